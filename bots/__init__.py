@@ -1,0 +1,6 @@
+"""Things that play: blueprint agents and their adapters to environments."""
+
+import lazy_loader
+
+# The public names are listed in __init__.pyi, and each is imported on first use.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,14 @@
+"""Names for the kinds of array that pass between modules."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.integer[Any]]
+
+
+def dot(left: Floats, right: Floats) -> float:
+    """An inner product that, unlike BLAS's, does not depend on the number of threads."""
+    return float((left * right).sum())

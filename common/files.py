@@ -1,0 +1,131 @@
+"""Writing files atomically, and the versioned containers that every stored format uses."""
+
+import contextlib
+import json
+import os
+import uuid
+import zipfile
+import zlib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import QrarenaError
+from .machine import require_memory
+
+PathLike = str | os.PathLike[str]
+Arrays = dict[str, NDArray[Any]]
+
+
+@contextlib.contextmanager
+def explained(verb: str, path: PathLike) -> Iterator[None]:
+    """Turn the system's refusal (no such file, a full disk) into a one-line error."""
+    try:
+        yield
+    except OSError as error:
+        raise QrarenaError(f"cannot {verb} {path}: {error.strerror or error}") from None
+
+
+def _scratch_beside(path: Path) -> Path:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    return path.parent / f".{uuid.uuid4().hex[:12]}.partial"
+
+
+def check_writable(path: PathLike) -> None:
+    """Refuse now, before long work, a path that could not be written afterwards."""
+    if os.path.isdir(path):
+        raise QrarenaError(f"cannot write {path}: it is a folder")
+    with explained("write", path):
+        scratch = _scratch_beside(Path(path))
+        scratch.touch()
+        scratch.unlink()
+
+
+@contextlib.contextmanager
+def atomic_write(path: PathLike) -> Iterator[IO[bytes]]:
+    """A file that replaces `path` only once it is whole and on the disk."""
+    with explained("write", path):
+        target = Path(os.path.realpath(path))
+        if target.exists() and not target.is_file():  # never replace a device or a pipe
+            raise QrarenaError(f"cannot write {path}: it is not an ordinary file")
+        scratch = _scratch_beside(target)
+        try:
+            with scratch.open("wb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            scratch.replace(target)
+        finally:
+            scratch.unlink(missing_ok=True)
+
+
+def write_text(path: PathLike, text: str) -> None:
+    with atomic_write(path) as file:
+        file.write(text.encode(errors="replace"))
+
+
+def write_json(path: PathLike, data: Mapping[str, Any]) -> None:
+    write_text(path, json.dumps(data, indent=1, allow_nan=False) + "\n")
+
+
+def stamp(kind: str, version: int) -> dict[str, Any]:
+    """The two keys with which every stored document begins."""
+    return {"format": f"qrarena-{kind}", "version": version}
+
+
+def check_stamp(document: object, kind: str, version: int, path: PathLike) -> dict[str, Any]:
+    """Return `document` if it is of this kind, in a version that this release reads."""
+    if not isinstance(document, dict) or document.get("format") != f"qrarena-{kind}":
+        raise QrarenaError(f"{path} is not a qrarena {kind} file")
+    found = document.get("version")
+    if not isinstance(found, int) or not 1 <= found <= version:
+        raise QrarenaError(
+            f"{path} has {kind} format version {found!r}, and this release reads up to "
+            f"{version}; upgrade qrarena"
+        )
+    return document
+
+
+def write_archive(
+    path: PathLike, header: Mapping[str, Any], arrays: Arrays, compress: bool = True
+) -> None:
+    """A zip of `header.json` and `.npy` arrays. Equal contents give equal bytes."""
+
+    def entry(name: str) -> zipfile.ZipInfo:
+        info = zipfile.ZipInfo(name)
+        info.compress_type = zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED
+        return info
+
+    with atomic_write(path) as file, zipfile.ZipFile(file, "w") as archive:
+        archive.writestr(entry("header.json"), json.dumps(header, allow_nan=False))
+        for name, array in arrays.items():
+            with archive.open(entry(f"{name}.npy"), "w", force_zip64=True) as member:
+                np.save(member, array, allow_pickle=False)
+
+
+def read_archive(path: PathLike, kind: str, version: int) -> tuple[dict[str, Any], Arrays]:
+    """Read what `write_archive` wrote. Checksums are verified and nothing is unpickled."""
+    with explained("read", path), open(path, "rb") as file:
+        if file.read(4) != b"PK\x03\x04":
+            raise QrarenaError(f"{path} is not a qrarena {kind} file")
+        try:
+            with zipfile.ZipFile(file) as archive:
+                names = archive.namelist()
+                require_memory(str(path), sum(item.file_size for item in archive.infolist()))
+                header = json.loads(archive.read("header.json")) if "header.json" in names else None
+                return check_stamp(header, kind, version, path), {
+                    name.removesuffix(".npy"): np.lib.format.read_array(
+                        archive.open(name), allow_pickle=False
+                    )
+                    for name in names
+                    if name.endswith(".npy")
+                }
+        except QrarenaError:
+            raise
+        except (
+            zipfile.BadZipFile, zlib.error, ValueError, EOFError, RuntimeError, MemoryError, OSError
+        ) as error:  # fmt: skip
+            raise QrarenaError(f"{path} is truncated or damaged ({error})") from None

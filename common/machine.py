@@ -1,0 +1,48 @@
+"""How many CPUs and how much memory this process may use, as its container allows."""
+
+import math
+import os
+from pathlib import Path
+
+from .errors import QrarenaError
+
+_CGROUP = Path("/sys/fs/cgroup")
+
+
+def _numbers(*names: str) -> list[int]:
+    """The numbers in these cgroup files; none if a file is absent or sets no limit."""
+    try:
+        found = [int(word) for name in names for word in (_CGROUP / name).read_text().split()]
+    except (OSError, ValueError):
+        return []
+    return found if all(number > 0 for number in found) else []
+
+
+def cpu_count() -> int:
+    cpus = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    quota = _numbers("cpu.max") or _numbers("cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us")
+    return min(cpus, math.ceil(quota[0] / quota[1])) if quota else cpus
+
+
+def memory_available() -> int:
+    import psutil
+
+    limits = _numbers("memory.max") + _numbers("memory/memory.limit_in_bytes")
+    return int(min([psutil.virtual_memory().available, *limits]))
+
+
+def format_bytes(count: float) -> str:
+    for unit in ("kB", "MB", "GB", "TB", "PB"):
+        count /= 1000
+        if count < 999.5:
+            return f"{count:.3g} {unit}"
+    return f"{count:.3g} PB"
+
+
+def require_memory(what: str, needed: float) -> None:
+    """Refuse work, before it allocates, that would not fit."""
+    if needed > 50e6 and needed > (available := memory_available()):
+        raise QrarenaError(
+            f"{what} would need about {format_bytes(needed)} of memory, "
+            f"and {format_bytes(available)} is available"
+        )

@@ -1,0 +1,152 @@
+"""Reading text as people, editors and spreadsheets save it, and writing CSV that stays text."""
+
+import codecs
+import csv
+import io
+import logging
+import math
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+
+from .errors import QrarenaError
+from .files import PathLike, explained, write_text
+from .machine import format_bytes
+
+MAX_BYTES = 200_000_000
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+#: A row of a table with the number of its line in the file.
+Row = tuple[int, list[str]]
+
+
+def _decode(data: bytes, path: PathLike) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding)
+    even, odd = data[0:200:2].count(0), data[1:200:2].count(0)
+    if max(even, odd) > len(data[:200]) / 4:
+        return data.decode("utf-16-le" if odd > even else "utf-16-be")
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", errors="replace")
+        if "\0" not in text:
+            logging.getLogger("qrarena").warning("%s is not UTF-8; read it as Windows-1252", path)
+        return text
+
+
+def read_text(path: PathLike, limit: int = MAX_BYTES) -> str:
+    """The text of a file in UTF-8, -16 or -32, or else Windows-1252, with `\\n` line ends."""
+    with explained("read", path), open(path, "rb") as file:
+        data = file.read(limit + 1)
+    if len(data) > limit:
+        raise QrarenaError(f"{path} is larger than the limit of {format_bytes(limit)}")
+    try:
+        text = _decode(data, path)
+    except UnicodeDecodeError as error:
+        raise QrarenaError(f"{path} is damaged {error.encoding} at byte {error.start}") from None
+    if "\0" in text:
+        raise QrarenaError(f"{path} is not a text file")
+    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+
+
+def _split(text: str, separator: str, path: PathLike) -> list[Row]:
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    try:
+        rows = [(reader.line_num, [_clean(cell) for cell in row]) for row in reader]
+    except csv.Error as error:
+        raise QrarenaError(f"{path}, line {reader.line_num}: {error}") from None
+    return [(line, cells) for line, cells in rows if any(cells)]
+
+
+def _clean(cell: str) -> str:
+    cell = unicodedata.normalize("NFC", cell).strip().strip("\u200b\ufeff")
+    return cell[1:] if cell.startswith("'") and cell[1:].startswith(_FORMULA_STARTS) else cell
+
+
+def split_rows(text: str, path: PathLike) -> list[Row]:
+    """The rows of a table separated by tabs, semicolons, bars or commas, trimmed, none blank."""
+    if declared := re.match(r'"?sep=(.)"?[^\w\n]*\n', text, re.IGNORECASE):
+        return _split("\n" + text[declared.end() :], declared[1], path)
+    sample = text[:20_000]
+
+    def rows_split_by(separator: str) -> int:
+        return sum(len(cells) > 1 for _, cells in _split(sample, separator, path))
+
+    # A comma may be a decimal mark or sit in a title, so it must split clearly more rows to win.
+    other = max("\t;|", key=rows_split_by)
+    commas = rows_split_by(",")
+    return _split(text, other if 2 * rows_split_by(other) > commas else ",", path)
+
+
+def read_columns(
+    text: str, path: PathLike, required: Sequence[str], optional: Sequence[str] = ()
+) -> list[tuple[int, dict[str, str]]]:
+    """The named columns of each row below the header. Titles above it and other columns go."""
+    rows = split_rows(text, path)
+    wanted = [*required, *optional]
+    for position, (line, cells) in enumerate(rows):
+        header = [re.sub(r"[\s_-]+", "_", cell.lower()) for cell in cells]
+        if not set(required) <= set(header):
+            continue
+        if twice := [name for name in wanted if header.count(name) > 1]:
+            raise QrarenaError(f"{path}, line {line}: the column {twice[0]!r} appears twice")
+        records = []
+        for line, row in rows[position + 1 :]:
+            if any(row[len(header) :]):
+                raise QrarenaError(f"{path}, line {line}: more cells than the header has")
+            if row != cells:  # a header repeated where two files were joined
+                record = dict(zip(header, row, strict=False))
+                records.append((line, {name: record.get(name, "") for name in wanted}))
+        return records
+    raise QrarenaError(f"{path} has no header row with the columns {', '.join(required)}")
+
+
+def parse_number(text: str) -> float:
+    """A finite number written as 0.25, .25, 0,25, 1/4, 25%, 2.5e-1 or (0.25) for a negative."""
+    cell = re.sub(r"\s", "", text.replace("−", "-").replace("–", "-")).lstrip("'")
+    if re.fullmatch(r"\([\d.,]+\)", cell):
+        cell = f"-{cell[1:-1]}"
+    if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", cell):
+        raise QrarenaError(
+            f"{text!r} is ambiguous; write {cell.replace(',', '')} or {cell.replace(',', '.')}"
+        )
+    scale = 100 if cell.endswith("%") else 1
+    cell = cell.removesuffix("%").replace(",", ".")
+    try:
+        mixed = "/" in cell and re.search(r"\d\s+\d", text)  # "1 1/2" is not 11/2
+        number = float(Fraction(cell)) if "/" in cell else float(cell)
+        if math.isfinite(number) and "_" not in cell and not mixed:
+            return number / scale
+    except (ValueError, ZeroDivisionError, OverflowError):
+        pass
+    raise QrarenaError(f"{text!r} is not a number")
+
+
+def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """CSV in which no text can be taken for a formula: such a cell starts with an apostrophe."""
+
+    def safe(cell: object) -> object:
+        risky = isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS)
+        return f"'{cell}" if risky else cell
+
+    out = io.StringIO()
+    writer = csv.writer(out, lineterminator="\n")
+    writer.writerow(map(safe, header))
+    writer.writerows(map(safe, row) for row in rows)
+    return out.getvalue()
+
+
+def write_csv(path: PathLike, records: Sequence[dict[str, object]]) -> None:
+    """One row for each record, and a column for every key that any of them has."""
+    header = list(dict.fromkeys(key for record in records for key in record))
+    write_text(path, csv_text(header, ([record.get(key) for key in header] for record in records)))

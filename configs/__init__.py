@@ -1,0 +1,1 @@
+"""The configs that ship with qrarena, found by name from any folder."""

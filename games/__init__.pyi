@@ -1,0 +1,4 @@
+from .catalogue import load_game as load_game
+from .env import make_env as make_env
+from .env import register_envs as register_envs
+from .game import Game as Game

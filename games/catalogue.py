@@ -1,0 +1,85 @@
+"""From a spec to a game."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+from ..common.errors import QrarenaError, check_choice, check_count
+from ..common.machine import require_memory
+from ..common.specs import Option, read_options, spec_name, write_spec
+from . import goofspiel_game, poker
+from .game import Game
+from .goofspiel import Goofspiel
+from .tree import walk
+from .tree_game import TreeGame
+
+#: Bytes for each sequence of a seat while the hungriest solver runs: about 26 vectors of floats.
+SOLVER_BYTES = 210
+_NODE_BYTES = 170  # while a tree is walked
+
+
+def _poker(
+    spec: str,
+    structure: poker.Structure,
+    ranks: Callable[[], list[str]],
+    kinds: int,
+    suits: tuple[str, ...],
+) -> Game:
+    rounds = len(structure.bets)
+    nodes = kinds ** (1 + rounds) * (9 if rounds == 1 else 100)
+    require_memory(spec, nodes * _NODE_BYTES)
+    rules = poker.Poker(structure, ranks(), suits)
+    return TreeGame(spec, rules, walk(rules, max_nodes=2**31 - 1))
+
+
+def _one_card(spec: str, cards: int = 3) -> Game:
+    check_count("cards", cards, 2, 10**9)
+    return _poker(spec, poker.ONE_CARD, lambda: [str(n + 1) for n in range(cards)], cards, ("",))
+
+
+def _leduc(spec: str, ranks: int, suits: str) -> Game:
+    check_count("ranks", ranks, 2, 10**9)
+    merged = check_choice("suits", suits, ("merged", "distinct")) == "merged"
+    kinds, marks = (ranks, ("", "")) if merged else (2 * ranks, ("s", "h"))
+    return _poker(spec, poker.LEDUC, lambda: poker.leduc_ranks(ranks), kinds, marks)
+
+
+def _leduc_rlcard(spec: str) -> Game:
+    return _poker(spec, poker.LEDUC_RLCARD, lambda: poker.leduc_ranks(3), 3, ("", ""))
+
+
+def _goofspiel(spec: str, cards: int, order: str, bids: str) -> Game:
+    check_count("cards", cards, 2, 52)
+    descending = check_choice("order", order, ("descending", "ascending")) == "descending"
+    open_bids = check_choice("bids", bids, ("hidden", "open")) == "open"
+    sequences, own_bytes = goofspiel_game.estimate(cards, open_bids)
+    require_memory(spec, own_bytes + SOLVER_BYTES * sequences)
+    if cards > 8:
+        raise QrarenaError(f"{spec} is too large: the payoff operator indexes up to 8 cards")
+    return goofspiel_game.GoofspielGame(spec, Goofspiel(cards, descending, open_bids))
+
+
+#: Each built-in game's builder and the defaults of its options.
+CATALOGUE: dict[str, tuple[Callable[..., Game], dict[str, Option]]] = {
+    "kuhn": (_one_card, {}),
+    "one-card": (_one_card, {"cards": 5}),
+    "leduc": (_leduc, {"ranks": 3, "suits": "merged"}),
+    "leduc-rlcard": (_leduc_rlcard, {}),
+    "goofspiel": (_goofspiel, {"cards": 5, "order": "descending", "bids": "hidden"}),
+}
+
+
+@functools.lru_cache(maxsize=8)
+def _build(spec: str) -> Game:
+    builder, defaults = CATALOGUE[spec_name(spec)]
+    return builder(spec, **read_options(spec, defaults))
+
+
+def load_game(spec: str | Game) -> Game:
+    """The game that a spec names, such as `leduc` or `goofspiel:cards=4,bids=open`."""
+    if isinstance(spec, Game):
+        return spec
+    name = check_choice("game", spec_name(spec), CATALOGUE)
+    defaults = CATALOGUE[name][1]
+    options: dict[str, Any] = read_options(spec, defaults)
+    return _build(write_spec(name, options, defaults))

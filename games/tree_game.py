@@ -1,0 +1,103 @@
+"""The sequence form of any rules, from a walk of their tree."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..common.arrays import Floats, Ints
+from .game import Game, Keys, Sampler, Weight, digest
+from .rules import CardRules, Rules
+from .tree import Tree
+
+if TYPE_CHECKING:
+    from .kernels import Operator
+
+
+class TreeGame(Game):
+    def __init__(self, spec: str, rules: Rules, tree: Tree) -> None:
+        self.spec, self.rules, self._tree = spec, rules, tree
+        self.seats = tree.seats
+        met = dict.fromkeys(name for seat in tree.actions for names in seat for name in names)
+        self.actions = rules.actions if isinstance(rules, CardRules) else tuple(met)
+        self.size = len(tree.leaves)
+        self.bounds = np.stack((tree.payoffs.min(axis=0), tree.payoffs.max(axis=0)), axis=1)
+        sums = tree.payoffs.sum(axis=1)
+        noise = 1e-12 * np.abs(self.bounds).max()
+        constant = float(sums[0]) if abs(sums[0]) > noise else 0.0
+        self.constant = constant if np.ptp(sums) <= noise else None
+        self._index = [{name: i for i, name in enumerate(names)} for names in tree.names]
+        self._operators: dict[tuple[int, Weight], Operator] = {}
+
+    @property
+    def tree(self) -> Tree:
+        return self._tree
+
+    @cached_property
+    def fingerprint(self) -> str:
+        tree = self.tree
+        shape = (tree.turn, tree.width, tree.infoset)
+        return digest((tree.names, tree.actions), *shape, tree.chance, tree.payoffs)
+
+    def matrix(self, seat: int, weight: Weight) -> Any:
+        from scipy.sparse import csr_array
+
+        tree = self.tree
+        values = tree.reach[tree.leaves] * (1.0 if weight == "reach" else tree.payoffs[:, weight])
+        rows, columns = tree.sequence[seat, tree.leaves], tree.sequence[1 - seat, tree.leaves]
+        shape = (self.seats[seat].sequences, self.seats[1 - seat].sequences)
+        matrix = csr_array((values, (rows, columns)), shape=shape)
+        matrix.eliminate_zeros()
+        return matrix
+
+    def operator(self, seat: int, weight: Weight) -> "Operator":
+        from .kernels import sparse_operator
+
+        if (seat, weight) not in self._operators:
+            self._operators[seat, weight] = sparse_operator(self.matrix(seat, weight))
+        return self._operators[seat, weight]
+
+    def set_name(self, seat: int, index: int) -> str:
+        return self.tree.names[seat][index]
+
+    def set_actions(self, seat: int, index: int) -> tuple[str, ...]:
+        return self.tree.actions[seat][index]
+
+    def set_index(self, seat: int, name: str) -> int:
+        return self._index[seat][name]
+
+    def sampler(self, behaviours: Sequence[Floats]) -> Sampler:
+        from .kernels import accumulate_siblings, sample_tree
+
+        tree = self.tree
+        child, width = tree.child.astype(np.uint32), tree.width.astype(np.uint32)
+        thresholds = tree.edge_probabilities(behaviours)
+        accumulate_siblings(child, width, thresholds)
+
+        def sample(deals: Keys, plays: Keys) -> tuple[Ints, Floats]:
+            leaves = np.empty(len(deals), np.int64)
+            sample_tree(tree.turn, child, width, thresholds, deals, plays, leaves)
+            return leaves, tree.payoffs.take(leaves, axis=0)
+
+        return sample
+
+    @cached_property
+    def _children(self) -> dict[tuple[int, str], int]:
+        tree = self.tree
+        edges = zip(tree.parent.tolist(), tree.move.tolist(), strict=True)
+        return {(parent, tree.labels[move]): node for node, (parent, move) in enumerate(edges)}
+
+    def leaf(self, moves: Sequence[str]) -> int:
+        node, children = 0, self._children
+        for move in moves:
+            node = children[node, move]
+        return int(self.tree.child[node])
+
+    def leaf_moves(self, leaf: int) -> list[str]:
+        tree = self.tree
+        node, moves = tree.leaves[leaf], []
+        while node:
+            moves.append(tree.labels[tree.move[node]])
+            node = tree.parent[node]
+        return moves[::-1]
