@@ -1,0 +1,128 @@
+"""The stock Leduc of RLCard and PettingZoo: making it, and translating it into our terms."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, cast
+
+import numpy as np
+
+from ..common.errors import QrarenaError
+from ..games.catalogue import load_game
+from ..games.poker import Betting, Poker, infoset_name
+from ..games.rules import END
+
+STOCK_GAME = "leduc-rlcard"
+#: In the order of the stock action space.
+STOCK_ACTIONS = ("call", "raise", "fold", "check")
+_LETTERS = dict(zip(STOCK_ACTIONS, "crfc", strict=True))
+_RANKS = "JQK"
+# The 36 numbers are one-hot: own card, board card (if any), own chips, the other's chips.
+_OBSERVATION_SIZE, _BOARD, _OWN_CHIPS, _OTHER_CHIPS = 36, 3, 6, 21
+
+
+def make_rlcard_env(seed: int | None = None) -> Any:
+    import rlcard
+
+    return rlcard.make("leduc-holdem", config={"seed": seed})
+
+
+def make_stock_pettingzoo_env() -> Any:
+    import pettingzoo
+
+    return pettingzoo.make("aec", "classic/leduc_holdem-v4")
+
+
+def stock_lines() -> dict[str, Betting]:
+    """Where each line of betting stands in the stock game."""
+    return cast(Poker, load_game(STOCK_GAME).rules).lines
+
+
+def from_stock_action(action: str | int) -> str:
+    """`f`, `c` or `r` for a stock action's name or number."""
+    return _LETTERS[action if isinstance(action, str) else STOCK_ACTIONS[action]]
+
+
+def to_stock_action(action: str, legal: Iterable[str]) -> str:
+    """The stock name of `f`, `c` or `r`, among the `legal` ones.
+
+    RLCard would quietly check or fold in place of an illegal action, so that is an error here.
+    """
+    for name in legal:
+        if _LETTERS.get(name) == action:
+            return name
+    raise QrarenaError(f"the environment does not allow {action!r} here; is it stock Leduc?")
+
+
+def legal_stock_actions(mask: Iterable[int]) -> list[str]:
+    """The names that a PettingZoo action mask allows."""
+    return [name for name, legal in zip(STOCK_ACTIONS, mask, strict=False) if legal]
+
+
+def _stakes(betting: Betting) -> tuple[int, int]:
+    """The chips put in by the seat to move, and by the other."""
+    return betting.stakes[betting.seat], betting.stakes[1 - betting.seat]
+
+
+def read_rlcard_state(state: Mapping[str, Any], lines: Mapping[str, Betting]) -> tuple[int, str]:
+    """The seat to move (0 is the small blind) and its information set, from RLCard's state."""
+    try:
+        seen, line = state["raw_obs"], ""
+        for _, action in state["action_record"]:
+            line = lines[line].after[_LETTERS[action]]
+        card, board = seen["hand"][1], (seen["public_card"] or "")[1:]
+        chips = seen["my_chips"], sum(seen["all_chips"]) - seen["my_chips"]
+        if lines[line].seat != END and chips == _stakes(lines[line]):
+            return lines[line].seat, infoset_name(card, board, line)
+    except (LookupError, TypeError):
+        pass
+    raise QrarenaError("this state is not a pending decision of RLCard's two-player leduc-holdem")
+
+
+class StockHistory:
+    """One player's view of a hand of PettingZoo's Leduc, whose observations omit the betting.
+
+    Turns alternate, so between two of the player's decisions the other has acted once, and the
+    chips tell a call from a raise.
+    """
+
+    def __init__(self) -> None:
+        self._lines = stock_lines()
+        self.reset()
+
+    def reset(self) -> None:
+        self._line = ""
+        self._card: str | None = None  # None between hands
+
+    def locate(self, observation: Any) -> tuple[int, str]:
+        """The seat and information set of the player's next decision, from its 36 numbers."""
+        card, board, chips = _read_observation(observation)
+        candidates = list(self._lines[self._line].after.values())
+        if self._card is None:
+            candidates.append("")
+        for line in candidates if self._card in (None, card) else ():
+            betting = self._lines[line]
+            if betting.seat != END and _stakes(betting) == chips and ("/" in line) == bool(board):
+                self._line, self._card = line, card
+                return betting.seat, infoset_name(card, board, line)
+        raise QrarenaError(
+            "this observation does not follow from the agent's last action: give each player its "
+            "own agent, and call reset() between hands or pass act() the final observation"
+        )
+
+    def record(self, action: str) -> None:
+        """Note what the player did at the decision last located."""
+        self._line = self._lines[self._line].after[action]
+        if self._lines[self._line].seat == END:
+            self.reset()
+
+
+def _read_observation(observation: Any) -> tuple[str, str, tuple[int, int]]:
+    """The own card, the board card or "", and both players' chips."""
+    if np.shape(observation) == (_OBSERVATION_SIZE,):
+        ones = np.flatnonzero(observation).tolist()
+        if len(ones) in (3, 4):
+            card, *board, own, other = ones
+            on_board = all(_BOARD <= one < _OWN_CHIPS for one in board)
+            if card < _BOARD and on_board and _OWN_CHIPS <= own < _OTHER_CHIPS <= other:
+                shown = _RANKS[board[0] - _BOARD] if board else ""
+                return _RANKS[card], shown, (own - _OWN_CHIPS, other - _OTHER_CHIPS)
+    raise QrarenaError("this observation is from neither a qrarena environment nor stock Leduc")
