@@ -1,0 +1,10 @@
+from .blueprint import Blueprint as Blueprint
+from .blueprint import load_blueprint as load_blueprint
+from .evaluation import Evaluation as Evaluation
+from .evaluation import SeatEvaluation as SeatEvaluation
+from .evaluation import evaluate as evaluate
+from .solving import solve as solve
+from .tables import table_csv as table_csv
+from .tables import table_json as table_json
+from .value import GameValue as GameValue
+from .value import game_value as game_value

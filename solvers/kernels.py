@@ -1,0 +1,124 @@
+"""The regret pass, and the one loop that every regret-based solver runs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..common.arrays import Floats
+from ..common.jit import kernel, parallel_kernel, prange, uniform
+from ..games.kernels import Operator, fill_plan, multiply
+from ..games.treeplex import Treeplex
+from ..opponents.kernels import fill_response
+from ..opponents.models import BEST, Rule
+
+# The entries of `dials`, the loop's state that is not a vector over sequences.
+P, STEP, DECAY, VALUE, GAIN, WAS_QUANTAL = range(6)
+_THRESHOLD = 1.00001  # the paper's: a smaller change in gain does not move p
+
+
+class Learner(NamedTuple):
+    """One seat's vectors, each with an entry for every sequence."""
+
+    regret: Floats
+    behaviour: Floats
+    plan: Floats
+    total: Floats  # the weighted sum of the plans so far
+    values: Floats
+
+
+@kernel
+def _regret_span(seat: Treeplex, low: int, high: int, learner: Learner) -> None:
+    first, parent = seat.first, seat.parent
+    regret, behaviour, values = learner.regret, learner.behaviour, learner.values
+    for back in range(high - low):
+        i = np.uint64(high - 1 - back)
+        start, end = first[i], first[i + np.uint64(1)]
+        expected = 0.0
+        for s in range(start, end):
+            expected += behaviour[s] * values[s]
+        values[parent[i]] += expected
+        total = 0.0
+        for s in range(start, end):
+            regret[s] = max(regret[s] + (values[s] - expected), 0.0)
+            total += regret[s]
+        for s in range(start, end):
+            behaviour[s] = regret[s] / total if total > 0.0 else 1.0 / (end - start)
+
+
+@parallel_kernel
+def _update_regrets(seat: Treeplex, learner: Learner) -> None:
+    cuts = seat.cuts
+    if len(cuts) > 1:
+        for k in prange(len(cuts) - 1):
+            _regret_span(seat, cuts[k], cuts[k + 1], learner)
+    _regret_span(seat, 0, cuts[0], learner)
+
+
+@kernel
+def learn(seat: Treeplex, learner: Learner, t: int) -> None:
+    """Iteration `t` of regret matching+, given each sequence's payoff in `learner.values`."""
+    _update_regrets(seat, learner)
+    fill_plan(seat, learner.behaviour, learner.plan, learner.total, float(t))
+
+
+@kernel
+def _tune(dials: Floats, gain: float) -> None:
+    """The paper's rule: move p towards the kind of response that last raised the gain."""
+    old = dials[GAIN]
+    low, high = min(old * _THRESHOLD, old / _THRESHOLD), max(old * _THRESHOLD, old / _THRESHOLD)
+    if gain > high or gain < low:  # neither holds at the start, when the old gain is NaN
+        up = (gain > high) == (dials[WAS_QUANTAL] > 0.0)
+        dials[P] = min(1.0, max(0.0, dials[P] + (dials[STEP] if up else -dials[STEP])))
+    dials[GAIN] = gain
+    dials[STEP] *= dials[DECAY]
+
+
+@kernel
+def iterate(
+    seats: tuple[Treeplex, Treeplex],
+    operators: tuple[Operator, Operator, Operator],
+    us: Learner,
+    them: Learner,
+    self_play: bool,
+    rule: Rule,
+    key: np.uint64,
+    dials: Floats,
+    done: int,
+    stop: int,
+) -> None:
+    """Run iterations `done + 1` to `stop`, changing the learners and `dials` in place.
+
+    We are answered by another learner (CFR), or else by `rule` with probability p and by a best
+    response otherwise (RQR; CFR-QR at p = 1, CFR-BR at p = 0). The operators give our payoffs,
+    their payoffs, and our payoffs over their sequences. `them.total` sums the rational answers.
+    """
+    ours, theirs = seats
+    for t in range(done + 1, stop + 1):
+        multiply(operators[1], us.plan, them.values)
+        if self_play:
+            learn(theirs, them, t)
+        else:
+            if dials[STEP] > 0.0:
+                _tune(dials, _utility(theirs, operators[2], us, them, rule) - dials[VALUE])
+            quantal = uniform(key, t) < dials[P]
+            dials[WAS_QUANTAL] = quantal
+            answer = rule if quantal else (BEST, 0.0, 0.0)
+            fill_response(theirs, answer, them.values, them.behaviour)
+            fill_plan(theirs, them.behaviour, them.plan, them.total, 0.0 if quantal else float(t))
+        multiply(operators[0], them.plan, us.values)
+        learn(ours, us, t)
+
+
+@kernel
+def _utility(theirs: Treeplex, payoffs: Operator, us: Learner, them: Learner, rule: Rule) -> float:
+    """What our current plan earns against `rule`. Their regrets, unused here, are scratch."""
+    scratch = them.regret
+    for s in range(len(scratch)):
+        scratch[s] = them.values[s]
+    fill_response(theirs, rule, scratch, them.behaviour)
+    fill_plan(theirs, them.behaviour, them.plan, them.total, 0.0)
+    multiply(payoffs, us.plan, scratch)
+    utility = 0.0
+    for s in range(len(scratch)):
+        utility += them.plan[s] * scratch[s]
+    return utility

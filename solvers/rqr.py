@@ -1,0 +1,32 @@
+"""Restricted quantal response: each iteration meets the model with probability p, else a best
+response. Without a given p, a first run tunes it and a clean second run keeps it fixed."""
+
+from .driver import Driver, Solution
+from .training import Training
+from .value import game_value
+
+_TUNING_ITERATIONS = 2_000
+
+
+def rqr(driver: Driver) -> tuple[Solution, Solution]:
+    game, settings = driver.game, driver.settings
+
+    def tuned_p(seat: int) -> float:
+        iterations = min(driver.iterations, _TUNING_ITERATIONS)
+
+        def start() -> Training:
+            training = Training(game, seat, settings.model, 0.5, settings.seed, run=1)
+            training.tune_p(iterations, game_value(game, seat).value if game.zero_sum else 0.0)
+            return training
+
+        return driver.run(f"rqr, seat {seat}, tuning p", start, iterations).p
+
+    def solve_seat(seat: int) -> Solution:
+        p = tuned_p(seat) if settings.p is None else float(settings.p)
+        return driver.run(
+            f"rqr, seat {seat}",
+            lambda: Training(game, seat, settings.model, p, settings.seed),
+            driver.iterations,
+        ).solution("restricted quantal response", p=p)
+
+    return driver.each_seat(solve_seat)

@@ -1,0 +1,26 @@
+"""A blueprint as a table of probabilities, for other programs and for spreadsheets."""
+
+from typing import Any
+
+from ..common.files import stamp
+from ..common.text import csv_text
+from .blueprint import Blueprint
+
+FORMAT_VERSION = 1
+COLUMNS = ("seat", "infoset", "action", "probability")
+
+
+def table_json(blueprint: Blueprint) -> dict[str, Any]:
+    game = blueprint.game
+    about = {"game": game.spec, "fingerprint": game.fingerprint, "seats": blueprint.table()}
+    return stamp("strategy", FORMAT_VERSION) | about
+
+
+def table_csv(blueprint: Blueprint) -> str:
+    rows = (
+        (seat, infoset, action, probability)
+        for seat, table in enumerate(blueprint.table())
+        for infoset, row in table.items()
+        for action, probability in row.items()
+    )
+    return csv_text(COLUMNS, rows)

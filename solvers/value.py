@@ -1,0 +1,60 @@
+"""The value of a zero-sum game: from symmetry, from a linear program, or between bounds."""
+
+import functools
+from dataclasses import dataclass
+
+from ..common.arrays import Floats
+from ..common.errors import QrarenaError
+from ..games.catalogue import load_game
+from ..games.game import Game
+from .measures import worst_case
+from .training import Training
+
+#: The linear program takes seconds up to this many sequences a seat and leaves, and then minutes.
+LP_SEQUENCES, LP_LEAVES = 4_000, 200_000
+_BOUND_ITERATIONS = 2_000
+
+
+@dataclass(frozen=True)
+class GameValue:
+    """The true value is from `low` to `high`, each of which an exact best response certifies."""
+
+    low: float
+    high: float
+    method: str  # "symmetry", "linear program" or "bounds"
+
+    @property
+    def value(self) -> float:
+        return (self.low + self.high) / 2
+
+
+def fits_linear_program(game: Game) -> bool:
+    return game.size <= LP_LEAVES and max(s.sequences for s in game.seats) <= LP_SEQUENCES
+
+
+@functools.lru_cache(maxsize=4)
+def nash_plans(game: Game) -> tuple[Floats, Floats]:
+    """An equilibrium: exact if the game fits the linear program, and else CFR's."""
+    if fits_linear_program(game):
+        from .linear import SecurityProgram
+
+        first = SecurityProgram(game, 0).safest()
+        return first, first if game.symmetric else SecurityProgram(game, 1).safest()
+    training = Training(game, 0)
+    while training.done < _BOUND_ITERATIONS:
+        training.advance(training.done + 20)
+    return training.plans()
+
+
+def game_value(game: str | Game, seat: int = 0) -> GameValue:
+    """What `seat` wins a hand when both play perfectly."""
+    game = load_game(game)
+    if game.constant is None:
+        raise QrarenaError(f"{game.spec} is general-sum, so it has no value")
+    if game.symmetric:
+        return GameValue(game.constant / 2, game.constant / 2, "symmetry")
+    plans = nash_plans(game)
+    low = worst_case(game, seat, plans[seat])
+    high = game.constant - worst_case(game, 1 - seat, plans[1 - seat])
+    method = "linear program" if fits_linear_program(game) else "bounds"
+    return GameValue(min(low, high), max(low, high), method)
