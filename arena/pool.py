@@ -1,0 +1,183 @@
+"""Running pure tasks in order, in this process or on Ray workers."""
+
+import contextlib
+import functools
+import time
+import uuid
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, Generic, Self, TypeVar
+
+from ..common.errors import QrarenaError, check_count, one_line
+from ..common.machine import cpu_count, require_memory
+from .ray_start import start_ray
+
+S = TypeVar("S")
+T = TypeVar("T")
+R = TypeVar("R")
+
+#: Left to choose, a pool starts Ray once that would save this long: twice what starting takes.
+WORTH_RAY_SECONDS = 20.0
+_MEASURE_SECONDS = 0.5  # of work behind each estimate of the time left
+_RETRIES = 3  # of a task whose worker died
+_AHEAD = 8  # tasks for each worker that may be under way, or done and waiting for an earlier one
+_WORKER_BYTES = 200e6
+_KEPT = 2  # prepared inputs in each worker
+
+
+class Shared(Generic[S]):
+    """`prepare(*inputs)`, for many tasks: sent to Ray once, and called once in each process."""
+
+    def __init__(self, prepare: Callable[..., S], *inputs: object) -> None:
+        self.key = uuid.uuid4().hex
+        self.recipe = functools.partial(prepare, *inputs)
+        #: Where Ray holds the recipe. It is freed with this object.
+        self.stored: Any = None
+
+    @functools.cached_property
+    def value(self) -> S:
+        return self.recipe()
+
+
+@dataclass(frozen=True)
+class Task(Generic[S, T]):
+    shared: Shared[S]
+    argument: T
+    #: How much it has to do, in any unit that is about proportional to time.
+    work: float = 1.0
+
+
+_prepared: dict[str, Any] = {}
+
+
+def _run_in_worker(
+    function: Callable[[S, T], R], key: str, recipe: Callable[[], S], argument: T
+) -> R:
+    from ..common.jit import use_threads
+
+    with use_threads(1):
+        if key not in _prepared:
+            if len(_prepared) >= _KEPT:
+                del _prepared[next(iter(_prepared))]
+            _prepared[key] = recipe()
+        return function(_prepared[key], argument)
+
+
+def _entry_point() -> Callable[..., Any]:
+    """Ray copies a remote function with its globals, so `_prepared` is kept one call away."""
+    return lambda *arguments: _run_in_worker(*arguments)
+
+
+class Pool:
+    """Workers, for use in a `with` block. Ray starts when it is first needed, if at all.
+
+    One worker is this process, and Ray is not even imported. More are Ray's. With None, tasks
+    run here until their measured speed shows that Ray, on every CPU, would be well worth it.
+    """
+
+    def __init__(self, workers: int | None = None) -> None:
+        self._chooses = workers is None
+        self.workers = cpu_count() if workers is None else check_count("workers", workers)
+        if workers is not None and workers > 1:
+            require_memory(f"{workers:,} workers", workers * _WORKER_BYTES)
+        self._stack = contextlib.ExitStack()
+        self._ray: Any = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._ray = None
+        self._stack.close()
+
+    @property
+    def on_ray(self) -> bool:
+        return self._ray is not None
+
+    def map(
+        self, function: Callable[[S, T], R], tasks: Iterable[Task[S, T]], work: float
+    ) -> Generator[R, None, None]:
+        """`function(shared value, argument)` for each task, in the tasks' order.
+
+        Tasks are drawn only a little ahead of the results, and `work` is the sum of theirs. One
+        may run twice, so `function` must be pure. Close the generator to drop the rest.
+        """
+        remaining = iter(tasks)
+        if self.workers == 1 or (self._chooses and not self.on_ray):
+            finished = yield from self._map_here(function, remaining, work)
+            if finished:
+                return
+        yield from self._map_on_ray(function, remaining)
+
+    def _map_here(
+        self, function: Callable[[S, T], R], tasks: Iterator[Task[S, T]], left: float
+    ) -> Generator[R, None, bool]:
+        """Returns False if it has left some tasks to Ray."""
+        share_saved = 1 - 1 / self.workers
+        seconds = measured = 0.0
+        for number, task in enumerate(tasks):
+            shared = task.shared.value
+            start = time.perf_counter()
+            result = function(shared, task.argument)
+            left -= task.work
+            if number:  # the first pays for imports and compiling
+                seconds += time.perf_counter() - start
+                measured += task.work
+            yield result
+            if seconds >= _MEASURE_SECONDS and measured:
+                if share_saved * left * seconds / measured > WORTH_RAY_SECONDS:
+                    return False
+                seconds = measured = 0.0
+        return True
+
+    def _start(self) -> None:
+        self._ray, ours = self._stack.enter_context(start_ray(self.workers))
+        self._remote = self._ray.remote(num_cpus=1, max_retries=_RETRIES)(_entry_point())
+        # Our own Ray has a CPU for each worker, so a second task waits its turn. In the caller's,
+        # it would take another CPU.
+        self._at_once = self.workers * (2 if ours else 1)
+
+    def _map_on_ray(
+        self, function: Callable[[S, T], R], tasks: Iterator[Task[S, T]]
+    ) -> Iterator[R]:
+        waiting: deque[Any] = deque()  # in order; `running` has those not yet seen to be done
+        running: list[Any] = []
+        try:
+            for task in tasks:
+                if not self.on_ray:
+                    self._start()
+                shared = task.shared
+                if shared.stored is None:
+                    shared.stored = self._ray.put(shared.recipe)
+                sent = self._remote.remote(function, shared.key, shared.stored, task.argument)
+                waiting.append(sent)
+                running.append(sent)
+                if len(running) >= self._at_once:
+                    _, running = self._ray.wait(running)
+                while waiting and (
+                    waiting[0] not in running or len(waiting) >= _AHEAD * self.workers
+                ):
+                    yield self._take(waiting)
+            while waiting:
+                yield self._take(waiting)
+        finally:
+            if self.on_ray:
+                for sent in waiting:
+                    self._ray.cancel(sent)
+
+    def _take(self, waiting: deque[Any]) -> Any:
+        """The first result. A task's own error is raised as it would be in this process."""
+        errors = self._ray.exceptions
+        try:
+            result = self._ray.get(waiting[0])
+        except errors.RayTaskError as error:
+            raise error.cause from error
+        except errors.WorkerCrashedError as error:
+            raise QrarenaError(
+                f"a worker died {1 + _RETRIES} times on one task; if memory ran out, use fewer"
+            ) from error
+        except errors.RayError as error:
+            raise QrarenaError(f"Ray failed: {one_line(error)}") from error
+        waiting.popleft()
+        return result

@@ -1,0 +1,99 @@
+"""The one place where Ray is started: on loopback, calling nobody, and leaving nothing behind."""
+
+import contextlib
+import logging
+import os
+import signal
+import site
+import tempfile
+import threading
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from ..common.errors import QrarenaError, one_line
+from ..common.files import explained
+
+#: Ray reads these when it is imported, and its own processes inherit them.
+_SETTINGS = {
+    "RAY_USAGE_STATS_ENABLED": "0",
+    "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # on Linux too, this keeps it on loopback
+    "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # or under `uv run` it copies the working directory
+}
+#: The same switches, for a Ray that the caller has imported already.
+_CONSTANTS = ("ENABLE_RAY_CLUSTER", "RAY_ENABLE_UV_RUN_RUNTIME_ENV")
+#: A socket's path may have 103 bytes, of which our folder's name and Ray take up to 78.
+_LONGEST_TEMP = 24
+
+
+@contextlib.contextmanager
+def _environment(values: Mapping[str, str]) -> Iterator[None]:
+    before = {name: os.environ.get(name) for name in values}
+    os.environ.update(values)
+    try:
+        yield
+    finally:
+        for name, value in before.items():
+            if value is None:
+                os.environ.pop(name, None)
+            else:
+                os.environ[name] = value
+
+
+def _private_home(stack: contextlib.ExitStack) -> str:
+    """A folder for Ray's sockets and logs that also serves as its HOME.
+
+    Unless it finds this file there, Ray asks metadata addresses which cloud it is on.
+    """
+    parent = tempfile.gettempdir()
+    if len(os.fsencode(parent)) > _LONGEST_TEMP:
+        parent = "/tmp"
+    with explained("write in", parent):
+        scratch = tempfile.TemporaryDirectory(prefix="qr", dir=parent, ignore_cleanup_errors=True)
+        folder = stack.enter_context(scratch)
+        Path(folder, "ray_bootstrap_config.yaml").write_text("{}\n")
+    return folder
+
+
+@contextlib.contextmanager
+def start_ray(cpus: int) -> Iterator[tuple[Any, bool]]:
+    """Give the `ray` module, connected, and whether it was started here with `cpus` CPUs.
+
+    A Ray that the caller has started is used as it is and left running.
+    """
+    with contextlib.ExitStack() as stack:
+        stack.enter_context(_environment(_SETTINGS))
+        import ray
+        from ray._private import ray_constants
+
+        if ray.is_initialized():
+            stack.close()
+            yield ray, False
+            return
+        for name in _CONSTANTS:
+            stack.callback(setattr, ray_constants, name, getattr(ray_constants, name))
+            setattr(ray_constants, name, False)
+        handler = signal.getsignal(signal.SIGTERM)  # Ray replaces it
+        if handler is not None and threading.current_thread() is threading.main_thread():
+            stack.callback(signal.signal, signal.SIGTERM, handler)
+
+        home, folder = os.path.expanduser("~"), _private_home(stack)
+        stack.callback(ray.shutdown)
+        # Without PYTHONUSERBASE, another HOME would hide what `pip install --user` installed.
+        with _environment({"HOME": folder, "PYTHONUSERBASE": site.getuserbase()}):
+            try:
+                ray.init(
+                    address="local",  # whatever RAY_ADDRESS says
+                    num_cpus=cpus,
+                    num_gpus=0,
+                    include_dashboard=False,
+                    log_to_driver=False,
+                    logging_level=logging.ERROR,
+                    runtime_env={"env_vars": {"HOME": home}},
+                    _temp_dir=folder,
+                )
+            except Exception as error:
+                raise QrarenaError(
+                    f"Ray did not start ({one_line(error)}); one worker runs without it"
+                ) from error
+        yield ray, True
