@@ -1,5 +1,6 @@
 """The one exception that bad input raises, and checks that word it alike everywhere."""
 
+import contextlib
 import difflib
 import math
 import numbers
@@ -31,9 +32,10 @@ def check_choice(kind: str, name: str, choices: Iterable[str]) -> str:
 def check_number(name: str, value: object, low: float = 0.0, high: float = math.inf) -> float:
     """Return `value` as a float if it is finite and within [low, high]."""
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
-        number = float(value)
-        if math.isfinite(number) and low <= number <= high:
-            return number + 0.0  # turns -0.0 into 0.0
+        with contextlib.suppress(OverflowError):  # an int too large for a float
+            number = float(value)
+            if math.isfinite(number) and low <= number <= high:
+                return number + 0.0  # turns -0.0 into 0.0
     span = f"of at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
     raise QrarenaError(f"{name} must be a finite number {span}, not {value!r}")
 

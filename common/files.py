@@ -1,8 +1,11 @@
 """Writing files atomically, and the versioned containers that every stored format uses."""
 
 import contextlib
+import io
 import json
 import os
+import shutil
+import stat
 import uuid
 import zipfile
 import zlib
@@ -13,7 +16,7 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import QrarenaError
+from .errors import QrarenaError, one_line
 from .machine import require_memory
 
 PathLike = str | os.PathLike[str]
@@ -29,17 +32,22 @@ def explained(verb: str, path: PathLike) -> Iterator[None]:
         raise QrarenaError(f"cannot {verb} {path}: {error.strerror or error}") from None
 
 
-def _scratch_beside(path: Path) -> Path:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    return path.parent / f".{uuid.uuid4().hex[:12]}.partial"
+def _target_and_scratch(path: PathLike) -> tuple[Path, Path]:
+    """The file that `path` leads to, and an unused name beside it."""
+    target = Path(os.path.realpath(path))
+    with contextlib.suppress(FileNotFoundError):
+        mode = target.stat().st_mode
+        if not stat.S_ISREG(mode):  # never replace a device or a pipe
+            kind = "a folder" if stat.S_ISDIR(mode) else "not an ordinary file"
+            raise QrarenaError(f"cannot write {path}: it is {kind}")
+    target.parent.mkdir(parents=True, exist_ok=True)
+    return target, target.parent / f".{uuid.uuid4().hex[:12]}.partial"
 
 
 def check_writable(path: PathLike) -> None:
     """Refuse now, before long work, a path that could not be written afterwards."""
-    if os.path.isdir(path):
-        raise QrarenaError(f"cannot write {path}: it is a folder")
     with explained("write", path):
-        scratch = _scratch_beside(Path(path))
+        _, scratch = _target_and_scratch(path)
         scratch.touch()
         scratch.unlink()
 
@@ -48,12 +56,11 @@ def check_writable(path: PathLike) -> None:
 def atomic_write(path: PathLike) -> Iterator[IO[bytes]]:
     """A file that replaces `path` only once it is whole and on the disk."""
     with explained("write", path):
-        target = Path(os.path.realpath(path))
-        if target.exists() and not target.is_file():  # never replace a device or a pipe
-            raise QrarenaError(f"cannot write {path}: it is not an ordinary file")
-        scratch = _scratch_beside(target)
+        target, scratch = _target_and_scratch(path)
         try:
             with scratch.open("wb") as file:
+                with contextlib.suppress(OSError):  # a new file, or a disk without permissions
+                    shutil.copymode(target, scratch)
                 yield file
                 file.flush()
                 os.fsync(file.fileno())
@@ -116,9 +123,10 @@ def read_archive(path: PathLike, kind: str, version: int) -> tuple[dict[str, Any
                 names = archive.namelist()
                 require_memory(str(path), sum(item.file_size for item in archive.infolist()))
                 header = json.loads(archive.read("header.json")) if "header.json" in names else None
+                # Each member is read whole, so that its checksum is checked before it is parsed.
                 return check_stamp(header, kind, version, path), {
                     name.removesuffix(".npy"): np.lib.format.read_array(
-                        archive.open(name), allow_pickle=False
+                        io.BytesIO(archive.read(name)), allow_pickle=False
                     )
                     for name in names
                     if name.endswith(".npy")
@@ -128,4 +136,4 @@ def read_archive(path: PathLike, kind: str, version: int) -> tuple[dict[str, Any
         except (
             zipfile.BadZipFile, zlib.error, ValueError, EOFError, RuntimeError, MemoryError, OSError
         ) as error:  # fmt: skip
-            raise QrarenaError(f"{path} is truncated or damaged ({error})") from None
+            raise QrarenaError(f"{path} is truncated or damaged ({one_line(error)})") from None

@@ -9,7 +9,7 @@ Option = int | float | str
 
 
 def spec_name(spec: str) -> str:
-    return spec.partition(":")[0].strip().lower()
+    return " ".join(spec.partition(":")[0].lower().split())
 
 
 def read_options(spec: str, defaults: Mapping[str, Option | type]) -> dict[str, Any]:

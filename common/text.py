@@ -9,6 +9,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from types import SimpleNamespace
 
 from .errors import QrarenaError
 from .files import PathLike, explained, write_text
@@ -123,7 +124,8 @@ def parse_number(text: str) -> float:
     scale = 100 if cell.endswith("%") else 1
     cell = cell.removesuffix("%").replace(",", ".")
     try:
-        mixed = "/" in cell and re.search(r"\d\s+\d", text)  # "1 1/2" is not 11/2
+        # A space between digits may only set off thousands: "1 1/2" is not 11/2, nor "1 2" 12.
+        mixed = re.search(r"\d\s+\d" if "/" in cell else r"\d\s+(?!\d{3}\b)\d", text)
         number = float(Fraction(cell)) if "/" in cell else float(cell)
         if math.isfinite(number) and "_" not in cell and not mixed:
             return number / scale
@@ -139,11 +141,12 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
         risky = isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS)
         return f"'{cell}" if risky else cell
 
-    out = io.StringIO()
-    writer = csv.writer(out, lineterminator="\n")
+    # In Python 3.11, csv quotes a cell's "\r" only if lines end in one. So they do, at first.
+    lines: list[str] = []
+    writer = csv.writer(SimpleNamespace(write=lines.append), lineterminator="\r\n")
     writer.writerow(map(safe, header))
     writer.writerows(map(safe, row) for row in rows)
-    return out.getvalue()
+    return "".join(f"{line[:-2]}\n" for line in lines)
 
 
 def write_csv(path: PathLike, records: Sequence[dict[str, object]]) -> None:
