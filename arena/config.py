@@ -1,0 +1,183 @@
+"""A run's TOML config: finding it, reading it, and naming the key that is wrong."""
+
+import contextlib
+import os
+import re
+import tomllib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+
+from ..common.errors import QrarenaError, check_count, check_number, unknown
+from ..common.files import PathLike
+from ..common.text import read_text
+from ..configs import SHIPPED, shipped_names
+from ..solvers.settings import Settings
+
+VERSION = 1
+_MAX_BYTES = 1_000_000
+_SAFE_NAME = re.compile(r"[A-Za-z0-9]([A-Za-z0-9._-]{0,62}[A-Za-z0-9])?")
+_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+_EXPECTED = {
+    "int_type": "a whole number",
+    "float_type": "a number",
+    "string_type": "text in quotes",
+    "bool_type": "true or false",
+    "list_type": "a list in brackets",
+    "dict_type": "a table",
+    "model_type": "a table",
+}
+
+
+@contextlib.contextmanager
+def located(*place: object) -> Iterator[None]:
+    """Begin any refusal with the place that it is about: a file, a key, or both."""
+    try:
+        yield
+    except QrarenaError as error:
+        raise QrarenaError(": ".join(map(str, (*place, error)))) from None
+
+
+class _Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True)
+
+    @classmethod
+    def known_keys(cls) -> list[str]:
+        return [field.alias or name for name, field in cls.model_fields.items()]
+
+
+class BlueprintConfig(_Table):
+    """One `[blueprints.NAME]` table. Its keys are the options of `qrarena solve`."""
+
+    solver: str
+    lam: Annotated[float | None, Field(alias="lambda")] = None
+    iterations: int | None = None
+    p: float | None = None
+    seed: int | None = None
+
+
+class Config(_Table):
+    """A whole config. What needs the game to be checked is checked when the run is planned."""
+
+    version: int = VERSION
+    game: str
+    lam: Annotated[float | None, Field(alias="lambda")] = None
+    opponents: list[str] = []
+    round_robin: Annotated[bool, Field(alias="round-robin")] = True
+    hands: int = 10_000
+    engine: str | None = None
+    workers: int | None = None
+    seed: int = 0
+    blueprints: dict[str, BlueprintConfig]
+
+    @property
+    def gain_lambda(self) -> float | None:
+        """The λ of the opponent against whom every blueprint's gain is measured."""
+        return self.lam if self.lam is not None else min(self._solved_lambdas(), default=None)
+
+    def solve_options(self, name: str) -> dict[str, Any]:
+        """The keyword arguments of `solve` for a blueprint, with the config's as defaults."""
+        own = self.blueprints[name].model_dump(exclude_none=True)
+        return {"lam": self.lam, "seed": self.seed, **own}
+
+    def _solved_lambdas(self) -> set[float]:
+        return {entry.lam for entry in self.blueprints.values() if entry.lam is not None}
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        check_count("hands", self.hands)
+        check_count("seed", self.seed, 0)
+        if self.workers is not None:
+            check_count("workers", self.workers)
+        if not self.blueprints:
+            raise QrarenaError("blueprints is empty; add a table such as [blueprints.cfr]")
+        _check_names(list(self.blueprints))
+        if self.lam is not None:
+            check_number("lambda", self.lam)
+        elif len(self._solved_lambdas()) > 1:
+            raise QrarenaError(
+                "the blueprints differ in lambda, so set a top-level lambda to measure gain at"
+            )
+        for name in self.blueprints:
+            with located(f"blueprints.{name}"):
+                Settings(**self.solve_options(name))
+        return self
+
+
+def _check_names(names: list[str]) -> None:
+    """A blueprint's name becomes a file's, on any system."""
+    seen: dict[str, str] = {}
+    for name in names:
+        if not _SAFE_NAME.fullmatch(name) or _WINDOWS_DEVICE.fullmatch(name):
+            raise QrarenaError(
+                f"blueprints: {name!r} is not a safe file name; use up to 64 ASCII letters and "
+                "digits, with '-', '_' or '.' between them"
+            )
+        if (first := seen.setdefault(name.lower(), name)) != name:
+            raise QrarenaError(f"blueprints: {first!r} and {name!r} differ only in case")
+
+
+def _unknown_key(place: tuple[int | str, ...]) -> str:
+    *table, key = map(str, place)
+    if not table:
+        if key in BlueprintConfig.known_keys():
+            return f"the key {key!r} belongs in a [blueprints.NAME] table"
+        return str(unknown("key", key, Config.known_keys()))
+    if key in Config.known_keys():
+        return f"{'.'.join(table)}: the key {key!r} belongs above the first [blueprints] table"
+    return f"{'.'.join(table)}: {unknown('key', key, BlueprintConfig.known_keys())}"
+
+
+def _explain(failure: ValidationError) -> str:
+    """The first fault. A misspelt key comes before the missing key that it was meant to be."""
+    fault = min(failure.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+    kind, place = fault["type"], fault["loc"]
+    key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in place)[1:]
+    if kind == "extra_forbidden":
+        return _unknown_key(place)
+    if kind == "missing":
+        return f"the key {key!r} is missing"
+    if kind == "value_error":
+        return str(fault["ctx"]["error"])
+    if kind in _EXPECTED:
+        return f"{key} must be {_EXPECTED[kind]}, not {fault['input']!r:.60}"
+    return f"{key}: {fault['msg']}"
+
+
+def parse_config(text: str) -> Config:
+    try:
+        document = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise QrarenaError(f"not valid TOML: {error}") from None
+    # Before the keys, since a later version's would be reported as unknown.
+    version = check_count("version", document.get("version", VERSION))
+    if version > VERSION:
+        raise QrarenaError(
+            f"version is {version}, and this release reads up to {VERSION}; upgrade qrarena"
+        )
+    try:
+        return Config.model_validate(document)
+    except ValidationError as failure:
+        raise QrarenaError(_explain(failure)) from None
+
+
+def find_config(source: PathLike) -> Path:
+    """The file at `source`, or else the shipped config called `NAME` or `configs/NAME.toml`."""
+    path = Path(source)
+    if os.path.lexists(path) and not os.path.isdir(path):
+        return path
+    by_path = path.parent == Path("configs") and path.suffix == ".toml"
+    by_name = str(source) == path.name and not path.suffix
+    if (by_path or by_name) and path.stem in shipped_names():
+        return SHIPPED / f"{path.stem}.toml"
+    if by_name and not os.path.isdir(path):
+        raise unknown("file or shipped config", path.name, shipped_names())
+    return path  # reading it gives the system's reason
+
+
+def read_config(path: PathLike) -> Config:
+    text = read_text(path, _MAX_BYTES)
+    with located(path):
+        return parse_config(text)

@@ -1,0 +1,85 @@
+"""A run's output folder, which holds the results of one config and never of two."""
+
+import contextlib
+import json
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from ..common.errors import QrarenaError
+from ..common.files import check_stamp, check_writable, explained, stamp, write_json
+from ..common.text import read_text
+
+VERSION = 1
+RECORD = "run.json"
+BLUEPRINTS = "blueprints"
+RESULTS = "results.json"
+MATCHES_CSV = "matches.csv"
+BLUEPRINTS_CSV = "blueprints.csv"
+LAMBDA_PLOT = "payoff-lambda.png"
+GAIN_PLOT = "gain-exploitability.png"
+REPORTS = (RESULTS, MATCHES_CSV, BLUEPRINTS_CSV, LAMBDA_PLOT, GAIN_PLOT)
+_ADVICE = "choose another folder with --out, or move this one away"
+
+
+def blueprint_path(folder: Path, name: str) -> Path:
+    return folder / BLUEPRINTS / f"{name}.qrb"
+
+
+def _recorded(folder: Path) -> dict[str, Any] | None:
+    """What the run that last claimed the folder was asked to do."""
+    path = folder / RECORD
+    if not os.path.lexists(path):
+        return None
+    try:
+        document = json.loads(read_text(path))
+    except (json.JSONDecodeError, RecursionError):
+        document = None
+    try:
+        return check_stamp(document, "run", VERSION, path)
+    except QrarenaError as error:
+        raise QrarenaError(f"{error}; {_ADVICE}") from None
+
+
+def _refuse_other_results(folder: Path, identity: Mapping[str, Any]) -> None:
+    recorded = _recorded(folder)
+    found = [name for name in REPORTS if os.path.lexists(folder / name)]
+    found += [f"{BLUEPRINTS}/{path.name}" for path in (folder / BLUEPRINTS).glob("*.qrb")]
+    if not found:
+        return
+    if recorded is None:
+        raise QrarenaError(f"{folder} already holds {found[0]}, from no known run; {_ADVICE}")
+    # Compared as text, because the order of a table's keys decides the order of the matches.
+    changed = [
+        key for key in identity if json.dumps(recorded.get(key)) != json.dumps(identity[key])
+    ]
+    if changed:
+        raise QrarenaError(
+            f"{folder} holds the results of a different config "
+            f"(changed: {', '.join(changed)}); {_ADVICE}"
+        )
+
+
+@contextlib.contextmanager
+def claim(folder: Path, identity: Mapping[str, Any]) -> Iterator[None]:
+    """Hold `folder` for a run. `identity` is everything that the run's results depend on."""
+    if os.path.exists(folder) and not os.path.isdir(folder):
+        raise QrarenaError(f"cannot write results into {folder}: it is not a folder")
+    check_writable(folder / RECORD)
+    lock = FileLock(folder / ".lock")
+    with explained("lock", folder):
+        try:
+            lock.acquire(blocking=False)
+        except Timeout:
+            raise QrarenaError(f"another run is writing to {folder}") from None
+    try:
+        _refuse_other_results(folder, identity)
+        for path in (blueprint_path(folder, "any"), *(folder / name for name in REPORTS)):
+            check_writable(path)
+        write_json(folder / RECORD, {**stamp("run", VERSION), **identity})
+        yield
+    finally:
+        lock.release()

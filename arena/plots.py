@@ -1,0 +1,131 @@
+"""A run's pictures, drawn from its stored results. No pyplot, so no window and no global state."""
+
+from pathlib import Path
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.transforms import offset_copy
+
+from ..common.files import PathLike, atomic_write
+from ..opponents.models import BEST_RESPONSE
+from .folder import GAIN_PLOT, LAMBDA_PLOT
+from .results import Document
+
+# Okabe and Ito's colours, which the colour-blind can tell apart. There is one marker more, so
+# that no pair repeats soon.
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_MARKERS = "osD^vPX*"
+
+
+def _style(index: int) -> dict[str, Any]:
+    return {"color": _COLOURS[index % len(_COLOURS)], "marker": _MARKERS[index % len(_MARKERS)]}
+
+
+def _literal(text: str) -> str:
+    """Text that matplotlib will not read as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def _figure(title: str) -> Figure:
+    figure = Figure(figsize=(8.5, 4.8), layout="constrained")
+    figure.suptitle(_literal(title))
+    return figure
+
+
+def _finish(figure: Figure) -> Figure:
+    for axes in figure.axes:
+        axes.grid(color="0.92")
+        axes.set_axisbelow(True)
+        axes.spines[["top", "right"]].set_visible(False)
+    handles, labels = figure.axes[0].get_legend_handles_labels()
+    figure.legend(handles, labels, loc="outside right center", frameon=False)
+    return figure
+
+
+def _draw_matches(
+    figure: Figure, axes: Axes, results: Document, positions: dict[str, float]
+) -> None:
+    """Each blueprint's matches against the opponents that `positions` places on the x axis."""
+    matches = {(match["a"], match["b"]): match for match in results["matches"]}
+    opponents = sorted(positions, key=positions.__getitem__)
+    xs = [positions[opponent] for opponent in opponents]
+    count = len(results["blueprints"])
+    for index, blueprint in enumerate(results["blueprints"]):
+        played = [matches[blueprint["name"], opponent] for opponent in opponents]
+        style = _style(index)
+        # Nudged apart, so that one interval does not hide another.
+        nudge = (index - (count - 1) / 2) * min(6, 24 / count)
+        moved = offset_copy(axes.transData, figure, x=nudge, units="points")
+        common: dict[str, Any] = {"color": style["color"], "transform": moved}
+        exact = [match["exact"] for match in played]
+        axes.plot(xs, exact, marker="_", markersize=10, linewidth=1.2, **common)
+        for x, match in zip(xs, played, strict=True):
+            axes.plot([x, x], match["ci"], linewidth=1, alpha=0.7, **common)
+            # Artists with a transform of their own do not count toward the limits.
+            axes.update_datalim([(x, y) for y in (*match["ci"], match["exact"]) if y is not None])
+        means, label = [match["mean"] for match in played], _literal(blueprint["name"])
+        axes.plot(xs, means, style["marker"], markersize=4.5, label=label, **common)
+    axes.autoscale_view()
+
+
+def payoff_against_lambda(results: Document) -> Figure | None:
+    """Payoff against each quantal opponent, and the best response beside them; None if none."""
+    lambdas = {o["name"]: o["lambda"] for o in results["opponents"] if o["lambda"] is not None}
+    if not lambdas:
+        return None
+    figure = _figure(f"{results['game']}: payoff against quantal opponents")
+    widths = [6, 1] if any(o["name"] == BEST_RESPONSE.spec for o in results["opponents"]) else [1]
+    axes, *beside = figure.subplots(
+        1, len(widths), sharey=True, squeeze=False, width_ratios=widths
+    )[0]
+    # Evenly spaced, since a list of λ may hold both 0 and a million.
+    ticks = sorted(set(lambdas.values()))
+    _draw_matches(figure, axes, results, {name: ticks.index(lam) for name, lam in lambdas.items()})
+    axes.set_xticks(range(len(ticks)), [f"{lam:g}" for lam in ticks])
+    axes.set(xlim=(-0.4, len(ticks) - 0.6), xlabel="opponent's λ (higher is more rational)")
+    axes.set_ylabel(_literal(f"payoff per hand ({results['units']})"))
+    axes.set_title("lines: exact; points: as played, with 95% intervals", fontsize="small")
+    for limit in beside:
+        _draw_matches(figure, limit, results, {BEST_RESPONSE.spec: 0})
+        limit.set_xticks([0], ["best\nresponse"])
+        limit.set_xlim(-1, 1)
+    return _finish(figure)
+
+
+def gain_against_exploitability(results: Document) -> Figure | None:
+    """A point for each blueprint in a panel for each seat; None where gain is undefined."""
+    blueprints = results["blueprints"]
+    if any(seat["gain"] is None for blueprint in blueprints for seat in blueprint["seats"]):
+        return None
+    figure = _figure(f"{results['game']}: gain against CLQR at λ = {results['lambda']:g}")
+    panels = figure.subplots(1, 2, sharex=True, sharey=True)
+    for seat, axes in enumerate(panels):
+        for index, blueprint in enumerate(blueprints):
+            values, label = blueprint["seats"][seat], _literal(blueprint["name"])
+            # Hollow and of different sizes, so that equal blueprints both show.
+            look = {"linestyle": "", "fillstyle": "none", "markeredgewidth": 1.8, **_style(index)}
+            size = 7 + 2 * (index % 4)
+            axes.plot(
+                values["exploitability"], values["gain"], label=label, markersize=size, **look
+            )
+        axes.margins(0.08)
+        axes.set_title(f"seat {seat}", fontsize="medium")
+        axes.set_xlabel(_literal(f"exploitability ({results['units']} per hand)"))
+    panels[0].set_ylabel(_literal(f"gain ({results['units']} per hand)"))
+    return _finish(figure)
+
+
+def save_figure(figure: Figure, path: PathLike) -> None:
+    with atomic_write(path) as file:
+        figure.savefig(file, format="png", dpi=130)
+
+
+def write_plots(results: Document, folder: Path) -> None:
+    """Write each picture for which the results hold data."""
+    for name, draw in (
+        (LAMBDA_PLOT, payoff_against_lambda),
+        (GAIN_PLOT, gain_against_exploitability),
+    ):
+        if (figure := draw(results)) is not None:
+            save_figure(figure, folder / name)

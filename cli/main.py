@@ -1,0 +1,113 @@
+"""The `qrarena` command: its list of subcommands, and how every failure becomes one line."""
+
+import _thread
+import contextlib
+import io
+import os
+import sys
+import threading
+from collections.abc import Iterator, Sequence
+
+import click
+
+from ..common.errors import QrarenaError
+from . import blueprints, match, run, solve
+from .display import printable
+
+REFUSED, MISUSED, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        """In the order of use, not of the alphabet."""
+        return list(self.commands)
+
+
+@click.group(
+    cls=_Commands,
+    commands=[run.run, solve.solve, blueprints.evaluate, blueprints.export, match.match],
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog="Try `qrarena run leduc`. Every command has its own --help.",
+)
+@click.version_option(package_name="qrarena", message="qrarena %(version)s")
+def qrarena() -> None:
+    """Solve poker-like games against opponents who make mistakes, and measure the result."""
+
+
+@contextlib.contextmanager
+def _no_lost_interrupt() -> Iterator[None]:
+    """Python drops a Ctrl-C that lands in a destructor or a C callback, and numba's compiler is
+    full of both. Deliver it again."""
+    before = sys.unraisablehook
+
+    def hook(unraisable: "sys.UnraisableHookArgs") -> None:
+        if isinstance(unraisable.exc_value, KeyboardInterrupt):
+            threading.Timer(0.01, _thread.interrupt_main).start()
+        else:
+            before(unraisable)
+
+    sys.unraisablehook = hook
+    try:
+        yield
+    finally:
+        sys.unraisablehook = before
+
+
+def _was_interrupted(error: BaseException | None) -> bool:
+    """Extension modules may wrap a Ctrl-C in an error of their own."""
+    while error is not None and not isinstance(error, KeyboardInterrupt | click.Abort):
+        error = error.__context__
+    return error is not None
+
+
+def _explain(error: BaseException) -> tuple[int, str] | None:
+    """The exit status and message for a failure, or None for a bug, which keeps its traceback."""
+    if _was_interrupted(error):
+        return INTERRUPTED, "interrupted"
+    if isinstance(error, click.UsageError):
+        command = error.ctx.command_path if error.ctx else "qrarena"
+        return MISUSED, f"{' '.join(error.format_message().split())} See `{command} --help`."
+    if isinstance(error, QrarenaError):
+        return REFUSED, str(error)
+    if isinstance(error, MemoryError):
+        return REFUSED, "out of memory"
+    if isinstance(error, BrokenPipeError):
+        return PIPE_CLOSED, "the output was closed before it was complete"
+    if isinstance(error, OSError):
+        return REFUSED, str(error)
+    return None
+
+
+def _dispatch(args: list[str]) -> int:
+    try:
+        with qrarena.make_context("qrarena", args or ["--help"]) as context:
+            qrarena.invoke(context)
+    except click.exceptions.Exit as done:
+        return done.exit_code
+    return 0
+
+
+def _drop_unwritable_output() -> None:
+    """Otherwise Python tries again on exit, and reports the failure a second time."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def main(args: Sequence[str] | None = None) -> int:
+    """Run a command line and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        with _no_lost_interrupt():
+            return _dispatch(list(sys.argv[1:] if args is None else args))
+    except (Exception, KeyboardInterrupt) as error:
+        if (explained := _explain(error)) is None:
+            raise
+        status, message = explained
+        with contextlib.suppress(OSError):
+            click.echo(f"qrarena: {printable(message)}", err=True)
+        _drop_unwritable_output()
+        return status

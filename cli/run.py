@@ -1,0 +1,68 @@
+"""`qrarena run`."""
+
+from typing import Any
+
+import click
+
+from ..configs import shipped_names
+from . import options
+from .display import number, print_json, print_table, say
+from .progress import working
+from .tables import print_matches, print_value_bounds
+
+
+def _print_blueprints(results: dict[str, Any]) -> None:
+    at = "" if results["lambda"] is None else f" (gain at lambda = {results['lambda']:g})"
+    say(f"Blueprints for {results['game']}: exact, in {results['units']} per hand{at}")
+    say()
+    figures = [(key, seat) for seat in (0, 1) for key in ("gain", "exploitability")]
+    rows = [
+        [blueprint["name"], *(number(blueprint["seats"][seat][key]) for key, seat in figures)]
+        for blueprint in results["blueprints"]
+    ]
+    print_table(["blueprint", *(f"seat {seat}\n{key}" for key, seat in figures)], [rows])
+    print_value_bounds(results["blueprints"][0]["seats"])
+
+
+def _print_matches(results: dict[str, Any]) -> None:
+    """A group for each listed opponent, and one for the blueprints' matches with each other."""
+    listed = {opponent["name"] for opponent in results["opponents"]}
+    groups: dict[str | None, list[dict[str, Any]]] = {}
+    for match in results["matches"]:
+        groups.setdefault(match["b"] if match["b"] in listed else None, []).append(match)
+    first = results["matches"][0]
+    say(
+        f"Matches: {first['hands']:,} hands each, {first['engine']} engine, "
+        f"payoff in {results['units']} per hand"
+    )
+    say()
+    print_matches(list(groups.values()))
+
+
+@click.command(epilog=f"Shipped configs: {', '.join(shipped_names())}.")
+@click.argument("config")
+@click.option("--out", metavar="DIR", help="Where to write. By default, results/<config's name>.")
+@options.workers
+@options.as_json
+@options.quiet
+def run(config: str, out: str | None, workers: int | None, as_json: bool, quiet: bool) -> None:
+    """Solve a config's blueprints, play them, and report.
+
+    CONFIG is a TOML file, or the name of a shipped config. The blueprints play its opponents and
+    each other. DIR receives the blueprints, results.json, CSV tables and plots; a folder that holds
+    the results of a different config is refused.
+    """
+    with working(quiet) as progress:
+        from ..arena import running
+
+        result = running.run(config, out=out, workers=workers, progress=progress)
+    results = result.to_dict()
+    if as_json:
+        print_json(results)
+        return
+    _print_blueprints(results)
+    say()
+    if results["matches"]:
+        _print_matches(results)
+        say()
+    say(f"Blueprints, tables and plots are in {result.folder}")
