@@ -3,12 +3,12 @@
 import bisect
 import itertools
 import random
-from pathlib import Path
 
 from ..common.errors import check_count
+from ..common.files import PathLike
 from ..solvers.blueprint import Blueprint, load_blueprint
 
-BlueprintSource = Blueprint | str | Path
+BlueprintSource = Blueprint | PathLike
 _REMEMBERED = 100_000  # information sets; a large game's would otherwise fill the memory
 
 

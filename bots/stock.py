@@ -69,10 +69,11 @@ def read_rlcard_state(state: Mapping[str, Any], lines: Mapping[str, Betting]) ->
         for _, action in state["action_record"]:
             line = lines[line].after[_LETTERS[action]]
         card, board = seen["hand"][1], (seen["public_card"] or "")[1:]
-        chips = seen["my_chips"], sum(seen["all_chips"]) - seen["my_chips"]
+        first, second = seen["all_chips"]
+        chips = seen["my_chips"], first + second - seen["my_chips"]
         if lines[line].seat != END and chips == _stakes(lines[line]):
             return lines[line].seat, infoset_name(card, board, line)
-    except (LookupError, TypeError):
+    except (LookupError, TypeError, ValueError):
         pass
     raise QrarenaError("this state is not a pending decision of RLCard's two-player leduc-holdem")
 

@@ -62,7 +62,7 @@ class Game(ABC):
 
     @abstractmethod
     def operator(self, seat: int, weight: Weight) -> "Operator":
-        """Maps the other seat's plan to the chance-weighted `weight` of each of `seat`'s sequences."""
+        """Maps the other seat's plan to the chance-weighted `weight` of `seat`'s sequences."""
 
     @abstractmethod
     def matrix(self, seat: int, weight: Weight) -> Any:

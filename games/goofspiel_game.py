@@ -243,7 +243,7 @@ class GoofspielGame(Game):
     def sampler(self, behaviours: Sequence[Floats]) -> Sampler:
         from .goofspiel_kernels import sample_bids
 
-        first, second = (np.require(behaviour, float, "CW") for behaviour in behaviours)
+        first, second = (np.require(behaviour, float, ["C", "W"]) for behaviour in behaviours)
         deck = np.arange(self.rules.cards)
         rules = (np.array(self.rules.prizes), outcome(deck[:, None], deck), self.rules.open_bids)
         index = (self._offsets, self._lines, self._number, self.seats[0].first)

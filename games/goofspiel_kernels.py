@@ -52,7 +52,7 @@ def list_neighbours(
 
 
 @kernel
-def _multiply_job(op: Blocks, job: int, plan: Floats, out: Floats) -> None:
+def _multiply_job(op: Blocks, job: np.int64, plan: Floats, out: Floats) -> None:
     sums = np.zeros(2 * op.widest)
     sequence, hand, starts, neighbours = op.sequence, op.hand, op.starts, op.neighbours
     endings = op.endings
@@ -73,10 +73,10 @@ def _multiply_job(op: Blocks, job: int, plan: Floats, out: Floats) -> None:
                         + low * endings[their_hand, 0, at + choice]
                         + high * endings[their_hand, 1, at + choice]
                     )
-        for i in range(op.blocks[ours + 1] - base):
+        for row in range(op.blocks[ours + 1] - base):
             for choice in range(2):
-                out[sequence[base + i] + choice] = sums[2 * i + choice]
-                sums[2 * i + choice] = 0.0
+                out[sequence[base + row] + choice] = sums[2 * row + choice]
+                sums[2 * row + choice] = 0.0
 
 
 @parallel_kernel
@@ -86,7 +86,7 @@ def multiply_blocks(op: Blocks, plan: Floats, out: Floats) -> None:
     if jobs == 1:
         for s in range(len(out)):
             out[s] = 0.0
-        _multiply_job(op, 0, plan, out)
+        _multiply_job(op, np.int64(0), plan, out)
     else:
         for s in prange(len(out)):
             out[s] = 0.0

@@ -88,7 +88,7 @@ def fill_plan(
 def to_plan(seat: Treeplex, behaviour: Floats) -> Floats:
     plan = np.empty(seat.sequences)
     # A read-only array, as Ray hands out, is another type to numba and would be compiled for anew.
-    fill_plan(seat, np.require(behaviour, float, "CW"), plan, plan, 0.0)
+    fill_plan(seat, np.require(behaviour, float, ["C", "W"]), plan, plan, 0.0)
     return plan
 
 
@@ -100,7 +100,7 @@ def accumulate_siblings(child: Ints, width: Ints, probability: Floats) -> None:
         last = start
         for sibling in range(start, start + width[node]):
             if probability[sibling] > 0.0:
-                last = sibling
+                last = np.int64(sibling)
             total += probability[sibling]
             probability[sibling] = total
         for sibling in range(last, start + width[node]):
