@@ -3,6 +3,7 @@
 import contextlib
 import logging
 import os
+import secrets
 import signal
 import site
 import tempfile
@@ -55,6 +56,20 @@ def _private_home(stack: contextlib.ExitStack) -> str:
     return folder
 
 
+def _use_own_token(stack: contextlib.ExitStack) -> None:
+    """Give this Ray a new authentication token, through the environment.
+
+    Ray would keep one in its private HOME, where workers, who have the real one, would not find
+    it; they would be turned away and started again without end.
+    """
+    from ray._raylet import AuthenticationTokenLoader
+
+    forget = AuthenticationTokenLoader.instance().reset_cache  # of any earlier Ray's token
+    stack.callback(forget)
+    stack.enter_context(_environment({"RAY_AUTH_TOKEN": secrets.token_hex(32)}))
+    forget()
+
+
 @contextlib.contextmanager
 def start_ray(cpus: int) -> Iterator[tuple[Any, bool]]:
     """Give the `ray` module, connected, and whether it was started here with `cpus` CPUs.
@@ -78,6 +93,7 @@ def start_ray(cpus: int) -> Iterator[tuple[Any, bool]]:
             stack.callback(signal.signal, signal.SIGTERM, handler)
 
         home, folder = os.path.expanduser("~"), _private_home(stack)
+        _use_own_token(stack)
         stack.callback(ray.shutdown)
         # Without PYTHONUSERBASE, another HOME would hide what `pip install --user` installed.
         with _environment({"HOME": folder, "PYTHONUSERBASE": site.getuserbase()}):

@@ -8,6 +8,8 @@ import numpy as np
 from ..common.arrays import Floats, dot
 
 CONFIDENCE = 0.95
+#: A Beta with both parameters above this is as good as normal, and its inverse loses precision.
+_NORMAL_FROM = 1e9
 Interval = tuple[float, float]
 
 
@@ -58,7 +60,7 @@ def _upper_end(samples: Moments, high: float, level: float) -> float:
     A Beta on [least sample, high] with the same mean and variance stands in for that mean's
     distribution. For samples of two values it is exact, and the bound is Clopper and Pearson's.
     """
-    from scipy.special import betaincinv
+    from scipy.special import betaincinv, ndtri
 
     if samples.least >= high:
         return high
@@ -69,7 +71,10 @@ def _upper_end(samples: Moments, high: float, level: float) -> float:
     mean = min(max((padded.mean - samples.least) / span, margin), 1 - margin)
     variance = padded.squares / padded.count / (padded.count + 1) / span**2
     weight = max(mean * (1 - mean) / variance - 1, padded.count)
-    quantile = float(betaincinv(mean * weight, (1 - mean) * weight, level))
+    if min(mean, 1 - mean) * weight > _NORMAL_FROM:
+        quantile = mean + float(ndtri(level)) * math.sqrt(variance)
+    else:
+        quantile = float(betaincinv(mean * weight, (1 - mean) * weight, level))
     return min(samples.least + span * quantile, high)
 
 
