@@ -1,0 +1,189 @@
+"""The pool on real Ray, which is started once for all of these.
+
+Tasks are local functions, which Ray copies to its workers; they cannot import this module.
+"""
+
+import contextlib
+import ipaddress
+import itertools
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import psutil
+import pytest
+from qrarena.arena.match import match, play_matches
+from qrarena.arena.players import load_player
+from qrarena.arena.pool import Pool, Shared, Task
+from qrarena.common import QrarenaError
+from qrarena.common.machine import cpu_count
+from qrarena.games import load_game
+
+
+def apply(pool, function, arguments, shared=None):
+    shared, arguments = shared or Shared(dict), list(arguments)
+    return list(pool.map(function, (Task(shared, each) for each in arguments), len(arguments)))
+
+
+def descendants():
+    return psutil.Process().children(recursive=True)
+
+
+def settings():
+    names = ("HOME", "PYTHONUSERBASE", "RAY_USAGE_STATS_ENABLED")
+    return [os.environ.get(name) for name in names], signal.getsignal(signal.SIGTERM)
+
+
+@pytest.fixture(scope="module")
+def home():
+    return os.path.expanduser("~")
+
+
+@pytest.fixture(scope="module")
+def pool(home):
+    """Also checks that nothing is left of Ray afterwards."""
+    before, others = settings(), set(descendants())
+    with Pool(2) as pool:
+        assert not pool.on_ray
+        apply(pool, lambda _, number: number, range(4))
+        yield pool
+        started = set(descendants()) - others
+        [raylet] = [process for process in started if process.name() == "raylet"]
+        folder = Path(raylet.environ()["HOME"])
+        assert (folder / "ray_bootstrap_config.yaml").read_text().strip() == "{}"
+    _, alive = psutil.wait_procs(started, timeout=20)
+    assert [process for process in alive if process.status() != psutil.STATUS_ZOMBIE] == []
+    assert not folder.exists()
+    assert settings() == before
+
+
+def test_ray_listens_and_connects_only_on_loopback(pool):
+    listening, addresses = set(), set()
+    for process in [psutil.Process(), *descendants()]:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            for socket in process.net_connections("inet"):
+                addresses |= {end.ip for end in (socket.laddr, socket.raddr) if end}
+                if socket.status == psutil.CONN_LISTEN:
+                    listening.add(process.name())
+    assert {"raylet", "gcs_server"} <= listening
+    plain = {ipaddress.ip_address(address.removeprefix("::ffff:")) for address in addresses}
+    assert [address for address in plain if not address.is_loopback] == []
+
+
+def test_workers_have_the_real_home_and_one_numba_thread(pool, home):
+    def look(_, number):
+        import numba
+
+        return os.environ["HOME"], numba.get_num_threads()
+
+    assert set(apply(pool, look, range(8))) == {(home, 1)}
+    assert os.path.expanduser("~") == home
+
+
+def test_results_keep_their_order_and_each_worker_prepares_once(pool):
+    def slow_first(prepared, number):
+        time.sleep(0.3 if number == 0 else 0.01)
+        return number, os.getpid(), prepared
+
+    results = apply(pool, slow_first, range(60), Shared(lambda: os.urandom(8)))
+    numbers, workers, prepared = zip(*results, strict=True)
+    assert numbers == tuple(range(60))
+    assert os.getpid() not in workers
+    assert len(set(prepared)) == len(set(workers)) <= 2
+
+
+def test_tasks_are_drawn_only_a_little_ahead(pool):
+    shared, drawn = Shared(dict), itertools.count()
+    endless = (Task(shared, number) for number in drawn)
+    results = pool.map(lambda _, number: time.sleep(0.5 * (number == 0)), endless, 1e9)
+    with contextlib.closing(results):
+        next(results)
+    assert next(drawn) <= 16
+
+
+@pytest.mark.parametrize(
+    ("spec", "engine", "hands"),
+    [
+        ("leduc", "native", 300_001),
+        ("goofspiel", "native", 5001),
+        ("leduc", "pettingzoo", 701),
+        ("leduc-rlcard", "pettingzoo", 401),
+        ("leduc-rlcard", "rlcard", 701),
+    ],
+)
+def test_the_result_does_not_depend_on_the_workers(pool, spec, engine, hands):
+    game, options = load_game(spec), {"hands": hands, "engine": engine, "seed": 3}
+    names = [("uniform", "clqr:lambda=2"), ("best-response", "uniform"), ("uniform", "uniform")]
+    pairs = [(load_player(a, game), load_player(b, game)) for a, b in names]
+    alone = [match(game, a, b, workers=1, **options) for a, b in names]
+    assert play_matches(game, pairs, pool=pool, **options) == alone
+
+
+def test_a_tasks_error_is_raised_as_it_is(pool):
+    def refuse(_, number):
+        raise QrarenaError("not this one")
+
+    with pytest.raises(QrarenaError) as caught:
+        apply(pool, refuse, range(3))
+    assert str(caught.value) == "not this one"
+
+
+def test_a_ray_that_was_running_is_used_and_left_running(pool):
+    options = {"hands": 1000, "seed": 1}
+    on_ray = match("kuhn", "uniform", "always-call", workers=3, **options)
+    assert on_ray == match("kuhn", "uniform", "always-call", workers=1, **options)
+    assert sys.modules["ray"].is_initialized()
+    assert apply(pool, lambda _, number: -number, [1]) == [-1]
+
+
+@pytest.mark.skipif(cpu_count() == 1, reason="one CPU is never worth Ray")
+def test_left_to_choose_a_pool_moves_to_ray_only_if_much_work_is_left(pool):
+    def where(_, number):
+        time.sleep(0.3)
+        return number, os.getpid()
+
+    shared = Shared(dict)
+    for work, moves in ((5, False), (10**6, True)):
+        with Pool() as choosing:
+            results = list(choosing.map(where, (Task(shared, n) for n in range(5)), work))
+        assert [number for number, _ in results] == list(range(5))
+        assert (results[0][1] == os.getpid(), results[-1][1] != os.getpid()) == (True, moves)
+
+
+def test_a_task_whose_worker_dies_is_run_again(pool, tmp_path):
+    def die_once(mark, number):
+        if number == 5 and not mark.exists():
+            mark.touch()
+            os.kill(os.getpid(), signal.SIGKILL)
+        return number
+
+    assert apply(pool, die_once, range(12), Shared(Path, tmp_path, "died")) == list(range(12))
+    assert (tmp_path / "died").exists()
+
+
+def test_a_task_that_always_kills_its_worker_ends_in_an_error(pool):
+    with pytest.raises(QrarenaError, match="a worker died 4 times"):
+        apply(pool, lambda _, number: os.kill(os.getpid(), signal.SIGKILL), [0])
+
+
+def test_a_ray_imported_earlier_is_set_to_loopback_and_a_failed_start_restores_home():
+    script = """
+import os, ray
+from qrarena.arena.ray_start import start_ray
+from qrarena.common import QrarenaError
+
+def fail(**options):  # in place of a start, which would be exposed if this test were to fail
+    raise OSError(f"cluster={ray._private.ray_constants.ENABLE_RAY_CLUSTER}")
+
+ray.init, before = fail, dict(os.environ)
+try:
+    start_ray(2).__enter__()
+except QrarenaError as error:
+    print(error)
+assert os.environ == before
+"""
+    done = subprocess.run([sys.executable, "-c", script], check=True, stdout=subprocess.PIPE)
+    assert done.stdout.decode().startswith("Ray did not start (OSError: cluster=False)")
