@@ -150,7 +150,11 @@ def parse_config(text: str) -> Config:
     try:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise QrarenaError(f"not valid TOML: {error}") from None
+        # Quoting the line also shows what an editor hides, such as a no-break space.
+        at = re.search(r"\(at line (\d+), column \d+\)$", str(error))
+        line = text.split("\n")[int(at[1]) - 1] if at else ""
+        quoted = f": {line!r:.100}" if line else ""
+        raise QrarenaError(f"not valid TOML: {error}{quoted}") from None
     # Before the keys, since a later version's would be reported as unknown.
     version = check_count("version", document.get("version", VERSION))
     if version > VERSION:

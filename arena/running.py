@@ -22,7 +22,8 @@ def _solve(plan: Plan, name: str, folder: Path, progress: Progress) -> Blueprint
     from ..solvers.solving import solve
 
     def report(task: str, done: float, total: float, status: str) -> None:
-        progress(f"{name}: {task}", done, total, status)
+        step = task if task.partition(",")[0] == name else f"{name}: {task}"
+        progress(f"solving {step}", done, total, status)
 
     options = plan.config.solve_options(name)
     blueprint = solve(plan.game, **options, progress=report)

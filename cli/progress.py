@@ -1,7 +1,6 @@
 """Progress on standard error: a live bar in a terminal, and an occasional plain line in a log."""
 
 import contextlib
-import math
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -11,17 +10,19 @@ import click
 from ..common.progress import Progress, silent
 from .display import printable
 
-#: The least number of seconds before another line about the same task, and about a new one.
-_SAME_TASK, _NEW_TASK = 10.0, 1.0
+_SECONDS_BETWEEN_LINES = 10.0
 
 
 def plain_lines(clock: Callable[[], float] = time.monotonic) -> Progress:
-    last_task, last_time = "", -math.inf
+    """A line when a task begins, and now and then while it lasts."""
+    begun: set[str] = set()
+    last_line = clock()
 
     def report(task: str, done: float, total: float, status: str) -> None:
-        nonlocal last_task, last_time
-        if clock() - last_time >= (_SAME_TASK if task == last_task else _NEW_TASK):
-            last_task, last_time = task, clock()
+        nonlocal last_line
+        if task not in begun or clock() - last_line >= _SECONDS_BETWEEN_LINES:
+            begun.add(task)
+            last_line = clock()
             share = f"{done / total:.0%}" if total else ""
             click.echo(printable(" ".join(filter(None, (task, share, status)))), err=True)
 

@@ -15,12 +15,15 @@ def _print_blueprints(results: dict[str, Any]) -> None:
     at = "" if results["lambda"] is None else f" (gain at lambda = {results['lambda']:g})"
     say(f"Blueprints for {results['game']}: exact, in {results['units']} per hand{at}")
     say()
-    figures = [(key, seat) for seat in (0, 1) for key in ("gain", "exploitability")]
-    rows = [
-        [blueprint["name"], *(number(blueprint["seats"][seat][key]) for key, seat in figures)]
-        for blueprint in results["blueprints"]
-    ]
-    print_table(["blueprint", *(f"seat {seat}\n{key}" for key, seat in figures)], [rows])
+    rows = []
+    for blueprint in results["blueprints"]:
+        row = [blueprint["name"]]
+        for seat, solved in zip(blueprint["seats"], blueprint["convergence"], strict=True):
+            p = number(solved.get("p"), places=2)
+            row += [number(seat["gain"]), number(seat["exploitability"]), p]
+        rows.append(row)
+    header = [title for seat in (0, 1) for title in (f"seat {seat}\ngain", "exploitability", "p")]
+    print_table(["blueprint", *header], [rows])
     print_value_bounds(results["blueprints"][0]["seats"])
 
 

@@ -56,6 +56,7 @@ def test_gain_is_measured_at_the_only_lambda_given():
         (f"{KUHN}{CFR}{CFR.replace('.a', '.A')}", "differ only in case"),
         ("version = 2\nnovelty = 1", "version is 2.*upgrade"),
         ('version = "1"', "version must be a whole number"),
+        ('seed = 1\ngame =\xa0"kuhn"', r"line 2.*game =\\xa0"),
         ("game = kuhn", "not valid TOML.*line 1"),
         pytest.param("a = " + "[" * 5000, "not valid TOML", id="deep"),
     ],
