@@ -11,7 +11,8 @@ BIN := .venv/bin
 
 # uv installs many times faster than pip, but does not read pip's settings (a proxy, a private
 # index) and is not built for every platform. So pip takes over whenever uv fails.
-install = $(BIN)/uv pip install --quiet --python $(BIN)/python --editable '$(1)' \
+# Without bytecode, each of Ray's processes would compile it while Ray's start-up timer runs.
+install = $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python --editable '$(1)' \
 	|| $(BIN)/python -m pip install --editable '$(1)'
 
 .PHONY: run test lint setup clean
