@@ -91,8 +91,12 @@ def test_every_public_name_can_be_imported(layer):
     package = importlib.import_module(f"qrarena.{layer}")
     assert package.__all__
     for name in package.__all__:
-        assert getattr(package, name) is not None
-        assert not (ROOT / layer / f"{name}.py").exists(), f"importing {name}.py would hide {name}"
+        assert not isinstance(getattr(package, name), type(sys)), name
+
+
+def test_a_module_does_not_hide_the_public_function_of_its_name(tmp_path):
+    code = "import qrarena.arena.match\nfrom qrarena.arena import match\nassert callable(match)"
+    assert "ray" not in modules_loaded_by(code, tmp_path)
 
 
 def test_help_loads_nothing_heavy(tmp_path):
