@@ -8,12 +8,13 @@ import signal
 import site
 import tempfile
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from ..common.errors import QrarenaError, one_line
 from ..common.files import explained
+from ..common.machine import environment
 
 #: Ray reads these when it is imported, and its own processes inherit them.
 _SETTINGS = {
@@ -25,20 +26,6 @@ _SETTINGS = {
 _CONSTANTS = ("ENABLE_RAY_CLUSTER", "RAY_ENABLE_UV_RUN_RUNTIME_ENV")
 #: A socket's path may have 103 bytes, of which our folder's name and Ray take up to 78.
 _LONGEST_TEMP = 24
-
-
-@contextlib.contextmanager
-def _environment(values: Mapping[str, str]) -> Iterator[None]:
-    before = {name: os.environ.get(name) for name in values}
-    os.environ.update(values)
-    try:
-        yield
-    finally:
-        for name, value in before.items():
-            if value is None:
-                os.environ.pop(name, None)
-            else:
-                os.environ[name] = value
 
 
 def _private_home(stack: contextlib.ExitStack) -> str:
@@ -77,7 +64,7 @@ def start_ray(cpus: int) -> Iterator[tuple[Any, bool]]:
     A Ray that the caller has started is used as it is and left running.
     """
     with contextlib.ExitStack() as stack:
-        stack.enter_context(_environment(_SETTINGS))
+        stack.enter_context(environment(_SETTINGS))
         import ray
         from ray._private import ray_constants
 
@@ -96,7 +83,7 @@ def start_ray(cpus: int) -> Iterator[tuple[Any, bool]]:
         _use_own_token(stack)
         stack.callback(ray.shutdown)
         # Without PYTHONUSERBASE, another HOME would hide what `pip install --user` installed.
-        with _environment({"HOME": folder, "PYTHONUSERBASE": site.getuserbase()}):
+        with environment({"HOME": folder, "PYTHONUSERBASE": site.getuserbase()}):
             try:
                 ray.init(
                     address="local",  # whatever RAY_ADDRESS says

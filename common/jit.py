@@ -12,13 +12,15 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
-from .machine import cpu_count
+from .machine import cpu_count, environment
 
 F = TypeVar("F", bound=Callable[..., Any])
 prange: Callable[[int], range] = numba.prange
 
-# Starts numba's threading layer, which a cached caller of a parallel kernel takes for granted.
-numba.get_num_threads()
+# Start numba's threading layer, which a cached caller of a parallel kernel takes for granted.
+# OpenMP's threads spin between passes by default, which on a busy machine starves the working one.
+with environment({"OMP_WAIT_POLICY": os.environ.get("OMP_WAIT_POLICY", "passive")}):
+    numba.get_num_threads()
 
 
 @functools.cache

@@ -1,12 +1,29 @@
-"""How many CPUs and how much memory this process may use, as its container allows."""
+"""This process's surroundings: its environment, and the CPUs and memory that it may use."""
 
+import contextlib
 import math
 import os
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from .errors import QrarenaError
 
 _CGROUP = Path("/sys/fs/cgroup")
+
+
+@contextlib.contextmanager
+def environment(values: Mapping[str, str]) -> Iterator[None]:
+    """Set environment variables for a while."""
+    before = {name: os.environ.get(name) for name in values}
+    os.environ.update(values)
+    try:
+        yield
+    finally:
+        for name, value in before.items():
+            if value is None:
+                os.environ.pop(name, None)
+            else:
+                os.environ[name] = value
 
 
 def _numbers(*names: str) -> list[int]:

@@ -27,6 +27,8 @@ class Blueprint:
     seed: int | None
     #: For each seat: the solution `concept`, the `gap` left to it, and the `iterations` taken.
     convergence: tuple[dict[str, Any], dict[str, Any]] = field(repr=False)
+    #: For each of the solver's runs, by name, its gap along the way as [iteration, gap].
+    history: dict[str, list[list[float]]] = field(default_factory=dict, repr=False)
 
     def probabilities(self, seat: int, infoset: str) -> dict[str, float]:
         """The probability of each legal action at an information set, such as `KQ:rc/cr`."""
@@ -76,6 +78,7 @@ class Blueprint:
             "parameters": self.parameters,
             "seed": self.seed,
             "convergence": self.convergence,
+            "history": self.history,
         }
         arrays = {"seat0": self.behaviours[0]}
         if not np.array_equal(*self.behaviours):
@@ -108,6 +111,7 @@ def _read(path: PathLike) -> Blueprint:
             dict(header["parameters"]),
             header["seed"],
             (dict(first), dict(second)),
+            dict(header["history"]),
         )
     except QrarenaError as error:
         raise QrarenaError(f"cannot load {path}: {error}") from None

@@ -1,23 +1,27 @@
 """CFR, and CFR-QR: the same learner, answered by another learner or by the quantal response."""
 
 from .driver import Driver, Solution
+from .measures import worst_case
 from .training import Training
 
 
 def cfr(driver: Driver) -> tuple[Solution, Solution]:
     """Both seats learn in turn, seat 0 first. The gap is the sum of their exploitabilities."""
-    outcome = driver.run("cfr", lambda: Training(driver.game, 1), driver.iterations)
+    game, update = driver.game, driver.settings.update_or("pdcfr+")
+    outcome = driver.run("cfr", lambda: Training(game, 1, update))
     second = outcome.solution("Nash equilibrium")
     first = Solution(outcome.rational_plan, second.report)
-    return driver.each_seat(lambda seat: second if seat else first)
+    if game.symmetric:  # either plan fits both seats, so keep the safer
+        first = second = max(first, second, key=lambda found: worst_case(game, 0, found.plan))
+    return first, second
 
 
 def cfr_qr(driver: Driver) -> tuple[Solution, Solution]:
+    update, model = driver.settings.update_or("cfr+"), driver.settings.model
+
     def solve_seat(seat: int) -> Solution:
         return driver.run(
-            f"cfr-qr, seat {seat}",
-            lambda: Training(driver.game, seat, driver.settings.model, p=1.0),
-            driver.iterations,
+            f"cfr-qr, seat {seat}", lambda: Training(driver.game, seat, update, model, p=1.0)
         ).solution("quantal Nash equilibrium")
 
     return driver.each_seat(solve_seat)

@@ -10,6 +10,7 @@ from ..games.kernels import Operator, fill_plan, multiply
 from ..games.treeplex import Treeplex
 from ..opponents.kernels import fill_response
 from ..opponents.models import BEST, Rule
+from .updates import Update
 
 # The entries of `dials`, the loop's state that is not a vector over sequences.
 P, STEP, DECAY, VALUE, GAIN, WAS_QUANTAL = range(6)
@@ -27,9 +28,12 @@ class Learner(NamedTuple):
 
 
 @kernel
-def _regret_span(seat: Treeplex, low: int, high: int, learner: Learner) -> None:
+def _regret_span(
+    seat: Treeplex, low: int, high: int, learner: Learner, scales: tuple[float, float, float]
+) -> None:
     first, parent = seat.first, seat.parent
     regret, behaviour, values = learner.regret, learner.behaviour, learner.values
+    positive, negative, prediction = scales
     for back in range(high - low):
         i = np.uint64(high - 1 - back)
         start, end = first[i], first[i + np.uint64(1)]
@@ -39,26 +43,36 @@ def _regret_span(seat: Treeplex, low: int, high: int, learner: Learner) -> None:
         values[parent[i]] += expected
         total = 0.0
         for s in range(start, end):
-            regret[s] = max(regret[s] + (values[s] - expected), 0.0)
-            total += regret[s]
+            latest = values[s] - expected
+            summed = regret[s] + latest
+            kept = summed * (positive if summed > 0.0 else negative)
+            # Halved again and again, a regret would become subnormal, which is slow.
+            regret[s] = kept if abs(kept) > 1e-200 else 0.0
+            behaviour[s] = max(kept + prediction * latest, 0.0)
+            total += behaviour[s]
+        even = 0.0 if total > 0.0 else 1.0
+        scale = 1.0 / (total + even * np.int64(end - start))
         for s in range(start, end):
-            behaviour[s] = regret[s] / total if total > 0.0 else 1.0 / (end - start)
+            behaviour[s] = (behaviour[s] + even) * scale
 
 
 @parallel_kernel
-def _update_regrets(seat: Treeplex, learner: Learner) -> None:
+def _update_regrets(
+    seat: Treeplex, learner: Learner, positive: float, negative: float, prediction: float
+) -> None:
     cuts = seat.cuts
     if len(cuts) > 1:
         for k in prange(len(cuts) - 1):
-            _regret_span(seat, cuts[k], cuts[k + 1], learner)
-    _regret_span(seat, 0, cuts[0], learner)
+            _regret_span(seat, cuts[k], cuts[k + 1], learner, (positive, negative, prediction))
+    _regret_span(seat, 0, cuts[0], learner, (positive, negative, prediction))
 
 
 @kernel
-def learn(seat: Treeplex, learner: Learner, t: int) -> None:
-    """Iteration `t` of regret matching+, given each sequence's payoff in `learner.values`."""
-    _update_regrets(seat, learner)
-    fill_plan(seat, learner.behaviour, learner.plan, learner.total, float(t))
+def learn(seat: Treeplex, learner: Learner, update: Update, t: float) -> None:
+    """Iteration `t` of regret matching, given each sequence's payoff in `learner.values`."""
+    positive = 1.0 / (1.0 + (1.0 / t) ** update.alpha) if update.alpha < np.inf else 1.0
+    _update_regrets(seat, learner, positive, update.negative, update.prediction)
+    fill_plan(seat, learner.behaviour, learner.plan, learner.total, t**update.gamma)
 
 
 @kernel
@@ -79,6 +93,7 @@ def iterate(
     operators: tuple[Operator, Operator, Operator],
     us: Learner,
     them: Learner,
+    update: Update,
     self_play: bool,
     rule: Rule,
     key: np.uint64,
@@ -96,7 +111,7 @@ def iterate(
     for t in range(done + 1, stop + 1):
         multiply(operators[1], us.plan, them.values)
         if self_play:
-            learn(theirs, them, t)
+            learn(theirs, them, update, float(t))
         else:
             if dials[STEP] > 0.0:
                 _tune(dials, _utility(theirs, operators[2], us, them, rule) - dials[VALUE])
@@ -104,9 +119,10 @@ def iterate(
             dials[WAS_QUANTAL] = quantal
             answer = rule if quantal else (BEST, 0.0, 0.0)
             fill_response(theirs, answer, them.values, them.behaviour)
-            fill_plan(theirs, them.behaviour, them.plan, them.total, 0.0 if quantal else float(t))
+            weight = 0.0 if quantal else float(t) ** update.gamma
+            fill_plan(theirs, them.behaviour, them.plan, them.total, weight)
         multiply(operators[0], them.plan, us.values)
-        learn(ours, us, t)
+        learn(ours, us, update, float(t))
 
 
 @kernel

@@ -5,12 +5,15 @@ import math
 import numpy as np
 
 from ..common.arrays import Floats
+from ..common.files import Arrays
 from ..games.game import Game
 from ..games.kernels import to_plan
 from ..games.treeplex import Treeplex, to_behaviour, uniform_behaviour
 from ..opponents.models import BEST_RESPONSE, Model
 from . import kernels
 from .kernels import Learner
+from .measures import equilibrium_gap
+from .updates import Update
 
 
 def new_learner(seat: Treeplex) -> Learner:
@@ -32,13 +35,14 @@ class Training:
         self,
         game: Game,
         seat: int,
+        update: Update,
         model: Model | None = None,
         p: float = 0.0,
         seed: int = 0,
         run: int = 0,
     ) -> None:
         """`run` tells apart the random streams of a seat's runs."""
-        self.game, self.seat, self.model = game, seat, model
+        self.game, self.seat, self.update, self.model = game, seat, update, model
         self.us, self.them = new_learner(game.seats[seat]), new_learner(game.seats[1 - seat])
         self.key = np.random.SeedSequence((seed, seat, run)).generate_state(1, np.uint64)[0]
         self.dials = np.array([p, 0.0, 1.0, 0.0, math.nan, 0.0])
@@ -63,6 +67,7 @@ class Training:
             (game.operator(us, us), game.operator(them, them), game.operator(them, us)),
             self.us,
             self.them,
+            self.update,
             self.model is None,
             (self.model or BEST_RESPONSE).rule,
             self.key,
@@ -76,3 +81,20 @@ class Training:
         """Our average plan, and that of the rational answers to it."""
         ours, theirs = self.game.seats[self.seat], self.game.seats[1 - self.seat]
         return average_plan(ours, self.us), average_plan(theirs, self.them)
+
+    def next_review(self) -> int:
+        """Reviews cost a few iterations each, so they thin out. They never depend on the clock."""
+        return self.done + max(20, self.done // 7)
+
+    def review(self) -> tuple[Floats, Floats, float]:
+        """The two plans that the run would give if it ended now, and their gap."""
+        plans = self.plans()
+        return *plans, equilibrium_gap(self.game, self.seat, *plans, self.model, self.p)
+
+    def state(self) -> Arrays:
+        """The live arrays which, with `done`, decide all later iterations."""
+        arrays = {"dials": self.dials}
+        for side, learner in (("us", self.us), ("them", self.them)):
+            for name in ("regret", "behaviour", "plan", "total"):
+                arrays[f"{side}.{name}"] = getattr(learner, name)
+        return arrays

@@ -9,6 +9,7 @@ from ..games.catalogue import load_game
 from ..games.game import Game
 from .measures import worst_case
 from .training import Training
+from .updates import UPDATES
 
 #: The linear program takes seconds up to this many sequences a seat and leaves, and then minutes.
 LP_SEQUENCES, LP_LEAVES = 4_000, 200_000
@@ -40,7 +41,7 @@ def nash_plans(game: Game) -> tuple[Floats, Floats]:
 
         first = SecurityProgram(game, 0).safest()
         return first, first if game.symmetric else SecurityProgram(game, 1).safest()
-    training = Training(game, 0)
+    training = Training(game, 0, UPDATES["pdcfr+"])
     while training.done < _BOUND_ITERATIONS:
         training.advance(training.done + 20)
     return training.plans()

@@ -7,6 +7,7 @@ from qrarena.common import QrarenaError
 from qrarena.games import load_game
 from qrarena.solvers import evaluate, game_value, solve, value
 from qrarena.solvers.training import Training
+from qrarena.solvers.updates import UPDATES
 
 
 def figures(blueprint):
@@ -14,7 +15,7 @@ def figures(blueprint):
 
 
 def test_cfr_plus_takes_the_same_steps_as_openspiel():
-    training = Training(load_game("kuhn"), 1)
+    training = Training(load_game("kuhn"), 1, UPDATES["cfr+"])
     training.advance(25)
     peer = pyspiel.CFRPlusSolver(pyspiel.load_game("kuhn_poker"))
     for _ in range(25):
