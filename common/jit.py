@@ -60,6 +60,15 @@ def kernel(function: F) -> F:
     return _compile(function)
 
 
+def inlined(function: F) -> F:
+    """The body of a kernel's loop, compiled into each call. It may not allocate.
+
+    Called with a constant width, its loops unroll. That is why the passes single out information
+    sets of two and three actions, which are nearly all of them.
+    """
+    return _compile(function, forceinline=True, _nrt=False)
+
+
 def parallel_kernel(function: F) -> F:
     """As `kernel`, with `prange` loops shared among threads."""
     return _compile(function, parallel=True)

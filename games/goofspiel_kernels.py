@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import Floats, Ints
-from ..common.jit import kernel, parallel_kernel, prange, uniform
+from ..common.jit import inlined, kernel, parallel_kernel, prange, uniform
 from .game import Keys
 
 
@@ -51,32 +51,41 @@ def list_neighbours(
             filled[index] += 1
 
 
-@kernel
-def _multiply_job(op: Blocks, job: np.int64, plan: Floats, out: Floats) -> None:
-    sums = np.zeros(2 * op.widest)
+@inlined
+def _multiply_block(
+    op: Blocks, theirs: int, plan: Floats, out: Floats, sums: Floats, by_hand: Floats
+) -> None:
+    """Fill the block that faces `theirs`. `sums`, which comes and goes zeroed, stays in cache."""
     sequence, hand, starts, neighbours = op.sequence, op.hand, op.starts, op.neighbours
-    endings = op.endings
+    ours = op.facing[theirs]
+    base, lead = op.blocks[ours], op.scale * op.lead[ours]
+    for j in range(op.blocks[theirs], op.blocks[theirs + 1]):
+        low, high = plan[sequence[j]], plan[sequence[j] + 1]
+        if low == 0.0 and high == 0.0:  # most of a solver's plan is zero
+            continue
+        so_far, if_low, if_high = (
+            lead * (low + high),
+            op.endings[hand[j], 0],
+            op.endings[hand[j], 1],
+        )
+        for at in range(len(by_hand)):
+            by_hand[at] = so_far + low * if_low[at] + high * if_high[at]
+        for k in range(starts[j], starts[j + np.uint64(1)]):
+            i = neighbours[k]
+            at = 2 * hand[base + i]
+            first, second = sums[2 * i] + by_hand[at], sums[2 * i + 1] + by_hand[at + 1]
+            sums[2 * i], sums[2 * i + 1] = first, second
+    for j in range(base, op.blocks[ours + 1]):
+        at = 2 * np.uint32(j - base)
+        out[sequence[j]], out[sequence[j] + 1] = sums[at], sums[at + 1]
+        sums[at] = sums[at + 1] = 0.0
+
+
+@kernel
+def _multiply_job(op: Blocks, job: int, plan: Floats, out: Floats) -> None:
+    sums, by_hand = np.zeros(2 * op.widest), np.empty(op.endings.shape[2])
     for theirs in range(op.jobs[job], op.jobs[job + 1]):
-        ours = op.facing[theirs]
-        base, lead = np.int64(op.blocks[ours]), op.scale * op.lead[ours]
-        for j in range(op.blocks[theirs], op.blocks[theirs + 1]):
-            low, high = plan[sequence[j]], plan[sequence[j] + 1]
-            if low == 0.0 and high == 0.0:  # most of a solver's plan is zero
-                continue
-            so_far, their_hand = lead * (low + high), hand[j]
-            for k in range(starts[j], starts[j + 1]):
-                i = np.int64(neighbours[k])
-                at = 2 * np.int64(hand[base + i])
-                for choice in range(2):
-                    sums[2 * i + choice] += (
-                        so_far
-                        + low * endings[their_hand, 0, at + choice]
-                        + high * endings[their_hand, 1, at + choice]
-                    )
-        for row in range(op.blocks[ours + 1] - base):
-            for choice in range(2):
-                out[sequence[base + row] + choice] = sums[2 * row + choice]
-                sums[2 * row + choice] = 0.0
+        _multiply_block(op, theirs, plan, out, sums, by_hand)
 
 
 @parallel_kernel

@@ -6,7 +6,7 @@ import numpy as np
 from numba.extending import overload
 
 from ..common.arrays import Floats, Ints
-from ..common.jit import kernel, parallel_kernel, prange, uniform
+from ..common.jit import inlined, kernel, parallel_kernel, prange, uniform
 from .game import Keys
 from .goofspiel_kernels import Blocks, multiply_blocks
 from .rules import CHANCE
@@ -51,6 +51,31 @@ def _multiply_compiled(op, plan, out):  # type: ignore[no-untyped-def]  # numba 
 overload(multiply)(_multiply_compiled)
 
 
+@inlined
+def locate(seat: Treeplex, index: int) -> tuple[Any, Any, Any]:
+    """A set's first sequence, its number of actions, and its parent sequence."""
+    at = np.uint64(index)
+    start = np.int64(seat.first[at])
+    return start, np.int64(seat.first[at + np.uint64(1)]) - start, seat.parent[at]
+
+
+@inlined
+def _plan_set(
+    start: int,
+    width: int,
+    reach: float,
+    behaviour: Floats,
+    plan: Floats,
+    total: Floats,
+    weight: float,
+) -> None:
+    for a in range(width):
+        share = reach * behaviour[start + a]
+        plan[start + a] = share
+        if weight != 0.0:
+            total[start + a] += weight * share
+
+
 @kernel
 def _plan_span(
     seat: Treeplex,
@@ -61,13 +86,14 @@ def _plan_span(
     total: Floats,
     weight: float,
 ) -> None:
-    first, parent = seat.first, seat.parent
-    for i in range(np.uint64(low), np.uint64(high)):
-        reach = plan[parent[i]]
-        for s in range(first[i], first[i + 1]):
-            plan[s] = reach * behaviour[s]
-            if weight != 0.0:
-                total[s] += weight * plan[s]
+    for index in range(low, high):
+        start, width, parent = locate(seat, index)
+        if width == 2:
+            _plan_set(start, 2, plan[parent], behaviour, plan, total, weight)
+        elif width == 3:
+            _plan_set(start, 3, plan[parent], behaviour, plan, total, weight)
+        else:
+            _plan_set(start, width, plan[parent], behaviour, plan, total, weight)
 
 
 @parallel_kernel

@@ -2,40 +2,45 @@
 
 import math
 
-import numpy as np
-
 from ..common.arrays import Floats
-from ..common.jit import kernel, parallel_kernel, prange
+from ..common.jit import inlined, kernel, parallel_kernel, prange
+from ..games.kernels import locate
 from ..games.treeplex import Treeplex
 from .models import BEST, Rule
+
+
+@inlined
+def _respond_set(start: int, width: int, rule: Rule, values: Floats, behaviour: Floats) -> float:
+    """Respond at one set, and return its value."""
+    kind, lam, _ = rule
+    best, total, expected = -math.inf, 0.0, 0.0
+    for a in range(width):
+        best = max(best, values[start + a])
+    for a in range(width):
+        behind = values[start + a] - best
+        weight = 1.0 if behind == 0.0 else 0.0 if kind == BEST else math.exp(lam * behind)
+        behaviour[start + a] = weight
+        total += weight
+    scale = 1.0 / total
+    for a in range(width):
+        behaviour[start + a] *= scale
+        expected += behaviour[start + a] * values[start + a]
+    return expected
 
 
 @kernel
 def _respond_span(
     seat: Treeplex, low: int, high: int, rule: Rule, values: Floats, behaviour: Floats
 ) -> None:
-    first, parent = seat.first, seat.parent
-    kind, lam, _ = rule
     for back in range(high - low):
-        i = np.uint64(high - 1 - back)
-        start, end = first[i], first[i + np.uint64(1)]
-        best = -math.inf
-        for s in range(start, end):
-            best = max(best, values[s])
-        total = 0.0
-        for s in range(start, end):
-            if values[s] == best:
-                behaviour[s] = 1.0
-            elif kind == BEST:
-                behaviour[s] = 0.0
-            else:
-                behaviour[s] = math.exp(lam * (values[s] - best))
-            total += behaviour[s]
-        scale, expected = 1.0 / total, 0.0
-        for s in range(start, end):
-            behaviour[s] *= scale
-            expected += behaviour[s] * values[s]
-        values[parent[i]] += expected
+        start, width, parent = locate(seat, high - 1 - back)
+        if width == 2:
+            expected = _respond_set(start, 2, rule, values, behaviour)
+        elif width == 3:
+            expected = _respond_set(start, 3, rule, values, behaviour)
+        else:
+            expected = _respond_set(start, width, rule, values, behaviour)
+        values[parent] += expected
 
 
 @parallel_kernel

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import Floats
-from ..common.jit import kernel, parallel_kernel, prange, uniform
-from ..games.kernels import Operator, fill_plan, multiply
+from ..common.jit import inlined, kernel, parallel_kernel, prange, uniform
+from ..games.kernels import Operator, fill_plan, locate, multiply
 from ..games.treeplex import Treeplex
 from ..opponents.kernels import fill_response
 from ..opponents.models import BEST, Rule
@@ -15,6 +15,7 @@ from .updates import Update
 # The entries of `dials`, the loop's state that is not a vector over sequences.
 P, STEP, DECAY, VALUE, GAIN, WAS_QUANTAL = range(6)
 _THRESHOLD = 1.00001  # the paper's: a smaller change in gain does not move p
+_Scales = tuple[float, float, float]  # of positive regrets, negative ones, and the prediction
 
 
 class Learner(NamedTuple):
@@ -27,33 +28,41 @@ class Learner(NamedTuple):
     values: Floats
 
 
-@kernel
-def _regret_span(
-    seat: Treeplex, low: int, high: int, learner: Learner, scales: tuple[float, float, float]
-) -> None:
-    first, parent = seat.first, seat.parent
+@inlined
+def _regret_set(learner: Learner, start: int, width: int, scales: _Scales) -> float:
+    """Update one set, and return its value under the behaviour that was played."""
     regret, behaviour, values = learner.regret, learner.behaviour, learner.values
     positive, negative, prediction = scales
+    expected = total = 0.0
+    for a in range(width):
+        expected += behaviour[start + a] * values[start + a]
+    for a in range(width):
+        latest = values[start + a] - expected
+        kept = regret[start + a] + latest
+        kept = positive * max(kept, 0.0) + negative * min(kept, 0.0)
+        # Halved again and again, a regret would become subnormal, which is slow.
+        regret[start + a] = kept if negative == 0.0 or abs(kept) > 1e-200 else 0.0
+        weight = max(kept + prediction * latest, 0.0)
+        behaviour[start + a] = weight
+        total += weight
+    even = 1.0 if total == 0.0 else 0.0
+    scale = 1.0 / (total + even * width)
+    for a in range(width):
+        behaviour[start + a] = (behaviour[start + a] + even) * scale
+    return expected
+
+
+@kernel
+def _regret_span(seat: Treeplex, low: int, high: int, learner: Learner, scales: _Scales) -> None:
     for back in range(high - low):
-        i = np.uint64(high - 1 - back)
-        start, end = first[i], first[i + np.uint64(1)]
-        expected = 0.0
-        for s in range(start, end):
-            expected += behaviour[s] * values[s]
-        values[parent[i]] += expected
-        total = 0.0
-        for s in range(start, end):
-            latest = values[s] - expected
-            summed = regret[s] + latest
-            kept = summed * (positive if summed > 0.0 else negative)
-            # Halved again and again, a regret would become subnormal, which is slow.
-            regret[s] = kept if abs(kept) > 1e-200 else 0.0
-            behaviour[s] = max(kept + prediction * latest, 0.0)
-            total += behaviour[s]
-        even = 0.0 if total > 0.0 else 1.0
-        scale = 1.0 / (total + even * np.int64(end - start))
-        for s in range(start, end):
-            behaviour[s] = (behaviour[s] + even) * scale
+        start, width, parent = locate(seat, high - 1 - back)
+        if width == 2:
+            expected = _regret_set(learner, start, 2, scales)
+        elif width == 3:
+            expected = _regret_set(learner, start, 3, scales)
+        else:
+            expected = _regret_set(learner, start, width, scales)
+        learner.values[parent] += expected
 
 
 @parallel_kernel
