@@ -3,6 +3,7 @@
 #   make run     solve Leduc and play the arena (another config: make run CONFIG=configs/NAME.toml)
 #   make test    run the tests
 #   make lint    run ruff and mypy
+#   make bench   measure speed and memory (some of it: make bench BENCH='peers native')
 #   make clean   remove .venv and the tools' caches; results are kept
 
 CONFIG ?= configs/leduc.toml
@@ -15,7 +16,7 @@ BIN := .venv/bin
 install = $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python --editable '$(1)' \
 	|| $(BIN)/python -m pip install --editable '$(1)'
 
-.PHONY: run test lint setup clean
+.PHONY: run test lint bench setup clean
 .NOTPARALLEL:
 
 run: setup
@@ -26,6 +27,9 @@ test: .venv/has-test
 
 lint: .venv/has-lint
 	bash .ci/lint .venv
+
+bench: .venv/has-bench
+	$(BIN)/python -m benchmarks $(BENCH)
 
 setup: .venv/has-qrarena
 
@@ -45,7 +49,7 @@ clean:
 	@$(call install,.)
 	@touch $@
 
-.venv/has-test .venv/has-lint: .venv/has-%: .venv/has-qrarena
+.venv/has-test .venv/has-lint .venv/has-bench: .venv/has-%: .venv/has-qrarena
 	@echo 'Installing the $* tools in .venv'
 	@$(call install,.[$*])
 	@touch $@

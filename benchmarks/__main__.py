@@ -1,0 +1,85 @@
+"""Measure qrarena against its peers and its targets, and print Markdown tables."""
+
+import argparse
+from collections.abc import Iterator, Sequence
+
+from qrarena.common.files import write_text
+
+from . import playing, sizes, solving
+from .measure import ROOT, Skipped, skipped_row
+from .report import hardware, replace_marked, table_head, table_line
+
+PAGE = ROOT / "docs" / "performance.md"
+_HEADER = ("Work", "Ours", "Other", "Result", "Target", "Verdict")
+#: Each table of the page: its header, and the benchmarks that give its rows.
+TABLES = {
+    "solving": (
+        _HEADER,
+        {
+            "peers": solving.against_peers,
+            "updates": solving.update_rules,
+            "goofspiel7": solving.goofspiel_7,
+            "recompiling": solving.recompiling,
+        },
+    ),
+    "lead": (_HEADER, {"sequence-form": solving.sequence_form}),
+    "playing": (
+        _HEADER,
+        {"native": playing.native, "pettingzoo": playing.pettingzoo, "ray": playing.ray_workers},
+    ),
+    "memory": (
+        _HEADER,
+        {
+            "solver-memory": sizes.solver_memory,
+            "open-bids": sizes.open_bids_memory,
+            "match-memory": sizes.match_memory,
+        },
+    ),
+    "growth": (sizes.GROWTH_HEADER, {"growth": sizes.growth}),
+}
+NAMES = [name for _, benchmarks in TABLES.values() for name in benchmarks]
+
+
+def _lines(table: str, names: Sequence[str], rounds: int) -> Iterator[str]:
+    header, benchmarks = TABLES[table]
+    chosen = [name for name in benchmarks if name in names]
+    if chosen:
+        yield table_head(header)
+    for name in chosen:
+        try:
+            yield from map(table_line, benchmarks[name](rounds))
+        except Skipped as reason:
+            yield table_line(skipped_row(f"`{name}`", reason))
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"of {', '.join(NAMES)}; or all")
+    parser.add_argument("--rounds", type=int, default=5, help="take the best of so many (5)")
+    parser.add_argument("--write", action="store_true", help=f"update docs/{PAGE.name}")
+    options = parser.parse_args(arguments)
+    names = options.names or NAMES
+    if unknown := [name for name in names if name not in NAMES]:
+        parser.error(f"no benchmark is named {unknown[0]!r}; choose from {', '.join(NAMES)}")
+    if options.rounds < 1:
+        parser.error("--rounds must be at least 1")
+    if options.write and set(names) != set(NAMES):
+        parser.error("--write takes no names: the page's figures come from one run")
+
+    parts = {"hardware": hardware()}
+    print(parts["hardware"])
+    for table in TABLES:
+        lines = []
+        for line in _lines(table, names, options.rounds):
+            print(line if lines else f"\n{line}", flush=True)
+            lines.append(line)
+        parts[table] = "\n".join(lines)
+    if options.write:
+        page = PAGE.read_text(encoding="utf-8")
+        for name, text in parts.items():
+            page = replace_marked(page, name, text)
+        write_text(PAGE, page)
+
+
+if __name__ == "__main__":
+    main()
