@@ -56,6 +56,8 @@ class BlueprintConfig(_Table):
     iterations: int | None = None
     p: float | None = None
     seed: int | None = None
+    update: str | None = None
+    target: float | None = None
 
 
 class Config(_Table):

@@ -21,7 +21,8 @@ MATCHES_CSV = "matches.csv"
 BLUEPRINTS_CSV = "blueprints.csv"
 LAMBDA_PLOT = "payoff-lambda.png"
 GAIN_PLOT = "gain-exploitability.png"
-REPORTS = (RESULTS, MATCHES_CSV, BLUEPRINTS_CSV, LAMBDA_PLOT, GAIN_PLOT)
+CONVERGENCE_PLOT = "convergence.png"
+REPORTS = (RESULTS, MATCHES_CSV, BLUEPRINTS_CSV, LAMBDA_PLOT, GAIN_PLOT, CONVERGENCE_PLOT)
 _ADVICE = "choose another folder with --out, or move this one away"
 
 
@@ -47,7 +48,8 @@ def _recorded(folder: Path) -> dict[str, Any] | None:
 def _refuse_other_results(folder: Path, identity: Mapping[str, Any]) -> None:
     recorded = _recorded(folder)
     found = [name for name in REPORTS if os.path.lexists(folder / name)]
-    found += [f"{BLUEPRINTS}/{path.name}" for path in (folder / BLUEPRINTS).glob("*.qrb")]
+    if recorded is None:  # a known run's blueprints can stay: each is checked before it is reused
+        found += [f"{BLUEPRINTS}/{path.name}" for path in (folder / BLUEPRINTS).glob("*.qrb")]
     if not found:
         return
     if recorded is None:

@@ -93,12 +93,17 @@ def play_matches(
     *,
     hands: int,
     engine: str | None,
-    seed: int,
+    seed: int | Sequence[int],
     pool: Pool,
     progress: Progress = silent,
 ) -> list[MatchResult]:
-    """A match for each pair, on one pool. Each result is what `match` would give for that pair."""
-    hands, seed = check_count("hands", hands, 1, MAX_HANDS), check_count("seed", seed, 0)
+    """A match for each pair, on one pool, with one seed for all or a seed for each.
+
+    Each result is what `match` would give for that pair and its seed.
+    """
+    hands = check_count("hands", hands, 1, MAX_HANDS)
+    given = seed if isinstance(seed, list | tuple) else [seed] * len(pairs)
+    seeded = [(pair, check_count("seed", own, 0)) for pair, own in zip(pairs, given, strict=True)]
     engine = check_engine(game, engine)
     for pair in pairs:
         check_pairing(*pair)
@@ -106,21 +111,21 @@ def play_matches(
     expectations: deque[float] = deque()  # of the matches begun and not yet over
 
     def tasks() -> Iterator[Task[Engine, Block]]:
-        for pair in pairs:
+        for pair, own_seed in seeded:
             a, b = strategies(*pair)
             expectations.append(_expectation(game, a, b))
             shared = Shared(kind, game, a, b)
-            for block in cut(hands, kind.largest_block, seed):
+            for block in cut(hands, kind.largest_block, own_seed):
                 yield Task(shared, block, block.hands)
 
     results: list[MatchResult] = []
     with contextlib.closing(pool.map(_tally_block, tasks(), total)) as tallies:
-        for pair in pairs:
+        for pair, own_seed in seeded:
             tally, status = Tally(), f"{pair[0].name} against {pair[1].name}"
             while tally.hands < hands:
                 progress("hands", hands * len(results) + tally.hands, total, status)
                 tally += next(tallies)
-            results.append(_result(game, pair, engine, seed, tally, expectations.popleft()))
+            results.append(_result(game, pair, engine, own_seed, tally, expectations.popleft()))
     progress("hands", total, total, "")
     return results
 
@@ -145,7 +150,7 @@ def match(
     """
     game = load_game(game)
     pair = load_player(a, game), load_player(b, game)
-    with Pool(workers) as pool:
+    with Pool(workers, progress) as pool:
         [result] = play_matches(
             game, [pair], hands=hands, engine=engine, seed=seed, pool=pool, progress=progress
         )

@@ -2,6 +2,7 @@
 
 import hashlib
 import itertools
+import json
 import os
 from dataclasses import dataclass
 from pathlib import Path
@@ -31,6 +32,11 @@ class Plan:
         names = list(self.config.blueprints)
         pairs = list(itertools.product(names, self.opponents))
         return pairs + list(itertools.combinations(names, 2) if self.config.round_robin else ())
+
+    def match_seed(self, a: str, b: str) -> int:
+        """A pairing's own seed: unrelated to the others', and small enough for any JSON reader."""
+        digest = hashlib.sha256(json.dumps([self.config.seed, a, b]).encode()).digest()
+        return int.from_bytes(digest[:6])
 
     def identity(self) -> dict[str, Any]:
         """Everything that the results depend on, which the number of workers is not."""

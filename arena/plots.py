@@ -7,9 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import offset_copy
 
+from ..common.errors import QrarenaError
 from ..common.files import PathLike, atomic_write
 from ..opponents.models import BEST_RESPONSE
-from .folder import GAIN_PLOT, LAMBDA_PLOT
+from ..solvers.blueprint import Blueprint
+from .folder import CONVERGENCE_PLOT, GAIN_PLOT, LAMBDA_PLOT
 from .results import Document
 
 # Okabe and Ito's colours, which the colour-blind can tell apart. There is one marker more, so
@@ -116,6 +118,36 @@ def gain_against_exploitability(results: Document) -> Figure | None:
     return _finish(figure)
 
 
+def _gaps(game: str, units: str, runs: dict[str, list[list[float]]]) -> Figure:
+    figure = _figure(f"{game}: convergence")
+    axes = figure.subplots()
+    for index, (label, points) in enumerate(runs.items()):
+        xs, gaps = zip(*points, strict=True)
+        axes.plot(xs, gaps, label=_literal(label), linewidth=1.2, markersize=3, **_style(index))
+    axes.set(xscale="log", xlabel="iteration")
+    axes.set_ylabel(_literal(f"gap to the solver's solution concept ({units} per hand)"))
+    if any(gap > 0 for points in runs.values() for _, gap in points):
+        axes.set_yscale("log")  # a gap of 0 falls off the bottom
+    return _finish(figure)
+
+
+def convergence(results: Document) -> Figure:
+    """A line for each run of each blueprint's solver."""
+    runs = {
+        run if run.partition(",")[0] == blueprint["name"] else f"{blueprint['name']}: {run}": points
+        for blueprint in results["blueprints"]
+        for run, points in blueprint["history"].items()
+    }
+    return _gaps(results["game"], results["units"], runs)
+
+
+def plot_convergence(blueprint: Blueprint, path: PathLike) -> None:
+    """Draw how the gap fell in each of the solver's runs, as a PNG file."""
+    if not blueprint.history:
+        raise QrarenaError("this blueprint has no history of a solve to plot")
+    save_figure(_gaps(blueprint.game.spec, blueprint.game.units, blueprint.history), path)
+
+
 def save_figure(figure: Figure, path: PathLike) -> None:
     with atomic_write(path) as file:
         figure.savefig(file, format="png", dpi=130)
@@ -126,6 +158,7 @@ def write_plots(results: Document, folder: Path) -> None:
     for name, draw in (
         (LAMBDA_PLOT, payoff_against_lambda),
         (GAIN_PLOT, gain_against_exploitability),
+        (CONVERGENCE_PLOT, convergence),
     ):
         if (figure := draw(results)) is not None:
             save_figure(figure, folder / name)

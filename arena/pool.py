@@ -11,6 +11,7 @@ from typing import Any, Generic, Self, TypeVar
 
 from ..common.errors import QrarenaError, check_count, one_line
 from ..common.machine import cpu_count, require_memory
+from ..common.progress import Progress, silent
 from .ray_start import start_ray
 
 S = TypeVar("S")
@@ -23,6 +24,7 @@ _MEASURE_SECONDS = 0.5  # of work behind each estimate of the time left
 _RETRIES = 3  # of a task whose worker died
 _AHEAD = 8  # tasks for each worker that may be under way, or done and waiting for an earlier one
 _WORKER_BYTES = 200e6
+_REPORT_SECONDS = 0.5  # between reports while long tasks run
 _KEPT = 2  # prepared inputs in each worker
 
 
@@ -76,7 +78,8 @@ class Pool:
     run here until their measured speed shows that Ray, on every CPU, would be well worth it.
     """
 
-    def __init__(self, workers: int | None = None) -> None:
+    def __init__(self, workers: int | None = None, progress: Progress = silent) -> None:
+        self._progress = progress
         self._chooses = workers is None
         self.workers = cpu_count() if workers is None else check_count("workers", workers)
         if workers is not None and workers > 1:
@@ -95,6 +98,33 @@ class Pool:
     def on_ray(self) -> bool:
         return self._ray is not None
 
+    @property
+    def wants_ray(self) -> bool:
+        """Whether Ray was asked for or is running, so that using it costs nothing more."""
+        return self.on_ray or (self.workers > 1 and not self._chooses)
+
+    def spread(
+        self,
+        function: Callable[[S, T], R],
+        shared: Shared[S],
+        arguments: Iterable[T],
+        at_once: int,
+        meanwhile: Callable[[], None],
+    ) -> Generator[tuple[T, R], None, None]:
+        """Long tasks on Ray, `at_once` at a time: each argument and its result, as they finish."""
+        left = deque(arguments)
+        running: dict[Any, T] = {}
+        try:
+            while left or running:
+                while left and len(running) < at_once:
+                    argument = left.popleft()
+                    running[self._send(function, shared, argument)] = argument
+                meanwhile()
+                for sent in self._ray.wait(list(running), timeout=_REPORT_SECONDS)[0]:
+                    yield running.pop(sent), self._take(deque([sent]))
+        finally:
+            self._cancel(running)
+
     def map(
         self, function: Callable[[S, T], R], tasks: Iterable[Task[S, T]], work: float
     ) -> Generator[R, None, None]:
@@ -104,7 +134,7 @@ class Pool:
         may run twice, so `function` must be pure. Close the generator to drop the rest.
         """
         remaining = iter(tasks)
-        if self.workers == 1 or (self._chooses and not self.on_ray):
+        if not self.wants_ray:
             finished = yield from self._map_here(function, remaining, work)
             if finished:
                 return
@@ -132,11 +162,24 @@ class Pool:
         return True
 
     def _start(self) -> None:
+        self._progress("starting Ray", 0, 0, "")
         self._ray, ours = self._stack.enter_context(start_ray(self.workers))
         self._remote = self._ray.remote(num_cpus=1, max_retries=_RETRIES)(_entry_point())
         # Our own Ray has a CPU for each worker, so a second task waits its turn. In the caller's,
         # it would take another CPU.
         self._at_once = self.workers * (2 if ours else 1)
+
+    def _send(self, function: Callable[[S, T], R], shared: Shared[S], argument: T) -> Any:
+        if not self.on_ray:
+            self._start()
+        if shared.stored is None:
+            shared.stored = self._ray.put(shared.recipe)
+        return self._remote.remote(function, shared.key, shared.stored, argument)
+
+    def _cancel(self, tasks: Iterable[Any]) -> None:
+        if self.on_ray:
+            for sent in tasks:
+                self._ray.cancel(sent)
 
     def _map_on_ray(
         self, function: Callable[[S, T], R], tasks: Iterator[Task[S, T]]
@@ -145,12 +188,7 @@ class Pool:
         running: list[Any] = []
         try:
             for task in tasks:
-                if not self.on_ray:
-                    self._start()
-                shared = task.shared
-                if shared.stored is None:
-                    shared.stored = self._ray.put(shared.recipe)
-                sent = self._remote.remote(function, shared.key, shared.stored, task.argument)
+                sent = self._send(function, task.shared, task.argument)
                 waiting.append(sent)
                 running.append(sent)
                 if len(running) >= self._at_once:
@@ -162,9 +200,7 @@ class Pool:
             while waiting:
                 yield self._take(waiting)
         finally:
-            if self.on_ray:
-                for sent in waiting:
-                    self._ray.cancel(sent)
+            self._cancel(waiting)
 
     def _take(self, waiting: deque[Any]) -> Any:
         """The first result. A task's own error is raised as it would be in this process."""

@@ -53,7 +53,7 @@ def _use_own_token(stack: contextlib.ExitStack) -> None:
 
     forget = AuthenticationTokenLoader.instance().reset_cache  # of any earlier Ray's token
     stack.callback(forget)
-    stack.enter_context(_environment({"RAY_AUTH_TOKEN": secrets.token_hex(32)}))
+    stack.enter_context(environment({"RAY_AUTH_TOKEN": secrets.token_hex(32)}))
     forget()
 
 

@@ -52,6 +52,7 @@ class RunResult:
                     "parameters": dict(blueprint.parameters),
                     "seed": blueprint.seed,
                     "convergence": [dict(seat) for seat in blueprint.convergence],
+                    "history": blueprint.history,
                     "seats": self.evaluations[name].to_dict()["seats"],
                 }
                 for name, blueprint in self.blueprints.items()

@@ -13,22 +13,8 @@ from .pool import Pool
 from .results import RunResult, write_tables
 
 if TYPE_CHECKING:
-    from ..solvers.blueprint import Blueprint
     from .match import MatchResult
     from .plan import Plan
-
-
-def _solve(plan: Plan, name: str, folder: Path, progress: Progress) -> Blueprint:
-    from ..solvers.solving import solve
-
-    def report(task: str, done: float, total: float, status: str) -> None:
-        step = task if task.partition(",")[0] == name else f"{name}: {task}"
-        progress(f"solving {step}", done, total, status)
-
-    options = plan.config.solve_options(name)
-    blueprint = solve(plan.game, **options, progress=report)
-    blueprint.save(blueprint_path(folder, name))
-    return blueprint
 
 
 def _play(plan: Plan, folder: Path, pool: Pool, progress: Progress) -> list[MatchResult]:
@@ -40,18 +26,19 @@ def _play(plan: Plan, folder: Path, pool: Pool, progress: Progress) -> list[Matc
     for name in plan.config.blueprints:
         players[name] = load_player(str(blueprint_path(folder, name)), plan.game, name=name)
     pairs = [(players[a], players[b]) for a, b in plan.pairings()]
-    if not pairs:
-        return []
-    with pool:
-        return play_matches(
+    return (
+        play_matches(
             plan.game,
             pairs,
             hands=plan.config.hands,
             engine=plan.engine,
-            seed=plan.config.seed,
+            seed=[plan.match_seed(a, b) for a, b in plan.pairings()],
             pool=pool,
             progress=progress,
         )
+        if pairs
+        else []
+    )
 
 
 def run(
@@ -65,19 +52,21 @@ def run(
 
     `config` is a TOML file or the name of a shipped config. `out` defaults to `results/NAME`, and
     is refused if it holds the results of a different config. `workers` overrides the config's.
+    Blueprints that `out` already holds are reused, and unfinished ones are resumed.
     """
     path = find_config(config)
     settings = read_config(path)
-    pool = Pool(settings.workers if workers is None else workers)  # starts nothing yet
+    pool = Pool(settings.workers if workers is None else workers, progress)  # starts nothing yet
     folder = Path("results", path.stem) if out is None else Path(out)
 
     # Imported only now, so that a fault in the config is reported without waiting for numba.
     from ..solvers.evaluation import evaluate
+    from .blueprints import solve_blueprints
     from .plan import make_plan
 
     plan = make_plan(settings, path)
-    with claim(folder, plan.identity()):
-        blueprints = {name: _solve(plan, name, folder, progress) for name in settings.blueprints}
+    with claim(folder, plan.identity()), pool:
+        blueprints = solve_blueprints(plan, folder, pool, progress)
         evaluations = {}
         for done, (name, blueprint) in enumerate(blueprints.items()):
             progress("evaluating", done, len(blueprints), name)

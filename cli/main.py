@@ -53,17 +53,17 @@ def _no_lost_interrupt() -> Iterator[None]:
         sys.unraisablehook = before
 
 
-def _was_interrupted(error: BaseException | None) -> bool:
+def _interruption(error: BaseException | None) -> BaseException | None:
     """Extension modules may wrap a Ctrl-C in an error of their own."""
     while error is not None and not isinstance(error, KeyboardInterrupt | click.Abort):
         error = error.__context__
-    return error is not None
+    return error
 
 
 def _explain(error: BaseException) -> tuple[int, str] | None:
     """The exit status and message for a failure, or None for a bug, which keeps its traceback."""
-    if _was_interrupted(error):
-        return INTERRUPTED, "interrupted"
+    if (interruption := _interruption(error)) is not None:
+        return INTERRUPTED, "; ".join(["interrupted", *getattr(interruption, "__notes__", ())])
     if isinstance(error, click.UsageError):
         command = error.ctx.command_path if error.ctx else "qrarena"
         return MISUSED, f"{' '.join(error.format_message().split())} See `{command} --help`."

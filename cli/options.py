@@ -28,5 +28,5 @@ workers = click.option(
     "--workers",
     type=int,
     metavar="W",
-    help="Ray workers that play the hands; 1 runs without Ray. Results do not depend on it.",
+    help="Ray workers that share the work; 1 runs without Ray. Results do not depend on it.",
 )

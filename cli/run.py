@@ -53,12 +53,16 @@ def run(config: str, out: str | None, workers: int | None, as_json: bool, quiet:
 
     CONFIG is a TOML file, or the name of a shipped config. The blueprints play its opponents and
     each other. DIR receives the blueprints, results.json, CSV tables and plots; a folder that holds
-    the results of a different config is refused.
+    the results of a different config is refused. Running it again reuses or resumes its solves.
     """
     with working(quiet) as progress:
         from ..arena import running
 
-        result = running.run(config, out=out, workers=workers, progress=progress)
+        try:
+            result = running.run(config, out=out, workers=workers, progress=progress)
+        except KeyboardInterrupt as interruption:
+            interruption.add_note("the same command carries on from what was solved")
+            raise
     results = result.to_dict()
     if as_json:
         print_json(results)

@@ -1,7 +1,13 @@
 """`qrarena solve`."""
 
-import click
+import os
+import shlex
 
+import click
+from click.core import ParameterSource
+
+from ..common.errors import QrarenaError, check_count
+from ..solvers.updates import UPDATES
 from . import options
 from .display import number, print_json, print_table, say
 from .progress import working
@@ -12,6 +18,31 @@ Solvers (all but cfr need --lambda):
   cfr-qr   a quantal Nash equilibrium: gains more, and can be exploited
   rqr      trained against a mix of the quantal and the best response
   comb     a mixture of the cfr and cfr-qr strategies"""
+
+
+def _resume_command() -> str:
+    """The command line that is running, with --resume."""
+    context = click.get_current_context()
+    words = ["qrarena", "solve"]
+    for parameter in context.command.params:
+        name = str(parameter.name)
+        if name == "resume" or context.get_parameter_source(name) is ParameterSource.DEFAULT:
+            continue
+        if isinstance(parameter, click.Option):
+            words.append(parameter.opts[-1])
+        if context.params[name] is not True:
+            words.append(str(context.params[name]))
+    return shlex.join([*words, "--resume"])
+
+
+def _check_plot(plot: str, out: str) -> None:
+    from ..common.files import check_writable
+
+    if not plot.lower().endswith(".png"):
+        raise QrarenaError(f"the plot is a PNG file, so its name must end in .png, unlike {plot}")
+    if os.path.realpath(plot) == os.path.realpath(out):
+        raise QrarenaError("--plot and --out name the same file")
+    check_writable(plot)
 
 
 @click.command(epilog=f"{_SOLVERS_HELP}\n\n{options.GAMES_HELP}")
@@ -31,8 +62,24 @@ Solvers (all but cfr need --lambda):
     metavar="P",
     help="For rqr and comb, the weight of the quantal side, from 0 to 1. By default it is tuned.",
 )
+@click.option(
+    "--update",
+    metavar="RULE",
+    help=f"One of {', '.join(UPDATES)}. By default, chosen to suit the solver.",
+)
+@click.option(
+    "--target",
+    type=float,
+    metavar="GAP",
+    help="Stop once the gap is this small. For cfr it is the sum of both seats' exploitability.",
+)
 @options.seed
 @click.option("--out", required=True, metavar="FILE", help="The blueprint to write (.qrb).")
+@click.option("--resume", is_flag=True, help="Carry on from FILE.checkpoint, if there is one.")
+@click.option(
+    "--threads", type=int, metavar="T", help="By default, every CPU. Results are the same."
+)
+@click.option("--plot", metavar="FILE", help="Draw the convergence here (.png).")
 @options.as_json
 @options.quiet
 def solve(
@@ -41,8 +88,13 @@ def solve(
     lam: float | None,
     iterations: int | None,
     p: float | None,
+    update: str | None,
+    target: float | None,
     seed: int,
     out: str,
+    resume: bool,
+    threads: int | None,
+    plot: str | None,
     as_json: bool,
     quiet: bool,
 ) -> None:
@@ -51,9 +103,15 @@ def solve(
     Example: qrarena solve leduc --solver rqr --lambda 2 --out rqr.qrb
     """
     from ..common.files import check_writable
+    from ..solvers.checkpoint import checkpoint_path
     from ..solvers.settings import Settings
 
-    Settings(solver, lam=lam, iterations=iterations, p=p, seed=seed)  # refuses before numba loads
+    # Whatever can be refused is refused before numba loads.
+    settings = Settings(solver, lam, iterations, p, seed, update, target)
+    if threads is not None:
+        check_count("threads", threads)
+    if plot is not None:
+        _check_plot(plot, out)
     with working(quiet) as progress:
         from ..games.catalogue import load_game
 
@@ -61,10 +119,19 @@ def solve(
         check_writable(out)
         from ..solvers import solving
 
-        blueprint = solving.solve(
-            loaded, solver, lam=lam, iterations=iterations, p=p, seed=seed, progress=progress
-        )
-        blueprint.save(out)
+        try:
+            blueprint = solving.solve(
+                loaded, **vars(settings), out=out, resume=resume, threads=threads, progress=progress
+            )
+        except KeyboardInterrupt as interruption:
+            if os.path.exists(checkpoint_path(out)):
+                interruption.add_note(f"carry on with: {_resume_command()}")
+            raise
+        if plot is not None:
+            progress("plotting", 0, 0, "")
+            from ..arena.plots import plot_convergence
+
+            plot_convergence(blueprint, plot)
     if as_json:
         print_json(
             {

@@ -15,7 +15,10 @@ from pathlib import Path
 
 import psutil
 import pytest
+from qrarena.arena.blueprints import solve_blueprints
+from qrarena.arena.config import parse_config
 from qrarena.arena.match import match, play_matches
+from qrarena.arena.plan import make_plan
 from qrarena.arena.players import load_player
 from qrarena.arena.pool import Pool, Shared, Task
 from qrarena.common import QrarenaError
@@ -58,6 +61,24 @@ def pool(home):
     assert [process for process in alive if process.status() != psutil.STATUS_ZOMBIE] == []
     assert not folder.exists()
     assert settings() == before
+
+
+def test_blueprints_solved_on_ray_are_the_same_bytes(pool, tmp_path, caplog):
+    text = 'game = "kuhn"\nlambda = 2\n'
+    for solver in ("cfr", "rqr", "comb"):
+        text += f'[blueprints.{solver}]\nsolver = "{solver}"\niterations = 50\ntarget = 1e-30\n'
+    plan, tasks = make_plan(parse_config(text), "c.toml"), set()
+    solve_blueprints(plan, tmp_path / "ray", pool, lambda task, *_: tasks.add(task))
+    assert tasks == {"solving on Ray"}
+    warnings = sorted(caplog.messages)
+    caplog.clear()
+    solve_blueprints(plan, tmp_path / "here", Pool(1), lambda *_: None)
+    assert warnings == sorted(caplog.messages) != []
+    there, here = (
+        {p.name: p.read_bytes() for p in tmp_path.glob(f"{d}/*/*")} for d in ("ray", "here")
+    )
+    assert len(here) == 3
+    assert there == here
 
 
 def test_ray_listens_and_connects_only_on_loopback(pool):

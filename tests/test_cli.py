@@ -119,7 +119,7 @@ def test_run_prints_one_whole_line_for_each_match_into_a_pipe(call, tmp_path):
     stored = json.loads((tmp_path / "results/mine/results.json").read_text())
     assert len(stored["matches"]) == 2
     for match in stored["matches"]:
-        cells = (match["a"], match["b"], f"{match['win_rate']:.1%}", f"{match['exact']:+.3f}")
+        cells = (match["a"], match["b"], f"{match['win_rate']:.1%}", f"{match['exact']:+z.3f}")
         assert any(all(cell in line for cell in cells) for line in printed.out.splitlines())
     assert json.loads(call("run mine.toml --json").out) == stored
 
@@ -152,7 +152,7 @@ def test_plain_progress_is_occasional(capsys):
         report("solving", second, 25, "")
     report("playing", 0, 0, "a")
     lines = capsys.readouterr().err.splitlines()
-    assert lines == ["solving 0%", "solving 40%", "solving 80%", "playing a"]
+    assert lines == ["solving 0%", "solving 40% 0:15 left", "solving 80% 0:05 left", "playing a"]
 
 
 @pytest.mark.parametrize(

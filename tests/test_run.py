@@ -2,12 +2,13 @@
 
 import csv
 import json
+import signal
 
 import pytest
 from matplotlib.image import imread
 from qrarena import arena
 from qrarena.arena import plots
-from qrarena.arena.folder import claim
+from qrarena.arena.folder import REPORTS, claim
 from qrarena.common import QrarenaError
 from qrarena.solvers import load_blueprint, solve
 
@@ -77,7 +78,7 @@ def test_the_files_say_the_same(result, stored):
     assert [float(row["gain"]) for row in rows] == [
         seat["gain"] for blueprint in stored["blueprints"] for seat in blueprint["seats"]
     ]
-    for name in ("payoff-lambda.png", "gain-exploitability.png"):
+    for name in ("payoff-lambda.png", "gain-exploitability.png", "convergence.png"):
         assert imread(result.folder / name).std() > 0.05
 
 
@@ -94,10 +95,58 @@ def test_plots_show_the_stored_figures(stored):
     assert point.get_xydata().tolist() == [[seat["exploitability"], seat["gain"]]]
 
 
+def test_the_convergence_plot_shows_every_run(result, stored):
+    lines = {line.get_label(): line for line in plots.convergence(stored).axes[0].lines}
+    assert list(lines) == ["nash: cfr", "greedy: rqr, seat 0", "greedy: rqr, seat 1"]
+    assert lines["nash: cfr"].get_xydata().tolist() == result.blueprints["nash"].history["cfr"]
+
+
+def test_each_pairing_has_its_own_seed_which_replays_it(result, tmp_path):
+    assert len({match.seed for match in result.matches}) == len(result.matches)
+    [played] = [m for m in result.matches if (m.a, m.b) == ("nash", "uniform")]
+    again = arena.match("kuhn", result.blueprints["nash"], "uniform", hands=4000, seed=played.seed)
+    assert (again.mean, again.wins) == (played.mean, played.wins)
+    alone = SMALL.format('opponents = ["uniform"]').replace(".a]", ".nash]")
+    assert run(tmp_path, alone).matches[0].seed == played.seed
+
+
+def tasks_of(folder, text, **options):
+    tasks = {}
+    run(folder, text, progress=lambda task, *_: tasks.setdefault(task), **options)
+    return [task for task in tasks if task.startswith(("solving", "reusing", "starting"))]
+
+
+def test_only_what_is_new_is_solved_and_short_solves_need_no_ray(tmp_path):
+    text = SMALL.format("").replace("workers = 1", "")
+    assert tasks_of(tmp_path, text) == ["solving a: cfr"]
+    for name in REPORTS:
+        (tmp_path / "out" / name).unlink(missing_ok=True)
+    with pytest.raises(QrarenaError, match=r"a\.qrb was solved with other settings"):
+        run(tmp_path, text + "\nseed = 1")
+    text += '\n[blueprints.twin]\nsolver = "cfr"\niterations = 9'
+    text += '\n[blueprints.b]\nsolver = "cfr"\nupdate = "dcfr"\ntarget = 0.01'
+    text += '\n[blueprints.c]\nsolver = "cfr"'
+    assert tasks_of(tmp_path, text) == ["reusing a", "solving b: cfr", "solving c: cfr"]
+    saved = load_blueprint(tmp_path / "out/blueprints/b.qrb")
+    assert saved.table() == solve("kuhn", update="dcfr", target=0.01).table()
+
+
+def test_an_interrupted_run_resumes(result, tmp_path):
+    def interrupt(task, done, total, status):
+        if task.endswith("seat 1") and done > 100:
+            signal.raise_signal(signal.SIGINT)
+
+    with pytest.raises(KeyboardInterrupt):
+        run(tmp_path, CONFIG, progress=interrupt)
+    assert tasks_of(tmp_path, CONFIG) == ["reusing nash", "solving greedy: rqr, seat 1"]
+    for name in ("results.json", "blueprints/greedy.qrb"):
+        assert (tmp_path / "out" / name).read_bytes() == (result.folder / name).read_bytes()
+
+
 def test_a_label_is_not_read_as_mathematics(stored, tmp_path):
     stored["game"] = stored["units"] = r"$\nonsense{$"
     plots.write_plots(stored, tmp_path)
-    assert len(list(tmp_path.glob("*.png"))) == 2
+    assert len(list(tmp_path.glob("*.png"))) == 3
 
 
 def test_only_the_same_config_may_write_to_a_folder_again(tmp_path):
