@@ -55,7 +55,7 @@ def ray_workers(rounds: int) -> Iterator[Row]:
     if cpu_count() < 2:
         raise Skipped("it needs two CPUs")
     with Pool(1) as one, Pool(2) as two:
-        for spec, engine, hands in ((STOCK_GAME, "rlcard", 2**15), ("leduc", "pettingzoo", 2**16)):
+        for spec, engine, hands in ((STOCK_GAME, "rlcard", 2**15), ("leduc", "pettingzoo", 2**17)):
             game = load_game(spec)
             pair = (load_player("uniform", game), load_player("clqr:lambda=2", game))
             play = partial(play_matches, game, [pair], engine=engine, seed=0)

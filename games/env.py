@@ -1,6 +1,9 @@
 """Any game as a PettingZoo AEC environment. Importing this module registers the built-in ones."""
 
+import functools
+import itertools
 import random
+from bisect import bisect
 from typing import Any, ClassVar
 
 import numpy as np
@@ -14,6 +17,7 @@ from .rules import CHANCE, END, CardRules
 
 AGENTS = ("player_0", "player_1")
 Observation = dict[str, Any]
+_REMEMBERED = 250_000  # the most leaves × observation size at which a game's positions are kept
 
 
 def observation_size(game: Game) -> int:
@@ -44,6 +48,50 @@ def observe(game: Game, state: Any, seat: int) -> Observation:
     return {"observation": vector, "action_mask": mask, "infoset": np.int64(infoset)}
 
 
+class _Position:
+    """A state and what the rules say of it. In a small game each is worked out only once."""
+
+    def __init__(self, game: Game, state: Any, remember: bool) -> None:
+        self.game, self.state, self._remember = game, state, remember
+        rules = game.rules
+        self.turn = rules.turn(state)
+        self.moves = () if self.turn == END else rules.moves(state)
+        self.payoffs = rules.payoffs(state) if self.turn == END else ()
+        chances = rules.chances(state) if self.turn == CHANCE else ()
+        self._thresholds = list(itertools.accumulate(chances))
+        self._after: dict[str, _Position] = {}
+        self._shown: dict[int, Observation] = {}
+
+    def draw(self, uniform: float) -> str:
+        """Chance's move, for a random number in [0, 1)."""
+        thresholds = self._thresholds
+        return self.moves[bisect(thresholds, uniform * thresholds[-1], 0, len(thresholds) - 1)]
+
+    def after(self, move: str) -> "_Position":
+        position = self._after.get(move)
+        if position is None:
+            position = _Position(self.game, self.game.rules.play(self.state, move), self._remember)
+            if self._remember:
+                self._after[move] = position
+        return position
+
+    def observe(self, seat: int) -> Observation:
+        """A copy, which the caller may change."""
+        shown = self._shown.get(seat)
+        if shown is None:
+            shown = self._shown[seat] = observe(self.game, self.state, seat)
+        return {
+            "observation": shown["observation"].copy(),
+            "action_mask": shown["action_mask"].copy(),
+            "infoset": shown["infoset"],
+        }
+
+
+@functools.lru_cache(maxsize=4)
+def _start(game: Game) -> _Position:
+    return _Position(game, game.rules.start(), game.size * observation_size(game) <= _REMEMBERED)
+
+
 class GameEnv(pettingzoo.AECEnv):  # type: ignore[misc]
     """`player_0` has seat 0. An illegal action raises an error and changes nothing."""
 
@@ -69,7 +117,7 @@ class GameEnv(pettingzoo.AECEnv):  # type: ignore[misc]
             for agent in AGENTS
         }
         self._random = random.Random()
-        self._state = game.rules.start()
+        self._position = _start(game)
         #: The moves of this hand, chance's included: for the dealer, not for the players.
         self.moves: list[str] = []
 
@@ -90,17 +138,16 @@ class GameEnv(pettingzoo.AECEnv):  # type: ignore[misc]
         self.infos: dict[str, dict[str, Any]] = {agent: {} for agent in AGENTS}
         self.agent_selection = AGENTS[0]
         self.moves = []
-        self._advance(self.game.rules.start())
+        self._advance(_start(self.game))
 
-    def _advance(self, state: Any) -> None:
-        rules = self.game.rules
-        while (turn := rules.turn(state)) == CHANCE:
-            [move] = self._random.choices(rules.moves(state), rules.chances(state))
+    def _advance(self, position: _Position) -> None:
+        while (turn := position.turn) == CHANCE:
+            move = position.draw(self._random.random())
             self.moves.append(move)
-            state = rules.play(state, move)
-        self._state = state
+            position = position.after(move)
+        self._position = position
         if turn == END:
-            self.rewards = dict(zip(AGENTS, rules.payoffs(state), strict=True))
+            self.rewards = dict(zip(AGENTS, position.payoffs, strict=True))
             self._cumulative_rewards = dict(self.rewards)
             self.terminations = dict.fromkeys(AGENTS, True)
         else:
@@ -109,24 +156,23 @@ class GameEnv(pettingzoo.AECEnv):  # type: ignore[misc]
             self.render()
 
     def observe(self, agent: str) -> Observation:
-        return observe(self.game, self._state, AGENTS.index(agent))
+        return self._position.observe(AGENTS.index(agent))
 
     def step(self, action: int | None) -> None:
         if self.terminations[self.agent_selection]:
             self._was_dead_step(action)
             return
-        names, rules = self.game.actions, self.game.rules
-        legal = rules.moves(self._state)
+        names, legal = self.game.actions, self._position.moves
         known = isinstance(action, int | np.integer) and 0 <= action < len(names)
         if action is None or not known or names[action] not in legal:
             numbers = [names.index(move) for move in legal]
             raise QrarenaError(f"illegal action {action!r}; the legal ones are {numbers}")
         self.moves.append(names[action])
-        self._advance(rules.play(self._state, names[action]))
+        self._advance(self._position.after(names[action]))
 
     def render(self) -> str | None:
         """What a spectator sees: no hidden card or bid."""
-        text = self.game.rules.describe(self._state, None)
+        text = self.game.rules.describe(self._position.state, None)
         if self.render_mode != "human":
             return text
         print(text, end="\n\n")
