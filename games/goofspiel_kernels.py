@@ -76,13 +76,13 @@ def _multiply_block(
             first, second = sums[2 * i] + by_hand[at], sums[2 * i + 1] + by_hand[at + 1]
             sums[2 * i], sums[2 * i + 1] = first, second
     for j in range(base, op.blocks[ours + 1]):
-        at = 2 * np.uint32(j - base)
-        out[sequence[j]], out[sequence[j] + 1] = sums[at], sums[at + 1]
-        sums[at] = sums[at + 1] = 0.0
+        pair = 2 * np.uint32(j - base)
+        out[sequence[j]], out[sequence[j] + 1] = sums[pair], sums[pair + 1]
+        sums[pair] = sums[pair + 1] = 0.0
 
 
 @kernel
-def _multiply_job(op: Blocks, job: int, plan: Floats, out: Floats) -> None:
+def _multiply_job(op: Blocks, job: np.int64, plan: Floats, out: Floats) -> None:
     sums, by_hand = np.zeros(2 * op.widest), np.empty(op.endings.shape[2])
     for theirs in range(op.jobs[job], op.jobs[job + 1]):
         _multiply_block(op, theirs, plan, out, sums, by_hand)

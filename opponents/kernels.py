@@ -6,7 +6,7 @@ from ..common.arrays import Floats
 from ..common.jit import inlined, kernel, parallel_kernel, prange
 from ..games.kernels import locate
 from ..games.treeplex import Treeplex
-from .models import BEST, Rule
+from .models import AGENT, BEST, LOGIT, POWER, RANK, SOFTPLUS, Rule
 
 
 @inlined
@@ -29,12 +29,86 @@ def _respond_set(start: int, width: int, rule: Rule, values: Floats, behaviour: 
 
 
 @kernel
+def _softplus_score(z: float) -> tuple[float, float]:
+    """log(log(1 + e^z)) and its derivative, without overflow."""
+    z = min(max(z, -1e300), 1e300)
+    if z < -36.0:
+        return z, 1.0
+    softplus = max(z, 0.0) + math.log1p(math.exp(-abs(z)))
+    return math.log(softplus), 1.0 / (1.0 + math.exp(-z)) / softplus
+
+
+@inlined
+def score_slope(rule: Rule, value: float) -> float:
+    """The derivative of the log of the generator. It is 0 for a response to ranks alone."""
+    kind, lam, _ = rule
+    if kind == LOGIT:
+        return lam
+    if kind == POWER:
+        return lam / math.hypot(1.0, value)
+    return lam * _softplus_score(lam * value)[1] if kind == SOFTPLUS else 0.0
+
+
+@kernel
+def _rank_weight(rule: Rule, values: Floats, value: float) -> float:
+    """The mean probability of the places that this value and those tied with it take."""
+    _, first, second = rule
+    ahead = tied = 0
+    for other in values:
+        if abs(other - value) <= 1e-12 * (abs(other) + abs(value)):
+            tied += 1
+        elif other > value:
+            ahead += 1
+    rest, total = max(0.0, 1.0 - first - second) / max(1, len(values) - 2), 0.0
+    for place in range(ahead, ahead + tied):
+        total += first if place == 0 else second if place == 1 else rest
+    return total / tied
+
+
+@kernel
+def _respond_otherwise(rule: Rule, values: Floats, reach: float, behaviour: Floats) -> float:
+    """As `_respond_set`, for the models that are not a logit of counterfactual values."""
+    kind, lam, _ = rule
+    best, total, expected = -math.inf, 0.0, 0.0
+    for value in values:
+        best = max(best, value)
+    for a, value in enumerate(values):
+        if kind == RANK:
+            behaviour[a] = _rank_weight(rule, values, value)
+        elif kind == POWER:
+            behaviour[a] = math.exp(lam * (math.asinh(value) - math.asinh(best)))
+        elif kind == SOFTPLUS:
+            behaviour[a] = math.exp(
+                _softplus_score(lam * value)[0] - _softplus_score(lam * best)[0]
+            )
+        else:  # a set that is never reached has no expected utilities, and is played uniformly
+            behaviour[a] = math.exp(lam * ((value - best) / reach)) if reach > 0.0 else 1.0
+        total += behaviour[a]
+    for a, value in enumerate(values):
+        behaviour[a] /= total
+        expected += behaviour[a] * value
+    return expected
+
+
+@kernel
 def _respond_span(
-    seat: Treeplex, low: int, high: int, rule: Rule, values: Floats, behaviour: Floats
+    seat: Treeplex,
+    low: int,
+    high: int,
+    rule: Rule,
+    values: Floats,
+    reach: Floats,
+    behaviour: Floats,
 ) -> None:
     for back in range(high - low):
         start, width, parent = locate(seat, high - 1 - back)
-        if width == 2:
+        if rule[0] > LOGIT:
+            here, end = 0.0, start + width
+            if rule[0] == AGENT:  # every action's leaves add up to the set's reach
+                here = reach[start]
+                reach[parent] += here
+            expected = _respond_otherwise(rule, values[start:end], here, behaviour[start:end])
+        elif width == 2:
             expected = _respond_set(start, 2, rule, values, behaviour)
         elif width == 3:
             expected = _respond_set(start, 3, rule, values, behaviour)
@@ -44,15 +118,18 @@ def _respond_span(
 
 
 @parallel_kernel
-def fill_response(seat: Treeplex, rule: Rule, values: Floats, behaviour: Floats) -> None:
+def fill_response(
+    seat: Treeplex, rule: Rule, values: Floats, reach: Floats, behaviour: Floats
+) -> None:
     """Write the response into `behaviour`. A best response splits evenly among exact ties.
 
     `values` comes in as each sequence's own payoff, from the operator, and is changed in place
-    to its counterfactual value; so `values[0]` ends as the responder's expected payoff.
+    to its counterfactual value; so `values[0]` ends as the responder's expected payoff. `reach`
+    is treated likewise, by the agent model alone.
     """
     cuts = seat.cuts
     behaviour[0] = 1.0
     if len(cuts) > 1:
         for k in prange(len(cuts) - 1):
-            _respond_span(seat, cuts[k], cuts[k + 1], rule, values, behaviour)
-    _respond_span(seat, 0, cuts[0], rule, values, behaviour)
+            _respond_span(seat, cuts[k], cuts[k + 1], rule, values, reach, behaviour)
+    _respond_span(seat, 0, cuts[0], rule, values, reach, behaviour)

@@ -1,19 +1,26 @@
 """Opponent models: rules that turn the values of a set's actions into probabilities."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from ..common.errors import check_choice, check_number
+from ..common.errors import QrarenaError, check_choice, check_number
 from ..common.specs import Option, read_options, spec_name, write_spec
 
-BEST, LOGIT = range(2)
+BEST, LOGIT, POWER, SOFTPLUS, RANK, AGENT = range(6)
+_GENERATORS = {"power": POWER, "softplus": SOFTPLUS}
 _OPTIONS: dict[str, dict[str, Option | type]] = {
     "clqr": {"lambda": float},
+    "canonical": {"generator": str, "lambda": float},
+    "laqr": {"lambda": float},
+    "rank": {"first": 0.5, "second": 0.3},
     "best-response": {},
 }
 MODEL_NAMES = tuple(_OPTIONS)
 
-#: A model as the kernels take it: its kind and two numbers.
+#: A model as the kernels take it: its kind, and its λ or the two probabilities of `rank`.
 Rule = tuple[int, float, float]
+#: One λ, or several.
+Lambdas = float | Sequence[float]
 
 
 @dataclass(frozen=True)
@@ -23,6 +30,14 @@ class Model:
     spec: str
     lam: float | None
     rule: Rule
+
+
+def _rank_rule(first: float, second: float) -> Rule:
+    check_number("first", first, 0, 1)
+    check_number("second", second, 0, first)
+    if not -1e-12 <= 1 - first - second <= second + 1e-12:
+        raise QrarenaError("rank: first and second must leave from 0 to second for the rest")
+    return RANK, first, second
 
 
 def load_model(spec: "str | float | Model") -> Model:
@@ -35,13 +50,84 @@ def load_model(spec: "str | float | Model") -> Model:
     options = read_options(spec, _OPTIONS[name])
     if name == "best-response":
         return Model(name, None, (BEST, 0.0, 0.0))
+    if name == "rank":
+        return Model(write_spec(name, options, _OPTIONS[name]), None, _rank_rule(**options))
     lam = options["lambda"] = check_number("lambda", options["lambda"])
-    return Model(write_spec(name, options, _OPTIONS[name]), lam, (LOGIT, lam, 0.0))
+    kind = AGENT if name == "laqr" else LOGIT
+    if name == "canonical":
+        kind = _GENERATORS[check_choice("generator", options["generator"], _GENERATORS)]
+    return Model(write_spec(name, options, _OPTIONS[name]), lam, (kind, lam, 0.0))
+
+
+def with_lambda(family: str, lam: float) -> Model:
+    """The model of a spec such as `laqr` with this λ, in place of any that the spec has."""
+    name = check_choice("opponent model", spec_name(family), _OPTIONS)
+    if "lambda" not in _OPTIONS[name]:
+        raise QrarenaError(f"{name} has no lambda")
+    options = without_lambda(family).partition(":")[2]
+    return load_model(f"{name}:{options},lambda={check_number('lambda', lam)!r}")
+
+
+def _is_lambda(item: str) -> bool:
+    return item.partition("=")[0].strip().lower() == "lambda"
+
+
+def without_lambda(spec: str) -> str:
+    items = [item for item in spec.partition(":")[2].split(",") if not _is_lambda(item)]
+    return f"{spec_name(spec)}:{','.join(items)}".removesuffix(":")
+
+
+def lacks_lambda(spec: str) -> bool:
+    """Whether the model takes a λ that the spec does not give."""
+    given = any(map(_is_lambda, spec.partition(":")[2].split(",")))
+    return "lambda" in _OPTIONS.get(spec_name(spec), {}) and not given
 
 
 def clqr(lam: float) -> Model:
     """Counterfactual logit quantal response: uniform at λ = 0, a best response as λ grows."""
-    return load_model(f"clqr:lambda={check_number('lambda', lam)!r}")
+    return with_lambda("clqr", lam)
 
 
 BEST_RESPONSE = load_model("best-response")
+
+
+@dataclass(frozen=True)
+class Population:
+    """Models of one kind, and the share of the opponents that each stands for."""
+
+    models: tuple[Model, ...]
+    weights: tuple[float, ...] = (1.0,)
+
+    def members(self) -> Iterable[tuple[Model, float]]:
+        return zip(self.models, self.weights, strict=True)
+
+    def strengthened(self, factor: float) -> "Population":
+        """The same with every λ multiplied."""
+        models = (with_lambda(model.spec, (model.lam or 0.0) * factor) for model in self.models)
+        return Population(tuple(models), self.weights)
+
+
+def _listed(values: Lambdas) -> list[float]:
+    several = isinstance(values, Iterable) and not isinstance(values, str)
+    return list(values) if several else [values]  # type: ignore[arg-type, list-item]
+
+
+def load_population(
+    lam: Lambdas | None, weights: Sequence[float] | None = None, opponent: str | None = None
+) -> Population | None:
+    """The `opponent` model, CLQR by default, at each λ. None if neither is given."""
+    if lam is None:
+        models = [] if opponent is None else [load_model(opponent)]
+    elif opponent is not None and any(map(_is_lambda, opponent.partition(":")[2].split(","))):
+        raise QrarenaError(f"lambda is given twice: by itself and in {opponent!r}")
+    elif not (models := [with_lambda(opponent or "clqr", one) for one in _listed(lam)]):
+        raise QrarenaError("lambda is an empty list")
+    given = [1.0] * len(models) if weights is None else _listed(weights)
+    shares = [check_number("a weight", weight, 0, 1e100) for weight in given]
+    if len(shares) != len(models):
+        raise QrarenaError(f"there are {len(shares)} weights for {len(models)} values of lambda")
+    if not models:
+        return None
+    if not sum(shares):
+        raise QrarenaError("the weights are all 0")
+    return Population(tuple(models), tuple(share / sum(shares) for share in shares))

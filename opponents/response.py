@@ -6,7 +6,7 @@ from ..common.arrays import Floats
 from ..games.game import Game, Weight
 from ..games.kernels import multiply, to_plan
 from .kernels import fill_response
-from .models import BEST_RESPONSE, Model
+from .models import AGENT, BEST_RESPONSE, Model
 
 
 def sequence_payoffs(game: Game, seat: int, other_plan: Floats, weight: Weight) -> Floats:
@@ -20,7 +20,8 @@ def answer(game: Game, seat: int, other_plan: Floats, model: Model) -> tuple[Flo
     """`seat`'s response to a plan, and the counterfactual value of each of its sequences."""
     values = sequence_payoffs(game, seat, other_plan, seat)
     behaviour = np.empty_like(values)
-    fill_response(game.seats[seat], model.rule, values, behaviour)
+    reach = sequence_payoffs(game, seat, other_plan, "reach") if model.rule[0] == AGENT else values
+    fill_response(game.seats[seat], model.rule, values, reach, behaviour)
     return behaviour, values
 
 
@@ -32,5 +33,5 @@ def respond(game: Game, seat: int, other_behaviour: Floats, model: Model) -> Flo
 def best_total(game: Game, seat: int, payoffs: Floats) -> float:
     """The most that any plan of `seat` collects from these payoffs for each sequence."""
     values = payoffs.copy()
-    fill_response(game.seats[seat], BEST_RESPONSE.rule, values, np.empty_like(values))
+    fill_response(game.seats[seat], BEST_RESPONSE.rule, values, values, np.empty_like(values))
     return float(values[0])

@@ -1,8 +1,12 @@
 from .blueprint import Blueprint as Blueprint
 from .blueprint import load_blueprint as load_blueprint
 from .evaluation import Evaluation as Evaluation
+from .evaluation import LambdaEvaluation as LambdaEvaluation
 from .evaluation import SeatEvaluation as SeatEvaluation
 from .evaluation import evaluate as evaluate
+from .frontiers import Frontier as Frontier
+from .frontiers import FrontierPoint as FrontierPoint
+from .frontiers import frontier as frontier
 from .solving import solve as solve
 from .tables import table_csv as table_csv
 from .tables import table_json as table_json

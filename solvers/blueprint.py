@@ -60,9 +60,11 @@ class Blueprint:
         words = ["qrarena", "solve", game.spec]
         if self.parameters:
             words += ["--solver", self.solver]
-        for key in ("lambda", "p"):
-            if self.parameters.get(key) is not None:
-                words += [f"--{key}", str(self.parameters[key]).removesuffix(".0")]
+        for key, value in self.parameters.items():
+            if key != "iterations":
+                items = value if isinstance(value, list) else [value]
+                text = ",".join(str(item).removesuffix(".0") for item in items)
+                words += [f"--{key.replace('_', '-')}", text]
         raise QrarenaError(
             f"{name} is for {self.game.spec}, which is a different game from {game.spec}; "
             f"make one with: {shlex.join(words)} --out FILE"

@@ -17,11 +17,11 @@ def cfr(driver: Driver) -> tuple[Solution, Solution]:
 
 
 def cfr_qr(driver: Driver) -> tuple[Solution, Solution]:
-    update, model = driver.settings.update_or("cfr+"), driver.settings.model
+    update, population = driver.settings.update_or("cfr+"), driver.settings.trained_against
 
     def solve_seat(seat: int) -> Solution:
         return driver.run(
-            f"cfr-qr, seat {seat}", lambda: Training(driver.game, seat, update, model, p=1.0)
+            f"cfr-qr, seat {seat}", lambda: Training(driver.game, seat, update, population, p=1.0)
         ).solution("quantal Nash equilibrium")
 
     return driver.each_seat(solve_seat)

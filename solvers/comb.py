@@ -8,20 +8,22 @@ from .measures import utility
 SWEEP = tuple(step / 10 for step in range(11))
 
 
+def combine(nash: Solution, quantal: Solution, p: float) -> Floats:
+    return p * quantal.plan + (1 - p) * nash.plan
+
+
 def comb(driver: Driver) -> tuple[Solution, Solution]:
     """Without a given p, the paper's sweep picks the one that earns the most."""
     game, settings = driver.game, driver.settings
     nash, quantal = cfr(driver), cfr_qr(driver)
 
     def solve_seat(seat: int) -> Solution:
-        def mixed(p: float) -> Floats:
-            return p * quantal[seat].plan + (1 - p) * nash[seat].plan
-
-        p = settings.p
+        pair, p = (nash[seat], quantal[seat]), settings.p
         if p is None:
-            p = max(SWEEP, key=lambda p: utility(game, seat, mixed(p), settings.model))
-        parts = (nash[seat].report, quantal[seat].report)
-        report = {key: max(part[key] for part in parts) for key in ("gap", "iterations")}
-        return Solution(mixed(p), {"concept": "mix of Nash and QNE", **report, "p": float(p)})
+            p = max(SWEEP, key=lambda p: utility(game, seat, combine(*pair, p), settings.faced))
+        report = {key: max(part.report[key] for part in pair) for key in ("gap", "iterations")}
+        return Solution(
+            combine(*pair, p), {"concept": "mix of Nash and QNE", **report, "p": float(p)}
+        )
 
     return driver.each_seat(solve_seat)

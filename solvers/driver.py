@@ -114,9 +114,9 @@ class Driver:
         game, seat = self.game, training.seat
         if self.progress is silent:
             return ""
-        if training.model is None:
+        if training.population is None:
             return f"exploitability {gap:.2g}" if game.zero_sum else f"gap {gap:.2g}"
-        earned = utility(game, seat, plan, training.model)
+        earned = utility(game, seat, plan, training.population)
         if game.zero_sum and (game.symmetric or fits_linear_program(game)):
             return f"gain {earned - game_value(game, seat).value:.4f}, gap {gap:.2g}"
         return f"utility {earned:.4f}, gap {gap:.2g}"

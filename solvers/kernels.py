@@ -6,12 +6,14 @@ import numpy as np
 
 from ..common.arrays import Floats
 from ..common.jit import inlined, kernel, parallel_kernel, prange, uniform
-from ..games.kernels import Operator, fill_plan, locate, multiply
+from ..games.kernels import fill_plan, locate, multiply
 from ..games.treeplex import Treeplex
 from ..opponents.kernels import fill_response
-from ..opponents.models import BEST, Rule
+from ..opponents.models import BEST
+from .gradient_kernels import Crowd, Operators, assign, meet
 from .updates import Update
 
+SELF_PLAY, SAMPLED, GRADIENT = range(3)
 # The entries of `dials`, the loop's state that is not a vector over sequences.
 P, STEP, DECAY, VALUE, GAIN, WAS_QUANTAL = range(6)
 _THRESHOLD = 1.00001  # the paper's: a smaller change in gain does not move p
@@ -97,14 +99,43 @@ def _tune(dials: Floats, gain: float) -> None:
 
 
 @kernel
-def iterate(
-    seats: tuple[Treeplex, Treeplex],
-    operators: tuple[Operator, Operator, Operator],
+def _sample_answer(
+    theirs: Treeplex,
+    ops: Operators,
     us: Learner,
     them: Learner,
+    crowd: Crowd,
+    dials: Floats,
+    draw: float,
+    weight: float,
+) -> Floats:
+    """RQR's opponent: the population's plan with probability p, and else a best response's."""
+    tuning = dials[STEP] > 0.0
+    if tuning or draw < dials[P]:  # for a literal False, numba would compile `meet` twice
+        meet(theirs, ops, us.plan, them.values, crowd, np.bool_(False))  # type: ignore[arg-type]
+    if tuning:
+        multiply(ops.ours, crowd.faced, us.values)
+        earned = 0.0
+        for s in range(len(us.plan)):
+            earned += us.plan[s] * us.values[s]
+        _tune(dials, earned - dials[VALUE])
+    dials[WAS_QUANTAL] = draw < dials[P]
+    if dials[WAS_QUANTAL]:
+        return crowd.faced
+    fill_response(theirs, (BEST, 0.0, 0.0), them.values, crowd.w, them.behaviour)
+    fill_plan(theirs, them.behaviour, them.plan, them.total, weight)
+    return them.plan
+
+
+@kernel
+def iterate(
+    seats: tuple[Treeplex, Treeplex],
+    ops: Operators,
+    us: Learner,
+    them: Learner,
+    crowd: Crowd,
     update: Update,
-    self_play: bool,
-    rule: Rule,
+    mode: int,
     key: np.uint64,
     dials: Floats,
     done: int,
@@ -112,38 +143,28 @@ def iterate(
 ) -> None:
     """Run iterations `done + 1` to `stop`, changing the learners and `dials` in place.
 
-    We are answered by another learner (CFR), or else by `rule` with probability p and by a best
-    response otherwise (RQR; CFR-QR at p = 1, CFR-BR at p = 0). The operators give our payoffs,
-    their payoffs, and our payoffs over their sequences. `them.total` sums the rational answers.
+    The mode says who answers us. `SELF_PLAY` is CFR. `SAMPLED` is RQR, which is CFR-QR at p = 1
+    and CFR-BR at p = 0. `GRADIENT` weighs the population's gradient by p and a learning adversary
+    by 1 - p. In each, `them.total` sums the rational answers.
     """
     ours, theirs = seats
-    for t in range(done + 1, stop + 1):
-        multiply(operators[1], us.plan, them.values)
-        if self_play:
-            learn(theirs, them, update, float(t))
+    for step in range(done + 1, stop + 1):
+        t, p = float(step), dials[P]
+        multiply(ops.theirs, us.plan, them.values)
+        if mode == SELF_PLAY:
+            learn(theirs, them, update, t)
+            faced = them.plan
+        elif mode == SAMPLED:
+            draw = uniform(key, step)
+            faced = _sample_answer(theirs, ops, us, them, crowd, dials, draw, t**update.gamma)
         else:
-            if dials[STEP] > 0.0:
-                _tune(dials, _utility(theirs, operators[2], us, them, rule) - dials[VALUE])
-            quantal = uniform(key, t) < dials[P]
-            dials[WAS_QUANTAL] = quantal
-            answer = rule if quantal else (BEST, 0.0, 0.0)
-            fill_response(theirs, answer, them.values, them.behaviour)
-            weight = 0.0 if quantal else float(t) ** update.gamma
-            fill_plan(theirs, them.behaviour, them.plan, them.total, weight)
-        multiply(operators[0], them.plan, us.values)
-        learn(ours, us, update, float(t))
-
-
-@kernel
-def _utility(theirs: Treeplex, payoffs: Operator, us: Learner, them: Learner, rule: Rule) -> float:
-    """What our current plan earns against `rule`. Their regrets, unused here, are scratch."""
-    scratch = them.regret
-    for s in range(len(scratch)):
-        scratch[s] = them.values[s]
-    fill_response(theirs, rule, scratch, them.behaviour)
-    fill_plan(theirs, them.behaviour, them.plan, them.total, 0.0)
-    multiply(payoffs, us.plan, scratch)
-    utility = 0.0
-    for s in range(len(scratch)):
-        utility += them.plan[s] * scratch[s]
-    return utility
+            meet(theirs, ops, us.plan, them.values, crowd, mode == GRADIENT)
+            faced = crowd.faced
+            if p < 1.0:
+                learn(theirs, them, update, t)
+                assign(faced, them.plan, 1.0 - p, p)
+        multiply(ops.ours, faced, us.values)
+        if mode == GRADIENT and not ops.opposed:
+            multiply(ops.theirs_over_ours, crowd.pushed, us.plan)  # the plan is about to be redone
+            assign(us.values, us.plan, p, 1.0)
+        learn(ours, us, update, t)

@@ -33,14 +33,12 @@ class SecurityProgram:
         unused = sparse.csr_array((self.treeplex.sets + 1, theirs.sets + 1))
         self.flow = sparse.hstack((flow_matrix(self.treeplex), unused), format="csr")
 
-    def safest(self) -> Floats:
-        """The plan with the best worst case: a Nash strategy."""
-        count = self.treeplex.sequences
-        cost, bounds = np.zeros(self.flow.shape[1]), np.full((self.flow.shape[1], 2), np.inf)
-        cost[count] = -1
-        bounds[:count, 0], bounds[count:, 0] = 0, -np.inf
+    def _optimise(self, cost: Floats, plan_bounds: Floats, floor: float) -> Floats | None:
+        count, variables = self.treeplex.sequences, self.flow.shape[1]
+        bounds = np.tile([-np.inf, np.inf], (variables, 1))
+        bounds[:count], bounds[count, 0] = plan_bounds, floor / self.scale
         result = optimize.linprog(
-            cost,
+            np.pad(cost, (0, variables - len(cost))),
             A_ub=self.below,
             b_ub=np.zeros(self.below.shape[0]),
             A_eq=self.flow,
@@ -48,6 +46,22 @@ class SecurityProgram:
             bounds=bounds,
             options={"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10},
         )
-        if result.x is None:
-            raise QrarenaError(f"the linear program failed: {result.message}")
+        if not result.success:
+            return None
         return to_plan(self.treeplex, to_behaviour(self.treeplex, result.x[:count]))
+
+    def safest(self) -> Floats:
+        """The plan with the best worst case: a Nash strategy."""
+        cost = np.append(np.zeros(self.treeplex.sequences), -1.0)
+        plan = self._optimise(cost, np.array([0, np.inf]), -np.inf)
+        if plan is None:
+            raise QrarenaError("HiGHS could not solve the game's linear program")
+        return plan
+
+    def best_near(
+        self, payoffs: Floats, floor: float, plan: Floats, radius: float
+    ) -> Floats | None:
+        """The plan that collects most `payoffs` with a worst case of at least `floor`, among those
+        within `radius` of `plan` in every entry; None if there is none."""
+        box = np.stack((np.maximum(plan - radius, 0), plan + radius), axis=1)
+        return self._optimise(-payoffs / (np.abs(payoffs).max() or 1.0), box, floor)

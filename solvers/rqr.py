@@ -10,13 +10,13 @@ _TUNING_ITERATIONS = 2_000
 
 def rqr(driver: Driver) -> tuple[Solution, Solution]:
     game, settings = driver.game, driver.settings
-    update = settings.update_or("cfr+")
+    update, population = settings.update_or("cfr+"), settings.trained_against
 
     def tuned_p(seat: int) -> float:
         iterations = min(driver.iterations, _TUNING_ITERATIONS)
 
         def start() -> Training:
-            training = Training(game, seat, update, settings.model, 0.5, settings.seed, run=1)
+            training = Training(game, seat, update, population, 0.5, settings.seed, run=1)
             training.tune_p(iterations, game_value(game, seat).value if game.zero_sum else 0.0)
             return training
 
@@ -26,7 +26,7 @@ def rqr(driver: Driver) -> tuple[Solution, Solution]:
         p = tuned_p(seat) if settings.p is None else float(settings.p)
         return driver.run(
             f"rqr, seat {seat}",
-            lambda: Training(game, seat, update, settings.model, p, settings.seed),
+            lambda: Training(game, seat, update, population, p, settings.seed),
         ).solution("restricted quantal response", p=p)
 
     return driver.each_seat(solve_seat)

@@ -1,54 +1,100 @@
 """What a solver is asked to do, checked before any work starts. Nothing here imports numba."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from ..common.errors import QrarenaError, check_choice, check_count, check_number, check_positive
 from ..games.game import Game
-from ..opponents.models import Model, clqr
+from ..opponents.models import AGENT, BEST, Lambdas, Population, load_population
 from .updates import UPDATES, Update
 
-#: Each solver, and which of the optional settings it takes.
-_TAKES = {
-    "cfr": (),
-    "cfr-qr": ("lambda",),
-    "rqr": ("lambda", "p"),
-    "comb": ("lambda", "p"),
+_LOOP = ("iterations", "update", "target")
+#: Each solver, and which of the optional settings it takes. Any may be told its opponent, which
+#: a blueprint keeps as the one to evaluate against; those with "lambda" here must be.
+_TAKES: dict[str, tuple[str, ...]] = {
+    "cfr": _LOOP,
+    "cfr-qr": (*_LOOP, "lambda", "train_factor"),
+    "rqr": (*_LOOP, "lambda", "train_factor", "p"),
+    "comb": (*_LOOP, "lambda", "train_factor", "p"),
+    "qse": (*_LOOP, "lambda", "p", "max_exploitability", "restarts"),
 }
 SOLVERS = tuple(_TAKES)
+_ALWAYS = ("solver", "seed", "lam", "weights", "opponent")
+
+
+def needs_opponent(solver: str) -> bool:
+    return "lambda" in _TAKES.get(solver, ())
 
 
 @dataclass(frozen=True)
 class Settings:
+    """The arguments of `solve` that decide its result."""
+
     solver: str
-    lam: float | None = None
+    lam: Lambdas | None = None
     iterations: int | None = None
     p: float | None = None
     seed: int = 0
     update: str | None = None
     target: float | None = None
+    weights: Sequence[float] | None = None
+    opponent: str | None = None
+    train_factor: float | None = None
+    max_exploitability: float | None = None
+    restarts: int | None = None
 
     def __post_init__(self) -> None:
         takes = _TAKES[check_choice("solver", self.solver, SOLVERS)]
+        for name in self._given():
+            if name not in takes and name not in _ALWAYS:
+                raise QrarenaError(f"{self.solver} takes no {name.replace('_', '-')}")
         check_count("seed", self.seed, 0)
         if self.iterations is not None:
             check_count("iterations", self.iterations)
+        if self.restarts is not None:
+            check_count("restarts", self.restarts, 0, 10_000)
         if self.update is not None:
             check_choice("update rule", self.update, UPDATES)
         if self.target is not None:
             check_positive("target", self.target)
-        if self.lam is not None:  # CFR does not use it, but keeps it as the λ to evaluate at
-            check_number("lambda", self.lam)
-        elif "lambda" in takes:
-            raise QrarenaError(f"{self.solver} needs the opponent's lambda, as in --lambda 2")
         if self.p is not None:
-            if "p" not in takes:
-                raise QrarenaError(f"{self.solver} takes no p")
             check_number("p", self.p, 0, 1)
+        if self.max_exploitability is not None:
+            check_number("max-exploitability", self.max_exploitability)
+            if self.p is not None or self.target is not None:
+                raise QrarenaError("max-exploitability moves p itself, so it takes no p or target")
+        if self.population is not None or needs_opponent(self.solver):
+            self._check_opponent()
+
+    def _check_opponent(self) -> None:
+        kind = self.trained_against.models[0].rule[0]
+        if self.solver == "qse" and kind in (AGENT, BEST):
+            name = self.faced.models[0].spec
+            raise QrarenaError(f"qse does not apply to {name}, whose response jumps; use rqr")
+
+    def _given(self) -> dict[str, Any]:
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: value for name, value in values.items() if value is not None}
+
+    @cached_property
+    def population(self) -> Population | None:
+        return load_population(self.lam, self.weights, self.opponent)
 
     @property
-    def model(self) -> Model:
-        return clqr(self.lam or 0.0)
+    def faced(self) -> Population:
+        if self.population is None:
+            raise QrarenaError(f"{self.solver} needs the opponent's lambda")
+        return self.population
+
+    @property
+    def trained_against(self) -> Population:
+        if self.train_factor is None:
+            return self.faced
+        return self.faced.strengthened(check_positive("train-factor", self.train_factor))
 
     def update_or(self, default: str) -> Update:
         return UPDATES[self.update or default]
@@ -60,7 +106,18 @@ class Settings:
 
     def parameters(self, game: Game) -> dict[str, Any]:
         """What a blueprint records. With the game, solver and seed, this decides the result."""
-        given = {"lambda": self.lam, "p": self.p, "target": self.target}
-        numbers = {key: float(value) for key, value in given.items() if value is not None}
-        update = {} if self.update is None else {"update": self.update}
-        return {"iterations": self.iterations_for(game), **numbers, **update}
+        recorded: dict[str, Any] = {}
+        if "iterations" in _TAKES[self.solver]:
+            recorded["iterations"] = self.iterations_for(game)
+        for name, value in self._given().items():
+            if name in ("update", "opponent"):
+                recorded[name] = value
+            elif name == "restarts":
+                recorded[name] = int(value)
+            elif name not in ("solver", "seed", "iterations"):
+                numbers = np.array(value, float)
+                single = name == "lam" and numbers.size == 1
+                recorded["lambda" if name == "lam" else name] = (
+                    numbers.item() if single else numbers.tolist()
+                )
+        return recorded

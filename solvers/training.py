@@ -9,17 +9,19 @@ from ..common.files import Arrays
 from ..games.game import Game
 from ..games.kernels import to_plan
 from ..games.treeplex import Treeplex, to_behaviour, uniform_behaviour
-from ..opponents.models import BEST_RESPONSE, Model
+from ..opponents.models import Population
+from ..opponents.response import sequence_payoffs
 from . import kernels
+from .crowd import make_crowd, payoffs_against
 from .kernels import Learner
-from .measures import equilibrium_gap
+from .measures import regret
 from .updates import Update
 
 
 def new_learner(seat: Treeplex) -> Learner:
     behaviour = uniform_behaviour(seat)
-    regret, total, values = (np.zeros(seat.sequences) for _ in range(3))
-    return Learner(regret, behaviour, to_plan(seat, behaviour), total, values)
+    regrets, total, values = (np.zeros(seat.sequences) for _ in range(3))
+    return Learner(regrets, behaviour, to_plan(seat, behaviour), total, values)
 
 
 def average_plan(seat: Treeplex, learner: Learner) -> Floats:
@@ -28,21 +30,24 @@ def average_plan(seat: Treeplex, learner: Learner) -> Floats:
 
 
 class Training:
-    """`seat` learns against a learner if there is no `model`, else against the model with
+    """`seat` learns against a learner if there is no `population`, else against that with
     probability `p` and a best response otherwise."""
+
+    mode = kernels.SAMPLED
 
     def __init__(
         self,
         game: Game,
         seat: int,
         update: Update,
-        model: Model | None = None,
+        population: Population | None = None,
         p: float = 0.0,
         seed: int = 0,
         run: int = 0,
     ) -> None:
         """`run` tells apart the random streams of a seat's runs."""
-        self.game, self.seat, self.update, self.model = game, seat, update, model
+        self.game, self.seat, self.update, self.population = game, seat, update, population
+        self._operators, self._crowd = make_crowd(game, seat, population)
         self.us, self.them = new_learner(game.seats[seat]), new_learner(game.seats[1 - seat])
         self.key = np.random.SeedSequence((seed, seat, run)).generate_state(1, np.uint64)[0]
         self.dials = np.array([p, 0.0, 1.0, 0.0, math.nan, 0.0])
@@ -61,15 +66,14 @@ class Training:
         return float(self.dials[kernels.P])
 
     def advance(self, stop: int) -> None:
-        game, us, them = self.game, self.seat, 1 - self.seat
         kernels.iterate(
-            (game.seats[us], game.seats[them]),
-            (game.operator(us, us), game.operator(them, them), game.operator(them, us)),
+            (self.game.seats[self.seat], self.game.seats[1 - self.seat]),
+            self._operators,
             self.us,
             self.them,
+            self._crowd,
             self.update,
-            self.model is None,
-            (self.model or BEST_RESPONSE).rule,
+            kernels.SELF_PLAY if self.population is None else self.mode,
             self.key,
             self.dials,
             self.done,
@@ -89,7 +93,23 @@ class Training:
     def review(self) -> tuple[Floats, Floats, float]:
         """The two plans that the run would give if it ended now, and their gap."""
         plans = self.plans()
-        return *plans, equilibrium_gap(self.game, self.seat, *plans, self.model, self.p)
+        return *plans, self.gap(*plans)
+
+    def gap(self, plan: Floats, rational: Floats) -> float:
+        """What we and the rational opponent could add by deviating, to first order.
+
+        It is 0 at a Nash equilibrium for p = 0, and for p = 1 at a QNE or, with the gradient, at
+        a local optimum.
+        """
+        game, us, them, p = self.game, self.seat, 1 - self.seat, self.p
+        payoffs, theirs = np.zeros_like(plan), 0.0
+        if self.population is not None and p > 0:
+            derive = self.mode == kernels.GRADIENT
+            payoffs += p * payoffs_against(game, us, plan, self.population, derive)
+        if p < 1:
+            payoffs += (1 - p) * sequence_payoffs(game, us, rational, us)
+            theirs = regret(game, them, rational, sequence_payoffs(game, them, plan, them))
+        return regret(game, us, plan, payoffs) + (1 - p) * theirs
 
     def state(self) -> Arrays:
         """The live arrays which, with `done`, decide all later iterations."""

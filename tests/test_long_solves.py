@@ -57,7 +57,13 @@ def interrupt_at(call):
     return progress
 
 
-SOLVES = [{"solver": "cfr", "target": 1e-3}, {"solver": "rqr"}, {"solver": "comb"}]
+SOLVES = [
+    {"solver": "cfr", "target": 1e-3},
+    {"solver": "rqr"},
+    {"solver": "comb"},
+    {"solver": "qse", "restarts": 1},
+    {"solver": "qse", "max_exploitability": 0.1},
+]
 
 
 @pytest.mark.parametrize("options", SOLVES, ids=str)

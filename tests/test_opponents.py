@@ -66,6 +66,39 @@ def test_clqr_follows_its_definition_on_built_in_games(spec):
     assert_responds_like(load_game(spec), 0, 1, clqr(2), logit(2))
 
 
+def by_rank(values, reach):
+    rest = [0.2 / max(1, len(values) - 2)] * (len(values) - 2)
+    return [[0.5, 0.3, *rest][sorted(values, reverse=True).index(value)] for value in values]
+
+
+OTHER_MODELS = {
+    "rank": by_rank,
+    "laqr:lambda=2": lambda values, reach: [math.exp(2 * v / reach) for v in values],
+    "canonical:generator=power,lambda=3": lambda values, reach: [
+        (v + math.sqrt(1 + v * v)) ** 3 for v in values
+    ],
+    "canonical:generator=softplus,lambda=3": lambda values, reach: [
+        math.log(1 + math.exp(3 * v)) for v in values
+    ],
+}
+
+
+@settings(max_examples=30)
+@given(st.integers(0, 10**6), st.integers(0, 1), st.sampled_from(sorted(OTHER_MODELS)))
+def test_the_other_models_follow_their_definitions(seed, seat, spec):
+    assert_responds_like(game_of(Signals(seed)), seed, seat, load_model(spec), OTHER_MODELS[spec])
+
+
+def test_laqr_divides_by_reach_in_goofspiel_and_is_uniform_where_there_is_none():
+    model = load_model("laqr:lambda=2")
+    assert_responds_like(load_game("goofspiel:cards=4"), 0, 1, model, OTHER_MODELS[model.spec])
+    game = load_game("kuhn")
+    caller = simple_behaviour(game, 0, "always-call")
+    table = blueprint_of(game, (caller, respond(game, 1, caller, model))).table()[1]
+    assert table["3:r"] == {"f": 0.5, "c": 0.5}
+    assert table["3:c"]["r"] > 0.8
+
+
 def leduc_name(state):
     """Our name for an OpenSpiel Leduc state: its cards are Js, Jh, Qs, ... in that order."""
     cards, line, replay = [], "", state.get_game().new_initial_state()

@@ -1,0 +1,109 @@
+"""What each solver gains for the exploitability that it accepts."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from ..common.arrays import Floats
+from ..common.errors import QrarenaError
+from ..common.files import stamp
+from ..common.jit import use_threads
+from ..common.progress import Progress, silent
+from ..games.catalogue import load_game
+from ..games.game import Game
+from ..opponents.models import Lambdas
+from .cfr import cfr, cfr_qr
+from .checkpoint import Checkpoint
+from .comb import SWEEP, combine
+from .driver import Driver
+from .measures import utility, worst_case
+from .qse import qse_seat
+from .rqr import rqr
+from .settings import Settings
+from .value import game_value
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class FrontierPoint:
+    """One seat's strategy. `p` or `max_exploitability` is the setting that gave it."""
+
+    solver: str
+    seat: int
+    p: float | None
+    max_exploitability: float | None
+    gain: float
+    exploitability: float
+
+
+@dataclass(frozen=True)
+class Frontier:
+    """A symmetric game has points for seat 0 only."""
+
+    game: str
+    units: str
+    parameters: dict[str, Any]
+    seed: int
+    points: tuple[FrontierPoint, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return stamp("frontier", FORMAT_VERSION) | asdict(self)
+
+
+def frontier(
+    game: str | Game,
+    *,
+    lam: Lambdas | None = None,
+    weights: Sequence[float] | None = None,
+    opponent: str | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    progress: Progress = silent,
+) -> Frontier:
+    """Gain and exploitability of CFR, CFR-QR, COMB and RQR at p = 0, 0.1, ..., 1, and of QSE.
+
+    QSE is given each exploitability that COMB and RQR reached as its budget, so that they are
+    compared like for like, and is also run with none. The arguments are those of `solve`.
+    """
+    base = Settings("qse", lam, iterations, seed=seed, weights=weights, opponent=opponent)
+    game = load_game(game)
+    if not game.zero_sum:
+        raise QrarenaError(f"{game.spec} is general-sum, so it has no gain or exploitability")
+    seats = (0,) if game.symmetric else (0, 1)
+    points: list[FrontierPoint] = []
+
+    def driver(**changes: Any) -> Driver:
+        return Driver(game, replace(base, **changes), silent, Checkpoint(None, {}, False))
+
+    def add(
+        solver: str, seat: int, plan: Floats, p: float | None = None, limit: float | None = None
+    ) -> None:
+        value = game_value(game, seat)
+        gain = utility(game, seat, plan, base.faced) - value.value
+        risk = max(0.0, value.high - worst_case(game, seat, plan))
+        points.append(FrontierPoint(solver, seat, p, limit, gain, risk))
+
+    with use_threads(None):
+        progress("cfr, cfr-qr and comb", 0, 1, "")
+        nash, quantal = cfr(driver(solver="cfr")), cfr_qr(driver(solver="cfr-qr"))
+        for seat in seats:
+            add("cfr", seat, nash[seat].plan)
+            add("cfr-qr", seat, quantal[seat].plan)
+            for p in SWEEP:
+                add("comb", seat, combine(nash[seat], quantal[seat], p), p)
+        for done, p in enumerate(SWEEP):
+            progress("rqr", done, len(SWEEP), f"p = {p}")
+            solutions = rqr(driver(solver="rqr", p=p))
+            for seat in seats:
+                add("rqr", seat, solutions[seat].plan, p)
+        for seat in seats:
+            rivals = {point.exploitability for point in points if point.seat == seat}
+            add("qse", seat, qse_seat(driver(), seat).plan)
+            budgets = sorted(risk for risk in rivals if risk < points[-1].exploitability)
+            for done, limit in enumerate(budgets):
+                progress(f"qse, seat {seat}", done, len(budgets), f"budget {limit:.3g}")
+                plan = qse_seat(driver(max_exploitability=limit), seat).plan
+                add("qse", seat, plan, limit=limit)
+    points.sort(key=lambda point: (point.seat, point.solver, point.p or 0, point.exploitability))
+    return Frontier(game.spec, game.units, base.parameters(game), int(seed), tuple(points))
