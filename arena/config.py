@@ -10,10 +10,11 @@ from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
-from ..common.errors import QrarenaError, check_count, check_number, unknown
+from ..common.errors import QrarenaError, check_count, unknown
 from ..common.files import PathLike
 from ..common.text import read_text
 from ..configs import SHIPPED, shipped_names
+from ..opponents.models import lacks_lambda, load_population
 from ..solvers.settings import Settings
 
 VERSION = 1
@@ -52,12 +53,17 @@ class BlueprintConfig(_Table):
     """One `[blueprints.NAME]` table. Its keys are the options of `qrarena solve`."""
 
     solver: str
-    lam: Annotated[float | None, Field(alias="lambda")] = None
+    lam: Annotated[float | list[float] | None, Field(alias="lambda")] = None
+    weights: list[float] | None = None
+    opponent: str | None = None
     iterations: int | None = None
     p: float | None = None
     seed: int | None = None
     update: str | None = None
     target: float | None = None
+    max_exploitability: Annotated[float | None, Field(alias="max-exploitability")] = None
+    restarts: int | None = None
+    train_factor: Annotated[float | None, Field(alias="train-factor")] = None
 
 
 class Config(_Table):
@@ -65,7 +71,9 @@ class Config(_Table):
 
     version: int = VERSION
     game: str
-    lam: Annotated[float | None, Field(alias="lambda")] = None
+    lam: Annotated[float | list[float] | None, Field(alias="lambda")] = None
+    weights: list[float] | None = None
+    opponent: str | None = None
     opponents: list[str] = []
     round_robin: Annotated[bool, Field(alias="round-robin")] = True
     hands: int = 10_000
@@ -75,17 +83,30 @@ class Config(_Table):
     blueprints: dict[str, BlueprintConfig]
 
     @property
-    def gain_lambda(self) -> float | None:
-        """The λ of the opponent against whom every blueprint's gain is measured."""
-        return self.lam if self.lam is not None else min(self._solved_lambdas(), default=None)
+    def gain_options(self) -> dict[str, Any]:
+        """The keyword arguments of `evaluate` that measure every blueprint against one opponent."""
+        candidates = [self.model_dump()]
+        if self.lam is None and lacks_lambda(self.opponent or "clqr"):
+            candidates = [self.solve_options(name) for name in self.blueprints]
+        found = {}
+        for candidate in candidates:
+            options = {key: candidate.get(key) for key in ("lam", "weights", "opponent")}
+            if (population := load_population(**options)) is not None:
+                found[population] = options | {"opponent": options["opponent"] or "clqr"}
+        if len(found) > 1:
+            raise QrarenaError(
+                "the blueprints differ in their opponent, so set a top-level lambda to measure "
+                "gain at"
+            )
+        return next(iter(found.values()), {})
 
     def solve_options(self, name: str) -> dict[str, Any]:
         """The keyword arguments of `solve` for a blueprint, with the config's as defaults."""
         own = self.blueprints[name].model_dump(exclude_none=True)
-        return {"lam": self.lam, "seed": self.seed, **own}
-
-    def _solved_lambdas(self) -> set[float]:
-        return {entry.lam for entry in self.blueprints.values() if entry.lam is not None}
+        inherited = {"opponent", "seed"}
+        if "lam" not in own and lacks_lambda(own.get("opponent", "clqr")):
+            inherited |= {"lam", "weights"}
+        return self.model_dump(include=inherited, exclude_none=True) | own
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -96,15 +117,12 @@ class Config(_Table):
         if not self.blueprints:
             raise QrarenaError("blueprints is empty; add a table such as [blueprints.cfr]")
         _check_names(list(self.blueprints))
-        if self.lam is not None:
-            check_number("lambda", self.lam)
-        elif len(self._solved_lambdas()) > 1:
-            raise QrarenaError(
-                "the blueprints differ in lambda, so set a top-level lambda to measure gain at"
-            )
+        if self.lam is not None or self.weights is not None:
+            load_population(self.lam, self.weights, self.opponent)
         for name in self.blueprints:
             with located(f"blueprints.{name}"):
                 Settings(**self.solve_options(name))
+        _ = self.gain_options  # refuses blueprints that have no opponent in common
         return self
 
 
@@ -134,9 +152,16 @@ def _unknown_key(place: tuple[int | str, ...]) -> str:
 
 def _explain(failure: ValidationError) -> str:
     """The first fault. A misspelt key comes before the missing key that it was meant to be."""
-    fault = min(failure.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+    # A lambda fails twice, as a number and as a list, and each kind is named in the fault's place.
+    faults = [
+        fault
+        for fault in failure.errors()
+        if not (fault["loc"][-2:] == ("lambda", "float") and isinstance(fault["input"], list))
+    ]
+    fault = min(faults, key=lambda fault: fault["type"] != "extra_forbidden")
     kind, place = fault["type"], fault["loc"]
     key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in place)[1:]
+    key = re.sub(r"\blambda\.(float|list\[float\])", "lambda", key)
     if kind == "extra_forbidden":
         return _unknown_key(place)
     if kind == "missing":

@@ -43,7 +43,7 @@ class Plan:
         return {
             **self.config.model_dump(by_alias=True, exclude={"version", "workers"}),
             "game": self.game.spec,
-            "lambda": self.config.gain_lambda,
+            "lambda": self.config.gain_options.get("lam"),
             "engine": self.engine,
             "opponents": list(self.opponents),
             "opponent-files": self.digests,

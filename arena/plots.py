@@ -9,15 +9,17 @@ from matplotlib.transforms import offset_copy
 
 from ..common.errors import QrarenaError
 from ..common.files import PathLike, atomic_write
-from ..opponents.models import BEST_RESPONSE
+from ..opponents.models import BEST_RESPONSE, load_population
 from ..solvers.blueprint import Blueprint
 from .folder import CONVERGENCE_PLOT, GAIN_PLOT, LAMBDA_PLOT
+from .labels import describe_opponents, family_name
 from .results import Document
 
 # Okabe and Ito's colours, which the colour-blind can tell apart. There is one marker more, so
 # that no pair repeats soon.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _MARKERS = "osD^vPX*"
+_LEGEND_LINES = 18  # as many as fit beside a figure of the usual height
 
 
 def _style(index: int) -> dict[str, Any]:
@@ -72,26 +74,62 @@ def _draw_matches(
 
 
 def payoff_against_lambda(results: Document) -> Figure | None:
-    """Payoff against each quantal opponent, and the best response beside them; None if none."""
-    lambdas = {o["name"]: o["lambda"] for o in results["opponents"] if o["lambda"] is not None}
-    if not lambdas:
+    """A row of panels for each family of quantal opponents, since λ means something else in each,
+    with the best response beside them; None if there are none."""
+    families: dict[str, dict[str, float]] = {}
+    for opponent in results["opponents"]:
+        if (lam := opponent["lambda"]) is not None:
+            families.setdefault(family_name(opponent["name"]), {})[opponent["name"]] = lam
+    if not families:
         return None
     figure = _figure(f"{results['game']}: payoff against quantal opponents")
+    figure.set_figheight(1.8 + 3 * len(families))
     widths = [6, 1] if any(o["name"] == BEST_RESPONSE.spec for o in results["opponents"]) else [1]
-    axes, *beside = figure.subplots(
-        1, len(widths), sharey=True, squeeze=False, width_ratios=widths
-    )[0]
-    # Evenly spaced, since a list of λ may hold both 0 and a million.
-    ticks = sorted(set(lambdas.values()))
-    _draw_matches(figure, axes, results, {name: ticks.index(lam) for name, lam in lambdas.items()})
-    axes.set_xticks(range(len(ticks)), [f"{lam:g}" for lam in ticks])
-    axes.set(xlim=(-0.4, len(ticks) - 0.6), xlabel="opponent's λ (higher is more rational)")
-    axes.set_ylabel(_literal(f"payoff per hand ({results['units']})"))
-    axes.set_title("lines: exact; points: as played, with 95% intervals", fontsize="small")
-    for limit in beside:
-        _draw_matches(figure, limit, results, {BEST_RESPONSE.spec: 0})
-        limit.set_xticks([0], ["best\nresponse"])
-        limit.set_xlim(-1, 1)
+    rows = figure.subplots(
+        len(families), len(widths), sharey=True, squeeze=False, width_ratios=widths
+    )
+    for (family, lambdas), (axes, *beside) in zip(families.items(), rows, strict=True):
+        # Evenly spaced, since a list of λ may hold both 0 and a million.
+        ticks = sorted(set(lambdas.values()))
+        positions: dict[str, float] = {name: ticks.index(lam) for name, lam in lambdas.items()}
+        _draw_matches(figure, axes, results, positions)
+        axes.set_xticks(range(len(ticks)), [f"{lam:g}" for lam in ticks])
+        axes.set(xlim=(-0.4, len(ticks) - 0.6), xlabel=f"λ of {family} (higher is more rational)")
+        axes.set_ylabel(_literal(f"payoff per hand ({results['units']})"))
+        for limit in beside:
+            _draw_matches(figure, limit, results, {BEST_RESPONSE.spec: 0})
+            limit.set_xticks([0], ["best\nresponse"])
+            limit.set_xlim(-1, 1)
+    rows[0][0].set_title("lines: exact; points: as played, with 95% intervals", fontsize="small")
+    return _finish(figure)
+
+
+def _gain_panels(document: Document, specs: list[str], titles: list[str]) -> Figure:
+    figure = _figure(f"{document['game']}: gain against {describe_opponents(specs, 'λ')}")
+    panels = figure.subplots(1, len(titles), sharex=True, sharey=True, squeeze=False)[0]
+    for axes, title in zip(panels, titles, strict=True):
+        axes.margins(0.08)
+        axes.set_title(title, fontsize="medium")
+        axes.set_xlabel(_literal(f"exploitability ({document['units']} per hand)"))
+    panels[0].set_ylabel(_literal(f"gain ({document['units']} per hand)"))
+    return figure
+
+
+def frontier_figure(frontier: Document) -> Figure:
+    """A line for each solver that has a setting to sweep, and a point for the others."""
+    given = frontier["parameters"]
+    population = load_population(given.get("lambda"), None, given.get("opponent"))
+    specs = [model.spec for model in population.models] if population else []
+    both = any(point["seat"] for point in frontier["points"])
+    figure = _gain_panels(frontier, specs, ["seat 0", "seat 1"] if both else ["either seat"])
+    for seat, axes in enumerate(figure.axes):
+        for index, solver in enumerate(("qse", "rqr", "comb", "cfr-qr", "cfr")):
+            points = [p for p in frontier["points"] if (p["seat"], p["solver"]) == (seat, solver)]
+            look = _style(index) | {"markersize": 3.5, "linewidth": 1.3}
+            if solver.startswith("cfr"):
+                look |= {"markersize": 11, "linestyle": "", "fillstyle": "none", "color": "black"}
+            xs, ys = ([point[key] for point in points] for key in ("exploitability", "gain"))
+            axes.plot(xs, ys, label=solver, **look)
     return _finish(figure)
 
 
@@ -100,9 +138,8 @@ def gain_against_exploitability(results: Document) -> Figure | None:
     blueprints = results["blueprints"]
     if any(seat["gain"] is None for blueprint in blueprints for seat in blueprint["seats"]):
         return None
-    figure = _figure(f"{results['game']}: gain against CLQR at λ = {results['lambda']:g}")
-    panels = figure.subplots(1, 2, sharex=True, sharey=True)
-    for seat, axes in enumerate(panels):
+    figure = _gain_panels(results, results["gain_against"], ["seat 0", "seat 1"])
+    for seat, axes in enumerate(figure.axes):
         for index, blueprint in enumerate(blueprints):
             values, label = blueprint["seats"][seat], _literal(blueprint["name"])
             # Hollow and of different sizes, so that equal blueprints both show.
@@ -111,16 +148,14 @@ def gain_against_exploitability(results: Document) -> Figure | None:
             axes.plot(
                 values["exploitability"], values["gain"], label=label, markersize=size, **look
             )
-        axes.margins(0.08)
-        axes.set_title(f"seat {seat}", fontsize="medium")
-        axes.set_xlabel(_literal(f"exploitability ({results['units']} per hand)"))
-    panels[0].set_ylabel(_literal(f"gain ({results['units']} per hand)"))
     return _finish(figure)
 
 
 def _gaps(game: str, units: str, runs: dict[str, list[list[float]]]) -> Figure:
     figure = _figure(f"{game}: convergence")
     axes = figure.subplots()
+    if len(runs) > _LEGEND_LINES:
+        figure.set_figheight(figure.get_figheight() * len(runs) / _LEGEND_LINES)
     for index, (label, points) in enumerate(runs.items()):
         xs, gaps = zip(*points, strict=True)
         axes.plot(xs, gaps, label=_literal(label), linewidth=1.2, markersize=3, **_style(index))

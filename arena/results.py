@@ -30,7 +30,7 @@ class RunResult:
     folder: Path
     game: str
     units: str
-    #: The λ at which `evaluations` measure gain; None if the config has none.
+    #: The λ at which `evaluations` measure gain; None unless the config has exactly one.
     lam: float | None
     blueprints: Mapping[str, Blueprint]
     evaluations: Mapping[str, Evaluation]
@@ -45,6 +45,7 @@ class RunResult:
             "game": self.game,
             "units": self.units,
             "lambda": self.lam,
+            "gain_against": list(next(iter(self.evaluations.values())).opponents),
             "blueprints": [
                 {
                     "name": name,
@@ -93,6 +94,7 @@ def blueprint_rows(results: Document) -> list[dict[str, object]]:
             "lambda": results["lambda"],
             **{key: values[key] for key in figures},
             "units": results["units"],
+            "gain_against": " ".join(results["gain_against"]),
         }
         for blueprint in results["blueprints"]
         for seat, values in enumerate(blueprint["seats"])

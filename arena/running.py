@@ -70,12 +70,12 @@ def run(
         evaluations = {}
         for done, (name, blueprint) in enumerate(blueprints.items()):
             progress("evaluating", done, len(blueprints), name)
-            evaluations[name] = evaluate(blueprint, lam=settings.gain_lambda)
+            evaluations[name] = evaluate(blueprint, **settings.gain_options)
         result = RunResult(
             folder=folder,
             game=plan.game.spec,
             units=plan.game.units,
-            lam=settings.gain_lambda,
+            lam=next(iter(evaluations.values())).lam,
             blueprints=blueprints,
             evaluations=evaluations,
             opponents={

@@ -2,6 +2,7 @@
 
 import json
 import os
+from typing import Any
 
 import click
 
@@ -13,51 +14,97 @@ from .tables import print_value_bounds
 
 _FIGURES = {
     "game_value": "game value",
-    "vs_clqr": "against CLQR",
+    "vs_clqr": "against {model}",
     "vs_best_response": "against the best response",
     "gain": "gain",
     "exploitability": "exploitability",
 }
+_LEAVES_FOR_COSTS = 100_000
 
 
-@click.command()
+def _print_by_lambda(seats: list[dict[str, Any]]) -> None:
+    costs = seats[0]["by_lambda"][0]["cost"] is not None
+    keys = ("gain", "cost") if costs else ("gain",)
+    rows = [
+        [
+            "-" if pair[0]["lambda"] is None else f"{pair[0]['lambda']:g}",
+            number(pair[0]["weight"], places=3),
+            *(number(row[key]) for row in pair for key in keys),
+        ]
+        for pair in zip(*(seat["by_lambda"] for seat in seats), strict=True)
+    ]
+    titles = [title for seat in (0, 1) for title in (f"seat {seat}\ngain", *keys[1:])]
+    say()
+    print_table(["lambda", "weight", *titles], [rows], labels=0)
+    if costs:
+        say("Cost is the gain that the same solver would add if it were told that lambda.")
+
+
+@click.command(epilog=options.MODELS_HELP)
 @click.argument("file")
+@options.lam
+@options.weights
+@options.opponent
 @click.option(
-    "--lambda",
-    "lam",
-    type=float,
-    metavar="L",
-    help="The CLQR opponent's rationality. By default, the one that FILE was solved for.",
+    "--costs/--no-costs",
+    default=None,
+    help="Solve again for each lambda, to show what a wrong guess costs. By default, for several "
+    f"in a game of up to {_LEAVES_FOR_COSTS:,} leaves.",
 )
 @options.as_json
-def evaluate(file: str, lam: float | None, as_json: bool) -> None:
+@options.quiet
+def evaluate(
+    file: str,
+    lam: tuple[float, ...] | None,
+    weights: tuple[float, ...] | None,
+    opponent: str | None,
+    costs: bool | None,
+    as_json: bool,
+    quiet: bool,
+) -> None:
     """Compute a blueprint's exact gain and exploitability.
 
-    Gain is what each seat of FILE earns above the game's value against the quantal (CLQR)
-    opponent. Exploitability is how far below that value a perfect opponent holds it.
+    Gain is what each seat of FILE earns above the game's value against the quantal opponent, by
+    default the one that it was solved for. Exploitability is how far below that value a perfect
+    opponent holds it.
     """
-    if lam is not None:
-        check_number("lambda", lam)
-    with working():
+    for one in lam or ():
+        check_number("lambda", one)
+    with working(quiet) as progress:
         from ..solvers.blueprint import load_blueprint
 
         blueprint = load_blueprint(file)
         from ..solvers import evaluation
 
-        result = evaluation.evaluate(blueprint, lam=lam).to_dict()
+        if costs is None:
+            faced = lam or blueprint.parameters.get("lambda")
+            several = isinstance(faced, list | tuple) and len(faced) > 1
+            costs = several and blueprint.game.size <= _LEAVES_FOR_COSTS
+        result = evaluation.evaluate(
+            blueprint, lam, weights=weights, opponent=opponent, costs=costs, progress=progress
+        ).to_dict()
     if as_json:
         print_json(result)
         return
-    at = "" if result["lambda"] is None else f", lambda = {result['lambda']:g}"
-    say(f"{file}: {blueprint.solver} on {result['game']}{at}, in {result['units']} per hand")
+    from ..arena.labels import describe_opponents, family_name
+
+    specs, seats = result["opponents"], result["seats"]
+    say(f"{file}: {blueprint.solver} on {result['game']}, in {result['units']} per hand")
+    if specs:
+        mean = ", as a weighted mean" if len(specs) > 1 else ""
+        say(f"Gain is against {describe_opponents(specs)}{mean}")
     say()
+    model = family_name(specs[0]).partition(":")[0] if specs else "CLQR"
     rows = [
-        [label, *(number(seat[key]) for seat in result["seats"])] for key, label in _FIGURES.items()
+        [label.format(model=model), *(number(seat[key]) for seat in seats)]
+        for key, label in _FIGURES.items()
     ]
     print_table(["", "seat 0", "seat 1"], [rows])
-    print_value_bounds(result["seats"])
-    if result["lambda"] is None:
+    print_value_bounds(seats)
+    if not specs:
         say("Give --lambda to measure gain against a CLQR opponent.")
+    elif len(specs) > 1 or seats[0]["by_lambda"][0]["cost"] is not None:
+        _print_by_lambda(seats)
 
 
 @click.command()

@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 import click
 
 from ..common.errors import QrarenaError
-from . import blueprints, match, run, solve
+from . import blueprints, frontier, match, run, solve
 from .display import printable
 
 REFUSED, MISUSED, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
@@ -25,7 +25,14 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[run.run, solve.solve, blueprints.evaluate, blueprints.export, match.match],
+    commands=[
+        run.run,
+        solve.solve,
+        blueprints.evaluate,
+        blueprints.export,
+        match.match,
+        frontier.frontier,
+    ],
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog="Try `qrarena run leduc`. Every command has its own --help.",
 )

@@ -12,8 +12,11 @@ from .tables import print_matches, print_value_bounds
 
 
 def _print_blueprints(results: dict[str, Any]) -> None:
-    at = "" if results["lambda"] is None else f" (gain at lambda = {results['lambda']:g})"
-    say(f"Blueprints for {results['game']}: exact, in {results['units']} per hand{at}")
+    from ..arena.labels import describe_opponents
+
+    say(f"Blueprints for {results['game']}: exact, in {results['units']} per hand")
+    if results["gain_against"]:
+        say(f"Gain is against {describe_opponents(results['gain_against'])}")
     say()
     rows = []
     for blueprint in results["blueprints"]:

@@ -2,6 +2,7 @@
 
 import os
 import shlex
+from typing import Any
 
 import click
 from click.core import ParameterSource
@@ -17,7 +18,8 @@ Solvers (all but cfr need --lambda):
   cfr      a Nash equilibrium: safe, and blind to the opponent's mistakes
   cfr-qr   a quantal Nash equilibrium: gains more, and can be exploited
   rqr      trained against a mix of the quantal and the best response
-  comb     a mixture of the cfr and cfr-qr strategies"""
+  comb     a mixture of the cfr and cfr-qr strategies
+  qse      climbs the true gain, within --max-exploitability if given"""
 
 
 def _resume_command() -> str:
@@ -30,8 +32,9 @@ def _resume_command() -> str:
             continue
         if isinstance(parameter, click.Option):
             words.append(parameter.opts[-1])
-        if context.params[name] is not True:
-            words.append(str(context.params[name]))
+        value = context.params[name]
+        if value is not True:
+            words.append(",".join(map(str, value)) if isinstance(value, tuple) else str(value))
     return shlex.join([*words, "--resume"])
 
 
@@ -45,22 +48,36 @@ def _check_plot(plot: str, out: str) -> None:
     check_writable(plot)
 
 
-@click.command(epilog=f"{_SOLVERS_HELP}\n\n{options.GAMES_HELP}")
+@click.command(epilog=f"{_SOLVERS_HELP}\n\n{options.MODELS_HELP}\n\n{options.GAMES_HELP}")
 @click.argument("game")
 @click.option("--solver", default="cfr", show_default=True, metavar="NAME", help="See below.")
+@options.lam
+@options.weights
+@options.opponent
 @click.option(
-    "--lambda",
-    "lam",
+    "--max-exploitability",
     type=float,
-    metavar="L",
-    help="The opponent's rationality: 0 plays at random, and a large value almost perfectly.",
+    metavar="E",
+    help="For qse, the most that a perfect opponent may win a hand above the game's value.",
 )
-@click.option("--iterations", type=int, metavar="N", help="By default, chosen to suit the game.")
+@click.option(
+    "--restarts",
+    type=int,
+    metavar="N",
+    help="For qse, further runs from random strategies. By default, chosen to suit the game.",
+)
+@click.option(
+    "--train-factor",
+    type=float,
+    metavar="F",
+    help="For cfr-qr, rqr and comb, train against lambda times F.",
+)
+@options.iterations
 @click.option(
     "--p",
     type=float,
     metavar="P",
-    help="For rqr and comb, the weight of the quantal side, from 0 to 1. By default it is tuned.",
+    help="For rqr, comb and qse, a fixed weight of the quantal side, from 0 to 1.",
 )
 @click.option(
     "--update",
@@ -84,30 +101,24 @@ def _check_plot(plot: str, out: str) -> None:
 @options.quiet
 def solve(
     game: str,
-    solver: str,
-    lam: float | None,
-    iterations: int | None,
-    p: float | None,
-    update: str | None,
-    target: float | None,
-    seed: int,
     out: str,
     resume: bool,
     threads: int | None,
     plot: str | None,
     as_json: bool,
     quiet: bool,
+    **given: Any,
 ) -> None:
     """Solve both seats of GAME and save the blueprint.
 
-    Example: qrarena solve leduc --solver rqr --lambda 2 --out rqr.qrb
+    Example: qrarena solve leduc --solver qse --lambda 2 --out qse.qrb
     """
     from ..common.files import check_writable
     from ..solvers.checkpoint import checkpoint_path
     from ..solvers.settings import Settings
 
     # Whatever can be refused is refused before numba loads.
-    settings = Settings(solver, lam, iterations, p, seed, update, target)
+    Settings(**given)
     if threads is not None:
         check_count("threads", threads)
     if plot is not None:
@@ -121,7 +132,7 @@ def solve(
 
         try:
             blueprint = solving.solve(
-                loaded, **vars(settings), out=out, resume=resume, threads=threads, progress=progress
+                loaded, **given, out=out, resume=resume, threads=threads, progress=progress
             )
         except KeyboardInterrupt as interruption:
             if os.path.exists(checkpoint_path(out)):

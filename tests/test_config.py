@@ -20,12 +20,12 @@ def test_blueprints_inherit_lambda_and_seed():
     config = parse_config(f"{KUHN}lambda = 2\nseed = 7\n{CFR}{RQR}lambda = 0\nseed = 0\np = 1")
     assert config.solve_options("a") == {"solver": "cfr", "lam": 2, "seed": 7}
     assert config.solve_options("b") == {"solver": "rqr", "lam": 0, "seed": 0, "p": 1}
-    assert config.gain_lambda == 2
+    assert config.gain_options["lam"] == 2
 
 
 def test_gain_is_measured_at_the_only_lambda_given():
-    assert parse_config(f"{KUHN}{CFR}{RQR}lambda = 3").gain_lambda == 3
-    assert parse_config(KUHN + CFR).gain_lambda is None
+    assert parse_config(f"{KUHN}{CFR}{RQR}lambda = 3").gain_options["lam"] == 3
+    assert parse_config(KUHN + CFR).gain_options == {}
 
 
 @pytest.mark.parametrize(
@@ -47,6 +47,10 @@ def test_gain_is_measured_at_the_only_lambda_given():
         (f"{KUHN}seed = -1\n{CFR}", "seed must be"),
         (f"{KUHN}lambda = nan\n{CFR}", "^lambda must be a finite number"),
         (f'{KUHN}lambda = "2"\n{CFR}', "lambda must be a number, not '2'"),
+        (f'{KUHN}lambda = [1, "2"]\n{CFR}', r"^lambda\[1\] must be a number, not '2'"),
+        (f"{KUHN}lambda = [1, 2]\nweights = [1]\n{CFR}", "^there are 1 weights for 2"),
+        (f"{KUHN}{RQR}max_exploitability = 1", "did you mean 'max-exploitability'"),
+        (f"{KUHN}lambda = 1\n{RQR}max-exploitability = 1", "rqr takes no max-exploitability"),
         (f"{KUHN}opponents = [2]\n{CFR}", r"opponents\[0\] must be text"),
         (f"{KUHN}{RQR}lambda = -1", "blueprints.b: lambda must be"),
         (f"{KUHN}{RQR}", "blueprints.b: .*lambda"),
@@ -139,5 +143,6 @@ def test_each_shipped_config_plans_every_match(name):
     path = find_config(name)
     plan = make_plan(read_config(path), path)
     assert plan.game.spec == name
+    assert "qse" in {entry.solver for entry in plan.config.blueprints.values()}
     count = len(plan.config.blueprints)
     assert len(set(plan.pairings())) == count * len(plan.opponents) + count * (count - 1) // 2
