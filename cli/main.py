@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 import click
 
 from ..common.errors import QrarenaError
-from . import blueprints, frontier, match, run, solve
+from . import blueprints, frontier, importing, match, replay, run, solve
 from .display import printable
 
 REFUSED, MISUSED, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
@@ -30,7 +30,9 @@ class _Commands(click.Group):
         solve.solve,
         blueprints.evaluate,
         blueprints.export,
+        importing.import_,
         match.match,
+        replay.replay,
         frontier.frontier,
     ],
     context_settings={"help_option_names": ["-h", "--help"]},

@@ -7,6 +7,7 @@ from .evaluation import evaluate as evaluate
 from .frontiers import Frontier as Frontier
 from .frontiers import FrontierPoint as FrontierPoint
 from .frontiers import frontier as frontier
+from .importing import import_table as import_table
 from .solving import solve as solve
 from .tables import table_csv as table_csv
 from .tables import table_json as table_json

@@ -1,0 +1,33 @@
+"""`qrarena import`."""
+
+import os
+
+import click
+
+from ..common.errors import QrarenaError
+from . import options
+from .display import print_json, say
+
+
+@click.command("import", epilog=options.GAMES_HELP)
+@click.argument("table")
+@click.option("--game", metavar="GAME", help="The table's game, which CSV does not name.")
+@click.option("--out", required=True, metavar="FILE", help="Write the blueprint here.")
+@options.as_json
+def import_(table: str, game: str | None, out: str, as_json: bool) -> None:
+    """Make a blueprint from a table of action probabilities.
+
+    TABLE is JSON or CSV in the form that `qrarena export` writes, with every action of both seats.
+    """
+    from ..common.files import check_writable
+    from ..solvers.importing import import_table
+
+    if os.path.exists(out) and os.path.exists(table) and os.path.samefile(table, out):
+        raise QrarenaError(f"cannot write {out}: it is the table itself")
+    check_writable(out)
+    blueprint = import_table(table, game)
+    blueprint.save(out)
+    if as_json:
+        print_json({"file": out, "game": blueprint.game.spec})
+    else:
+        say(f"Wrote {out}, a blueprint for {blueprint.game.spec}")
