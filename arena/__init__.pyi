@@ -1,5 +1,4 @@
 from .frontier_files import write_frontier as write_frontier
-from .scoring import MatchResult as MatchResult
 from .handlog import LoggedHand as LoggedHand
 from .handlog import LoggedMatch as LoggedMatch
 from .handlog import read_log as read_log
@@ -7,3 +6,4 @@ from .match import match as match
 from .plots import plot_convergence as plot_convergence
 from .results import RunResult as RunResult
 from .running import run as run
+from .scoring import MatchResult as MatchResult

@@ -14,13 +14,15 @@ class Block(NamedTuple):
     seed: int  # the match's
     number: int
     hands: int
+    start: int = 0  # the number of its first hand
+    duplicate: bool = False  # hands 2k and 2k + 1 get the same deal
 
     def generator(self) -> np.random.Generator:
         """The source of all that is random in this block, independent of every other block's."""
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(self.number,)))
 
 
-def cut(hands: int, largest: int, seed: int) -> Iterator[Block]:
+def cut(hands: int, largest: int, seed: int, duplicate: bool = False) -> Iterator[Block]:
     """Blocks of exactly `hands` in all. Only the last can be odd, so no pair of hands is split.
 
     They start small, so that a short match is shared out and shows progress, and grow by an
@@ -30,6 +32,6 @@ def cut(hands: int, largest: int, seed: int) -> Iterator[Block]:
     done = number = 0
     while done < hands:
         size = min(max(_SMALLEST, done // 16 * 2), largest, hands - done)
-        yield Block(seed, number, size)
+        yield Block(seed, number, size, done, duplicate)
         done += size
         number += 1

@@ -1,133 +1,23 @@
-"""Matches: blocks of hands go to a pool, and their tallies come back as results."""
+"""One match between two players."""
 
 import contextlib
-from collections import deque
-from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass
-from typing import Any
+import os
+from dataclasses import asdict
+from pathlib import Path
 
 from ..common.errors import check_count
+from ..common.files import PathLike, stamp, write_json
 from ..common.progress import Progress, silent
 from ..games.catalogue import load_game
 from ..games.game import Game
-from ..solvers.blueprint import Blueprint
-from .blocks import Block, cut
-from .engines import ENGINE_CLASSES, Engine, check_engine
-from .players import Player, PlayerSource, check_pairing, load_player, strategies
-from .pool import Pool, Shared, Task
-from .stats import Tally
+from .folder import claim
+from .players import PlayerSource, load_player
+from .playing import check_terms, play_matches
+from .pool import Pool
+from .scoring import MatchResult
+from .terms import Terms
 
-DEFAULT_HANDS = 10_000
-MAX_HANDS = 10**15  # floats count exactly up to here
-
-
-@dataclass(frozen=True)
-class MatchResult:
-    """How player `a` did against `b`, over both seats. Intervals are at 95%."""
-
-    game: str
-    #: What `mean`, `ci` and `exact` are counted in.
-    units: str
-    a: str
-    b: str
-    engine: str
-    seed: int
-    hands: int
-    #: The payoff per hand, as played.
-    mean: float
-    ci: tuple[float, float]
-    #: The true expectation of the payoff per hand.
-    exact: float
-    #: Hands in which `a`'s payoff was above, equal to and below `b`'s.
-    wins: int
-    draws: int
-    losses: int
-    #: `wins / hands`.
-    win_rate: float
-    win_rate_ci: tuple[float, float]
-
-    def to_dict(self) -> dict[str, Any]:
-        """What `qrarena match --json` prints."""
-        return asdict(self) | {"ci": list(self.ci), "win_rate_ci": list(self.win_rate_ci)}
-
-
-def _tally_block(engine: Engine, block: Block) -> Tally:
-    first, second = engine.play(block)
-    return Tally.of(first.payoffs, second.payoffs)
-
-
-def _expectation(game: Game, a: Blueprint, b: Blueprint) -> float:
-    from ..solvers.evaluation import expected_payoffs
-
-    first = expected_payoffs(game, (a.behaviours[0], b.behaviours[1]))[0]
-    second = expected_payoffs(game, (b.behaviours[0], a.behaviours[1]))[1]
-    return float(first + second) / 2
-
-
-def _result(
-    game: Game, pair: tuple[Player, Player], engine: str, seed: int, tally: Tally, exact: float
-) -> MatchResult:
-    low, high = game.bounds.mean(axis=0).tolist()  # of a pair of hands, one in each seat
-    return MatchResult(
-        game=game.spec,
-        units=game.units,
-        a=pair[0].name,
-        b=pair[1].name,
-        engine=engine,
-        seed=seed,
-        hands=tally.hands,
-        mean=tally.payoff.mean,
-        ci=tally.payoff.interval((low, high)),
-        exact=exact,
-        wins=tally.wins,
-        draws=tally.draws,
-        losses=tally.losses,
-        win_rate=tally.won.mean,
-        win_rate_ci=tally.won.interval((0.0, 1.0)),
-    )
-
-
-def play_matches(
-    game: Game,
-    pairs: Sequence[tuple[Player, Player]],
-    *,
-    hands: int,
-    engine: str | None,
-    seed: int | Sequence[int],
-    pool: Pool,
-    progress: Progress = silent,
-) -> list[MatchResult]:
-    """A match for each pair, on one pool, with one seed for all or a seed for each.
-
-    Each result is what `match` would give for that pair and its seed.
-    """
-    hands = check_count("hands", hands, 1, MAX_HANDS)
-    given = seed if isinstance(seed, list | tuple) else [seed] * len(pairs)
-    seeded = [(pair, check_count("seed", own, 0)) for pair, own in zip(pairs, given, strict=True)]
-    engine = check_engine(game, engine)
-    for pair in pairs:
-        check_pairing(*pair)
-    kind, total = ENGINE_CLASSES[engine], hands * len(pairs)
-    expectations: deque[float] = deque()  # of the matches begun and not yet over
-
-    def tasks() -> Iterator[Task[Engine, Block]]:
-        for pair, own_seed in seeded:
-            a, b = strategies(*pair)
-            expectations.append(_expectation(game, a, b))
-            shared = Shared(kind, game, a, b)
-            for block in cut(hands, kind.largest_block, own_seed):
-                yield Task(shared, block, block.hands)
-
-    results: list[MatchResult] = []
-    with contextlib.closing(pool.map(_tally_block, tasks(), total)) as tallies:
-        for pair, own_seed in seeded:
-            tally, status = Tally(), f"{pair[0].name} against {pair[1].name}"
-            while tally.hands < hands:
-                progress("hands", hands * len(results) + tally.hands, total, status)
-                tally += next(tallies)
-            results.append(_result(game, pair, engine, own_seed, tally, expectations.popleft()))
-    progress("hands", total, total, "")
-    return results
+VERSION = 1
 
 
 def match(
@@ -135,23 +25,62 @@ def match(
     a: PlayerSource,
     b: PlayerSource,
     *,
-    hands: int = DEFAULT_HANDS,
+    hands: int | None = None,
     engine: str | None = None,
+    duplicate: bool = False,
+    aivat: str | None = None,
+    until_width: float | None = None,
+    until_decided: bool = False,
+    time_limit: float | None = None,
+    log: PathLike | None = None,
+    out: PathLike | None = None,
     workers: int | None = None,
+    ray_address: str | None = None,
     seed: int = 0,
     progress: Progress = silent,
 ) -> MatchResult:
-    """Play `hands` hands between two players, who change seats after each, and report for `a`.
+    """Play two players, who change seats after each hand, and report for `a`.
 
-    A player is a `Blueprint`, its file's path, or a spec such as `clqr:lambda=2`. `engine` is
-    `native` (the default), `pettingzoo` or `rlcard`. One worker plays in this process and more
-    play on Ray; by default Ray is started only if the match turns out to be long. The result
-    depends on `seed`, and not on the workers.
+    A player is a `Blueprint`, a file's path, or a spec such as `clqr:lambda=2` or
+    `py:mybot.py:Agent`. The result depends on `seed`, and not on the workers.
+
+    Args:
+        hands: 10,000 by default; with a rule for stopping it is a limit, 1,000,000 by default.
+        engine: `native`, `pettingzoo` or `rlcard`; by default the first that suits the players.
+        duplicate: Play each deal twice, with the seats swapped.
+        aivat: Also estimate with AIVAT, using `known` strategies, `a`'s, `b`'s or only `chance`.
+        until_width: Stop once the interval is narrower than this.
+        until_decided: Stop once one player is shown to be better.
+        time_limit: The seconds that a user's bot has for a decision.
+        log: A new file for every hand.
+        out: A folder for the result and the progress, from which the same call resumes.
+        workers: 1 plays in this process, and more on Ray; by default Ray is used if it pays.
+        ray_address: An existing Ray cluster to play on.
     """
+    terms = Terms(hands, engine, duplicate, aivat, until_width, until_decided)
+    seed, pool = check_count("seed", seed, 0), Pool(workers, progress, address=ray_address)
     game = load_game(game)
-    pair = load_player(a, game), load_player(b, game)
-    with Pool(workers, progress) as pool:
+    pair = load_player(a, game, time_limit=time_limit), load_player(b, game, time_limit=time_limit)
+    check_terms(game, terms, [pair])
+    with pool, contextlib.ExitStack() as stack:
+        if out is not None:
+            identity = {"match": [player.name for player in pair], "game": game.spec, "seed": seed}
+            identity |= asdict(terms) | {"time-limit": time_limit, "log": log and os.fspath(log)}
+            identity |= {
+                "players": [player.digest for player in pair],
+                "fingerprint": game.fingerprint,
+            }
+            stack.enter_context(claim(Path(out), identity))
         [result] = play_matches(
-            game, [pair], hands=hands, engine=engine, seed=seed, pool=pool, progress=progress
+            game,
+            [pair],
+            terms,
+            seeds=[seed],
+            pool=pool,
+            progress=progress,
+            journal=None if out is None else Path(out, "journal.json"),
+            logs=None if log is None else [Path(log)],
         )
+        if out is not None:
+            write_json(Path(out, "match.json"), stamp("match", VERSION) | result.to_dict())
     return result

@@ -1,7 +1,9 @@
 """From hands to counts, and from counts to intervals. Nothing here knows of games or processes."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -21,8 +23,12 @@ class Moments:
     total: float = 0.0
     #: The sum of squares about the mean, which a large mean does not round away.
     squares: float = 0.0
-    least: float = math.inf
-    most: float = -math.inf
+    least: float = 0.0
+    most: float = 0.0
+    #: The count, mean and `squares` of the first lot, which no earlier samples predicted.
+    opening: tuple[float, ...] = ()
+    #: For each later lot, the sum of squares about the mean of all before it.
+    missed: float = 0.0
 
     @classmethod
     def of(cls, samples: Floats) -> "Moments":
@@ -41,41 +47,48 @@ class Moments:
         if not (self.count and other.count):
             return self if self.count else other
         count = self.count + other.count
-        between = (self.mean - other.mean) ** 2 * self.count * other.count / count
+        apart = (self.mean - other.mean) ** 2 * other.count
+        between = apart * self.count / count
         return Moments(
             count,
             self.total + other.total,
             self.squares + other.squares + between,
             min(self.least, other.least),
             max(self.most, other.most),
+            self.opening or (self.count, self.mean, self.squares),
+            self.missed + other.squares + apart,
         )
+
+    def surprise(self, bounds: Interval) -> float:
+        """The sum of squares about guesses made beforehand: for the first lot, the middle."""
+        count, mean, squares = self.opening or (self.count, self.mean, self.squares)
+        return self.missed + squares + count * (mean - sum(bounds) / 2) ** 2
 
     def __neg__(self) -> "Moments":
         return Moments(self.count, -self.total, self.squares, -self.most, -self.least)
 
 
-def _upper_end(samples: Moments, high: float, level: float) -> float:
-    """Gaffke's bound: a quantile of the Dirichlet-weighted mean of the samples and one `high`.
-
-    A Beta on [least sample, high] with the same mean and variance stands in for that mean's
-    distribution. For samples of two values it is exact, and the bound is Clopper and Pearson's.
-    """
-    from scipy.special import betaincinv, ndtri
-
-    if samples.least >= high:
-        return high
+def _beta(samples: Moments, high: float) -> tuple[float, float]:
+    """The Beta on [least sample, high] that has the mean and variance of the Dirichlet-weighted
+    mean of the samples and one `high`. For samples of two values it is that mean's distribution."""
     padded = samples + Moments(1, high, 0.0, high, high)
     span = high - samples.least
     # Rounding must not take the mean past what the least sample and `high` alone imply.
     margin = 1 / padded.count
     mean = min(max((padded.mean - samples.least) / span, margin), 1 - margin)
     variance = padded.squares / padded.count / (padded.count + 1) / span**2
-    weight = max(mean * (1 - mean) / variance - 1, padded.count)
-    if min(mean, 1 - mean) * weight > _NORMAL_FROM:
-        quantile = mean + float(ndtri(level)) * math.sqrt(variance)
-    else:
-        quantile = float(betaincinv(mean * weight, (1 - mean) * weight, level))
-    return min(samples.least + span * quantile, high)
+    weight = max(mean * (1 - mean) / variance - 1, padded.count) if variance else padded.count
+    return mean * weight, (1 - mean) * weight
+
+
+def _upper_end(samples: Moments, high: float, level: float) -> float:
+    """Gaffke's bound: a quantile of that weighted mean. For two values, Clopper and Pearson's."""
+    from scipy.special import betaincinv
+
+    if not samples.count or samples.least >= high:
+        return high
+    quantile = float(betaincinv(*_beta(samples, high), level))
+    return min(samples.least + (high - samples.least) * quantile, high)
 
 
 def interval(samples: Moments, bounds: Interval, confidence: float = CONFIDENCE) -> Interval:
@@ -86,6 +99,19 @@ def interval(samples: Moments, bounds: Interval, confidence: float = CONFIDENCE)
     """
     level = (1 + confidence) / 2
     return 0.0 - _upper_end(-samples, -bounds[0], level), _upper_end(samples, bounds[1], level)
+
+
+def p_value(samples: Moments, bounds: Interval) -> float:
+    """Two-sided, against an expectation of 0: the least α at which `interval` excludes it."""
+    if not samples.count or not samples.total:
+        return 1.0
+    below, high = (samples, bounds[1]) if samples.total < 0 else (-samples, -bounds[0])
+    if high <= 0:
+        return 1.0
+    from scipy.special import betaincc
+
+    beyond = betaincc(*_beta(below, high), -below.least / (high - below.least))
+    return min(1.0, 2 * float(beyond))
 
 
 @dataclass(frozen=True)
@@ -112,10 +138,23 @@ class Score:
     def mean(self) -> float:
         return self.total / self.hands
 
-    def interval(self, bounds: Interval) -> Interval:
+    @property
+    def sd(self) -> float | None:
+        """A hand's standard deviation, as far as the error of the mean is concerned."""
+        pairs = self.pairs
+        return math.sqrt(2 * pairs.squares / (pairs.count - 1)) if pairs.count > 1 else None
+
+    def interval(
+        self, bounds: Interval, method: Callable[[Moments, Interval], Interval] = interval
+    ) -> Interval:
         """From whole pairs, within `bounds`; stretched if an odd hand took the mean outside."""
-        low, high = interval(self.pairs, bounds)
+        low, high = method(self.pairs, bounds)
         return min(low, self.mean), max(high, self.mean)
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> "Score":
+        pairs = stored["pairs"] | {"opening": tuple(stored["pairs"]["opening"])}
+        return cls(stored["hands"], stored["total"], Moments(**pairs))
 
 
 @dataclass(frozen=True)
@@ -125,20 +164,29 @@ class Tally:
     payoff: Score = field(default_factory=Score)
     #: 1 for a hand in which A's payoff is above the opponent's, and otherwise 0.
     won: Score = field(default_factory=Score)
+    #: Half of A's payoff less the opponent's, which in a zero-sum game is A's payoff.
+    lead: Score = field(default_factory=Score)
     draws: int = 0
 
     @classmethod
     def of(cls, first: Floats, second: Floats) -> "Tally":
         """From both seats' payoffs, (hands, 2), with A in seat 0 and with A in seat 1."""
-        won = (first[:, 0] > first[:, 1], second[:, 1] > second[:, 0])
+        leads = (first[:, 0] - first[:, 1]) * 0.5, (second[:, 1] - second[:, 0]) * 0.5
         return cls(
             Score.of(first[:, 0], second[:, 1]),
-            Score.of(won[0].astype(float), won[1].astype(float)),
-            sum(int(np.count_nonzero(both[:, 0] == both[:, 1])) for both in (first, second)),
+            Score.of((leads[0] > 0).astype(float), (leads[1] > 0).astype(float)),
+            Score.of(*leads),
+            sum(int(np.count_nonzero(lead == 0)) for lead in leads),
         )
 
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> "Tally":
+        payoff, won, lead = (Score.from_dict(stored[key]) for key in ("payoff", "won", "lead"))
+        return cls(payoff, won, lead, stored["draws"])
+
     def __add__(self, other: "Tally") -> "Tally":
-        return Tally(self.payoff + other.payoff, self.won + other.won, self.draws + other.draws)
+        scores = self.payoff + other.payoff, self.won + other.won, self.lead + other.lead
+        return Tally(*scores, self.draws + other.draws)
 
     @property
     def hands(self) -> int:

@@ -1,61 +1,78 @@
 """`qrarena match`."""
 
+from typing import Any
+
 import click
 
-from ..common.errors import check_count
 from . import options, tables
 from .display import number, print_json, print_table, say
 from .progress import working
+
+_ENDINGS = {
+    "hands": "Stopped at the limit of hands, before the rule for stopping was met.",
+    "width": "Stopped because the interval is narrow enough.",
+    "decided": "Stopped because {better} is shown to be better.",
+}
+
+
+def _print(result: dict[str, Any]) -> None:
+    deals = " in duplicate" if result["duplicate"] else ""
+    say(f"{result['a']} against {result['b']}")
+    say("{game}, {hands:,} hands{0}, {engine} engine, seed {seed}".format(deals, **result))
+    say()
+    rows = [[f"payoff per hand ({result['units']})", tables.payoff(result)]]
+    if aivat := result["aivat"]:
+        rows.append(["the same by AIVAT", tables.payoff(aivat)])
+    for key, label in ("exact", "exact expectation"), ("estimate", "estimated expectation"):
+        if result[key] is not None:
+            rows.append([label, number(result[key], "+", 3)])
+    rows.append(["standard deviation a hand", number(result["sd"], "", 3)])
+    if aivat:
+        rows.append(["the same by AIVAT", number(aivat["sd"], "", 3)])
+    counts = [[key, f"{result[key]:,}"] for key in ("wins", "draws", "losses")]
+    counts.insert(0, ["win rate", tables.win_rate(result)])
+    print_table(["", "result [95% interval]"], [rows, counts])
+    if aivat:
+        say(f"AIVAT used {', '.join(['chance', *aivat['known']])}.")
+    if result["anytime"]:
+        better = result["a" if result["mean"] > result["b_mean"] else "b"]
+        say(_ENDINGS[result["stopped"]].format(better=better))
+    if result["estimated"]:
+        say("A bot's strategy was sampled, so any response to it is an estimate too.")
+    for fault in result["faults"]:
+        say("{player} forfeited {count:,}, from hand {hand} ({kind}): {message}".format(**fault))
 
 
 @click.command(epilog=f"{options.PLAYERS_HELP}\n\n{options.GAMES_HELP}")
 @click.argument("game")
 @click.argument("a")
 @click.argument("b")
-@click.option(
-    "--hands", type=int, default=10_000, show_default=True, metavar="N", help="Hands to play."
-)
-@click.option(
-    "--engine",
-    metavar="NAME",
-    help="native (compiled; the default), pettingzoo, or rlcard (for leduc-rlcard only).",
-)
+@options.terms
+@options.time_limit
+@click.option("--log", metavar="FILE", help="Record every hand, for `qrarena replay`.")
+@click.option("--out", metavar="DIR", help="Keep the result here; the same command then resumes.")
 @options.workers
+@options.ray_address
 @options.seed
 @options.as_json
 @options.quiet
-def match(
-    game: str,
-    a: str,
-    b: str,
-    hands: int,
-    engine: str | None,
-    workers: int | None,
-    seed: int,
-    as_json: bool,
-    quiet: bool,
-) -> None:
+def match(game: str, a: str, b: str, as_json: bool, quiet: bool, **given: Any) -> None:
     """Play A against B, alternating seats, and report for A.
 
     Example: qrarena match leduc rqr.qrb clqr:lambda=2 --hands 100000
     """
-    check_count("hands", hands)  # refuses before numba loads
     with working(quiet) as progress:
         from ..arena.match import match as play
 
-        result = play(
-            game, a, b, hands=hands, engine=engine, workers=workers, seed=seed, progress=progress
-        ).to_dict()
+        try:
+            result = play(game, a, b, **given, progress=progress).to_dict()
+        except KeyboardInterrupt as interruption:
+            if given["out"] is not None:
+                interruption.add_note("the same command carries on from here")
+            raise
     if as_json:
         print_json(result)
         return
-    say(f"{result['a']} against {result['b']}")
-    say(f"{result['game']}, {result['hands']:,} hands, {result['engine']} engine, seed {seed}")
-    say()
-    rows = [
-        [f"payoff per hand ({result['units']})", tables.payoff(result)],
-        ["exact expectation", number(result["exact"], "+", 3)],
-        ["win rate", tables.win_rate(result)],
-        *([key, f"{result[key]:,}"] for key in ("wins", "draws", "losses")),
-    ]
-    print_table(["", "result [95% interval]"], [rows])
+    _print(result)
+    if given["aivat"] and not result["aivat"]:
+        say("There is no AIVAT estimate, because it would be biased by the forfeited hands.")

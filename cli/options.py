@@ -1,5 +1,7 @@
 """Options and help texts that several commands share. The library checks their values."""
 
+from collections.abc import Callable
+
 import click
 
 GAMES_HELP = """\b
@@ -32,8 +34,11 @@ Opponent models, for --opponent (all but rank need --lambda):
 def _numbers(
     context: click.Context, parameter: click.Parameter, texts: tuple[str, ...]
 ) -> tuple[float, ...] | None:
-    items = (item for text in texts for item in text.split(","))
-    return tuple(click.FLOAT.convert(item, parameter, context) for item in items) or None
+    try:
+        return tuple(float(item) for text in texts for item in text.split(",")) or None
+    except ValueError:
+        given = ",".join(texts)
+        raise click.BadParameter(f"{given!r} is not a number, or a list such as 1,2,4.") from None
 
 
 lam = click.option(
@@ -67,3 +72,45 @@ workers = click.option(
     metavar="W",
     help="Ray workers that share the work; 1 runs without Ray. Results do not depend on it.",
 )
+time_limit = click.option(
+    "--time-limit",
+    type=float,
+    metavar="SECONDS",
+    help="How long a py: bot may take for a decision before it forfeits the hand.",
+)
+ray_address = click.option(
+    "--ray-address", metavar="HOST:PORT", help="Work on this existing Ray cluster."
+)
+_TERMS = (
+    click.option(
+        "--hands",
+        type=int,
+        metavar="N",
+        help="Hands in a match: 10,000 by default. With --until-..., a limit: 1,000,000.",
+    ),
+    click.option(
+        "--engine",
+        metavar="NAME",
+        help="native (compiled; the default, but for py: bots), pettingzoo, or rlcard.",
+    ),
+    click.option("--duplicate", is_flag=True, help="Play each deal twice, with the seats swapped."),
+    click.option(
+        "--aivat",
+        is_flag=False,
+        flag_value="known",
+        metavar="[WHOSE]",
+        help="Also estimate with AIVAT, from the strategies that are known (the default), "
+        "those of a or b alone, or only chance.",
+    ),
+    click.option(
+        "--until-width", type=float, metavar="W", help="Stop once the interval is narrower than W."
+    ),
+    click.option("--until-decided", is_flag=True, help="Stop once one side is shown better."),
+)
+
+
+def terms(command: Callable[..., None]) -> Callable[..., None]:
+    """The options that become a `Terms`."""
+    for option in reversed(_TERMS):
+        command = option(command)
+    return command

@@ -1,0 +1,66 @@
+"""How far each match has got, kept in a file so that an interrupted run can carry on."""
+
+import json
+import time
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any, Self
+
+from ..common.errors import QrarenaError, one_line
+from ..common.files import check_stamp, stamp, write_json
+from ..common.text import read_text
+from .faults import Fault
+from .stats import Score, Tally
+
+VERSION = 1
+_SECONDS = 1.0  # between saves: at most this much play is repeated after a crash
+
+
+@dataclass(frozen=True)
+class Standing:
+    """A match after some blocks. Blocks are seeded, so this is all that it needs to go on."""
+
+    blocks: int = 0
+    tally: Tally = field(default_factory=Tally)
+    aivat: Score = field(default_factory=Score)
+    faults: tuple[Fault, ...] = ()
+    retired: int | None = None
+    stopped: str | None = None
+    log_size: int = 0
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> Self:
+        parts = {
+            "tally": Tally.from_dict(stored["tally"]),
+            "aivat": Score.from_dict(stored["aivat"]),
+            "faults": tuple(Fault(**fault) for fault in stored["faults"]),
+        }
+        return cls(**stored | parts)
+
+
+class Journal:
+    """`standings[k]` is the k-th match's. Without a path they are kept only in memory."""
+
+    def __init__(self, path: Path | None, matches: int) -> None:
+        self._path, self._due = path, 0.0
+        self.standings = [Standing()] * matches
+        if path is None or not path.exists():
+            return
+        try:
+            stored = check_stamp(json.loads(read_text(path)), "journal", VERSION, path)
+            for index, standing in stored["matches"].items():
+                self.standings[int(index)] = Standing.from_dict(standing)
+        except QrarenaError:
+            raise
+        except (ValueError, LookupError, TypeError, AttributeError) as error:
+            raise QrarenaError(f"{path} is damaged ({one_line(error)})") from None
+
+    @property
+    def due(self) -> bool:
+        return self._path is not None and time.monotonic() >= self._due
+
+    def save(self) -> None:
+        if self._path is not None:
+            begun = {k: asdict(s) for k, s in enumerate(self.standings) if s.blocks or s.log_size}
+            write_json(self._path, stamp("journal", VERSION) | {"matches": begun})
+            self._due = time.monotonic() + _SECONDS

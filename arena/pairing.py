@@ -1,0 +1,143 @@
+"""Two players made ready to meet: their strategies, what is known of them, and their blocks."""
+
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from ..common.arrays import Floats
+from ..common.errors import QrarenaError
+from ..games.game import Game
+from ..games.treeplex import uniform_behaviour
+from .blocks import Block
+from .engines import ENGINE_CLASSES, Engine, Hands, Played, choose_engine
+from .faults import Fault
+from .journal import Standing
+from .players import Player, check_pairing, strategies
+from .pool import Shared
+from .scoring import AivatResult, MatchResult, Scorer
+from .stats import Score, Tally
+from .terms import Terms
+
+
+class Report(NamedTuple):
+    """A played block, reduced to what its match keeps."""
+
+    tally: Tally
+    aivat: Score
+    faults: tuple[Fault, ...]
+    retired: int | None
+    hands: tuple[Hands, Hands] | None  # only if they are to be logged
+
+
+def summarise(played: Played, values: tuple[Floats, Floats] | None, logged: bool) -> Report:
+    first, second = played.first, played.second
+    aivat = (
+        Score() if values is None else Score.of(values[0][first.leaves], values[1][second.leaves])
+    )
+    tally = Tally.of(first.payoffs, second.payoffs)
+    return Report(tally, aivat, played.faults, played.retired, (first, second) if logged else None)
+
+
+class Table:
+    """What a worker holds of a match."""
+
+    def __init__(
+        self,
+        engine: str,
+        game: Game,
+        seated: list[Any],
+        values: tuple[Floats, Floats] | None,
+        logged: bool,
+    ) -> None:
+        self._engine: Engine = ENGINE_CLASSES[engine](game, *seated)
+        self._values, self._logged = values, logged
+
+    def play(self, block: Block) -> Report:
+        return summarise(self._engine.play(block), self._values, self._logged)
+
+
+def _is_known(player: Player) -> bool:
+    return player.strategy is not None and not player.estimated
+
+
+class Pairing:
+    """Making one checks the pair against the terms; the costly parts wait until they are used."""
+
+    def __init__(self, game: Game, players: tuple[Player, Player], terms: Terms, seed: int) -> None:
+        check_pairing(*players)
+        self.game, self.players, self.terms, self.seed = game, players, terms, seed
+        self.engine = choose_engine(game, terms.engine, *players)
+        self.names = players[0].name, players[1].name
+        #: For each player, whether AIVAT uses its strategy.
+        self._used = [
+            terms.aivat == letter or (terms.aivat == "known" and _is_known(player))
+            for letter, player in zip("ab", players, strict=True)
+        ]
+        for used, player in zip(self._used, players, strict=True):
+            if used and not _is_known(player):
+                raise QrarenaError(f"AIVAT cannot use {player.name}: it states no probabilities")
+        if terms.aivat is not None:
+            _ = game.tree  # refuses a game with too many histories
+
+    @cached_property
+    def _strategies(self) -> tuple[Any, Any]:
+        return strategies(*self.players)
+
+    @cached_property
+    def _aivat_values(self) -> tuple[Floats, Floats] | None:
+        """A's estimate at each leaf, in seat 0 and in seat 1."""
+        if self.terms.aivat is None:
+            return None
+        from .aivat import aivat_values
+
+        pairs = zip(self._strategies, self._used, strict=True)
+        a, b = (strategy.behaviours if used else (None, None) for strategy, used in pairs)
+        guess = a if self._used[0] else b if self._used[1] else None
+        guess = guess or tuple(map(uniform_behaviour, self.game.seats))
+        return (
+            aivat_values(self.game, 0, (a[0], b[1]), guess=guess),
+            aivat_values(self.game, 1, (b[0], a[1]), guess=guess),
+        )
+
+    def table(self, logged: bool) -> Shared[Table]:
+        seated = [
+            player.guest or own for player, own in zip(self.players, self._strategies, strict=True)
+        ]
+        return Shared(Table, self.engine, self.game, seated, self._aivat_values, logged)
+
+    def _expectation(self) -> float | None:
+        from ..solvers.evaluation import expected_payoffs
+
+        a, b = self._strategies
+        if a is None or b is None:
+            return None
+        first = expected_payoffs(self.game, (a.behaviours[0], b.behaviours[1]))[0]
+        second = expected_payoffs(self.game, (b.behaviours[0], a.behaviours[1]))[1]
+        return float(first + second) / 2
+
+    def _aivat(self, standing: Standing, scorer: Scorer) -> AivatResult | None:
+        """None if a hand was forfeited: it has no estimate, and leaving it out would be biased."""
+        if self._aivat_values is None or standing.faults:
+            return None
+        first, second = self._aivat_values
+        bounds = float(first.min() + second.min()) / 2, float(first.max() + second.max()) / 2
+        known = tuple(name for name, used in zip(self.names, self._used, strict=True) if used)
+        score = standing.aivat
+        return AivatResult(score.mean, scorer.interval(score, bounds), score.sd, known)
+
+    def result(self, standing: Standing, scorer: Scorer) -> MatchResult:
+        """Also lets go of the strategies, which in a large game are large."""
+        expected, sampled = self._expectation(), any(player.estimated for player in self.players)
+        aivat = self._aivat(standing, scorer)
+        del self._strategies, self._aivat_values
+        return MatchResult(
+            self.game.spec,
+            self.game.units,
+            *self.names,
+            engine=self.engine,
+            seed=self.seed,
+            exact=None if sampled else expected,
+            estimated=sampled,
+            estimate=expected if sampled else None,
+            aivat=aivat,
+            **scorer.figures(standing),
+        )

@@ -1,0 +1,142 @@
+"""Playing matches: blocks of hands go to a pool, and their reports are merged in order."""
+
+import contextlib
+import itertools
+from collections import deque
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from ..common.errors import QrarenaError, check_count
+from ..common.progress import Progress, silent
+from ..games.game import Game
+from .blocks import Block, cut
+from .engines import ENGINE_CLASSES
+from .faults import forfeit_block, merge_faults
+from .handlog import HandLog
+from .journal import Journal, Standing
+from .pairing import Pairing, Report, Table, summarise
+from .players import Player
+from .pool import Pool, Task
+from .scoring import MatchResult, Scorer
+from .terms import Terms
+
+Pairs = Sequence[tuple[Player, Player]]
+
+
+def check_terms(game: Game, terms: Terms, pairs: Pairs) -> None:
+    """Refuse now what `play_matches` would refuse."""
+    for pair in pairs:
+        Pairing(game, pair, terms, 0)
+
+
+class _Schedule:
+    """Matches in order. The pool runs ahead, and what it played past a match's end is dropped, so
+    that the results are those of playing one block at a time."""
+
+    def __init__(
+        self, pairings: list[Pairing], scorer: Scorer, journal: Journal, logs: Sequence[Path] | None
+    ) -> None:
+        self.pairings, self.scorer, self.journal, self.logs = pairings, scorer, journal, logs
+        self._sent: deque[int] = deque()  # the match of each block whose report is awaited
+
+    def _blocks_left(self, index: int) -> Iterator[Block]:
+        pairing = self.pairings[index]
+        largest, terms = ENGINE_CLASSES[pairing.engine].largest_block, pairing.terms
+        blocks = cut(terms.most_hands, largest, pairing.seed, terms.duplicate)
+        return itertools.islice(blocks, self.journal.standings[index].blocks, None)
+
+    def _playing(self, index: int) -> bool:
+        standing = self.journal.standings[index]
+        return standing.stopped is None and standing.retired is None
+
+    def tasks(self) -> Iterator[Task[Table, Block]]:
+        for index, pairing in enumerate(self.pairings):
+            if self._playing(index):
+                table = pairing.table(self.logs is not None)
+                for block in self._blocks_left(index):
+                    if not self._playing(index):
+                        break
+                    self._sent.append(index)
+                    yield Task(table, block, block.hands)
+
+    def _next_report(self, index: int, block: Block, reports: Iterator[Report]) -> Report:
+        retired = self.journal.standings[index].retired
+        if retired is not None:
+            played = forfeit_block(self.pairings[index].game, block, retired)
+            return summarise(played, None, self.logs is not None)
+        return next(report for report in reports if self._sent.popleft() == index)
+
+    def play(self, index: int, reports: Iterator[Report]) -> Iterator[Standing]:
+        """Play one match to its end, giving its standing before each block."""
+        pairing, standings = self.pairings[index], self.journal.standings
+        if standings[index].stopped is not None:
+            return
+        with contextlib.ExitStack() as stack:
+            log = None
+            if self.logs is not None:
+                log = HandLog(
+                    self.logs[index], pairing.game, pairing.names, standings[index].log_size
+                )
+                stack.enter_context(log)
+                standings[index] = replace(standings[index], log_size=log.sync())
+                self.journal.save()
+            for block in self._blocks_left(index):
+                yield (before := standings[index])
+                report = self._next_report(index, block, reports)
+                if log is not None and report.hands is not None:
+                    log.append(block.start, *report.hands)
+                after = Standing(
+                    before.blocks + 1,
+                    before.tally + report.tally,
+                    before.aivat + report.aivat,
+                    merge_faults(before.faults, report.faults),
+                    report.retired if before.retired is None else before.retired,
+                    log_size=0 if log is None else log.sync(),
+                )
+                standings[index] = replace(after, stopped=self.scorer.stopped(after))
+                if self.journal.due:
+                    self.journal.save()
+                if standings[index].stopped is not None:
+                    return
+
+
+def play_matches(
+    game: Game,
+    pairs: Pairs,
+    terms: Terms,
+    *,
+    seeds: Sequence[int],
+    pool: Pool,
+    progress: Progress = silent,
+    journal: Path | None = None,
+    logs: Sequence[Path] | None = None,
+) -> list[MatchResult]:
+    """A match for each pair, on one pool. Each result is what `match` gives for its seed.
+
+    With `journal`, what an earlier call with the same arguments played is not played again.
+    """
+    pairings = [
+        Pairing(game, pair, terms, check_count("seed", seed, 0))
+        for pair, seed in zip(pairs, seeds, strict=True)
+    ]
+    schedule = _Schedule(pairings, Scorer(game, terms), Journal(journal, len(pairs)), logs)
+    standings, each = schedule.journal.standings, terms.most_hands
+    left = sum(each - standing.tally.hands for standing in standings if standing.stopped is None)
+    results = []
+    try:
+        with contextlib.closing(pool.map(Table.play, schedule.tasks(), left)) as reports:
+            for index, pairing in enumerate(pairings):
+                status = " against ".join(pairing.names)
+                for standing in schedule.play(index, reports):
+                    progress(
+                        "hands", each * index + standing.tally.hands, each * len(pairs), status
+                    )
+                results.append(pairing.result(standings[index], schedule.scorer))
+    except BaseException:
+        with contextlib.suppress(QrarenaError):  # the first error is the one to report
+            schedule.journal.save()
+        raise
+    schedule.journal.save()
+    progress("hands", each * len(pairs), each * len(pairs), "")
+    return results

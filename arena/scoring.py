@@ -1,0 +1,125 @@
+"""From a match's standing to its result, and to the decision to stop."""
+
+import math
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from ..games.game import Game
+from .faults import Fault
+from .journal import Standing
+from .sequential import anytime_p_value, confidence_sequence
+from .stats import CONFIDENCE, Interval, Score, p_value
+from .terms import Terms
+
+
+@dataclass(frozen=True)
+class AivatResult:
+    """The same expectation as `MatchResult.mean`, estimated with the luck taken out."""
+
+    mean: float
+    ci: tuple[float, float]
+    sd: float | None
+    #: The players whose strategies it used, besides chance's.
+    known: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class MatchResult:
+    """How player `a` did against `b`, over both seats. Intervals are at 95%."""
+
+    game: str
+    #: What `mean`, `ci` and `exact` are counted in.
+    units: str
+    a: str
+    b: str
+    engine: str
+    seed: int
+    hands: int
+    #: The payoff per hand, as played.
+    mean: float
+    ci: tuple[float, float]
+    #: The true expectation of the payoff per hand, where both strategies are known.
+    exact: float | None
+    #: Hands in which `a`'s payoff was above, equal to and below `b`'s.
+    wins: int
+    draws: int
+    losses: int
+    #: `wins / hands`.
+    win_rate: float
+    win_rate_ci: tuple[float, float]
+    b_mean: float
+    #: Of `mean`; and that times the root of `hands`. None with fewer than two pairs of hands.
+    stderr: float | None
+    sd: float | None
+    #: Two-sided, that neither player earns more than the other; for this match alone.
+    p_value: float
+    duplicate: bool
+    #: Whether the intervals and `p_value` allow for having looked at them along the way.
+    anytime: bool
+    #: What ended the match: "hands", "width" or "decided".
+    stopped: str
+    #: Whether a strategy was only sampled; `estimate` then stands in for `exact`.
+    estimated: bool
+    estimate: float | None
+    aivat: AivatResult | None
+    faults: tuple[Fault, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `qrarena match --json` prints."""
+
+        def listed(items: list[tuple[str, Any]]) -> dict[str, Any]:
+            return {key: list(part) if isinstance(part, tuple) else part for key, part in items}
+
+        document = asdict(self, dict_factory=listed)
+        for fault in document["faults"]:
+            fault["player"] = (self.a, self.b)[fault["player"]]
+        return document
+
+
+class Scorer:
+    """The intervals that suit a game's payoffs and a match's terms."""
+
+    def __init__(self, game: Game, terms: Terms) -> None:
+        self._terms = terms
+        low, high = game.bounds.mean(axis=0).tolist()  # of a pair of hands, one in each seat
+        self.payoffs: Interval = low, high
+        self._leads: Interval = (low - high) / 2, (high - low) / 2
+
+    def interval(self, score: Score, bounds: Interval) -> Interval:
+        if self._terms.stops_early:
+            return score.interval(bounds, confidence_sequence)
+        return score.interval(bounds)
+
+    def p_value(self, standing: Standing) -> float:
+        test = anytime_p_value if self._terms.stops_early else p_value
+        return test(standing.tally.lead.pairs, self._leads)
+
+    def stopped(self, standing: Standing) -> str | None:
+        """Why the match is over, or None if it is not."""
+        terms = self._terms
+        if terms.until_decided and self.p_value(standing) <= 1 - CONFIDENCE:
+            return "decided"
+        if terms.until_width is not None:
+            low, high = self.interval(standing.tally.payoff, self.payoffs)
+            if high - low < terms.until_width:
+                return "width"
+        return "hands" if standing.tally.hands >= terms.most_hands else None
+
+    def figures(self, standing: Standing) -> dict[str, Any]:
+        """The fields of `MatchResult` that come from the hands alone."""
+        tally, sd = standing.tally, standing.tally.payoff.sd
+        return {
+            **{key: getattr(tally, key) for key in ("hands", "wins", "draws", "losses")},
+            "mean": tally.payoff.mean,
+            "ci": self.interval(tally.payoff, self.payoffs),
+            "win_rate": tally.won.mean,
+            "win_rate_ci": self.interval(tally.won, (0.0, 1.0)),
+            "b_mean": tally.payoff.mean - 2 * tally.lead.mean,
+            "stderr": None if sd is None else sd / math.sqrt(tally.hands),
+            "sd": sd,
+            "p_value": self.p_value(standing),
+            "duplicate": self._terms.duplicate,
+            "anytime": self._terms.stops_early,
+            "stopped": standing.stopped,
+            "faults": standing.faults,
+        }
