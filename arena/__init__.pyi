@@ -4,6 +4,7 @@ from .handlog import LoggedMatch as LoggedMatch
 from .handlog import read_log as read_log
 from .match import match as match
 from .plots import plot_convergence as plot_convergence
+from .report import report as report
 from .results import RunResult as RunResult
 from .running import run as run
 from .scoring import MatchResult as MatchResult

@@ -13,11 +13,11 @@ from typing import Any, NamedTuple
 import psutil
 
 from ..common.errors import QrarenaError
-from ..common.machine import memory_available
 from ..common.progress import Progress
 from ..games.catalogue import SOLVER_BYTES
 from ..games.game import Game
 from ..solvers.blueprint import Blueprint, load_blueprint
+from ..solvers.checkpoint import checkpoint_path
 from ..solvers.settings import Settings
 from ..solvers.solving import solve
 from .folder import blueprint_path
@@ -37,12 +37,13 @@ class _Job(NamedTuple):
         settings = Settings(**self.options)
         return _key(game, settings.solver, settings.parameters(game), settings.seed)
 
-    def solve(self, game: Game, progress: Progress) -> Blueprint:
+    def solve(self, game: Game, progress: Progress, saving: bool = True) -> Blueprint:
         def report(task: str, done: float, total: float, status: str) -> None:
             step = task if task.partition(",")[0] == self.name else f"{self.name}: {task}"
             progress(f"solving {step}", done, total, status)
 
-        return solve(game, **self.options, out=self.out, resume=True, progress=report)
+        out = self.out if saving else None
+        return solve(game, **self.options, out=out, resume=saving, progress=report)
 
 
 def _key(game: Game, solver: str, parameters: Mapping[str, Any], seed: int | None) -> str:
@@ -61,11 +62,11 @@ def _stored(job: _Job, game: Game) -> Blueprint:
     return found
 
 
-def _at_once(game: Game, workers: int, jobs: int) -> int:
+def _at_once(game: Game, pool: Pool, jobs: int) -> int:
     """A worker needs what this process has now, which includes the game, and a solver's vectors."""
     vectors = SOLVER_BYTES * max(seat.sequences for seat in game.seats)
     each = int(psutil.Process().memory_info().rss) + vectors
-    return min(workers, jobs, memory_available() // each)
+    return min(pool.workers, jobs, pool.memory // each)
 
 
 class _WorthRay(Exception):
@@ -90,18 +91,22 @@ def _watching(progress: Progress, game: Game, jobs: list[_Job], at_once: int) ->
 
 
 def _solve_in_worker(shared: tuple[Game, Path], job: _Job) -> tuple[Blueprint, list[str]]:
-    """The blueprint and the solver's warnings. Progress is left in a file on the board."""
+    """The blueprint and the solver's warnings. Progress is left in a file on the board.
+
+    A worker on another machine sees no board, and leaves its own disk alone.
+    """
     game, board = shared
 
     def post(task: str, done: float, total: float, status: str) -> None:
-        with contextlib.suppress(OSError):  # a worker on another machine has no board
+        with contextlib.suppress(OSError):
             (board / f"{job.name}~").write_text(f"{job.name} {done / total:.0%} {status}".strip())
             (board / f"{job.name}~").replace(board / job.name)
 
     warnings = logging.handlers.BufferingHandler(capacity=1000)
     _log.addHandler(warnings)
     try:
-        return job.solve(game, post), [record.getMessage() for record in warnings.buffer]
+        blueprint = job.solve(game, post, saving=os.access(board, os.W_OK))
+        return blueprint, [record.getMessage() for record in warnings.buffer]
     finally:
         _log.removeHandler(warnings)
 
@@ -125,6 +130,7 @@ def _solve_on_ray(
             for job, (blueprint, warnings) in ends:
                 if not job.out.exists():  # the worker's disk is not ours
                     blueprint.save(job.out)
+                    Path(checkpoint_path(job.out)).unlink(missing_ok=True)
                 solved[job.name] = blueprint
                 for warning in warnings:
                     _log.warning("%s", warning)
@@ -138,7 +144,7 @@ def _solve_all(
     solved: dict[str, Blueprint] = {}
     for index, job in enumerate(jobs):
         left = jobs[index:]
-        at_once = _at_once(game, pool.workers, len(left))
+        at_once = _at_once(game, pool, len(left))
         if at_once <= 1:
             solved[job.name] = job.solve(game, progress)
             continue

@@ -1,8 +1,12 @@
 """A run's pictures, drawn from its stored results. No pyplot, so no window and no global state."""
 
+import io
+import math
+import warnings
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import offset_copy
@@ -12,13 +16,15 @@ from ..common.files import PathLike, atomic_write
 from ..opponents.models import BEST_RESPONSE, load_population
 from ..solvers.blueprint import Blueprint
 from .folder import CONVERGENCE_PLOT, GAIN_PLOT, LAMBDA_PLOT
-from .labels import describe_opponents, family_name
+from .labels import describe_opponents, family_name, shortened, visible
 from .results import Document
+from .views import both_ways, players
 
 # Okabe and Ito's colours, which the colour-blind can tell apart. There is one marker more, so
 # that no pair repeats soon.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _MARKERS = "osD^vPX*"
+_HEIGHT = 4.8
 _LEGEND_LINES = 18  # as many as fit beside a figure of the usual height
 
 
@@ -28,11 +34,16 @@ def _style(index: int) -> dict[str, Any]:
 
 def _literal(text: str) -> str:
     """Text that matplotlib will not read as mathematics."""
-    return text.replace("$", r"\$")
+    return visible(text).replace("$", r"\$")
+
+
+def _label(name: str) -> str:
+    """A name for a legend, which would leave out one that began with an underscore."""
+    return (" " if name.startswith("_") else "") + _literal(shortened(name))
 
 
 def _figure(title: str) -> Figure:
-    figure = Figure(figsize=(8.5, 4.8), layout="constrained")
+    figure = Figure(figsize=(8.5, _HEIGHT), layout="constrained")
     figure.suptitle(_literal(title))
     return figure
 
@@ -43,48 +54,60 @@ def _finish(figure: Figure) -> Figure:
         axes.set_axisbelow(True)
         axes.spines[["top", "right"]].set_visible(False)
     handles, labels = figure.axes[0].get_legend_handles_labels()
+    fitting = _HEIGHT * len(labels) / _LEGEND_LINES
+    figure.set_figheight(max(figure.get_figheight(), fitting))
     figure.legend(handles, labels, loc="outside right center", frameon=False)
     return figure
 
 
 def _draw_matches(
-    figure: Figure, axes: Axes, results: Document, positions: dict[str, float]
+    figure: Figure, axes: Axes, results: Document, names: list[str], positions: dict[str, float]
 ) -> None:
-    """Each blueprint's matches against the opponents that `positions` places on the x axis."""
-    matches = {(match["a"], match["b"]): match for match in results["matches"]}
+    """These players' matches against the opponents that `positions` places on the x axis."""
+    matches = both_ways(results)
     opponents = sorted(positions, key=positions.__getitem__)
-    xs = [positions[opponent] for opponent in opponents]
-    count = len(results["blueprints"])
-    for index, blueprint in enumerate(results["blueprints"]):
-        played = [matches[blueprint["name"], opponent] for opponent in opponents]
+    for index, name in enumerate(names):
+        xs = [positions[opponent] for opponent in opponents if (name, opponent) in matches]
+        played = [matches[name, opponent] for opponent in opponents if (name, opponent) in matches]
         style = _style(index)
         # Nudged apart, so that one interval does not hide another.
-        nudge = (index - (count - 1) / 2) * min(6, 24 / count)
+        nudge = (index - (len(names) - 1) / 2) * min(6, 24 / len(names))
         moved = offset_copy(axes.transData, figure, x=nudge, units="points")
         common: dict[str, Any] = {"color": style["color"], "transform": moved}
-        exact = [match["exact"] for match in played]
-        axes.plot(xs, exact, marker="_", markersize=10, linewidth=1.2, **common)
+        for key, line in (("exact", "-"), ("estimate", "--")):
+            ys = [math.nan if match[key] is None else match[key] for match in played]
+            axes.plot(xs, ys, linestyle=line, marker="_", markersize=10, linewidth=1.2, **common)
         for x, match in zip(xs, played, strict=True):
-            axes.plot([x, x], match["ci"], linewidth=1, alpha=0.7, **common)
+            ci = match["ci"] or []
+            axes.plot([x] * len(ci), ci, linewidth=1, alpha=0.7, **common)
             # Artists with a transform of their own do not count toward the limits.
-            axes.update_datalim([(x, y) for y in (*match["ci"], match["exact"]) if y is not None])
-        means, label = [match["mean"] for match in played], _literal(blueprint["name"])
-        axes.plot(xs, means, style["marker"], markersize=4.5, label=label, **common)
+            ys = [*ci, match["mean"], match["exact"], match["estimate"]]
+            axes.update_datalim([(x, y) for y in ys if y is not None])
+        means = [match["mean"] for match in played]
+        axes.plot(xs, means, style["marker"], markersize=4.5, label=_label(name), **common)
     axes.autoscale_view()
 
 
 def payoff_against_lambda(results: Document) -> Figure | None:
     """A row of panels for each family of quantal opponents, since λ means something else in each,
     with the best response beside them; None if there are none."""
-    families: dict[str, dict[str, float]] = {}
-    for opponent in results["opponents"]:
-        if (lam := opponent["lambda"]) is not None:
-            families.setdefault(family_name(opponent["name"]), {})[opponent["name"]] = lam
-    if not families:
+    everyone, matches = players(results), both_ways(results)
+    quantal = [player for player in everyone if player["lambda"] is not None]
+    names = [
+        player["name"]
+        for player in everyone
+        if any((player["name"], other["name"]) in matches for other in quantal)
+    ]
+    names = [name for name in names if all(name != player["name"] for player in quantal)]
+    if not names:
         return None
+    families: dict[str, dict[str, float]] = {}
+    for player in quantal:
+        families.setdefault(family_name(player["spec"]), {})[player["name"]] = player["lambda"]
+    perfect = {player["name"]: 0.0 for player in everyone if player["spec"] == BEST_RESPONSE.spec}
     figure = _figure(f"{results['game']}: payoff against quantal opponents")
     figure.set_figheight(1.8 + 3 * len(families))
-    widths = [6, 1] if any(o["name"] == BEST_RESPONSE.spec for o in results["opponents"]) else [1]
+    widths = [6, 1] if perfect else [1]
     rows = figure.subplots(
         len(families), len(widths), sharey=True, squeeze=False, width_ratios=widths
     )
@@ -92,15 +115,17 @@ def payoff_against_lambda(results: Document) -> Figure | None:
         # Evenly spaced, since a list of λ may hold both 0 and a million.
         ticks = sorted(set(lambdas.values()))
         positions: dict[str, float] = {name: ticks.index(lam) for name, lam in lambdas.items()}
-        _draw_matches(figure, axes, results, positions)
+        _draw_matches(figure, axes, results, names, positions)
         axes.set_xticks(range(len(ticks)), [f"{lam:g}" for lam in ticks])
         axes.set(xlim=(-0.4, len(ticks) - 0.6), xlabel=f"λ of {family} (higher is more rational)")
         axes.set_ylabel(_literal(f"payoff per hand ({results['units']})"))
         for limit in beside:
-            _draw_matches(figure, limit, results, {BEST_RESPONSE.spec: 0})
+            _draw_matches(figure, limit, results, names, perfect)
             limit.set_xticks([0], ["best\nresponse"])
             limit.set_xlim(-1, 1)
-    rows[0][0].set_title("lines: exact; points: as played, with 95% intervals", fontsize="small")
+    dashes = "dashes: estimated; " if any(player["estimated"] for player in everyone) else ""
+    key = f"lines: exact; {dashes}points: as played, with 95% intervals"
+    rows[0][0].set_title(key, fontsize="small")
     return _finish(figure)
 
 
@@ -134,15 +159,20 @@ def frontier_figure(frontier: Document) -> Figure:
 
 
 def gain_against_exploitability(results: Document) -> Figure | None:
-    """A point for each blueprint in a panel for each seat; None where gain is undefined."""
-    blueprints = results["blueprints"]
-    if any(seat["gain"] is None for blueprint in blueprints for seat in blueprint["seats"]):
+    """A point for each strategy in a panel for each seat; None where gain is undefined."""
+    measured = [
+        player
+        for player in players(results)
+        if player["seats"] and all(seat["gain"] is not None for seat in player["seats"])
+    ]
+    if not measured:
         return None
     figure = _gain_panels(results, results["gain_against"], ["seat 0", "seat 1"])
     for seat, axes in enumerate(figure.axes):
-        for index, blueprint in enumerate(blueprints):
-            values, label = blueprint["seats"][seat], _literal(blueprint["name"])
-            # Hollow and of different sizes, so that equal blueprints both show.
+        for index, player in enumerate(measured):
+            values = player["seats"][seat]
+            label = _label(player["name"]) + (" (estimate)" if player["estimated"] else "")
+            # Hollow and of different sizes, so that equal strategies both show.
             look = {"linestyle": "", "fillstyle": "none", "markeredgewidth": 1.8, **_style(index)}
             size = 7 + 2 * (index % 4)
             axes.plot(
@@ -154,8 +184,6 @@ def gain_against_exploitability(results: Document) -> Figure | None:
 def _gaps(game: str, units: str, runs: dict[str, list[list[float]]]) -> Figure:
     figure = _figure(f"{game}: convergence")
     axes = figure.subplots()
-    if len(runs) > _LEGEND_LINES:
-        figure.set_figheight(figure.get_figheight() * len(runs) / _LEGEND_LINES)
     for index, (label, points) in enumerate(runs.items()):
         xs, gaps = zip(*points, strict=True)
         axes.plot(xs, gaps, label=_literal(label), linewidth=1.2, markersize=3, **_style(index))
@@ -166,14 +194,14 @@ def _gaps(game: str, units: str, runs: dict[str, list[list[float]]]) -> Figure:
     return _finish(figure)
 
 
-def convergence(results: Document) -> Figure:
-    """A line for each run of each blueprint's solver."""
+def convergence(results: Document) -> Figure | None:
+    """A line for each run of each blueprint's solver; None if nothing was solved."""
     runs = {
         run if run.partition(",")[0] == blueprint["name"] else f"{blueprint['name']}: {run}": points
         for blueprint in results["blueprints"]
         for run, points in blueprint["history"].items()
     }
-    return _gaps(results["game"], results["units"], runs)
+    return _gaps(results["game"], results["units"], runs) if runs else None
 
 
 def plot_convergence(blueprint: Blueprint, path: PathLike) -> None:
@@ -183,9 +211,24 @@ def plot_convergence(blueprint: Blueprint, path: PathLike) -> None:
     save_figure(_gaps(blueprint.game.spec, blueprint.game.units, blueprint.history), path)
 
 
+def _render(figure: Figure, file: IO[bytes], **options: Any) -> None:
+    with warnings.catch_warnings():
+        # A name may be in a script that the font lacks.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure.savefig(file, **options)
+
+
 def save_figure(figure: Figure, path: PathLike) -> None:
     with atomic_write(path) as file:
-        figure.savefig(file, format="png", dpi=130)
+        _render(figure, file, format="png", dpi=130)
+
+
+def as_svg(figure: Figure) -> bytes:
+    """The same bytes each time. Text stays text, for the reader's own fonts to draw."""
+    file = io.BytesIO()
+    with rc_context({"svg.fonttype": "none", "svg.hashsalt": "qrarena"}):
+        _render(figure, file, format="svg", metadata={"Date": None})
+    return file.getvalue()
 
 
 def write_plots(results: Document, folder: Path) -> None:

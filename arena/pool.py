@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import socket
 import time
 import uuid
 from collections import deque
@@ -10,9 +11,10 @@ from dataclasses import dataclass
 from typing import Any, Generic, Self, TypeVar
 
 from ..common.errors import QrarenaError, check_count, one_line
-from ..common.machine import cpu_count, require_memory
+from ..common.machine import cpu_count, memory_available, require_memory
 from ..common.progress import Progress, silent
-from .ray_start import start_ray
+from .cluster import check_nodes, check_release, release, split_address
+from .ray_start import join_ray, start_ray
 
 S = TypeVar("S")
 T = TypeVar("T")
@@ -25,6 +27,7 @@ _RETRIES = 3  # of a task whose worker died
 _AHEAD = 8  # tasks for each worker that may be under way, or done and waiting for an earlier one
 _WORKER_BYTES = 200e6
 _REPORT_SECONDS = 0.5  # between reports while long tasks run
+_RECOUNT_SECONDS = 2.0  # between counts of a cluster's CPUs, as nodes come and go
 _KEPT = 2  # prepared inputs in each worker
 
 
@@ -54,12 +57,13 @@ _prepared: dict[str, Any] = {}
 
 
 def _run_in_worker(
-    function: Callable[[S, T], R], key: str, recipe: Callable[[], S], argument: T
+    wanted: str, function: Callable[[S, T], R], key: str, recipe: Callable[[], S], argument: T
 ) -> R:
     from ..common.jit import use_threads
 
     with use_threads(1):
         if key not in _prepared:
+            check_release(socket.gethostname(), release(), wanted)  # it may have joined late
             if len(_prepared) >= _KEPT:
                 del _prepared[next(iter(_prepared))]
             _prepared[key] = recipe()
@@ -68,7 +72,8 @@ def _run_in_worker(
 
 def _entry_point() -> Callable[..., Any]:
     """Ray copies a remote function with its globals, so `_prepared` is kept one call away."""
-    return lambda *arguments: _run_in_worker(*arguments)
+    wanted = release()
+    return lambda *arguments: _run_in_worker(wanted, *arguments)
 
 
 class Pool:
@@ -76,18 +81,28 @@ class Pool:
 
     One worker is this process, and Ray is not even imported. More are Ray's. With None, tasks
     run here until their measured speed shows that Ray, on every CPU, would be well worth it.
+
+    With an `address`, every task runs on that cluster, which is joined on entry. There, `workers`
+    is the most CPUs to take, and None takes all.
     """
 
-    def __init__(self, workers: int | None = None, progress: Progress = silent) -> None:
+    def __init__(
+        self, workers: int | None = None, progress: Progress = silent, address: str | None = None
+    ) -> None:
+        if address is not None:
+            split_address(address)
+        self.address = address
         self._progress = progress
         self._chooses = workers is None
         self.workers = cpu_count() if workers is None else check_count("workers", workers)
-        if workers is not None and workers > 1:
+        if workers is not None and workers > 1 and address is None:
             require_memory(f"{workers:,} workers", workers * _WORKER_BYTES)
         self._stack = contextlib.ExitStack()
         self._ray: Any = None
 
     def __enter__(self) -> Self:
+        if self.address is not None:
+            self._start()
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -101,7 +116,14 @@ class Pool:
     @property
     def wants_ray(self) -> bool:
         """Whether Ray was asked for or is running, so that using it costs nothing more."""
-        return self.on_ray or (self.workers > 1 and not self._chooses)
+        return self.on_ray or self.address is not None or (self.workers > 1 and not self._chooses)
+
+    @property
+    def memory(self) -> int:
+        """The bytes that the workers have between them."""
+        if self.address is None or not self.on_ray:
+            return memory_available()
+        return int(self._ray.cluster_resources().get("memory", 0))
 
     def spread(
         self,
@@ -162,12 +184,38 @@ class Pool:
         return True
 
     def _start(self) -> None:
-        self._progress("starting Ray", 0, 0, "")
-        self._ray, ours = self._stack.enter_context(start_ray(self.workers))
+        if self.address is None:
+            self._progress("starting Ray", 0, 0, "")
+            self._ray, self._has_every_cpu = self._stack.enter_context(start_ray(self.workers))
+        else:
+            self._join(self.address)
         self._remote = self._ray.remote(num_cpus=1, max_retries=_RETRIES)(_entry_point())
-        # Our own Ray has a CPU for each worker, so a second task waits its turn. In the caller's,
-        # it would take another CPU.
-        self._at_once = self.workers * (2 if ours else 1)
+
+    def _join(self, address: str) -> None:
+        self._progress("joining Ray", 0, 0, address)
+        with contextlib.ExitStack() as stack:
+            ray = stack.enter_context(join_ray(address))
+            if self._chooses and not ray.cluster_resources().get("CPU"):
+                raise QrarenaError(
+                    f"the Ray cluster at {address} has no CPUs; "
+                    "if it adds nodes on demand, say how many workers to ask for"
+                )
+            check_nodes(ray)
+            self._stack.enter_context(stack.pop_all())
+        self._ray, self._has_every_cpu = ray, self._chooses
+        self._count_cpus()
+
+    def _count_cpus(self) -> None:
+        self._counted = time.monotonic()
+        if self._chooses:
+            self.workers = max(1, int(self._ray.cluster_resources().get("CPU", 0)))
+
+    def _at_once(self) -> int:
+        """Where we have a worker for each CPU, a second task each waits its turn. Elsewhere, it
+        would take another CPU."""
+        if self.address is not None and time.monotonic() > self._counted + _RECOUNT_SECONDS:
+            self._count_cpus()
+        return self.workers * (2 if self._has_every_cpu else 1)
 
     def _send(self, function: Callable[[S, T], R], shared: Shared[S], argument: T) -> Any:
         if not self.on_ray:
@@ -191,7 +239,7 @@ class Pool:
                 sent = self._send(function, task.shared, task.argument)
                 waiting.append(sent)
                 running.append(sent)
-                if len(running) >= self._at_once:
+                while len(running) >= self._at_once():
                     _, running = self._ray.wait(running)
                 while waiting and (
                     waiting[0] not in running or len(waiting) >= _AHEAD * self.workers
@@ -208,6 +256,12 @@ class Pool:
         try:
             result = self._ray.get(waiting[0])
         except errors.RayTaskError as error:
+            if isinstance(error.cause, errors.RayError):  # such as a task that it cannot unpack
+                cause = getattr(error.cause, "client_exc", error.cause)
+                raise QrarenaError(
+                    f"a Ray worker could not take its task ({one_line(cause)}); "
+                    f"every node needs qrarena {release()}"
+                ) from error
             raise error.cause from error
         except errors.WorkerCrashedError as error:
             raise QrarenaError(

@@ -1,4 +1,4 @@
-"""The one place where Ray is started: on loopback, calling nobody, and leaving nothing behind."""
+"""The one place where Ray is started or joined: calling nobody, and leaving nothing behind."""
 
 import contextlib
 import logging
@@ -15,6 +15,7 @@ from typing import Any
 from ..common.errors import QrarenaError, one_line
 from ..common.files import explained
 from ..common.machine import environment
+from .cluster import check_listening
 
 #: Ray reads these when it is imported, and its own processes inherit them.
 _SETTINGS = {
@@ -57,33 +58,42 @@ def _use_own_token(stack: contextlib.ExitStack) -> None:
     forget()
 
 
+def _import_ray(stack: contextlib.ExitStack) -> Any:
+    """`ray`, with our settings in force until `stack` closes."""
+    stack.enter_context(environment(_SETTINGS))
+    import ray
+    from ray._private import ray_constants
+
+    for name in _CONSTANTS:
+        stack.callback(setattr, ray_constants, name, getattr(ray_constants, name))
+        setattr(ray_constants, name, False)
+    handler = signal.getsignal(signal.SIGTERM)  # Ray replaces it
+    if handler is not None and threading.current_thread() is threading.main_thread():
+        stack.callback(signal.signal, signal.SIGTERM, handler)
+    return ray
+
+
+def _home_at(folder: str) -> contextlib.AbstractContextManager[None]:
+    # Without PYTHONUSERBASE, another HOME would hide what `pip install --user` installed.
+    return environment({"HOME": folder, "PYTHONUSERBASE": site.getuserbase()})
+
+
 @contextlib.contextmanager
 def start_ray(cpus: int) -> Iterator[tuple[Any, bool]]:
     """Give the `ray` module, connected, and whether it was started here with `cpus` CPUs.
 
-    A Ray that the caller has started is used as it is and left running.
+    It listens on loopback. A Ray that the caller has started is used as it is and left running.
     """
     with contextlib.ExitStack() as stack:
-        stack.enter_context(environment(_SETTINGS))
-        import ray
-        from ray._private import ray_constants
-
+        ray = _import_ray(stack)
         if ray.is_initialized():
             stack.close()
             yield ray, False
             return
-        for name in _CONSTANTS:
-            stack.callback(setattr, ray_constants, name, getattr(ray_constants, name))
-            setattr(ray_constants, name, False)
-        handler = signal.getsignal(signal.SIGTERM)  # Ray replaces it
-        if handler is not None and threading.current_thread() is threading.main_thread():
-            stack.callback(signal.signal, signal.SIGTERM, handler)
-
         home, folder = os.path.expanduser("~"), _private_home(stack)
         _use_own_token(stack)
         stack.callback(ray.shutdown)
-        # Without PYTHONUSERBASE, another HOME would hide what `pip install --user` installed.
-        with environment({"HOME": folder, "PYTHONUSERBASE": site.getuserbase()}):
+        with _home_at(folder):
             try:
                 ray.init(
                     address="local",  # whatever RAY_ADDRESS says
@@ -100,3 +110,39 @@ def start_ray(cpus: int) -> Iterator[tuple[Any, bool]]:
                     f"Ray did not start ({one_line(error)}); one worker runs without it"
                 ) from error
         yield ray, True
+
+
+def _why_not_joined(ray: Any, error: Exception) -> str:
+    if isinstance(error, ray.exceptions.AuthenticationError):
+        return (
+            "authentication failed; put the cluster's token in RAY_AUTH_TOKEN or "
+            "~/.ray/auth_token, and set RAY_AUTH_MODE as it is on the cluster"
+        )
+    if "No node info found" in str(error.__cause__):
+        return "this machine is not one of its nodes; add it with `ray start --address`"
+    return one_line(error.__cause__ or error)
+
+
+@contextlib.contextmanager
+def join_ray(address: str) -> Iterator[Any]:
+    """Give the `ray` module, connected to the cluster at `address`, which is left running."""
+    check_listening(address)
+    with contextlib.ExitStack() as stack:
+        ray = _import_ray(stack)
+        if ray.is_initialized():
+            if (joined := ray.get_runtime_context().gcs_address) != address:
+                raise QrarenaError(
+                    f"this process is connected to the Ray at {joined}, so it cannot use {address}"
+                )
+            stack.close()
+            yield ray
+            return
+        stack.callback(ray.shutdown)  # of a cluster that it did not start, only the connection
+        try:
+            with environment({"RAY_gcs_server_port_wait_time_s": "1"}):  # one attempt, not 20
+                ray.init(address=address, log_to_driver=False, logging_level=logging.CRITICAL)
+        except Exception as error:
+            raise QrarenaError(
+                f"cannot use the Ray cluster at {address}: {_why_not_joined(ray, error)}"
+            ) from error
+        yield ray

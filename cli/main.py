@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 import click
 
 from ..common.errors import QrarenaError
-from . import blueprints, frontier, importing, match, replay, run, solve
+from . import blueprints, frontier, importing, match, replay, report, run, solve
 from .display import printable
 
 REFUSED, MISUSED, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
@@ -34,6 +34,7 @@ class _Commands(click.Group):
         match.match,
         replay.replay,
         frontier.frontier,
+        report.report,
     ],
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog="Try `qrarena run leduc`. Every command has its own --help.",
