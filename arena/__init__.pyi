@@ -8,3 +8,5 @@ from .report import report as report
 from .results import RunResult as RunResult
 from .running import run as run
 from .scoring import MatchResult as MatchResult
+from .standings import Standing as Standing
+from .tournaments import tournament as tournament

@@ -5,17 +5,19 @@ import os
 import re
 import tomllib
 from collections.abc import Iterator
+from dataclasses import fields
 from pathlib import Path
 from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
-from ..common.errors import QrarenaError, check_count, unknown
+from ..common.errors import QrarenaError, check_count, check_positive, unknown
 from ..common.files import PathLike
 from ..common.text import read_text
 from ..configs import SHIPPED, shipped_names
 from ..opponents.models import lacks_lambda, load_population
 from ..solvers.settings import Settings
+from .terms import Terms
 
 VERSION = 1
 _MAX_BYTES = 1_000_000
@@ -74,13 +76,25 @@ class Config(_Table):
     lam: Annotated[float | list[float] | None, Field(alias="lambda")] = None
     weights: list[float] | None = None
     opponent: str | None = None
+    players: list[str] = []
     opponents: list[str] = []
+    gauntlet: bool = False
     round_robin: Annotated[bool, Field(alias="round-robin")] = True
-    hands: int = 10_000
+    hands: int | None = None
     engine: str | None = None
+    duplicate: bool = False
+    aivat: str | None = None
+    until_width: Annotated[float | None, Field(alias="until-width")] = None
+    until_decided: Annotated[bool, Field(alias="until-decided")] = False
+    time_limit: Annotated[float | None, Field(alias="time-limit")] = None
+    log: bool = False
     workers: int | None = None
     seed: int = 0
-    blueprints: dict[str, BlueprintConfig]
+    blueprints: dict[str, BlueprintConfig] = {}
+
+    @property
+    def terms(self) -> Terms:
+        return Terms(**self.model_dump(include={field.name for field in fields(Terms)}))
 
     @property
     def gain_options(self) -> dict[str, Any]:
@@ -110,12 +124,16 @@ class Config(_Table):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        check_count("hands", self.hands)
+        _ = self.terms  # checks itself
+        if self.time_limit is not None:
+            check_positive("time-limit", self.time_limit)
         check_count("seed", self.seed, 0)
         if self.workers is not None:
             check_count("workers", self.workers)
-        if not self.blueprints:
-            raise QrarenaError("blueprints is empty; add a table such as [blueprints.cfr]")
+        if not (self.blueprints or self.players):
+            raise QrarenaError(
+                "there are no blueprints and no players; add a table such as [blueprints.cfr]"
+            )
         _check_names(list(self.blueprints))
         if self.lam is not None or self.weights is not None:
             load_population(self.lam, self.weights, self.opponent)
@@ -124,6 +142,23 @@ class Config(_Table):
                 Settings(**self.solve_options(name))
         _ = self.gain_options  # refuses blueprints that have no opponent in common
         return self
+
+
+def check_name(name: object) -> str:
+    """A player's name is only ever shown, so it may be any text."""
+    if not isinstance(name, str) or not name.strip():
+        raise QrarenaError(f"a player's name must be some text, not {name!r}")
+    return name
+
+
+def split_name(text: str, beside: Path | None = None) -> tuple[str | None, str]:
+    """The two halves of `NAME=SPEC`. An `=` among a spec's options or in a file's name is not one."""
+    name, equals, spec = text.partition("=")
+    if not equals or ":" in name or os.path.lexists(Path(beside or "", os.path.expanduser(text))):
+        return None, text
+    if not (name.strip() and spec.strip()):
+        raise QrarenaError(f"{text!r} is not of the form NAME=SPEC")
+    return name.strip(), spec.strip()
 
 
 def _check_names(names: list[str]) -> None:
@@ -188,6 +223,10 @@ def parse_config(text: str) -> Config:
         raise QrarenaError(
             f"version is {version}, and this release reads up to {VERSION}; upgrade qrarena"
         )
+    return make_config(document)
+
+
+def make_config(document: dict[str, Any]) -> Config:
     try:
         return Config.model_validate(document)
     except ValidationError as failure:

@@ -22,12 +22,22 @@ BLUEPRINTS_CSV = "blueprints.csv"
 LAMBDA_PLOT = "payoff-lambda.png"
 GAIN_PLOT = "gain-exploitability.png"
 CONVERGENCE_PLOT = "convergence.png"
-REPORTS = (RESULTS, MATCHES_CSV, BLUEPRINTS_CSV, LAMBDA_PLOT, GAIN_PLOT, CONVERGENCE_PLOT)
+STANDINGS_CSV = "standings.csv"
+PAGE = "report.html"
+JOURNAL = "journal.json"
+LOGS = "hands"
+_PLOTS = (LAMBDA_PLOT, GAIN_PLOT, CONVERGENCE_PLOT)
+REPORTS = (RESULTS, MATCHES_CSV, BLUEPRINTS_CSV, STANDINGS_CSV, PAGE, *_PLOTS)
 _ADVICE = "choose another folder with --out, or move this one away"
 
 
 def blueprint_path(folder: Path, name: str) -> Path:
     return folder / BLUEPRINTS / f"{name}.qrb"
+
+
+def log_name(match: int) -> str:
+    """Where in the folder a match's hands are logged. A player's name may not suit a file."""
+    return f"{LOGS}/{match + 1:03}.log"
 
 
 def _recorded(folder: Path) -> dict[str, Any] | None:
@@ -45,29 +55,42 @@ def _recorded(folder: Path) -> dict[str, Any] | None:
         raise QrarenaError(f"{error}; {_ADVICE}") from None
 
 
+def _changes(recorded: Mapping[str, Any], identity: Mapping[str, Any]) -> list[str]:
+    # Compared as text, because the order of a table's keys decides the order of the matches.
+    keys = [key for key in identity if json.dumps(recorded.get(key)) != json.dumps(identity[key])]
+    before = recorded.get("digests")
+    if "digests" not in keys or not isinstance(before, dict):
+        return keys
+    keys.remove("digests")
+    now = identity["digests"]
+    return keys + [f"the player {name}" for name in now if before.get(name, now[name]) != now[name]]
+
+
 def _refuse_other_results(folder: Path, identity: Mapping[str, Any]) -> None:
     recorded = _recorded(folder)
-    found = [name for name in REPORTS if os.path.lexists(folder / name)]
+    found = [name for name in (*REPORTS, JOURNAL) if os.path.lexists(folder / name)]
+    found += [f"{LOGS}/{path.name}" for path in (folder / LOGS).glob("*.log")]
     if recorded is None:  # a known run's blueprints can stay: each is checked before it is reused
         found += [f"{BLUEPRINTS}/{path.name}" for path in (folder / BLUEPRINTS).glob("*.qrb")]
     if not found:
         return
     if recorded is None:
         raise QrarenaError(f"{folder} already holds {found[0]}, from no known run; {_ADVICE}")
-    # Compared as text, because the order of a table's keys decides the order of the matches.
-    changed = [
-        key for key in identity if json.dumps(recorded.get(key)) != json.dumps(identity[key])
-    ]
-    if changed:
+    if changed := _changes(recorded, identity):
+        work = "the results" if RESULTS in found else "an unfinished run"
         raise QrarenaError(
-            f"{folder} holds the results of a different config "
+            f"{folder} holds {work} of a different config "
             f"(changed: {', '.join(changed)}); {_ADVICE}"
         )
 
 
 @contextlib.contextmanager
-def claim(folder: Path, identity: Mapping[str, Any]) -> Iterator[None]:
-    """Hold `folder` for a run. `identity` is everything that the run's results depend on."""
+def claim(folder: Path, identity: Mapping[str, Any], plays: bool = False) -> Iterator[None]:
+    """Hold `folder` for a run. `identity` is everything that the run's results depend on.
+
+    A run that `plays` matches takes finished ones from its journal. Played again, they might end
+    otherwise, as when a bot runs out of time, so results without their journal are left alone.
+    """
     if os.path.exists(folder) and not os.path.isdir(folder):
         raise QrarenaError(f"cannot write results into {folder}: it is not a folder")
     check_writable(folder / RECORD)
@@ -79,7 +102,12 @@ def claim(folder: Path, identity: Mapping[str, Any]) -> Iterator[None]:
             raise QrarenaError(f"another run is writing to {folder}") from None
     try:
         _refuse_other_results(folder, identity)
-        for path in (blueprint_path(folder, "any"), *(folder / name for name in REPORTS)):
+        if plays and (folder / RESULTS).exists() and not (folder / JOURNAL).exists():
+            raise QrarenaError(f"{folder} holds finished results without {JOURNAL}; {_ADVICE}")
+        paths = [folder / name for name in REPORTS]
+        paths += [blueprint_path(folder, "any")] if identity.get("blueprints") else []
+        paths += [folder / log_name(0)] if identity.get("log") else []
+        for path in paths:
             check_writable(path)
         write_json(folder / RECORD, {**stamp("run", VERSION), **identity})
         yield

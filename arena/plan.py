@@ -4,39 +4,78 @@ import hashlib
 import itertools
 import json
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 from ..common.errors import QrarenaError
-from ..common.files import PathLike, explained
+from ..common.files import PathLike
 from ..games.catalogue import load_game
 from ..games.game import Game
-from .config import Config, located
+from ..solvers.blueprint import Blueprint
+from .config import Config, located, split_name
 from .engines import check_engine
-from .players import Player, load_player
+from .players import Player, PlayerSource, load_player
+from .playing import check_terms
+
+#: A player's source, with the name that it was given, if any.
+Entry = tuple[str | None, PlayerSource]
+DEFAULT_LAMBDA = 1.0
 
 
 @dataclass(frozen=True)
 class Plan:
     config: Config
     game: Game
-    engine: str
-    #: The config's opponents by name.
+    #: The config's players, who meet everyone, by name.
+    players: dict[str, Player]
+    #: The config's opponents, who do not meet each other, by name.
     opponents: dict[str, Player]
-    #: The digest of each opponent that is a file.
-    digests: dict[str, str]
+    #: How each of both was written; None for an object.
+    specs: dict[str, str | None]
+
+    @property
+    def entrants(self) -> list[str]:
+        return [*self.config.blueprints, *self.players]
+
+    @property
+    def ranked(self) -> list[str]:
+        """The entrants that are one strategy, whoever they face."""
+        return [name for name in self.entrants if not self._responds(name)]
+
+    def _responds(self, name: str) -> bool:
+        player = self.players.get(name) or self.opponents.get(name)
+        return player is not None and player.responds
 
     def pairings(self) -> list[tuple[str, str]]:
-        """The names of the two players of each match. The first is always a blueprint."""
-        names = list(self.config.blueprints)
-        pairs = list(itertools.product(names, self.opponents))
-        return pairs + list(itertools.combinations(names, 2) if self.config.round_robin else ())
+        """The names of the two players of each match. A responder is always the second."""
+        names = self.entrants
+        if self.config.gauntlet:
+            pairs = list(itertools.product(names[:1], [*self.opponents, *names[1:]]))
+        else:
+            pairs = list(itertools.product(names, self.opponents))
+            pairs += itertools.combinations(names, 2) if self.config.round_robin else ()
+        pairs = [(b, a) if self._responds(a) else (a, b) for a, b in pairs]
+        return [(a, b) for a, b in pairs if not self._responds(a)]
 
     def match_seed(self, a: str, b: str) -> int:
         """A pairing's own seed: unrelated to the others', and small enough for any JSON reader."""
         digest = hashlib.sha256(json.dumps([self.config.seed, a, b]).encode()).digest()
         return int.from_bytes(digest[:6])
+
+    def gain_options(self) -> dict[str, Any]:
+        """As the config's. If it has players and names no opponent, they suggest CLQR's λ."""
+        if self.config.gain_options or not self.players:
+            return self.config.gain_options
+        listed = (self.players | self.opponents).values()
+        lambdas = [p.model.lam for p in listed if p.model and p.model.spec.startswith("clqr:")]
+        lambdas += [
+            p.strategy.parameters.get("lambda") for p in listed if isinstance(p.strategy, Blueprint)
+        ]
+        lam = next((lam for lam in lambdas if isinstance(lam, int | float)), DEFAULT_LAMBDA)
+        return {"lam": lam, "opponent": "clqr"}
 
     def identity(self) -> dict[str, Any]:
         """Everything that the results depend on, which the number of workers is not."""
@@ -44,44 +83,66 @@ class Plan:
             **self.config.model_dump(by_alias=True, exclude={"version", "workers"}),
             "game": self.game.spec,
             "lambda": self.config.gain_options.get("lam"),
-            "engine": self.engine,
+            "hands": self.config.terms.most_hands,
+            "players": list(self.players),
             "opponents": list(self.opponents),
-            "opponent-files": self.digests,
+            "digests": {name: p.digest for name, p in (self.players | self.opponents).items()},
             "fingerprint": self.game.fingerprint,
+            "release": metadata.version("qrarena"),
         }
 
 
-def _digest(path: Path) -> str:
-    with explained("read", path), path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+def _check_matches(plan: Plan) -> None:
+    pairings = plan.pairings()
+    met = {name for pair in pairings for name in pair}
+    if idle := [name for name in plan.players if name not in met]:
+        raise QrarenaError(
+            f"{idle[0]} has nobody to play; a match needs two players, and two that respond to "
+            "each other's strategy cannot be paired"
+        )
+    unsolved = {name: load_player("uniform", plan.game, name) for name in plan.config.blueprints}
+    everyone = unsolved | plan.players | plan.opponents
+    check_terms(plan.game, plan.config.terms, [(everyone[a], everyone[b]) for a, b in pairings])
 
 
-def _load_opponents(
-    config: Config, game: Game, beside: Path
-) -> tuple[dict[str, Player], dict[str, str]]:
-    players: dict[str, Player] = {}
-    digests = {}
-    for spec in config.opponents:
-        file = beside / os.path.expanduser(spec)
-        if spec.endswith(".qrb") or ("." in file.name and os.path.isfile(file)):
-            player = load_player(str(file), game, name=spec)
-            digests[spec] = _digest(file)
-        else:
-            player = load_player(spec, game)
-        if player.name in players:
-            raise QrarenaError(f"{player.name!r} is listed twice")
-        if player.name in config.blueprints:
-            raise QrarenaError(f"{player.name!r} is also the name of a blueprint")
-        players[player.name] = player
-    return players, digests
+def make_plan(
+    config: Config,
+    path: PathLike | None = None,
+    *,
+    game: str | Game | None = None,
+    entries: Iterable[Entry] | None = None,
+) -> Plan:
+    """Check `config` against its game. If it was read from `path`, its files are beside that.
 
+    `game` and `entries` stand in for the config's game and players, and may be objects.
+    """
+    beside = None if path is None else Path(path).parent
+    specs: dict[str, str | None] = {}
 
-def make_plan(config: Config, path: PathLike) -> Plan:
-    """Check `config`, read from `path`, against its game. Its files are relative to `path`."""
-    with located(path, "game"):
-        game = load_game(config.game)
-    with located(path, "engine"):
-        engine = check_engine(game, config.engine)
-    with located(path, "opponents"):
-        opponents, digests = _load_opponents(config, game, Path(path).parent)
-    return Plan(config, game, engine, opponents, digests)
+    def place(*key: str) -> tuple[object, ...]:
+        return () if path is None else (path, *key)
+
+    def load(listed: Iterable[Entry]) -> dict[str, Player]:
+        players = {}
+        for name, source in listed:
+            player = load_player(source, loaded, name, time_limit=config.time_limit, beside=beside)
+            if player.name in specs:
+                raise QrarenaError(f"{player.name!r} is listed twice; name one with NAME=SPEC")
+            if player.name in config.blueprints:
+                raise QrarenaError(f"{player.name!r} is also the name of a blueprint")
+            players[player.name] = player
+            specs[player.name] = os.fspath(source) if isinstance(source, str | Path) else None
+        return players
+
+    with located(*place("game")):
+        loaded = load_game(config.game if game is None else game)
+    with located(*place("engine")):
+        check_engine(loaded, config.engine)
+    with located(*place("players")):
+        players = load(entries or (split_name(text, beside) for text in config.players))
+    with located(*place("opponents")):
+        opponents = load(split_name(text, beside) for text in config.opponents)
+    plan = Plan(config, loaded, players, opponents, specs)
+    with located(*place()):
+        _check_matches(plan)
+    return plan

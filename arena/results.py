@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..common.files import stamp, write_json
 from ..common.text import write_csv
-from .folder import BLUEPRINTS_CSV, MATCHES_CSV, RESULTS
+from .folder import BLUEPRINTS_CSV, MATCHES_CSV, RESULTS, STANDINGS_CSV, log_name
+from .rankings import ERROR_RATE, holm
 
 if TYPE_CHECKING:
     from ..solvers.blueprint import Blueprint
     from ..solvers.evaluation import Evaluation
-    from .match import MatchResult
+    from .scoring import MatchResult
+    from .standings import Standing
 
 VERSION = 1
 
@@ -25,27 +27,45 @@ Document = Mapping[str, Any]
 
 @dataclass(frozen=True)
 class RunResult:
-    """The outcome of `run`. `blueprints` and `evaluations` are keyed by the config's names."""
+    """The outcome of `run` or `tournament`. Mappings are keyed by the players' names."""
 
     folder: Path
     game: str
     units: str
     #: The λ at which `evaluations` measure gain; None unless the config has exactly one.
     lam: float | None
+    #: Those that the run solved.
     blueprints: Mapping[str, Blueprint]
+    #: Of every player that has a strategy.
     evaluations: Mapping[str, Evaluation]
-    #: The name of each listed opponent, with its λ if it has one.
+    #: The name of each player that is not ranked, with its λ if it has one.
     opponents: Mapping[str, float | None]
     matches: tuple[MatchResult, ...]
+    #: Best winnings first.
+    standings: tuple[Standing, ...]
+    #: What a reader should know about the standings.
+    notes: tuple[str, ...]
+    #: The command, the config and the libraries' versions.
+    repeat: Mapping[str, Any]
+    _players: tuple[Mapping[str, Any], ...] = field(repr=False)
+
+    @property
+    def p_adjusted(self) -> tuple[float, ...]:
+        """Each match's `p_value` after Holm's correction for all of `matches`."""
+        return tuple(holm([match.p_value for match in self.matches]))
 
     def to_dict(self) -> dict[str, Any]:
         """The contents of results.json."""
+        seats = {name: found.to_dict()["seats"] for name, found in self.evaluations.items()}
+        logged = self.repeat["config"]["log"]
         return {
             **stamp("results", VERSION),
             "game": self.game,
             "units": self.units,
             "lambda": self.lam,
-            "gain_against": list(next(iter(self.evaluations.values())).opponents),
+            "gain_against": next(
+                (list(found.opponents) for found in self.evaluations.values()), []
+            ),
             "blueprints": [
                 {
                     "name": name,
@@ -54,13 +74,30 @@ class RunResult:
                     "seed": blueprint.seed,
                     "convergence": [dict(seat) for seat in blueprint.convergence],
                     "history": blueprint.history,
-                    "seats": self.evaluations[name].to_dict()["seats"],
+                    "seats": seats[name],
                 }
                 for name, blueprint in self.blueprints.items()
             ],
             "opponents": [{"name": name, "lambda": lam} for name, lam in self.opponents.items()],
-            "matches": [match.to_dict() for match in self.matches],
+            "players": [{**player, "seats": seats.get(player["name"])} for player in self._players],
+            "matches": [
+                match.to_dict()
+                | {
+                    "p_adjusted": p,
+                    "significant": p <= ERROR_RATE,
+                    "log": log_name(index) if logged else None,
+                }
+                for index, (match, p) in enumerate(zip(self.matches, self.p_adjusted, strict=True))
+            ],
+            "standings": [asdict(row) for row in self.standings],
+            "notes": list(self.notes),
+            "repeat": dict(self.repeat),
         }
+
+
+def _with_ends(name: str, value: float | None, ends: Sequence[float] | None) -> dict[str, object]:
+    low, high = ends or (None, None)
+    return {name: value, f"{name}_low": low, f"{name}_high": high}
 
 
 def match_rows(results: Document) -> list[dict[str, object]]:
@@ -70,16 +107,31 @@ def match_rows(results: Document) -> list[dict[str, object]]:
             "a": match["a"],
             "b": match["b"],
             "b_lambda": lambdas.get(match["b"]),
-            **{key: match[key] for key in ("hands", "wins", "draws", "losses", "win_rate")},
-            "win_rate_low": match["win_rate_ci"][0],
-            "win_rate_high": match["win_rate_ci"][1],
-            "mean": match["mean"],
-            "mean_low": match["ci"][0],
-            "mean_high": match["ci"][1],
+            **{key: match[key] for key in ("hands", "wins", "draws", "losses")},
+            **_with_ends("win_rate", match["win_rate"], match["win_rate_ci"]),
+            **_with_ends("mean", match["mean"], match["ci"]),
             "exact": match["exact"],
             "units": results["units"],
+            **_with_ends("aivat", *map((match["aivat"] or {}).get, ("mean", "ci"))),
+            **{key: match[key] for key in ("estimate", "p_value", "p_adjusted", "significant")},
+            "faults": sum(fault["count"] for fault in match["faults"]),
+            "log": match["log"],
         }
         for match in results["matches"]
+    ]
+
+
+def standing_rows(results: Document) -> list[dict[str, object]]:
+    return [
+        {
+            "rank": row["rank"],
+            "name": row["name"],
+            **_with_ends("winnings", row["winnings"], row["winnings_ci"]),
+            **_with_ends("nash_rating", row["nash_rating"], row["nash_rating_ci"]),
+            **{key: row[key] for key in ("nash_weight", "nash_rank", "faults")},
+            "units": results["units"],
+        }
+        for row in results["standings"]
     ]
 
 
@@ -103,6 +155,7 @@ def blueprint_rows(results: Document) -> list[dict[str, object]]:
 
 def write_tables(results: Document, folder: Path) -> None:
     write_json(folder / RESULTS, results)
-    write_csv(folder / BLUEPRINTS_CSV, blueprint_rows(results))
-    if results["matches"]:
-        write_csv(folder / MATCHES_CSV, match_rows(results))
+    tables = {BLUEPRINTS_CSV: blueprint_rows, MATCHES_CSV: match_rows, STANDINGS_CSV: standing_rows}
+    for name, table in tables.items():
+        if rows := table(results):
+            write_csv(folder / name, rows)

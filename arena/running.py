@@ -1,90 +1,83 @@
-"""A config's run from end to end: plan, solve, play, write."""
+"""A run from end to end, for a config and a tournament alike: plan, solve, play, rank, write."""
 
 from __future__ import annotations
 
+import platform
+import shlex
+from dataclasses import replace
+from importlib import metadata
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..common.files import PathLike
 from ..common.progress import Progress, silent
+from ..configs import SHIPPED
 from .config import find_config, read_config
-from .folder import blueprint_path, claim
+from .folder import JOURNAL, blueprint_path, claim, log_name
 from .pool import Pool
 from .results import RunResult, write_tables
 
 if TYPE_CHECKING:
-    from .match import MatchResult
+    from ..solvers.evaluation import Evaluation
     from .plan import Plan
+    from .players import Player
+    from .scoring import MatchResult
+
+_LIBRARIES = ("qrarena", "numpy", "numba", "scipy", "pettingzoo", "rlcard", "ray")
 
 
-def _play(plan: Plan, folder: Path, pool: Pool, progress: Progress) -> list[MatchResult]:
-    """Play the blueprints as loaded from their files, so that what was saved is measured."""
-    from .match import play_matches
+def _everyone(plan: Plan, folder: Path) -> dict[str, Player]:
+    """Blueprints are loaded from their files, so that what was saved is measured."""
     from .players import load_player
 
-    players = dict(plan.opponents)
-    for name in plan.config.blueprints:
-        players[name] = load_player(str(blueprint_path(folder, name)), plan.game, name=name)
-    pairs = [(players[a], players[b]) for a, b in plan.pairings()]
-    return (
-        play_matches(
-            plan.game,
-            pairs,
-            hands=plan.config.hands,
-            engine=plan.engine,
-            seed=[plan.match_seed(a, b) for a, b in plan.pairings()],
-            pool=pool,
-            progress=progress,
-        )
-        if pairs
-        else []
+    solved = {
+        name: load_player(blueprint_path(folder, name), plan.game, name)
+        for name in plan.config.blueprints
+    }
+    return solved | plan.players | plan.opponents
+
+
+def _evaluate(plan: Plan, players: dict[str, Player], progress: Progress) -> dict[str, Evaluation]:
+    from ..solvers.blueprint import Blueprint
+    from ..solvers.evaluation import evaluate
+
+    evaluations = {}
+    for done, (name, player) in enumerate(players.items()):
+        if isinstance(player.strategy, Blueprint):
+            progress("evaluating", done, len(players), name)
+            # All face the run's opponent, and none the one that it was solved for.
+            strategy = replace(player.strategy, parameters={})
+            evaluations[name] = evaluate(strategy, **plan.gain_options())
+    return evaluations
+
+
+def _play(
+    plan: Plan, players: dict[str, Player], folder: Path, pool: Pool, progress: Progress
+) -> list[MatchResult]:
+    from .playing import play_matches
+
+    if not (pairings := plan.pairings()):
+        return []
+    logs = [folder / log_name(index) for index in range(len(pairings))]
+    return play_matches(
+        plan.game,
+        [(players[a], players[b]) for a, b in pairings],
+        plan.config.terms,
+        seeds=[plan.match_seed(a, b) for a, b in pairings],
+        pool=pool,
+        progress=progress,
+        journal=folder / JOURNAL,
+        logs=logs if plan.config.log else None,
     )
 
 
-def run(
-    config: PathLike,
-    *,
-    out: PathLike | None = None,
-    workers: int | None = None,
-    progress: Progress = silent,
-) -> RunResult:
-    """Solve a config's blueprints, play its matches, and write tables and plots.
-
-    `config` is a TOML file or the name of a shipped config. `out` defaults to `results/NAME`, and
-    is refused if it holds the results of a different config. `workers` overrides the config's.
-    Blueprints that `out` already holds are reused, and unfinished ones are resumed.
-    """
-    path = find_config(config)
-    settings = read_config(path)
-    pool = Pool(settings.workers if workers is None else workers, progress)  # starts nothing yet
-    folder = Path("results", path.stem) if out is None else Path(out)
-
-    # Imported only now, so that a fault in the config is reported without waiting for numba.
-    from ..solvers.evaluation import evaluate
-    from .blueprints import solve_blueprints
-    from .plan import make_plan
-
-    plan = make_plan(settings, path)
-    with claim(folder, plan.identity()), pool:
-        blueprints = solve_blueprints(plan, folder, pool, progress)
-        evaluations = {}
-        for done, (name, blueprint) in enumerate(blueprints.items()):
-            progress("evaluating", done, len(blueprints), name)
-            evaluations[name] = evaluate(blueprint, **settings.gain_options)
-        result = RunResult(
-            folder=folder,
-            game=plan.game.spec,
-            units=plan.game.units,
-            lam=next(iter(evaluations.values())).lam,
-            blueprints=blueprints,
-            evaluations=evaluations,
-            opponents={
-                name: p.model.lam if p.model else None for name, p in plan.opponents.items()
-            },
-            matches=tuple(_play(plan, folder, pool, progress)),
-        )
-        _write(result, progress)
-    return result
+def _repeat(plan: Plan, command: str) -> dict[str, Any]:
+    versions = {name: metadata.version(name) for name in _LIBRARIES}
+    return {
+        "command": command,
+        "config": plan.config.model_dump(by_alias=True, exclude={"workers"}, exclude_none=True),
+        "versions": versions | {"python": platform.python_version()},
+    }
 
 
 def _write(result: RunResult, progress: Progress) -> None:
@@ -92,5 +85,77 @@ def _write(result: RunResult, progress: Progress) -> None:
     write_tables(document, result.folder)
     progress("plotting", 0, 1, "")
     from .plots import write_plots
+    from .report import write_report
 
     write_plots(document, result.folder)
+    write_report(document, result.folder)
+
+
+def carry_out(plan: Plan, folder: Path, command: str, pool: Pool, progress: Progress) -> RunResult:
+    """Do whatever of `plan` is not yet done in `folder`. `command` is how to repeat it."""
+    from .blueprints import solve_blueprints
+    from .standings import notes, standings
+
+    with claim(folder, plan.identity(), plays=bool(plan.pairings())):
+        with pool:
+            blueprints = solve_blueprints(plan, folder, pool, progress)
+            players = _everyone(plan, folder)
+            evaluations = _evaluate(plan, players, progress)
+            matches = _play(plan, players, folder, pool, progress)
+        rows = standings(plan.ranked, matches, plan.config.seed)
+        result = RunResult(
+            folder=folder,
+            game=plan.game.spec,
+            units=plan.game.units,
+            lam=next((evaluation.lam for evaluation in evaluations.values()), None),
+            blueprints=blueprints,
+            evaluations=evaluations,
+            opponents={
+                name: player.model.lam if player.model else None
+                for name, player in players.items()
+                if name not in plan.ranked
+            },
+            matches=tuple(matches),
+            standings=rows,
+            notes=notes(plan, rows),
+            repeat=_repeat(plan, command),
+            _players=tuple(
+                {
+                    "name": name,
+                    "spec": plan.specs.get(name, blueprint_path(Path(), name).as_posix()),
+                    "digest": player.digest,
+                    "estimated": player.estimated,
+                    "lambda": player.model.lam if player.model else None,
+                }
+                for name, player in players.items()
+            ),
+        )
+        _write(result, progress)
+    return result
+
+
+def run(
+    config: PathLike,
+    *,
+    out: PathLike | None = None,
+    workers: int | None = None,
+    ray_address: str | None = None,
+    progress: Progress = silent,
+) -> RunResult:
+    """Solve a config's blueprints, play its matches, and write tables, plots and a report.
+
+    `config` is a TOML file or the name of a shipped config. `out` defaults to `results/NAME`, and
+    is refused if it holds the work of a different config or bot. `workers` overrides the config's.
+    Blueprints and matches that `out` already holds are reused, and unfinished ones are resumed.
+    """
+    path = find_config(config)
+    settings = read_config(path)
+    workers = settings.workers if workers is None else workers
+    pool = Pool(workers, progress, ray_address)  # starts nothing yet
+    folder = Path("results", path.stem) if out is None else Path(out)
+
+    # Imported only now, so that a fault in the config is reported without waiting for numba.
+    from .plan import make_plan
+
+    command = shlex.join(["qrarena", "run", path.stem if path.parent == SHIPPED else path.name])
+    return carry_out(make_plan(settings, path), folder, command, pool, progress)

@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 import click
 
 from ..common.errors import QrarenaError
-from . import blueprints, frontier, importing, match, replay, report, run, solve
+from . import blueprints, frontier, importing, match, replay, report, run, solve, tournament
 from .display import printable
 
 REFUSED, MISUSED, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
@@ -32,6 +32,7 @@ class _Commands(click.Group):
         blueprints.export,
         importing.import_,
         match.match,
+        tournament.tournament,
         replay.replay,
         frontier.frontier,
         report.report,

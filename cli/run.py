@@ -5,10 +5,10 @@ from typing import Any
 import click
 
 from ..configs import shipped_names
-from . import options
+from . import options, tournament_tables
 from .display import number, print_json, print_table, say
 from .progress import working
-from .tables import print_matches, print_value_bounds
+from .tables import Record, print_value_bounds
 
 
 def _print_blueprints(results: dict[str, Any]) -> None:
@@ -33,46 +33,58 @@ def _print_blueprints(results: dict[str, Any]) -> None:
 def _print_matches(results: dict[str, Any]) -> None:
     """A group for each listed opponent, and one for the blueprints' matches with each other."""
     listed = {opponent["name"] for opponent in results["opponents"]}
-    groups: dict[str | None, list[dict[str, Any]]] = {}
+    groups: dict[str | None, list[Record]] = {}
     for match in results["matches"]:
         groups.setdefault(match["b"] if match["b"] in listed else None, []).append(match)
-    first = results["matches"][0]
-    say(
-        f"Matches: {first['hands']:,} hands each, {first['engine']} engine, "
-        f"payoff in {results['units']} per hand"
-    )
-    say()
-    print_matches(list(groups.values()))
+    tournament_tables.print_match_list(results, list(groups.values()))
 
 
 @click.command(epilog=f"Shipped configs: {', '.join(shipped_names())}.")
 @click.argument("config")
 @click.option("--out", metavar="DIR", help="Where to write. By default, results/<config's name>.")
 @options.workers
+@options.ray_address
 @options.as_json
 @options.quiet
-def run(config: str, out: str | None, workers: int | None, as_json: bool, quiet: bool) -> None:
+def run(
+    config: str,
+    out: str | None,
+    workers: int | None,
+    ray_address: str | None,
+    as_json: bool,
+    quiet: bool,
+) -> None:
     """Solve a config's blueprints, play them, and report.
 
-    CONFIG is a TOML file, or the name of a shipped config. The blueprints play its opponents and
-    each other. DIR receives the blueprints, results.json, CSV tables and plots; a folder that holds
-    the results of a different config is refused. Running it again reuses or resumes its solves.
+    CONFIG is a TOML file, or the name of a shipped config. Its blueprints and players meet its
+    opponents and each other. DIR receives the blueprints, results.json, CSV tables, plots and
+    report.html; a folder that holds the work of a different config or bot is refused. Running it
+    again reuses or resumes its solves and matches.
     """
     with working(quiet) as progress:
         from ..arena import running
 
         try:
-            result = running.run(config, out=out, workers=workers, progress=progress)
+            result = running.run(
+                config, out=out, workers=workers, ray_address=ray_address, progress=progress
+            )
         except KeyboardInterrupt as interruption:
-            interruption.add_note("the same command carries on from what was solved")
+            interruption.add_note("the same command carries on from what was solved and played")
             raise
     results = result.to_dict()
     if as_json:
         print_json(results)
         return
+    if not results["blueprints"]:
+        tournament_tables.print_tournament(results)
+        say(f"The tables and report.html are in {result.folder}")
+        return
     _print_blueprints(results)
     say()
+    tournament_tables.print_strategies(results, results["players"][len(results["blueprints"]) :])
     if results["matches"]:
         _print_matches(results)
-        say()
-    say(f"Blueprints, tables and plots are in {result.folder}")
+        tournament_tables.print_cross_table(results)
+        tournament_tables.print_standings(results)
+        tournament_tables.print_remarks(results)
+    say(f"Blueprints, tables, plots and report.html are in {result.folder}")

@@ -1,6 +1,6 @@
 """The tables that more than one command prints, made from the same records as the JSON."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from .display import number, print_table, say
@@ -8,9 +8,13 @@ from .display import number, print_table, say
 Record = Mapping[str, Any]
 
 
+def interval(value: float, ends: Sequence[float]) -> str:
+    low, high = (number(end, "+", 3) for end in ends)
+    return f"{number(value, '+', 3)} [{low}, {high}]"
+
+
 def payoff(match: Record) -> str:
-    low, high = (number(end, "+", 3) for end in match["ci"])
-    return f"{number(match['mean'], '+', 3)} [{low}, {high}]"
+    return interval(match["mean"], match["ci"])
 
 
 def win_rate(match: Record) -> str:
@@ -19,12 +23,22 @@ def win_rate(match: Record) -> str:
 
 
 def print_matches(groups: Sequence[Sequence[Record]]) -> None:
-    def row(match: Record) -> list[str]:
-        exact = number(match["exact"], "+", 3)
-        return [match["a"], match["b"], win_rate(match), payoff(match), exact]
-
-    header = ["player", "opponent", "win rate [95%]", "payoff [95%]", "exact"]
-    print_table(header, [[row(match) for match in group] for group in groups], labels=2)
+    """A column that would say nothing of these matches is left out."""
+    matches = [match for group in groups for match in group]
+    columns: dict[str, Callable[[Record], str]] = {
+        "player": lambda match: match["a"],
+        "opponent": lambda match: match["b"],
+    }
+    if len({match["hands"] for match in matches}) > 1:
+        columns["hands"] = lambda match: f"{match['hands']:,}"
+    columns |= {"win rate [95%]": win_rate, "payoff [95%]": payoff}
+    if any(match["aivat"] for match in matches):
+        columns["AIVAT [95%]"] = lambda match: payoff(match["aivat"]) if match["aivat"] else "-"
+    columns["exact"] = lambda match: number(match["exact"], "+", 3)
+    if any(match["estimate"] is not None for match in matches):
+        columns["estimate"] = lambda match: number(match["estimate"], "+", 3)
+    rows = [[[cell(match) for cell in columns.values()] for match in group] for group in groups]
+    print_table(list(columns), rows, labels=2)
 
 
 def print_value_bounds(seats: Sequence[Record]) -> None:

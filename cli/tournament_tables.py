@@ -1,0 +1,110 @@
+"""A run's matches, standings and faults in the terminal, made from its results.json."""
+
+from statistics import fmean
+
+from .display import number, print_table, say
+from .tables import Record, interval, print_matches, print_value_bounds
+
+
+def _section(title: str, header: list[str], rows: list[list[str]], labels: int = 1) -> None:
+    say(title)
+    say()
+    print_table(header, [rows], labels)
+    say()
+
+
+def print_match_list(results: Record, groups: list[list[Record]]) -> None:
+    matches = results["matches"]
+    least, most = (pick(match["hands"] for match in matches) for pick in (min, max))
+    hands = f"{least:,}" if least == most else f"{least:,} to {most:,}"
+    engines = " and ".join(dict.fromkeys(match["engine"] for match in matches))
+    deals = "duplicate deals, " if matches[0]["duplicate"] else ""
+    say(
+        f"Matches: {hands} hands each, {deals}{engines} engine, "
+        f"payoff in {results['units']} per hand"
+    )
+    say()
+    print_matches(groups)
+    say()
+
+
+def print_cross_table(results: Record) -> None:
+    """Columns go by the rows' numbers, so that long names do not widen the table."""
+    ranked = [row["name"] for row in results["standings"]]
+    names = list(dict.fromkeys(ranked + [player["name"] for player in results["players"]]))
+    cells = {}
+    for match in results["matches"]:
+        mark = "*" if match["significant"] else " "
+        cells[match["a"], match["b"]] = number(match["mean"], "+", 3) + mark
+        cells[match["b"], match["a"]] = number(match["b_mean"], "+", 3) + mark
+    _section(
+        f"Cross table: the row's payoff in {results['units']} per hand "
+        "(* significant at 5% after Holm's correction)",
+        ["#", "player", *(f"{place} " for place in range(1, len(names) + 1))],
+        [
+            [str(place), name, *(cells.get((name, other), "") for other in names)]
+            for place, name in enumerate(names, 1)
+        ],
+        labels=2,
+    )
+
+
+def print_standings(results: Record) -> None:
+    standings = results["standings"]
+    header = ["rank", "player", "winnings [95%]"]
+    rows = [
+        [str(r["rank"]), r["name"], interval(r["winnings"], r["winnings_ci"])] for r in standings
+    ]
+    if standings[0]["nash_rating"] is not None:
+        header += ["Nash\nrank", "Nash rating [95%]", "Nash\nweight"]
+        for row, r in zip(rows, standings, strict=True):
+            rating = interval(r["nash_rating"], r["nash_rating_ci"])
+            row += [str(r["nash_rank"]), rating, f"{r['nash_weight']:.0%}"]
+    if any(r["faults"] for r in standings):
+        header.append("faults")
+        for row, r in zip(rows, standings, strict=True):
+            row.append(f"{r['faults']:,}")
+    _section(f"Standings, in {results['units']} per hand", header, rows, labels=2)
+
+
+def print_strategies(results: Record, players: list[Record]) -> None:
+    from ..arena.labels import describe_opponents
+
+    def row(player: Record) -> list[str]:
+        figures = [[seat[key] for seat in player["seats"]] for key in ("gain", "exploitability")]
+        means = [number(None if None in seats else fmean(seats)) for seats in figures]
+        return [player["name"], *means, "estimate" if player["estimated"] else "exact"]
+
+    if known := [player for player in players if player["seats"]]:
+        title = "Strategies: the mean of both seats"
+        if results["gain_against"]:
+            title += f"; gain is against {describe_opponents(results['gain_against'])}"
+        _section(title, ["player", "gain", "exploitability", ""], [row(p) for p in known])
+
+
+def print_remarks(results: Record) -> None:
+    """Faults with their errors, which are too long for a table's cell, and then the notes."""
+    faults = [(match, fault) for match in results["matches"] for fault in match["faults"]]
+    if faults:
+        say("Faults: each forfeits its hand")
+        for match, fault in faults:
+            other = match["b"] if fault["player"] == match["a"] else match["a"]
+            say(
+                f"  {fault['player']} against {other}: {fault['kind']} x {fault['count']:,}, "
+                f"first in hand {fault['hand']:,}: {fault['message']}"
+            )
+        say()
+    for note in results["notes"]:
+        say(note)
+    if results["notes"]:
+        say()
+
+
+def print_tournament(results: Record) -> None:
+    say(f"Tournament in {results['game']}")
+    print_match_list(results, [results["matches"]])
+    print_cross_table(results)
+    print_standings(results)
+    print_strategies(results, results["players"])
+    print_value_bounds(next((p["seats"] for p in results["players"] if p["seats"]), ()))
+    print_remarks(results)
