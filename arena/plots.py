@@ -75,8 +75,9 @@ def _draw_matches(
         moved = offset_copy(axes.transData, figure, x=nudge, units="points")
         common: dict[str, Any] = {"color": style["color"], "transform": moved}
         for key, line in (("exact", "-"), ("estimate", "--")):
-            ys = [math.nan if match[key] is None else match[key] for match in played]
-            axes.plot(xs, ys, linestyle=line, marker="_", markersize=10, linewidth=1.2, **common)
+            if any(match[key] is not None for match in played):
+                ys = [math.nan if match[key] is None else match[key] for match in played]
+                axes.plot(xs, ys, line, marker="_", markersize=10, linewidth=1.2, **common)
         for x, match in zip(xs, played, strict=True):
             ci = match["ci"] or []
             axes.plot([x] * len(ci), ci, linewidth=1, alpha=0.7, **common)
