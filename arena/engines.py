@@ -1,32 +1,36 @@
-"""Engines: each plays a block of hands between two strategies, and says how every hand ended.
+"""Engines: each plays a block of hands between two players, and says how every hand ended.
 
 Importing this module loads no environment, and neither numba nor Ray.
 """
 
+import contextlib
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
+from ..bots.guest import Guest
+from ..bots.guest_agent import GuestAgent, View, Witness
+from ..bots.guest_process import BotError
 from ..bots.rlcard_agent import RLCardAgent
 from ..bots.stock import STOCK_GAME, from_stock_action, make_rlcard_env, make_stock_pettingzoo_env
-from ..common.arrays import Floats, Ints
 from ..common.errors import QrarenaError, check_choice
 from ..games.game import Game
 from ..games.rules import CHANCE, END
 from ..solvers.blueprint import Blueprint
 from .blocks import Block
+from .faults import FORFEITED, RETIRED, STRIKES, Fault, forfeit_payoffs, merge_faults
+from .faults import Hands as Hands
+from .faults import Played as Played
+
+if TYPE_CHECKING:
+    from .players import Player
 
 #: One hand: its leaf, as `Game.leaf` numbers them, and the payoffs of seats 0 and 1.
 Hand = tuple[int, Sequence[float]]
-
-
-class Hands(NamedTuple):
-    """Hands with the players in the same seats."""
-
-    leaves: Ints
-    payoffs: Floats  # (hands, 2), by seat
+#: What takes a seat.
+Entrant = Blueprint | Guest
 
 
 class Engine(ABC):
@@ -35,12 +39,12 @@ class Engine(ABC):
     #: Hands in a block, at most: enough to hide a task's cost, and few enough to end promptly.
     largest_block: ClassVar[int]
 
-    def __init__(self, game: Game, a: Blueprint, b: Blueprint) -> None:
-        self.game, self.strategies = game, (a, b)
+    def __init__(self, game: Game, a: Entrant, b: Entrant) -> None:
+        self.game, self.entrants = game, (a, b)
 
     @abstractmethod
-    def play(self, block: Block) -> tuple[Hands, Hands]:
-        """The block's even hands, in which A has seat 0, and its odd ones, in which B has."""
+    def play(self, block: Block) -> Played:
+        """A has seat 0 in the block's even hands, and B in its odd ones."""
 
 
 class Native(Engine):
@@ -48,28 +52,43 @@ class Native(Engine):
 
     largest_block = 2**18
 
-    def __init__(self, game: Game, a: Blueprint, b: Blueprint) -> None:
+    def __init__(self, game: Game, a: Entrant, b: Entrant) -> None:
         super().__init__(game, a, b)
+        assert isinstance(a, Blueprint) and isinstance(b, Blueprint), "see choose_engine"
         self._samplers = [
             game.sampler((first.behaviours[0], second.behaviours[1]))
             for first, second in ((a, b), (b, a))
         ]
 
-    def play(self, block: Block) -> tuple[Hands, Hands]:
+    def play(self, block: Block) -> Played:
         keys = block.generator().bit_generator.random_raw
-        first, second = (
-            Hands(*sample(keys(count), keys(count)))
-            for sample, count in zip(
-                self._samplers, ((block.hands + 1) // 2, block.hands // 2), strict=True
-            )
-        )
-        return first, second
+        even, odd = (block.hands + 1) // 2, block.hands // 2
+        deals = keys(even)
+        first = Hands(*self._samplers[0](deals, keys(even)))
+        deals = deals[:odd] if block.duplicate else keys(odd)
+        return Played(first, Hands(*self._samplers[1](deals, keys(odd))))
 
 
-class _Environment(Engine):
+class _ForfeitError(Exception):
+    """Ends a hand in which the guest in `seat` is at fault."""
+
+    def __init__(self, seat: int, cause: BotError) -> None:
+        self.seat, self.cause = seat, cause
+
+
+def _ask(guest: GuestAgent, seat: int, view: View) -> int:
+    try:
+        return guest.act(view)
+    except BotError as error:
+        raise _ForfeitError(seat, error) from None
+
+
+class Environment(Engine):
     """The agents of `bots`, one for each player, in an environment."""
 
     largest_block = 2048
+    #: If set, it is told of every decision that a guest makes.
+    witness: Witness | None = None
 
     @abstractmethod
     def _agent(self, strategy: Blueprint, seed: int) -> Any: ...
@@ -79,17 +98,54 @@ class _Environment(Engine):
         """A new, seeded environment."""
 
     @abstractmethod
-    def _hand(self, env: Any, seated: Sequence[Any]) -> Hand:
-        """Deal and play a hand between the agents of seats 0 and 1."""
+    def _hand(self, env: Any, seated: Sequence[Any], deal: int | None) -> Hand:
+        """Play a hand between the agents of seats 0 and 1. Equal `deal`s give the same cards."""
 
-    def play(self, block: Block) -> tuple[Hands, Hands]:
-        deals, *seeds = block.generator().integers(2**63, size=3).tolist()
-        env = self._open(deals)
-        a, b = map(self._agent, self.strategies, seeds)
-        leaves, payoffs = np.empty(block.hands, np.int64), np.empty((block.hands, 2))
-        for hand in range(block.hands):
-            leaves[hand], payoffs[hand] = self._hand(env, (b, a) if hand % 2 else (a, b))
-        return Hands(leaves[::2], payoffs[::2]), Hands(leaves[1::2], payoffs[1::2])
+    def play(self, block: Block) -> Played:
+        generator = block.generator()
+        dealer, *seeds = generator.integers(2**63, size=3).tolist()
+        deals = generator.integers(2**32, size=(block.hands + 1) // 2).tolist()
+        with contextlib.ExitStack() as stack:
+            agents = [
+                stack.enter_context(GuestAgent(entrant, seed, self.witness))
+                if isinstance(entrant, Guest)
+                else self._agent(entrant, seed)
+                for entrant, seed in zip(self.entrants, seeds, strict=True)
+            ]
+            return self._referee(block, self._open(dealer), agents, deals)
+
+    def _referee(self, block: Block, env: Any, agents: list[Any], deals: list[int]) -> Played:
+        guests = [agent for agent in agents if isinstance(agent, GuestAgent)]
+        leaves, payoffs = np.full(block.hands, FORFEITED, np.int64), np.empty((block.hands, 2))
+        faults: tuple[Fault, ...] = ()
+        strikes, retired = [0, 0], None
+        # A bot that remembered a deal would know the other's card when it came again. So every
+        # deal is played once, the bots are executed afresh, and then every deal is played again.
+        hands = range(block.hands)
+        for hand in (*hands[::2], *hands[1::2]) if block.duplicate else hands:
+            swapped = hand % 2
+            for guest in guests:
+                guest.reset()
+                if block.duplicate and hand == 1:
+                    guest.forget()
+            if retired is None:
+                try:
+                    deal = deals[hand // 2] if block.duplicate else None
+                    leaves[hand], payoffs[hand] = self._hand(
+                        env, agents[::-1] if swapped else agents, deal
+                    )
+                    continue
+                except _ForfeitError as forfeit:
+                    player, cause = forfeit.seat ^ swapped, forfeit.cause
+                fault = Fault(player, cause.kind, cause.message, 1, block.start + hand)
+                strikes[player] += cause.fatal
+                retired = player if strikes[player] == STRIKES else None
+            else:
+                fault = Fault(retired, "retired", RETIRED, 1, block.start + hand)
+            payoffs[hand] = forfeit_payoffs(self.game, fault.player ^ swapped)
+            faults = merge_faults(faults, [fault])
+        first, second = (Hands(leaves[odd::2], payoffs[odd::2]) for odd in (0, 1))
+        return Played(first, second, faults, retired)
 
 
 def _stock_leaf(game: Game, rlcard_env: Any, small_blind: int) -> int:
@@ -106,7 +162,7 @@ def _stock_leaf(game: Game, rlcard_env: Any, small_blind: int) -> int:
     return game.leaf(moves)
 
 
-class RLCard(_Environment):
+class RLCard(Environment):
     """RLCard's own Leduc. It draws the small blind at random, so agents sit after the deal."""
 
     def _agent(self, strategy: Blueprint, seed: int) -> Any:
@@ -115,18 +171,23 @@ class RLCard(_Environment):
     def _open(self, seed: int) -> Any:
         return make_rlcard_env(seed)
 
-    def _hand(self, env: Any, seated: Sequence[Any]) -> Hand:
+    def _hand(self, env: Any, seated: Sequence[Any], deal: int | None) -> Hand:
+        if deal is not None:
+            env.np_random.seed(deal)
         state, player = env.reset()
         small_blind = player
         while not env.is_over():
-            agent = seated[int(player != small_blind)]
-            state, player = env.step(agent.eval_step(state)[0], agent.use_raw)
+            seat = int(player != small_blind)
+            if isinstance(agent := seated[seat], GuestAgent):
+                state, player = env.step(_ask(agent, seat, state))
+            else:
+                state, player = env.step(agent.eval_step(state)[0], agent.use_raw)
         payoffs = env.get_payoffs()
         leaf = _stock_leaf(self.game, env, small_blind)
         return leaf, (payoffs[small_blind], payoffs[1 - small_blind])
 
 
-class PettingZoo(_Environment):
+class PettingZoo(Environment):
     """The game's AEC environment: PettingZoo's own for its Leduc, and otherwise ours."""
 
     def _agent(self, strategy: Blueprint, seed: int) -> Any:
@@ -141,9 +202,14 @@ class PettingZoo(_Environment):
         env.reset(seed=seed)
         return env
 
-    def _hand(self, env: Any, seated: Sequence[Any]) -> Hand:
-        env.reset()
-        names, stock = env.possible_agents, self.game.spec == STOCK_GAME
+    def _hand(self, env: Any, seated: Sequence[Any], deal: int | None) -> Hand:
+        stock = env.unwrapped.env if self.game.spec == STOCK_GAME else None  # RLCard's, within
+        if stock and deal is not None:
+            stock.np_random.seed(deal)  # a seeded reset would build a new environment
+        env.reset(seed=None if stock else deal)
+        for agent in seated:
+            agent.reset()
+        names = env.possible_agents
         first = names.index(env.agent_selection) if stock else 0  # the small blind opens
         payoffs = [0.0, 0.0]
         for name in env.agent_iter():
@@ -151,12 +217,14 @@ class PettingZoo(_Environment):
             observation, reward, terminated, truncated, _ = env.last()
             payoffs[seat] += reward
             if terminated or truncated:
-                seated[seat].reset()
                 env.step(None)
+            elif isinstance(seated[seat], GuestAgent):
+                view = stock.get_state(stock.get_player_id()) if stock else observation
+                env.step(_ask(seated[seat], seat, view))
             else:
                 env.step(seated[seat].act(observation))
         if stock:
-            return _stock_leaf(self.game, env.unwrapped.env, first), payoffs
+            return _stock_leaf(self.game, stock, first), payoffs
         return self.game.leaf(env.moves), payoffs
 
 
@@ -177,3 +245,16 @@ def check_engine(game: Game, engine: str | None) -> str:
             "use native or pettingzoo"
         )
     return name
+
+
+def choose_engine(game: Game, engine: str | None, a: "Player", b: "Player") -> str:
+    """The engine for a pairing: by default `native`, unless someone's own bot plays."""
+    guests = [player.name for player in (a, b) if player.guest]
+    if guests and engine is None:
+        return "rlcard" if game.spec == STOCK_GAME else "pettingzoo"
+    if guests and engine == "native":
+        raise QrarenaError(
+            f"the native engine plays only tables of probabilities, and {guests[0]} is a program; "
+            "leave the engine unset, or use pettingzoo"
+        )
+    return check_engine(game, engine)

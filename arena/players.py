@@ -1,14 +1,17 @@
-"""Who can take a seat: a fixed strategy, or a model that responds to whoever it faces."""
+"""Who can take a seat: a fixed strategy, a model that responds to whoever it faces, or a bot."""
 
 import os
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ..bots.guest import DEFAULT_TIME_LIMIT as DEFAULT_TIME_LIMIT
+from ..bots.guest import Guest, is_guest_spec
 from ..common.arrays import Floats
 from ..common.errors import QrarenaError, unknown
 from ..common.files import PathLike
 from ..common.specs import read_options, spec_name
-from ..games.game import Game
+from ..games.catalogue import load_game
+from ..games.game import Game, digest
 from ..opponents.models import MODEL_NAMES, Model, load_model
 from ..opponents.simple import SIMPLE_NAMES, simple_behaviour
 from ..solvers.blueprint import Blueprint, load_blueprint
@@ -21,7 +24,20 @@ class Player:
     """Get one from `load_player`."""
 
     name: str
-    strategy: Blueprint | Model
+    #: For a bot, what was read out or estimated, or None if it could not be had.
+    strategy: Blueprint | Model | None
+    #: The program that plays, if this is someone's own bot.
+    guest: Guest | None = None
+    #: Whether `strategy` was sampled, and so is only near to what the bot plays.
+    estimated: bool = False
+
+    @property
+    def digest(self) -> str:
+        """Changes with whatever decides how it plays, and not with its name."""
+        bot = self.guest and (self.guest.digest, self.guest.time_limit)
+        if isinstance(self.strategy, Blueprint) and not self.estimated:
+            return digest(bot, *self.strategy.behaviours)
+        return digest(self.model.spec if self.model else bot)
 
     @property
     def model(self) -> Model | None:
@@ -41,32 +57,69 @@ def _unsolved(game: Game, name: str, first: Floats, second: Floats) -> Blueprint
     return Blueprint(game, (first, second), name, {}, None, ({}, {}))
 
 
-def _read_player(source: PlayerSource, game: Game) -> Player:
+def _simple(game: Game, name: str) -> Blueprint:
+    first, second = (simple_behaviour(game, seat, name) for seat in (0, 1))
+    return _unsolved(game, name, first, second)
+
+
+def _read_guest(spec: str, game: Game, time_limit: float | None, beside: PathLike | None) -> Player:
+    from ..bots.guest_agent import load_guest
+    from .readout import read_strategy
+
+    guest = load_guest(spec, game, time_limit=time_limit, beside=beside)
+    behaviours, estimated = read_strategy(game, guest, spec)
+    return Player(spec, behaviours and _unsolved(game, spec, *behaviours), guest, estimated)
+
+
+def _read_player(
+    source: PlayerSource, game: Game, time_limit: float | None, beside: PathLike | None
+) -> Player:
     if isinstance(source, Player):
         if isinstance(source.strategy, Blueprint):
             source.strategy.check_game(game, source.name)
+        if source.guest and source.guest.game != game.spec:
+            raise QrarenaError(f"{source.name} was loaded for {source.guest.game}, not {game.spec}")
         return source
     if isinstance(source, Blueprint):
         return Player(source.solver, load_blueprint(source, game))
     if not isinstance(source, str | os.PathLike):
         raise QrarenaError(f"a player is a name, a path or a Blueprint, not {source!r}")
+    path = os.path.join(beside or "", source)
     if isinstance(source, str):
         name = spec_name(source)
+        if is_guest_spec(source):
+            return _read_guest(source, game, time_limit, beside)
         if name in MODEL_NAMES:
             model = load_model(source)
             return Player(model.spec, model)
         if name in SIMPLE_NAMES:
             read_options(source, {})
-            first, second = (simple_behaviour(game, seat, name) for seat in (0, 1))
-            return Player(name, _unsolved(game, name, first, second))
-        if not (os.path.lexists(source) or os.path.dirname(source) or Path(name).suffix):
+            return Player(name, _simple(game, name))
+        if name.endswith(".py") and (":" in source or os.path.isfile(path)):
+            target = "" if ":" in source else ":OBJECT"
+            raise QrarenaError(f"to seat a bot, write py:{source}{target}")
+        if not (os.path.lexists(path) or os.path.dirname(source) or Path(name).suffix):
             raise unknown("player or blueprint file", name, _NAMES)
-    return Player(os.fspath(source), load_blueprint(source, game))
+    if Path(path).suffix.lower() in (".json", ".csv"):
+        from ..solvers.importing import import_table
+
+        return Player(os.fspath(source), import_table(path, game))
+    return Player(os.fspath(source), load_blueprint(path, game))
 
 
-def load_player(source: PlayerSource, game: Game, name: str | None = None) -> Player:
-    """The player that a spec, a path or a blueprint stands for. A spec wins over a file's name."""
-    player = _read_player(source, game)
+def load_player(
+    source: PlayerSource,
+    game: Game,
+    name: str | None = None,
+    *,
+    time_limit: float | None = None,
+    beside: PathLike | None = None,
+) -> Player:
+    """The player that a spec, a path or a blueprint stands for. A spec wins over a file's name.
+
+    Relative paths start from `beside`. A bot has `time_limit` seconds for each decision.
+    """
+    player = _read_player(source, game, time_limit, beside)
     return player if name is None else replace(player, name=name)
 
 
@@ -78,19 +131,22 @@ def check_pairing(a: Player, b: Player) -> None:
         )
 
 
-def _facing(player: Player, other: Player) -> Blueprint:
-    if isinstance(player.strategy, Blueprint):
+def _facing(player: Player, other: Player) -> Blueprint | None:
+    if not isinstance(player.strategy, Model):
         return player.strategy
     from ..opponents.response import respond
 
     model, faced = player.strategy, _facing(other, player)
+    if faced is None:  # a bot too broken to be sampled still has its match
+        assert other.guest is not None
+        faced = _simple(load_game(other.guest.game), "uniform")
     first, second = (
         respond(faced.game, seat, faced.behaviours[1 - seat], model) for seat in (0, 1)
     )
     return _unsolved(faced.game, model.spec, first, second)
 
 
-def strategies(a: Player, b: Player) -> tuple[Blueprint, Blueprint]:
-    """What each plays against the other, in both seats."""
+def strategies(a: Player, b: Player) -> tuple[Blueprint | None, Blueprint | None]:
+    """What each plays against the other, in both seats; None for a bot that could not be read."""
     check_pairing(a, b)
     return _facing(a, b), _facing(b, a)
