@@ -49,14 +49,26 @@ def _compile(function: F, **options: Any) -> F:
     folder, before = _cache_folder(), numba.config.CACHE_DIR
     numba.config.CACHE_DIR = folder or before  # read once, when the function is wrapped
     try:
+        # The wrapper that lets Python call a kernel takes as long to compile as a small kernel.
+        private = function.__name__.startswith("_")
+        options |= {"no_cpython_wrapper": private, "no_cfunc_wrapper": True}
         jit = numba.njit(cache=folder is not None, error_model="numpy", nogil=True, **options)
-        return cast(F, jit(function))
+        compiled = jit(function)
     finally:
         numba.config.CACHE_DIR = before
+    if typed := getattr(compiled, "get_call_template", None):
+        # Left to itself, numba compiles a kernel again for each constant that it is called with.
+        compiled.get_call_template = lambda args, named: typed(
+            tuple(map(numba.types.unliteral, args)), named
+        )
+    return cast(F, compiled)
 
 
 def kernel(function: F) -> F:
-    """Compile and cache a function of arrays. It belongs in a file named `*kernels.py`."""
+    """Compile and cache a function of arrays. It belongs in a file named `*kernels.py`.
+
+    If its name begins with an underscore, only other kernels may call it.
+    """
     return _compile(function)
 
 

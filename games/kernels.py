@@ -9,42 +9,63 @@ from ..common.arrays import Floats, Ints
 from ..common.jit import inlined, kernel, parallel_kernel, prange, uniform
 from .game import Keys
 from .goofspiel_kernels import Blocks, multiply_blocks
-from .rules import CHANCE
 from .treeplex import Treeplex
+
+_BATCH = 512  # hands that are played side by side
 
 
 class Sparse(NamedTuple):
-    """A matrix in compressed sparse rows."""
+    """A sparse matrix whose rows are taken four at a time, sorted by length and padded to match.
 
-    starts: Ints
-    columns: Ints
-    values: Floats
+    A game's rows are short, and four sums at once keep the processor busy where one would stall.
+    """
+
+    rows: Ints  # (groups, 4); the last row is repeated to fill its group
+    starts: Ints  # group g has the entries starts[g]:starts[g + 1]
+    columns: Ints  # (entries, 4)
+    values: Floats  # (entries, 4)
 
 
 Operator = Sparse | Blocks
 
 
 def sparse_operator(matrix: Any) -> Sparse:
-    return Sparse(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data)
+    """From a scipy CSR array."""
+    lengths = np.diff(matrix.indptr)
+    order = np.argsort(lengths, kind="stable")
+    rows = np.pad(order, (0, -len(order) % 4), mode="edge").reshape(-1, 4)
+    longest = lengths[rows[:, 3]]
+    starts = np.concatenate(([0], np.cumsum(longest)))
+    owners = rows.repeat(longest, axis=0)
+    within = (np.arange(starts[-1]) - starts[:-1].repeat(longest))[:, None]
+    real = within < lengths[owners]
+    entries = np.where(real, matrix.indptr[owners] + within, 0)
+    indices = (rows, starts, matrix.indices[entries])
+    rows, starts, columns = (index.astype(np.uint32) for index in indices)
+    return Sparse(rows, starts, columns, np.where(real, matrix.data[entries], 0.0))
 
 
 @kernel
-def _multiply_sparse(op: Sparse, plan: Floats, out: Floats) -> None:
-    starts, columns, values = op
-    for row in range(len(out)):
-        total = 0.0
-        for k in range(starts[row], starts[row + 1]):
-            total += values[k] * plan[columns[k]]
-        out[row] = total
+def multiply_sparse(op: Sparse, plan: Floats, out: Floats) -> None:
+    rows, starts, columns, values = op
+    for group in range(len(rows)):
+        a = b = c = d = 0.0
+        for k in range(starts[group], starts[group + 1]):
+            a += values[k, 0] * plan[columns[k, 0]]
+            b += values[k, 1] * plan[columns[k, 1]]
+            c += values[k, 2] * plan[columns[k, 2]]
+            d += values[k, 3] * plan[columns[k, 3]]
+        out[rows[group, 0]], out[rows[group, 1]] = a, b
+        out[rows[group, 2]], out[rows[group, 3]] = c, d
 
 
 def multiply(op: Any, plan: Floats, out: Floats) -> None:
     """`out = op · plan`, from Python or from a kernel."""
-    (_multiply_sparse if isinstance(op, Sparse) else multiply_blocks)(op, plan, out)
+    (multiply_sparse if isinstance(op, Sparse) else multiply_blocks)(op, plan, out)
 
 
 def _multiply_compiled(op, plan, out):  # type: ignore[no-untyped-def]  # numba wants it bare
-    product = _multiply_sparse if op.instance_class is Sparse else multiply_blocks
+    product = multiply_sparse if op.instance_class is Sparse else multiply_blocks
     return lambda op, plan, out: product(op, plan, out)
 
 
@@ -134,20 +155,30 @@ def accumulate_siblings(child: Ints, width: Ints, probability: Floats) -> None:
 
 
 @kernel
-def sample_tree(
-    turn: Ints, child: Ints, width: Ints, thresholds: Floats, deals: Keys, plays: Keys, leaves: Ints
-) -> None:
-    """Play a hand, move by move, for each pair of keys. Equal `deals` draw the same cards."""
-    for hand in range(len(leaves)):
-        node, dealt, played = np.uint64(0), 0, 0
-        while width[node]:
-            chance = turn[node] == CHANCE
-            draw = uniform(deals[hand] if chance else plays[hand], dealt if chance else played)
-            dealt += chance
-            played += 1
-            start = np.uint64(child[node])
-            end = start + np.uint64(width[node])
-            node = start
-            for sibling in range(start, end):
-                node += np.uint64(draw >= thresholds[sibling])
-        leaves[hand] = child[node]
+def sample_tree(nodes: Ints, thresholds: Floats, keys: Keys, leaves: Ints) -> None:
+    """Play a hand, move by move, for each column of `keys`: one key for chance, one for the seats.
+
+    A row of `nodes` has a node's first child (or leaf number), its last child (0 at a leaf), which
+    key it draws from, and the number of that draw. Hands advance in batches, a move at a time and
+    without a branch on the cards, because a mispredicted one costs more than the move.
+    """
+    at, hands = np.empty(_BATCH, np.uint32), np.empty(_BATCH, np.uint64)
+    one, two = np.uint64(1), np.uint64(2)
+    for base in range(0, len(leaves), _BATCH):
+        live = np.uint64(min(_BATCH, len(leaves) - base))
+        for k in range(live):
+            at[k], hands[k], leaves[base + k] = 0, base + k, 0
+        while live and nodes[0, 1]:
+            kept = np.uint64(0)
+            for k in range(live):
+                node, hand = at[k], hands[k]
+                first, last = np.uint64(nodes[node, 0]), np.uint64(nodes[node, 1])
+                draw = uniform(keys[nodes[node, 2], hand], nodes[node, 3])
+                child = first + np.uint64(draw >= thresholds[first])
+                child += np.uint64(draw >= thresholds[min(first + one, last)])
+                for sibling in range(first + two, last):
+                    child += np.uint64(draw >= thresholds[sibling])
+                leaves[hand] = nodes[child, 0]
+                at[kept], hands[kept] = child, hand
+                kept += np.uint64(nodes[child, 1] != 0)
+            live = kept

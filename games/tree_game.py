@@ -8,7 +8,7 @@ import numpy as np
 
 from ..common.arrays import Floats, Ints
 from .game import Game, Keys, Sampler, Weight, digest
-from .rules import CardRules, Rules
+from .rules import CHANCE, CardRules, Rules
 from .tree import Tree
 
 if TYPE_CHECKING:
@@ -67,17 +67,31 @@ class TreeGame(Game):
     def set_index(self, seat: int, name: str) -> int:
         return self._index[seat][name]
 
+    @cached_property
+    def _nodes(self) -> Ints:
+        """The table that `sample_tree` walks. The n-th card of any hand takes the n-th draw."""
+        tree = self.tree
+        depth, dealt = np.zeros((2, len(tree.turn)), np.int64)
+        for level in tree.levels[1:]:
+            above = tree.parent[level]
+            depth[level], dealt[level] = (
+                depth[above] + 1,
+                dealt[above] + (tree.turn[above] == CHANCE),
+            )
+        plays, last = tree.turn != CHANCE, np.where(tree.width, tree.child + tree.width - 1, 0)
+        columns = (tree.child, last, plays, np.where(plays, depth, dealt))
+        return np.stack(columns, axis=1).astype(np.uint32)
+
     def sampler(self, behaviours: Sequence[Floats]) -> Sampler:
         from .kernels import accumulate_siblings, sample_tree
 
         tree = self.tree
-        child, width = tree.child.astype(np.uint32), tree.width.astype(np.uint32)
         thresholds = tree.edge_probabilities(behaviours)
-        accumulate_siblings(child, width, thresholds)
+        accumulate_siblings(tree.child, tree.width, thresholds)
 
         def sample(deals: Keys, plays: Keys) -> tuple[Ints, Floats]:
             leaves = np.empty(len(deals), np.int64)
-            sample_tree(tree.turn, child, width, thresholds, deals, plays, leaves)
+            sample_tree(self._nodes, thresholds, np.stack((deals, plays)), leaves)
             return leaves, tree.payoffs.take(leaves, axis=0)
 
         return sample

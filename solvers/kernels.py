@@ -41,16 +41,17 @@ def _regret_set(learner: Learner, start: int, width: int, scales: _Scales) -> fl
     for a in range(width):
         latest = values[start + a] - expected
         kept = regret[start + a] + latest
-        kept = positive * max(kept, 0.0) + negative * min(kept, 0.0)
-        # Halved again and again, a regret would become subnormal, which is slow.
-        regret[start + a] = kept if negative == 0.0 or abs(kept) > 1e-200 else 0.0
-        weight = max(kept + prediction * latest, 0.0)
+        if negative == 0.0:
+            kept = positive * (kept if kept > 0.0 else 0.0)
+        else:  # halved again and again, a regret would become subnormal, which is slow
+            kept *= positive if kept > 0.0 else negative if kept < -1e-200 else 0.0
+        regret[start + a] = kept
+        weight = kept + prediction * latest
+        weight = weight if weight > 0.0 else 0.0
         behaviour[start + a] = weight
         total += weight
-    even = 1.0 if total == 0.0 else 0.0
-    scale = 1.0 / (total + even * width)
     for a in range(width):
-        behaviour[start + a] = (behaviour[start + a] + even) * scale
+        behaviour[start + a] = behaviour[start + a] / total if total > 0.0 else 1.0 / width
     return expected
 
 
@@ -111,8 +112,8 @@ def _sample_answer(
 ) -> Floats:
     """RQR's opponent: the population's plan with probability p, and else a best response's."""
     tuning = dials[STEP] > 0.0
-    if tuning or draw < dials[P]:  # for a literal False, numba would compile `meet` twice
-        meet(theirs, ops, us.plan, them.values, crowd, np.bool_(False))  # type: ignore[arg-type]
+    if tuning or draw < dials[P]:
+        meet(theirs, ops, us.plan, them.values, crowd, False)
     if tuning:
         multiply(ops.ours, crowd.faced, us.values)
         earned = 0.0
