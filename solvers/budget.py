@@ -60,10 +60,13 @@ class Budget:
         high = self.exploitability(bold)
         if high <= self.limit:
             return bold
+        low = self.exploitability(safe)
         for _ in range(6):
-            low = self.exploitability(safe)
-            share = max(0.0, 0.9999 * (self.limit - low) / (high - low))
-            safe = share * bold + (1 - share) * safe
+            share = 0.9999 * (self.limit - low) / (high - low)
+            mix = share * bold + (1 - share) * safe
+            if (low := self.exploitability(mix)) > self.limit:  # by rounding alone
+                break
+            safe = mix
         return safe
 
     def _projected(self, plan: Floats) -> list[Floats]:
