@@ -21,8 +21,7 @@ from ..common.arrays import Floats
 from ..games.game import Game
 from ..games.poker import Poker
 from ..games.rules import CHANCE, END
-from ..games.treeplex import set_sums
-from ..opponents.simple import simple_behaviour
+from ..games.treeplex import set_sums, to_behaviour
 from ..solvers.blueprint import Blueprint
 from .blocks import Block
 from .engines import PettingZoo, RLCard
@@ -106,15 +105,6 @@ class _Record:
         return bool(distance <= simulated.mean() + 6 * simulated.std() + 4)
 
 
-def _normalised(game: Game, seat: int, weights: Floats) -> Floats:
-    """A behaviour in proportion to `weights`, and uniform at a set that has none."""
-    treeplex, behaviour = game.seats[seat], simple_behaviour(game, seat, "uniform").copy()
-    sums = np.repeat(set_sums(treeplex, weights), np.diff(treeplex.first))
-    start = treeplex.first[0]
-    np.divide(weights[start:], sums, out=behaviour[start:], where=sums > 0)
-    return behaviour
-
-
 def _explorer(game: Game) -> Blueprint:
     """Plays at random but never folds, since a fold shows nothing more of the other player."""
     weights = [np.ones(seat.sequences) for seat in game.seats]
@@ -123,7 +113,7 @@ def _explorer(game: Game) -> Blueprint:
             for index in range(treeplex.sets):
                 if "f" in (actions := game.set_actions(seat, index)):
                     weights[seat][treeplex.first[index] + actions.index("f")] = 0
-    first, second = (_normalised(game, seat, weights[seat]) for seat in (0, 1))
+    first, second = (to_behaviour(game.seats[seat], weights[seat]) for seat in (0, 1))
     return Blueprint(game, (first, second), "explorer", {}, None, ({}, {}))
 
 
@@ -204,5 +194,5 @@ def read_strategy(game: Game, guest: Guest, name: str) -> tuple[Behaviours | Non
                 first, second = (np.nan_to_num(stated, nan=1.0) for stated in record.stated)
                 return (first, second), False
             _log.warning("the strategy of %s is estimated, because %s", name, record.doubt)
-    first, second = (_normalised(game, seat, record.counts[seat]) for seat in (0, 1))
+    first, second = (to_behaviour(game.seats[seat], record.counts[seat]) for seat in (0, 1))
     return (first, second), True

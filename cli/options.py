@@ -16,6 +16,11 @@ Games, with their options' defaults (write goofspiel:cards=4,bids=open):
 PLAYERS_HELP = """\b
 Players:
   FILE.qrb                    a blueprint
+  FILE.json, FILE.csv         a strategy table, as `export` writes it
+  py:FILE.py:OBJECT, py:MODULE:OBJECT
+                              your own bot; it runs with your rights
+  rlcard:MODEL                in leduc-rlcard: leduc-holdem-cfr,
+                              leduc-holdem-rule-v1 or leduc-holdem-rule-v2
   clqr:lambda=L               a quantal response to the other player
   laqr:lambda=L, rank, canonical:generator=G,lambda=L
                               other models; see `qrarena solve --help`

@@ -79,7 +79,7 @@ def test_no_two_blocks_or_seeds_share_a_stream():
 def test_every_engine_deals_and_plays_hands_with_their_true_probabilities(spec, engine):
     game, a, b = load_game(spec), random_blueprint(spec, 1), random_blueprint(spec, 2)
     count = 200_001 if engine == "native" else 2001
-    played = ENGINE_CLASSES[engine](game, a, b).play(Block(0, 0, count))
+    played = ENGINE_CLASSES[engine](game, a, b).play(Block(0, 0, count))[:2]
     assert [len(hands.leaves) for hands in played] == [count // 2 + 1, count // 2]
     for hands, seated in zip(played, ((a, b), (b, a)), strict=True):
         chances, payoffs = endings(game, seated)
