@@ -4,7 +4,7 @@ import contextlib
 import json
 import re
 from collections.abc import Iterable, Iterator
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,12 +36,16 @@ class _Object(list[tuple[str, Any]]):
     """A JSON object as its pairs, because a dict would hide a repeated key."""
 
 
+@lru_cache(1024)
 def _plain(name: str) -> str:
     """A name without what retyping changes: case, spaces, and the spelling of a number."""
     if clock := _CLOCK.fullmatch(name):
         name = f"{clock[1]}:"
     name = "".join(name.casefold().split())
-    return re.sub(r"^0+(?=\d+:?$)", "", re.sub(r"^(\d+)[.,]0{1,2}$", r"\1", name))
+    if re.fullmatch(r"[\d.,]+(e[+-]\d+)?", name):
+        with contextlib.suppress(QrarenaError):
+            return repr(parse_number(name))
+    return re.sub(r"^0+(?=\d+:$)", "", name)
 
 
 def _plain_index(names: Iterable[str]) -> dict[str, int | None]:
@@ -142,6 +146,8 @@ def _json_document(text: str, path: PathLike) -> dict[str, Any]:
         raise QrarenaError(f"{place}: bad JSON ({error.msg})") from None
     except (ValueError, RecursionError) as error:
         raise QrarenaError(f"{path}: bad JSON ({one_line(error)})") from None
+    if not isinstance(pairs, _Object):
+        raise QrarenaError(f'{path} must hold a JSON object with the key "seats"')
     document: dict[str, Any] = {}
     for key, value in pairs:
         if (name := key.strip().lower()) in document:
@@ -196,16 +202,16 @@ def import_table(path: PathLike, game: str | Game | None = None) -> Blueprint:
     text = read_text(path)
     if not text.strip():
         raise QrarenaError(f"{path} is empty")
-    if re.match(r"\s*\{", text):
+    if re.match(r"\s*\{", text) or str(path).lower().endswith(".json"):
         document = _json_document(text, path)
         entries = _json_entries(document.get("seats"), path)
     else:
         document, entries = {}, _csv_entries(text, path)
     game = _game(document, game, path)
-    seats = {str(seat): _Seat(game, seat) for seat in (0, 1)}
+    seats = {_plain(str(seat)): _Seat(game, seat) for seat in (0, 1)}
     for entry in entries:
         try:
-            if (seat := seats.get(entry.seat) or seats.get(_plain(entry.seat))) is None:
+            if (seat := seats.get(_plain(entry.seat))) is None:
                 raise QrarenaError(f"the seat must be 0 or 1, not {entry.seat!r:.60}")
             seat.add(entry)
         except QrarenaError as error:
