@@ -152,7 +152,7 @@ def check_name(name: object) -> str:
 
 
 def split_name(text: str, beside: Path | None = None) -> tuple[str | None, str]:
-    """The two halves of `NAME=SPEC`. An `=` among a spec's options or in a file's name is not one."""
+    """The halves of `NAME=SPEC`. An `=` in a spec's options or a file's name divides nothing."""
     name, equals, spec = text.partition("=")
     if not equals or ":" in name or os.path.lexists(Path(beside or "", os.path.expanduser(text))):
         return None, text

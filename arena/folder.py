@@ -106,7 +106,6 @@ def claim(folder: Path, identity: Mapping[str, Any], plays: bool = False) -> Ite
             raise QrarenaError(f"{folder} holds finished results without {JOURNAL}; {_ADVICE}")
         paths = [folder / name for name in REPORTS]
         paths += [blueprint_path(folder, "any")] if identity.get("blueprints") else []
-        paths += [folder / log_name(0)] if identity.get("log") else []
         for path in paths:
             check_writable(path)
         write_json(folder / RECORD, {**stamp("run", VERSION), **identity})

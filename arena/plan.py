@@ -125,7 +125,8 @@ def make_plan(
     def load(listed: Iterable[Entry]) -> dict[str, Player]:
         players = {}
         for name, source in listed:
-            player = load_player(source, loaded, name, time_limit=config.time_limit, beside=beside)
+            given = os.path.expanduser(source) if isinstance(source, str) else source
+            player = load_player(given, loaded, name, time_limit=config.time_limit, beside=beside)
             if player.name in specs:
                 raise QrarenaError(f"{player.name!r} is listed twice; name one with NAME=SPEC")
             if player.name in config.blueprints:

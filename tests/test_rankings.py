@@ -61,7 +61,7 @@ def test_copies_of_a_weak_bot_move_winnings_and_not_nash_averaging():
 @settings(max_examples=60)
 @given(st.integers(2, 7), st.integers(0, 2**32), st.sampled_from([1e-6, 1, 1e6]))
 def test_no_equilibrium_has_more_entropy(count, seed, scale):
-    """Tables full of ties have many. Entropy is concave, so it is enough that no direction helps."""
+    """Tables full of ties have many. Entropy is concave, so a local check is enough."""
     table = antisymmetric(np.random.default_rng(seed).integers(-1, 2, (count, count))) * 1.0
     weights = maxent_nash(table * scale)
     assert weights.sum() == pytest.approx(1)

@@ -165,7 +165,7 @@ def test_an_opponent_file_is_relative_to_the_config_and_a_change_is_noticed(tmp_
     solve("kuhn", iterations=5).save(tmp_path / "old.qrb")
     assert [match.b for match in run(tmp_path, text).matches] == ["old.qrb"]
     solve("kuhn", iterations=6).save(tmp_path / "old.qrb")
-    with pytest.raises(QrarenaError, match="changed: opponent-files"):
+    with pytest.raises(QrarenaError, match=r"changed: the player .*old.qrb"):
         run(tmp_path, text)
 
 
