@@ -14,10 +14,8 @@ from ..common.errors import QrarenaError, one_line
 from ..common.files import PathLike, check_stamp, write_text
 from ..common.text import read_text
 from . import views
-from .folder import RESULTS
+from .folder import PAGE, RESULTS
 from .results import VERSION, Document
-
-PAGE = "report.html"
 
 
 def _number(value: float | None, sign: str = "+", places: int = 3) -> str:

@@ -1,4 +1,4 @@
-"""The pool on real Ray, which is started once for all of these.
+"""The pool on real Ray, started twice: a cluster for the first test, one Ray for the rest.
 
 Tasks are local functions, which Ray copies to its workers; they cannot import this module.
 """
@@ -7,23 +7,44 @@ import contextlib
 import ipaddress
 import itertools
 import os
+import shutil
 import signal
+import socket
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
 import psutil
 import pytest
-from qrarena.arena.blueprints import solve_blueprints
+from qrarena.arena import ray_start
+from qrarena.arena.blueprints import _Job, _solve_in_worker, solve_blueprints
 from qrarena.arena.config import parse_config
-from qrarena.arena.match import match, play_matches
+from qrarena.arena.match import match
 from qrarena.arena.plan import make_plan
 from qrarena.arena.players import load_player
+from qrarena.arena.playing import play_matches
 from qrarena.arena.pool import Pool, Shared, Task
+from qrarena.arena.terms import Terms
 from qrarena.common import QrarenaError
-from qrarena.common.machine import cpu_count
+from qrarena.common.machine import cpu_count, environment
 from qrarena.games import load_game
+from qrarena.solvers import solve
+
+BOT = """
+import random
+
+class Agent:
+    use_raw = True
+
+    def step(self, state):
+        return random.choice(state["raw_legal_actions"])
+
+    def eval_step(self, state):
+        actions = state["raw_legal_actions"]
+        return self.step(state), {"probs": {action: 1 / len(actions) for action in actions}}
+"""
 
 
 def apply(pool, function, arguments, shared=None):
@@ -38,6 +59,124 @@ def descendants():
 def settings():
     names = ("HOME", "PYTHONUSERBASE", "RAY_USAGE_STATS_ENABLED")
     return [os.environ.get(name) for name in names], signal.getsignal(signal.SIGTERM)
+
+
+def assert_only_loopback():
+    listening, addresses = set(), set()
+    for process in [psutil.Process(), *descendants()]:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            for each in process.net_connections("inet"):
+                addresses |= {end.ip for end in (each.laddr, each.raddr) if end}
+                if each.status == psutil.CONN_LISTEN:
+                    listening.add(process.name())
+    assert {"raylet", "gcs_server"} <= listening
+    plain = {ipaddress.ip_address(address.removeprefix("::ffff:")) for address in addresses}
+    assert [address for address in plain if not address.is_loopback] == []
+
+
+@pytest.fixture
+def cluster():
+    """Two nodes of one CPU each, with the protections that `start_ray` has."""
+    with contextlib.ExitStack() as stack:
+        ray_start._import_ray(stack)
+        from ray.cluster_utils import Cluster
+
+        folder = ray_start._private_home(stack)
+        ray_start._use_own_token(stack)
+        Path(folder, "ray").mkdir()  # for the note of its address, which no other Ray should find
+        cluster = Cluster()
+        with ray_start._home_at(folder), environment({"RAY_TMPDIR": folder}):
+            stack.callback(cluster.shutdown)
+            quick = {"health_check_initial_delay_ms": 0, "health_check_period_ms": 500}
+            cluster.add_node(include_dashboard=False, temp_dir=folder, _system_config=quick)
+            cluster.add_node()
+            yield cluster
+
+
+def raylet_of(node):
+    return psutil.Process(node.all_processes["raylet"][0].process.pid)
+
+
+def has_a_task(process):
+    with contextlib.suppress(psutil.NoSuchProcess):
+        return "<lambda>" in " ".join(process.cmdline())
+
+
+def test_a_cluster_that_loses_a_node_gives_one_workers_results(cluster, tmp_path, monkeypatch):
+    from ray._raylet import AuthenticationTokenLoader
+
+    game, files = load_game("leduc-rlcard"), tmp_path / "files"
+    solve(game, iterations=20, out=files / "nash.qrb")
+    (files / "bot.py").write_text(BOT)
+    nash = load_player(str(files / "nash.qrb"), game)
+    bot = load_player(f"py:{files / 'bot.py'}:Agent", game)
+    shutil.rmtree(files)
+    work = game, [(nash, bot), (bot, nash)], Terms(hands=1200)
+    alone = play_matches(*work, seeds=[1, 2], pool=Pool(1))
+    assert [result.faults for result in alone] == [(), ()]
+
+    forget_token = AuthenticationTokenLoader.instance().reset_cache
+    with environment({"RAY_AUTH_TOKEN": "wrong"}):
+        forget_token()
+        with pytest.raises(QrarenaError, match=r"authentication failed.*RAY_AUTH_TOKEN"):
+            Pool(address=cluster.address).__enter__()
+    forget_token()
+
+    [doomed] = map(raylet_of, cluster.worker_nodes)
+    lost_at = []
+
+    def lose_a_busy_node(task, done, total, status):
+        if done and not lost_at and any(map(has_a_task, processes := doomed.children(True))):
+            lost_at.append(done / total)
+            for process in (doomed, *processes):
+                with contextlib.suppress(psutil.NoSuchProcess):
+                    process.kill()
+
+    with Pool(address=cluster.address) as pool:
+        assert pool.workers == 2
+        assert_only_loopback()
+        assert play_matches(*work, seeds=[1, 2], pool=pool, progress=lose_a_busy_node) == alone
+        assert 0 < lost_at[0] < 1
+    assert not sys.modules["ray"].is_initialized()
+
+    # The cluster is still running, and is now asked for a release that it does not have.
+    newer = tmp_path / "site/qrarena-99.0.dist-info"
+    newer.mkdir(parents=True)
+    (newer / "METADATA").write_text("Name: qrarena\nVersion: 99.0\n")
+    monkeypatch.syspath_prepend(newer.parent)
+    with pytest.raises(QrarenaError, match=r"node 127.0.0.1 has qrarena .*install qrarena 99.0"):
+        Pool(address=cluster.address).__enter__()
+    assert not sys.modules["ray"].is_initialized()
+
+
+@pytest.mark.parametrize("address", ["", "auto", "ray://127.0.0.1:10001", "127.0.0.1:99999", 6379])
+def test_a_malformed_address_is_refused(address):
+    with pytest.raises(QrarenaError, match="HOST:PORT"):
+        Pool(address=address)
+
+
+def test_an_address_without_a_ray_is_refused():
+    def answer():
+        with server.accept()[0] as connection:
+            connection.recv(100)
+            connection.sendall(b"HTTP/1.1 400 Bad Request\r\n\r\n")
+
+    with socket.socket() as server:
+        server.bind(("127.0.0.1", 0))
+        pool = Pool(address=f"127.0.0.1:{server.getsockname()[1]}")
+        with pytest.raises(QrarenaError, match=r"no Ray cluster answers at 127.0.0.1:\d+: "):
+            pool.__enter__()
+        server.listen()
+        threading.Thread(target=answer, daemon=True).start()
+        with pytest.raises(QrarenaError, match="something else is listening"):
+            pool.__enter__()
+
+
+def test_a_solver_on_another_machine_writes_nothing_there(tmp_path):
+    game, job = load_game("kuhn"), _Job("nash", {"iterations": 20}, tmp_path / "out/nash.qrb")
+    blueprint, _ = _solve_in_worker((game, tmp_path / "no board"), job)
+    assert list(tmp_path.iterdir()) == []
+    assert blueprint.history == solve(game, iterations=20).history
 
 
 @pytest.fixture(scope="module")
@@ -82,16 +221,7 @@ def test_blueprints_solved_on_ray_are_the_same_bytes(pool, tmp_path, caplog):
 
 
 def test_ray_listens_and_connects_only_on_loopback(pool):
-    listening, addresses = set(), set()
-    for process in [psutil.Process(), *descendants()]:
-        with contextlib.suppress(psutil.NoSuchProcess):
-            for socket in process.net_connections("inet"):
-                addresses |= {end.ip for end in (socket.laddr, socket.raddr) if end}
-                if socket.status == psutil.CONN_LISTEN:
-                    listening.add(process.name())
-    assert {"raylet", "gcs_server"} <= listening
-    plain = {ipaddress.ip_address(address.removeprefix("::ffff:")) for address in addresses}
-    assert [address for address in plain if not address.is_loopback] == []
+    assert_only_loopback()
 
 
 def test_workers_have_the_real_home_and_one_numba_thread(pool, home):
@@ -140,7 +270,7 @@ def test_the_result_does_not_depend_on_the_workers(pool, spec, engine, hands):
     names = [("uniform", "clqr:lambda=2"), ("best-response", "uniform"), ("uniform", "uniform")]
     pairs = [(load_player(a, game), load_player(b, game)) for a, b in names]
     alone = [match(game, a, b, workers=1, **options) for a, b in names]
-    assert play_matches(game, pairs, pool=pool, **options) == alone
+    assert play_matches(game, pairs, Terms(hands, engine), seeds=[3] * 3, pool=pool) == alone
 
 
 def test_a_tasks_error_is_raised_as_it_is(pool):
