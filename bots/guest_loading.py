@@ -186,6 +186,9 @@ class Loader:
         for name, path in self._local_modules().items():
             if path.endswith(".py"):  # an extension cannot be loaded twice
                 del sys.modules[name]
+                # A folder without an __init__.py is a package too, and would keep the old module.
+                while (name := name.rpartition(".")[0]) and not _file_of(sys.modules.get(name)):
+                    sys.modules.pop(name, None)
         os.chdir(root + guest.home)
         sys.path[:] = [root + guest.folder, *self._path]
         importlib.invalidate_caches()
@@ -235,5 +238,5 @@ class Loader:
                     parts = Path(path).relative_to(top).parts
                     if not any(part.startswith((".", "__pycache__")) for part in parts):
                         files.add(path)
-        present = sorted(filter(os.path.isfile, files))
+        present = sorted({os.path.abspath(path) for path in files if os.path.isfile(path)})
         return {"files": present, "folder": folder, "installed": installed}
