@@ -26,9 +26,9 @@ class Moments:
     least: float = 0.0
     most: float = 0.0
     #: The count, mean and `squares` of the first lot, which no earlier samples predicted.
-    opening: tuple[float, ...] = ()
+    opening: tuple[float, ...] = field(default=(), compare=False)
     #: For each later lot, the sum of squares about the mean of all before it.
-    missed: float = 0.0
+    missed: float = field(default=0.0, compare=False)
 
     @classmethod
     def of(cls, samples: Floats) -> "Moments":
@@ -83,11 +83,15 @@ def _beta(samples: Moments, high: float) -> tuple[float, float]:
 
 def _upper_end(samples: Moments, high: float, level: float) -> float:
     """Gaffke's bound: a quantile of that weighted mean. For two values, Clopper and Pearson's."""
-    from scipy.special import betaincinv
+    from scipy.special import betaincinv, ndtri
 
     if not samples.count or samples.least >= high:
         return high
-    quantile = float(betaincinv(*_beta(samples, high), level))
+    a, b = _beta(samples, high)
+    if min(a, b) > _NORMAL_FROM:
+        quantile = (a + float(ndtri(level)) * math.sqrt(a * b / (a + b + 1))) / (a + b)
+    else:
+        quantile = float(betaincinv(a, b, level))
     return min(samples.least + (high - samples.least) * quantile, high)
 
 

@@ -19,6 +19,7 @@ TABLES = {
             "peers": solving.against_peers,
             "updates": solving.update_rules,
             "goofspiel7": solving.goofspiel_7,
+            "gradient": solving.gradient_cost,
             "recompiling": solving.recompiling,
         },
     ),

@@ -5,7 +5,10 @@ from functools import partial
 
 from qrarena.common.machine import cpu_count
 from qrarena.games import load_game
+from qrarena.opponents.models import load_population
 from qrarena.solvers import solve
+from qrarena.solvers.ascent import Ascent
+from qrarena.solvers.training import Training
 from qrarena.solvers.updates import UPDATES
 
 from . import peers
@@ -58,9 +61,9 @@ def sequence_form(rounds: int) -> Iterator[Row]:
             "ours": cfr_plus(game),
         }
         best = best_of({name: iteration_timer(s, 500) for name, s in solvers.items()}, rounds)
-        work = f"`{spec}`: sequence form with plain CSR, against a numba tree walk"
+        work = f"`{spec}`: sequence form with the plain sparse operator, against a numba tree walk"
         yield speed_row(work, best["plain"], best["walk"])
-        work = f"`{spec}`: the game's own operator, against plain CSR"
+        work = f"`{spec}`: the game's own operator, against the plain one"
         yield speed_row(work, best["ours"], best["plain"])
 
 
@@ -109,6 +112,21 @@ def goofspiel_7(rounds: int) -> Iterator[Row]:
         "under 100",
         verdict(build < 100 * unit),
     )
+
+
+def gradient_cost(rounds: int) -> Iterator[Row]:
+    """With the adversary that a budget needs, which is QSE at its costliest."""
+    for spec, iterations in ("leduc", 2000), ("goofspiel:cards=5", 500), ("goofspiel:cards=7", 10):
+        game, population = load_game(spec), load_population(1)
+        solvers = {
+            "qse": Ascent(game, 0, UPDATES["dcfr+"], population, p=0.5),
+            "cfr-qr": Training(game, 0, UPDATES["cfr+"], population, p=1.0),
+        }
+        timers = {name: iteration_timer(solver, iterations) for name, solver in solvers.items()}
+        ours, other = best_of(timers, rounds).values()
+        work = f"Cost of a `qse` iteration with a budget, `{spec}`, against `cfr-qr`'s"
+        times = map(format_seconds, (ours, other))
+        yield Row(work, *times, f"{ours / other:.3g}", "at most 2", verdict(ours <= 2 * other))
 
 
 def recompiling(rounds: int) -> Iterator[Row]:

@@ -13,9 +13,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from qrarena.arena.blocks import Block, cut
 from qrarena.arena.engines import ENGINE_CLASSES
-from qrarena.arena.match import match, play_matches
+from qrarena.arena.match import match
 from qrarena.arena.players import load_player
+from qrarena.arena.playing import play_matches
 from qrarena.arena.pool import Pool
+from qrarena.arena.terms import Terms
 from qrarena.common import QrarenaError
 from qrarena.games import load_game
 from qrarena.games.rules import CHANCE, END
@@ -161,7 +163,12 @@ def test_matches_that_share_a_pool_are_as_if_played_alone_and_report_progress():
     options = {"hands": 501, "engine": "pettingzoo", "seed": 9}
     with Pool(1) as pool:
         results = play_matches(
-            game, pairs, pool=pool, progress=lambda *report: reports.append(report), **options
+            game,
+            pairs,
+            Terms(501, "pettingzoo"),
+            seeds=[9, 9],
+            pool=pool,
+            progress=lambda *report: reports.append(report),
         )
     assert results == [match(game, a, b, workers=1, **options) for a, b in names]
     done = [report[1] for report in reports]
@@ -178,7 +185,8 @@ def test_a_blueprint_plays_the_same_from_its_file_and_the_result_is_plain_json(t
     data = results[0].to_dict()
     assert json.loads(json.dumps(data, allow_nan=False)) == data
     assert " ".join(data) == (
-        "game units a b engine seed hands mean ci exact wins draws losses win_rate win_rate_ci"
+        "game units a b engine seed hands mean ci exact wins draws losses win_rate win_rate_ci "
+        "b_mean stderr sd p_value duplicate anytime stopped estimated estimate aivat faults"
     )
 
 
