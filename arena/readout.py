@@ -118,8 +118,8 @@ def _explorer(game: Game) -> Blueprint:
 
 
 def _one_state_a_set(game: Game) -> Iterator[tuple[int, Any]]:
-    rules, seen = game.rules, set()
-    pending = [rules.start()]
+    rules, pending = game.rules, [game.rules.start()]
+    seen: set[tuple[int, str]] = set()
     while pending and len(seen) < game.seats[0].sets + game.seats[1].sets:
         state = pending.pop()
         if (turn := rules.turn(state)) == END:
