@@ -34,13 +34,13 @@ def print_cross_table(results: Record) -> None:
     names = list(dict.fromkeys(ranked + [player["name"] for player in results["players"]]))
     cells = {}
     for match in results["matches"]:
-        mark = "*" if match["significant"] else " "
-        cells[match["a"], match["b"]] = number(match["mean"], "+", 3) + mark
-        cells[match["b"], match["a"]] = number(match["b_mean"], "+", 3) + mark
+        mark = "*" if match["significant"] else ""
+        cells[match["a"], match["b"]] = mark + number(match["mean"], "+", 3)
+        cells[match["b"], match["a"]] = mark + number(match["b_mean"], "+", 3)
     _section(
         f"Cross table: the row's payoff in {results['units']} per hand "
         "(* significant at 5% after Holm's correction)",
-        ["#", "player", *(f"{place} " for place in range(1, len(names) + 1))],
+        ["#", "player", *(str(place) for place in range(1, len(names) + 1))],
         [
             [str(place), name, *(cells.get((name, other), "") for other in names)]
             for place, name in enumerate(names, 1)

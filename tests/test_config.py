@@ -39,7 +39,7 @@ def test_gain_is_measured_at_the_only_lambda_given():
         (f"{KUHN}iterations = 5\n{CFR}", "'iterations' belongs in a"),
         (CFR, "'game' is missing"),
         (f"{KUHN}[blueprints.a]", "'blueprints.a.solver' is missing"),
-        (f"{KUHN}[blueprints]", "blueprints is empty"),
+        (f"{KUHN}[blueprints]", "no blueprints and no players"),
         (f"{KUHN}[[blueprints]]", "blueprints must be a table"),
         (f"{KUHN}hands = 0\n{CFR}", "hands must be a whole number of at least 1"),
         (f"{KUHN}hands = true\n{CFR}", "hands must be a whole number, not True"),
@@ -117,7 +117,7 @@ def test_any_value_is_accepted_or_refused_in_one_line(top, inner):
         lines({"game": '"kuhn"', **top}) + "[blueprints.a]\n" + lines({"solver": '"cfr"', **inner})
     )
     try:
-        assert parse_config(text).hands >= 1
+        assert parse_config(text).terms.most_hands >= 1
     except QrarenaError as error:
         assert "\n" not in str(error)
         assert any(key in str(error) for key in (*top, *inner, "TOML"))
