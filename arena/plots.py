@@ -1,10 +1,12 @@
 """A run's pictures, drawn from its stored results. No pyplot, so no window and no global state."""
 
+import contextlib
 import io
 import math
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from matplotlib import rc_context
 from matplotlib.axes import Axes
@@ -25,6 +27,7 @@ from .views import both_ways, players
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _MARKERS = "osD^vPX*"
 _HEIGHT = 4.8
+_LEGEND_INCHES = 1.5  # a wider legend widens the figure
 _LEGEND_LINES = 18  # as many as fit beside a figure of the usual height
 
 
@@ -42,6 +45,14 @@ def _label(name: str) -> str:
     return (" " if name.startswith("_") else "") + _literal(shortened(name))
 
 
+@contextlib.contextmanager
+def _any_script() -> Iterator[None]:
+    """A name may have letters that the font lacks."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
+
+
 def _figure(title: str) -> Figure:
     figure = Figure(figsize=(8.5, _HEIGHT), layout="constrained")
     figure.suptitle(_literal(title))
@@ -56,7 +67,10 @@ def _finish(figure: Figure) -> Figure:
     handles, labels = figure.axes[0].get_legend_handles_labels()
     fitting = _HEIGHT * len(labels) / _LEGEND_LINES
     figure.set_figheight(max(figure.get_figheight(), fitting))
-    figure.legend(handles, labels, loc="outside right center", frameon=False)
+    legend = figure.legend(handles, labels, loc="outside right center", frameon=False)
+    with _any_script():
+        inches = legend.get_window_extent().width / figure.dpi
+    figure.set_figwidth(figure.get_figwidth() + max(0, inches - _LEGEND_INCHES))
     return figure
 
 
@@ -65,6 +79,7 @@ def _draw_matches(
 ) -> None:
     """These players' matches against the opponents that `positions` places on the x axis."""
     matches = both_ways(results)
+    sampled = {player["name"] for player in players(results) if player["estimated"]}
     opponents = sorted(positions, key=positions.__getitem__)
     for index, name in enumerate(names):
         xs = [positions[opponent] for opponent in opponents if (name, opponent) in matches]
@@ -85,7 +100,8 @@ def _draw_matches(
             ys = [*ci, match["mean"], match["exact"], match["estimate"]]
             axes.update_datalim([(x, y) for y in ys if y is not None])
         means = [match["mean"] for match in played]
-        axes.plot(xs, means, style["marker"], markersize=4.5, label=_label(name), **common)
+        label = _label(name) + (" (line estimated)" if name in sampled else "")
+        axes.plot(xs, means, style["marker"], markersize=4.5, label=label, **common)
     axes.autoscale_view()
 
 
@@ -212,23 +228,16 @@ def plot_convergence(blueprint: Blueprint, path: PathLike) -> None:
     save_figure(_gaps(blueprint.game.spec, blueprint.game.units, blueprint.history), path)
 
 
-def _render(figure: Figure, file: IO[bytes], **options: Any) -> None:
-    with warnings.catch_warnings():
-        # A name may be in a script that the font lacks.
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure.savefig(file, **options)
-
-
 def save_figure(figure: Figure, path: PathLike) -> None:
-    with atomic_write(path) as file:
-        _render(figure, file, format="png", dpi=130)
+    with atomic_write(path) as file, _any_script():
+        figure.savefig(file, format="png", dpi=130)
 
 
 def as_svg(figure: Figure) -> bytes:
     """The same bytes each time. Text stays text, for the reader's own fonts to draw."""
     file = io.BytesIO()
-    with rc_context({"svg.fonttype": "none", "svg.hashsalt": "qrarena"}):
-        _render(figure, file, format="svg", metadata={"Date": None})
+    with rc_context({"svg.fonttype": "none", "svg.hashsalt": "qrarena"}), _any_script():
+        figure.savefig(file, format="svg", metadata={"Date": None})
     return file.getvalue()
 
 
