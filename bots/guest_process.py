@@ -16,6 +16,7 @@ import socket
 import subprocess
 import sys
 import tempfile
+import uuid
 from dataclasses import replace
 from typing import Any
 
@@ -48,7 +49,9 @@ class GuestProcess:
         self.guest = guest
         self._root = ""  # put before the guest's paths, once its files have been unpacked
         with explained("start", "a process for a bot"):
-            self._scratch = os.path.realpath(tempfile.mkdtemp(prefix="qrarena-bot-"))
+            # Made only if it is needed, since Ray kills a worker's children before they can tidy.
+            temporary = os.path.realpath(tempfile.gettempdir())
+            self._scratch = os.path.join(temporary, f"qrarena-bot-{uuid.uuid4().hex}")
             self._watchdog = subprocess.Popen(
                 ["/bin/sh", "-c", _WATCHDOG, self._scratch],
                 stdin=subprocess.PIPE,
@@ -77,6 +80,7 @@ class GuestProcess:
         guest = self.guest
         if guest.protocol and not self._root and not guest.is_in_place():
             with explained("unpack a bot in", self._scratch):
+                os.mkdir(self._scratch, 0o700)
                 guest.unpack(self._scratch)
             self._root = self._scratch
         request = "load", replace(guest, files={}), self._root, seed
