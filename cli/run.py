@@ -87,4 +87,4 @@ def run(
         tournament_tables.print_cross_table(results)
         tournament_tables.print_standings(results)
         tournament_tables.print_remarks(results)
-    say(f"Blueprints, tables, plots and report.html are in {result.folder}")
+    say(f"Blueprints, tables and report.html are in {result.folder}")

@@ -1,13 +1,29 @@
 """A run's matches, standings and faults in the terminal, made from its results.json."""
 
+import shutil
+import sys
+import textwrap
 from statistics import fmean
 
-from .display import number, print_table, say
+from .display import number, print_table, printable, say
 from .tables import Record, interval, print_matches, print_value_bounds
 
 
+_NAME_COLUMNS, _CELL_COLUMNS = 24, 9  # of the cross table
+
+
+def _room() -> int:
+    """The terminal's width. A pipe has no limit, so that a row or a fault is one line."""
+    return max(shutil.get_terminal_size().columns, 40) if sys.stdout.isatty() else sys.maxsize
+
+
+def _paragraph(text: str) -> None:
+    for line in textwrap.wrap(printable(text), _room(), subsequent_indent="    "):
+        say(line)
+
+
 def _section(title: str, header: list[str], rows: list[list[str]], labels: int = 1) -> None:
-    say(title)
+    _paragraph(title)
     say()
     print_table(header, [rows], labels)
     say()
@@ -19,7 +35,7 @@ def print_match_list(results: Record, groups: list[list[Record]]) -> None:
     hands = f"{least:,}" if least == most else f"{least:,} to {most:,}"
     engines = " and ".join(dict.fromkeys(match["engine"] for match in matches))
     deals = "duplicate deals, " if matches[0]["duplicate"] else ""
-    say(
+    _paragraph(
         f"Matches: {hands} hands each, {deals}{engines} engine, "
         f"payoff in {results['units']} per hand"
     )
@@ -37,16 +53,16 @@ def print_cross_table(results: Record) -> None:
         mark = "*" if match["significant"] else ""
         cells[match["a"], match["b"]] = mark + number(match["mean"], "+", 3)
         cells[match["b"], match["a"]] = mark + number(match["b_mean"], "+", 3)
-    _section(
-        f"Cross table: the row's payoff in {results['units']} per hand "
-        "(* significant at 5% after Holm's correction)",
-        ["#", "player", *(str(place) for place in range(1, len(names) + 1))],
-        [
-            [str(place), name, *(cells.get((name, other), "") for other in names)]
-            for place, name in enumerate(names, 1)
-        ],
-        labels=2,
-    )
+    say(f"Cross table: the row's payoff in {results['units']} per hand")
+    say("* significant at 5% after Holm's correction")
+    say()
+    numbered = [(str(place), name) for place, name in enumerate(names, 1)]
+    step = (_room() - _NAME_COLUMNS) // _CELL_COLUMNS
+    for start in range(0, len(names), step):
+        places, others = zip(*numbered[start : start + step], strict=True)
+        rows = [[*row, *(cells.get((row[1], other), "") for other in others)] for row in numbered]
+        print_table(["#", "player", *places], [rows], labels=2)
+        say()
 
 
 def print_standings(results: Record) -> None:
@@ -60,10 +76,6 @@ def print_standings(results: Record) -> None:
         for row, r in zip(rows, standings, strict=True):
             rating = interval(r["nash_rating"], r["nash_rating_ci"])
             row += [str(r["nash_rank"]), rating, f"{r['nash_weight']:.0%}"]
-    if any(r["faults"] for r in standings):
-        header.append("faults")
-        for row, r in zip(rows, standings, strict=True):
-            row.append(f"{r['faults']:,}")
     _section(f"Standings, in {results['units']} per hand", header, rows, labels=2)
 
 
@@ -89,13 +101,13 @@ def print_remarks(results: Record) -> None:
         say("Faults: each forfeits its hand")
         for match, fault in faults:
             other = match["b"] if fault["player"] == match["a"] else match["a"]
-            say(
+            _paragraph(
                 f"  {fault['player']} against {other}: {fault['kind']} x {fault['count']:,}, "
                 f"first in hand {fault['hand']:,}: {fault['message']}"
             )
         say()
     for note in results["notes"]:
-        say(note)
+        _paragraph(note)
     if results["notes"]:
         say()
 
