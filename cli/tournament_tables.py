@@ -8,7 +8,6 @@ from statistics import fmean
 from .display import number, print_table, printable, say
 from .tables import Record, interval, print_matches, print_value_bounds
 
-
 _NAME_COLUMNS, _CELL_COLUMNS = 24, 9  # of the cross table
 
 
@@ -67,7 +66,7 @@ def print_cross_table(results: Record) -> None:
 
 def print_standings(results: Record) -> None:
     standings = results["standings"]
-    header = ["rank", "player", "winnings [95%]"]
+    header = ["#", "player", "winnings [95%]"]
     rows = [
         [str(r["rank"]), r["name"], interval(r["winnings"], r["winnings_ci"])] for r in standings
     ]
