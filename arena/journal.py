@@ -17,7 +17,7 @@ _SECONDS = 1.0  # between saves: at most this much play is repeated after a cras
 
 
 @dataclass(frozen=True)
-class Standing:
+class Position:
     """A match after some blocks. Blocks are seeded, so this is all that it needs to go on."""
 
     blocks: int = 0
@@ -39,17 +39,17 @@ class Standing:
 
 
 class Journal:
-    """`standings[k]` is the k-th match's. Without a path they are kept only in memory."""
+    """`positions[k]` is the k-th match's. Without a path they are kept only in memory."""
 
     def __init__(self, path: Path | None, matches: int) -> None:
         self._path, self._due = path, 0.0
-        self.standings = [Standing()] * matches
+        self.positions = [Position()] * matches
         if path is None or not path.exists():
             return
         try:
             stored = check_stamp(json.loads(read_text(path)), "journal", VERSION, path)
-            for index, standing in stored["matches"].items():
-                self.standings[int(index)] = Standing.from_dict(standing)
+            for index, position in stored["matches"].items():
+                self.positions[int(index)] = Position.from_dict(position)
         except QrarenaError:
             raise
         except (ValueError, LookupError, TypeError, AttributeError) as error:
@@ -61,6 +61,6 @@ class Journal:
 
     def save(self) -> None:
         if self._path is not None:
-            begun = {k: asdict(s) for k, s in enumerate(self.standings) if s.blocks or s.log_size}
+            begun = {k: asdict(s) for k, s in enumerate(self.positions) if s.blocks or s.log_size}
             write_json(self._path, stamp("journal", VERSION) | {"matches": begun})
             self._due = time.monotonic() + _SECONDS

@@ -6,11 +6,10 @@ from typing import Any, NamedTuple
 from ..common.arrays import Floats
 from ..common.errors import QrarenaError
 from ..games.game import Game
-from ..games.treeplex import uniform_behaviour
 from .blocks import Block
 from .engines import ENGINE_CLASSES, Engine, Hands, Played, choose_engine
 from .faults import Fault
-from .journal import Standing
+from .journal import Position
 from .players import Player, check_pairing, strategies
 from .pool import Shared
 from .scoring import AivatResult, MatchResult, Scorer
@@ -92,7 +91,6 @@ class Pairing:
         pairs = zip(self._strategies, self._used, strict=True)
         a, b = (strategy.behaviours if used else (None, None) for strategy, used in pairs)
         guess = a if self._used[0] else b if self._used[1] else None
-        guess = guess or tuple(map(uniform_behaviour, self.game.seats))
         return (
             aivat_values(self.game, 0, (a[0], b[1]), guess=guess),
             aivat_values(self.game, 1, (b[0], a[1]), guess=guess),
@@ -114,20 +112,20 @@ class Pairing:
         second = expected_payoffs(self.game, (b.behaviours[0], a.behaviours[1]))[1]
         return float(first + second) / 2
 
-    def _aivat(self, standing: Standing, scorer: Scorer) -> AivatResult | None:
+    def _aivat(self, position: Position, scorer: Scorer) -> AivatResult | None:
         """None if a hand was forfeited: it has no estimate, and leaving it out would be biased."""
-        if self._aivat_values is None or standing.faults:
+        if self._aivat_values is None or position.faults:
             return None
         first, second = self._aivat_values
         bounds = float(first.min() + second.min()) / 2, float(first.max() + second.max()) / 2
         known = tuple(name for name, used in zip(self.names, self._used, strict=True) if used)
-        score = standing.aivat
+        score = position.aivat
         return AivatResult(score.mean, scorer.interval(score, bounds), score.sd, known)
 
-    def result(self, standing: Standing, scorer: Scorer) -> MatchResult:
+    def result(self, position: Position, scorer: Scorer) -> MatchResult:
         """Also lets go of the strategies, which in a large game are large."""
         expected, sampled = self._expectation(), any(player.estimated for player in self.players)
-        aivat = self._aivat(standing, scorer)
+        aivat = self._aivat(position, scorer)
         del self._strategies, self._aivat_values
         return MatchResult(
             self.game.spec,
@@ -139,5 +137,5 @@ class Pairing:
             estimated=sampled,
             estimate=expected if sampled else None,
             aivat=aivat,
-            **scorer.figures(standing),
+            **scorer.figures(position),
         )

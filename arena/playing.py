@@ -14,7 +14,7 @@ from .blocks import Block, cut
 from .engines import ENGINE_CLASSES
 from .faults import forfeit_block, merge_faults
 from .handlog import HandLog
-from .journal import Journal, Standing
+from .journal import Journal, Position
 from .pairing import Pairing, Report, Table, summarise
 from .players import Player
 from .pool import Pool, Task
@@ -44,11 +44,11 @@ class _Schedule:
         pairing = self.pairings[index]
         largest, terms = ENGINE_CLASSES[pairing.engine].largest_block, pairing.terms
         blocks = cut(terms.most_hands, largest, pairing.seed, terms.duplicate)
-        return itertools.islice(blocks, self.journal.standings[index].blocks, None)
+        return itertools.islice(blocks, self.journal.positions[index].blocks, None)
 
     def _playing(self, index: int) -> bool:
-        standing = self.journal.standings[index]
-        return standing.stopped is None and standing.retired is None
+        position = self.journal.positions[index]
+        return position.stopped is None and position.retired is None
 
     def tasks(self) -> Iterator[Task[Table, Block]]:
         for index, pairing in enumerate(self.pairings):
@@ -61,32 +61,32 @@ class _Schedule:
                     yield Task(table, block, block.hands)
 
     def _next_report(self, index: int, block: Block, reports: Iterator[Report]) -> Report:
-        retired = self.journal.standings[index].retired
+        retired = self.journal.positions[index].retired
         if retired is not None:
             played = forfeit_block(self.pairings[index].game, block, retired)
             return summarise(played, None, self.logs is not None)
         return next(report for report in reports if self._sent.popleft() == index)
 
-    def play(self, index: int, reports: Iterator[Report]) -> Iterator[Standing]:
-        """Play one match to its end, giving its standing before each block."""
-        pairing, standings = self.pairings[index], self.journal.standings
-        if standings[index].stopped is not None:
+    def play(self, index: int, reports: Iterator[Report]) -> Iterator[Position]:
+        """Play one match to its end, giving its position before each block."""
+        pairing, positions = self.pairings[index], self.journal.positions
+        if positions[index].stopped is not None:
             return
         with contextlib.ExitStack() as stack:
             log = None
             if self.logs is not None:
                 log = HandLog(
-                    self.logs[index], pairing.game, pairing.names, standings[index].log_size
+                    self.logs[index], pairing.game, pairing.names, positions[index].log_size
                 )
                 stack.enter_context(log)
-                standings[index] = replace(standings[index], log_size=log.sync())
+                positions[index] = replace(positions[index], log_size=log.sync())
                 self.journal.save()
             for block in self._blocks_left(index):
-                yield (before := standings[index])
+                yield (before := positions[index])
                 report = self._next_report(index, block, reports)
                 if log is not None and report.hands is not None:
                     log.append(block.start, *report.hands)
-                after = Standing(
+                after = Position(
                     before.blocks + 1,
                     before.tally + report.tally,
                     before.aivat + report.aivat,
@@ -94,10 +94,10 @@ class _Schedule:
                     report.retired if before.retired is None else before.retired,
                     log_size=0 if log is None else log.sync(),
                 )
-                standings[index] = replace(after, stopped=self.scorer.stopped(after))
+                positions[index] = replace(after, stopped=self.scorer.stopped(after))
                 if self.journal.due:
                     self.journal.save()
-                if standings[index].stopped is not None:
+                if positions[index].stopped is not None:
                     return
 
 
@@ -112,7 +112,7 @@ def play_matches(
     journal: Path | None = None,
     logs: Sequence[Path] | None = None,
 ) -> list[MatchResult]:
-    """A match for each pair, on one pool. Each result is what `match` gives for its seed.
+    """A match for each pair, on one pool. Each plays the hands that `match` would for its seed.
 
     With `journal`, what an earlier call with the same arguments played is not played again.
     """
@@ -120,19 +120,21 @@ def play_matches(
         Pairing(game, pair, terms, check_count("seed", seed, 0))
         for pair, seed in zip(pairs, seeds, strict=True)
     ]
-    schedule = _Schedule(pairings, Scorer(game, terms), Journal(journal, len(pairs)), logs)
-    standings, each = schedule.journal.standings, terms.most_hands
-    left = sum(each - standing.tally.hands for standing in standings if standing.stopped is None)
+    schedule = _Schedule(
+        pairings, Scorer(game, terms, len(pairs)), Journal(journal, len(pairs)), logs
+    )
+    positions, each = schedule.journal.positions, terms.most_hands
+    left = sum(each - position.tally.hands for position in positions if position.stopped is None)
     results = []
     try:
         with contextlib.closing(pool.map(Table.play, schedule.tasks(), left)) as reports:
             for index, pairing in enumerate(pairings):
                 status = " against ".join(pairing.names)
-                for standing in schedule.play(index, reports):
+                for position in schedule.play(index, reports):
                     progress(
-                        "hands", each * index + standing.tally.hands, each * len(pairs), status
+                        "hands", each * index + position.tally.hands, each * len(pairs), status
                     )
-                results.append(pairing.result(standings[index], schedule.scorer))
+                results.append(pairing.result(positions[index], schedule.scorer))
     except BaseException:
         with contextlib.suppress(QrarenaError):  # the first error is the one to report
             schedule.journal.save()

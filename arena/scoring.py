@@ -1,4 +1,4 @@
-"""From a match's standing to its result, and to the decision to stop."""
+"""From a match's position to its result, and to the decision to stop."""
 
 import math
 from dataclasses import asdict, dataclass
@@ -6,7 +6,7 @@ from typing import Any
 
 from ..games.game import Game
 from .faults import Fault
-from .journal import Standing
+from .journal import Position
 from .sequential import anytime_p_value, confidence_sequence
 from .stats import CONFIDENCE, Interval, Score, p_value
 from .terms import Terms
@@ -79,8 +79,10 @@ class MatchResult:
 class Scorer:
     """The intervals that suit a game's payoffs and a match's terms."""
 
-    def __init__(self, game: Game, terms: Terms) -> None:
+    def __init__(self, game: Game, terms: Terms, matches: int) -> None:
         self._terms = terms
+        # Among many matches, a verdict has to outlast the correction for their number.
+        self._decisive = (1 - CONFIDENCE) / max(1, matches)
         low, high = game.bounds.mean(axis=0).tolist()  # of a pair of hands, one in each seat
         self.payoffs: Interval = low, high
         self._leads: Interval = (low - high) / 2, (high - low) / 2
@@ -90,24 +92,24 @@ class Scorer:
             return score.interval(bounds, confidence_sequence)
         return score.interval(bounds)
 
-    def p_value(self, standing: Standing) -> float:
+    def p_value(self, position: Position) -> float:
         test = anytime_p_value if self._terms.stops_early else p_value
-        return test(standing.tally.lead.pairs, self._leads)
+        return test(position.tally.lead.pairs, self._leads)
 
-    def stopped(self, standing: Standing) -> str | None:
+    def stopped(self, position: Position) -> str | None:
         """Why the match is over, or None if it is not."""
         terms = self._terms
-        if terms.until_decided and self.p_value(standing) <= 1 - CONFIDENCE:
+        if terms.until_decided and self.p_value(position) <= self._decisive:
             return "decided"
         if terms.until_width is not None:
-            low, high = self.interval(standing.tally.payoff, self.payoffs)
+            low, high = self.interval(position.tally.payoff, self.payoffs)
             if high - low < terms.until_width:
                 return "width"
-        return "hands" if standing.tally.hands >= terms.most_hands else None
+        return "hands" if position.tally.hands >= terms.most_hands else None
 
-    def figures(self, standing: Standing) -> dict[str, Any]:
+    def figures(self, position: Position) -> dict[str, Any]:
         """The fields of `MatchResult` that come from the hands alone."""
-        tally, sd = standing.tally, standing.tally.payoff.sd
+        tally, sd = position.tally, position.tally.payoff.sd
         return {
             **{key: getattr(tally, key) for key in ("hands", "wins", "draws", "losses")},
             "mean": tally.payoff.mean,
@@ -117,9 +119,9 @@ class Scorer:
             "b_mean": tally.payoff.mean - 2 * tally.lead.mean,
             "stderr": None if sd is None else sd / math.sqrt(tally.hands),
             "sd": sd,
-            "p_value": self.p_value(standing),
+            "p_value": self.p_value(position),
             "duplicate": self._terms.duplicate,
             "anytime": self._terms.stops_early,
-            "stopped": standing.stopped,
-            "faults": standing.faults,
+            "stopped": position.stopped,
+            "faults": position.faults,
         }

@@ -88,7 +88,11 @@ def check_stamp(document: object, kind: str, version: int, path: PathLike) -> di
     if not isinstance(document, dict) or document.get("format") != f"qrarena-{kind}":
         raise QrarenaError(f"{path} is not a qrarena {kind} file")
     found = document.get("version")
-    if not isinstance(found, int) or not 1 <= found <= version:
+    if not isinstance(found, int) or found < 1:
+        raise QrarenaError(
+            f"{path} has the version {found!r:.40}, which is not a whole number from 1"
+        )
+    if found > version:
         raise QrarenaError(
             f"{path} has {kind} format version {found!r}, and this release reads up to "
             f"{version}; upgrade qrarena"
