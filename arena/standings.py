@@ -86,11 +86,6 @@ def notes(plan: Plan, rows: Sequence[Standing]) -> tuple[str, ...]:
         )
     if len(rows) > 1 and rows[0].nash_rating is None:
         said.append("There is no Nash averaging, because the ranked players have not all met.")
-    if plan.config.until_decided and len(plan.pairings()) > 1:
-        said.append(
-            "Each match stopped when it was decided by itself, which may be too soon for it to "
-            "be significant after Holm's correction."
-        )
     if sampled := [name for name, player in listed.items() if player.estimated]:
         said.append(
             f"Estimated by sampling: the strategy of {', '.join(sampled)}. Gain, exploitability "
