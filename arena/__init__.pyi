@@ -9,4 +9,7 @@ from .results import RunResult as RunResult
 from .running import run as run
 from .scoring import MatchResult as MatchResult
 from .standings import Standing as Standing
+from .strategy_table import StrategyRow as StrategyRow
+from .strategy_table import StrategyTable as StrategyTable
+from .strategy_table import show as show
 from .tournaments import tournament as tournament

@@ -99,7 +99,13 @@ class HandLog:
             by_first = (hands.payoffs == forfeit_payoffs(self.game, 0)).all(axis=1)
             codes[seat::2] = np.where(hands.leaves < 0, by_first - 2, hands.leaves)
         endings = enumerate(map(self._text, codes.tolist()))
-        lines = [f'{{"hand":{start + k},"seat":{k & 1},{ending}\n' for k, ending in endings]
+        self._write([f'{{"hand":{start + k},"seat":{k & 1},{ending}\n' for k, ending in endings])
+
+    def add(self, hand: int, leaf: int) -> None:
+        """Add the next hand alone."""
+        self._write([f'{{"hand":{hand},"seat":{hand & 1},{self._text(leaf)}\n'])
+
+    def _write(self, lines: list[str]) -> None:
         with explained("write", self.path):
             self._file.write("".join(lines).encode())
             self._file.flush()

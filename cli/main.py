@@ -11,7 +11,19 @@ from collections.abc import Iterator, Sequence
 import click
 
 from ..common.errors import QrarenaError
-from . import blueprints, frontier, importing, match, replay, report, run, solve, tournament
+from . import (
+    blueprints,
+    frontier,
+    importing,
+    match,
+    play,
+    replay,
+    report,
+    run,
+    show,
+    solve,
+    tournament,
+)
 from .display import printable
 
 REFUSED, MISUSED, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
@@ -29,10 +41,12 @@ class _Commands(click.Group):
         run.run,
         solve.solve,
         blueprints.evaluate,
+        show.show,
         blueprints.export,
         importing.import_,
         match.match,
         tournament.tournament,
+        play.play,
         replay.replay,
         frontier.frontier,
         report.report,
