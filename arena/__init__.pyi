@@ -1,3 +1,6 @@
+from .fitting import Fit as Fit
+from .fitting import ModelFit as ModelFit
+from .fitting import fit as fit
 from .frontier_files import write_frontier as write_frontier
 from .handlog import LoggedHand as LoggedHand
 from .handlog import LoggedMatch as LoggedMatch

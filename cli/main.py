@@ -13,6 +13,7 @@ import click
 from ..common.errors import QrarenaError
 from . import (
     blueprints,
+    fit,
     frontier,
     importing,
     match,
@@ -48,6 +49,7 @@ class _Commands(click.Group):
         tournament.tournament,
         play.play,
         replay.replay,
+        fit.fit,
         frontier.frontier,
         report.report,
     ],
