@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from qrarena.common.files import write_text
 
-from . import playing, sizes, solving, variance
+from . import deciding, playing, sizes, solving, variance
 from .measure import ROOT, Skipped, skipped_row
 from .report import hardware, replace_marked, table_head, table_line
 
@@ -28,6 +28,7 @@ TABLES = {
         _HEADER,
         {"native": playing.native, "pettingzoo": playing.pettingzoo, "ray": playing.ray_workers},
     ),
+    "deciding": (_HEADER, {"decisions": deciding.decisions}),
     "variance": (variance.HEADER, {"variance": variance.leduc}),
     "memory": (
         _HEADER,

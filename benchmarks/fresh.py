@@ -63,7 +63,13 @@ def count_compilations() -> Report:
     return {"compiled": sum(event.is_start for _, event in recorder.buffer)}
 
 
-JOBS = {job.__name__: job for job in (grow, solve_and_save, play, count_compilations)}
+def decide(leduc: str, stock: str, rounds: int) -> Report:
+    from .deciding import time_agents
+
+    return time_agents(leduc, stock, rounds)
+
+
+JOBS = {job.__name__: job for job in (decide, grow, solve_and_save, play, count_compilations)}
 
 if __name__ == "__main__":
     try:

@@ -1,4 +1,10 @@
+from .acpc import AcpcResult as AcpcResult
+from .acpc import play_acpc as play_acpc
+from .acpc_game import acpc_definition as acpc_definition
+from .adaptive import AdaptiveAgent as AdaptiveAgent
 from .agent import BlueprintAgent as BlueprintAgent
+from .openspiel import openspiel_bot as openspiel_bot
+from .openspiel import openspiel_policy as openspiel_policy
 from .pettingzoo_agent import PettingZooAgent as PettingZooAgent
 from .rlcard_agent import RLCardAgent as RLCardAgent
 from .rlcard_models import load_rlcard_model as load_rlcard_model

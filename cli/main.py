@@ -12,6 +12,7 @@ import click
 
 from ..common.errors import QrarenaError
 from . import (
+    acpc,
     blueprints,
     fit,
     frontier,
@@ -52,6 +53,7 @@ class _Commands(click.Group):
         fit.fit,
         frontier.frontier,
         report.report,
+        acpc.acpc,
     ],
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog="Try `qrarena run leduc`. Every command has its own --help.",
