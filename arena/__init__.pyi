@@ -6,11 +6,14 @@ from .handlog import LoggedHand as LoggedHand
 from .handlog import LoggedMatch as LoggedMatch
 from .handlog import read_log as read_log
 from .match import match as match
+from .mistakes import Mistake as Mistake
+from .mistakes import costliest_decisions as costliest_decisions
 from .plots import plot_convergence as plot_convergence
 from .report import report as report
 from .results import RunResult as RunResult
 from .running import run as run
 from .scoring import MatchResult as MatchResult
+from .sitting import Sitting as Sitting
 from .standings import Standing as Standing
 from .strategy_table import StrategyRow as StrategyRow
 from .strategy_table import StrategyTable as StrategyTable

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..common.arrays import Floats
+from ..common.errors import check_count
 from ..games.kernels import to_plan
 from ..games.treeplex import spread
 from ..opponents.models import BEST_RESPONSE
@@ -38,13 +39,14 @@ def _action_values(strategy: Blueprint, seat: int) -> Floats:
     return np.array(np.divide(values, reach, out=np.zeros_like(values), where=reach > 0))
 
 
-def mistakes(logged: LoggedMatch, strategy: Blueprint, player: int) -> list[Mistake]:
+def costliest_decisions(logged: LoggedMatch, strategy: Blueprint, player: int) -> list[Mistake]:
     """The decisions of `player` (0 or 1) that lost anything against `strategy`, costliest first.
 
     A hand's losses add up, in expectation, to what a best response would have won beyond them.
     """
     game, rules = logged.game, logged.game.rules
     strategy.check_game(game)
+    player = check_count("player", player, 0, 1)
     values = [_action_values(strategy, seat) for seat in (0, 1)]
     rounding = _ROUNDING * float(np.abs(game.bounds).max())
     found = []

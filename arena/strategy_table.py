@@ -166,12 +166,9 @@ def show(
             score, kept = reach * moved, kept[moved[kept] > _SAME]
         parts.append(np.column_stack([np.full(len(kept), side), kept, reach[kept], score[kept]]))
     if not passed:
-        raise QrarenaError(
-            f"no information set of {game.spec} passes these filters; "
-            f"their names look like {game.set_name(0, game.seats[0].sets - 1)!r}"
-            if game.seats[0].sets
-            else f"no information set of {game.spec} passes these filters"
-        )
+        sets = game.seats[0].sets
+        hint = f"; their names look like {game.set_name(0, sets - 1)!r}" if sets else ""
+        raise QrarenaError(f"no information set of {game.spec} passes these filters{hint}")
 
     found = np.concatenate(parts)
     if limit is None:

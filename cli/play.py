@@ -114,10 +114,10 @@ def _print_fit(sitting: "Sitting") -> None:
 
 
 def _print_mistakes(sitting: "Sitting") -> None:
-    from ..arena.mistakes import mistakes
+    from ..arena.mistakes import costliest_decisions
 
     _heading("Your costliest decisions, given what you could see")
-    found, units = mistakes(sitting.logged, sitting.strategy, 0), sitting.game.units
+    found, units = costliest_decisions(sitting.logged, sitting.strategy, 0), sitting.game.units
     for mistake in found[:_COSTLIEST]:
         say(
             f"Hand {mistake.hand + 1:,}: you chose {mistake.played}; {mistake.best} was worth "

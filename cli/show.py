@@ -42,8 +42,10 @@ def _print(table: "StrategyTable") -> None:
         shares = [_cell(row, action) for action in actions]
         return [str(row.seat), row.infoset, _percent(row.reach, 2), *weight, *shares]
 
+    by_line = poker and len({poker_parts(row.infoset)[0] for row in table.rows}) > 1
+
     def group(row: "StrategyRow") -> object:
-        return table.compares or (row.seat, poker and poker_parts(row.infoset)[2])
+        return table.compares or (row.seat, by_line and poker_parts(row.infoset)[2])
 
     say(f"{' | '.join(table.names)} in {table.game.spec}")
     if not table.rows:
@@ -60,9 +62,8 @@ def _print(table: "StrategyTable") -> None:
     if table.compares:
         say(f"Actions are in percent, as {'|'.join(table.names)}.")
         say("Weight is reached times the probability that differs.")
-        say(
-            f"Reached is the mean of their shares of hands, against {' and '.join(table.opponents)}."
-        )
+        faced = " and ".join(dict.fromkeys(table.opponents))
+        say(f"Reached is the mean of their shares of hands, against {faced}.")
     else:
         say(f"Reached is the share of the seat's hands, against {table.opponents[0]}.")
     if len(table.rows) < table.matched:
