@@ -4,9 +4,10 @@ Importing this module loads no environment, and neither numba nor Ray.
 """
 
 import contextlib
+import functools
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, ClassVar
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 
 import numpy as np
 
@@ -33,6 +34,19 @@ Hand = tuple[int, Sequence[float]]
 Entrant = Blueprint | Guest
 
 
+class Coach(Protocol):
+    """Changes the players' strategies between hands, which are numbered within their block."""
+
+    #: Entrants for A and B. A guest is the same in all of them.
+    lineups: list[tuple[Entrant, Entrant]]
+
+    def choose(self, hand: int) -> int:
+        """The lineup that plays this hand."""
+
+    def observe(self, hand: int, leaf: int) -> None:
+        """Told how each hand ended, unless it was forfeited."""
+
+
 class Engine(ABC):
     """Made once for a match in each process. It keeps nothing from one block to the next."""
 
@@ -45,6 +59,10 @@ class Engine(ABC):
     @abstractmethod
     def play(self, block: Block) -> Played:
         """A has seat 0 in the block's even hands, and B in its odd ones."""
+
+    @abstractmethod
+    def play_coached(self, block: Block, coach: Coach) -> Played:
+        """As `play`, but hand by hand, with the coach's lineups. Not for duplicate deals."""
 
 
 class Native(Engine):
@@ -67,6 +85,21 @@ class Native(Engine):
         first = Hands(*self._samplers[0](deals, keys(even)))
         deals = deals[:odd] if block.duplicate else keys(odd)
         return Played(first, Hands(*self._samplers[1](deals, keys(odd))))
+
+    def play_coached(self, block: Block, coach: Coach) -> Played:
+        # Every hand has random keys of its own. So a lineup may play the whole block at once, and
+        # its n-th hand is still independent of the earlier ones, on which the choice rests.
+        @functools.cache
+        def dealt(lineup: int) -> tuple[list[int], list[int]]:
+            played = Native(self.game, *coach.lineups[lineup]).play(block)
+            return played.first.leaves.tolist(), played.second.leaves.tolist()
+
+        leaves = np.empty(block.hands, np.int64)
+        for hand in range(block.hands):
+            leaves[hand] = leaf = dealt(coach.choose(hand))[hand % 2][hand // 2]
+            coach.observe(hand, leaf)
+        payoffs = self.game.tree.payoffs[leaves]
+        return Played(Hands(leaves[::2], payoffs[::2]), Hands(leaves[1::2], payoffs[1::2]))
 
 
 class _ForfeitError(Exception):
@@ -102,20 +135,41 @@ class Environment(Engine):
         """Play a hand between the agents of seats 0 and 1. Equal `deal`s give the same cards."""
 
     def play(self, block: Block) -> Played:
+        return self.play_coached(block, None)
+
+    def play_coached(self, block: Block, coach: Coach | None) -> Played:
         generator = block.generator()
         dealer, *seeds = generator.integers(2**63, size=3).tolist()
         deals = generator.integers(2**32, size=(block.hands + 1) // 2).tolist()
         with contextlib.ExitStack() as stack:
-            agents = [
-                stack.enter_context(GuestAgent(entrant, seed, self.witness))
+            guests = {
+                player: stack.enter_context(GuestAgent(entrant, seeds[player], self.witness))
+                for player, entrant in enumerate(self.entrants)
                 if isinstance(entrant, Guest)
-                else self._agent(entrant, seed)
-                for entrant, seed in zip(self.entrants, seeds, strict=True)
-            ]
-            return self._referee(block, self._open(dealer), agents, deals)
+            }
 
-    def _referee(self, block: Block, env: Any, agents: list[Any], deals: list[int]) -> Played:
-        guests = [agent for agent in agents if isinstance(agent, GuestAgent)]
+            @functools.cache
+            def agents(lineup: int) -> list[Any]:
+                return [
+                    guests[player]
+                    if isinstance(entrant, Guest)
+                    else self._agent(entrant, seeds[player] + lineup)
+                    for player, entrant in enumerate(
+                        coach.lineups[lineup] if coach else self.entrants
+                    )
+                ]
+
+            return self._referee(block, self._open(dealer), agents, deals, coach)
+
+    def _referee(
+        self,
+        block: Block,
+        env: Any,
+        agents_of: Callable[[int], list[Any]],
+        deals: list[int],
+        coach: Coach | None,
+    ) -> Played:
+        guests = [agent for agent in agents_of(0) if isinstance(agent, GuestAgent)]
         leaves, payoffs = np.full(block.hands, FORFEITED, np.int64), np.empty((block.hands, 2))
         faults: tuple[Fault, ...] = ()
         strikes, retired = [0, 0], None
@@ -129,11 +183,14 @@ class Environment(Engine):
                 if block.duplicate and hand == 1:
                     guest.forget()
             if retired is None:
+                agents = agents_of(coach.choose(hand) if coach else 0)
                 try:
                     deal = deals[hand // 2] if block.duplicate else None
                     leaves[hand], payoffs[hand] = self._hand(
                         env, agents[::-1] if swapped else agents, deal
                     )
+                    if coach:
+                        coach.observe(hand, int(leaves[hand]))
                     continue
                 except _ForfeitError as forfeit:
                     player, cause = forfeit.seat ^ swapped, forfeit.cause

@@ -27,6 +27,9 @@ class Position:
     retired: int | None = None
     stopped: str | None = None
     log_size: int = 0
+    #: An adaptive player's belief, and its hands with each blueprint: A in seat 0, then in seat 1.
+    belief: tuple[float, ...] = ()
+    uses: tuple[int, ...] = ()
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> Self:
@@ -34,6 +37,8 @@ class Position:
             "tally": Tally.from_dict(stored["tally"]),
             "aivat": Score.from_dict(stored["aivat"]),
             "faults": tuple(Fault(**fault) for fault in stored["faults"]),
+            "belief": tuple(map(float, stored.get("belief", ()))),
+            "uses": tuple(map(int, stored.get("uses", ()))),
         }
         return cls(**stored | parts)
 

@@ -3,11 +3,13 @@
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ..common.arrays import Floats
 from ..common.errors import QrarenaError
 from ..games.game import Game
 from .blocks import Block
-from .engines import ENGINE_CLASSES, Engine, Hands, Played, choose_engine
+from .engines import ENGINE_CLASSES, Engine, Entrant, Hands, Played, choose_engine
 from .faults import Fault
 from .journal import Position
 from .players import Player, check_pairing, strategies
@@ -25,6 +27,9 @@ class Report(NamedTuple):
     faults: tuple[Fault, ...]
     retired: int | None
     hands: tuple[Hands, Hands] | None  # only if they are to be logged
+    #: As in `Position`, after this block; only with an adaptive player.
+    belief: tuple[float, ...] = ()
+    uses: tuple[int, ...] = ()
 
 
 def summarise(played: Played, values: tuple[Floats, Floats] | None, logged: bool) -> Report:
@@ -43,7 +48,7 @@ class Table:
         self,
         engine: str,
         game: Game,
-        seated: list[Any],
+        seated: tuple[Entrant, Entrant],
         values: tuple[Floats, Floats] | None,
         logged: bool,
     ) -> None:
@@ -55,16 +60,20 @@ class Table:
 
 
 def _is_known(player: Player) -> bool:
-    return player.strategy is not None and not player.estimated
+    return (player.strategy or player.portfolio) is not None and not player.estimated
 
 
 class Pairing:
     """Making one checks the pair against the terms; the costly parts wait until they are used."""
 
+    #: Whether a hand depends on those before it, so that blocks must be played in order.
+    dependent = False
+
     def __init__(self, game: Game, players: tuple[Player, Player], terms: Terms, seed: int) -> None:
         check_pairing(*players)
         self.game, self.players, self.terms, self.seed = game, players, terms, seed
         self.engine = choose_engine(game, terms.engine, *players)
+        self.largest_block = ENGINE_CLASSES[self.engine].largest_block
         self.names = players[0].name, players[1].name
         #: For each player, whether AIVAT uses its strategy.
         self._used = [
@@ -78,17 +87,29 @@ class Pairing:
             _ = game.tree  # refuses a game with too many histories
 
     @cached_property
-    def _strategies(self) -> tuple[Any, Any]:
-        return strategies(*self.players)
+    def _strategies(self) -> list[tuple[Any, Any]]:
+        """Each lineup: a strategy for A and one for B. Only an adaptive player makes it several."""
+        return [strategies(*self.players)]
+
+    def _shares(self, position: Position) -> Floats:
+        """(A's seat, lineup): the weights that give the match's expectation."""
+        return np.full((2, 1), 0.5)
+
+    def _seated(self, lineup: tuple[Any, Any]) -> tuple[Entrant, Entrant]:
+        return self.players[0].guest or lineup[0], self.players[1].guest or lineup[1]
 
     @cached_property
     def _aivat_values(self) -> tuple[Floats, Floats] | None:
-        """A's estimate at each leaf, in seat 0 and in seat 1."""
+        """A's estimate for each (lineup, leaf), in seat 0 and in seat 1."""
         if self.terms.aivat is None:
             return None
+        first, second = zip(*map(self._leaf_values, self._strategies), strict=True)
+        return np.stack(first), np.stack(second)
+
+    def _leaf_values(self, lineup: tuple[Any, Any]) -> tuple[Floats, Floats]:
         from .aivat import aivat_values
 
-        pairs = zip(self._strategies, self._used, strict=True)
+        pairs = zip(lineup, self._used, strict=True)
         a, b = (strategy.behaviours if used else (None, None) for strategy, used in pairs)
         guess = a if self._used[0] else b if self._used[1] else None
         return (
@@ -97,20 +118,21 @@ class Pairing:
         )
 
     def table(self, logged: bool) -> Shared[Table]:
-        seated = [
-            player.guest or own for player, own in zip(self.players, self._strategies, strict=True)
-        ]
-        return Shared(Table, self.engine, self.game, seated, self._aivat_values, logged)
+        seated, values = self._seated(self._strategies[0]), self._aivat_values
+        values = values and (values[0][0], values[1][0])
+        return Shared(Table, self.engine, self.game, seated, values, logged)
 
-    def _expectation(self) -> float | None:
+    def _expectation(self, position: Position) -> float | None:
         from ..solvers.evaluation import expected_payoffs
 
-        a, b = self._strategies
-        if a is None or b is None:
-            return None
-        first = expected_payoffs(self.game, (a.behaviours[0], b.behaviours[1]))[0]
-        second = expected_payoffs(self.game, (b.behaviours[0], a.behaviours[1]))[1]
-        return float(first + second) / 2
+        total = 0.0
+        for (a, b), shares in zip(self._strategies, self._shares(position).T, strict=True):
+            if a is None or b is None:
+                return None
+            first = expected_payoffs(self.game, (a.behaviours[0], b.behaviours[1]))[0]
+            second = expected_payoffs(self.game, (b.behaviours[0], a.behaviours[1]))[1]
+            total += float(shares[0] * first + shares[1] * second)
+        return total
 
     def _aivat(self, position: Position, scorer: Scorer) -> AivatResult | None:
         """None if a hand was forfeited: it has no estimate, and leaving it out would be biased."""
@@ -124,7 +146,8 @@ class Pairing:
 
     def result(self, position: Position, scorer: Scorer) -> MatchResult:
         """Also lets go of the strategies, which in a large game are large."""
-        expected, sampled = self._expectation(), any(player.estimated for player in self.players)
+        expected = self._expectation(position)
+        sampled = any(player.estimated for player in self.players)
         aivat = self._aivat(position, scorer)
         del self._strategies, self._aivat_values
         return MatchResult(

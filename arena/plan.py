@@ -42,12 +42,16 @@ class Plan:
 
     @property
     def ranked(self) -> list[str]:
-        """The entrants that are one strategy, whoever they face."""
+        """The entrants that are not told the strategy of whoever they face."""
         return [name for name in self.entrants if not self._responds(name)]
 
     def _responds(self, name: str) -> bool:
         player = self.players.get(name) or self.opponents.get(name)
         return player is not None and player.responds
+
+    def _adapts(self, name: str) -> bool:
+        player = self.players.get(name) or self.opponents.get(name)
+        return player is not None and player.portfolio is not None
 
     def pairings(self) -> list[tuple[str, str]]:
         """The names of the two players of each match. A responder is always the second."""
@@ -57,6 +61,7 @@ class Plan:
         else:
             pairs = list(itertools.product(names, self.opponents))
             pairs += itertools.combinations(names, 2) if self.config.round_robin else ()
+        pairs = [pair for pair in pairs if not all(map(self._adapts, pair))]
         pairs = [(b, a) if self._responds(a) else (a, b) for a, b in pairs]
         return [(a, b) for a, b in pairs if not self._responds(a)]
 
@@ -98,7 +103,7 @@ def _check_matches(plan: Plan) -> None:
     if idle := [name for name in plan.players if name not in met]:
         raise QrarenaError(
             f"{idle[0]} has nobody to play; a match needs two players, and two that respond to "
-            "each other's strategy cannot be paired"
+            "each other's strategy, or that both adapt, cannot be paired"
         )
     unsolved = {name: load_player("uniform", plan.game, name) for name in plan.config.blueprints}
     everyone = unsolved | plan.players | plan.opponents

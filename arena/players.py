@@ -3,20 +3,25 @@
 import os
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..bots.guest import DEFAULT_TIME_LIMIT as DEFAULT_TIME_LIMIT
 from ..bots.guest import Guest, is_guest_spec
 from ..common.arrays import Floats
 from ..common.errors import QrarenaError, unknown
 from ..common.files import PathLike
-from ..common.specs import read_options, spec_name
+from ..common.specs import Option, read_options, spec_name, write_spec
 from ..games.catalogue import load_game
 from ..games.game import Game, digest
 from ..opponents.models import MODEL_NAMES, Model, load_model
 from ..opponents.simple import SIMPLE_NAMES, simple_behaviour
 from ..solvers.blueprint import Blueprint, load_blueprint
 
-_NAMES = (*MODEL_NAMES, *SIMPLE_NAMES)
+if TYPE_CHECKING:
+    from ..bots.adaptive_portfolio import Portfolio
+
+_ADAPTIVE = "adaptive"
+_NAMES = (*MODEL_NAMES, *SIMPLE_NAMES, _ADAPTIVE)
 
 
 @dataclass(frozen=True)
@@ -30,10 +35,14 @@ class Player:
     guest: Guest | None = None
     #: Whether `strategy` was sampled, and so is only near to what the bot plays.
     estimated: bool = False
+    #: What an adaptive player moves among; it has no `strategy`.
+    portfolio: "Portfolio | None" = None
 
     @property
     def digest(self) -> str:
         """Changes with whatever decides how it plays, and not with its name."""
+        if self.portfolio:
+            return digest(_ADAPTIVE, *(s for b in self.portfolio.blueprints for s in b.behaviours))
         bot = self.guest and (self.guest.digest, self.guest.time_limit)
         if isinstance(self.strategy, Blueprint) and not self.estimated:
             return digest(bot, *self.strategy.behaviours)
@@ -71,12 +80,27 @@ def _read_guest(spec: str, game: Game, time_limit: float | None, beside: PathLik
     return Player(spec, behaviours and _unsolved(game, spec, *behaviours), guest, estimated)
 
 
+def _read_adaptive(spec: str, game: Game, beside: PathLike | None) -> Player:
+    from ..bots.adaptive_portfolio import Portfolio
+
+    known: dict[str, Option | type] = {"max-exploitability": float, "blueprints": ""}
+    options = read_options(spec, known)
+    names = filter(None, map(str.strip, options["blueprints"].split("+")))
+    paths = [os.path.join(beside or "", os.path.expanduser(name)) for name in names]
+    portfolio = Portfolio(
+        game, options["max-exploitability"], paths if options["blueprints"] else None
+    )
+    return Player(write_spec(_ADAPTIVE, options, known), None, portfolio=portfolio)
+
+
 def _read_player(
     source: PlayerSource, game: Game, time_limit: float | None, beside: PathLike | None
 ) -> Player:
     if isinstance(source, Player):
         if isinstance(source.strategy, Blueprint):
             source.strategy.check_game(game, source.name)
+        if source.portfolio:
+            source.portfolio.blueprints[0].check_game(game, source.name)
         if source.guest and source.guest.game != game.spec:
             raise QrarenaError(f"{source.name} was loaded for {source.guest.game}, not {game.spec}")
         return source
@@ -92,6 +116,8 @@ def _read_player(
         if name in MODEL_NAMES:
             model = load_model(source)
             return Player(model.spec, model)
+        if name == _ADAPTIVE:
+            return _read_adaptive(source, game, beside)
         if name in SIMPLE_NAMES:
             read_options(source, {})
             return Player(name, _simple(game, name))
@@ -128,6 +154,11 @@ def check_pairing(a: Player, b: Player) -> None:
         raise QrarenaError(
             f"{a.name} and {b.name} each respond to the other's strategy, so they cannot be "
             "paired; make one of them a blueprint or a simple player"
+        )
+    if a.portfolio and b.portfolio:
+        raise QrarenaError(
+            f"{a.name} and {b.name} both adapt, so they cannot be paired; "
+            "make one of them a blueprint"
         )
 
 

@@ -10,8 +10,8 @@ from pathlib import Path
 from ..common.errors import QrarenaError, check_count
 from ..common.progress import Progress, silent
 from ..games.game import Game
+from .adapting import AdaptivePairing
 from .blocks import Block, cut
-from .engines import ENGINE_CLASSES
 from .faults import forfeit_block, merge_faults
 from .handlog import HandLog
 from .journal import Journal, Position
@@ -24,10 +24,15 @@ from .terms import Terms
 Pairs = Sequence[tuple[Player, Player]]
 
 
+def _pairing(game: Game, pair: tuple[Player, Player], terms: Terms, seed: int) -> Pairing:
+    kind = AdaptivePairing if any(player.portfolio for player in pair) else Pairing
+    return kind(game, pair, terms, seed)
+
+
 def check_terms(game: Game, terms: Terms, pairs: Pairs) -> None:
     """Refuse now what `play_matches` would refuse."""
     for pair in pairs:
-        Pairing(game, pair, terms, 0)
+        _pairing(game, pair, terms, 0)
 
 
 class _Schedule:
@@ -35,14 +40,15 @@ class _Schedule:
     that the results are those of playing one block at a time."""
 
     def __init__(
-        self, pairings: list[Pairing], scorer: Scorer, journal: Journal, logs: Sequence[Path] | None
+        self, pairings: list[Pairing], journal: Journal, logs: Sequence[Path] | None
     ) -> None:
-        self.pairings, self.scorer, self.journal, self.logs = pairings, scorer, journal, logs
+        self.pairings, self.journal, self.logs = pairings, journal, logs
+        self.scorers = [Scorer(p.game, p.terms, len(pairings), p.dependent) for p in pairings]
         self._sent: deque[int] = deque()  # the match of each block whose report is awaited
 
     def _blocks_left(self, index: int) -> Iterator[Block]:
         pairing = self.pairings[index]
-        largest, terms = ENGINE_CLASSES[pairing.engine].largest_block, pairing.terms
+        largest, terms = pairing.largest_block, pairing.terms
         blocks = cut(terms.most_hands, largest, pairing.seed, terms.duplicate)
         return itertools.islice(blocks, self.journal.positions[index].blocks, None)
 
@@ -52,7 +58,7 @@ class _Schedule:
 
     def tasks(self) -> Iterator[Task[Table, Block]]:
         for index, pairing in enumerate(self.pairings):
-            if self._playing(index):
+            if self._playing(index) and not pairing.dependent:
                 table = pairing.table(self.logs is not None)
                 for block in self._blocks_left(index):
                     if not self._playing(index):
@@ -61,10 +67,12 @@ class _Schedule:
                     yield Task(table, block, block.hands)
 
     def _next_report(self, index: int, block: Block, reports: Iterator[Report]) -> Report:
-        retired = self.journal.positions[index].retired
-        if retired is not None:
-            played = forfeit_block(self.pairings[index].game, block, retired)
+        pairing, before = self.pairings[index], self.journal.positions[index]
+        if before.retired is not None:
+            played = forfeit_block(pairing.game, block, before.retired)
             return summarise(played, None, self.logs is not None)
+        if isinstance(pairing, AdaptivePairing):
+            return pairing.play(block, before, self.logs is not None)
         return next(report for report in reports if self._sent.popleft() == index)
 
     def play(self, index: int, reports: Iterator[Report]) -> Iterator[Position]:
@@ -93,8 +101,10 @@ class _Schedule:
                     merge_faults(before.faults, report.faults),
                     report.retired if before.retired is None else before.retired,
                     log_size=0 if log is None else log.sync(),
+                    belief=report.belief or before.belief,
+                    uses=report.uses or before.uses,
                 )
-                positions[index] = replace(after, stopped=self.scorer.stopped(after))
+                positions[index] = replace(after, stopped=self.scorers[index].stopped(after))
                 if self.journal.due:
                     self.journal.save()
                 if positions[index].stopped is not None:
@@ -117,14 +127,16 @@ def play_matches(
     With `journal`, what an earlier call with the same arguments played is not played again.
     """
     pairings = [
-        Pairing(game, pair, terms, check_count("seed", seed, 0))
+        _pairing(game, pair, terms, check_count("seed", seed, 0))
         for pair, seed in zip(pairs, seeds, strict=True)
     ]
-    schedule = _Schedule(
-        pairings, Scorer(game, terms, len(pairs)), Journal(journal, len(pairs)), logs
-    )
+    schedule = _Schedule(pairings, Journal(journal, len(pairs)), logs)
     positions, each = schedule.journal.positions, terms.most_hands
-    left = sum(each - position.tally.hands for position in positions if position.stopped is None)
+    left = sum(
+        each - position.tally.hands
+        for pairing, position in zip(pairings, positions, strict=True)
+        if position.stopped is None and not pairing.dependent
+    )
     results = []
     try:
         with contextlib.closing(pool.map(Table.play, schedule.tasks(), left)) as reports:
@@ -134,7 +146,7 @@ def play_matches(
                     progress(
                         "hands", each * index + position.tally.hands, each * len(pairs), status
                     )
-                results.append(pairing.result(positions[index], schedule.scorer))
+                results.append(pairing.result(positions[index], schedule.scorers[index]))
     except BaseException:
         with contextlib.suppress(QrarenaError):  # the first error is the one to report
             schedule.journal.save()

@@ -38,7 +38,8 @@ class MatchResult:
     #: The payoff per hand, as played.
     mean: float
     ci: tuple[float, float]
-    #: The true expectation of the payoff per hand, where both strategies are known.
+    #: The true expectation of the payoff per hand, where both strategies are known. With an
+    #: adaptive player, the mean over the hands of that of the blueprint in use.
     exact: float | None
     #: Hands in which `a`'s payoff was above, equal to and below `b`'s.
     wins: int
@@ -54,7 +55,7 @@ class MatchResult:
     #: Two-sided, that neither player earns more than the other; for this match alone.
     p_value: float
     duplicate: bool
-    #: Whether the intervals and `p_value` allow for having looked at them along the way.
+    #: Whether the intervals and `p_value` allow for looks along the way, and for dependent hands.
     anytime: bool
     #: What ended the match: "hands", "width" or "decided".
     stopped: str
@@ -79,8 +80,9 @@ class MatchResult:
 class Scorer:
     """The intervals that suit a game's payoffs and a match's terms."""
 
-    def __init__(self, game: Game, terms: Terms, matches: int) -> None:
-        self._terms = terms
+    def __init__(self, game: Game, terms: Terms, matches: int, dependent: bool = False) -> None:
+        """`dependent` says that a hand's expectation depends on the hands before it."""
+        self._terms, self._anytime = terms, terms.stops_early or dependent
         # Among many matches, a verdict has to outlast the correction for their number.
         self._decisive = (1 - CONFIDENCE) / max(1, matches)
         low, high = game.bounds.mean(axis=0).tolist()  # of a pair of hands, one in each seat
@@ -88,12 +90,12 @@ class Scorer:
         self._leads: Interval = (low - high) / 2, (high - low) / 2
 
     def interval(self, score: Score, bounds: Interval) -> Interval:
-        if self._terms.stops_early:
+        if self._anytime:
             return score.interval(bounds, confidence_sequence)
         return score.interval(bounds)
 
     def p_value(self, position: Position) -> float:
-        test = anytime_p_value if self._terms.stops_early else p_value
+        test = anytime_p_value if self._anytime else p_value
         return test(position.tally.lead.pairs, self._leads)
 
     def stopped(self, position: Position) -> str | None:
@@ -121,7 +123,7 @@ class Scorer:
             "sd": sd,
             "p_value": self.p_value(position),
             "duplicate": self._terms.duplicate,
-            "anytime": self._terms.stops_early,
+            "anytime": self._anytime,
             "stopped": position.stopped,
             "faults": position.faults,
         }

@@ -91,6 +91,11 @@ def notes(plan: Plan, rows: Sequence[Standing]) -> tuple[str, ...]:
             f"Estimated by sampling: the strategy of {', '.join(sampled)}. Gain, exploitability "
             "and responses that rest on it are estimates."
         )
-    if unread := [name for name, player in listed.items() if player.strategy is None]:
+    if adaptive := [name for name, player in listed.items() if player.portfolio]:
+        said.append(
+            f"Adaptive, with no single strategy to evaluate: {', '.join(adaptive)}. Each match "
+            "starts from the prior and has anytime intervals; two adaptive players do not meet."
+        )
+    if unread := [name for name, p in listed.items() if p.strategy is None and not p.portfolio]:
         said.append(f"No strategy could be read from {', '.join(unread)}, so none is evaluated.")
     return tuple(said)

@@ -25,6 +25,8 @@ Players:
   laqr:lambda=L, rank, canonical:generator=G,lambda=L
                               other models; see `qrarena solve --help`
   best-response               a perfect response to the other player
+  adaptive:max-exploitability=E
+                              learns the other's lambda, risking at most E
   uniform                     every legal action equally often
   always-call, always-raise   in poker only"""
 
