@@ -27,6 +27,7 @@ _SETTINGS = {
 _CONSTANTS = ("ENABLE_RAY_CLUSTER", "RAY_ENABLE_UV_RUN_RUNTIME_ENV")
 #: A socket's path may have 103 bytes, of which our folder's name and Ray take up to 78.
 _LONGEST_TEMP = 24
+_NOT_A_NODE = "this machine is not one of its nodes; add it with `ray start --address`"
 
 
 def _private_home(stack: contextlib.ExitStack) -> str:
@@ -119,7 +120,7 @@ def _why_not_joined(ray: Any, error: Exception) -> str:
             "~/.ray/auth_token, and set RAY_AUTH_MODE as it is on the cluster"
         )
     if "No node info found" in str(error.__cause__):
-        return "this machine is not one of its nodes; add it with `ray start --address`"
+        return _NOT_A_NODE
     return one_line(error.__cause__ or error)
 
 
@@ -137,6 +138,8 @@ def join_ray(address: str) -> Iterator[Any]:
             stack.close()
             yield ray
             return
+        if not ray._private.services.find_node_ids():  # Ray would wait a minute for one
+            raise QrarenaError(f"cannot use the Ray cluster at {address}: {_NOT_A_NODE}")
         stack.callback(ray.shutdown)  # of a cluster that it did not start, only the connection
         try:
             with environment({"RAY_gcs_server_port_wait_time_s": "1"}):  # one attempt, not 20

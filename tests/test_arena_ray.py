@@ -148,6 +148,10 @@ def test_a_cluster_that_loses_a_node_gives_one_workers_results(cluster, tmp_path
         Pool(address=cluster.address).__enter__()
     assert not sys.modules["ray"].is_initialized()
 
+    cluster.head_node.kill_raylet()
+    with pytest.raises(QrarenaError, match="this machine is not one of its nodes"):
+        Pool(address=cluster.address).__enter__()
+
 
 @pytest.mark.parametrize("address", ["", "auto", "ray://127.0.0.1:10001", "127.0.0.1:99999", 6379])
 def test_a_malformed_address_is_refused(address):
