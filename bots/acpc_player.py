@@ -1,9 +1,9 @@
 """A blueprint's answers to the messages of ACPC protocol 2.0. It knows nothing of sockets."""
 
+import functools
 import re
 
 from ..common.errors import QrarenaError
-from ..games.poker import infoset_name
 from ..games.rules import END
 from .acpc_game import dealt_game
 from .agent import BlueprintAgent, BlueprintSource
@@ -16,6 +16,16 @@ def excerpt(message: str) -> str:
     return ascii(message[:60]) + ("..." if len(message) > 60 else "")
 
 
+def _read_cards(deck: dict[str, str], dealt: str) -> tuple[str, ...]:
+    """Our names for both seats' cards ("" if hidden) and the board's; none if they cannot be."""
+    holes, *board = dealt.split("/")
+    held = holes.split("|")
+    seen = [*filter(None, held), *board]
+    if len(held) != 2 or len(deck.keys() & seen) < len(seen):
+        return ()
+    return tuple(deck.get(card, "") for card in held + board)
+
+
 class AcpcPlayer:
     """Follows a match and keeps its score.
 
@@ -26,6 +36,7 @@ class AcpcPlayer:
         self._agent = BlueprintAgent(blueprint, seed=seed)
         self.game = self._agent.blueprint.game
         self._rules, _, _, self._cards = dealt_game(self.game)
+        self._read_cards = functools.cache(functools.partial(_read_cards, self._cards))
         self.hands, self.total = 0, 0.0
         #: The dealer's number for the hand in progress.
         self.hand: str | None = None
@@ -37,9 +48,8 @@ class AcpcPlayer:
         if found is None:
             raise QrarenaError(f"the dealer sent {excerpt(message)}, which is not an ACPC state")
         position, hand, line, dealt = found.groups()
-        holes, *board = dealt.split("/")
-        held, seat, betting = holes.split("|"), _SEATS.get(position), self._rules.lines.get(line)
-        if seat is None or len(held) != 2:
+        seat, betting = _SEATS.get(position), self._rules.lines.get(line)
+        if seat is None or dealt.count("|") != 1:
             raise self._misfit(message, "the game has two players")
         if betting is None:
             raise self._misfit(message, "the game has no such betting")
@@ -47,25 +57,20 @@ class AcpcPlayer:
             raise self._misfit(message, "the last hand was not over")
         if not line.startswith(self._line):
             raise self._misfit(message, f"the betting had already reached {self._line!r}")
-        if len(board) != line.count("/"):
+        if dealt.count("/") != line.count("/"):
             raise self._misfit(message, "the board does not match the round")
-        showdown = betting.seat == END and betting.folded is None
-        seen = [held[seat], *board]
-        if showdown or held[1 - seat]:
-            seen.append(held[1 - seat])
-        if not self._cards.keys() >= set(seen) or len(set(seen)) < len(seen):
+        cards, over = self._read_cards(dealt), betting.seat == END
+        if not (cards and cards[seat]) or (over and betting.folded is None and not all(cards)):
             raise self._misfit(message, f"expected single cards from {' '.join(self._cards)}")
 
-        if betting.seat == END:
-            cards = tuple(self._cards.get(card, "") for card in (*held, *board))
+        if over:
             self.total += self._rules.payoffs((cards, line))[seat]
             self.hands, self.hand, self._line = self.hands + 1, None, ""
             return None
         self.hand, self._line = hand, line
         if betting.seat != seat:
             return None
-        shared = self._cards[board[0]] if board else ""
-        action = self._agent.act(seat, infoset_name(self._cards[held[seat]], shared, line))
+        action = self._agent.act(seat, self._rules.infoset((cards, line)))
         self._line += action
         return f"{message}:{action}"
 

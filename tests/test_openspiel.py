@@ -63,11 +63,11 @@ def test_bots_earn_the_policys_value(spec, game):
 
 def test_simultaneous_bids_are_played_as_those_in_turn():
     blueprint = lopsided("goofspiel:cards=4")
-    values = [
-        expected_game_score.policy_value(policy.game.new_initial_state(), policy)
-        for policy in (openspiel_policy(blueprint, game=game) for game in (None, SIMULTANEOUS))
-    ]
-    np.testing.assert_allclose(*values)
+    in_turn, at_once = (openspiel_policy(blueprint, game=game) for game in (None, SIMULTANEOUS))
+    np.testing.assert_allclose(
+        expected_game_score.policy_value(in_turn.game.new_initial_state(), [in_turn, in_turn]),
+        expected_game_score.policy_value(at_once.game.new_initial_state(), at_once),
+    )
     bots = [openspiel_bot(blueprint, player, game=SIMULTANEOUS) for player in (0, 1)]
     assert sum(pyspiel.evaluate_bots(bots[0].game.new_initial_state(), bots, 0)) == 0
 
