@@ -174,7 +174,7 @@ def show(
     if limit is None:
         limit = SAMPLE if against is not None or len(found) > WHOLE else 0
     rows = []
-    for at in np.argsort(-found[:, 3], kind="stable")[: limit or None]:
+    for at in np.argsort(-found[:, 3].round(12), kind="stable")[: limit or None]:
         side, (_, index, share, weight) = int(found[at, 0]), found[at].tolist()
         name = game.set_name(side, int(index))
         own, *others = (strategy.probabilities(side, name) for strategy in strategies)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from ..games.rules import Rules
 
 _COSTLIEST = 3
-_KEYS = "Type help for the rules. Type quit, Ctrl-C or Ctrl-D to leave and see how you did."
+_KEYS = "Type help for the rules, or quit (or Ctrl-C) to leave and see how you did."
 
 
 def _paragraph(text: str) -> None:
@@ -87,6 +87,8 @@ def _ask(turn: "Turn", rules: "Rules") -> str:
         if typed.lower() in ("h", "help", "?"):
             _paragraph(_rules(rules))
             _view(turn.view)
+        elif turn.costs and typed.lower() in ("f", "fold"):
+            say("There is no bet to fold to; checking costs nothing.")
         elif typed:
             say(f"{typed[:30]!r} is not a move here. Choose one of those listed, help or quit.")
 
@@ -108,7 +110,8 @@ def _print_fit(sitting: "Sitting") -> None:
 
     _heading("Your lambda (0 is random play; higher is more rational)")
     try:
-        _paragraph(fit_log(sitting.logged, sitting.strategy, 0).verdict)
+        fitted = fit_log(sitting.logged, sitting.strategy, 0)
+        _paragraph(" ".join([fitted.verdict, *fitted.notes]))
     except QrarenaError as error:
         _paragraph(f"It cannot be fitted: {error}.")
 

@@ -2,6 +2,7 @@
 
 import functools
 import io
+import random
 import re
 import signal
 import sys
@@ -10,7 +11,6 @@ import pexpect
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-
 from qrarena.arena import Sitting, costliest_decisions, read_log
 from qrarena.arena.sitting import Turn
 from qrarena.cli.main import main
@@ -70,8 +70,8 @@ def plain_values(bot, seat):
 
 @pytest.mark.parametrize("game", ["kuhn", "leduc", "leduc-rlcard", "goofspiel:cards=4"])
 def test_losses_agree_with_a_walk_of_the_rules(game):
-    bot = solve(game, iterations=20)
-    sitting, _ = sit(game, bot, 30, seed=3)
+    bot, dice = solve(game, iterations=20), random.Random(0)
+    sitting, _ = sit(game, bot, 30, lambda turn: dice.choice(list(turn.words)), seed=3)
     values, rules, due = [plain_values(bot, seat) for seat in (0, 1)], bot.game.rules, {}
     for hand in read_log(sitting.path):
         state = rules.start()
@@ -201,12 +201,12 @@ def terminal(game):
         child.sendline(typed)
         child.expect(reply)
     while child.expect([PROMPT, "Hand 4"]) == 0:
-        child.sendline(re.findall(r"\[(\w)\]|^(\d)", child.match[1])[-1][game == "goofspiel"])
+        child.sendline(re.findall(r"\[(\w)\]|^(\d)", child.match[1])[-1]["goofspiel" in game])
     child.expect(PROMPT)
     return child
 
 
-@pytest.mark.parametrize(("game", "key"), [("leduc", "c"), ("goofspiel", "d")])
+@pytest.mark.parametrize(("game", "key"), [("leduc", "c"), ("goofspiel:cards=3", "d")])
 def test_leaving_a_real_terminal(game, key):
     child = terminal(game)
     child.sendcontrol(key)

@@ -6,7 +6,6 @@ from collections import Counter
 import numpy as np
 import pytest
 from matplotlib.image import imread
-
 from qrarena.arena import show
 from qrarena.arena.players import load_player, strategies
 from qrarena.cli.main import main
@@ -59,7 +58,8 @@ def test_filters_and_limits():
     assert names(infoset="qs:r*") == ["Qs:rr", "Qs:r"]
     top, whole = show(blueprint), show(blueprint, limit=0)
     assert (len(top.rows), top.matched, len(whole.rows)) == (40, 936, 936)
-    assert sorted(r.reach for r in top.rows) == sorted(r.reach for r in whole.rows)[-40:]
+    reaches = sorted(r.reach for r in whole.rows)
+    assert sorted(r.reach for r in top.rows) == pytest.approx(reaches[-40:])
 
 
 @pytest.mark.parametrize(
