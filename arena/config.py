@@ -13,7 +13,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_valida
 
 from ..common.errors import QrarenaError, check_count, check_positive, unknown
 from ..common.files import PathLike
-from ..common.text import read_text
+from ..common.text import lower_keys, read_text
 from ..configs import SHIPPED, shipped_names
 from ..opponents.models import lacks_lambda, load_population
 from ..solvers.settings import Settings
@@ -208,6 +208,18 @@ def _explain(failure: ValidationError) -> str:
     return f"{key}: {fault['msg']}"
 
 
+def _in_lower_case(document: dict[str, Any]) -> dict[str, Any]:
+    """Letter case matters only in names and paths."""
+    keywords = ("game", "opponent", "engine", "aivat", "solver", "update")
+    lowered = lower_keys(document, keywords)
+    if isinstance(tables := lowered.get("blueprints"), dict):
+        lowered["blueprints"] = {
+            name: lower_keys(table, keywords) if isinstance(table, dict) else table
+            for name, table in tables.items()
+        }
+    return lowered
+
+
 def parse_config(text: str) -> Config:
     try:
         document = tomllib.loads(text)
@@ -217,6 +229,7 @@ def parse_config(text: str) -> Config:
         line = text.split("\n")[int(at[1]) - 1] if at else ""
         quoted = f": {line!r:.100}" if line else ""
         raise QrarenaError(f"not valid TOML: {error}{quoted}") from None
+    document = _in_lower_case(document)
     # Before the keys, since a later version's would be reported as unknown.
     version = check_count("version", document.get("version", VERSION))
     if version > VERSION:

@@ -16,7 +16,7 @@ from .sightings import Completion, Level, Likelihood, Sighting, completions, mas
 
 _DRAWS = 499
 _LONGEST_HAND = 100
-_MAX_HISTORIES = 20_000  # of Goofspiel, whose later rounds are left out to keep to it
+_MAX_HISTORIES = 4_000  # of Goofspiel, whose later rounds are left out to keep to it
 _LEVELS: tuple[Level, ...] = ("all", "shown", "public")
 
 

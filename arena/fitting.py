@@ -168,12 +168,15 @@ def _cautions(peak: Peak, models: list[ModelFit], doubt: float, bot: str) -> Ite
 def _fit(record: records.Record, strategy: Blueprint, player: int, level: Level, seed: int) -> Fit:
     if not record.counts:
         raise QrarenaError("there are no finished hands to fit")
-    _check_playable(record, strategy, player)
     hands: Counter[Sighting] = Counter()
+    unused = False
     for hand, count in record.counts.items():
         seen = masked(record.game.rules, hand._replace(seat=hand.seat ^ player), level)
         hands[seen] += count
         record.places.setdefault(seen, record.places[hand])
+        unused |= seen.moves != hand.moves
+    if unused:
+        record.notes.append("Cards or bids that were never shown were not used; see --all-cards.")
     peak, models = _compare(record, strategy, hands, seed)
     doubt, verdict = records.doubt(record, strategy, player), _verdict(peak, models)
     if doubt > records.DOUBT:
@@ -185,7 +188,9 @@ def _fit(record: records.Record, strategy: Blueprint, player: int, level: Level,
 
 def fit_log(logged: LoggedMatch, strategy: Blueprint, player: int) -> Fit:
     """Fit the log's first (0) or second (1) player, from what the other was shown."""
-    return _fit(records.logged_record(logged), strategy, player, "shown", 0)
+    record = records.logged_record(logged)
+    _check_playable(record, strategy, player)
+    return _fit(record, strategy, player, "shown", 0)
 
 
 def _game_of(strategy: PlayerSource) -> Game:
@@ -236,4 +241,6 @@ def fit(
         side = 0 if logged is None else records.other_side(record, faced.strategy, faced.name)
     if faced.estimated:
         record.notes.append("The strategy was sampled, and the interval leaves out that error.")
+    else:
+        _check_playable(record, faced.strategy, side)
     return _fit(record, faced.strategy, side, "all" if all_cards else "shown", seed)

@@ -65,23 +65,16 @@ def masked(rules: Rules, hand: Sighting, level: Level) -> Sighting:
     return Sighting(hand.seat, moves, hand.results)
 
 
-@functools.lru_cache(2**16)
-def _first_sequence(game: Game, seat: int, infoset: str) -> int:
-    return int(game.seats[seat].first[game.set_index(seat, infoset)])
-
-
-def _steps(game: Game, state: Any, so_far: Completion, only: str | None) -> Iterator[Completion]:
+@functools.lru_cache(2**15)
+def _branches(game: Game, state: Any) -> tuple[int | None, list[tuple[str, Any, float, int]]]:
+    """The seat that has a choice, if any, and each move's name, state, chance and sequence."""
     rules = game.rules
     turn, legal = rules.turn(state), rules.moves(state)
     chances = rules.chances(state) if turn == CHANCE else [1.0] * len(legal)
     decides = turn != CHANCE and len(legal) > 1
-    first = _first_sequence(game, turn, rules.infoset(state)) if decides else 0
-    for k, move in enumerate(legal):
-        if only in (None, move):
-            last = so_far.sequences
-            if decides:
-                last = (last[0], first + k) if turn else (first + k, last[1])
-            yield Completion((*so_far.moves, move), so_far.chance * chances[k], last)
+    first = game.seats[turn].first[game.set_index(turn, rules.infoset(state))] if decides else 0
+    branches = [(m, rules.play(state, m), chances[k], int(first) + k) for k, m in enumerate(legal)]
+    return turn if decides else None, branches
 
 
 def completions(game: Game, hand: Sighting) -> Iterator[Completion]:
@@ -89,15 +82,18 @@ def completions(game: Game, hand: Sighting) -> Iterator[Completion]:
     stack = [(game.rules.start(), Completion((), 1.0, (0, 0)))]
     while stack:
         state, so_far = stack.pop()
-        at = len(so_far.moves)
-        result = hand.results[at // 2 - 1] if hand.results and at and at % 2 == 0 else None
-        if result is not None and result != outcome(*state[-2:]):
-            continue
-        if at == len(hand.moves) or not game.rules.moves(state):
+        moves, reach, last = so_far
+        at = len(moves)
+        seat, branches = _branches(game, state) if at < len(hand.moves) else (None, [])
+        if not branches:
             yield so_far
-        else:
-            for step in _steps(game, state, so_far, hand.moves[at]):
-                stack.append((game.rules.play(state, step.moves[-1]), step))
+        result = hand.results[at // 2] if hand.results and at % 2 else None
+        for move, after, chance, own in branches:
+            if hand.moves[at] in (None, move) and (
+                result is None or result == outcome(*after[-2:])
+            ):
+                sequences = last if seat is None else (last[0], own) if seat else (own, last[1])
+                stack.append((after, Completion((*moves, move), reach * chance, sequences)))
 
 
 class Likelihood:

@@ -1,6 +1,7 @@
 """A table of hands as a person types it, or saves it from a spreadsheet."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 
 from ..common.errors import QrarenaError
@@ -25,7 +26,8 @@ _RESULTS = {"w": 1, "t": 0, "d": 0, "l": -1, "?": None}
 
 def _plain(cell: str) -> str:
     """In lower case, and without a spreadsheet's decoration of a whole number."""
-    return re.sub(r"^(\d+)[.,]0+$", r"\1", cell.lower().lstrip("'"))
+    text = unicodedata.normalize("NFKC", cell).lower().lstrip("'")
+    return re.sub(r"^(\d+)([.,]0+)?(e\+?0+)?$", r"\1", text)
 
 
 def _seat(cell: str) -> int:

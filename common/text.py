@@ -7,7 +7,7 @@ import logging
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from fractions import Fraction
 from types import SimpleNamespace
 
@@ -95,9 +95,11 @@ def read_columns(
     """The named columns of each row below the header. Titles above it and other columns go."""
     rows = split_rows(text, path)
     wanted = [*required, *optional]
+    nearest = list(required)
     for position, (line, cells) in enumerate(rows):
         header = [re.sub(r"[\s_-]+", "_", cell.lower()) for cell in cells]
-        if not set(required) <= set(header):
+        if missing := [name for name in required if name not in header]:
+            nearest = min(nearest, missing, key=len)
             continue
         if twice := [name for name in wanted if header.count(name) > 1]:
             raise QrarenaError(f"{path}, line {line}: the column {twice[0]!r} appears twice")
@@ -109,7 +111,19 @@ def read_columns(
                 record = dict(zip(header, row, strict=False))
                 records.append((line, {name: record.get(name, "") for name in wanted}))
         return records
-    raise QrarenaError(f"{path} has no header row with the columns {', '.join(required)}")
+    lacks = f"; the nearest lacks {', '.join(nearest)}" if len(nearest) < len(required) else ""
+    raise QrarenaError(f"{path} has no header row with the columns {', '.join(required)}{lacks}")
+
+
+def lower_keys(table: dict[str, object], keywords: Container[str] = ()) -> dict[str, object]:
+    """The table with its keys in lower case, and likewise the text of those among `keywords`."""
+    lowered: dict[str, object] = {}
+    for key, value in table.items():
+        if (name := key.lower()) in lowered:
+            raise QrarenaError(f"the key {name!r} appears twice, in different letter case")
+        is_keyword = name in keywords and isinstance(value, str)
+        lowered[name] = str(value).strip().lower() if is_keyword else value
+    return lowered
 
 
 def parse_number(text: str) -> float:
