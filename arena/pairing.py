@@ -111,7 +111,7 @@ class Pairing:
 
         pairs = zip(lineup, self._used, strict=True)
         a, b = (strategy.behaviours if used else (None, None) for strategy, used in pairs)
-        guess = a if self._used[0] else b if self._used[1] else None
+        guess: Any = a if self._used[0] else b if self._used[1] else None
         return (
             aivat_values(self.game, 0, (a[0], b[1]), guess=guess),
             aivat_values(self.game, 1, (b[0], a[1]), guess=guess),
