@@ -118,11 +118,12 @@ class StockHistory:
 
 def _read_observation(observation: Any) -> tuple[str, str, tuple[int, int]]:
     """The own card, the board card or "", and both players' chips."""
-    if np.shape(observation) == (_OBSERVATION_SIZE,):
-        ones = np.flatnonzero(observation).tolist()
+    vector = np.asarray(observation)
+    if vector.shape == (_OBSERVATION_SIZE,):
+        ones = vector.nonzero()[0].tolist()
         if len(ones) in (3, 4):
             card, *board, own, other = ones
-            on_board = all(_BOARD <= one < _OWN_CHIPS for one in board)
+            on_board = not board or _BOARD <= board[0] < _OWN_CHIPS
             if card < _BOARD and on_board and _OWN_CHIPS <= own < _OTHER_CHIPS <= other:
                 shown = _RANKS[board[0] - _BOARD] if board else ""
                 return _RANKS[card], shown, (own - _OWN_CHIPS, other - _OTHER_CHIPS)
