@@ -1,17 +1,24 @@
 """From a spec to a game."""
 
 import functools
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from ..common.errors import QrarenaError, check_choice, check_count
+from ..common.files import PathLike
 from ..common.machine import require_memory
 from ..common.specs import Option, read_options, spec_name, write_spec
 from . import goofspiel_game, poker
 from .game import Game
 from .goofspiel import Goofspiel
+from .python_rules import python_game
+from .rules import Rules
+from .stored import StoredGame, rebuild
 from .tree import walk
 from .tree_game import TreeGame
+
+GameSource = PathLike | Game | Rules
 
 #: Bytes for each sequence of a seat while the hungriest solver runs: about 26 vectors of floats.
 SOLVER_BYTES = 210
@@ -75,11 +82,44 @@ def _build(spec: str) -> Game:
     return builder(spec, **read_options(spec, defaults))
 
 
-def load_game(spec: str | Game) -> Game:
-    """The game that a spec names, such as `leduc` or `goofspiel:cards=4,bids=open`."""
-    if isinstance(spec, Game):
-        return spec
+def _built_in(spec: str) -> Game:
     name = check_choice("game", spec_name(spec), CATALOGUE)
     defaults = CATALOGUE[name][1]
     options: dict[str, Any] = read_options(spec, defaults)
     return _build(write_spec(name, options, defaults))
+
+
+def load_game(source: GameSource, *, beside: PathLike | None = None) -> Game:
+    """The game that a spec or a file names, or that some `Rules` define.
+
+    A spec is a built-in game's, such as `goofspiel:cards=4`, or `openspiel:GAME`, or
+    `py:FILE.py:NAME`. A file is a `.efg`, `.nfg` or `.csv`; a relative path starts from `beside`.
+    """
+    if isinstance(source, Game):
+        return source
+    if isinstance(source, Rules):
+        return python_game(source)
+    if not isinstance(source, str | os.PathLike):
+        raise QrarenaError(f"a game is a spec, a path or Rules, not {source!r:.60}")
+    spec, folder = os.fspath(source), os.fspath(beside or "")
+    if spec_name(spec) == "py":
+        return python_game(spec, folder)
+    if spec_name(spec) == "openspiel":
+        from .openspiel import openspiel_rules
+
+        return StoredGame(spec, openspiel_rules(spec.partition(":")[2]))
+    path = os.path.join(folder, os.path.expanduser(spec))
+    if spec_name(spec) not in CATALOGUE and ("." in spec_name(spec) or os.path.isfile(path)):
+        from .files import read_rules
+
+        return StoredGame(spec, read_rules(path))
+    return _built_in(spec)
+
+
+def restore_game(record: Mapping[str, Any]) -> Game:
+    """The game whose `record` this is. It reads no other file, and runs no code of anyone's."""
+    spec, fingerprint = str(record.get("game")), str(record.get("fingerprint"))
+    game = rebuild(spec, fingerprint, record["tree"]) if "tree" in record else _built_in(spec)
+    if game.fingerprint != fingerprint:
+        raise QrarenaError(f"it was made under other rules of {game.spec} than these")
+    return game

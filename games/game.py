@@ -88,14 +88,19 @@ class Game(ABC):
     @abstractmethod
     def leaf_moves(self, leaf: int) -> list[str]: ...
 
+    @property
+    def record(self) -> dict[str, Any]:
+        """What a file must hold, as JSON, for `restore_game` to give this game again."""
+        return {"game": self.spec, "fingerprint": self.fingerprint}
+
     def __repr__(self) -> str:
         return f"<Game {self.spec}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A worker process rebuilds the game, once, rather than receive its arrays."""
-        from .catalogue import load_game
+        from .catalogue import restore_game
 
-        return load_game, (self.spec,)
+        return restore_game, (self.record,)
 
 
 def digest(text: object, *arrays: NDArray[Any]) -> str:

@@ -41,8 +41,8 @@ def sparse_operator(matrix: Any) -> Sparse:
     real = within < lengths[owners]
     entries = np.where(real, matrix.indptr[owners] + within, 0)
     indices = (rows, starts, matrix.indices[entries])
-    rows, starts, columns = (index.astype(np.uint32) for index in indices)
-    return Sparse(rows, starts, columns, np.where(real, matrix.data[entries], 0.0))
+    values = np.where(real, matrix.data[entries], 0.0)
+    return Sparse._make([*(index.astype(np.uint32) for index in indices), values])
 
 
 @kernel

@@ -6,7 +6,7 @@ from ..common.arrays import Floats
 from ..games.game import Game, Weight
 from ..games.kernels import multiply, to_plan
 from .kernels import fill_response
-from .models import AGENT, BEST_RESPONSE, Model
+from .models import AGENT, BEST, BEST_RESPONSE, Model
 
 
 def sequence_payoffs(game: Game, seat: int, other_plan: Floats, weight: Weight) -> Floats:
@@ -16,9 +16,31 @@ def sequence_payoffs(game: Game, seat: int, other_plan: Floats, weight: Weight) 
     return out
 
 
+def _kind_best_response(game: Game, seat: int, other_plan: Floats, values: Floats) -> Floats:
+    """A best response that breaks ties in the other seat's favour. It sums `values` in place.
+
+    A Stackelberg strategy sits exactly on a tie, so values within rounding error count as one.
+    """
+    first, parent = game.seats[seat].first.tolist(), game.seats[seat].parent.tolist()
+    theirs = sequence_payoffs(game, seat, other_plan, 1 - seat)
+    tie = 1e-9 * np.abs(game.bounds[seat]).max()
+    behaviour = np.zeros_like(values)
+    behaviour[0] = 1.0
+    for index in reversed(range(len(parent))):
+        own = slice(first[index], first[index + 1])
+        tied = values[own] >= values[own].max() - tie
+        chosen = own.start + np.where(tied, theirs[own], -np.inf).argmax()
+        behaviour[chosen] = 1.0
+        values[parent[index]] += values[chosen]
+        theirs[parent[index]] += theirs[chosen]
+    return behaviour
+
+
 def answer(game: Game, seat: int, other_plan: Floats, model: Model) -> tuple[Floats, Floats]:
     """`seat`'s response to a plan, and the counterfactual value of each of its sequences."""
     values = sequence_payoffs(game, seat, other_plan, seat)
+    if model.rule[0] == BEST and not game.zero_sum:
+        return _kind_best_response(game, seat, other_plan, values), values
     behaviour = np.empty_like(values)
     reach = sequence_payoffs(game, seat, other_plan, "reach") if model.rule[0] == AGENT else values
     fill_response(game.seats[seat], model.rule, values, reach, behaviour)

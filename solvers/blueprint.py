@@ -9,7 +9,7 @@ import numpy as np
 from ..common.arrays import Floats
 from ..common.errors import QrarenaError, check_count, one_line
 from ..common.files import Arrays, PathLike, read_archive, stamp, write_archive
-from ..games.catalogue import load_game
+from ..games.catalogue import load_game, restore_game
 from ..games.game import Game
 from ..games.treeplex import set_sums
 
@@ -73,9 +73,8 @@ class Blueprint:
     def save(self, path: PathLike) -> None:
         """Write the blueprint atomically. The same blueprint always gives the same bytes."""
         header = stamp("blueprint", FORMAT_VERSION) | {
-            "game": self.game.spec,
+            **self.game.record,
             "units": self.game.units,
-            "fingerprint": self.game.fingerprint,
             "solver": self.solver,
             "parameters": self.parameters,
             "seed": self.seed,
@@ -102,9 +101,7 @@ def _behaviour(game: Game, seat: int, arrays: Arrays) -> Floats:
 def _read(path: PathLike) -> Blueprint:
     header, arrays = read_archive(path, "blueprint", FORMAT_VERSION)
     try:
-        game = load_game(str(header["game"]))
-        if game.fingerprint != header["fingerprint"]:
-            raise QrarenaError(f"it was solved for other rules of {game.spec} than these")
+        game = restore_game(header)
         first, second = header["convergence"]
         return Blueprint(
             game,

@@ -31,22 +31,24 @@ class LambdaEvaluation:
     lam: float | None
     weight: float
     vs_clqr: float
-    gain: float
+    gain: float | None
     cost: float | None
 
 
 @dataclass(frozen=True)
 class SeatEvaluation:
     """One seat's own utility a hand. `vs_clqr` and `gain` are against the opponent model, CLQR or
-    another, as a weighted mean over `by_lambda`; they are None if no opponent is known."""
+    another, as a weighted mean over `by_lambda`; they are None if no opponent is known.
+    A general-sum game has no value, gain or exploitability, and its best response breaks ties in
+    our favour."""
 
-    game_value: float
-    game_value_bounds: tuple[float, float]
-    value_method: str
+    game_value: float | None
+    game_value_bounds: tuple[float, float] | None
+    value_method: str | None
     vs_clqr: float | None
     vs_best_response: float
     gain: float | None
-    exploitability: float
+    exploitability: float | None
     by_lambda: tuple[LambdaEvaluation, ...]
 
 
@@ -75,22 +77,28 @@ def _evaluate_seat(
     blueprint: Blueprint, seat: int, population: Population | None, told: dict[Model, Blueprint]
 ) -> SeatEvaluation:
     game, plan = blueprint.game, _plan(blueprint, seat)
-    value, worst = game_value(game, seat), worst_case(game, seat, plan)
+    value = game_value(game, seat) if game.zero_sum else None
+    worst = worst_case(game, seat, plan)
+
+    def gain(earned: float | None) -> float | None:
+        return None if earned is None or value is None else earned - value.value
+
     rows = []
     for model, weight in population.members() if population else ():
         earned, cost = utility(game, seat, plan, model), None
         if model in told:
             cost = utility(game, seat, _plan(told[model], seat), model) - earned
-        rows.append(LambdaEvaluation(model.lam, weight, earned, earned - value.value, cost))
+        rows.append(LambdaEvaluation(model.lam, weight, earned, gain(earned), cost))
     mean = sum(row.weight * row.vs_clqr for row in rows) if rows else None
     return SeatEvaluation(
-        game_value=value.value,
-        game_value_bounds=(value.low, value.high),
-        value_method=value.method,
+        game_value=value.value if value else None,
+        game_value_bounds=(value.low, value.high) if value else None,
+        value_method=value.method if value else None,
         vs_clqr=mean,
         vs_best_response=worst,
-        gain=None if mean is None else mean - value.value,
-        exploitability=max(0.0, value.high - worst),  # the safe end, where there are only bounds
+        gain=gain(mean),
+        # From the safe end, where there are only bounds.
+        exploitability=max(0.0, value.high - worst) if value else None,
         by_lambda=tuple(rows),
     )
 
