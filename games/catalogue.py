@@ -10,6 +10,7 @@ from ..common.files import PathLike
 from ..common.machine import require_memory
 from ..common.specs import Option, read_options, spec_name, write_spec
 from . import goofspiel_game, poker
+from .domains import DOMAINS
 from .game import Game
 from .goofspiel import Goofspiel
 from .python_rules import python_game
@@ -74,17 +75,21 @@ CATALOGUE: dict[str, tuple[Callable[..., Game], dict[str, Option]]] = {
     "leduc-rlcard": (_leduc_rlcard, {}),
     "goofspiel": (_goofspiel, {"cards": 5, "order": "descending", "bids": "hidden"}),
 }
+_NAMED = {**CATALOGUE, **DOMAINS}
 
 
 @functools.lru_cache(maxsize=8)
 def _build(spec: str) -> Game:
+    if spec_name(spec) in DOMAINS:  # stored, since numpy may one day draw otherwise from a seed
+        make, defaults = DOMAINS[spec_name(spec)]
+        return StoredGame(spec, make(**read_options(spec, defaults)))
     builder, defaults = CATALOGUE[spec_name(spec)]
     return builder(spec, **read_options(spec, defaults))
 
 
 def _built_in(spec: str) -> Game:
-    name = check_choice("game", spec_name(spec), CATALOGUE)
-    defaults = CATALOGUE[name][1]
+    name = check_choice("game", spec_name(spec), _NAMED)
+    defaults = _NAMED[name][1]
     options: dict[str, Any] = read_options(spec, defaults)
     return _build(write_spec(name, options, defaults))
 
@@ -109,7 +114,7 @@ def load_game(source: GameSource, *, beside: PathLike | None = None) -> Game:
 
         return StoredGame(spec, openspiel_rules(spec.partition(":")[2]))
     path = os.path.join(folder, os.path.expanduser(spec))
-    if spec_name(spec) not in CATALOGUE and ("." in spec_name(spec) or os.path.isfile(path)):
+    if spec_name(spec) not in _NAMED and ("." in spec_name(spec) or os.path.isfile(path)):
         from .files import read_rules
 
         return StoredGame(spec, read_rules(path))

@@ -9,7 +9,7 @@ import numpy as np
 from ..common.arrays import Floats
 from ..common.errors import QrarenaError, check_count, one_line
 from ..common.files import Arrays, PathLike, read_archive, stamp, write_archive
-from ..games.catalogue import load_game, restore_game
+from ..games.catalogue import GameSource, load_game, restore_game
 from ..games.game import Game
 from ..games.treeplex import set_sums
 
@@ -52,7 +52,7 @@ class Blueprint:
             for seat, treeplex in enumerate(self.game.seats)
         ]
 
-    def check_game(self, game: str | Game, name: str = "the blueprint") -> None:
+    def check_game(self, game: GameSource, name: str = "the blueprint") -> None:
         """Refuse a game other than the one solved, and say how to solve that one."""
         game = load_game(game)
         if game.fingerprint == self.game.fingerprint:
@@ -118,7 +118,7 @@ def _read(path: PathLike) -> Blueprint:
         raise QrarenaError(f"{path} is damaged ({one_line(error)})") from None
 
 
-def load_blueprint(source: PathLike | Blueprint, game: str | Game | None = None) -> Blueprint:
+def load_blueprint(source: PathLike | Blueprint, game: GameSource | None = None) -> Blueprint:
     """Read a blueprint's file. If `game` is given, a blueprint for any other is refused."""
     blueprint = source if isinstance(source, Blueprint) else _read(source)
     if game is not None:

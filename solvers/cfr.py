@@ -1,6 +1,7 @@
 """CFR, and CFR-QR: the same learner, answered by another learner or by the quantal response."""
 
 from .driver import Driver, Solution
+from .limits import DoesNotApply, is_matrix
 from .measures import worst_case
 from .training import Training
 
@@ -14,6 +15,13 @@ def cfr(driver: Driver) -> tuple[Solution, Solution]:
     if game.symmetric:  # either plan fits both seats, so keep the safer
         first = second = max(first, second, key=lambda found: worst_case(game, 0, found.plan))
     return first, second
+
+
+def rm_qr(driver: Driver) -> tuple[Solution, Solution]:
+    """The paper's name for CFR-QR on a matrix."""
+    if not is_matrix(driver.game):
+        raise DoesNotApply(f"rm-qr does not apply to {driver.game.spec}, no matrix; use cfr-qr")
+    return cfr_qr(driver)
 
 
 def cfr_qr(driver: Driver) -> tuple[Solution, Solution]:

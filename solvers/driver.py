@@ -12,8 +12,9 @@ from ..common.files import Arrays
 from ..common.progress import Progress, silent
 from ..games.game import Game
 from .checkpoint import Checkpoint
+from .limits import Deadline
 from .measures import utility
-from .settings import Settings
+from .settings import DEFAULT_SECONDS, Settings
 from .training import Training
 from .value import fits_linear_program, game_value
 
@@ -120,6 +121,10 @@ class Driver:
         if game.zero_sum and (game.symmetric or fits_linear_program(game)):
             return f"gain {earned - game_value(game, seat).value:.4f}, gap {gap:.2g}"
         return f"utility {earned:.4f}, gap {gap:.2g}"
+
+    def deadline(self) -> Deadline:
+        """For the solvers that cannot stop early with something to show."""
+        return Deadline(self.settings.solver, self.settings.max_seconds or DEFAULT_SECONDS)
 
     def each_seat(self, solve_seat: Callable[[int], Solution]) -> tuple[Solution, Solution]:
         first = solve_seat(0)

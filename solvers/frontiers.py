@@ -9,8 +9,7 @@ from ..common.errors import QrarenaError
 from ..common.files import stamp
 from ..common.jit import use_threads
 from ..common.progress import Progress, silent
-from ..games.catalogue import load_game
-from ..games.game import Game
+from ..games.catalogue import GameSource, load_game
 from ..opponents.models import Lambdas
 from .cfr import cfr, cfr_qr
 from .checkpoint import Checkpoint
@@ -52,7 +51,7 @@ class Frontier:
 
 
 def frontier(
-    game: str | Game,
+    game: GameSource,
     *,
     lam: Lambdas | None = None,
     weights: Sequence[float] | None = None,

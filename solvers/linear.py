@@ -10,6 +10,9 @@ from ..common.errors import QrarenaError
 from ..games.game import Game
 from ..games.kernels import to_plan
 from ..games.treeplex import Treeplex, to_behaviour
+from .limits import Deadline
+
+_UNHURRIED = Deadline("the linear program")
 
 
 def flow_matrix(seat: Treeplex) -> Any:
@@ -19,6 +22,11 @@ def flow_matrix(seat: Treeplex) -> Any:
     entries = np.concatenate((np.ones(seat.sequences), -np.ones(seat.sets)))
     at = np.concatenate((own, rows)), np.concatenate((np.arange(seat.sequences), seat.parent))
     return sparse.csr_array((entries, at), shape=(seat.sets + 1, seat.sequences))
+
+
+def repaired(seat: Treeplex, variables: Floats) -> Floats:
+    """An exact plan, from a program's variables that begin with one within its tolerance."""
+    return to_plan(seat, to_behaviour(seat, variables[: seat.sequences]))
 
 
 class SecurityProgram:
@@ -33,7 +41,9 @@ class SecurityProgram:
         unused = sparse.csr_array((self.treeplex.sets + 1, theirs.sets + 1))
         self.flow = sparse.hstack((flow_matrix(self.treeplex), unused), format="csr")
 
-    def _optimise(self, cost: Floats, plan_bounds: Floats, floor: float) -> Floats | None:
+    def _optimise(
+        self, cost: Floats, plan_bounds: Floats, floor: float, deadline: Deadline
+    ) -> Floats | None:
         count, variables = self.treeplex.sequences, self.flow.shape[1]
         bounds = np.tile([-np.inf, np.inf], (variables, 1))
         bounds[:count], bounds[count, 0] = plan_bounds, floor / self.scale
@@ -44,16 +54,19 @@ class SecurityProgram:
             A_eq=self.flow,
             b_eq=np.eye(1, self.flow.shape[0])[0],
             bounds=bounds,
-            options={"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10},
+            options={
+                "primal_feasibility_tolerance": 1e-10,
+                "dual_feasibility_tolerance": 1e-10,
+                "time_limit": deadline.left(),
+            },
         )
-        if not result.success:
-            return None
-        return to_plan(self.treeplex, to_behaviour(self.treeplex, result.x[:count]))
+        deadline.check(result.status == 1)
+        return repaired(self.treeplex, result.x) if result.success else None
 
-    def safest(self) -> Floats:
+    def safest(self, deadline: Deadline = _UNHURRIED) -> Floats:
         """The plan with the best worst case: a Nash strategy."""
         cost = np.append(np.zeros(self.treeplex.sequences), -1.0)
-        plan = self._optimise(cost, np.array([0, np.inf]), -np.inf)
+        plan = self._optimise(cost, np.array([0, np.inf]), -np.inf, deadline)
         if plan is None:
             raise QrarenaError("HiGHS could not solve the game's linear program")
         return plan
@@ -64,4 +77,4 @@ class SecurityProgram:
         """The plan that collects most `payoffs` with a worst case of at least `floor`, among those
         within `radius` of `plan` in every entry; None if there is none."""
         box = np.stack((np.maximum(plan - radius, 0), plan + radius), axis=1)
-        return self._optimise(-payoffs / (np.abs(payoffs).max() or 1.0), box, floor)
+        return self._optimise(-payoffs / (np.abs(payoffs).max() or 1.0), box, floor, _UNHURRIED)

@@ -5,11 +5,11 @@ The utility is not concave, so this is a local method. Restarts make a global op
 
 import functools
 
-from ..common.errors import QrarenaError
 from ..games.game import Game
 from .ascent import Ascent
 from .budget import Budget, BudgetedAscent
 from .driver import Driver, Outcome, Solution
+from .limits import DoesNotApply
 from .measures import weighted_utility
 from .settings import Settings
 
@@ -28,7 +28,7 @@ def qse_seat(driver: Driver, seat: int) -> Solution:
     p = 1.0 if settings.p is None else float(settings.p)
     limit = settings.max_exploitability
     if not game.zero_sum and (limit is not None or p < 1):
-        raise QrarenaError(f"{game.spec} is general-sum, so it has no exploitability to limit")
+        raise DoesNotApply(f"{game.spec} is general-sum, so it has no exploitability to limit")
     budget = None if limit is None else Budget(game, seat, population, limit)
 
     def start(attempt: int) -> Ascent:

@@ -21,7 +21,13 @@ _TAKES: dict[str, tuple[str, ...]] = {
     "rqr": (*_LOOP, "lambda", "train_factor", "p"),
     "comb": (*_LOOP, "lambda", "train_factor", "p"),
     "qse": (*_LOOP, "lambda", "p", "max_exploitability", "restarts"),
+    "rm-qr": (*_LOOP, "lambda", "train_factor"),
+    "nash-lp": ("max_seconds",),
+    "nash-milp": ("max_seconds",),
+    "sse": ("max_seconds",),
+    "ga": ("max_seconds", "lambda"),
 }
+DEFAULT_SECONDS = 60.0
 SOLVERS = tuple(_TAKES)
 _ALWAYS = ("solver", "seed", "lam", "weights", "opponent")
 
@@ -46,6 +52,7 @@ class Settings:
     train_factor: float | None = None
     max_exploitability: float | None = None
     restarts: int | None = None
+    max_seconds: float | None = None
 
     def __post_init__(self) -> None:
         takes = _TAKES[check_choice("solver", self.solver, SOLVERS)]
@@ -61,6 +68,8 @@ class Settings:
             check_choice("update rule", self.update, UPDATES)
         if self.target is not None:
             check_positive("target", self.target)
+        if self.max_seconds is not None:
+            check_positive("max-seconds", self.max_seconds)
         if self.p is not None:
             check_number("p", self.p, 0, 1)
         if self.max_exploitability is not None:
@@ -72,9 +81,11 @@ class Settings:
 
     def _check_opponent(self) -> None:
         kind = self.trained_against.models[0].rule[0]
-        if self.solver == "qse" and kind in (AGENT, BEST):
+        if self.solver in ("qse", "ga") and kind in (AGENT, BEST):
             name = self.faced.models[0].spec
-            raise QrarenaError(f"qse does not apply to {name}, whose response jumps; use rqr")
+            raise QrarenaError(
+                f"{self.solver} does not apply to {name}, whose response jumps; use rqr"
+            )
 
     def _given(self) -> dict[str, Any]:
         values = {field.name: getattr(self, field.name) for field in fields(self)}

@@ -1,29 +1,37 @@
 """From a game and settings to a blueprint."""
 
+import importlib
 from collections.abc import Sequence
 
 from ..common.errors import QrarenaError, check_count
 from ..common.files import PathLike, check_writable
 from ..common.jit import use_threads
 from ..common.progress import Progress, silent
-from ..games.catalogue import load_game
-from ..games.game import Game
+from ..games.catalogue import GameSource, load_game
 from ..games.treeplex import to_behaviour
 from ..opponents.models import Lambdas
 from .blueprint import Blueprint
-from .cfr import cfr, cfr_qr
 from .checkpoint import Checkpoint, checkpoint_path
-from .comb import comb
 from .driver import Driver
-from .qse import qse
-from .rqr import rqr
 from .settings import Settings
 
-_ALGORITHMS = {"cfr": cfr, "cfr-qr": cfr_qr, "rqr": rqr, "comb": comb, "qse": qse}
+#: Where each solver is. Only the one that runs is imported, since scipy's optimisers are slow to.
+_ALGORITHMS = {
+    "cfr": ("cfr", "cfr"),
+    "cfr-qr": ("cfr", "cfr_qr"),
+    "rm-qr": ("cfr", "rm_qr"),
+    "rqr": ("rqr", "rqr"),
+    "comb": ("comb", "comb"),
+    "qse": ("qse", "qse"),
+    "nash-lp": ("programs", "nash_lp"),
+    "nash-milp": ("programs", "nash_milp"),
+    "sse": ("programs", "stackelberg"),
+    "ga": ("ga", "ga"),
+}
 
 
 def solve(
-    game: str | Game,
+    game: GameSource,
     solver: str = "cfr",
     *,
     lam: Lambdas | None = None,
@@ -32,6 +40,7 @@ def solve(
     train_factor: float | None = None,
     max_exploitability: float | None = None,
     restarts: int | None = None,
+    max_seconds: float | None = None,
     iterations: int | None = None,
     p: float | None = None,
     seed: int = 0,
@@ -45,13 +54,15 @@ def solve(
     """Solve both seats of a game, each as the rational player.
 
     Args:
-        solver: `cfr`, `cfr-qr`, `rqr`, `comb` or `qse`.
-        lam: The opponent's λ, which all but `cfr` need; or several, for a population.
+        solver: `cfr`, `cfr-qr`, `rqr`, `comb` or `qse`; or one of the paper's baselines,
+            `rm-qr`, `nash-lp`, `nash-milp`, `sse` and `ga`.
+        lam: The opponent's λ, for the solvers that aim at one; or several, for a population.
         weights: The share of each λ in the population; equal by default.
         opponent: A model other than CLQR, such as `laqr`, `rank` or `canonical:generator=power`.
         train_factor: For `cfr-qr`, `rqr` and `comb`, train against λ times this.
         max_exploitability: For `qse`, a limit that an exact best response verifies.
         restarts: For `qse`, runs from random strategies besides the one from uniform play.
+        max_seconds: The time that `nash-lp`, `nash-milp`, `sse` or `ga` may take; 60 by default.
         iterations: For each run of the regret loop; 10,000, or 1,000 in a large game.
         p: For `rqr`, `comb` and `qse`, a fixed weight of the quantal opponent, from 0 to 1.
         seed: For `rqr`, and for the restarts of `qse`.
@@ -75,6 +86,7 @@ def solve(
         train_factor,
         max_exploitability,
         restarts,
+        max_seconds,
     )
     threads = None if threads is None else check_count("threads", threads)
     game = load_game(game)
@@ -91,8 +103,10 @@ def solve(
     identity |= {"seed": int(seed), **parameters}
     checkpoint = Checkpoint(None if out is None else checkpoint_path(out), identity, resume)
     driver = Driver(game, settings, progress, checkpoint)
+    module, function = _ALGORITHMS[solver]
+    algorithm = getattr(importlib.import_module(f".{module}", __package__), function)
     with checkpoint, use_threads(threads):
-        first, second = _ALGORITHMS[solver](driver)
+        first, second = algorithm(driver)
         blueprint = Blueprint(
             game,
             (to_behaviour(game.seats[0], first.plan), to_behaviour(game.seats[1], second.plan)),

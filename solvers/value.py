@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ..common.arrays import Floats
 from ..common.errors import QrarenaError
-from ..games.catalogue import load_game
+from ..games.catalogue import GameSource, load_game
 from ..games.game import Game
 from .measures import worst_case
 from .training import Training
@@ -47,7 +47,7 @@ def nash_plans(game: Game) -> tuple[Floats, Floats]:
     return training.plans()
 
 
-def game_value(game: str | Game, seat: int = 0) -> GameValue:
+def game_value(game: GameSource, seat: int = 0) -> GameValue:
     """What `seat` wins a hand when both play perfectly."""
     game = load_game(game)
     if game.constant is None:

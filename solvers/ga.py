@@ -1,0 +1,62 @@
+"""The paper's gradient ascent: scipy's SLSQP on the QSE program, from a Nash strategy."""
+
+import contextlib
+
+import numpy as np
+from scipy import optimize
+
+from ..common.arrays import Floats
+from .cfr import cfr
+from .crowd import payoffs_against
+from .driver import Driver, Solution
+from .limits import Deadline, OutOfTime, require_size
+from .linear import flow_matrix, repaired
+from .measures import regret, utility
+from .programs import Plans, integer_nash, linear_nash
+
+_MOST_SEQUENCES = 5_000  # SLSQP is dense: its memory is quadratic, and a step's time cubic
+_STEPS = 1_000
+
+
+def _start(driver: Driver, deadline: Deadline) -> tuple[Plans, str]:
+    """A general-sum equilibrium can take very long, so it gets half of the time."""
+    if driver.game.zero_sum:
+        return linear_nash(driver.game, deadline), "nash-lp"
+    with contextlib.suppress(OutOfTime):
+        return integer_nash(driver.game, Deadline("ga", deadline.left() / 2)), "nash-milp"
+    first, second = cfr(driver)
+    return (first.plan, second.plan), "cfr"
+
+
+def ga(driver: Driver) -> tuple[Solution, Solution]:
+    """It is given the exact gradient; the paper does not say how its own came by one."""
+    game, population, deadline = driver.game, driver.settings.faced, driver.deadline()
+    sequences = max(seat.sequences for seat in game.seats)
+    require_size("ga", game, sequences, _MOST_SEQUENCES, "sequences a seat")
+    plans, origin = _start(driver, deadline)
+
+    def solve_seat(seat: int) -> Solution:
+        def loss(plan: Floats) -> tuple[float, Floats]:
+            deadline.left()
+            slope = payoffs_against(game, seat, plan, population, derive=True)
+            return -utility(game, seat, plan, population), -slope
+
+        driver.progress(f"ga, seat {seat}", 0, 0, "")
+        flow = flow_matrix(game.seats[seat]).toarray()
+        root = np.eye(1, len(flow))[0]
+        result = optimize.minimize(
+            loss,
+            plans[seat],
+            method="SLSQP",
+            jac=True,
+            bounds=optimize.Bounds(0, np.inf),
+            constraints=optimize.LinearConstraint(flow, root, root),
+            options={"maxiter": _STEPS, "ftol": 1e-10},
+        )
+        ended = repaired(game.seats[seat], np.nan_to_num(result.x))
+        plan = max(ended, plans[seat], key=lambda plan: utility(game, seat, plan, population))
+        gap = regret(game, seat, plan, payoffs_against(game, seat, plan, population, derive=True))
+        report = {"concept": "local quantal Stackelberg", "gap": gap, "iterations": int(result.nit)}
+        return Solution(plan, report | {"start": origin})
+
+    return driver.each_seat(solve_seat)

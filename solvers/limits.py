@@ -1,0 +1,46 @@
+"""How a solver says that a game is not for it, or that its time has run out."""
+
+import math
+import time
+
+from ..common.errors import QrarenaError
+from ..games.game import Game
+
+
+class DoesNotApply(QrarenaError):
+    """The solver is not for this kind or size of game."""
+
+
+class OutOfTime(QrarenaError):
+    """The solver did not finish within its time limit."""
+
+
+class Deadline:
+    def __init__(self, solver: str, seconds: float = math.inf) -> None:
+        self.solver, self._seconds, self._end = solver, seconds, time.monotonic() + seconds
+
+    def check(self, expired: bool) -> None:
+        if expired:
+            raise OutOfTime(
+                f"{self.solver} ran out of time after {self._seconds:g} s; raise --max-seconds"
+            )
+
+    def left(self) -> float:
+        """The seconds left, if there are any."""
+        left = self._end - time.monotonic()
+        self.check(left <= 0)
+        return left
+
+
+def is_matrix(game: Game) -> bool:
+    """Whether each seat makes one choice, without seeing the other's."""
+    if any(seat.sets != 1 for seat in game.seats):
+        return False
+    return not any(game.matrix(seat, "reach")[[0]].nnz for seat in (0, 1))
+
+
+def require_size(solver: str, game: Game, size: int, most: int, what: str) -> None:
+    if size > most:
+        raise DoesNotApply(
+            f"{solver} does not apply to {game.spec}, which has {size:,} {what}; it takes {most:,}"
+        )
