@@ -15,7 +15,7 @@ _ENDINGS = {
 }
 
 
-def _print(result: dict[str, Any]) -> None:
+def _print(result: dict[str, Any], stopping: bool) -> None:
     deals = " in duplicate" if result["duplicate"] else ""
     say(f"{result['a']} against {result['b']}")
     say("{game}, {hands:,} hands{0}, {engine} engine, seed {seed}".format(deals, **result))
@@ -34,7 +34,7 @@ def _print(result: dict[str, Any]) -> None:
     print_table(["", "result [95% interval]"], [rows, counts])
     if aivat:
         say(f"AIVAT used {', '.join(['chance', *aivat['known']])}.")
-    if result["anytime"]:
+    if stopping:
         better = result["a" if result["mean"] > result["b_mean"] else "b"]
         say(_ENDINGS[result["stopped"]].format(better=better))
     if result["estimated"]:
@@ -73,6 +73,6 @@ def match(game: str, a: str, b: str, as_json: bool, quiet: bool, **given: Any) -
     if as_json:
         print_json(result)
         return
-    _print(result)
+    _print(result, given["until_decided"] or given["until_width"] is not None)
     if given["aivat"] and not result["aivat"]:
         say("There is no AIVAT estimate, because it would be biased by the forfeited hands.")
