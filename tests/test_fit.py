@@ -147,9 +147,9 @@ def test_a_true_model_is_rejected_no_more_often_than_the_level():
 @pytest.mark.parametrize("side", [0, 1])
 def test_the_player_who_is_not_the_strategy_is_fitted(play, game, side):
     strategy = random_strategy(game)
-    log = play(*["clqr:lambda=3", strategy][:: 1 - 2 * side], 1000, game)
+    log = play(*["clqr:lambda=3", strategy][:: 1 - 2 * side], 3000, game)
     shown, full = fit(log, strategy), fit(log, strategy, all_cards=True)
-    assert (shown.player, shown.hands) == ("clqr:lambda=3", 1000)
+    assert (shown.player, shown.hands) == ("clqr:lambda=3", 3000)
     assert shown.lam == pytest.approx(3, rel=0.25)
     assert full.lam == pytest.approx(3, rel=0.25)
     assert full.lam != shown.lam
