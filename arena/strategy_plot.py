@@ -129,5 +129,7 @@ def plot_strategy(table: StrategyTable, path: PathLike) -> None:
     names = [shortened(name) for name in table.names]
     whose = "{} (upper bars) and {} (lower)".format(*names) if table.compares else names[0]
     key = f"widths are probabilities; pale bars are reached in under {_RARE:.2%} of hands"
+    if table.compares and isinstance(rules, Poker):
+        key += "\na set is left blank where the two agree, or if it was not selected"
     figure.suptitle(f"{_literal(f'{table.game.spec}: {whose}')}\n{key}", fontsize="medium")
     save_figure(figure, path)

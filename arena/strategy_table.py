@@ -180,6 +180,5 @@ def show(
         own, *others = (strategy.probabilities(side, name) for strategy in strategies)
         other, weight = (others[0], weight) if others else (None, None)
         rows.append(StrategyRow(side, name, share, own, other, weight))
-    if against is None:
-        rows.sort(key=lambda row: _reading_order(game, row))
+    rows.sort(key=lambda row: (-round(row.weight or 0, 12), _reading_order(game, row)))
     return StrategyTable(game, names, opponents, tuple(rows), len(found))

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from ..games.rules import Rules
 
 _COSTLIEST = 3
+_SLOW_FIT = 1_000_000  # leaves
 _KEYS = "Type help for the rules, or quit (or Ctrl-C) to leave and see how you did."
 
 
@@ -109,21 +110,26 @@ def _print_fit(sitting: "Sitting") -> None:
     from ..arena.fitting import fit_log
 
     _heading("Your lambda (0 is random play; higher is more rational)")
+    if sitting.game.size > _SLOW_FIT:
+        say("This takes a while in so large a game. Ctrl-C skips it, and loses no hand.")
     try:
-        fitted = fit_log(sitting.logged, sitting.strategy, 0)
-        _paragraph(" ".join([fitted.verdict, *fitted.notes]))
+        _paragraph(fit_log(sitting.logged, sitting.strategy, 0).verdict)
     except QrarenaError as error:
         _paragraph(f"It cannot be fitted: {error}.")
 
 
 def _print_mistakes(sitting: "Sitting") -> None:
-    from ..arena.mistakes import costliest_decisions
+    from ..arena.mistakes import Mistake, costliest_decisions
 
     _heading("Your costliest decisions, given what you could see")
     found, units = costliest_decisions(sitting.logged, sitting.strategy, 0), sitting.game.units
-    for mistake in found[:_COSTLIEST]:
+    alike: dict[tuple[int, str, str], list[Mistake]] = {}
+    for mistake in found:
+        alike.setdefault((mistake.hand % 2, mistake.infoset, mistake.played), []).append(mistake)
+    for mistake, *repeats in list(alike.values())[:_COSTLIEST]:
+        again = f" and {len(repeats):,} more" if repeats else ""
         say(
-            f"Hand {mistake.hand + 1:,}: you chose {mistake.played}; {mistake.best} was worth "
+            f"Hand {mistake.hand + 1:,}{again}: you chose {mistake.played}; {mistake.best} was worth "
             f"{mistake.loss:.3g} {units} more on average."
         )
         _view(mistake.view, 4)
@@ -145,8 +151,8 @@ def _print_summary(sitting: "Sitting") -> None:
     say(f"The hands are in {sitting.path}")
     mean, (low, high) = sitting.result()
     say(f"{mean:+z.2f} {units} a hand (95% interval {low:+z.2f} to {high:+z.2f})")
-    _print_fit(sitting)
     _print_mistakes(sitting)
+    _print_fit(sitting)
 
 
 @click.command(epilog=options.GAMES_HELP)
