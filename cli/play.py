@@ -129,8 +129,8 @@ def _print_mistakes(sitting: "Sitting") -> None:
     for mistake, *repeats in list(alike.values())[:_COSTLIEST]:
         again = f" and {len(repeats):,} more" if repeats else ""
         say(
-            f"Hand {mistake.hand + 1:,}{again}: you chose {mistake.played}; {mistake.best} was worth "
-            f"{mistake.loss:.3g} {units} more on average."
+            f"Hand {mistake.hand + 1:,}{again}: you chose {mistake.played}; "
+            f"{mistake.best} was worth {mistake.loss:.3g} {units} more on average."
         )
         _view(mistake.view, 4)
     if found:
