@@ -87,7 +87,12 @@ def _build(spec: str) -> Game:
     return builder(spec, **read_options(spec, defaults))
 
 
-def _built_in(spec: str) -> Game:
+def is_built_in(spec: str) -> bool:
+    return spec_name(spec) in _NAMED
+
+
+def built_in_game(spec: str) -> Game:
+    """The game of a spec that names no file and no code."""
     name = check_choice("game", spec_name(spec), _NAMED)
     defaults = _NAMED[name][1]
     options: dict[str, Any] = read_options(spec, defaults)
@@ -110,21 +115,21 @@ def load_game(source: GameSource, *, beside: PathLike | None = None) -> Game:
     if spec_name(spec) == "py":
         return python_game(spec, folder)
     if spec_name(spec) == "openspiel":
-        from .openspiel import openspiel_rules
+        from .openspiel import openspiel_game
 
-        return StoredGame(spec, openspiel_rules(spec.partition(":")[2]))
+        return openspiel_game(spec)
     path = os.path.join(folder, os.path.expanduser(spec))
-    if spec_name(spec) not in _NAMED and ("." in spec_name(spec) or os.path.isfile(path)):
+    if not is_built_in(spec) and ("." in spec_name(spec) or os.path.isfile(path)):
         from .files import read_rules
 
         return StoredGame(spec, read_rules(path))
-    return _built_in(spec)
+    return built_in_game(spec)
 
 
 def restore_game(record: Mapping[str, Any]) -> Game:
     """The game whose `record` this is. It reads no other file, and runs no code of anyone's."""
     spec, fingerprint = str(record.get("game")), str(record.get("fingerprint"))
-    game = rebuild(spec, fingerprint, record["tree"]) if "tree" in record else _built_in(spec)
+    game = rebuild(spec, fingerprint, record["tree"]) if "tree" in record else built_in_game(spec)
     if game.fingerprint != fingerprint:
         raise QrarenaError(f"it was made under other rules of {game.spec} than these")
     return game
