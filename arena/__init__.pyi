@@ -1,3 +1,5 @@
+from .experiment import ExperimentResult as ExperimentResult
+from .experiment import run_experiment as run_experiment
 from .fitting import Fit as Fit
 from .fitting import ModelFit as ModelFit
 from .fitting import fit as fit

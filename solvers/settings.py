@@ -32,8 +32,12 @@ SOLVERS = tuple(_TAKES)
 _ALWAYS = ("solver", "seed", "lam", "weights", "opponent")
 
 
+def takes(solver: str, setting: str) -> bool:
+    return setting in _TAKES.get(solver, ())
+
+
 def needs_opponent(solver: str) -> bool:
-    return "lambda" in _TAKES.get(solver, ())
+    return takes(solver, "lambda")
 
 
 @dataclass(frozen=True)
@@ -55,9 +59,9 @@ class Settings:
     max_seconds: float | None = None
 
     def __post_init__(self) -> None:
-        takes = _TAKES[check_choice("solver", self.solver, SOLVERS)]
+        check_choice("solver", self.solver, SOLVERS)
         for name in self._given():
-            if name not in takes and name not in _ALWAYS:
+            if not takes(self.solver, name) and name not in _ALWAYS:
                 raise QrarenaError(f"{self.solver} takes no {name.replace('_', '-')}")
         check_count("seed", self.seed, 0)
         if self.iterations is not None:
@@ -107,6 +111,11 @@ class Settings:
             return self.faced
         return self.faced.strengthened(check_positive("train-factor", self.train_factor))
 
+    @property
+    def iterates(self) -> bool:
+        """Whether the solver is a regret loop, and not a program for scipy."""
+        return "iterations" in _TAKES[self.solver]
+
     def update_or(self, default: str) -> Update:
         return UPDATES[self.update or default]
 
@@ -118,7 +127,7 @@ class Settings:
     def parameters(self, game: Game) -> dict[str, Any]:
         """What a blueprint records. With the game, solver and seed, this decides the result."""
         recorded: dict[str, Any] = {}
-        if "iterations" in _TAKES[self.solver]:
+        if self.iterates:
             recorded["iterations"] = self.iterations_for(game)
         for name, value in self._given().items():
             if name in ("update", "opponent"):
