@@ -94,7 +94,7 @@ class AdaptivePairing(Pairing):
             aivat = Score.of(
                 first[chosen[0], played.first.leaves], second[chosen[1], played.second.leaves]
             )
-        return summarise(played, None, logged)._replace(
+        return summarise(self.game, played, None, logged)._replace(
             aivat=aivat,
             belief=tuple(learner.belief.tolist()),
             uses=tuple((uses + (before.uses or 0)).tolist()),

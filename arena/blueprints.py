@@ -48,7 +48,7 @@ class _Job(NamedTuple):
 
 def _key(game: Game, solver: str, parameters: Mapping[str, Any], seed: int | None) -> str:
     """All that decides a blueprint."""
-    return json.dumps([game.spec, solver, parameters, seed], sort_keys=True)
+    return json.dumps([game.spec, game.fingerprint, solver, parameters, seed], sort_keys=True)
 
 
 def _stored(job: _Job, game: Game) -> Blueprint:
@@ -99,7 +99,8 @@ def _solve_in_worker(shared: tuple[Game, Path], job: _Job) -> tuple[Blueprint, l
 
     def post(task: str, done: float, total: float, status: str) -> None:
         with contextlib.suppress(OSError):
-            (board / f"{job.name}~").write_text(f"{job.name} {done / total:.0%} {status}".strip())
+            share = f" {done / total:.0%}" if total else ""
+            (board / f"{job.name}~").write_text(f"{job.name}{share} {status}".strip())
             (board / f"{job.name}~").replace(board / job.name)
 
     warnings = logging.handlers.BufferingHandler(capacity=1000)

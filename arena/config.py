@@ -20,7 +20,7 @@ from ..solvers.settings import Settings
 from .terms import Terms
 
 VERSION = 1
-_MAX_BYTES = 1_000_000
+MAX_BYTES = 1_000_000
 _SAFE_NAME = re.compile(r"[A-Za-z0-9]([A-Za-z0-9._-]{0,62}[A-Za-z0-9])?")
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 _EXPECTED = {
@@ -43,7 +43,7 @@ def located(*place: object) -> Iterator[None]:
         raise QrarenaError(": ".join(map(str, (*place, error)))) from None
 
 
-class _Table(BaseModel):
+class Table(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True)
 
     @classmethod
@@ -51,7 +51,7 @@ class _Table(BaseModel):
         return [field.alias or name for name, field in cls.model_fields.items()]
 
 
-class BlueprintConfig(_Table):
+class BlueprintConfig(Table):
     """One `[blueprints.NAME]` table. Its keys are the options of `qrarena solve`."""
 
     solver: str
@@ -66,9 +66,10 @@ class BlueprintConfig(_Table):
     max_exploitability: Annotated[float | None, Field(alias="max-exploitability")] = None
     restarts: int | None = None
     train_factor: Annotated[float | None, Field(alias="train-factor")] = None
+    max_seconds: Annotated[float | None, Field(alias="max-seconds")] = None
 
 
-class Config(_Table):
+class Config(Table):
     """A whole config. What needs the game to be checked is checked when the run is planned."""
 
     version: int = VERSION
@@ -185,7 +186,7 @@ def _unknown_key(place: tuple[int | str, ...]) -> str:
     return f"{'.'.join(table)}: {unknown('key', key, BlueprintConfig.known_keys())}"
 
 
-def _explain(failure: ValidationError) -> str:
+def explain(failure: ValidationError) -> str:
     """The first fault. A misspelt key comes before the missing key that it was meant to be."""
     # A lambda fails twice, as a number and as a list, and each kind is named in the fault's place.
     faults = [
@@ -210,7 +211,7 @@ def _explain(failure: ValidationError) -> str:
 
 def _in_lower_case(document: dict[str, Any]) -> dict[str, Any]:
     """Letter case matters only in names and paths."""
-    keywords = ("game", "opponent", "engine", "aivat", "solver", "update")
+    keywords = ("opponent", "engine", "aivat", "solver", "update")
     lowered = lower_keys(document, keywords)
     if isinstance(tables := lowered.get("blueprints"), dict):
         lowered["blueprints"] = {
@@ -243,7 +244,7 @@ def make_config(document: dict[str, Any]) -> Config:
     try:
         return Config.model_validate(document)
     except ValidationError as failure:
-        raise QrarenaError(_explain(failure)) from None
+        raise QrarenaError(explain(failure)) from None
 
 
 def find_config(source: PathLike) -> Path:
@@ -261,6 +262,6 @@ def find_config(source: PathLike) -> Path:
 
 
 def read_config(path: PathLike) -> Config:
-    text = read_text(path, _MAX_BYTES)
+    text = read_text(path, MAX_BYTES)
     with located(path):
         return parse_config(text)

@@ -8,6 +8,8 @@ from scipy.special import gammaln, xlogy
 
 from ..common.arrays import Floats, Ints
 from ..games.goofspiel import Goofspiel
+from ..games.poker import Poker
+from ..games.tree import MAX_DEPTH
 from ..games.treeplex import set_sums
 from ..opponents.likelihood import FLOOR
 from ..opponents.models import Model
@@ -15,7 +17,7 @@ from ..solvers.blueprint import Blueprint
 from .sightings import Completion, Level, Likelihood, Sighting, completions, masked, sighting
 
 _DRAWS = 499
-_LONGEST_HAND = 100
+_MAX_LEAVES = 20_000  # of a game that is not built in; a larger one is not tested
 _MAX_HISTORIES = 4_000  # of Goofspiel, whose later rounds are left out to keep to it
 _LEVELS: tuple[Level, ...] = ("all", "shown", "public")
 
@@ -71,11 +73,13 @@ class FitTest:
 
     def __init__(self, strategy: Blueprint, hands: Counter[Sighting]) -> None:
         game, rules = strategy.game, strategy.game.rules
-        bidding = isinstance(rules, Goofspiel)
-        rounds = _tested_rounds(len(game.actions)) if bidding else _LONGEST_HAND
+        bidding, poker = isinstance(rules, Goofspiel), isinstance(rules, Poker)
+        self._tables: list[_Table] = []
+        if not (bidding or poker) and game.size > _MAX_LEAVES:
+            return
+        rounds = _tested_rounds(len(game.actions)) if bidding else MAX_DEPTH
         ways = list(completions(game, Sighting(0, (None,) * 2 * rounds)))
         whole = [sighting(rules, 0, way.moves) for way in ways]
-        self._tables: list[_Table] = []
         for level in _LEVELS:
             seen: Counter[Sighting] = Counter()
             for hand, count in hands.items():
@@ -89,7 +93,7 @@ class FitTest:
             self._likelihood = Likelihood(strategy, [(c.seat, w) for c, w in cells.items()])
 
             def coarse(hand: Sighting) -> Sighting:
-                return _opening(hand, 1) if bidding else masked(rules, hand, "public")
+                return masked(rules, hand, "public") if poker else _opening(hand, 1)
 
             self._tables = [_Table(kind, list(cells), seen) for kind in (lambda h: h, coarse)]
             return
@@ -97,11 +101,11 @@ class FitTest:
     @staticmethod
     def _complete(strategy: Blueprint, hand: Sighting, level: Level) -> bool:
         """Whether nothing is missing but what this level hides."""
-        filled = hand._replace(moves=tuple(move or "?" for move in hand.moves))
+        filled = hand._replace(moves=tuple("?" if move is None else move for move in hand.moves))
         return None not in hand.results and masked(strategy.game.rules, filled, level) == hand
 
     def p_value(self, model: Model, seed: int) -> float | None:
-        """None if too little is known of some hand."""
+        """None if too little is known of some hand, or the game is too large."""
         if not self._tables:
             return None
         probabilities, rng = self._likelihood.probabilities(model), np.random.default_rng(seed)

@@ -12,6 +12,7 @@ from ..common.errors import QrarenaError, unknown
 from ..common.files import PathLike, explained
 from ..common.text import read_text
 from ..games.game import Game
+from ..games.rules import CardRules
 from ..solvers.blueprint import Blueprint
 from .fit_checks import evidence_against
 from .handlog import LoggedMatch, read_log
@@ -78,6 +79,10 @@ def logged_record(logged: LoggedMatch) -> Record:
 
 
 def typed_record(path: PathLike, strategy: Blueprint) -> Record:
+    if not isinstance(strategy.game.rules, CardRules):
+        raise QrarenaError(
+            f"{path} is no hand log, and hands can be typed only for poker and Goofspiel"
+        )
     record = Record(strategy.game, SIDES)
     first, second = strategy.behaviours
     differ = first.shape != second.shape or bool(abs(first - second).max() > 1e-9)

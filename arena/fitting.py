@@ -12,7 +12,7 @@ import numpy as np
 
 from ..common.errors import QrarenaError, check_count
 from ..common.files import PathLike, stamp
-from ..games.catalogue import load_game
+from ..games.catalogue import GameSource, load_game
 from ..games.game import Game
 from ..games.kernels import to_plan
 from ..opponents.models import Model, clqr, with_lambda
@@ -137,7 +137,7 @@ def _compare(
         for name, peak in peaks.items()
     ]
     # Between two actions, only the ratio of rank's two probabilities matters.
-    widest = max(int(np.diff(seat.first).max()) for seat in game.seats)
+    widest = max(int(np.diff(seat.first).max(initial=1)) for seat in game.seats)
     models += [
         scored("rank", search_rank(height), min(2, widest - 1)),
         scored("uniform", clqr(0), 0),
@@ -162,7 +162,10 @@ def _cautions(peak: Peak, models: list[ModelFit], doubt: float, bot: str) -> Ite
     if peak.split:
         yield "The likelihood has several peaks, and the interval spans all that are plausible."
     if models[0].p_value is None:
-        yield "Fit was not tested, because some hand lacks a board card or a round's result."
+        yield (
+            "Fit was not tested, because some hand lacks a board card or a round's result, "
+            "or the game is too large."
+        )
 
 
 def _fit(record: records.Record, strategy: Blueprint, player: int, level: Level, seed: int) -> Fit:
@@ -207,7 +210,7 @@ def fit(
     log: PathLike | LoggedMatch,
     strategy: PlayerSource,
     *,
-    game: str | Game | None = None,
+    game: GameSource | None = None,
     player: str | int | None = None,
     all_cards: bool = False,
     seed: int = 0,

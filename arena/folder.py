@@ -21,12 +21,13 @@ MATCHES_CSV = "matches.csv"
 BLUEPRINTS_CSV = "blueprints.csv"
 LAMBDA_PLOT = "payoff-lambda.png"
 GAIN_PLOT = "gain-exploitability.png"
+UTILITY_PLOT = "utility.png"
 CONVERGENCE_PLOT = "convergence.png"
 STANDINGS_CSV = "standings.csv"
 PAGE = "report.html"
 JOURNAL = "journal.json"
 LOGS = "hands"
-_PLOTS = (LAMBDA_PLOT, GAIN_PLOT, CONVERGENCE_PLOT)
+_PLOTS = (LAMBDA_PLOT, GAIN_PLOT, UTILITY_PLOT, CONVERGENCE_PLOT)
 REPORTS = (RESULTS, MATCHES_CSV, BLUEPRINTS_CSV, STANDINGS_CSV, PAGE, *_PLOTS)
 _ADVICE = "choose another folder with --out, or move this one away"
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from ..common.errors import QrarenaError, check_count
 from ..common.files import PathLike, check_stamp, check_writable, explained, stamp
-from ..games.catalogue import load_game
+from ..games.catalogue import restore_game
 from ..games.game import Game
 from ..games.rules import END
 from .faults import forfeit_payoffs
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 1
 _KIND = "hands"
 _LONGEST_LINE = 2**20
+_LONGEST_HEADER = 2**29  # it may hold a game's tree
 _REMEMBERED = 2**16  # endings, so that a common one is spelled out or checked only once
 
 
@@ -60,8 +61,8 @@ class HandLog:
     def __init__(self, path: PathLike, game: Game, names: tuple[str, str], size: int = 0) -> None:
         self.path, self.game = Path(path), game
         self._text = functools.lru_cache(_REMEMBERED)(self._ending_text)
-        about = {"game": game.spec, "fingerprint": game.fingerprint, "units": game.units}
-        header = _compact(stamp(_KIND, FORMAT_VERSION) | about | {"players": names}) + "\n"
+        about = game.record | {"units": game.units, "players": names}
+        header = _compact(stamp(_KIND, FORMAT_VERSION) | about) + "\n"
         check_writable(path)
         if size and not self.path.exists():
             raise QrarenaError(f"cannot carry on the hand log {path}: it is gone")
@@ -160,9 +161,7 @@ def _parsed(line: bytes) -> Any:
 def _read_header(line: bytes, path: PathLike) -> tuple[Game, tuple[str, str]]:
     header = check_stamp(_parsed(line), _KIND, FORMAT_VERSION, path)
     try:
-        game, players = load_game(str(header.get("game"))), header.get("players")
-        if game.fingerprint != header.get("fingerprint"):
-            raise QrarenaError(f"it was played under other rules of {game.spec} than these")
+        game, players = restore_game(header), header.get("players")
         if not isinstance(players, list) or [type(name) for name in players] != [str, str]:
             raise QrarenaError('"players" must be two names')
     except QrarenaError as error:
@@ -230,5 +229,5 @@ def _read_hands(file: IO[bytes], game: Game, path: PathLike) -> tuple[bool, Sequ
 def read_log(path: PathLike) -> LoggedMatch:
     """Read a hand log, and check every hand against the rules of its game."""
     with explained("read", path), open(path, "rb") as file:
-        game, players = _read_header(file.readline(_LONGEST_LINE), path)
+        game, players = _read_header(file.readline(_LONGEST_HEADER), path)
         return LoggedMatch(game, players, *_read_hands(file, game, path))

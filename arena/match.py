@@ -8,8 +8,7 @@ from pathlib import Path
 from ..common.errors import check_count
 from ..common.files import PathLike, stamp, write_json
 from ..common.progress import Progress, silent
-from ..games.catalogue import load_game
-from ..games.game import Game
+from ..games.catalogue import GameSource, load_game
 from .folder import claim
 from .players import PlayerSource, load_player
 from .playing import check_terms, play_matches
@@ -21,7 +20,7 @@ VERSION = 1
 
 
 def match(
-    game: str | Game,
+    game: GameSource,
     a: PlayerSource,
     b: PlayerSource,
     *,

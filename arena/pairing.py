@@ -32,12 +32,14 @@ class Report(NamedTuple):
     uses: tuple[int, ...] = ()
 
 
-def summarise(played: Played, values: tuple[Floats, Floats] | None, logged: bool) -> Report:
+def summarise(
+    game: Game, played: Played, values: tuple[Floats, Floats] | None, logged: bool
+) -> Report:
     first, second = played.first, played.second
     aivat = (
         Score() if values is None else Score.of(values[0][first.leaves], values[1][second.leaves])
     )
-    tally = Tally.of(first.payoffs, second.payoffs)
+    tally = Tally.of(first.payoffs, second.payoffs, not game.zero_sum)
     return Report(tally, aivat, played.faults, played.retired, (first, second) if logged else None)
 
 
@@ -56,7 +58,7 @@ class Table:
         self._values, self._logged = values, logged
 
     def play(self, block: Block) -> Report:
-        return summarise(self._engine.play(block), self._values, self._logged)
+        return summarise(self._engine.game, self._engine.play(block), self._values, self._logged)
 
 
 def _is_known(player: Player) -> bool:

@@ -12,7 +12,7 @@ from typing import Any
 
 from ..common.errors import QrarenaError
 from ..common.files import PathLike
-from ..games.catalogue import load_game
+from ..games.catalogue import GameSource, load_game
 from ..games.game import Game
 from ..solvers.blueprint import Blueprint
 from .config import Config, located, split_name
@@ -114,7 +114,7 @@ def make_plan(
     config: Config,
     path: PathLike | None = None,
     *,
-    game: str | Game | None = None,
+    game: GameSource | None = None,
     entries: Iterable[Entry] | None = None,
 ) -> Plan:
     """Check `config` against its game. If it was read from `path`, its files are beside that.
@@ -141,7 +141,7 @@ def make_plan(
         return players
 
     with located(*place("game")):
-        loaded = load_game(config.game if game is None else game)
+        loaded = load_game(config.game if game is None else game, beside=beside)
     with located(*place("engine")):
         check_engine(loaded, config.engine)
     with located(*place("players")):

@@ -11,7 +11,7 @@ from ..common.arrays import Floats
 from ..common.errors import QrarenaError, unknown
 from ..common.files import PathLike
 from ..common.specs import Option, read_options, spec_name, write_spec
-from ..games.catalogue import load_game
+from ..games.catalogue import restore_game
 from ..games.game import Game, digest
 from ..opponents.models import MODEL_NAMES, Model, load_model
 from ..opponents.simple import SIMPLE_NAMES, simple_behaviour
@@ -101,7 +101,7 @@ def _read_player(
             source.strategy.check_game(game, source.name)
         if source.portfolio:
             source.portfolio.blueprints[0].check_game(game, source.name)
-        if source.guest and source.guest.game != game.spec:
+        if source.guest and source.guest.record["fingerprint"] != game.fingerprint:
             raise QrarenaError(f"{source.name} was loaded for {source.guest.game}, not {game.spec}")
         return source
     if isinstance(source, Blueprint):
@@ -170,7 +170,7 @@ def _facing(player: Player, other: Player) -> Blueprint | None:
     model, faced = player.strategy, _facing(other, player)
     if faced is None:  # a bot too broken to be sampled still has its match
         assert other.guest is not None
-        faced = _simple(load_game(other.guest.game), "uniform")
+        faced = _simple(restore_game(other.guest.record), "uniform")
     first, second = (
         respond(faced.game, seat, faced.behaviours[1 - seat], model) for seat in (0, 1)
     )

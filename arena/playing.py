@@ -70,7 +70,7 @@ class _Schedule:
         pairing, before = self.pairings[index], self.journal.positions[index]
         if before.retired is not None:
             played = forfeit_block(pairing.game, block, before.retired)
-            return summarise(played, None, self.logs is not None)
+            return summarise(pairing.game, played, None, self.logs is not None)
         if isinstance(pairing, AdaptivePairing):
             return pairing.play(block, before, self.logs is not None)
         return next(report for report in reports if self._sent.popleft() == index)

@@ -17,9 +17,9 @@ from ..common.errors import QrarenaError
 from ..common.files import PathLike, atomic_write
 from ..opponents.models import BEST_RESPONSE, load_population
 from ..solvers.blueprint import Blueprint
-from .folder import CONVERGENCE_PLOT, GAIN_PLOT, LAMBDA_PLOT
+from .folder import CONVERGENCE_PLOT, GAIN_PLOT, LAMBDA_PLOT, UTILITY_PLOT
 from .labels import describe_opponents, family_name, shortened, visible
-from .results import Document
+from .results import Document, general_sum
 from .views import both_ways, players
 
 # Okabe and Ito's colours, which the colour-blind can tell apart. There is one marker more, so
@@ -31,18 +31,18 @@ _LEGEND_INCHES = 1.5  # a wider legend widens the figure
 _LEGEND_LINES = 18  # as many as fit beside a figure of the usual height
 
 
-def _style(index: int) -> dict[str, Any]:
+def series_style(index: int) -> dict[str, Any]:
     return {"color": _COLOURS[index % len(_COLOURS)], "marker": _MARKERS[index % len(_MARKERS)]}
 
 
-def _literal(text: str) -> str:
+def literal(text: str) -> str:
     """Text that matplotlib will not read as mathematics."""
     return visible(text).replace("$", r"\$")
 
 
-def _label(name: str) -> str:
+def legend_label(name: str) -> str:
     """A name for a legend, which would leave out one that began with an underscore."""
-    return (" " if name.startswith("_") else "") + _literal(shortened(name))
+    return (" " if name.startswith("_") else "") + literal(shortened(name))
 
 
 @contextlib.contextmanager
@@ -53,13 +53,13 @@ def _any_script() -> Iterator[None]:
         yield
 
 
-def _figure(title: str) -> Figure:
+def new_figure(title: str) -> Figure:
     figure = Figure(figsize=(8.5, _HEIGHT), layout="constrained")
-    figure.suptitle(_literal(title))
+    figure.suptitle(literal(title))
     return figure
 
 
-def _finish(figure: Figure) -> Figure:
+def finish(figure: Figure) -> Figure:
     for axes in figure.axes:
         axes.grid(color="0.92")
         axes.set_axisbelow(True)
@@ -84,7 +84,7 @@ def _draw_matches(
     for index, name in enumerate(names):
         xs = [positions[opponent] for opponent in opponents if (name, opponent) in matches]
         played = [matches[name, opponent] for opponent in opponents if (name, opponent) in matches]
-        style = _style(index)
+        style = series_style(index)
         # Nudged apart, so that one interval does not hide another.
         nudge = (index - (len(names) - 1) / 2) * min(6, 24 / len(names))
         moved = offset_copy(axes.transData, figure, x=nudge, units="points")
@@ -100,7 +100,7 @@ def _draw_matches(
             ys = [*ci, match["mean"], match["exact"], match["estimate"]]
             axes.update_datalim([(x, y) for y in ys if y is not None])
         means = [match["mean"] for match in played]
-        label = _label(name) + (" (line estimated)" if name in sampled else "")
+        label = legend_label(name) + (" (line estimated)" if name in sampled else "")
         axes.plot(xs, means, style["marker"], markersize=4.5, label=label, **common)
     axes.autoscale_view()
 
@@ -122,7 +122,7 @@ def payoff_against_lambda(results: Document) -> Figure | None:
     for player in quantal:
         families.setdefault(family_name(player["spec"]), {})[player["name"]] = player["lambda"]
     perfect = {player["name"]: 0.0 for player in everyone if player["spec"] == BEST_RESPONSE.spec}
-    figure = _figure(f"{results['game']}: payoff against quantal opponents")
+    figure = new_figure(f"{results['game']}: payoff against quantal opponents")
     figure.set_figheight(1.8 + 3 * len(families))
     widths = [6, 1] if perfect else [1]
     rows = figure.subplots(
@@ -135,7 +135,7 @@ def payoff_against_lambda(results: Document) -> Figure | None:
         _draw_matches(figure, axes, results, names, positions)
         axes.set_xticks(range(len(ticks)), [f"{lam:g}" for lam in ticks])
         axes.set(xlim=(-0.4, len(ticks) - 0.6), xlabel=f"λ of {family} (higher is more rational)")
-        axes.set_ylabel(_literal(f"payoff per hand ({results['units']})"))
+        axes.set_ylabel(literal(f"payoff per hand ({results['units']})"))
         for limit in beside:
             _draw_matches(figure, limit, results, names, perfect)
             limit.set_xticks([0], ["best\nresponse"])
@@ -143,17 +143,21 @@ def payoff_against_lambda(results: Document) -> Figure | None:
     dashes = "dashes: estimated; " if any(player["estimated"] for player in everyone) else ""
     key = f"lines: exact; {dashes}points: as played, with 95% intervals"
     rows[0][0].set_title(key, fontsize="small")
-    return _finish(figure)
+    return finish(figure)
 
 
 def _gain_panels(document: Document, specs: list[str], titles: list[str]) -> Figure:
-    figure = _figure(f"{document['game']}: gain against {describe_opponents(specs, 'λ')}")
+    general, units = general_sum(document), literal(f"({document['units']} per hand)")
+    x, y = (
+        ("utility against the best response", "utility") if general else ("exploitability", "gain")
+    )
+    figure = new_figure(f"{document['game']}: {y} against {describe_opponents(specs, 'λ')}")
     panels = figure.subplots(1, len(titles), sharex=True, sharey=True, squeeze=False)[0]
     for axes, title in zip(panels, titles, strict=True):
         axes.margins(0.08)
         axes.set_title(title, fontsize="medium")
-        axes.set_xlabel(_literal(f"exploitability ({document['units']} per hand)"))
-    panels[0].set_ylabel(_literal(f"gain ({document['units']} per hand)"))
+        axes.set_xlabel(x + ("\n" if general else " ") + units)
+    panels[0].set_ylabel(f"{y} {units}")
     return figure
 
 
@@ -167,20 +171,20 @@ def frontier_figure(frontier: Document) -> Figure:
     for seat, axes in enumerate(figure.axes):
         for index, solver in enumerate(("qse", "rqr", "comb", "cfr-qr", "cfr")):
             points = [p for p in frontier["points"] if (p["seat"], p["solver"]) == (seat, solver)]
-            look = _style(index) | {"markersize": 3.5, "linewidth": 1.3}
+            look = series_style(index) | {"markersize": 3.5, "linewidth": 1.3}
             if solver.startswith("cfr"):
                 look |= {"markersize": 11, "linestyle": "", "fillstyle": "none", "color": "black"}
             xs, ys = ([point[key] for point in points] for key in ("exploitability", "gain"))
             axes.plot(xs, ys, label=solver, **look)
-    return _finish(figure)
+    return finish(figure)
 
 
-def gain_against_exploitability(results: Document) -> Figure | None:
-    """A point for each strategy in a panel for each seat; None where gain is undefined."""
+def _strategies(results: Document, x: str, y: str) -> Figure | None:
+    """A point for each strategy in a panel for each seat; None where `y` is undefined."""
     measured = [
         player
         for player in players(results)
-        if player["seats"] and all(seat["gain"] is not None for seat in player["seats"])
+        if player["seats"] and all(seat[y] is not None for seat in player["seats"])
     ]
     if not measured:
         return None
@@ -188,35 +192,50 @@ def gain_against_exploitability(results: Document) -> Figure | None:
     for seat, axes in enumerate(figure.axes):
         for index, player in enumerate(measured):
             values = player["seats"][seat]
-            label = _label(player["name"]) + (" (estimate)" if player["estimated"] else "")
+            label = legend_label(player["name"]) + (" (estimate)" if player["estimated"] else "")
             # Hollow and of different sizes, so that equal strategies both show.
-            look = {"linestyle": "", "fillstyle": "none", "markeredgewidth": 1.8, **_style(index)}
+            look = {
+                "linestyle": "",
+                "fillstyle": "none",
+                "markeredgewidth": 1.8,
+                **series_style(index),
+            }
             size = 7 + 2 * (index % 4)
-            axes.plot(
-                values["exploitability"], values["gain"], label=label, markersize=size, **look
-            )
-    return _finish(figure)
+            axes.plot(values[x], values[y], label=label, markersize=size, **look)
+    return finish(figure)
+
+
+def gain_against_exploitability(results: Document) -> Figure | None:
+    return _strategies(results, "exploitability", "gain")
+
+
+def utilities(results: Document) -> Figure | None:
+    """What a general-sum game has in place of gain and exploitability."""
+    return _strategies(results, "vs_best_response", "vs_clqr") if general_sum(results) else None
 
 
 def _gaps(game: str, units: str, runs: dict[str, list[list[float]]]) -> Figure:
-    figure = _figure(f"{game}: convergence")
+    figure = new_figure(f"{game}: convergence")
     axes = figure.subplots()
     for index, (label, points) in enumerate(runs.items()):
         xs, gaps = zip(*points, strict=True)
-        axes.plot(xs, gaps, label=_literal(label), linewidth=1.2, markersize=3, **_style(index))
+        axes.plot(
+            xs, gaps, label=literal(label), linewidth=1.2, markersize=3, **series_style(index)
+        )
     axes.set(xscale="log", xlabel="iteration")
-    axes.set_ylabel(_literal(f"gap to the solver's solution concept ({units} per hand)"))
+    axes.set_ylabel(literal(f"gap to the solver's solution concept ({units} per hand)"))
     if any(gap > 0 for points in runs.values() for _, gap in points):
         axes.set_yscale("log")  # a gap of 0 falls off the bottom
-    return _finish(figure)
+    return finish(figure)
 
 
 def convergence(results: Document) -> Figure | None:
-    """A line for each run of each blueprint's solver; None if nothing was solved."""
+    """A line for each run of each blueprint's solver, restarts aside; None if there are none."""
     runs = {
         run if run.partition(",")[0] == blueprint["name"] else f"{blueprint['name']}: {run}": points
         for blueprint in results["blueprints"]
         for run, points in blueprint["history"].items()
+        if ", restart " not in run
     }
     return _gaps(results["game"], results["units"], runs) if runs else None
 
@@ -246,6 +265,7 @@ def write_plots(results: Document, folder: Path) -> None:
     for name, draw in (
         (LAMBDA_PLOT, payoff_against_lambda),
         (GAIN_PLOT, gain_against_exploitability),
+        (UTILITY_PLOT, utilities),
         (CONVERGENCE_PLOT, convergence),
     ):
         if (figure := draw(results)) is not None:

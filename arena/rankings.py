@@ -27,11 +27,19 @@ class Meeting(NamedTuple):
     a_mean: float
     b_mean: float
     ci: Interval
+    #: That of `b_mean`; by default, the mirror image of `ci`.
+    b_ci: Interval | None = None
 
     @property
     def margins(self) -> tuple[float, float]:
         """How far the interval reaches below and above the mean."""
         return self.a_mean - self.ci[0], self.ci[1] - self.a_mean
+
+    @property
+    def b_margins(self) -> tuple[float, float]:
+        if self.b_ci is None:
+            return self.margins[::-1]
+        return self.b_mean - self.b_ci[0], self.b_ci[1] - self.b_mean
 
 
 @dataclass(frozen=True)
@@ -65,7 +73,7 @@ def winnings(player: int, meetings: Sequence[Meeting]) -> tuple[float, Interval]
     intervals, and not their variances, keeps what those allow for few hands or early stopping.
     """
     own = [(m.a_mean, *m.margins) for m in meetings if m.a == player]
-    own += [(m.b_mean, *m.margins[::-1]) for m in meetings if m.b == player]
+    own += [(m.b_mean, *m.b_margins) for m in meetings if m.b == player]
     means, below, above = np.array(own).T
     mean = float(means.mean())
     down, up = (float(np.linalg.norm(side)) / len(own) for side in (below, above))

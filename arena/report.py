@@ -15,7 +15,9 @@ from ..common.files import PathLike, check_stamp, write_text
 from ..common.text import read_text
 from . import views
 from .folder import PAGE, RESULTS
-from .results import VERSION, Document
+from .results import VERSION, Document, general_sum
+
+_MAX_BYTES = 10**9  # results may hold a game's tree
 
 
 def _number(value: float | None, sign: str = "+", places: int = 3) -> str:
@@ -45,6 +47,7 @@ def _pictures(document: Document) -> dict[str, str]:
     figures = {
         "Payoff against λ": plots.payoff_against_lambda(document),
         "Gain against exploitability": plots.gain_against_exploitability(document),
+        "Utility against the quantal and the best response": plots.utilities(document),
         "Convergence of the solvers": plots.convergence(document),
     }
     return {title: _base64(plots.as_svg(figure)) for title, figure in figures.items() if figure}
@@ -85,6 +88,7 @@ def _page(document: Document) -> str:
     seated = {name for name, _ in cells}
     return _template().render(
         results={"notes": [], "repeat": None, **document},
+        general=general_sum(document),
         standings=standings,
         players=players,
         matches=matches,
@@ -104,7 +108,7 @@ def report(folder: PathLike) -> Path:
     path = Path(folder)
     if path.name != RESULTS or path.is_dir():
         path /= RESULTS
-    text = read_text(path)
+    text = read_text(path, _MAX_BYTES)
     try:
         return write_report(check_stamp(json.loads(text), "results", VERSION, path), path.parent)
     except QrarenaError:

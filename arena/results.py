@@ -13,6 +13,7 @@ from .folder import BLUEPRINTS_CSV, MATCHES_CSV, RESULTS, STANDINGS_CSV, log_nam
 from .rankings import ERROR_RATE, holm
 
 if TYPE_CHECKING:
+    from ..games.game import Game
     from ..solvers.blueprint import Blueprint
     from ..solvers.evaluation import Evaluation
     from .scoring import MatchResult
@@ -48,6 +49,7 @@ class RunResult:
     #: The command, the config and the libraries' versions.
     repeat: Mapping[str, Any]
     _players: tuple[Mapping[str, Any], ...] = field(repr=False)
+    _game: Game = field(repr=False)
 
     @property
     def p_adjusted(self) -> tuple[float, ...]:
@@ -62,6 +64,7 @@ class RunResult:
             **stamp("results", VERSION),
             "game": self.game,
             "units": self.units,
+            "payoff_sum": self._game.constant,
             "lambda": self.lam,
             "gain_against": next(
                 (list(found.opponents) for found in self.evaluations.values()), []
@@ -92,7 +95,12 @@ class RunResult:
             "standings": [asdict(row) for row in self.standings],
             "notes": list(self.notes),
             "repeat": dict(self.repeat),
+            **self._game.record,
         }
+
+
+def general_sum(results: Document) -> bool:
+    return results.get("payoff_sum", 0.0) is None
 
 
 def _with_ends(name: str, value: float | None, ends: Sequence[float] | None) -> dict[str, object]:
@@ -101,6 +109,7 @@ def _with_ends(name: str, value: float | None, ends: Sequence[float] | None) -> 
 
 
 def match_rows(results: Document) -> list[dict[str, object]]:
+    general = general_sum(results)
     lambdas = {opponent["name"]: opponent["lambda"] for opponent in results["opponents"]}
     return [
         {
@@ -116,6 +125,7 @@ def match_rows(results: Document) -> list[dict[str, object]]:
             **{key: match[key] for key in ("estimate", "p_value", "p_adjusted", "significant")},
             "faults": sum(fault["count"] for fault in match["faults"]),
             "log": match["log"],
+            **(_with_ends("b_mean", match["b_mean"], match["b_ci"]) if general else {}),
         }
         for match in results["matches"]
     ]
@@ -136,7 +146,9 @@ def standing_rows(results: Document) -> list[dict[str, object]]:
 
 
 def blueprint_rows(results: Document) -> list[dict[str, object]]:
-    figures = ("game_value", "vs_clqr", "vs_best_response", "gain", "exploitability")
+    figures = ["vs_clqr", "vs_best_response"]
+    if not general_sum(results):
+        figures = ["game_value", *figures, "gain", "exploitability"]
     return [
         {
             "blueprint": blueprint["name"],

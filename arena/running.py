@@ -9,10 +9,12 @@ from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..common.errors import QrarenaError
 from ..common.files import PathLike
 from ..common.progress import Progress, silent
 from ..configs import SHIPPED
 from .config import find_config, read_config
+from .experiment_config import is_experiment
 from .folder import JOURNAL, blueprint_path, claim, log_name
 from .pool import Pool
 from .results import RunResult, write_tables
@@ -71,12 +73,16 @@ def _play(
     )
 
 
+def versions() -> dict[str, str]:
+    installed = {name: metadata.version(name) for name in _LIBRARIES}
+    return installed | {"python": platform.python_version()}
+
+
 def _repeat(plan: Plan, command: str) -> dict[str, Any]:
-    versions = {name: metadata.version(name) for name in _LIBRARIES}
     return {
         "command": command,
         "config": plan.config.model_dump(by_alias=True, exclude={"workers"}, exclude_none=True),
-        "versions": versions | {"python": platform.python_version()},
+        "versions": versions(),
     }
 
 
@@ -102,11 +108,12 @@ def carry_out(plan: Plan, folder: Path, command: str, pool: Pool, progress: Prog
             players = _everyone(plan, folder)
             evaluations = _evaluate(plan, players, progress)
             matches = _play(plan, players, folder, pool, progress)
-        rows = standings(plan.ranked, matches, plan.config.seed)
+        rows = standings(plan.ranked, matches, plan.config.seed, plan.game.zero_sum)
         result = RunResult(
             folder=folder,
             game=plan.game.spec,
             units=plan.game.units,
+            _game=plan.game,
             lam=next((evaluation.lam for evaluation in evaluations.values()), None),
             blueprints=blueprints,
             evaluations=evaluations,
@@ -149,6 +156,8 @@ def run(
     Blueprints and matches that `out` already holds are reused, and unfinished ones are resumed.
     """
     path = find_config(config)
+    if is_experiment(path):
+        raise QrarenaError(f"{config} is an experiment; use run_experiment")
     settings = read_config(path)
     workers = settings.workers if workers is None else workers
     pool = Pool(workers, progress, ray_address)  # starts nothing yet

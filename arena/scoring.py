@@ -8,7 +8,7 @@ from ..games.game import Game
 from .faults import Fault
 from .journal import Position
 from .sequential import anytime_p_value, confidence_sequence
-from .stats import CONFIDENCE, Interval, Score, p_value
+from .stats import CONFIDENCE, Interval, Score, Tally, p_value
 from .terms import Terms
 
 
@@ -49,6 +49,7 @@ class MatchResult:
     win_rate: float
     win_rate_ci: tuple[float, float]
     b_mean: float
+    b_ci: tuple[float, float]
     #: Of `mean`; and that times the root of `hands`. None with fewer than two pairs of hands.
     stderr: float | None
     sd: float | None
@@ -83,6 +84,7 @@ class Scorer:
     def __init__(self, game: Game, terms: Terms, matches: int, dependent: bool = False) -> None:
         """`dependent` says that a hand's expectation depends on the hands before it."""
         self._terms, self._anytime = terms, terms.stops_early or dependent
+        self._constant = game.constant
         # Among many matches, a verdict has to outlast the correction for their number.
         self._decisive = (1 - CONFIDENCE) / max(1, matches)
         low, high = game.bounds.mean(axis=0).tolist()  # of a pair of hands, one in each seat
@@ -109,6 +111,12 @@ class Scorer:
                 return "width"
         return "hands" if position.tally.hands >= terms.most_hands else None
 
+    def _b_interval(self, tally: Tally) -> Interval:
+        if self._constant is None:
+            return self.interval(tally.other, self.payoffs)
+        low, high = self.interval(tally.payoff, self.payoffs)
+        return self._constant - high, self._constant - low
+
     def figures(self, position: Position) -> dict[str, Any]:
         """The fields of `MatchResult` that come from the hands alone."""
         tally, sd = position.tally, position.tally.payoff.sd
@@ -119,6 +127,7 @@ class Scorer:
             "win_rate": tally.won.mean,
             "win_rate_ci": self.interval(tally.won, (0.0, 1.0)),
             "b_mean": tally.payoff.mean - 2 * tally.lead.mean,
+            "b_ci": self._b_interval(tally),
             "stderr": None if sd is None else sd / math.sqrt(tally.hands),
             "sd": sd,
             "p_value": self.p_value(position),

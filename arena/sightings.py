@@ -12,6 +12,7 @@ from ..common.errors import QrarenaError
 from ..games.game import Game
 from ..games.goofspiel import Goofspiel, outcome
 from ..games.kernels import to_plan
+from ..games.poker import Poker
 from ..games.rules import CHANCE, Rules
 from ..opponents.likelihood import FLOOR
 from ..opponents.models import Model
@@ -50,17 +51,18 @@ def sighting(rules: Rules, seat: int, moves: Sequence[str]) -> Sighting:
 
 
 def masked(rules: Rules, hand: Sighting, level: Level) -> Sighting:
-    """The hand without what is not seen at this level."""
+    """The hand without what is not seen at this level. Other games do not say what is shown."""
     hidden: Sequence[int] = ()
     if isinstance(rules, Goofspiel):
         if level == "public":
             hidden = range(len(hand.moves))
         elif level == "shown" and not rules.open_bids:
             hidden = range(hand.seat, len(hand.moves), 2)
-    elif level == "public":
-        hidden = (0, 1)
-    elif level == "shown" and hand.moves[-1] == "f":
-        hidden = (hand.seat,)
+    elif isinstance(rules, Poker):
+        if level == "public":
+            hidden = (0, 1)
+        elif level == "shown" and hand.moves[-1] == "f":
+            hidden = (hand.seat,)
     moves = tuple(None if at in hidden else move for at, move in enumerate(hand.moves))
     return Sighting(hand.seat, moves, hand.results)
 

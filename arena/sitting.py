@@ -14,8 +14,7 @@ import numpy as np
 
 from ..common.errors import QrarenaError, check_count
 from ..common.files import PathLike, check_writable, explained
-from ..games.catalogue import load_game
-from ..games.game import Game
+from ..games.catalogue import GameSource, load_game
 from ..games.poker import Poker
 from ..games.rules import CHANCE, END, Rules
 from ..solvers.blueprint import Blueprint
@@ -108,7 +107,7 @@ class Sitting:
 
     def __init__(
         self,
-        game: str | Game,
+        game: GameSource,
         bot: PlayerSource,
         *,
         log: PathLike | None = None,

@@ -24,7 +24,7 @@ class Standing:
     winnings: float
     winnings_ci: tuple[float, float]
     #: Its payoff against the equilibrium mixture of the ranked players, so at best 0. This and the
-    #: next three are None unless the ranked players have all met.
+    #: next three are None unless the ranked players have all met, in a zero-sum game.
     nash_rating: float | None
     nash_rating_ci: tuple[float, float] | None
     #: Its share of that mixture.
@@ -39,17 +39,17 @@ def _forfeits(name: str, matches: Sequence[MatchResult]) -> int:
 
 
 def standings(
-    ranked: Sequence[str], matches: Sequence[MatchResult], seed: int
+    ranked: Sequence[str], matches: Sequence[MatchResult], seed: int, zero_sum: bool
 ) -> tuple[Standing, ...]:
     """The `ranked` players, best winnings first. Matches with others count only in winnings."""
     if not matches:
         return ()
     names = dict.fromkeys([*ranked, *(name for m in matches for name in (m.a, m.b))])
     number = {name: index for index, name in enumerate(names)}
-    meetings = [Meeting(number[m.a], number[m.b], m.mean, m.b_mean, m.ci) for m in matches]
+    meetings = [Meeting(number[m.a], number[m.b], m.mean, m.b_mean, m.ci, m.b_ci) for m in matches]
     won = [winnings(index, meetings) for index in range(len(ranked))]
     places = ranks([mean for mean, _ in won])
-    nash = nash_average(len(ranked), meetings, seed)
+    nash = nash_average(len(ranked), meetings, seed) if zero_sum else None
     nash_places = ranks(nash.ratings.tolist()) if nash else []
     rows = [
         Standing(
@@ -84,7 +84,12 @@ def notes(plan: Plan, rows: Sequence[Standing]) -> tuple[str, ...]:
             f"A gauntlet: the winnings of {plan.entrants[0]} are against the whole field, and "
             "the others' are against it alone."
         )
-    if len(rows) > 1 and rows[0].nash_rating is None:
+    if not plan.game.zero_sum:
+        said.append(
+            "A general-sum game: winnings are each player's own payoff, and a win is a hand that "
+            "paid more than the opponent's. Gain, exploitability and Nash averaging are undefined."
+        )
+    elif len(rows) > 1 and rows[0].nash_rating is None:
         said.append("There is no Nash averaging, because the ranked players have not all met.")
     if sampled := [name for name, player in listed.items() if player.estimated]:
         said.append(

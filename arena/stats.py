@@ -171,9 +171,11 @@ class Tally:
     #: Half of A's payoff less the opponent's, which in a zero-sum game is A's payoff.
     lead: Score = field(default_factory=Score)
     draws: int = 0
+    #: The opponent's payoff; kept only in a general-sum game, where it does not follow from A's.
+    other: Score = field(default_factory=Score)
 
     @classmethod
-    def of(cls, first: Floats, second: Floats) -> "Tally":
+    def of(cls, first: Floats, second: Floats, general: bool = False) -> "Tally":
         """From both seats' payoffs, (hands, 2), with A in seat 0 and with A in seat 1."""
         leads = (first[:, 0] - first[:, 1]) * 0.5, (second[:, 1] - second[:, 0]) * 0.5
         return cls(
@@ -181,16 +183,18 @@ class Tally:
             Score.of((leads[0] > 0).astype(float), (leads[1] > 0).astype(float)),
             Score.of(*leads),
             sum(int(np.count_nonzero(lead == 0)) for lead in leads),
+            Score.of(first[:, 1], second[:, 0]) if general else Score(),
         )
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> "Tally":
         payoff, won, lead = (Score.from_dict(stored[key]) for key in ("payoff", "won", "lead"))
-        return cls(payoff, won, lead, stored["draws"])
+        other = Score.from_dict(stored["other"]) if "other" in stored else Score()
+        return cls(payoff, won, lead, stored["draws"], other)
 
     def __add__(self, other: "Tally") -> "Tally":
         scores = self.payoff + other.payoff, self.won + other.won, self.lead + other.lead
-        return Tally(*scores, self.draws + other.draws)
+        return Tally(*scores, self.draws + other.draws, self.other + other.other)
 
     @property
     def hands(self) -> int:

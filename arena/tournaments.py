@@ -17,7 +17,7 @@ from .pool import Pool
 from .running import carry_out
 
 if TYPE_CHECKING:
-    from ..games.game import Game
+    from ..games.catalogue import GameSource
     from .plan import Entry
     from .players import PlayerSource
     from .results import RunResult
@@ -40,6 +40,12 @@ def _written(name: str | None, source: PlayerSource) -> str:
     return spec if name is None else f"{name}={spec}"
 
 
+def _spec(game: GameSource) -> str:
+    if isinstance(game, str | os.PathLike):
+        return os.fspath(game)
+    return str(getattr(game, "spec", type(game).__name__))
+
+
 def _command(config: Config) -> str:
     """Each key of a tournament's config is an option of the same name."""
     options = config.model_dump(by_alias=True, exclude={"game", "players"}, exclude_defaults=True)
@@ -55,7 +61,7 @@ def _command(config: Config) -> str:
 
 
 def tournament(
-    game: str | Game,
+    game: GameSource,
     players: Sequence[PlayerSource] | Mapping[str, PlayerSource],
     *,
     gauntlet: bool = False,
@@ -84,7 +90,7 @@ def tournament(
     entries = _entries(players)
     config = make_config(
         {
-            "game": getattr(game, "spec", game),
+            "game": _spec(game),
             "players": [_written(*entry) for entry in entries],
             "gauntlet": gauntlet,
             "hands": hands,

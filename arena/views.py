@@ -24,23 +24,23 @@ def matches(results: Document) -> list[dict[str, Any]]:
     return [_MATCH | match for match in results["matches"]]
 
 
-def _negated(figures: dict[str, Any]) -> dict[str, Any]:
-    low, high = figures["ci"]
-    return {"mean": -figures["mean"], "ci": [-high, -low]}
-
-
-def _for_b(match: dict[str, Any]) -> dict[str, Any]:
-    """Unless what A won is what B lost, only B's mean is known."""
+def _for_b(match: dict[str, Any], total: float | None) -> dict[str, Any]:
+    """Unless the two payoffs add up to `total`, only what B got as played is known."""
     mean = -match["mean"] if match["b_mean"] is None else match["b_mean"]
-    if not math.isclose(mean, -match["mean"], abs_tol=1e-9):
-        return match | dict.fromkeys(("ci", "exact", "estimate", "aivat")) | {"mean": mean}
-    expected = {key: None if match[key] is None else -match[key] for key in ("exact", "estimate")}
-    return (
-        match | _negated(match) | expected | {"aivat": match["aivat"] and _negated(match["aivat"])}
-    )
+    if total is None or not math.isclose(mean, total - match["mean"], abs_tol=1e-9):
+        played = {"mean": mean, "ci": match["b_ci"] if total is None else None}
+        return match | dict.fromkeys(("exact", "estimate", "aivat")) | played
+
+    def rest(figures: dict[str, Any]) -> dict[str, Any]:
+        low, high = figures["ci"]
+        return {"mean": total - figures["mean"], "ci": [total - high, total - low]}
+
+    expected = {k: None if match[k] is None else total - match[k] for k in ("exact", "estimate")}
+    return match | rest(match) | expected | {"aivat": match["aivat"] and rest(match["aivat"])}
 
 
 def both_ways(results: Document) -> dict[tuple[str, str], dict[str, Any]]:
     """The payoffs of each match, by the player who got them and that player's opponent."""
     played = {(match["a"], match["b"]): match for match in matches(results)}
-    return {(b, a): _for_b(match) for (a, b), match in played.items()} | played
+    total = results.get("payoff_sum", 0.0)
+    return {(b, a): _for_b(match, total) for (a, b), match in played.items()} | played

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ..common.errors import QrarenaError
-from ..games.catalogue import load_game
+from ..games.catalogue import GameSource, load_game
 from ..games.game import Game
 from ..games.poker import Poker
 
@@ -39,7 +39,7 @@ def dealt_game(game: Game) -> DealtGame:
     return DealtGame(rules, ranks, suits, dict(zip(theirs, ours, strict=True)))
 
 
-def acpc_definition(game: str | Game) -> str:
+def acpc_definition(game: GameSource) -> str:
     """The text of the file that makes an ACPC dealer deal `game`."""
     game = load_game(game)
     dealt = dealt_game(game)

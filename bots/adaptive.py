@@ -5,8 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..common.errors import QrarenaError, check_count
-from ..games.catalogue import load_game
-from ..games.game import Game
+from ..games.catalogue import GameSource, load_game
 from ..games.tree import Tree
 from ..solvers.blueprint import Blueprint
 from .adaptive_portfolio import LAMBDAS, Portfolio
@@ -42,7 +41,7 @@ class AdaptiveAgent:
 
     def __init__(
         self,
-        game: str | Game,
+        game: GameSource,
         *,
         max_exploitability: float,
         blueprints: Iterable[BlueprintSource] | None = None,

@@ -4,6 +4,7 @@ import hashlib
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from ..common.errors import QrarenaError, check_choice
 from ..common.files import PathLike
@@ -26,7 +27,8 @@ class Guest:
     home: str
     #: Where its own modules are looked for.
     folder: str
-    game: str
+    #: Its game's `record`, since a user's game cannot be had again from its spec.
+    record: dict[str, Any] = field(repr=False)
     #: The names of the actions, by their numbers in the environment.
     actions: tuple[str, ...]
     time_limit: float
@@ -35,6 +37,10 @@ class Guest:
     files: dict[str, bytes] = field(default_factory=dict, repr=False)
     #: A digest of its module, if that is installed and so is not among `files`.
     installed: str = ""
+
+    @property
+    def game(self) -> str:
+        return str(self.record["game"])
 
     @property
     def digest(self) -> str:

@@ -38,7 +38,7 @@ def load_guest(
     source, target = read_guest_spec(spec, home)
     folder = os.path.dirname(source) or home
     actions = STOCK_ACTIONS if game.spec == STOCK_GAME else game.actions
-    guest = Guest(source, target, home, folder, game.spec, actions, check_time_limit(time_limit))
+    guest = Guest(source, target, home, folder, game.record, actions, check_time_limit(time_limit))
     process = GuestProcess(guest)
     try:
         process.guest = _describe(guest, process.load(0))

@@ -82,11 +82,12 @@ def _protocol(agent: Any) -> str | None:
 
 def _private_env(guest: Guest, maker: Any) -> Any:
     """An environment for a constructor to look at. No hand of the match is dealt in it."""
+    from ..games.catalogue import restore_game
     from ..games.env import make_env
     from .stock import STOCK_GAME, make_rlcard_env, make_stock_pettingzoo_env
 
     if guest.game != STOCK_GAME:
-        return make_env(guest.game)
+        return make_env(restore_game(guest.record))
     if inspect.isclass(maker) and _protocol(maker) != "rlcard":
         return make_stock_pettingzoo_env()
     return make_rlcard_env(random.getrandbits(32))

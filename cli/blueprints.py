@@ -24,7 +24,8 @@ _LEAVES_FOR_COSTS = 100_000
 
 def _print_by_lambda(seats: list[dict[str, Any]]) -> None:
     costs = seats[0]["by_lambda"][0]["cost"] is not None
-    keys = ("gain", "cost") if costs else ("gain",)
+    key, earned = ("vs_clqr", "utility") if seats[0]["game_value"] is None else ("gain", "gain")
+    keys = (key, "cost") if costs else (key,)
     rows = [
         [
             "-" if pair[0]["lambda"] is None else f"{pair[0]['lambda']:g}",
@@ -33,11 +34,11 @@ def _print_by_lambda(seats: list[dict[str, Any]]) -> None:
         ]
         for pair in zip(*(seat["by_lambda"] for seat in seats), strict=True)
     ]
-    titles = [title for seat in (0, 1) for title in (f"seat {seat}\ngain", *keys[1:])]
+    titles = [title for seat in (0, 1) for title in (f"seat {seat}\n{earned}", *keys[1:])]
     say()
     print_table(["lambda", "weight", *titles], [rows], labels=0)
     if costs:
-        say("Cost is the gain that the same solver would add if it were told that lambda.")
+        say(f"Cost is the {earned} that the same solver would add if it were told that lambda.")
 
 
 @click.command(epilog=options.MODELS_HELP)
@@ -66,7 +67,7 @@ def evaluate(
 
     Gain is what each seat of FILE earns above the game's value against the quantal opponent, by
     default the one that it was solved for. Exploitability is how far below that value a perfect
-    opponent holds it.
+    opponent holds it. A general-sum game has neither, so it gets the utility against each opponent.
     """
     for one in lam or ():
         check_number("lambda", one)
@@ -90,19 +91,25 @@ def evaluate(
 
     specs, seats = result["opponents"], result["seats"]
     say(f"{file}: {blueprint.solver} on {result['game']}, in {result['units']} per hand")
+    general = not blueprint.game.zero_sum
+    earned = "utility" if general else "gain"
     if specs:
         mean = ", as a weighted mean" if len(specs) > 1 else ""
-        say(f"Gain is against {describe_opponents(specs)}{mean}")
+        say(f"{earned.title()} is against {describe_opponents(specs)}{mean}")
     say()
     model = family_name(specs[0]).partition(":")[0] if specs else "CLQR"
     rows = [
         [label.format(model=model), *(number(seat[key]) for seat in seats)]
         for key, label in _FIGURES.items()
+        if key.startswith("vs_") or not general
     ]
     print_table(["", "seat 0", "seat 1"], [rows])
     print_value_bounds(seats)
+    if general:
+        say("The game is general-sum, so it has no value, gain or exploitability.")
+        say("The best response breaks ties in the blueprint's favour.")
     if not specs:
-        say("Give --lambda to measure gain against a CLQR opponent.")
+        say(f"Give --lambda to measure {earned} against a CLQR opponent.")
     elif len(specs) > 1 or seats[0]["by_lambda"][0]["cost"] is not None:
         _print_by_lambda(seats)
 

@@ -45,6 +45,7 @@ def print_table(
     from rich.text import Text
 
     cells = [[[printable(cell) for cell in row] for row in group] for group in groups]
+    header = ["\n".join(map(printable, title.split("\n"))) for title in header]
     widths = [
         max(map(cell_len, [*title.split("\n"), *(row[i] for group in cells for row in group)]))
         for i, title in enumerate(header)

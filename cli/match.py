@@ -1,5 +1,6 @@
 """`qrarena match`."""
 
+import math
 from typing import Any
 
 import click
@@ -29,6 +30,8 @@ def _print(result: dict[str, Any], stopping: bool) -> None:
     rows.append(["standard deviation a hand", number(result["sd"], "", 3)])
     if aivat:
         rows.append(["the same by AIVAT", number(aivat["sd"], "", 3)])
+    if not math.isclose(result["mean"], -result["b_mean"], abs_tol=1e-9):
+        rows.append(["the opponent's payoff", tables.interval(result["b_mean"], result["b_ci"])])
     counts = [[key, f"{result[key]:,}"] for key in ("wins", "draws", "losses")]
     counts.insert(0, ["win rate", tables.win_rate(result)])
     print_table(["", "result [95% interval]"], [rows, counts])

@@ -11,7 +11,21 @@ Games, with their options' defaults (write goofspiel:cards=4,bids=open):
   leduc          ranks=3, suits=merged (or distinct)
   leduc-rlcard   the game that RLCard and PettingZoo call Leduc
   goofspiel      cards=5, order=descending (or ascending),
-                 bids=hidden (or open)"""
+                 bids=hidden (or open)
+
+\b
+The paper's domains, each with seed=0:
+  random-matrix  actions=10, sum=zero (or general)
+  random-tree    set=2 (1 to 4); or branching, observations and length
+  grab-the-dollar, majority-voting, travelers-dilemma, war-of-attrition
+                 actions=10
+
+\b
+Your own game:
+  FILE.efg, FILE.nfg   Gambit's formats
+  FILE.csv             a payoff matrix
+  openspiel:GAME       a game string of OpenSpiel's
+  py:FILE.py:NAME      Rules in Python; they run with your rights"""
 
 PLAYERS_HELP = """\b
 Players:

@@ -103,7 +103,8 @@ def _play_hand(sitting: "Sitting", hands: int | None) -> None:
     won = outcome.payoff
     verdict = f"You {'win' if won > 0 else 'lose'} {abs(won):g}" if won else "You break even"
     score = f"Score: {sum(sitting.payoffs):+zg} {sitting.game.units}"
-    click.secho(f"{verdict}. {score}", fg="green" if won > 0 else "red" if won else None)
+    colour = "green" if won > 0 else "red" if won else None
+    click.secho(printable(f"{verdict}. {score}"), fg=colour)
 
 
 def _print_fit(sitting: "Sitting") -> None:

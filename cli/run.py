@@ -1,31 +1,36 @@
 """`qrarena run`."""
 
+import functools
+from collections.abc import Callable
 from typing import Any
 
 import click
 
+from ..common.errors import QrarenaError
 from ..configs import shipped_names
 from . import options, tournament_tables
 from .display import number, print_json, print_table, say
+from .experiment_tables import print_experiment
 from .progress import working
-from .tables import Record, print_value_bounds
+from .tables import Record, against, measures, print_value_bounds
 
 
 def _print_blueprints(results: dict[str, Any]) -> None:
-    from ..arena.labels import describe_opponents
-
+    first = results["blueprints"][0]["seats"][0]
+    figures = measures(first)
     say(f"Blueprints for {results['game']}: exact, in {results['units']} per hand")
     if results["gain_against"]:
-        say(f"Gain is against {describe_opponents(results['gain_against'])}")
+        say(against(first, results["gain_against"]))
     say()
     rows = []
     for blueprint in results["blueprints"]:
         row = [blueprint["name"]]
         for seat, solved in zip(blueprint["seats"], blueprint["convergence"], strict=True):
             p = number(solved.get("p"), places=2)
-            row += [number(seat["gain"]), number(seat["exploitability"]), p]
+            row += [*(number(seat[key]) for key in figures), p]
         rows.append(row)
-    header = [title for seat in (0, 1) for title in (f"seat {seat}\ngain", "exploitability", "p")]
+    earned, risked = figures.values()
+    header = [title for seat in (0, 1) for title in (f"seat {seat}\n{earned}", risked, "p")]
     print_table(["blueprint", *header], [rows])
     print_value_bounds(results["blueprints"][0]["seats"])
 
@@ -42,6 +47,11 @@ def _print_matches(results: dict[str, Any]) -> None:
 @click.command(epilog=f"Shipped configs: {', '.join(shipped_names())}.")
 @click.argument("config")
 @click.option("--out", metavar="DIR", help="Where to write. By default, results/<config's name>.")
+@click.option(
+    "--size",
+    type=click.Choice(["quick", "paper"], case_sensitive=False),
+    help="For an experiment; quick by default.",
+)
 @options.workers
 @options.ray_address
 @options.as_json
@@ -49,6 +59,7 @@ def _print_matches(results: dict[str, Any]) -> None:
 def run(
     config: str,
     out: str | None,
+    size: str | None,
     workers: int | None,
     ray_address: str | None,
     as_json: bool,
@@ -60,12 +71,23 @@ def run(
     opponents and each other. DIR receives the blueprints, results.json, CSV tables, plots and
     report.html; a folder that holds the work of a different config or bot is refused. Running it
     again reuses or resumes its solves and matches.
+
+    An experiment, such as paper-gain, instead solves many seeded games with many solvers, and
+    writes their means and a plot, by default to results/<config's name>-<size>.
     """
     with working(quiet) as progress:
-        from ..arena import running
+        from ..arena import experiment, running
+        from ..arena.config import find_config
+        from ..arena.experiment_config import is_experiment
+        from ..arena.results import RunResult
 
+        start: Callable[..., RunResult | experiment.ExperimentResult] = running.run
+        if is_experiment(find_config(config)):
+            start = functools.partial(experiment.run_experiment, size=size or "quick")
+        elif size is not None:
+            raise QrarenaError(f"--size is for an experiment, and {config} is not one")
         try:
-            result = running.run(
+            result = start(
                 config, out=out, workers=workers, ray_address=ray_address, progress=progress
             )
         except KeyboardInterrupt as interruption:
@@ -74,6 +96,10 @@ def run(
     results = result.to_dict()
     if as_json:
         print_json(results)
+        return
+    if isinstance(result, experiment.ExperimentResult):
+        print_experiment(results)
+        say(f"The tables and {experiment.PLOT} are in {result.folder}")
         return
     if not results["blueprints"]:
         tournament_tables.print_tournament(results)

@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from . import options
-from .display import print_json, print_table, say
+from .display import print_json, print_table, printable, say
 
 if TYPE_CHECKING:
     from ..arena.strategy_table import StrategyRow, StrategyTable
 
 _DRAWN = 5000  # a picture holds far more sets than a screen of text
+_MOST_COLUMNS = 10  # with more actions than this, each has a row
 _POKER_TITLES = {"f": "fold", "c": "check\ncall", "r": "bet\nraise"}
 
 
@@ -37,10 +38,14 @@ def _print(table: "StrategyTable") -> None:
     used = {action for row in table.rows for action in row.probabilities}
     actions = [action for action in table.game.actions if action in used]
 
-    def cells(row: "StrategyRow") -> list[str]:
-        weight = [] if row.weight is None else [_percent(row.weight, 2)]
-        shares = [_cell(row, action) for action in actions]
-        return [str(row.seat), row.infoset, _percent(row.reach, 2), *weight, *shares]
+    listed = len(actions) > _MOST_COLUMNS
+
+    def lines(row: "StrategyRow") -> list[list[str]]:
+        about = [str(row.seat), row.infoset]
+        reach = [_percent(share, 2) for share in (row.reach, row.weight) if share is not None]
+        if listed:
+            return [[*about, action, *reach, _cell(row, action)] for action in row.probabilities]
+        return [[*about, *reach, *(_cell(row, action) for action in actions)]]
 
     by_line = poker and len({poker_parts(row.infoset)[0] for row in table.rows}) > 1
 
@@ -52,10 +57,14 @@ def _print(table: "StrategyTable") -> None:
         say("The two strategies are the same at these information sets.")
         return
     say()
-    header = ["seat", "information\nset", "reached", *["weight"] * table.compares]
-    header += [_POKER_TITLES[action] if poker else action for action in actions]
-    groups = [list(map(cells, rows)) for _, rows in itertools.groupby(table.rows, group)]
-    print_table(header, groups, labels=2)
+    header = ["seat", "information\nset", *["action"] * listed, "reached"]
+    titles = [_POKER_TITLES[action] if poker else printable(action) for action in actions]
+    header += ["weight"] * table.compares + (["played"] if listed else titles)
+    groups = [
+        [line for row in rows for line in lines(row)]
+        for _, rows in itertools.groupby(table.rows, group)
+    ]
+    print_table(header, groups, labels=2 + listed)
     say()
     if poker:
         say("A set is your card, any board card, and the betting; / ends a round.")

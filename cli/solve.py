@@ -2,6 +2,7 @@
 
 import os
 import shlex
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import click
@@ -19,7 +20,15 @@ Solvers (all but cfr need --lambda):
   cfr-qr   a quantal Nash equilibrium: gains more, and can be exploited
   rqr      trained against a mix of the quantal and the best response
   comb     a mixture of the cfr and cfr-qr strategies
-  qse      climbs the true gain, within --max-exploitability if given"""
+  qse      climbs the true gain, within --max-exploitability if given
+
+\b
+The paper's baselines (rm-qr and ga need --lambda):
+  rm-qr      cfr-qr on a matrix game
+  nash-lp    an exact Nash equilibrium of a zero-sum game
+  nash-milp  an exact Nash equilibrium of any small game
+  sse        a strong Stackelberg strategy: zero-sum games and matrices
+  ga         the paper's gradient ascent (SLSQP) from a Nash strategy"""
 
 
 def _resume_command() -> str:
@@ -48,6 +57,22 @@ def _check_plot(plot: str, out: str) -> None:
     check_writable(plot)
 
 
+def _print_convergence(seats: Sequence[Mapping[str, Any]]) -> None:
+    """A column that the solver has nothing for is left out."""
+    columns = {
+        "seat": ["0", "1"],
+        "solution concept": [seat["concept"] for seat in seats],
+        "gap to it": [f"{seat['gap']:.2e}" for seat in seats],
+    }
+    if any(seat["iterations"] for seat in seats):
+        columns["iterations"] = [f"{seat['iterations']:,}" for seat in seats]
+    if "p" in seats[0]:
+        columns["p"] = [number(seat["p"], "", 3) for seat in seats]
+    if "start" in seats[0]:
+        columns["started from"] = [seat["start"] for seat in seats]
+    print_table(list(columns), [list(zip(*columns.values(), strict=True))], labels=2)
+
+
 @click.command(epilog=f"{_SOLVERS_HELP}\n\n{options.MODELS_HELP}\n\n{options.GAMES_HELP}")
 @click.argument("game")
 @click.option("--solver", default="cfr", show_default=True, metavar="NAME", help="See below.")
@@ -71,6 +96,12 @@ def _check_plot(plot: str, out: str) -> None:
     type=float,
     metavar="F",
     help="For cfr-qr, rqr and comb, train against lambda times F.",
+)
+@click.option(
+    "--max-seconds",
+    type=float,
+    metavar="S",
+    help="For nash-lp, nash-milp, sse and ga, give up after this long: 60 by default.",
 )
 @options.iterations
 @click.option(
@@ -118,10 +149,12 @@ def solve(
     from ..solvers.settings import Settings
 
     # Whatever can be refused is refused before numba loads.
-    Settings(**given)
+    settings = Settings(**given)
     if threads is not None:
         check_count("threads", threads)
     if plot is not None:
+        if not settings.iterates:
+            raise QrarenaError(f"{settings.solver} has no convergence to plot")
         _check_plot(plot, out)
     with working(quiet) as progress:
         from ..games.catalogue import load_game
@@ -157,14 +190,4 @@ def solve(
         return
     say(f"Solved {loaded.spec} with {blueprint.solver}, and saved {out}")
     say()
-    rows = [
-        [
-            str(seat),
-            c["concept"],
-            f"{c['gap']:.2e}",
-            f"{c['iterations']:,}",
-            number(c.get("p"), "", 3),
-        ]
-        for seat, c in enumerate(blueprint.convergence)
-    ]
-    print_table(["seat", "solution concept", "gap to it", "iterations", "p"], [rows], labels=2)
+    _print_convergence(blueprint.convergence)

@@ -8,6 +8,22 @@ from .display import number, print_table, say
 Record = Mapping[str, Any]
 
 
+def measures(seat: Record) -> dict[str, str]:
+    """The keys and titles of a strategy's two figures. A general-sum game has only utilities."""
+    if seat["game_value"] is None:
+        return {"vs_clqr": "vs quantal", "vs_best_response": "vs best"}
+    return {"gain": "gain", "exploitability": "exploitability"}
+
+
+def against(seat: Record, opponents: Sequence[str]) -> str:
+    """Whom those figures are measured against."""
+    from ..arena.labels import describe_opponents
+
+    if seat["game_value"] is None:
+        return f"Utility is against {describe_opponents(opponents)}, and against the best response"
+    return f"Gain is against {describe_opponents(opponents)}"
+
+
 def interval(value: float, ends: Sequence[float]) -> str:
     low, high = (number(end, "+", 3) for end in ends)
     return f"{number(value, '+', 3)} [{low}, {high}]"
@@ -22,7 +38,7 @@ def win_rate(match: Record) -> str:
     return f"{match['win_rate']:.1%} [{low}, {high}]"
 
 
-def print_matches(groups: Sequence[Sequence[Record]]) -> None:
+def print_matches(groups: Sequence[Sequence[Record]], general: bool) -> None:
     """A column that would say nothing of these matches is left out."""
     matches = [match for group in groups for match in group]
     columns: dict[str, Callable[[Record], str]] = {
@@ -37,6 +53,8 @@ def print_matches(groups: Sequence[Sequence[Record]]) -> None:
     columns["exact"] = lambda match: number(match["exact"], "+", 3)
     if any(match["estimate"] is not None for match in matches):
         columns["estimate"] = lambda match: number(match["estimate"], "+", 3)
+    if general:
+        columns["opponent's\npayoff [95%]"] = lambda match: interval(match["b_mean"], match["b_ci"])
     rows = [[[cell(match) for cell in columns.values()] for match in group] for group in groups]
     print_table(list(columns), rows, labels=2)
 

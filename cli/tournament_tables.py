@@ -6,7 +6,7 @@ import textwrap
 from statistics import fmean
 
 from .display import number, print_table, printable, say
-from .tables import Record, interval, print_matches, print_value_bounds
+from .tables import Record, against, interval, measures, print_matches, print_value_bounds
 
 _NAME_COLUMNS, _CELL_COLUMNS = 24, 9  # of the cross table
 
@@ -39,7 +39,7 @@ def print_match_list(results: Record, groups: list[list[Record]]) -> None:
         f"payoff in {results['units']} per hand"
     )
     say()
-    print_matches(groups)
+    print_matches(groups, results["payoff_sum"] is None)
     say()
 
 
@@ -79,18 +79,20 @@ def print_standings(results: Record) -> None:
 
 
 def print_strategies(results: Record, players: list[Record]) -> None:
-    from ..arena.labels import describe_opponents
+    if not (known := [player for player in players if player["seats"]]):
+        return
+    titles = measures(known[0]["seats"][0])
 
     def row(player: Record) -> list[str]:
-        figures = [[seat[key] for seat in player["seats"]] for key in ("gain", "exploitability")]
+        figures = [[seat[key] for seat in player["seats"]] for key in titles]
         means = [number(None if None in seats else fmean(seats)) for seats in figures]
         return [player["name"], *means, "estimate" if player["estimated"] else "exact"]
 
-    if known := [player for player in players if player["seats"]]:
-        title = "Strategies: the mean of both seats"
-        if results["gain_against"]:
-            title += f"; gain is against {describe_opponents(results['gain_against'])}"
-        _section(title, ["player", "gain", "exploitability", ""], [row(p) for p in known])
+    title = "Strategies: the mean of both seats"
+    if results["gain_against"]:
+        whom = against(known[0]["seats"][0], results["gain_against"])
+        title += f"; {whom[0].lower()}{whom[1:]}"
+    _section(title, ["player", *titles.values(), ""], [row(player) for player in known])
 
 
 def print_remarks(results: Record) -> None:

@@ -11,7 +11,7 @@ import pettingzoo
 from gymnasium import spaces
 
 from ..common.errors import QrarenaError, check_choice
-from .catalogue import CATALOGUE, load_game
+from .catalogue import CATALOGUE, GameSource, load_game
 from .game import Game
 from .rules import CHANCE, END, CardRules
 
@@ -182,7 +182,7 @@ class GameEnv(pettingzoo.AECEnv):  # type: ignore[misc]
         """There is nothing to release."""
 
 
-def make_env(game: str | Game, render_mode: str | None = None) -> GameEnv:
+def make_env(game: GameSource, render_mode: str | None = None) -> GameEnv:
     """A PettingZoo AEC environment for a game or its spec."""
     return GameEnv(load_game(game), render_mode)
 

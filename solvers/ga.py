@@ -1,4 +1,7 @@
-"""The paper's gradient ascent: scipy's SLSQP on the QSE program, from a Nash strategy."""
+"""The paper's gradient ascent: scipy's SLSQP on the QSE program, from a Nash strategy.
+
+SLSQP calls BLAS, whose rounding depends on its number of threads, and so do the last digits here.
+"""
 
 import contextlib
 

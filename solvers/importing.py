@@ -13,7 +13,7 @@ from ..common.arrays import Floats
 from ..common.errors import QrarenaError, one_line, unknown
 from ..common.files import PathLike, check_stamp
 from ..common.text import parse_number, read_columns, read_text
-from ..games.catalogue import load_game
+from ..games.catalogue import GameSource, built_in_game, is_built_in, load_game, restore_game
 from ..games.game import Game
 from ..games.treeplex import set_sums, spread
 from .blueprint import Blueprint
@@ -39,6 +39,7 @@ class _Object(list[tuple[str, Any]]):
 @lru_cache(1024)
 def _plain(name: str) -> str:
     """A name without what retyping changes: case, spaces, and the spelling of a number."""
+    name = name.removeprefix("'")  # which keeps a spreadsheet from reading a formula
     if clock := _CLOCK.fullmatch(name):
         name = f"{clock[1]}:"
     name = "".join(name.casefold().split())
@@ -82,8 +83,9 @@ class _Seat:
         return _plain_index(self.game.set_name(self.seat, i) for i in range(self.treeplex.sets))
 
     def _set(self, name: str) -> int:
-        with contextlib.suppress(KeyError):
-            return self.game.set_index(self.seat, name)
+        for spelling in (name, name.removeprefix("'")):
+            with contextlib.suppress(KeyError):
+                return self.game.set_index(self.seat, spelling)
         if (index := self._plain_sets.get(_plain(name))) is None:
             raise QrarenaError(
                 f"seat {self.seat} of {self.game.spec} has no information set {name!r:.60}"
@@ -98,7 +100,7 @@ class _Seat:
             index = self._set(entry.infoset)
             self._last = (entry.infoset, index, self.game.set_actions(self.seat, index))
         _, index, actions = self._last
-        name = entry.action
+        name = entry.action if entry.action in actions else entry.action.removeprefix("'")
         try:
             at = actions.index(name) if name in actions else _plain_index(actions).get(_plain(name))
             if at is None:
@@ -172,15 +174,27 @@ def _json_entries(seats: object, path: PathLike) -> Iterator[_Entry]:
                 yield _Entry(0, str(seat), infoset, action, probability)
 
 
-def _game(document: dict[str, Any], wanted: str | Game | None, path: PathLike) -> Game:
+def _own_game(document: dict[str, Any], given: bool) -> Game | None:
+    """The game that a table holds or names. A file or code that it names is never opened."""
+    if isinstance(tree := document.get("tree"), _Object):
+        return restore_game(document | {"tree": dict(tree)})
+    if (named := document.get("game")) is None:
+        return None
+    if is_built_in(str(named)):
+        return built_in_game(str(named))
+    if given:
+        return None
+    raise QrarenaError(f"{named!r:.60} is no built-in game; give the table's game with --game")
+
+
+def _game(document: dict[str, Any], wanted: GameSource | None, path: PathLike) -> Game:
     """The table's game. If the file names one, it must be the one wanted."""
     game = None if wanted is None else load_game(wanted)
-    named = document.get("game")
-    if named is not None and (game is None or named != game.spec):
-        try:
-            own = load_game(str(named))
-        except QrarenaError as error:
-            raise QrarenaError(f"{path}: {error}") from None
+    try:
+        own = _own_game(document, game is not None)
+    except QrarenaError as error:
+        raise QrarenaError(f"{path}: {error}") from None
+    if own is not None:
         if game is not None and game.fingerprint != own.fingerprint:
             raise QrarenaError(
                 f"{path} is for {own.spec}, which is a different game from {game.spec}"
@@ -193,7 +207,7 @@ def _game(document: dict[str, Any], wanted: str | Game | None, path: PathLike) -
     return game
 
 
-def import_table(path: PathLike, game: str | Game | None = None) -> Blueprint:
+def import_table(path: PathLike, game: GameSource | None = None) -> Blueprint:
     """Read a strategy table, JSON or CSV, in the form that `table_json` and `table_csv` give.
 
     It must have every action of every information set of both seats. CSV does not name its game,

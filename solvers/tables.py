@@ -11,8 +11,7 @@ COLUMNS = ("seat", "infoset", "action", "probability")
 
 
 def table_json(blueprint: Blueprint) -> dict[str, Any]:
-    game = blueprint.game
-    about = {"game": game.spec, "fingerprint": game.fingerprint, "seats": blueprint.table()}
+    about = blueprint.game.record | {"seats": blueprint.table()}
     return stamp("strategy", FORMAT_VERSION) | about
 
 
