@@ -3,6 +3,7 @@
 import contextlib
 import os
 import random
+import subprocess
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -17,6 +18,14 @@ from .tree import MAX_DEPTH, MAX_NODES
 
 _PROBES = 300
 _MARGIN = 3  # times the limit that an estimate must reach for a game to be refused on it alone
+_TRIAL = """
+import sys, pyspiel
+state = pyspiel.load_game(sys.argv[1]).new_initial_state()
+for _ in range(50):
+    if not state.is_terminal():
+        state.apply_action(state.legal_actions()[0])
+"""
+_TRIAL_SECONDS = 60
 
 
 @dataclass
@@ -140,12 +149,25 @@ def _silenced() -> Iterator[None]:
         os.close(saved)
 
 
+def _check_survives(game_string: str) -> None:
+    """Some senseless parameters crash OpenSpiel, so they are tried in another process first."""
+    command = [sys.executable, "-P", "-c", _TRIAL, game_string]
+    try:
+        trial = subprocess.run(command, capture_output=True, timeout=_TRIAL_SECONDS, check=False)
+    except subprocess.TimeoutExpired:
+        raise QrarenaError(f"OpenSpiel did not start it within {_TRIAL_SECONDS} s") from None
+    if trial.returncode not in (0, 1):  # 1 is an exception, which is met again here and explained
+        raise QrarenaError("OpenSpiel crashes on it; check its parameters")
+
+
 def _rules(game_string: str) -> Rules:
     try:
         import pyspiel
     except ImportError:
         raise QrarenaError("OpenSpiel is missing: pip install 'qrarena[openspiel]'") from None
     check_choice("OpenSpiel game", game_string.partition("(")[0], pyspiel.registered_names())
+    if "=" in game_string:
+        _check_survives(game_string)
     rules = _OpenSpiel(pyspiel.load_game(game_string))
     _check_size(rules)
     return rules
