@@ -15,6 +15,7 @@ from ..common.errors import QrarenaError, check_count, check_positive, unknown
 from ..common.files import PathLike
 from ..common.text import lower_keys, read_text
 from ..configs import SHIPPED, shipped_names
+from ..games.catalogue import is_built_in
 from ..opponents.models import lacks_lambda, load_population
 from ..solvers.settings import Settings
 from .terms import Terms
@@ -213,6 +214,8 @@ def _in_lower_case(document: dict[str, Any]) -> dict[str, Any]:
     """Letter case matters only in names and paths."""
     keywords = ("opponent", "engine", "aivat", "solver", "update")
     lowered = lower_keys(document, keywords)
+    if isinstance(game := lowered.get("game"), str) and is_built_in(game):
+        lowered["game"] = game.strip().lower()
     if isinstance(tables := lowered.get("blueprints"), dict):
         lowered["blueprints"] = {
             name: lower_keys(table, keywords) if isinstance(table, dict) else table

@@ -132,13 +132,17 @@ def match_rows(results: Document) -> list[dict[str, object]]:
 
 
 def standing_rows(results: Document) -> list[dict[str, object]]:
+    def nash(row: Document) -> dict[str, object]:
+        rating = _with_ends("nash_rating", row["nash_rating"], row["nash_rating_ci"])
+        return rating | {key: row[key] for key in ("nash_weight", "nash_rank")}
+
     return [
         {
             "rank": row["rank"],
             "name": row["name"],
             **_with_ends("winnings", row["winnings"], row["winnings_ci"]),
-            **_with_ends("nash_rating", row["nash_rating"], row["nash_rating_ci"]),
-            **{key: row[key] for key in ("nash_weight", "nash_rank", "faults")},
+            **({} if general_sum(results) else nash(row)),
+            "faults": row["faults"],
             "units": results["units"],
         }
         for row in results["standings"]
