@@ -264,7 +264,8 @@ def is_running(pid):
 def test_a_hung_bot_dies_with_its_parent():
     spec = write("def bot(seen):\n    print(os.getpid()); return sum(range(10**15))")
     code = (
-        "from qrarena.arena.players import *\n"
+        "from qrarena.arena.players import load_player\n"
+        "from qrarena.games import load_game\n"
         f"load_player({spec!r}, load_game('kuhn'), time_limit=60)"
     )
     with subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.PIPE) as parent:
