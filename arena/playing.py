@@ -43,7 +43,10 @@ class _Schedule:
         self, pairings: list[Pairing], journal: Journal, logs: Sequence[Path] | None
     ) -> None:
         self.pairings, self.journal, self.logs = pairings, journal, logs
-        self.scorers = [Scorer(p.game, p.terms, len(pairings), p.dependent) for p in pairings]
+        self.scorers = [
+            Scorer(p.game, p.terms, len(pairings), p.dependent, any(x.guest for x in p.players))
+            for p in pairings
+        ]
         self._sent: deque[int] = deque()  # the match of each block whose report is awaited
 
     def _blocks_left(self, index: int) -> Iterator[Block]:

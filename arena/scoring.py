@@ -5,10 +5,11 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from ..games.game import Game
+from .block_effects import BlockError, blocks_differ
 from .faults import Fault
 from .journal import Position
 from .sequential import anytime_p_value, confidence_sequence
-from .stats import CONFIDENCE, Interval, Score, Tally, p_value
+from .stats import CONFIDENCE, Interval, Score, Tally, interval, p_value
 from .terms import Terms
 
 
@@ -58,6 +59,8 @@ class MatchResult:
     duplicate: bool
     #: Whether the intervals and `p_value` allow for looks along the way, and for dependent hands.
     anytime: bool
+    #: Whether the blocks of hands differed so much that each had to count as one sample.
+    by_block: bool
     #: What ended the match: "hands", "width" or "decided".
     stopped: str
     #: Whether a strategy was only sampled; `estimate` then stands in for `exact`.
@@ -81,9 +84,12 @@ class MatchResult:
 class Scorer:
     """The intervals that suit a game's payoffs and a match's terms."""
 
-    def __init__(self, game: Game, terms: Terms, matches: int, dependent: bool = False) -> None:
-        """`dependent` says that a hand's expectation depends on the hands before it."""
-        self._terms, self._anytime = terms, terms.stops_early or dependent
+    def __init__(
+        self, game: Game, terms: Terms, matches: int, dependent: bool = False, guests: bool = False
+    ) -> None:
+        """`dependent` says that a hand's expectation depends on the hands before it, and `guests`
+        that it may do so within a block, because a user's bot plays."""
+        self._terms, self._anytime, self._guests = terms, terms.stops_early or dependent, guests
         self._constant = game.constant
         # Among many matches, a verdict has to outlast the correction for their number.
         self._decisive = (1 - CONFIDENCE) / max(1, matches)
@@ -91,14 +97,19 @@ class Scorer:
         self.payoffs: Interval = low, high
         self._leads: Interval = (low - high) / 2, (high - low) / 2
 
+    def _by_block(self, score: Score) -> BlockError | None:
+        return BlockError.of(score.pairs) if self._guests and blocks_differ(score.pairs) else None
+
     def interval(self, score: Score, bounds: Interval) -> Interval:
-        if self._anytime:
-            return score.interval(bounds, confidence_sequence)
-        return score.interval(bounds)
+        found = score.interval(bounds, confidence_sequence if self._anytime else interval)
+        by_block = self._by_block(score)
+        return by_block.widen(found, bounds) if by_block else found
 
     def p_value(self, position: Position) -> float:
-        test = anytime_p_value if self._anytime else p_value
-        return test(position.tally.lead.pairs, self._leads)
+        lead = position.tally.lead
+        found = (anytime_p_value if self._anytime else p_value)(lead.pairs, self._leads)
+        by_block = self._by_block(lead)
+        return max(found, by_block.p_value()) if by_block else found
 
     def stopped(self, position: Position) -> str | None:
         """Why the match is over, or None if it is not."""
@@ -120,6 +131,8 @@ class Scorer:
     def figures(self, position: Position) -> dict[str, Any]:
         """The fields of `MatchResult` that come from the hands alone."""
         tally, sd = position.tally, position.tally.payoff.sd
+        if by_block := self._by_block(tally.payoff):
+            sd = by_block.stderr * math.sqrt(tally.hands)
         return {
             **{key: getattr(tally, key) for key in ("hands", "wins", "draws", "losses")},
             "mean": tally.payoff.mean,
@@ -133,6 +146,7 @@ class Scorer:
             "p_value": self.p_value(position),
             "duplicate": self._terms.duplicate,
             "anytime": self._anytime,
+            "by_block": by_block is not None,
             "stopped": position.stopped,
             "faults": position.faults,
         }

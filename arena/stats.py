@@ -29,6 +29,8 @@ class Moments:
     opening: tuple[float, ...] = field(default=(), compare=False)
     #: For each later lot, the sum of squares about the mean of all before it.
     missed: float = field(default=0.0, compare=False)
+    #: Over the lots, each of n samples with mean m: the sums of 1, n·m², n², n²·m and n²·m².
+    by_lot: tuple[float, ...] = field(default=(0.0,) * 5, compare=False)
 
     @classmethod
     def of(cls, samples: Floats) -> "Moments":
@@ -37,7 +39,9 @@ class Moments:
         total = float(samples.sum())
         deviations = samples - total / len(samples)
         squares = dot(deviations, deviations)
-        return cls(len(samples), total, squares, float(samples.min()), float(samples.max()))
+        count, least, most = len(samples), float(samples.min()), float(samples.max())
+        by_lot = (1.0, total**2 / count, float(count**2), count * total, total**2)
+        return cls(count, total, squares, least, most, by_lot=by_lot)
 
     @property
     def mean(self) -> float:
@@ -57,6 +61,7 @@ class Moments:
             max(self.most, other.most),
             self.opening or (self.count, self.mean, self.squares),
             self.missed + other.squares + apart,
+            tuple(a + b for a, b in zip(self.by_lot, other.by_lot, strict=True)),
         )
 
     def surprise(self, bounds: Interval) -> float:
@@ -157,7 +162,9 @@ class Score:
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> "Score":
-        pairs = stored["pairs"] | {"opening": tuple(stored["pairs"]["opening"])}
+        pairs = stored["pairs"] | {
+            key: tuple(stored["pairs"][key]) for key in ("opening", "by_lot")
+        }
         return cls(stored["hands"], stored["total"], Moments(**pairs))
 
 

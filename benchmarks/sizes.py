@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from qrarena.common.machine import format_bytes
 from qrarena.solvers import solve
-from qrarena.solvers.settings import SOLVERS
 
 from .measure import Row, Skipped, format_seconds, in_fresh_process, skipped_row, verdict
 
@@ -24,7 +23,7 @@ def _peak_row(spec: str, solver: str, iterations: int, limit: float) -> Row:
 
 
 def solver_memory(rounds: int) -> Iterator[Row]:
-    for solver in SOLVERS:
+    for solver in ("cfr", "cfr-qr", "rqr", "comb", "qse"):
         yield _peak_row("goofspiel:cards=7", solver, 25, 1.5e9)  # two reviews
 
 

@@ -40,6 +40,8 @@ def _print(result: dict[str, Any], stopping: bool) -> None:
     if stopping:
         better = result["a" if result["mean"] > result["b_mean"] else "b"]
         say(_ENDINGS[result["stopped"]].format(better=better))
+    if result["by_block"]:
+        say("Blocks of hands differed, as when a bot keeps state, so the intervals are widened.")
     if result["estimated"]:
         say("A bot's strategy was sampled, so any response to it is an estimate too.")
     for fault in result["faults"]:

@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from ..common.arrays import Floats
-from ..common.errors import QrarenaError
 from ..common.files import Arrays
 from ..games.game import Game
 from ..games.kernels import to_plan
@@ -14,6 +13,7 @@ from ..opponents.models import Population
 from . import kernels
 from .ascent import Ascent
 from .crowd import payoffs_against
+from .limits import Uncertifiable
 from .measures import utility, worst_case
 from .training import Training
 from .value import fits_linear_program, game_value, nash_plans
@@ -39,8 +39,8 @@ class Budget:
         elif doubt > self.limit:
             raise self._uncertifiable(doubt)
 
-    def _uncertifiable(self, least: float) -> QrarenaError:
-        return QrarenaError(
+    def _uncertifiable(self, least: float) -> Uncertifiable:
+        return Uncertifiable(
             f"{self.game.spec} is too large to certify an exploitability under {1.01 * least:.3g}; "
             "allow that much"
         )

@@ -10,6 +10,7 @@ from typing import Any, Self
 
 from ..common.errors import QrarenaError
 from ..common.files import Arrays, PathLike, explained, read_archive, stamp, write_archive
+from .limits import Uncertifiable
 
 FORMAT_VERSION = 1
 _SECONDS = 3.0  # between saves, at least
@@ -42,7 +43,7 @@ class Checkpoint:
             if stored.get(key) != identity.get(key):
                 raise QrarenaError(
                     f"{path} is of another solve: its {key} is {stored.get(key)}, "
-                    f"not {identity.get(key)}"
+                    f"not {identity.get(key)}; delete it to start again"
                 )
         for name, array in arrays.items():
             run, _, key = name.rpartition("/")
@@ -72,10 +73,10 @@ class Checkpoint:
         return self
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
-        """Remove the file after a success. After Ctrl-C between runs, keep those finished."""
+        """Remove the file once the solve has its answer. After Ctrl-C between runs, keep those finished."""
         if kind is KeyboardInterrupt and self._unsaved:
             self._save(self.runs)
-        elif kind is None and self.path is not None and os.path.exists(self.path):
+        elif kind in (None, Uncertifiable) and self.path is not None and os.path.exists(self.path):
             with explained("remove", self.path):
                 os.remove(self.path)
 

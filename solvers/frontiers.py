@@ -1,5 +1,6 @@
 """What each solver gains for the exploitability that it accepts."""
 
+import contextlib
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
@@ -15,6 +16,7 @@ from .cfr import cfr, cfr_qr
 from .checkpoint import Checkpoint
 from .comb import SWEEP, combine
 from .driver import Driver
+from .limits import Uncertifiable
 from .measures import utility, worst_case
 from .qse import qse_seat
 from .rqr import rqr
@@ -102,7 +104,8 @@ def frontier(
             budgets = sorted(risk for risk in rivals if risk < points[-1].exploitability)
             for done, limit in enumerate(budgets):
                 progress(f"qse, seat {seat}", done, len(budgets), f"budget {limit:.3g}")
-                plan = qse_seat(driver(max_exploitability=limit), seat).plan
-                add("qse", seat, plan, limit=limit)
+                with contextlib.suppress(Uncertifiable):  # CFR's own, in a large game
+                    plan = qse_seat(driver(max_exploitability=limit), seat).plan
+                    add("qse", seat, plan, limit=limit)
     points.sort(key=lambda point: (point.seat, point.solver, point.p or 0, point.exploitability))
     return Frontier(game.spec, game.units, base.parameters(game), int(seed), tuple(points))

@@ -15,6 +15,10 @@ class OutOfTime(QrarenaError):
     """The solver did not finish within its time limit."""
 
 
+class Uncertifiable(QrarenaError):
+    """No strategy can be shown to be within so small a limit on exploitability."""
+
+
 class Deadline:
     def __init__(self, solver: str, seconds: float = math.inf) -> None:
         self.solver, self._seconds, self._end = solver, seconds, time.monotonic() + seconds

@@ -4,7 +4,7 @@ import functools
 from dataclasses import dataclass
 
 from ..common.arrays import Floats
-from ..common.errors import QrarenaError
+from ..common.errors import QrarenaError, check_count
 from ..games.catalogue import GameSource, load_game
 from ..games.game import Game
 from .measures import worst_case
@@ -49,7 +49,7 @@ def nash_plans(game: Game) -> tuple[Floats, Floats]:
 
 def game_value(game: GameSource, seat: int = 0) -> GameValue:
     """What `seat` wins a hand when both play perfectly."""
-    game = load_game(game)
+    game, seat = load_game(game), check_count("seat", seat, 0, 1)
     if game.constant is None:
         raise QrarenaError(f"{game.spec} is general-sum, so it has no value")
     if game.symmetric:

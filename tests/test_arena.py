@@ -186,7 +186,8 @@ def test_a_blueprint_plays_the_same_from_its_file_and_the_result_is_plain_json(t
     assert json.loads(json.dumps(data, allow_nan=False)) == data
     assert " ".join(data) == (
         "game units a b engine seed hands mean ci exact wins draws losses win_rate win_rate_ci "
-        "b_mean b_ci stderr sd p_value duplicate anytime stopped estimated estimate aivat faults"
+        "b_mean b_ci stderr sd p_value duplicate anytime by_block "
+        "stopped estimated estimate aivat faults"
     )
 
 

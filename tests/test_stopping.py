@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from qrarena.arena import match
+from qrarena.arena.block_effects import BlockError, blocks_differ
 from qrarena.arena.sequential import anytime_p_value, confidence_sequence
 from qrarena.arena.stats import Moments, interval, p_value
 from qrarena.common import QrarenaError
@@ -107,3 +108,26 @@ def test_an_interrupted_match_ends_as_an_unbroken_one(tmp_path):
 def test_bad_terms_are_refused(terms, cause):
     with pytest.raises(QrarenaError, match=cause):
         match("kuhn", "uniform", "uniform", **terms)
+
+
+def test_blocks_that_differ_become_the_sample():
+    rng, covered, flagged = np.random.default_rng(0), 0, 0
+    for _ in range(300):
+        styled, plain = (
+            sum((Moments.of(rng.normal(rng.choice(means), 1.5, n)) for n in LOTS[:12]), Moments())
+            for means in ([-1, 1], [0])
+        )
+        flagged += blocks_differ(plain)
+        found = interval(styled, BOUNDS)
+        low, high = BlockError.of(styled).widen(found, BOUNDS) if blocks_differ(styled) else found
+        covered += low <= 0 <= high
+    assert covered >= 0.93 * 300 and flagged <= 0.03 * 300
+
+
+def test_a_bot_that_keeps_a_style_gets_wide_intervals(tmp_path):
+    (tmp_path / "moody.py").write_text(
+        "import random\nPICK = random.choice([0, -1])\n"
+        "def act(seen): return int(seen['action_mask'].nonzero()[0][PICK])\n"
+    )
+    result = match("kuhn", f"py:{tmp_path}/moody.py:act", "always-raise", hands=2048, workers=1)
+    assert result.by_block and result.ci[0] < -0.5 < result.ci[1]
