@@ -21,10 +21,12 @@ class BlockError(NamedTuple):
 
     @classmethod
     def of(cls, samples: Moments) -> "BlockError":
-        blocks, _, weights, firsts, seconds = samples.by_lot
+        weights, firsts, seconds = samples.by_lot[2:]
         mean, count = samples.mean, samples.count
-        scatter = max(0.0, seconds - 2 * mean * firsts + mean**2 * weights) * blocks / (blocks - 1)
-        return cls(mean, math.sqrt(scatter) / count, max(1.0, count**2 / weights - 1))
+        scatter = max(0.0, seconds - 2 * mean * firsts + mean**2 * weights)
+        # Each block pulls the mean towards itself by its share, which the jackknife undoes.
+        share = weights / count**2
+        return cls(mean, math.sqrt(scatter) / count / (1 - share), max(1.0, 1 / share - 1))
 
     def widen(self, interval: Interval, bounds: Interval) -> Interval:
         from scipy.special import stdtrit

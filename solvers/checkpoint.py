@@ -73,7 +73,7 @@ class Checkpoint:
         return self
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
-        """Remove the file once the solve has its answer. After Ctrl-C between runs, keep those finished."""
+        """Remove the file once there is an answer. After Ctrl-C between runs, save those done."""
         if kind is KeyboardInterrupt and self._unsaved:
             self._save(self.runs)
         elif kind in (None, Uncertifiable) and self.path is not None and os.path.exists(self.path):
