@@ -26,7 +26,10 @@ class BlockError(NamedTuple):
         scatter = max(0.0, seconds - 2 * mean * firsts + mean**2 * weights)
         # Each block pulls the mean towards itself by its share, which the jackknife undoes.
         share = weights / count**2
-        return cls(mean, math.sqrt(scatter) / count / (1 - share), max(1.0, 1 / share - 1))
+        # With all the degrees of freedom, a dozen blocks in two styles would be covered 93% of
+        # the time, so half of them are given up.
+        freedom = max(1.0, (1 / share - 1) / 2)
+        return cls(mean, math.sqrt(scatter) / count / (1 - share), freedom)
 
     def widen(self, interval: Interval, bounds: Interval) -> Interval:
         from scipy.special import stdtrit
