@@ -8,8 +8,8 @@ from .matrix import Matrix
 from .tree import MAX_NODES
 
 
-def _strategies(tokens: Tokens) -> list[list[str]]:
-    """Each player's strategies, which the file either names or counts."""
+def _strategies(tokens: Tokens) -> tuple[int, int, list[list[str]]]:
+    """The number of each player's strategies, and their names if the file gives them."""
     place = tokens.place
     tokens.require("{", "{ and the players' strategies")
     named = [tokens.strings("strategies") for _ in range(2)] if tokens.next == "{" else []
@@ -20,7 +20,7 @@ def _strategies(tokens: Tokens) -> list[list[str]]:
     if 1 + rows + rows * columns > MAX_NODES:
         cause = f"{rows:,} by {columns:,} strategies are more than the limit of {MAX_NODES:,} nodes"
         raise tokens.error(cause, place)
-    return [distinct(own) for own in named or ([""] * rows, [""] * columns)]
+    return rows, columns, [distinct(own) for own in named]
 
 
 def _by_outcomes(tokens: Tokens, cells: int) -> list[Payoffs]:
@@ -41,8 +41,8 @@ def _by_outcomes(tokens: Tokens, cells: int) -> list[Payoffs]:
 def read_nfg(text: str, path: str) -> Matrix:
     tokens = Tokens(text, path)
     tokens.prologue("NFG", "1")
-    rows, columns = _strategies(tokens)
-    cells = len(rows) * len(columns)
+    rows, columns, labels = _strategies(tokens)
+    cells = rows * columns
     tokens.string()
     if tokens.skip("{"):
         table = _by_outcomes(tokens, cells)
@@ -51,5 +51,5 @@ def read_nfg(text: str, path: str) -> Matrix:
         table = [(tokens.number(what), tokens.number(what)) for _ in range(cells)]
     if tokens.next:
         raise tokens.expected(f"the end of the file after {cells:,} cells")
-    first, second = np.array(table).reshape(len(columns), len(rows), 2).T  # rows change fastest
-    return Matrix(first, second, (rows, columns))
+    first, second = np.array(table).reshape(columns, rows, 2).T  # rows change fastest
+    return Matrix(first, second, labels)

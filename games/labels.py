@@ -1,7 +1,10 @@
 """Names for actions and information sets whose labels in a file may be empty or repeated."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
+
+_BLANK = re.compile(r"(?:\x1b\[[\d;]*m|[\s\x00-\x1f\x7f-\x9f])+")  # colour codes and controls too
 
 
 def distinct(labels: Iterable[str], numbers: Iterable[int] | None = None) -> list[str]:
@@ -9,7 +12,7 @@ def distinct(labels: Iterable[str], numbers: Iterable[int] | None = None) -> lis
 
     The numbers must differ, and count from 1 by default.
     """
-    plain = [" ".join(label.split()) for label in labels]
+    plain = [_BLANK.sub(" ", label).strip() for label in labels]
     uses = Counter(plain)
     numbered = list(zip(plain, numbers or range(1, len(plain) + 1), strict=True))
     names = [

@@ -22,6 +22,7 @@ _MARKED_PAIRS = (
 #: What was meant as a payoff, though it may not be a valid one, and so is not a name.
 _PAYOFF = re.compile(r"\W*+\d[\d\We]*+|[-+]?(nan|inf|infinity|∞)|#(n/a|[\w/]+[!?])", re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(r"\W*+\d[\d\s]*+,\d+(e[-+]?\d+)?[\s%€]*", re.IGNORECASE)
+_RULE = re.compile(r"[-–=_:]{2,}")  # a row that underlines the header
 _CORNER = re.compile(r"\\|\w ?/ ?\w|\bvs\b", re.IGNORECASE)  # as in "Row \ Column"
 
 
@@ -34,6 +35,8 @@ def _is_payoff(cell: str) -> bool:
 
 
 def _rows(text: str, path: str) -> list[Row]:
+    if max(map(text.count, ",;\t|\n")) > 2 * MAX_NODES:  # a pair holds a second separator
+        raise QrarenaError(f"{path} has more cells than the limit of {MAX_NODES:,}")
     for pattern, marked in _MARKED_PAIRS:
         text = re.sub(pattern, marked, text)
     if not re.search(r"[,;\t|]|\d \d{3}\b", text):  # separated by spaces, as numpy saves it
@@ -78,7 +81,8 @@ def _block(rows: list[Row], path: str) -> tuple[list[str], list[Row]]:
         end += 1  # too full to be a note, so it will be refused as payoffs
     if left and any(cells[left - 1 : left] not in ([], [""]) for _, cells in rows[first:end]):
         left -= 1
-    above = rows[first - 1][1][left:] if first else []
+    heads = [cells[left:] for _, cells in rows[:first] if not _RULE.fullmatch("".join(cells))]
+    above = heads[-1] if heads else []
     block = [(line, cells[left:]) for line, cells in rows[first:end]]
     width = max(len(cells) for _, cells in block)
     for line, cells in block:
@@ -146,11 +150,13 @@ def _commas_make_pairs(body: list[Row], comma_separated: bool, path: str) -> boo
             for _, row in body
         )
         unsure = commas if split or len(commas) == len(cells) else []
+        unsure = unsure or [(line, cell) for line, cell in cells if re.search(r"\.\d{3}\b", cell)]
         if not unsure:
             return False
     line, cell = unsure[0]
-    fix = "write decimals with a point, as 3.1, and pairs in brackets, as (3; 1)"
-    raise _error(path, line, f"{cell[:30]!r} could be one number or two; {fix}")
+    doubt = "one number or two" if "," in cell else "thousands or a decimal"
+    fix = "write every decimal as 3.1, thousands as 3100, and pairs as (3; 1)"
+    raise _error(path, line, f"{cell[:30]!r} could be {doubt}; {fix}")
 
 
 def _payoffs(cell: str, commas_make_pairs: bool) -> list[float]:
