@@ -30,6 +30,7 @@ class Entrant(Table):
 
     solver: str
     max_exploitability: Annotated[float | None, Field(alias="max-exploitability")] = None
+    restarts: int | None = None
     sweep_p: Annotated[bool, Field(alias="sweep-p")] = False
 
 
@@ -59,6 +60,7 @@ class Scale(Table):
         return {key: value for key, value in limits.items() if takes(entrant.solver, key)} | {
             "solver": entrant.solver,
             "max_exploitability": entrant.max_exploitability,
+            "restarts": entrant.restarts,
             "lam": lam,
             "p": p,
         }

@@ -37,7 +37,9 @@ def _draw(axes: Axes, config: Record, rows: list[Record], measure: str) -> None:
         axes.set_xticks(range(len(names)), map(legend_label, names), rotation=90)
         return
     axes.set_xlabel("λ" if along == "lambda" else along)
-    if along != "p":
+    if along == "p":  # what has no p is a level line, with its marker beyond the axis
+        axes.set_xticks([0, 0.25, 0.5, 0.75, 1])
+    else:
         if not spaced and ticks[0] > 0:
             axes.set_xscale("log")
             axes.set_xticks([], minor=True)
@@ -47,7 +49,8 @@ def _draw(axes: Axes, config: Record, rows: list[Record], measure: str) -> None:
 def write_plot(results: Record, path: Path) -> None:
     config = results["config"]
     series, measures = list(config["series"]), config["measures"]
-    figure = new_figure(f"{config['experiment']} ({results['size']} size, ± a standard error)")
+    bars = ", ± a standard error" if results["summary"][0]["games"] > 1 else ""
+    figure = new_figure(f"{config['experiment']} ({results['size']} size{bars})")
     panels = [(name, measure) for measure in measures for name in series]
     columns = len(series if len(series) > 1 else measures)
     lines = math.ceil(len(panels) / columns)

@@ -16,7 +16,7 @@ from ..common.errors import QrarenaError
 from ..common.files import PathLike
 from ..games.poker import Poker
 from .labels import shortened
-from .plots import _literal, save_figure
+from .plots import literal, save_figure
 from .strategy_table import SAMPLE, StrategyRow, StrategyTable, line_order, poker_parts
 
 _POKER_COLOURS = {"f": "#0072B2", "c": "#009E73", "r": "#D55E00"}
@@ -43,7 +43,7 @@ def _draw(axes: Axes, cells: Sequence[Cell], colours: dict[str, Any], labelled: 
                 fills.append(to_rgba(colours[action], 0.25 if row.reach < _RARE else 1))
                 if labelled and share >= 0.03 * (1 + len(action)):
                     middle = (left + right) / 2, (top + bottom) / 2
-                    axes.text(*middle, _literal(action), ha="center", va="center", size=7)
+                    axes.text(*middle, literal(action), ha="center", va="center", size=7)
                 left = right
     axes.add_collection(PolyCollection(boxes, facecolors=fills, linewidths=0))
     axes.spines[:].set_visible(False)
@@ -104,13 +104,13 @@ def _list_figure(table: StrategyTable) -> Figure:
     _draw(axes, [(0, line, row) for line, row in enumerate(rows)], colours, True)
     both = len({row.seat for row in rows}) > 1
     names = [
-        _literal(f"{f'seat {row.seat}  ' * both}{shortened(row.infoset)} {row.reach:6.1%}")
+        literal(f"{f'seat {row.seat}  ' * both}{shortened(row.infoset)} {row.reach:6.1%}")
         for row in rows
     ]
     _name_axes(axes, [f"{len(rows)} of {table.matched:,} information sets"], names)
     axes.set_ylabel("information set, and how often it is reached")
     if len(actions) <= _MOST_LEGEND:
-        handles = [Patch(color=colours[a], label=f" {_literal(shortened(a))}") for a in actions]
+        handles = [Patch(color=colours[a], label=f" {literal(shortened(a))}") for a in actions]
         figure.legend(handles=handles, loc="outside lower center", ncols=8, frameon=False)
     return figure
 
@@ -131,5 +131,5 @@ def plot_strategy(table: StrategyTable, path: PathLike) -> None:
     key = f"widths are probabilities; pale bars are reached in under {_RARE:.2%} of hands"
     if table.compares and isinstance(rules, Poker):
         key += "\na set is left blank where the two agree, or if it was not selected"
-    figure.suptitle(f"{_literal(f'{table.game.spec}: {whose}')}\n{key}", fontsize="medium")
+    figure.suptitle(f"{literal(f'{table.game.spec}: {whose}')}\n{key}", fontsize="medium")
     save_figure(figure, path)

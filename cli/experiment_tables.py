@@ -33,7 +33,8 @@ def _print_rows(config: Record, rows: list[Record], names: Callable[[Record], li
 
 def print_experiment(results: Record) -> None:
     config = results["config"]
-    say(f"{config['experiment']} ({results['size']} size): seat 0's mean ± its standard error")
+    say(f"{config['experiment']} ({results['size']} size): mean ± standard error")
+    say("Times are for both seats, and all else is seat 0's")
     say()
     _print_rows(config, results["summary"], lambda row: [row["solver"], _ended(row)])
     if results["differences"]:
