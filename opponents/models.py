@@ -25,7 +25,7 @@ Lambdas = float | Sequence[float]
 
 @dataclass(frozen=True)
 class Model:
-    """Get one from `load_model`. `spec` and `lam` are public."""
+    """Get one from `load_model`."""
 
     spec: str
     lam: float | None
@@ -125,7 +125,9 @@ def load_population(
     given = [1.0] * len(models) if weights is None else _listed(weights)
     shares = [check_number("a weight", weight, 0, 1e100) for weight in given]
     if len(shares) != len(models):
-        raise QrarenaError(f"there are {len(shares)} weights for {len(models)} values of lambda")
+        raise QrarenaError(
+            f"weights must be as many as the values of lambda: {len(models)}, not {len(shares)}"
+        )
     if not models:
         return None
     if not sum(shares):

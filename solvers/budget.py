@@ -19,6 +19,7 @@ from .training import Training
 from .value import fits_linear_program, game_value, nash_plans
 
 _WINDOWS, _SHORTEST_WINDOW = 100, 20  # p moves after each window of iterations
+_FEWEST_WINDOWS = 20  # in which p can travel as far as it may need to
 _STEP = 0.5  # the most by which the log-odds of p move at first
 _ODDS = math.exp(9)  # the most that p's odds can be, for or against
 _BEST, _UNDER, _OVER = range(3)
@@ -111,7 +112,8 @@ class BudgetedAscent(Ascent):
         self.dials[kernels.P] = 0.5
 
     def next_review(self) -> int:
-        return self.done + max(_SHORTEST_WINDOW, self._iterations // _WINDOWS)
+        window = max(_SHORTEST_WINDOW, self._iterations // _WINDOWS)
+        return self.done + max(1, min(window, self._iterations // _FEWEST_WINDOWS))
 
     def review(self) -> tuple[Floats, Floats, float]:
         budget, (plan, rational) = self._budget, self.plans()

@@ -1,8 +1,9 @@
 """CFR, and CFR-QR: the same learner, answered by another learner or by the quantal response."""
 
+from ..opponents.response import sequence_payoffs
 from .driver import Driver, Solution
 from .limits import DoesNotApply, is_matrix
-from .measures import worst_case
+from .measures import regret, worst_case
 from .training import Training
 
 
@@ -13,7 +14,9 @@ def cfr(driver: Driver) -> tuple[Solution, Solution]:
     second = outcome.solution("Nash equilibrium")
     first = Solution(outcome.rational_plan, second.report)
     if game.symmetric:  # either plan fits both seats, so keep the safer
-        first = second = max(first, second, key=lambda found: worst_case(game, 0, found.plan))
+        plan = max(first.plan, second.plan, key=lambda plan: worst_case(game, 0, plan))
+        gap = 2 * regret(game, 0, plan, sequence_payoffs(game, 0, plan, 0))
+        first = second = Solution(plan, second.report | {"gap": gap})
     return first, second
 
 

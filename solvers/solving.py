@@ -4,13 +4,13 @@ import importlib
 from collections.abc import Sequence
 
 from ..common.errors import QrarenaError, check_count
-from ..common.files import PathLike, check_writable
+from ..common.files import PathLike
 from ..common.jit import use_threads
 from ..common.progress import Progress, silent
 from ..games.catalogue import GameSource, load_game
 from ..games.treeplex import to_behaviour
 from ..opponents.models import Lambdas
-from .blueprint import Blueprint
+from .blueprint import Blueprint, check_destination
 from .checkpoint import Checkpoint, checkpoint_path
 from .driver import Driver
 from .settings import Settings
@@ -91,7 +91,7 @@ def solve(
     threads = None if threads is None else check_count("threads", threads)
     game = load_game(game)
     if out is not None:
-        check_writable(out)
+        check_destination(out)
     elif resume:
         raise QrarenaError("resume needs out, beside which the checkpoint is kept")
     parameters = settings.parameters(game)

@@ -61,3 +61,11 @@ def test_a_foreign_file_is_refused(saved, tmp_path, header, arrays, cause):
     write_archive(tmp_path / "x.qrb", stored | header, stored_arrays | arrays)
     with pytest.raises(QrarenaError, match=cause):
         load_blueprint(tmp_path / "x.qrb")
+
+
+@pytest.mark.parametrize("name", ["notes.toml", "table.json"])
+def test_a_blueprint_never_replaces_other_work(saved, tmp_path, name):
+    (tmp_path / name).write_text("mine")
+    with pytest.raises(QrarenaError, match=name):
+        saved[0].save(tmp_path / name)
+    assert (tmp_path / name).read_text() == "mine"

@@ -171,7 +171,7 @@ def test_solvers_exploit_the_other_models(family, solver):
     [
         ({"lam": 1, "max_exploitability": -1}, "max-exploitability"),
         ({"lam": 1, "max_exploitability": 1, "p": 0.5}, "no p or target"),
-        ({"lam": [1, 2], "weights": [1]}, "1 weights for 2"),
+        ({"lam": [1, 2], "weights": [1]}, "values of lambda: 2, not 1"),
         ({"lam": [1, 2], "weights": [0, 0]}, "all 0"),
         ({"lam": []}, "empty"),
         ({"lam": 1, "opponent": "laqr"}, "does not apply"),

@@ -34,7 +34,7 @@ def test_cfr_reports_its_true_gap(spec):
     blueprint = solve(spec, "cfr")
     total = sum(seat.exploitability for seat in evaluate(blueprint).seats)
     assert total < 3e-4
-    assert total <= blueprint.convergence[0]["gap"] + 1e-9 < 3e-4
+    assert total == pytest.approx(blueprint.convergence[0]["gap"], abs=1e-9)
 
 
 @settings(max_examples=10, derandomize=True, deadline=None)
