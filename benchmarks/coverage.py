@@ -7,7 +7,7 @@ import numpy as np
 from qrarena.arena.fit_search import search
 from qrarena.arena.sightings import Likelihood, Sighting, completions, listed, masked, sighting
 from qrarena.common.arrays import Floats
-from qrarena.opponents import clqr
+from qrarena.opponents.models import clqr
 from qrarena.solvers import Blueprint, solve
 
 LAMBDAS = (0.1, 0.5, 2, 5, 20)

@@ -1,6 +1,4 @@
-"""Responses to a strategy: CLQR, other quantal models, best response."""
+"""Responses to a strategy: CLQR, other quantal models, best response.
 
-import lazy_loader
-
-# The public names are listed in __init__.pyi, and each is imported on first use.
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+No name here is public. A program names a model by its spec, such as `clqr:lambda=2`.
+"""

@@ -14,7 +14,7 @@ from qrarena.bots import AdaptiveAgent
 from qrarena.common.errors import QrarenaError
 from qrarena.games import load_game
 from qrarena.games.rules import CHANCE, END
-from qrarena.opponents import clqr
+from qrarena.opponents.models import clqr
 from qrarena.opponents.response import respond
 from qrarena.solvers import evaluate, solve
 

@@ -48,7 +48,10 @@ def test_gain_is_measured_at_the_only_lambda_given():
         (f"{KUHN}lambda = nan\n{CFR}", "^lambda must be a finite number"),
         (f'{KUHN}lambda = "2"\n{CFR}', "lambda must be a number, not '2'"),
         (f'{KUHN}lambda = [1, "2"]\n{CFR}', r"^lambda\[1\] must be a number, not '2'"),
-        (f"{KUHN}lambda = [1, 2]\nweights = [1]\n{CFR}", "^there are 1 weights for 2"),
+        (
+            f"{KUHN}lambda = [1, 2]\nweights = [1]\n{CFR}",
+            "^weights must be as many as the values of lambda: 2, not 1",
+        ),
         (f"{KUHN}{RQR}max_exploitability = 1", "did you mean 'max-exploitability'"),
         (f"{KUHN}lambda = 1\n{RQR}max-exploitability = 1", "rqr takes no max-exploitability"),
         (f"{KUHN}opponents = [2]\n{CFR}", r"opponents\[0\] must be text"),

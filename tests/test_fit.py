@@ -24,8 +24,8 @@ from qrarena.common.errors import QrarenaError
 from qrarena.games import load_game
 from qrarena.games.rules import CHANCE, END
 from qrarena.games.treeplex import to_behaviour
-from qrarena.opponents import clqr
 from qrarena.opponents.likelihood import Views
+from qrarena.opponents.models import clqr
 from qrarena.opponents.response import respond
 from qrarena.solvers import solve
 

@@ -10,7 +10,7 @@ from plain import Signals, game_of, logit, quantal_table, random_blueprint
 from qrarena.common import QrarenaError
 from qrarena.games import load_game
 from qrarena.games.treeplex import set_sums, uniform_behaviour
-from qrarena.opponents import clqr, load_model
+from qrarena.opponents.models import clqr, load_model
 from qrarena.opponents.response import respond
 from qrarena.opponents.simple import simple_behaviour
 from qrarena.solvers import Blueprint, evaluate, game_value
