@@ -1,5 +1,6 @@
 from .experiment import ExperimentResult as ExperimentResult
 from .experiment import run_experiment as run_experiment
+from .faults import Fault as Fault
 from .fitting import Fit as Fit
 from .fitting import ModelFit as ModelFit
 from .fitting import fit as fit
@@ -14,8 +15,11 @@ from .plots import plot_convergence as plot_convergence
 from .report import report as report
 from .results import RunResult as RunResult
 from .running import run as run
+from .scoring import AivatResult as AivatResult
 from .scoring import MatchResult as MatchResult
+from .sitting import Outcome as Outcome
 from .sitting import Sitting as Sitting
+from .sitting import Turn as Turn
 from .standings import Standing as Standing
 from .strategy_table import StrategyRow as StrategyRow
 from .strategy_table import StrategyTable as StrategyTable

@@ -44,7 +44,7 @@ def located(*place: object) -> Iterator[None]:
         raise QrarenaError(": ".join(map(str, (*place, error)))) from None
 
 
-class Table(BaseModel):
+class TomlTable(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True)
 
     @classmethod
@@ -52,7 +52,7 @@ class Table(BaseModel):
         return [field.alias or name for name, field in cls.model_fields.items()]
 
 
-class BlueprintConfig(Table):
+class BlueprintConfig(TomlTable):
     """One `[blueprints.NAME]` table. Its keys are the options of `qrarena solve`."""
 
     solver: str
@@ -70,7 +70,7 @@ class BlueprintConfig(Table):
     max_seconds: Annotated[float | None, Field(alias="max-seconds")] = None
 
 
-class Config(Table):
+class Config(TomlTable):
     """A whole config. What needs the game to be checked is checked when the run is planned."""
 
     version: int = VERSION

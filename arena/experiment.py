@@ -10,7 +10,7 @@ from ..common.progress import Progress, silent
 from ..common.text import write_csv
 from .config import find_config, located
 from .experiment_config import read_experiment
-from .folder import JOURNAL, RESULTS, claim
+from .folder import JOURNAL, RESULTS, claim, release
 from .pool import Pool
 from .running import versions
 
@@ -65,7 +65,7 @@ def run_experiment(
     written = experiment.model_dump(by_alias=True, exclude_none=True)
     identity = {key: written[key] for key in ("solvers", "series")}
     identity |= {"size": size, **scale.model_dump(by_alias=True), "rules": fingerprints}
-    with claim(folder, identity, plays=True):
+    with claim(folder, identity | release(), plays=True):
         for name in (PLOT, *_TABLES.values()):
             check_writable(folder / name)
         with pool:

@@ -11,7 +11,7 @@ from ..common.errors import QrarenaError, check_choice, check_count, unknown
 from ..common.files import PathLike
 from ..common.text import lower_keys, read_text
 from ..solvers.settings import Settings, takes
-from .config import MAX_BYTES, Table, explain, located
+from .config import MAX_BYTES, TomlTable, explain, located
 
 VERSION = 1
 SIZES = ("quick", "paper")
@@ -25,7 +25,7 @@ MEASURES = {
 }
 
 
-class Entrant(Table):
+class Entrant(TomlTable):
     """A solver under a name. With `sweep-p`, it runs at each of the size's `ps`."""
 
     solver: str
@@ -34,7 +34,7 @@ class Entrant(Table):
     sweep_p: Annotated[bool, Field(alias="sweep-p")] = False
 
 
-class Series(Table):
+class Series(TomlTable):
     """Games of one family. `{size}` and `{seed}` in its spec are filled in."""
 
     game: str
@@ -45,7 +45,7 @@ class Series(Table):
         return self.game.replace("{size}", str(size)).replace("{seed}", str(seed))
 
 
-class Scale(Table):
+class Scale(TomlTable):
     """The `[quick]` or the `[paper]` table."""
 
     games: int = 1
@@ -66,7 +66,7 @@ class Scale(Table):
         }
 
 
-class Experiment(Table):
+class Experiment(TomlTable):
     version: int = VERSION
     experiment: str
     along: Literal["size", "lambda", "p", "solver"]
@@ -149,7 +149,7 @@ def _explain(failure: ValidationError) -> str:
     for fault in failure.errors():
         if fault["type"] == "extra_forbidden":
             *place, key = map(str, fault["loc"])
-            tables: dict[str, type[Table]] = {"solvers": Entrant, "series": Series}
+            tables: dict[str, type[TomlTable]] = {"solvers": Entrant, "series": Series}
             table = tables.get(place[0], Scale) if place else Experiment
             return f"{'.'.join(place)}: {unknown('key', key, table.known_keys())}".lstrip(": ")
     return explain(failure)

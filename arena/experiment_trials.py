@@ -1,7 +1,6 @@
 """An experiment's solves: listing them, running them on a pool, and keeping the finished ones."""
 
 import contextlib
-import json
 import time
 from collections import Counter
 from collections.abc import Iterator
@@ -9,16 +8,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..common.errors import QrarenaError, one_line
-from ..common.files import check_stamp, stamp, write_json
 from ..common.progress import Progress
-from ..common.text import read_text
 from ..games.catalogue import load_game
 from ..solvers.evaluation import evaluate
 from ..solvers.limits import DoesNotApply, OutOfTime
 from ..solvers.solving import solve
 from ..solvers.value import game_value
 from .experiment_config import MEASURES, Experiment
+from .journal import JournalFile
 from .pool import Pool, Shared, Task
 
 VERSION = 1
@@ -103,19 +100,14 @@ class _Finished:
     """The outcomes so far, in the trials' order, kept in a file."""
 
     def __init__(self, path: Path, most: int) -> None:
-        self._path, self._due = path, 0.0
+        self._file, self._most = JournalFile(path, _KIND, VERSION), most
         self.outcomes: list[Record] = []
-        if not path.exists():
-            return
-        try:
-            stored = check_stamp(json.loads(read_text(path)), _KIND, VERSION, path)
-            self.outcomes = [self._checked(outcome) for outcome in stored["outcomes"]]
-            if len(self.outcomes) > most:
-                raise ValueError("too many outcomes")
-        except QrarenaError:
-            raise
-        except (ValueError, LookupError, TypeError, RecursionError) as error:
-            raise QrarenaError(f"{path} is damaged ({one_line(error)})") from None
+        self._file.restore(self._take)
+
+    def _take(self, stored: Record) -> None:
+        self.outcomes = [self._checked(outcome) for outcome in stored["outcomes"]]
+        if len(self.outcomes) > self._most:
+            raise ValueError("too many outcomes")
 
     @staticmethod
     def _checked(outcome: Record) -> Record:
@@ -126,14 +118,11 @@ class _Finished:
 
     def add(self, outcome: Record) -> None:
         self.outcomes.append(outcome)
-        if time.monotonic() >= self._due:
+        if self._file.due:
             self.save()
 
     def save(self) -> None:
-        """As the file grows it is saved less often, to take at most a twentieth of the time."""
-        start = time.monotonic()
-        write_json(self._path, stamp(_KIND, VERSION) | {"outcomes": self.outcomes})
-        self._due = start + max(1.0, 20 * (time.monotonic() - start))
+        self._file.save("outcomes", self.outcomes)
 
 
 def _too_slow(wave: list[Trial], outcomes: list[Record]) -> set[tuple[str, str]]:

@@ -21,13 +21,14 @@ from . import fit_records as records
 from .fit_checks import FitTest
 from .fit_search import LARGEST, Peak, search, search_rank
 from .handlog import LoggedMatch
-from .players import PlayerSource, load_player
+from .players import PlayerSource, load_fixed
 from .sightings import Level, Likelihood, Sighting, masked
 
 FORMAT_VERSION = 1
 FAMILIES = ("clqr", "laqr", "canonical:generator=power", "canonical:generator=softplus")
 _REJECTED = 0.01  # a p-value below this
 _CLEARLY_BETTER = 4.0  # in AIC
+_ENOUGH_TO_COMPARE = 30  # hands; AIC is a large-sample rule
 _VAGUE = 10.0  # the ratio of an interval's ends
 _LARGE_GAME = 1_000_000  # leaves, above which the grid is coarser
 
@@ -98,14 +99,14 @@ def _estimate(peak: Peak) -> str:
     return f"lambda is about {peak.lam:.3g} ({span})"
 
 
-def _verdict(peak: Peak, models: list[ModelFit]) -> str:
+def _verdict(peak: Peak, models: list[ModelFit], hands: int) -> str:
     ours = next(model for model in models if model.name == "clqr")
     best = next((model for model in models if not model.rejected), None)
     if best is None:
         return "None of the models fits these hands, so lambda does not describe this player."
     if ours.rejected:
         return f"CLQR does not fit these hands, so do not rely on its lambda; {best.name} does."
-    if ours.aic - best.aic > _CLEARLY_BETTER:
+    if hands >= _ENOUGH_TO_COMPARE and ours.aic - best.aic > _CLEARLY_BETTER:
         return f"The model {best.name} fits better than CLQR, under which {_estimate(peak)}."
     return f"Under CLQR, {_estimate(peak)}."
 
@@ -181,7 +182,7 @@ def _fit(record: records.Record, strategy: Blueprint, player: int, level: Level,
     if unused:
         record.notes.append("Cards or bids that were never shown were not used; see --all-cards.")
     peak, models = _compare(record, strategy, hands, seed)
-    doubt, verdict = records.doubt(record, strategy, player), _verdict(peak, models)
+    doubt, verdict = records.doubt(record, strategy, player), _verdict(peak, models, hands.total())
     if doubt > records.DOUBT:
         verdict = "These hands were not played against this strategy, so do not rely on the fit."
     notes = (*record.notes, *_cautions(peak, models, doubt, record.sides[1 - player]))
@@ -190,10 +191,10 @@ def _fit(record: records.Record, strategy: Blueprint, player: int, level: Level,
 
 
 def fit_log(logged: LoggedMatch, strategy: Blueprint, player: int) -> Fit:
-    """Fit the log's first (0) or second (1) player, from what the other was shown."""
+    """Fit the log's first (0) or second (1) player, with all of their cards."""
     record = records.logged_record(logged)
     _check_playable(record, strategy, player)
-    return _fit(record, strategy, player, "shown", 0)
+    return _fit(record, strategy, player, "all", 0)
 
 
 def _game_of(strategy: PlayerSource) -> Game:
@@ -204,6 +205,14 @@ def _game_of(strategy: PlayerSource) -> Game:
         if suffix == ".qrb" or (os.path.isfile(strategy) and suffix not in (".json", ".csv")):
             return load_blueprint(strategy).game
     raise QrarenaError("a table of hands does not name its game; give --game, or a blueprint")
+
+
+def _check_order(log: object, strategy: object) -> None:
+    def named(source: object, suffix: str) -> bool:
+        return isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == suffix
+
+    if named(log, ".qrb") or named(strategy, ".log") or isinstance(strategy, LoggedMatch):
+        raise QrarenaError("give the hands first, and then the strategy: fit LOG STRATEGY")
 
 
 def fit(
@@ -221,6 +230,7 @@ def fit(
     is summed over, unless `all_cards` is set. `seed` affects only the p-values.
     """
     seed = check_count("seed", seed, 0)
+    _check_order(log, strategy)
     logged = log if isinstance(log, LoggedMatch) else records.open_log(log)
     if logged is None:
         played = _game_of(strategy) if game is None else load_game(game)
@@ -228,22 +238,18 @@ def fit(
         played = logged.game
         if game is not None and load_game(game).fingerprint != played.fingerprint:
             raise QrarenaError(f"the log is of {played.spec}, not {load_game(game).spec}")
-    faced = load_player(strategy, played)
-    if not isinstance(faced.strategy, Blueprint):
-        raise QrarenaError(
-            f"{faced.name} has no fixed, known strategy; give the blueprint that was faced"
-        )
+    faced, known = load_fixed(strategy, played, "; give the blueprint that was faced", sampled=True)
     if logged is None:
         assert not isinstance(log, LoggedMatch)
-        record = records.typed_record(log, faced.strategy)
+        record = records.typed_record(log, known)
     else:
         record = records.logged_record(logged)
     if player is not None:
         side = records.named_side(record, player)
     else:
-        side = 0 if logged is None else records.other_side(record, faced.strategy, faced.name)
+        side = 0 if logged is None else records.other_side(record, known, faced.name)
     if faced.estimated:
         record.notes.append("The strategy was sampled, and the interval leaves out that error.")
     else:
-        _check_playable(record, faced.strategy, side)
-    return _fit(record, faced.strategy, side, "all" if all_cards else "shown", seed)
+        _check_playable(record, known, side)
+    return _fit(record, known, side, "all" if all_cards else "shown", seed)

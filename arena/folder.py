@@ -4,6 +4,7 @@ import contextlib
 import json
 import os
 from collections.abc import Iterator, Mapping
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -26,10 +27,16 @@ CONVERGENCE_PLOT = "convergence.png"
 STANDINGS_CSV = "standings.csv"
 PAGE = "report.html"
 JOURNAL = "journal.json"
+MATCH = "match.json"
 LOGS = "hands"
 _PLOTS = (LAMBDA_PLOT, GAIN_PLOT, UTILITY_PLOT, CONVERGENCE_PLOT)
 REPORTS = (RESULTS, MATCHES_CSV, BLUEPRINTS_CSV, STANDINGS_CSV, PAGE, *_PLOTS)
 _ADVICE = "choose another folder with --out, or move this one away"
+
+
+def release() -> dict[str, str]:
+    """Part of every identity, since another release may deal or solve differently."""
+    return {"release": metadata.version("qrarena")}
 
 
 def blueprint_path(folder: Path, name: str) -> Path:
@@ -69,7 +76,7 @@ def _changes(recorded: Mapping[str, Any], identity: Mapping[str, Any]) -> list[s
 
 def _refuse_other_results(folder: Path, identity: Mapping[str, Any]) -> None:
     recorded = _recorded(folder)
-    found = [name for name in (*REPORTS, JOURNAL) if os.path.lexists(folder / name)]
+    found = [name for name in (*REPORTS, MATCH, JOURNAL) if os.path.lexists(folder / name)]
     found += [f"{LOGS}/{path.name}" for path in (folder / LOGS).glob("*.log")]
     if recorded is None:  # a known run's blueprints can stay: each is checked before it is reused
         found += [f"{BLUEPRINTS}/{path.name}" for path in (folder / BLUEPRINTS).glob("*.qrb")]
@@ -78,7 +85,7 @@ def _refuse_other_results(folder: Path, identity: Mapping[str, Any]) -> None:
     if recorded is None:
         raise QrarenaError(f"{folder} already holds {found[0]}, from no known run; {_ADVICE}")
     if changed := _changes(recorded, identity):
-        work = "the results" if RESULTS in found else "an unfinished run"
+        work = "the results" if {RESULTS, MATCH} & set(found) else "an unfinished run"
         raise QrarenaError(
             f"{folder} holds {work} of a different config "
             f"(changed: {', '.join(changed)}); {_ADVICE}"

@@ -1,22 +1,14 @@
 """Players and opponent models in words, for tables and plots."""
 
-import re
 from collections.abc import Sequence
 
+from ..common.wording import printable
 from ..opponents.models import load_model, without_lambda
-
-#: Control characters, marks that reorder the text around them, and what is not valid Unicode.
-_UNSEEN = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
-
-
-def visible(text: str) -> str:
-    """Someone's text, with an escape for each character that would hide or disturb the rest."""
-    return _UNSEEN.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
 
 
 def shortened(name: str, length: int = 28) -> str:
     """Both ends of a long name, since names often differ only at one."""
-    name = visible(name)
+    name = printable(name)
     return name if len(name) <= length else f"{name[: length // 2]}…{name[1 - length // 2 :]}"
 
 

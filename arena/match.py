@@ -6,10 +6,10 @@ from dataclasses import asdict
 from pathlib import Path
 
 from ..common.errors import check_count
-from ..common.files import PathLike, stamp, write_json
+from ..common.files import PathLike, check_writable, stamp, write_json
 from ..common.progress import Progress, silent
 from ..games.catalogue import GameSource, load_game
-from .folder import claim
+from .folder import JOURNAL, MATCH, claim, release
 from .players import PlayerSource, load_player
 from .playing import check_terms, play_matches
 from .pool import Pool
@@ -66,10 +66,12 @@ def match(
             identity = {"match": [player.name for player in pair], "game": game.spec, "seed": seed}
             identity |= asdict(terms) | {"time-limit": time_limit, "log": log and os.fspath(log)}
             identity |= {
+                "hands": terms.most_hands,
                 "players": [player.digest for player in pair],
                 "fingerprint": game.fingerprint,
             }
-            stack.enter_context(claim(Path(out), identity))
+            stack.enter_context(claim(Path(out), identity | release()))
+            check_writable(Path(out, MATCH))
         [result] = play_matches(
             game,
             [pair],
@@ -77,9 +79,9 @@ def match(
             seeds=[seed],
             pool=pool,
             progress=progress,
-            journal=None if out is None else Path(out, "journal.json"),
+            journal=None if out is None else Path(out, JOURNAL),
             logs=None if log is None else [Path(log)],
         )
         if out is not None:
-            write_json(Path(out, "match.json"), stamp("match", VERSION) | result.to_dict())
+            write_json(Path(out, MATCH), stamp("match", VERSION) | result.to_dict())
     return result

@@ -7,12 +7,12 @@ import numpy as np
 from ..common.arrays import Floats
 from ..common.errors import check_count
 from ..games.kernels import to_plan
+from ..games.poker import move_word
 from ..games.treeplex import spread
 from ..opponents.models import BEST_RESPONSE
 from ..opponents.response import answer
 from ..solvers.blueprint import Blueprint
 from .handlog import LoggedMatch
-from .sitting import move_word
 from .strategy_reach import set_reach
 
 _ROUNDING = 1e-9

@@ -6,7 +6,6 @@ import json
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +16,7 @@ from ..games.game import Game
 from ..solvers.blueprint import Blueprint
 from .config import Config, located, split_name
 from .engines import check_engine
+from .folder import release
 from .players import Player, PlayerSource, load_player
 from .playing import check_terms
 
@@ -93,7 +93,7 @@ class Plan:
             "opponents": list(self.opponents),
             "digests": {name: p.digest for name, p in (self.players | self.opponents).items()},
             "fingerprint": self.game.fingerprint,
-            "release": metadata.version("qrarena"),
+            **release(),
         }
 
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..bots.guest import DEFAULT_TIME_LIMIT as DEFAULT_TIME_LIMIT
 from ..bots.guest import Guest, is_guest_spec
 from ..common.arrays import Floats
 from ..common.errors import QrarenaError, unknown
@@ -71,12 +70,14 @@ def _simple(game: Game, name: str) -> Blueprint:
     return _unsolved(game, name, first, second)
 
 
-def _read_guest(spec: str, game: Game, time_limit: float | None, beside: PathLike | None) -> Player:
+def _read_guest(
+    spec: str, game: Game, time_limit: float | None, beside: PathLike | None, sample: bool = True
+) -> Player:
     from ..bots.guest_agent import load_guest
     from .readout import read_strategy
 
     guest = load_guest(spec, game, time_limit=time_limit, beside=beside)
-    behaviours, estimated = read_strategy(game, guest, spec)
+    behaviours, estimated = read_strategy(game, guest, spec, sample=sample)
     return Player(spec, behaviours and _unsolved(game, spec, *behaviours), guest, estimated)
 
 
@@ -147,6 +148,23 @@ def load_player(
     """
     player = _read_player(source, game, time_limit, beside)
     return player if name is None else replace(player, name=name)
+
+
+def load_fixed(
+    source: PlayerSource, game: Game, advice: str, *, sampled: bool
+) -> tuple[Player, Blueprint]:
+    """A player with one known strategy, which may be a `sampled` one, and that strategy."""
+    if isinstance(source, str) and spec_name(source) == _ADAPTIVE:
+        name = source  # refused unloaded, because loading it solves a whole portfolio
+    else:
+        if isinstance(source, str) and is_guest_spec(source):
+            player = _read_guest(source, game, None, None, sampled)
+        else:
+            player = load_player(source, game)
+        if isinstance(player.strategy, Blueprint) and (sampled or not player.estimated):
+            return player, player.strategy
+        name = player.name
+    raise QrarenaError(f"{name} has no fixed, known strategy{advice}")
 
 
 def check_pairing(a: Player, b: Player) -> None:

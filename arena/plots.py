@@ -15,12 +15,13 @@ from matplotlib.transforms import offset_copy
 
 from ..common.errors import QrarenaError
 from ..common.files import PathLike, atomic_write
+from ..common.wording import printable
 from ..opponents.models import BEST_RESPONSE, load_population
 from ..solvers.blueprint import Blueprint
 from .folder import CONVERGENCE_PLOT, GAIN_PLOT, LAMBDA_PLOT, UTILITY_PLOT
-from .labels import describe_opponents, family_name, shortened, visible
+from .labels import describe_opponents, family_name, shortened
 from .results import Document, general_sum
-from .views import both_ways, players
+from .views import both_ways
 
 # Okabe and Ito's colours, which the colour-blind can tell apart. There is one marker more, so
 # that no pair repeats soon.
@@ -37,7 +38,7 @@ def series_style(index: int) -> dict[str, Any]:
 
 def literal(text: str) -> str:
     """Text that matplotlib will not read as mathematics."""
-    return visible(text).replace("$", r"\$")
+    return printable(text).replace("$", r"\$")
 
 
 def legend_label(name: str) -> str:
@@ -79,7 +80,7 @@ def _draw_matches(
 ) -> None:
     """These players' matches against the opponents that `positions` places on the x axis."""
     matches = both_ways(results)
-    sampled = {player["name"] for player in players(results) if player["estimated"]}
+    sampled = {player["name"] for player in results["players"] if player["estimated"]}
     opponents = sorted(positions, key=positions.__getitem__)
     for index, name in enumerate(names):
         xs = [positions[opponent] for opponent in opponents if (name, opponent) in matches]
@@ -108,7 +109,7 @@ def _draw_matches(
 def payoff_against_lambda(results: Document) -> Figure | None:
     """A row of panels for each family of quantal opponents, since λ means something else in each,
     with the best response beside them; None if there are none."""
-    everyone, matches = players(results), both_ways(results)
+    everyone, matches = results["players"], both_ways(results)
     quantal = [player for player in everyone if player["lambda"] is not None]
     names = [
         player["name"]
@@ -183,7 +184,7 @@ def _strategies(results: Document, x: str, y: str) -> Figure | None:
     """A point for each strategy in a panel for each seat; None where `y` is undefined."""
     measured = [
         player
-        for player in players(results)
+        for player in results["players"]
         if player["seats"] and all(seat[y] is not None for seat in player["seats"])
     ]
     if not measured:

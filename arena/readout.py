@@ -175,7 +175,9 @@ def _question(game: Game, guest: Guest, record: _Record) -> str | None:
         record.counts = played  # an estimate rests on real play alone
 
 
-def read_strategy(game: Game, guest: Guest, name: str) -> tuple[Behaviours | None, bool]:
+def read_strategy(
+    game: Game, guest: Guest, name: str, *, sample: bool = True
+) -> tuple[Behaviours | None, bool]:
     """The bot's behaviour in each seat, if it can be had, and whether that is an estimate."""
     record = _Record(game, guest)
     engine = (RLCard if game.spec == STOCK_GAME else PettingZoo)(game, guest, _explorer(game))
@@ -193,6 +195,9 @@ def read_strategy(game: Game, guest: Guest, name: str) -> tuple[Behaviours | Non
             if record.doubt is None:
                 first, second = (np.nan_to_num(stated, nan=1.0) for stated in record.stated)
                 return (first, second), False
-            _log.warning("the strategy of %s is estimated, because %s", name, record.doubt)
+            verdict = "is estimated" if sample else "cannot be read"
+            _log.warning("the strategy of %s %s, because %s", name, verdict, record.doubt)
+        if not sample:
+            return None, False
     first, second = (to_behaviour(game.seats[seat], record.counts[seat]) for seat in (0, 1))
     return (first, second), True

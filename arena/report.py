@@ -5,7 +5,6 @@ import hashlib
 import json
 from importlib import resources
 from pathlib import Path
-from typing import Any
 
 import jinja2
 from markupsafe import Markup
@@ -13,8 +12,9 @@ from markupsafe import Markup
 from ..common.errors import QrarenaError, one_line
 from ..common.files import PathLike, check_stamp, write_text
 from ..common.text import read_text
+from ..common.wording import printable
 from . import views
-from .folder import PAGE, RESULTS
+from .folder import MATCH, PAGE, RESULTS
 from .results import VERSION, Document, general_sum
 
 _MAX_BYTES = 10**9  # results may hold a game's tree
@@ -54,11 +54,11 @@ def _pictures(document: Document) -> dict[str, str]:
 
 
 def _template() -> jinja2.Template:
-    from .labels import describe_opponents, shortened, visible
+    from .labels import describe_opponents, shortened
 
     def shown(value: object) -> object:
         plain = isinstance(value, str) and not isinstance(value, Markup)
-        return visible(str(value)) if plain else value
+        return printable(value) if plain else value
 
     environment = jinja2.Environment(
         autoescape=True,
@@ -81,13 +81,12 @@ def _template() -> jinja2.Template:
 
 
 def _page(document: Document) -> str:
-    standings: list[dict[str, Any]] = document.get("standings", [])
-    players, matches = views.players(document), views.matches(document)
+    standings, players, matches = document["standings"], document["players"], document["matches"]
     cells = views.both_ways(document)
     ranked = dict.fromkeys(player["name"] for player in (*standings, *players))
     seated = {name for name, _ in cells}
     return _template().render(
-        results={"notes": [], "repeat": None, **document},
+        results=document,
         general=general_sum(document),
         standings=standings,
         players=players,
@@ -108,6 +107,11 @@ def report(folder: PathLike) -> Path:
     path = Path(folder)
     if path.name != RESULTS or path.is_dir():
         path /= RESULTS
+    if not path.exists() and (path.parent / MATCH).exists():
+        raise QrarenaError(
+            f"{path.parent} holds a single match, whose result is in {MATCH}; "
+            "only a run or a tournament has a report"
+        )
     text = read_text(path, _MAX_BYTES)
     try:
         return write_report(check_stamp(json.loads(text), "results", VERSION, path), path.parent)

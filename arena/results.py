@@ -100,7 +100,7 @@ class RunResult:
 
 
 def general_sum(results: Document) -> bool:
-    return results.get("payoff_sum", 0.0) is None
+    return results["payoff_sum"] is None
 
 
 def _with_ends(name: str, value: float | None, ends: Sequence[float] | None) -> dict[str, object]:

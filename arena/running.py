@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import platform
 import shlex
+from collections.abc import Iterator
 from dataclasses import replace
 from importlib import metadata
 from pathlib import Path
@@ -73,6 +74,19 @@ def _play(
     )
 
 
+def _match_notes(matches: list[MatchResult]) -> Iterator[str]:
+    if any(match.faults for match in matches):
+        yield (
+            "Payoffs and standings include forfeited hands. Exact and estimated figures, such as "
+            "expectations, gain and exploitability, leave them out."
+        )
+    if widened := [f"{match.a} against {match.b}" for match in matches if match.by_block]:
+        yield (
+            "Blocks of hands differed, as when a bot keeps state, so the intervals are widened "
+            f"for {'; '.join(widened)}."
+        )
+
+
 def versions() -> dict[str, str]:
     installed = {name: metadata.version(name) for name in _LIBRARIES}
     return installed | {"python": platform.python_version()}
@@ -124,7 +138,7 @@ def carry_out(plan: Plan, folder: Path, command: str, pool: Pool, progress: Prog
             },
             matches=tuple(matches),
             standings=rows,
-            notes=notes(plan, rows),
+            notes=(*notes(plan, rows), *_match_notes(matches)),
             repeat=_repeat(plan, command),
             _players=tuple(
                 {

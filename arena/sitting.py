@@ -15,22 +15,16 @@ import numpy as np
 from ..common.errors import QrarenaError, check_count
 from ..common.files import PathLike, check_writable, explained
 from ..games.catalogue import GameSource, load_game
-from ..games.poker import Poker
+from ..games.poker import Poker, move_word
 from ..games.rules import CHANCE, END, Rules
-from ..solvers.blueprint import Blueprint
 from .handlog import HandLog, LoggedMatch
-from .players import PlayerSource, load_player
+from .players import PlayerSource, load_fixed
 from .stats import Interval, Score
 
 PERSON = "you"
 _POKER_WORDS = {
     "fold": "f", "check": "c", "k": "c", "call": "c", "bet": "r", "b": "r", "raise": "r"
 }  # fmt: skip
-
-
-def move_word(rules: Rules, state: Any, move: str) -> str:
-    """What a person would call a move."""
-    return rules.action_word(state[1], move) if isinstance(rules, Poker) else move
 
 
 @dataclass(frozen=True)
@@ -91,7 +85,7 @@ def _new_log(path: PathLike | None) -> Path:
     """An empty file that did not exist a moment ago, so that no other sitting has it."""
     if path is None:
         stem = time.strftime("play-%Y%m%d-%H%M%S")
-        names = (f"{stem}-{n}.jsonl" if n > 1 else f"{stem}.jsonl" for n in itertools.count(1))
+        names = (f"{stem}-{n}.log" if n > 1 else f"{stem}.log" for n in itertools.count(1))
         return next(filter(_create, map(Path, names)))
     check_writable(path)
     if not _create(Path(path)):
@@ -115,13 +109,12 @@ class Sitting:
     ) -> None:
         self._seed = secrets.randbits(128) if seed is None else check_count("seed", seed, 0)
         self.game = load_game(game)
-        player = load_player(bot, self.game)
-        if not isinstance(player.strategy, Blueprint) or player.estimated:
-            raise QrarenaError(
-                f"{player.name} has no fixed, known strategy, so it cannot play a person; "
-                "give a blueprint, a strategy table or a simple player such as uniform"
-            )
-        self.strategy, self.bot = player.strategy, player.name
+        advice = (
+            ", so it cannot play a person; "
+            "give a blueprint, a strategy table or a simple player such as uniform"
+        )
+        player, self.strategy = load_fixed(bot, self.game, advice, sampled=False)
+        self.bot = player.name
         #: What the person won in each finished hand.
         self.payoffs: list[float] = []
         self._leaves: list[int] = []

@@ -196,7 +196,7 @@ class Tally:
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> "Tally":
         payoff, won, lead = (Score.from_dict(stored[key]) for key in ("payoff", "won", "lead"))
-        other = Score.from_dict(stored["other"]) if "other" in stored else Score()
+        other = Score.from_dict(stored["other"])
         return cls(payoff, won, lead, stored["draws"], other)
 
     def __add__(self, other: "Tally") -> "Tally":

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 from matplotlib import colormaps
@@ -13,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from ..common.errors import QrarenaError
-from ..common.files import PathLike
+from ..common.files import PathLike, check_png
 from ..games.poker import Poker
 from .labels import shortened
 from .plots import literal, save_figure
@@ -113,11 +112,6 @@ def _list_figure(table: StrategyTable) -> Figure:
         handles = [Patch(color=colours[a], label=f" {literal(shortened(a))}") for a in actions]
         figure.legend(handles=handles, loc="outside lower center", ncols=8, frameon=False)
     return figure
-
-
-def check_png(path: PathLike) -> None:
-    if Path(path).suffix.lower() != ".png":
-        raise QrarenaError(f"the picture is a PNG file, so {path} should end in .png")
 
 
 def plot_strategy(table: StrategyTable, path: PathLike) -> None:

@@ -18,7 +18,7 @@ from .running import carry_out
 
 if TYPE_CHECKING:
     from ..games.catalogue import GameSource
-    from .plan import Entry
+    from .plan import Entry, Plan
     from .players import PlayerSource
     from .results import RunResult
 
@@ -60,6 +60,15 @@ def _command(config: Config) -> str:
     )
 
 
+def _default_folder(plan: Plan, command: str, game: GameSource) -> Path:
+    """Named after the command, and after the contents of the objects that it cannot name."""
+    parts = [command, *(p.digest for name, p in plan.players.items() if plan.specs[name] is None)]
+    if not isinstance(game, str | os.PathLike):
+        parts.append(plan.game.fingerprint)
+    digest = hashlib.sha256(os.fsencode(" ".join(parts))).hexdigest()
+    return Path("results", f"tournament-{digest[:8]}")
+
+
 def tournament(
     game: GameSource,
     players: Sequence[PlayerSource] | Mapping[str, PlayerSource],
@@ -73,6 +82,8 @@ def tournament(
     until_decided: bool = False,
     time_limit: float | None = None,
     lam: float | Sequence[float] | None = None,
+    weights: Sequence[float] | None = None,
+    opponent: str | None = None,
     seed: int = 0,
     out: PathLike | None = None,
     log: bool = False,
@@ -83,11 +94,14 @@ def tournament(
     """Play a round robin, or with `gauntlet` the first player against the rest, and rank them.
 
     `players` are as in `match`, and are named by a mapping's keys or as `NAME=SPEC`. The options
-    from `hands` to `time_limit` apply to each match. Gain is measured against CLQR at `lam`.
+    from `hands` to `time_limit` apply to each match. Gain is measured against the opponent that
+    `lam`, `weights` and `opponent` describe, as in `solve`.
     `out` receives the results, and with `log` every hand; it defaults to a folder in `results/`
     that is named after the arguments. The same call resumes an unfinished tournament there.
     """
     entries = _entries(players)
+    if isinstance(lam, list | tuple):
+        lam = lam[0] if len(lam) == 1 else list(lam)
     config = make_config(
         {
             "game": _spec(game),
@@ -100,18 +114,18 @@ def tournament(
             "until-width": until_width,
             "until-decided": until_decided,
             "time-limit": time_limit,
-            "lambda": list(lam) if isinstance(lam, tuple) else lam,
+            "lambda": lam,
+            "weights": list(weights) if isinstance(weights, tuple) else weights,
+            "opponent": opponent,
             "seed": seed,
             "log": log,
         }
     )
     pool = Pool(workers, progress, ray_address)  # starts nothing yet
     command = _command(config)
-    if out is None:
-        out = Path("results", f"tournament-{hashlib.sha256(os.fsencode(command)).hexdigest()[:8]}")
 
     from .plan import make_plan  # only now, so that a fault above does not wait for numba
 
-    return carry_out(
-        make_plan(config, game=game, entries=entries), Path(out), command, pool, progress
-    )
+    plan = make_plan(config, game=game, entries=entries)
+    folder = _default_folder(plan, command, game) if out is None else Path(out)
+    return carry_out(plan, folder, command, pool, progress)

@@ -5,28 +5,10 @@ from typing import Any
 
 from .results import Document
 
-#: For results that were stored before these keys existed.
-_PLAYER = {"spec": None, "digest": None, "estimated": False, "lambda": None, "seats": None}
-_MATCH: dict[str, Any] = {
-    **dict.fromkeys(("estimate", "aivat", "b_mean", "sd", "p_adjusted", "significant")),
-    **{"estimated": False, "duplicate": False, "anytime": False, "stopped": "hands", "faults": []},
-}
-
-
-def players(results: Document) -> list[dict[str, Any]]:
-    listed = results.get("players")
-    if listed is None:
-        listed = results["blueprints"] + [o | {"spec": o["name"]} for o in results["opponents"]]
-    return [_PLAYER | player for player in listed]
-
-
-def matches(results: Document) -> list[dict[str, Any]]:
-    return [_MATCH | match for match in results["matches"]]
-
 
 def _for_b(match: dict[str, Any], total: float | None) -> dict[str, Any]:
     """Unless the two payoffs add up to `total`, only what B got as played is known."""
-    mean = -match["mean"] if match["b_mean"] is None else match["b_mean"]
+    mean = match["b_mean"]
     if total is None or not math.isclose(mean, total - match["mean"], abs_tol=1e-9):
         played = {"mean": mean, "ci": match["b_ci"] if total is None else None}
         return match | dict.fromkeys(("exact", "estimate", "aivat")) | played
@@ -41,6 +23,6 @@ def _for_b(match: dict[str, Any], total: float | None) -> dict[str, Any]:
 
 def both_ways(results: Document) -> dict[tuple[str, str], dict[str, Any]]:
     """The payoffs of each match, by the player who got them and that player's opponent."""
-    played = {(match["a"], match["b"]): match for match in matches(results)}
-    total = results.get("payoff_sum", 0.0)
+    played = {(match["a"], match["b"]): match for match in results["matches"]}
+    total = results["payoff_sum"]
     return {(b, a): _for_b(match, total) for (a, b), match in played.items()} | played

@@ -22,6 +22,7 @@ from typing import Any
 
 from ..common.errors import QrarenaError
 from ..common.files import explained
+from ..common.wording import printable
 from .guest import Guest
 
 _LOAD_SECONDS = 60.0  # on top of a decision's limit, for imports and weights
@@ -109,7 +110,7 @@ class GuestProcess:
     def tidy(self, message: str) -> str:
         """A bot's words, printable, and without what differs from one process to the next."""
         message = re.sub(r" at 0x[0-9a-f]+", "", message.replace(self._scratch, ""))
-        return "".join(letter if letter.isprintable() else "?" for letter in message[:400])
+        return printable(message[:400])
 
     def _ending(self) -> str:
         try:

@@ -2,16 +2,10 @@
 
 from typing import Any
 
-from ..common.errors import QrarenaError, check_count
+from ..common.errors import check_count
+from ..games.openspiel import require_openspiel
 from ..solvers.blueprint import load_blueprint
 from .agent import BlueprintAgent, BlueprintSource
-
-
-def _require_openspiel() -> None:
-    try:
-        import pyspiel  # noqa: F401
-    except ImportError:
-        raise QrarenaError("OpenSpiel is missing: pip install 'qrarena[openspiel]'") from None
 
 
 def openspiel_policy(blueprint: BlueprintSource, *, game: Any = None) -> Any:
@@ -20,7 +14,7 @@ def openspiel_policy(blueprint: BlueprintSource, *, game: Any = None) -> Any:
     `game` is an OpenSpiel game or its name, by default the blueprint's own. The policy keeps it
     as `.game`.
     """
-    _require_openspiel()
+    require_openspiel()
     from .openspiel_players import BlueprintPolicy
 
     return BlueprintPolicy(load_blueprint(blueprint), game)
@@ -30,7 +24,7 @@ def openspiel_bot(
     blueprint: BlueprintSource, player: int, *, game: Any = None, seed: int | None = None
 ) -> Any:
     """A `pyspiel.Bot` for player 0 or 1. `game` is as for `openspiel_policy`."""
-    _require_openspiel()
+    require_openspiel()
     from .openspiel_players import BlueprintBot
 
     player = check_count("player", player, 0, 1)

@@ -2,6 +2,7 @@
 
 import click
 
+from ..common.wording import counted
 from . import options
 from .display import number, print_json, say
 
@@ -52,5 +53,5 @@ def acpc(
     if as_json:
         print_json(result.to_dict())
     else:
-        hands_played = f"{result.hands:,} hand{'s' * (result.hands != 1)} of {result.game}"
+        hands_played = f"{counted(result.hands, 'hand')} of {result.game}"
         say(f"{hands_played}: {result.total:+,.0f} chips, {number(result.mean, '+')} a hand")

@@ -1,5 +1,6 @@
 """The commands that read one blueprint: `qrarena evaluate` and `qrarena export`."""
 
+import contextlib
 import json
 import os
 from typing import Any
@@ -20,6 +21,15 @@ _FIGURES = {
     "exploitability": "exploitability",
 }
 _LEAVES_FOR_COSTS = 100_000
+_TABLES = (".csv", ".json")
+
+
+def refuse_table(file: str) -> None:
+    if file.lower().endswith(_TABLES) and os.path.isfile(file):
+        raise QrarenaError(
+            f"{file} is not a qrarena blueprint file; "
+            "if it is a strategy table, make a blueprint of it with `qrarena import`"
+        )
 
 
 def _print_by_lambda(seats: list[dict[str, Any]]) -> None:
@@ -50,7 +60,7 @@ def _print_by_lambda(seats: list[dict[str, Any]]) -> None:
     "--costs/--no-costs",
     default=None,
     help="Solve again for each lambda, to show what a wrong guess costs. By default, for several "
-    f"in a game of up to {_LEAVES_FOR_COSTS:,} leaves.",
+    f"in a game of up to {_LEAVES_FOR_COSTS:,} leaves, if the solver takes the model.",
 )
 @options.as_json
 @options.quiet
@@ -69,6 +79,7 @@ def evaluate(
     default the one that it was solved for. Exploitability is how far below that value a perfect
     opponent holds it. A general-sum game has neither, so it gets the utility against each opponent.
     """
+    refuse_table(file)
     for one in lam or ():
         check_number("lambda", one)
     with working(quiet) as progress:
@@ -77,13 +88,20 @@ def evaluate(
         blueprint = load_blueprint(file)
         from ..solvers import evaluation
 
+        def measure(costs: bool) -> dict[str, Any]:
+            return evaluation.evaluate(
+                blueprint, lam, weights=weights, opponent=opponent, costs=costs, progress=progress
+            ).to_dict()
+
+        result = None
         if costs is None:
             faced = lam or blueprint.parameters.get("lambda")
             several = isinstance(faced, list | tuple) and len(faced) > 1
-            costs = several and blueprint.game.size <= _LEAVES_FOR_COSTS
-        result = evaluation.evaluate(
-            blueprint, lam, weights=weights, opponent=opponent, costs=costs, progress=progress
-        ).to_dict()
+            if several and blueprint.game.size <= _LEAVES_FOR_COSTS:
+                # The solver may not take this model. Any other fault is raised again below.
+                with contextlib.suppress(QrarenaError):
+                    result = measure(True)
+        result = result or measure(bool(costs))
     if as_json:
         print_json(result)
         return
@@ -127,15 +145,17 @@ def export(file: str, out: str | None, as_json: bool) -> None:
     <own card><board card>:<betting>, as in KQ:rc/cr, with f for fold, c for check or call, r for
     bet or raise, and / where a round ended.
     """
-    from ..common.files import check_writable, write_text
+    from ..common.files import check_distinct, check_writable, write_text
     from ..solvers.blueprint import load_blueprint
     from ..solvers.tables import table_csv, table_json
 
+    refuse_table(file)
     blueprint = load_blueprint(file)
     if out is not None:
-        if os.path.exists(out) and os.path.samefile(file, out):
-            raise QrarenaError(f"cannot write {out}: it is the blueprint itself")
+        check_distinct(out, file, "the blueprint itself")
         check_writable(out)
+        if os.path.exists(out) and os.path.getsize(out) and not out.lower().endswith(_TABLES):
+            raise QrarenaError(f"{out} exists and is not a .csv or .json file; choose another name")
     if as_json or (out or "").lower().endswith(".json"):
         text = json.dumps(table_json(blueprint), allow_nan=False) + "\n"
     else:

@@ -9,13 +9,10 @@ from typing import Any
 
 import click
 
+from ..common.wording import printable
+
 _UNLIMITED = 100_000
 _NARROWEST_LABEL = 9
-
-
-def printable(text: object) -> str:
-    """One line of text that cannot steer a terminal."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))
 
 
 def say(text: str = "") -> None:

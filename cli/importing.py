@@ -1,10 +1,7 @@
 """`qrarena import`."""
 
-import os
-
 import click
 
-from ..common.errors import QrarenaError
 from . import options
 from .display import print_json, say
 
@@ -19,12 +16,12 @@ def import_(table: str, game: str | None, out: str, as_json: bool) -> None:
 
     TABLE is JSON or CSV in the form that `qrarena export` writes, with every action of both seats.
     """
-    from ..common.files import check_writable
+    from ..common.files import check_distinct
+    from ..solvers.blueprint import check_destination
     from ..solvers.importing import import_table
 
-    if os.path.exists(out) and os.path.exists(table) and os.path.samefile(table, out):
-        raise QrarenaError(f"cannot write {out}: it is the table itself")
-    check_writable(out)
+    check_distinct(out, table, "the table itself")
+    check_destination(out)
     blueprint = import_table(table, game)
     blueprint.save(out)
     if as_json:

@@ -11,6 +11,7 @@ from collections.abc import Iterator, Sequence
 import click
 
 from ..common.errors import QrarenaError
+from ..common.wording import printable
 from . import (
     acpc,
     blueprints,
@@ -26,7 +27,6 @@ from . import (
     solve,
     tournament,
 )
-from .display import printable
 
 REFUSED, MISUSED, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from ..common.wording import counted
 from . import options, tables
 from .display import number, print_json, print_table, say
 from .progress import working
@@ -19,17 +20,18 @@ _ENDINGS = {
 def _print(result: dict[str, Any], stopping: bool) -> None:
     deals = " in duplicate" if result["duplicate"] else ""
     say(f"{result['a']} against {result['b']}")
-    say("{game}, {hands:,} hands{0}, {engine} engine, seed {seed}".format(deals, **result))
+    played = counted(result["hands"], "hand") + deals
+    say("{game}, {0}, {engine} engine, seed {seed}".format(played, **result))
     say()
     rows = [[f"payoff per hand ({result['units']})", tables.payoff(result)]]
     if aivat := result["aivat"]:
-        rows.append(["the same by AIVAT", tables.payoff(aivat)])
+        rows.append(["payoff by AIVAT", tables.payoff(aivat)])
     for key, label in ("exact", "exact expectation"), ("estimate", "estimated expectation"):
         if result[key] is not None:
             rows.append([label, number(result[key], "+", 3)])
     rows.append(["standard deviation a hand", number(result["sd"], "", 3)])
     if aivat:
-        rows.append(["the same by AIVAT", number(aivat["sd"], "", 3)])
+        rows.append(["standard deviation by AIVAT", number(aivat["sd"], "", 3)])
     if not math.isclose(result["mean"], -result["b_mean"], abs_tol=1e-9):
         rows.append(["the opponent's payoff", tables.interval(result["b_mean"], result["b_ci"])])
     counts = [[key, f"{result[key]:,}"] for key in ("wins", "draws", "losses")]
@@ -46,6 +48,8 @@ def _print(result: dict[str, Any], stopping: bool) -> None:
         say("A bot's strategy was sampled, so any response to it is an estimate too.")
     for fault in result["faults"]:
         say("{player} forfeited {count:,}, from hand {hand} ({kind}): {message}".format(**fault))
+    if result["faults"] and (result["exact"], result["estimate"]) != (None, None):
+        say("The expectation leaves out forfeits; the payoff includes them.")
 
 
 @click.command(epilog=f"{options.PLAYERS_HELP}\n\n{options.GAMES_HELP}")

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING
 import click
 
 from ..common.errors import QrarenaError, check_count
+from ..common.wording import counted, printable
 from . import options
-from .display import printable, say
+from .display import say
 
 if TYPE_CHECKING:
     from ..arena.sitting import Sitting, Turn
@@ -95,8 +96,9 @@ def _ask(turn: "Turn", rules: "Rules") -> str:
 
 
 def _play_hand(sitting: "Sitting", hands: int | None) -> None:
-    count = f"{len(sitting.payoffs) + 1:,}" + (f" of {hands:,}" if hands else "")
-    _heading(f"--- Hand {count}: you are in seat {sitting.seat} ---")
+    hand = len(sitting.payoffs)  # numbered from 0, as in the log and in `qrarena replay`
+    left = f" ({hands - hand:,} to play)" if hands else ""
+    _heading(f"--- Hand {hand:,}{left}: you are in seat {sitting.seat} ---")
     outcome = sitting.play_hand(lambda turn: _ask(turn, sitting.game.rules))
     say()
     _view(outcome.view)
@@ -130,7 +132,7 @@ def _print_mistakes(sitting: "Sitting") -> None:
     for mistake, *repeats in list(alike.values())[:_COSTLIEST]:
         again = f" and {len(repeats):,} more" if repeats else ""
         say(
-            f"Hand {mistake.hand + 1:,}{again}: you chose {mistake.played}; "
+            f"Hand {mistake.hand:,}{again}: you chose {mistake.played}; "
             f"{mistake.best} was worth {mistake.loss:.3g} {units} more on average."
         )
         _view(mistake.view, 4)
@@ -146,9 +148,7 @@ def _print_summary(sitting: "Sitting") -> None:
     if not played:
         say("No hand was finished, so there is no log.")
         return
-    _heading(
-        f"Your result: {sum(sitting.payoffs):+zg} {units} in {played:,} hand{'s' * (played > 1)}"
-    )
+    _heading(f"Your result: {sum(sitting.payoffs):+zg} {units} in {counted(played, 'hand')}")
     say(f"The hands are in {sitting.path}")
     mean, (low, high) = sitting.result()
     say(f"{mean:+z.2f} {units} a hand (95% interval {low:+z.2f} to {high:+z.2f})")
@@ -160,7 +160,7 @@ def _print_summary(sitting: "Sitting") -> None:
 @click.argument("game")
 @click.argument("bot")
 @click.option(
-    "--log", metavar="FILE", help="A new file for the hands; play-DATE-TIME.jsonl by default."
+    "--log", metavar="FILE", help="A new file for the hands; play-DATE-TIME.log by default."
 )
 @click.option("--hands", type=int, metavar="N", help="Stop after N hands.")
 @click.option(

@@ -10,7 +10,7 @@ import click
 
 from ..arena.pace import Pace
 from ..common.progress import Progress, silent
-from .display import printable
+from ..common.wording import printable
 
 _SECONDS_BETWEEN_LINES = 10.0
 

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 def _steps(rules: "Rules", hand: "LoggedHand", seated: tuple[str, ...]) -> Iterator[list[str]]:
     """For each move: who made it, what it was, and what they knew."""
-    from ..games.poker import Poker
+    from ..games.poker import Poker, move_word
     from ..games.rules import CHANCE
 
     state = rules.start()
@@ -27,8 +27,7 @@ def _steps(rules: "Rules", hand: "LoggedHand", seated: tuple[str, ...]) -> Itera
             place = f"to {seated[count]}" if count < 2 else "to the board"
             yield ["chance", f"deals {move} {place}" if poker else move, ""]
         else:
-            word = rules.action_word(state[1], move) if isinstance(rules, Poker) else move
-            yield [seated[turn], word, rules.infoset(state)]
+            yield [seated[turn], move_word(rules, state, move), rules.infoset(state)]
         state = rules.play(state, move)
 
 

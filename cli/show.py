@@ -5,8 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from ..common.wording import printable
 from . import options
-from .display import print_json, print_table, printable, say
+from .blueprints import refuse_table
+from .display import print_json, print_table, say
 
 if TYPE_CHECKING:
     from ..arena.strategy_table import StrategyRow, StrategyTable
@@ -97,6 +99,7 @@ def show(file: str, limit: int | None, plot: str | None, as_json: bool, **choice
 
     OTHER is a blueprint, a strategy table, or a simple player such as uniform.
     """
+    refuse_table(file)
     from ..arena.strategy_table import show as tabulate
 
     table = tabulate(file, limit=limit, **choice)

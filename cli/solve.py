@@ -48,12 +48,10 @@ def _resume_command() -> str:
 
 
 def _check_plot(plot: str, out: str) -> None:
-    from ..common.files import check_writable
+    from ..common.files import check_distinct, check_png, check_writable
 
-    if not plot.lower().endswith(".png"):
-        raise QrarenaError(f"the plot is a PNG file, so its name must end in .png, unlike {plot}")
-    if os.path.realpath(plot) == os.path.realpath(out):
-        raise QrarenaError("--plot and --out name the same file")
+    check_png(plot)
+    check_distinct(plot, out, "--out")
     check_writable(plot)
 
 

@@ -10,19 +10,15 @@ from .progress import working
 from .tournament_tables import print_tournament
 
 
-@click.command(epilog=f"{options.PLAYERS_HELP}\n\n{options.GAMES_HELP}")
+@click.command(epilog=f"{options.PLAYERS_HELP}\n\n{options.MODELS_HELP}\n\n{options.GAMES_HELP}")
 @click.argument("game")
 @click.argument("players", nargs=-1, required=True, metavar="PLAYER...")
 @click.option("--gauntlet", is_flag=True, help="Only the first player meets the rest.")
 @options.terms
 @options.time_limit
-@click.option(
-    "--lambda",
-    "lam",
-    type=float,
-    metavar="L",
-    help="Measure gain against CLQR at L. By default, a player's own lambda, or else 1.",
-)
+@options.lam
+@options.weights
+@options.opponent
 @click.option("--out", metavar="DIR", help="Where to write. By default, a folder in results/.")
 @click.option("--log", is_flag=True, help="Keep every hand in DIR/hands, for `qrarena replay`.")
 @options.workers
@@ -37,6 +33,9 @@ def tournament(
 
     Write NAME=SPEC to name a player. If it is interrupted or killed, the same command resumes it;
     a folder that holds the work of other settings or of a changed bot is refused.
+
+    Gain is measured against the opponent that --lambda, --weights and --opponent describe: by
+    default, CLQR at a player's own lambda, or else at 1.
 
     Example: qrarena tournament leduc mine=py:bot.py:Agent rqr.qrb always-call --duplicate
     """

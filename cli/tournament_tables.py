@@ -5,7 +5,8 @@ import sys
 import textwrap
 from statistics import fmean
 
-from .display import number, print_table, printable, say
+from ..common.wording import counted, printable
+from .display import number, print_table, say
 from .tables import Record, against, interval, measures, print_matches, print_value_bounds
 
 _NAME_COLUMNS, _CELL_COLUMNS = 24, 9  # of the cross table
@@ -31,13 +32,11 @@ def _section(title: str, header: list[str], rows: list[list[str]], labels: int =
 def print_match_list(results: Record, groups: list[list[Record]]) -> None:
     matches = results["matches"]
     least, most = (pick(match["hands"] for match in matches) for pick in (min, max))
-    hands = f"{least:,}" if least == most else f"{least:,} to {most:,}"
-    engines = " and ".join(dict.fromkeys(match["engine"] for match in matches))
+    hands = ("" if least == most else f"{least:,} to ") + counted(most, "hand")
+    used = dict.fromkeys(match["engine"] for match in matches)
+    engines = " and ".join(used) + (" engines" if len(used) > 1 else " engine")
     deals = "duplicate deals, " if matches[0]["duplicate"] else ""
-    _paragraph(
-        f"Matches: {hands} hands each, {deals}{engines} engine, "
-        f"payoff in {results['units']} per hand"
-    )
+    _paragraph(f"Matches: {hands} each, {deals}{engines}, payoff in {results['units']} per hand")
     say()
     print_matches(groups, results["payoff_sum"] is None)
     say()
@@ -65,7 +64,8 @@ def print_cross_table(results: Record) -> None:
 
 
 def print_standings(results: Record) -> None:
-    standings = results["standings"]
+    if not (standings := results["standings"]):
+        return
     header = ["#", "player", "winnings [95%]"]
     rows = [
         [str(r["rank"]), r["name"], interval(r["winnings"], r["winnings_ci"])] for r in standings

@@ -52,6 +52,18 @@ def check_writable(path: PathLike) -> None:
         scratch.unlink()
 
 
+def check_distinct(path: PathLike, other: PathLike, what: str) -> None:
+    """Refuse to write `path` if it leads to `other`. Neither need exist yet."""
+    same = os.path.realpath(path) == os.path.realpath(other)
+    if same or (os.path.exists(path) and os.path.exists(other) and os.path.samefile(path, other)):
+        raise QrarenaError(f"cannot write {path}: it is the same file as {what}")
+
+
+def check_png(path: PathLike) -> None:
+    if Path(path).suffix.lower() != ".png":
+        raise QrarenaError(f"the picture is a PNG file, so {path} must end in .png")
+
+
 @contextlib.contextmanager
 def atomic_write(path: PathLike) -> Iterator[IO[bytes]]:
     """A file that replaces `path` only once it is whole and on the disk."""

@@ -160,11 +160,17 @@ def _check_survives(game_string: str) -> None:
         raise QrarenaError("OpenSpiel crashes on it; check its parameters")
 
 
-def _rules(game_string: str) -> Rules:
+def require_openspiel() -> Any:
+    """The module `pyspiel`, which is optional."""
     try:
         import pyspiel
     except ImportError:
         raise QrarenaError("OpenSpiel is missing: pip install 'qrarena[openspiel]'") from None
+    return pyspiel
+
+
+def _rules(game_string: str) -> Rules:
+    pyspiel = require_openspiel()
     check_choice("OpenSpiel game", game_string.partition("(")[0], pyspiel.registered_names())
     if "=" in game_string:
         _check_survives(game_string)

@@ -1,9 +1,9 @@
 """The rules of limit poker with one private card: one-card poker and both kinds of Leduc."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from .rules import CHANCE, END, CardRules
+from .rules import CHANCE, END, CardRules, Rules
 
 #: The cards dealt so far (seat 0's, seat 1's, the board) and the betting.
 State = tuple[tuple[str, ...], str]
@@ -169,3 +169,8 @@ class Poker(CardRules):
 
 def infoset_name(card: str, board: str, line: str) -> str:
     return f"{card}{board}:{line}"
+
+
+def move_word(rules: Rules, state: Any, move: str) -> str:
+    """What a person would call a move, in any game."""
+    return rules.action_word(state[1], move) if isinstance(rules, Poker) else move

@@ -200,7 +200,7 @@ def terminal(game):
         child.expect(PROMPT)
         child.sendline(typed)
         child.expect(reply)
-    while child.expect([PROMPT, "Hand 4"]) == 0:
+    while child.expect([PROMPT, "Hand 3"]) == 0:
         child.sendline(re.findall(r"\[(\w)\]|^(\d)", child.match[1])[-1]["goofspiel" in game])
     child.expect(PROMPT)
     return child

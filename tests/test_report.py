@@ -106,7 +106,7 @@ def test_the_tables_hold_the_stored_figures(played, stored):
 
 def test_bs_interval_is_not_made_up_where_payoffs_do_not_cancel(stored):
     match = stored["matches"][-1] | {"mean": 1.0, "b_mean": 3.0}
-    seen = both_ways({"matches": [match]})[match["b"], match["a"]]
+    seen = both_ways(stored | {"matches": [match]})[match["b"], match["a"]]
     assert (seen["mean"], seen["ci"], seen["exact"]) == (3.0, None, None)
 
 

@@ -1,0 +1,10 @@
+"""Text for people to read. The command line imports this at once, so it imports nothing."""
+
+
+def printable(text: object) -> str:
+    """One line, with an escape for each character that could hide, reorder or steer the rest."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
