@@ -57,7 +57,9 @@ def count_compilations() -> Report:
     from qrarena.cli.main import main
 
     with tempfile.TemporaryDirectory() as folder, install_recorder("numba:compile") as recorder:
-        status = main(["solve", "kuhn", "--solver", "cfr", "--json", "--out", f"{folder}/kuhn.qrb"])
+        status = main(
+            ["solve", "kuhn", "--solver", "cfr", "--json", "-q", "--out", f"{folder}/kuhn.qrb"]
+        )
     if status:
         sys.exit(status)
     return {"compiled": sum(event.is_start for _, event in recorder.buffer)}

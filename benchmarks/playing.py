@@ -4,10 +4,11 @@ import random
 from collections.abc import Iterator
 from functools import partial
 
-from qrarena.arena import match
-from qrarena.arena.match import play_matches
+from qrarena.arena import MatchResult, match
 from qrarena.arena.players import load_player
+from qrarena.arena.playing import play_matches
 from qrarena.arena.pool import Pool
+from qrarena.arena.terms import Terms
 from qrarena.bots.stock import STOCK_GAME, make_stock_pettingzoo_env
 from qrarena.common.jit import use_threads
 from qrarena.common.machine import cpu_count
@@ -51,18 +52,21 @@ def pettingzoo(rounds: int) -> Iterator[Row]:
     yield speed_row(f"{work} without its wrappers", best["ours"], best["bare"])
 
 
+def play_on(pool: Pool, spec: str, engine: str, hands: int) -> MatchResult:
+    game = load_game(spec)
+    pair = (load_player("uniform", game), load_player("clqr:lambda=2", game))
+    return play_matches(game, [pair], Terms(hands, engine), seeds=[0], pool=pool)[0]
+
+
 def ray_workers(rounds: int) -> Iterator[Row]:
     if cpu_count() < 2:
         raise Skipped("it needs two CPUs")
     with Pool(1) as one, Pool(2) as two:
         for spec, engine, hands in ((STOCK_GAME, "rlcard", 2**15), ("leduc", "pettingzoo", 2**17)):
-            game = load_game(spec)
-            pair = (load_player("uniform", game), load_player("clqr:lambda=2", game))
-            play = partial(play_matches, game, [pair], engine=engine, seed=0)
             timers = {}
             for name, pool in (("one", one), ("two", two)):
-                play(hands=hands // 4, pool=pool)  # starts Ray, and imports the environment
-                timers[name] = timer(partial(play, hands=hands, pool=pool), hands)
+                play_on(pool, spec, engine, hands // 4)  # starts Ray, and imports the environment
+                timers[name] = timer(partial(play_on, pool, spec, engine, hands), hands)
             best = best_of(timers, min(rounds, 2))
             work = f"A hand of `{spec}`, `{engine}` engine: two Ray workers against one worker"
             yield speed_row(work, best["two"], best["one"], 1.7)

@@ -82,3 +82,8 @@ def test_writing_replaces_every_table_and_keeps_the_prose(bench, monkeypatch, tm
     assert all(f"| fresh {table} |" in after for table in command.TABLES)
     assert "| stale" not in after
     assert all(line in after for line in before.splitlines() if line.startswith(("#", "- ")))
+
+
+def test_the_match_that_is_timed_on_ray_plays(bench):
+    playing = bench("playing")
+    assert playing.play_on(playing.Pool(1), "leduc", "pettingzoo", 10).hands == 10
