@@ -15,7 +15,7 @@ from .display import number, print_json, print_table, say
 from .progress import working
 
 _SOLVERS_HELP = """\b
-Solvers (all but cfr need --lambda):
+Solvers (these need --lambda, except cfr):
   cfr      a Nash equilibrium: safe, and blind to the opponent's mistakes
   cfr-qr   a quantal Nash equilibrium: gains more, and can be exploited
   rqr      trained against a mix of the quantal and the best response
@@ -93,7 +93,7 @@ def _print_convergence(seats: Sequence[Mapping[str, Any]]) -> None:
     "--train-factor",
     type=float,
     metavar="F",
-    help="For cfr-qr, rqr and comb, train against lambda times F.",
+    help="For cfr-qr, rm-qr, rqr and comb, train against lambda times F.",
 )
 @click.option(
     "--max-seconds",
