@@ -46,8 +46,10 @@ def _regret_set(learner: Learner, start: int, width: int, scales: _Scales) -> fl
         else:  # halved again and again, a regret would become subnormal, which is slow
             kept *= positive if kept > 0.0 else negative if kept < -1e-200 else 0.0
         regret[start + a] = kept
-        weight = kept + prediction * latest
-        weight = weight if weight > 0.0 else 0.0
+        weight = kept
+        if prediction != 0.0 or negative != 0.0:
+            weight += prediction * latest
+            weight = weight if weight > 0.0 else 0.0
         behaviour[start + a] = weight
         total += weight
     for a in range(width):
@@ -55,8 +57,8 @@ def _regret_set(learner: Learner, start: int, width: int, scales: _Scales) -> fl
     return expected
 
 
-@kernel
-def _regret_span(seat: Treeplex, low: int, high: int, learner: Learner, scales: _Scales) -> None:
+@inlined
+def _regret_sets(seat: Treeplex, low: int, high: int, learner: Learner, scales: _Scales) -> None:
     for back in range(high - low):
         start, width, parent = locate(seat, high - 1 - back)
         if width == 2:
@@ -66,6 +68,14 @@ def _regret_span(seat: Treeplex, low: int, high: int, learner: Learner, scales: 
         else:
             expected = _regret_set(learner, start, width, scales)
         learner.values[parent] += expected
+
+
+@kernel
+def _regret_span(seat: Treeplex, low: int, high: int, learner: Learner, scales: _Scales) -> None:
+    if scales == (1.0, 0.0, 0.0):  # as constants, plain regret matching+'s scales compile away
+        _regret_sets(seat, low, high, learner, (1.0, 0.0, 0.0))
+    else:
+        _regret_sets(seat, low, high, learner, scales)
 
 
 @parallel_kernel
