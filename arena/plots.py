@@ -147,8 +147,8 @@ def payoff_against_lambda(results: Document) -> Figure | None:
     return finish(figure)
 
 
-def _gain_panels(document: Document, specs: list[str], titles: list[str]) -> Figure:
-    general, units = general_sum(document), literal(f"({document['units']} per hand)")
+def _gain_panels(document: Document, specs: list[str], titles: list[str], general: bool) -> Figure:
+    units = literal(f"({document['units']} per hand)")
     x, y = (
         ("utility against the best response", "utility") if general else ("exploitability", "gain")
     )
@@ -168,7 +168,8 @@ def frontier_figure(frontier: Document) -> Figure:
     population = load_population(given.get("lambda"), None, given.get("opponent"))
     specs = [model.spec for model in population.models] if population else []
     both = any(point["seat"] for point in frontier["points"])
-    figure = _gain_panels(frontier, specs, ["seat 0", "seat 1"] if both else ["either seat"])
+    titles = ["seat 0", "seat 1"] if both else ["either seat"]
+    figure = _gain_panels(frontier, specs, titles, general=False)
     for seat, axes in enumerate(figure.axes):
         for index, solver in enumerate(("qse", "rqr", "comb", "cfr-qr", "cfr")):
             points = [p for p in frontier["points"] if (p["seat"], p["solver"]) == (seat, solver)]
@@ -189,7 +190,9 @@ def _strategies(results: Document, x: str, y: str) -> Figure | None:
     ]
     if not measured:
         return None
-    figure = _gain_panels(results, results["gain_against"], ["seat 0", "seat 1"])
+    figure = _gain_panels(
+        results, results["gain_against"], ["seat 0", "seat 1"], general_sum(results)
+    )
     for seat, axes in enumerate(figure.axes):
         for index, player in enumerate(measured):
             values = player["seats"][seat]
