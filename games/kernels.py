@@ -9,7 +9,7 @@ from ..common.arrays import Floats, Ints
 from ..common.jit import inlined, kernel, parallel_kernel, prange, uniform
 from .game import Keys
 from .goofspiel_kernels import Blocks, multiply_blocks
-from .treeplex import Treeplex
+from .treeplex import Treeplex, to_behaviour
 
 _BATCH = 512  # hands that are played side by side
 
@@ -137,6 +137,11 @@ def to_plan(seat: Treeplex, behaviour: Floats) -> Floats:
     # A read-only array, as Ray hands out, is another type to numba and would be compiled for anew.
     fill_plan(seat, np.require(behaviour, float, ["C", "W"]), plan, plan, 0.0)
     return plan
+
+
+def repaired(seat: Treeplex, weights: Floats) -> Floats:
+    """An exact plan, from a vector that begins with one up to scale, rounding or a tolerance."""
+    return to_plan(seat, to_behaviour(seat, weights[: seat.sequences]))
 
 
 @kernel

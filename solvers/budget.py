@@ -7,8 +7,7 @@ import numpy as np
 from ..common.arrays import Floats
 from ..common.files import Arrays
 from ..games.game import Game
-from ..games.kernels import to_plan
-from ..games.treeplex import to_behaviour
+from ..games.kernels import repaired
 from ..opponents.models import Population
 from . import kernels
 from .ascent import Ascent
@@ -48,8 +47,7 @@ class Budget:
 
     def exploitability(self, plan: Floats) -> float:
         """Of the strategy that would be saved for this plan, by an exact best response."""
-        treeplex = self.game.seats[self.seat]
-        saved = to_plan(treeplex, to_behaviour(treeplex, plan))
+        saved = repaired(self.game.seats[self.seat], plan)
         return max(0.0, self.value.high - worst_case(self.game, self.seat, saved))
 
     def utility(self, plan: Floats) -> float:

@@ -9,11 +9,12 @@ import numpy as np
 from scipy import optimize
 
 from ..common.arrays import Floats
+from ..games.kernels import repaired
 from .cfr import cfr
 from .crowd import payoffs_against
 from .driver import Driver, Solution
 from .limits import Deadline, OutOfTime, require_size
-from .linear import flow_matrix, repaired
+from .linear import flow_matrix
 from .measures import regret, utility
 from .programs import Plans, integer_nash, linear_nash
 

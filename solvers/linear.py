@@ -8,8 +8,8 @@ from scipy import optimize, sparse
 from ..common.arrays import Floats
 from ..common.errors import QrarenaError
 from ..games.game import Game
-from ..games.kernels import to_plan
-from ..games.treeplex import Treeplex, to_behaviour
+from ..games.kernels import repaired
+from ..games.treeplex import Treeplex
 from .limits import Deadline
 
 _UNHURRIED = Deadline("the linear program")
@@ -22,11 +22,6 @@ def flow_matrix(seat: Treeplex) -> Any:
     entries = np.concatenate((np.ones(seat.sequences), -np.ones(seat.sets)))
     at = np.concatenate((own, rows)), np.concatenate((np.arange(seat.sequences), seat.parent))
     return sparse.csr_array((entries, at), shape=(seat.sets + 1, seat.sequences))
-
-
-def repaired(seat: Treeplex, variables: Floats) -> Floats:
-    """An exact plan, from a program's variables that begin with one within its tolerance."""
-    return to_plan(seat, to_behaviour(seat, variables[: seat.sequences]))
 
 
 class SecurityProgram:

@@ -6,10 +6,11 @@ from scipy import optimize, sparse
 from ..common.arrays import Floats
 from ..common.errors import QrarenaError
 from ..games.game import Game
+from ..games.kernels import repaired
 from ..opponents.response import sequence_payoffs
 from .driver import Driver, Solution
 from .limits import Deadline, DoesNotApply, is_matrix, require_size
-from .linear import SecurityProgram, flow_matrix, repaired
+from .linear import SecurityProgram, flow_matrix
 from .measures import regret
 
 Plans = tuple[Floats, Floats]

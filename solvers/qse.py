@@ -33,8 +33,10 @@ def qse_seat(driver: Driver, seat: int) -> Solution:
 
     def start(attempt: int) -> Ascent:
         given = (game, seat, update, population, p, settings.seed, attempt)
-        ascent = Ascent(*given) if budget is None else BudgetedAscent(*given)
-        if isinstance(ascent, BudgetedAscent) and budget is not None:
+        if budget is None:
+            ascent = Ascent(*given)
+        else:
+            ascent = BudgetedAscent(*given)
             ascent.hold_to(budget, driver.iterations)
         if attempt:
             ascent.scatter()

@@ -7,8 +7,8 @@ import numpy as np
 from ..common.arrays import Floats
 from ..common.files import Arrays
 from ..games.game import Game
-from ..games.kernels import to_plan
-from ..games.treeplex import Treeplex, to_behaviour, uniform_behaviour
+from ..games.kernels import repaired, to_plan
+from ..games.treeplex import Treeplex, uniform_behaviour
 from ..opponents.models import Population
 from ..opponents.response import sequence_payoffs
 from . import kernels
@@ -22,11 +22,6 @@ def new_learner(seat: Treeplex) -> Learner:
     behaviour = uniform_behaviour(seat)
     regrets, total, values = (np.zeros(seat.sequences) for _ in range(3))
     return Learner(regrets, behaviour, to_plan(seat, behaviour), total, values)
-
-
-def average_plan(seat: Treeplex, learner: Learner) -> Floats:
-    """Rebuilt from its behaviour, so that rounding in the long sum cannot break the flow."""
-    return to_plan(seat, to_behaviour(seat, learner.total))
 
 
 class Training:
@@ -84,7 +79,7 @@ class Training:
     def plans(self) -> tuple[Floats, Floats]:
         """Our average plan, and that of the rational answers to it."""
         ours, theirs = self.game.seats[self.seat], self.game.seats[1 - self.seat]
-        return average_plan(ours, self.us), average_plan(theirs, self.them)
+        return repaired(ours, self.us.total), repaired(theirs, self.them.total)
 
     def next_review(self) -> int:
         """Reviews cost a few iterations each, so they thin out. They never depend on the clock."""
