@@ -15,8 +15,6 @@ from ..solvers.blueprint import Blueprint
 from .handlog import LoggedMatch
 from .strategy_reach import set_reach
 
-_ROUNDING = 1e-9
-
 
 @dataclass(frozen=True)
 class Mistake:
@@ -48,7 +46,6 @@ def costliest_decisions(logged: LoggedMatch, strategy: Blueprint, player: int) -
     strategy.check_game(game)
     player = check_count("player", player, 0, 1)
     values = [_action_values(strategy, seat) for seat in (0, 1)]
-    rounding = _ROUNDING * float(np.abs(game.bounds).max())
     found = []
     for hand in logged:
         seat, state = hand.seat ^ player, rules.start()
@@ -59,7 +56,7 @@ def costliest_decisions(logged: LoggedMatch, strategy: Blueprint, player: int) -
                 row = values[seat][first[index] : first[index + 1]].tolist()
                 worth = dict(zip(game.set_actions(seat, index), row, strict=True))
                 best = max(worth, key=worth.__getitem__)
-                if (loss := worth[best] - worth[move]) > rounding:
+                if (loss := worth[best] - worth[move]) > game.scales[seat].tolerance(worth[best]):
                     played, better = (move_word(rules, state, m) for m in (move, best))
                     view = rules.describe(state, seat)
                     found.append(Mistake(hand.hand, name, view, played, better, loss))

@@ -12,12 +12,12 @@ from ..common.machine import require_memory
 from ..games.game import Game
 from ..games.kernels import to_plan
 from ..opponents.likelihood import Views
-from ..opponents.models import BEST_RESPONSE, Population, clqr
+from ..opponents.models import clqr
 from ..opponents.response import respond
 from ..solvers.blueprint import Blueprint, load_blueprint
-from ..solvers.budget import Budget
 from ..solvers.measures import utility
 from ..solvers.solving import solve
+from ..solvers.value import allowance, exploitability
 from .agent import BlueprintSource
 
 #: The values of λ that a belief is over; at first they are equally likely.
@@ -25,7 +25,6 @@ LAMBDAS: tuple[float, ...] = tuple(np.logspace(-1.5, 2.5, 49).tolist())
 #: Those that get a blueprint, unless the user brings their own.
 SOLVED_FOR: tuple[float, ...] = tuple(np.logspace(-1, 2, 13).tolist())
 _ITERATIONS = 1000
-_ROUNDING = 1e-12  # of the largest payoff
 
 
 @functools.lru_cache(maxsize=4)
@@ -40,9 +39,8 @@ def _verified(source: BlueprintSource, number: int, game: Game, limit: float) ->
     """Whatever a blueprint says of itself, an exact best response decides."""
     blueprint = load_blueprint(source, game)
     for seat in (0, 1):
-        budget = Budget(game, seat, Population((BEST_RESPONSE,)), limit)
-        risk = budget.exploitability(to_plan(game.seats[seat], blueprint.behaviours[seat]))
-        if risk > budget.limit + _ROUNDING * budget.scale:
+        risk = exploitability(game, seat, to_plan(game.seats[seat], blueprint.behaviours[seat]))
+        if risk > allowance(game, seat, limit):
             name = f"blueprint {number}" if source is blueprint else source
             raise QrarenaError(
                 f"{name} has an exploitability of {risk:.6g} in seat {seat}, "

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ..common.arrays import Floats, Ints
 from .rules import Rules
+from .scale import PayoffScale
 from .tree import Tree
 from .treeplex import Treeplex
 
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
 
 #: What an operator sums over the leaves: a seat's payoff, or 1 to get the reach of each sequence.
 Weight = int | Literal["reach"]
+#: Turns the payoffs of the leaves into others.
+Rescale = Callable[[Floats], Floats]
 Keys = NDArray[np.uint64]
 #: Plays a hand for each (key for chance, key for the seats); gives its leaf and both payoffs.
 Sampler = Callable[[Keys, Keys], tuple[Ints, Floats]]
@@ -36,6 +39,7 @@ class Game(ABC):
     constant: float | None
     #: (2, 2): the least and the most that each seat can win.
     bounds: Floats
+    scales: tuple[PayoffScale, PayoffScale]
     #: The number of leaves, which is about the number of non-zero payoffs.
     size: int
     #: Both seats have the same decisions and payoffs, so one solution serves both.
@@ -65,8 +69,8 @@ class Game(ABC):
         """Maps the other seat's plan to the chance-weighted `weight` of `seat`'s sequences."""
 
     @abstractmethod
-    def matrix(self, seat: int, weight: Weight) -> Any:
-        """`operator` as a plain scipy CSR array."""
+    def matrix(self, seat: int, weight: Weight, rescale: Rescale = np.asarray) -> Any:
+        """`operator` as a plain scipy CSR array, with each leaf's weight rescaled."""
 
     @abstractmethod
     def set_name(self, seat: int, index: int) -> str: ...

@@ -16,8 +16,9 @@ import numpy as np
 
 from ..common.arrays import Floats, Ints
 from ..common.errors import QrarenaError
-from .game import Game, Keys, Sampler, Weight, digest
+from .game import Game, Keys, Rescale, Sampler, Weight, digest
 from .goofspiel import RESULTS, Goofspiel, outcome
+from .scale import PayoffScale
 from .tree import MAX_NODES, Tree, walk
 from .treeplex import make_treeplex
 
@@ -47,6 +48,7 @@ class GoofspielGame(Game):
         self.size = math.factorial(cards) ** 2
         most = sum(rules.prizes) - 2 * min(rules.prizes)  # winning every round is impossible
         self.bounds = np.array([[-most, most]] * 2, dtype=float)
+        self.scales = (PayoffScale(0.0, 2.0 * most or 1.0),) * 2
         deck = range(1, cards + 1)
         #: For each round, the bids of every line: (lines, round).
         self._bids = [
@@ -184,7 +186,7 @@ class GoofspielGame(Game):
             return blocks._replace(endings=np.ones_like(blocks.endings), scale=0.0)
         return blocks if weight == seat else blocks._replace(endings=-blocks.endings, scale=-1.0)
 
-    def matrix(self, seat: int, weight: Weight) -> Any:
+    def matrix(self, seat: int, weight: Weight, rescale: Rescale = np.asarray) -> Any:
         from scipy.sparse import csr_array
 
         op = self.operator(seat, weight)
@@ -198,7 +200,8 @@ class GoofspielGame(Game):
             ending = op.endings[op.hand[theirs], their_choice, 2 * op.hand[ours] + our_choice]
             at = (op.sequence[ours] + our_choice, op.sequence[theirs] + their_choice)
             rows, columns = (index.astype(np.int32) for index in at)
-            matrix += csr_array((op.scale * op.lead[block] + ending, (rows, columns)), shape=shape)
+            values = rescale(op.scale * op.lead[block] + ending)
+            matrix += csr_array((values, (rows, columns)), shape=shape)
         return matrix
 
     def set_name(self, seat: int, index: int) -> str:

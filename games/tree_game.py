@@ -7,12 +7,21 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..common.arrays import Floats, Ints
-from .game import Game, Keys, Sampler, Weight, digest
+from .game import Game, Keys, Rescale, Sampler, Weight, digest
 from .rules import CHANCE, CardRules, Rules
+from .scale import PayoffScale
 from .tree import Tree
 
 if TYPE_CHECKING:
     from .kernels import Operator
+
+
+def _constant_sum(payoffs: Floats, spread: float) -> float | None:
+    """What the two payoffs add up to at every leaf, to within that leaf's own rounding error."""
+    sums, noise = payoffs.sum(axis=1), 1e-12 * spread + 1e-15 * np.abs(payoffs).sum(axis=1)
+    surest = noise.argmin()
+    constant = float(sums[surest]) if abs(sums[surest]) > noise[surest] else 0.0
+    return constant if np.all(abs(sums - constant) <= 2 * noise) else None
 
 
 class TreeGame(Game):
@@ -23,10 +32,8 @@ class TreeGame(Game):
         self.actions = rules.actions if isinstance(rules, CardRules) else tuple(met)
         self.size = len(tree.leaves)
         self.bounds = np.stack((tree.payoffs.min(axis=0), tree.payoffs.max(axis=0)), axis=1)
-        sums = tree.payoffs.sum(axis=1)
-        noise = 1e-12 * np.abs(self.bounds).max()
-        constant = float(sums[0]) if abs(sums[0]) > noise else 0.0
-        self.constant = constant if np.ptp(sums) <= noise else None
+        self.scales = PayoffScale.of(tree.payoffs[:, 0]), PayoffScale.of(tree.payoffs[:, 1])
+        self.constant = _constant_sum(tree.payoffs, min(scale.spread for scale in self.scales))
         self._index = [{name: i for i, name in enumerate(names)} for names in tree.names]
         self._operators: dict[tuple[int, Weight], Operator] = {}
 
@@ -40,11 +47,12 @@ class TreeGame(Game):
         shape = (tree.turn, tree.width, tree.infoset)
         return digest((tree.names, tree.actions), *shape, tree.chance, tree.payoffs)
 
-    def matrix(self, seat: int, weight: Weight) -> Any:
+    def matrix(self, seat: int, weight: Weight, rescale: Rescale = np.asarray) -> Any:
         from scipy.sparse import csr_array
 
         tree = self.tree
-        values = tree.reach[tree.leaves] * (1.0 if weight == "reach" else tree.payoffs[:, weight])
+        weights = np.ones(self.size) if weight == "reach" else tree.payoffs[:, weight]
+        values = tree.reach[tree.leaves] * rescale(weights)
         rows, columns = tree.sequence[seat, tree.leaves], tree.sequence[1 - seat, tree.leaves]
         shape = (self.seats[seat].sequences, self.seats[1 - seat].sequences)
         matrix = csr_array((values, (rows, columns)), shape=shape)

@@ -23,12 +23,12 @@ def _kind_best_response(game: Game, seat: int, other_plan: Floats, values: Float
     """
     first, parent = game.seats[seat].first.tolist(), game.seats[seat].parent.tolist()
     theirs = sequence_payoffs(game, seat, other_plan, 1 - seat)
-    tie = 1e-9 * np.abs(game.bounds[seat]).max()
     behaviour = np.zeros_like(values)
     behaviour[0] = 1.0
     for index in reversed(range(len(parent))):
         own = slice(first[index], first[index + 1])
-        tied = values[own] >= values[own].max() - tie
+        best = values[own].max()
+        tied = values[own] >= best - game.scales[seat].tolerance(best)
         chosen = own.start + np.where(tied, theirs[own], -np.inf).argmax()
         behaviour[chosen] = 1.0
         values[parent[index]] += values[chosen]

@@ -8,8 +8,6 @@ import numpy as np
 from ..common.arrays import Floats
 from ..common.errors import QrarenaError
 from ..common.files import Arrays
-from ..games.kernels import to_plan
-from ..games.treeplex import to_behaviour
 from . import kernels
 from .measures import weighted_utility
 from .training import Training
@@ -26,12 +24,9 @@ class Ascent(Training):
         return {"best": self.us.plan.copy(), "best.scores": np.array([-math.inf])}
 
     def scatter(self) -> None:
-        """Start from a random strategy, with regrets that make it leave there by degrees."""
-        seat, us = self.game.seats[self.seat], self.us
-        weights = np.random.default_rng(self.key).exponential(size=seat.sequences) ** 2
-        us.behaviour[:] = to_behaviour(seat, weights)
-        us.plan[:] = to_plan(seat, us.behaviour)
-        us.regret[:] = us.behaviour * np.ptp(self.game.bounds[self.seat]) / max(1, seat.sets)
+        """Start from a random strategy."""
+        count = self.game.seats[self.seat].sequences
+        self.start_from(self.seat, np.random.default_rng(self.key).exponential(size=count) ** 2)
 
     def advance(self, stop: int) -> None:
         super().advance(stop)

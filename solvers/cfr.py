@@ -5,12 +5,19 @@ from .driver import Driver, Solution
 from .limits import DoesNotApply, is_matrix
 from .measures import regret, worst_case
 from .training import Training
+from .updates import UPDATES
 
 
 def cfr(driver: Driver) -> tuple[Solution, Solution]:
+    return nash_run(driver, "cfr", update=driver.settings.update)
+
+
+def nash_run(
+    driver: Driver, name: str, iterations: int | None = None, update: str | None = None
+) -> tuple[Solution, Solution]:
     """Both seats learn in turn, seat 0 first. The gap is the sum of their exploitabilities."""
-    game, update = driver.game, driver.settings.update_or("pdcfr+")
-    outcome = driver.run("cfr", lambda: Training(game, 1, update))
+    game = driver.game
+    outcome = driver.run(name, lambda: Training(game, 1, UPDATES[update or "pdcfr+"]), iterations)
     second = outcome.solution("Nash equilibrium")
     first = Solution(outcome.rational_plan, second.report)
     if game.symmetric:  # either plan fits both seats, so keep the safer

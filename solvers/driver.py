@@ -1,6 +1,5 @@
 """Drives a solver's runs in batches. Between them come progress, checkpoints and Ctrl-C."""
 
-import logging
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -26,6 +25,10 @@ class Solution(NamedTuple):
 
     plan: Floats
     report: dict[str, Any]
+    #: The solver promises that the two seats' plans are an exact equilibrium.
+    equilibrium: bool = False
+    #: It promises that the plan earns this against a best response, and that no plan earns more.
+    ceiling: float | None = None
 
 
 class Outcome(NamedTuple):
@@ -36,6 +39,12 @@ class Outcome(NamedTuple):
     p: float
     gap: float
     iterations: int
+    #: What `Training.findings` gave.
+    findings: Arrays
+
+    @property
+    def report(self) -> dict[str, Any]:
+        return {"gap": self.gap, "iterations": self.iterations, "p": self.p}
 
     def solution(self, concept: str, **more: Any) -> Solution:
         report = {"concept": concept, "gap": self.gap, "iterations": self.iterations}
@@ -63,7 +72,8 @@ class Driver:
         stored = runs[name]
         self.history[name] = [[int(at), gap] for at, gap in stored["gaps"].tolist()]
         done, gap = self.history[name][-1]
-        return Outcome(stored["plan"], stored["rational"], float(stored["p"]), gap, int(done))
+        p = float(stored["p"])
+        return Outcome(stored["plan"], stored["rational"], p, gap, int(done), stored)
 
     def _train(
         self, name: str, training: Training, stored: Arrays, limit: int, target: float | None
@@ -96,11 +106,8 @@ class Driver:
                 self.progress(name, training.done, total, status)
                 self._checkpoint.offer(name, state)
             outcome = {"plan": plan, "rational": rational, "p": np.array(training.p)}
-            self._checkpoint.finish(name, outcome | {"gaps": np.array(gaps)})
+            self._checkpoint.finish(name, outcome | {"gaps": np.array(gaps)} | training.findings())
         self.progress(name, review, review, status)
-        if target is not None and gap > target:
-            message = "%s missed the target %g: its gap is %.3g after %s iterations"
-            logging.getLogger("qrarena").warning(message, name, target, gap, f"{limit:,}")
 
     def _restore(self, training: Training, stored: Arrays) -> tuple[list[list[float]], int]:
         try:

@@ -21,7 +21,7 @@ from ..opponents.response import sequence_payoffs
 from .blueprint import Blueprint, load_blueprint
 from .measures import utility, worst_case
 from .settings import Settings, needs_opponent
-from .value import game_value
+from .value import exploitability, game_value
 
 
 @dataclass(frozen=True)
@@ -97,8 +97,7 @@ def _evaluate_seat(
         vs_clqr=mean,
         vs_best_response=worst,
         gain=gain(mean),
-        # From the safe end, where there are only bounds.
-        exploitability=max(0.0, value.high - worst) if value else None,
+        exploitability=exploitability(game, seat, plan) if value else None,
         by_lambda=tuple(rows),
     )
 

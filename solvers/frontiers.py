@@ -17,11 +17,11 @@ from .checkpoint import Checkpoint
 from .comb import SWEEP, combine
 from .driver import Driver
 from .limits import Uncertifiable
-from .measures import utility, worst_case
-from .qse import qse_seat
+from .measures import utility
+from .qse import Search
 from .rqr import rqr
 from .settings import Settings
-from .value import game_value
+from .value import exploitability, fits_linear_program, game_value
 
 FORMAT_VERSION = 1
 
@@ -80,9 +80,8 @@ def frontier(
     def add(
         solver: str, seat: int, plan: Floats, p: float | None = None, limit: float | None = None
     ) -> None:
-        value = game_value(game, seat)
-        gain = utility(game, seat, plan, base.faced) - value.value
-        risk = max(0.0, value.high - worst_case(game, seat, plan))
+        gain = utility(game, seat, plan, base.faced) - game_value(game, seat).value
+        risk = exploitability(game, seat, plan)
         points.append(FrontierPoint(solver, seat, p, limit, gain, risk))
 
     with use_threads(None):
@@ -100,12 +99,14 @@ def frontier(
                 add("rqr", seat, solutions[seat].plan, p)
         for seat in seats:
             rivals = {point.exploitability for point in points if point.seat == seat}
-            add("qse", seat, qse_seat(driver(), seat).plan)
+            search = Search(driver(), seat)
+            add("qse", seat, search.unlimited().plan)
             budgets = sorted(risk for risk in rivals if risk < points[-1].exploitability)
             for done, limit in enumerate(budgets):
                 progress(f"qse, seat {seat}", done, len(budgets), f"budget {limit:.3g}")
+                if not fits_linear_program(game):  # each limit needs runs of its own
+                    search = Search(driver(), seat)
                 with contextlib.suppress(Uncertifiable):  # CFR's own, in a large game
-                    plan = qse_seat(driver(max_exploitability=limit), seat).plan
-                    add("qse", seat, plan, limit=limit)
+                    add("qse", seat, search.within(limit).plan, limit=limit)
     points.sort(key=lambda point: (point.seat, point.solver, point.p or 0, point.exploitability))
     return Frontier(game.spec, game.units, base.parameters(game), int(seed), tuple(points))

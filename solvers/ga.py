@@ -14,12 +14,15 @@ from .cfr import cfr
 from .crowd import payoffs_against
 from .driver import Driver, Solution
 from .limits import Deadline, OutOfTime, require_size
-from .linear import flow_matrix
-from .measures import regret, utility
-from .programs import Plans, integer_nash, linear_nash
+from .linear import flow_matrix, linear_nash
+from .measures import Plans, regret, utility
+from .programs import integer_nash
 
 _MOST_SEQUENCES = 5_000  # SLSQP is dense: its memory is quadratic, and a step's time cubic
 _STEPS = 1_000
+_SPREAD = (
+    20  # SLSQP's steps and tolerances are absolute, so payoffs are scaled to the paper's range
+)
 
 
 def _start(driver: Driver, deadline: Deadline) -> tuple[Plans, str]:
@@ -40,14 +43,22 @@ def ga(driver: Driver) -> tuple[Solution, Solution]:
     plans, origin = _start(driver, deadline)
 
     def solve_seat(seat: int) -> Solution:
-        def loss(plan: Floats) -> tuple[float, Floats]:
-            deadline.left()
-            slope = payoffs_against(game, seat, plan, population, derive=True)
-            return -utility(game, seat, plan, population), -slope
-
         driver.progress(f"ga, seat {seat}", 0, 0, "")
         flow = flow_matrix(game.seats[seat]).toarray()
-        root = np.eye(1, len(flow))[0]
+        root, normals = np.eye(1, len(flow))[0], np.linalg.qr(flow.T).Q
+        start, unit = (
+            utility(game, seat, plans[seat], population),
+            game.scales[seat].spread / _SPREAD,
+        )
+
+        def loss(weights: Floats) -> tuple[float, Floats]:
+            """A shift of the payoffs acts only off the set of plans, so that part is left out."""
+            deadline.left()
+            plan = weights - normals @ (normals.T @ (weights - plans[seat]))
+            slope = payoffs_against(game, seat, plan, population, derive=True)
+            slope -= normals @ (normals.T @ slope)
+            return (start - utility(game, seat, plan, population)) / unit, -slope / unit
+
         result = optimize.minimize(
             loss,
             plans[seat],

@@ -1,18 +1,47 @@
 """The sequence-form linear program of a zero-sum game (Koller, Megiddo and von Stengel)."""
 
-from typing import Any
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import optimize, sparse
+from scipy import sparse
 
 from ..common.arrays import Floats
-from ..common.errors import QrarenaError
 from ..games.game import Game
-from ..games.kernels import repaired
-from ..games.treeplex import Treeplex
+from ..games.kernels import repaired, to_plan
+from ..games.treeplex import Treeplex, uniform_behaviour
+from .highs import Program
 from .limits import Deadline
+from .measures import Plans, is_equilibrium, worst_case
 
 _UNHURRIED = Deadline("the linear program")
+
+
+class Rescaling(NamedTuple):
+    """Payoffs as HiGHS is given them: in `unit`s from `centre`, and cut off at ±`most`."""
+
+    centre: float
+    unit: float
+    most: float = math.inf
+
+    def __call__(self, payoffs: Any) -> Any:
+        return np.clip((payoffs - self.centre) / self.unit, -self.most, self.most)
+
+
+def rescalings(game: Game, seat: int) -> list[Rescaling]:
+    """Those to try in turn, until an answer holds in the game's own payoffs.
+
+    The first suits any ordinary game. The others are for payoffs that differ by many orders of
+    magnitude: they shrink the outliers, whose exact size seldom matters, or zoom out to them.
+    """
+    centre, spread = game.scales[seat]
+    low, high = game.bounds[seat].tolist()
+    whole = max(high - low, spread)
+    near = [
+        Rescaling(middle, spread, most) for middle in (centre, high, low) for most in (1e3, 1e6)
+    ]
+    far = [Rescaling(centre, unit) for unit in (math.sqrt(spread * whole), whole)]
+    return [Rescaling(centre, spread), *near, *far]
 
 
 def flow_matrix(seat: Treeplex) -> Any:
@@ -28,48 +57,47 @@ class SecurityProgram:
     """The variables are a plan of `seat`, then a bound on its worst case, then that bound's share
     at each of the opponent's information sets."""
 
-    def __init__(self, game: Game, seat: int) -> None:
-        self.treeplex, theirs = game.seats[seat], game.seats[1 - seat]
-        self.scale = float(np.abs(game.bounds).max()) or 1.0  # HiGHS's tolerances are absolute
-        payoffs = game.matrix(1 - seat, seat) / self.scale
-        self.below = sparse.hstack((-payoffs, flow_matrix(theirs).T), format="csr")
-        unused = sparse.csr_array((self.treeplex.sets + 1, theirs.sets + 1))
-        self.flow = sparse.hstack((flow_matrix(self.treeplex), unused), format="csr")
+    def __init__(self, game: Game, seat: int, rescale: Rescaling) -> None:
+        self._treeplex, theirs, self._rescale = game.seats[seat], game.seats[1 - seat], rescale
+        worst = [-game.matrix(1 - seat, seat, rescale), flow_matrix(theirs).T]
+        rows = sparse.block_array([[flow_matrix(self._treeplex), None], worst], format="csc")
+        root, others = np.eye(1, self._treeplex.sets + 1)[0], np.zeros(theirs.sequences)
+        self._program = Program(rows, (np.append(root, others - np.inf), np.append(root, others)))
+        self._variables = rows.shape[1]
 
     def _optimise(
-        self, cost: Floats, plan_bounds: Floats, floor: float, deadline: Deadline
+        self, cost: Floats, least: Any, most: Any, floor: float, deadline: Deadline
     ) -> Floats | None:
-        count, variables = self.treeplex.sequences, self.flow.shape[1]
-        bounds = np.tile([-np.inf, np.inf], (variables, 1))
-        bounds[:count], bounds[count, 0] = plan_bounds, floor / self.scale
-        result = optimize.linprog(
-            np.pad(cost, (0, variables - len(cost))),
-            A_ub=self.below,
-            b_ub=np.zeros(self.below.shape[0]),
-            A_eq=self.flow,
-            b_eq=np.eye(1, self.flow.shape[0])[0],
-            bounds=bounds,
-            options={
-                "primal_feasibility_tolerance": 1e-10,
-                "dual_feasibility_tolerance": 1e-10,
-                "time_limit": deadline.left(),
-            },
-        )
-        deadline.check(result.status == 1)
-        return repaired(self.treeplex, result.x) if result.success else None
+        count, variables = self._treeplex.sequences, self._variables
+        low, high = np.full(variables, -np.inf), np.full(variables, np.inf)
+        low[:count], high[:count], low[count] = least, most, floor
+        cost = np.pad(cost, (0, variables - len(cost)))
+        found = self._program.minimise(cost, (low, high), deadline)
+        return None if found is None else repaired(self._treeplex, found.variables)
 
-    def safest(self, deadline: Deadline = _UNHURRIED) -> Floats:
+    def safest(self, deadline: Deadline) -> Floats | None:
         """The plan with the best worst case: a Nash strategy."""
-        cost = np.append(np.zeros(self.treeplex.sequences), -1.0)
-        plan = self._optimise(cost, np.array([0, np.inf]), -np.inf, deadline)
-        if plan is None:
-            raise QrarenaError("HiGHS could not solve the game's linear program")
-        return plan
+        cost = np.append(np.zeros(self._treeplex.sequences), -1.0)
+        return self._optimise(cost, 0, np.inf, -np.inf, deadline)
 
     def best_near(
         self, payoffs: Floats, floor: float, plan: Floats, radius: float
     ) -> Floats | None:
         """The plan that collects most `payoffs` with a worst case of at least `floor`, among those
         within `radius` of `plan` in every entry; None if there is none."""
-        box = np.stack((np.maximum(plan - radius, 0), plan + radius), axis=1)
-        return self._optimise(-payoffs / (np.abs(payoffs).max() or 1.0), box, floor, _UNHURRIED)
+        least, cost = np.maximum(plan - radius, 0), -payoffs / self._rescale.unit
+        return self._optimise(cost, least, plan + radius, self._rescale(floor), _UNHURRIED)
+
+
+def linear_nash(game: Game, deadline: Deadline = _UNHURRIED) -> Plans:
+    """Each seat's safest plan. If no rescaling gives an equilibrium, they are the safest found."""
+    plans = [to_plan(seat, uniform_behaviour(seat)) for seat in game.seats]
+    for pair in zip(rescalings(game, 0), rescalings(game, 1), strict=True):
+        for seat, rescale in enumerate(pair):
+            if seat and game.symmetric:
+                plans[1] = plans[0]
+            elif (plan := SecurityProgram(game, seat, rescale).safest(deadline)) is not None:
+                plans[seat] = max(plan, plans[seat], key=lambda x: worst_case(game, seat, x))
+        if is_equilibrium(game, (plans[0], plans[1]), share=1e-12):
+            break
+    return plans[0], plans[1]

@@ -6,6 +6,9 @@ from ..games.kernels import to_plan
 from ..opponents.models import BEST_RESPONSE, Model, Population
 from ..opponents.response import answer, best_total, sequence_payoffs
 
+#: A plan for each seat.
+Plans = tuple[Floats, Floats]
+
 
 def utility(game: Game, seat: int, plan: Floats, opponent: Model | Population) -> float:
     """What `seat`'s plan earns against the response to it."""
@@ -34,3 +37,15 @@ def weighted_utility(
 def regret(game: Game, seat: int, plan: Floats, payoffs: Floats) -> float:
     """What `seat` would add by its best plan, if each sequence's payoff stayed as it is."""
     return max(0.0, best_total(game, seat, payoffs) - dot(plan, payoffs))
+
+
+def deviation_gains(game: Game, plans: Plans) -> list[float]:
+    """What each seat would add by a best response to the other's plan."""
+    return [regret(game, s, plans[s], sequence_payoffs(game, s, plans[1 - s], s)) for s in (0, 1)]
+
+
+def is_equilibrium(game: Game, plans: Plans, share: float = 1e-9) -> bool:
+    """Whether neither seat could add more than rounding error and a `share` of the spread."""
+    earned = (dot(plans[s], sequence_payoffs(game, s, plans[1 - s], s)) for s in (0, 1))
+    each = zip(deviation_gains(game, plans), game.scales, earned, strict=True)
+    return all(gain <= scale.tolerance(payoff, share) for gain, scale, payoff in each)

@@ -1,123 +1,155 @@
 """The paper's exact baselines, each a mathematical program for HiGHS."""
 
 import numpy as np
-from scipy import optimize, sparse
+from scipy import sparse
 
 from ..common.arrays import Floats
 from ..common.errors import QrarenaError
 from ..games.game import Game
 from ..games.kernels import repaired
-from ..opponents.response import sequence_payoffs
 from .driver import Driver, Solution
+from .highs import Program
 from .limits import Deadline, DoesNotApply, is_matrix, require_size
-from .linear import SecurityProgram, flow_matrix
-from .measures import regret
+from .linear import Rescaling, flow_matrix, linear_nash, rescalings
+from .measures import Plans, deviation_gains, is_equilibrium, worst_case
 
-Plans = tuple[Floats, Floats]
 _MOST_LEAVES = 2_000_000
 
 
-def _equilibrium(game: Game, plans: Plans, concept: str) -> tuple[Solution, Solution]:
-    gap = sum(regret(game, s, plans[s], sequence_payoffs(game, s, plans[1 - s], s)) for s in (0, 1))
-    report = {"concept": concept, "gap": gap, "iterations": 0}
-    return Solution(plans[0], report), Solution(plans[1], report)
+def _equilibrium(plans: Plans, concept: str) -> tuple[Solution, Solution]:
+    report = {"concept": concept, "iterations": 0}
+    return Solution(plans[0], report, equilibrium=True), Solution(
+        plans[1], report, equilibrium=True
+    )
 
 
-def linear_nash(game: Game, deadline: Deadline) -> Plans:
-    require_size(deadline.solver, game, game.size, _MOST_LEAVES, "leaves")
-    first = SecurityProgram(game, 0).safest(deadline)
-    return first, first if game.symmetric else SecurityProgram(game, 1).safest(deadline)
+def _zero_sum_nash(driver: Driver, concept: str) -> tuple[Solution, Solution]:
+    require_size(driver.settings.solver, driver.game, driver.game.size, _MOST_LEAVES, "leaves")
+    return _equilibrium(linear_nash(driver.game, driver.deadline()), concept)
 
 
 def nash_lp(driver: Driver) -> tuple[Solution, Solution]:
-    game = driver.game
-    if not game.zero_sum:
+    if not driver.game.zero_sum:
         raise DoesNotApply(
-            f"nash-lp does not apply to {game.spec}, which is general-sum; use nash-milp"
+            f"nash-lp does not apply to {driver.game.spec}, which is general-sum; use nash-milp"
         )
-    return _equilibrium(game, linear_nash(game, driver.deadline()), "Nash equilibrium")
+    return _zero_sum_nash(driver, "Nash equilibrium")
 
 
-def integer_nash(game: Game, deadline: Deadline) -> Plans:
-    """Any equilibrium: a binary for each sequence says if it is unplayed or has no regret.
+def _complementary(
+    game: Game, pair: list[Rescaling], deadline: Deadline, support: list[Floats] | None = None
+) -> tuple[Plans, list[Floats]] | None:
+    """Plans in which each sequence is unplayed or has no regret, and their support.
 
-    Each seat's variables are its plan, its best-response value at each information set, and those
-    binaries. Payoffs are scaled to a range of 1, which bounds every regret.
+    A seat's variables are its plan, its best-response value at each information set, and a binary
+    for each sequence that says if it is in the support. Given the `support`, this is a linear
+    program. Otherwise the rescaled payoffs must span at most 1, which then bounds every regret.
     """
-    require_size(deadline.solver, game, game.size, _MOST_LEAVES, "leaves")
     blocks: list[list[object]] = []
     low, high, least, most, whole = [], [], [], [], []
     for seat, treeplex in enumerate(game.seats):
         count, flow = treeplex.sequences, flow_matrix(treeplex)
         eye, root = sparse.eye_array(count), np.eye(1, treeplex.sets + 1)[0]
-        payoffs = game.matrix(seat, seat) / (np.ptp(game.bounds[seat]) or 1.0)
+        payoffs, zeros = game.matrix(seat, seat, pair[seat]), np.zeros(count)
+        ceiling = zeros + 1 if support is None else np.where(support[seat], 1.0, np.inf)
         for own, other, below, above in (
             ([flow, None, None], None, root, root),
-            ([None, flow.T, None], -payoffs, np.zeros(count), np.inf),  # regrets are not negative,
-            ([None, flow.T, eye], -payoffs, np.full(count, -np.inf), 1.0),  # 0 if the binary is 1,
-            ([eye, None, -eye], None, np.full(count, -np.inf), 0.0),  # and else it is not played
+            ([None, flow.T, None], -payoffs, zeros, zeros + np.inf),  # regrets are not negative,
+            ([None, flow.T, eye], -payoffs, zeros - np.inf, ceiling),  # 0 if the binary is 1,
+            ([eye, None, -eye], None, zeros - np.inf, zeros),  # and else it is not played
         ):
             theirs = [other, None, None]
             blocks.append([*theirs, *own] if seat else [*own, *theirs])
             low.append(below)
-            high.append(np.broadcast_to(above, below.shape))
-        sizes = (count, treeplex.sets + 1, count)
-        least.append(np.repeat([0, -np.inf, 0], sizes))
-        most.append(np.repeat([1, np.inf, 1], sizes))
-        whole.append(np.repeat([False, False, True], sizes))
-    rows = optimize.LinearConstraint(sparse.block_array(blocks), *map(np.concatenate, (low, high)))
-    binary, bounds = np.concatenate(whole), [np.concatenate(least), np.concatenate(most)]
+            high.append(above)
+        free = np.full(treeplex.sets + 1, np.inf)
+        least += [zeros, -free, zeros if support is None else support[seat]]
+        most += [zeros + 1, free, zeros + 1 if support is None else support[seat]]
+        whole += [zeros, np.zeros_like(free), zeros + 1]
+    binary = np.concatenate(whole)
+    row_range = np.concatenate(low), np.concatenate(high)
+    program = Program(sparse.block_array(blocks), row_range, binary if support is None else ())
+    found = program.minimise(0 * binary, (np.concatenate(least), np.concatenate(most)), deadline)
+    if found is None:
+        return None
+    parts = np.split(found.variables, np.cumsum([len(part) for part in whole]))
+    plans = repaired(game.seats[0], parts[0]), repaired(game.seats[1], parts[3])
+    return plans, [parts[2].round(), parts[5].round()]
 
-    def solved(bounds: list[Floats]) -> Floats | None:
-        options = {"time_limit": deadline.left()}
-        result = optimize.milp(
-            np.zeros(len(binary)),
-            constraints=rows,
-            integrality=binary,
-            bounds=bounds,
-            options=options,
-        )
-        deadline.check(result.status == 1)
-        return np.array(result.x) if result.success else None
 
-    if (found := solved(bounds)) is None:
+def _within_one(game: Game, seat: int, spreads: float) -> Rescaling:
+    """Payoffs cut off so many spreads from their centre, and scaled to span at most 1."""
+    centre, spread = game.scales[seat]
+    kept = np.clip(game.bounds[seat] - centre, -spreads * spread, spreads * spread)
+    unit = float(np.ptp(kept)) or 1.0
+    return Rescaling(centre, unit, spreads * spread / unit)
+
+
+def integer_nash(game: Game, deadline: Deadline) -> Plans:
+    """Any equilibrium, or else the nearest to one that was found.
+
+    HiGHS lets a binary be off by a millionth, which beside a huge payoff hides any regret. So the
+    support is found with outliers cut back, and the probabilities on it with the true payoffs.
+    """
+    require_size(deadline.solver, game, game.size, _MOST_LEAVES, "leaves")
+    true, found = [rescalings(game, seat)[0] for seat in (0, 1)], []
+    for spreads in (2, 30, 1e3, 1e5, np.inf):
+        if rough := _complementary(game, [_within_one(game, s, spreads) for s in (0, 1)], deadline):
+            found.append((_complementary(game, true, deadline, rough[1]) or rough)[0])
+            if is_equilibrium(game, found[-1]):
+                return found[-1]
+    if not found:
         raise QrarenaError("HiGHS could not solve the game's mixed-integer program")
-    # HiGHS lets a binary be off by a millionth. With them fixed, the rest is solved exactly.
-    exact = solved([np.where(binary, found.round(), bound) for bound in bounds])
-    first, second = np.split(found if exact is None else exact, [len(whole[0])])
-    return repaired(game.seats[0], first), repaired(game.seats[1], second)
+    return min(found, key=lambda plans: sum(deviation_gains(game, plans)))
 
 
 def nash_milp(driver: Driver) -> tuple[Solution, Solution]:
-    plans = integer_nash(driver.game, driver.deadline())
-    return _equilibrium(driver.game, plans, "Nash equilibrium")
+    return _equilibrium(integer_nash(driver.game, driver.deadline()), "Nash equilibrium")
+
+
+def _inducing(
+    game: Game, seat: int, pair: tuple[Rescaling, Rescaling], deadline: Deadline
+) -> tuple[list[Floats], Floats]:
+    """For each action of the follower: the best commitment that makes it a best response, if there
+    is one, and a ceiling on what any such commitment earns.
+
+    The program is the dual one. It puts a price on what the follower would gain by each other
+    action, and any prices give a ceiling, which is worked out in the game's own payoffs.
+    """
+    payees = seat, 1 - seat
+    ours, theirs = (game.matrix(seat, payee).toarray()[1:, 1:] for payee in payees)
+    seen, felt = pair[0](ours), pair[1](theirs)
+    rows, actions = ours.shape
+    plans, ceilings = [], ours.max(axis=0)
+    variable_range = np.append(seen.min() - 1, np.zeros(actions)), np.full(1 + actions, np.inf)
+    for action in range(actions):
+        constraints = np.column_stack((np.ones(rows), felt - felt[:, [action]]))
+        program = Program(constraints, (seen[:, action], np.full(rows, np.inf)))
+        found = program.minimise(np.eye(1, 1 + actions)[0], variable_range, deadline)
+        if found is not None:
+            prices = np.maximum(found.variables[1:], 0) * pair[0].unit / pair[1].unit
+            ceilings[action] = (ours[:, action] - (theirs - theirs[:, [action]]) @ prices).max()
+            plans.append(repaired(game.seats[seat], np.append(1.0, found.duals)))
+    return plans, ceilings
 
 
 def _commitment(game: Game, seat: int, deadline: Deadline) -> Solution:
-    """For each of the follower's actions, the best strategy to which it is a best response."""
-    ours, theirs = (game.matrix(seat, weight).toarray()[1:, 1:] for weight in (seat, 1 - seat))
-    ours, theirs = ours / (np.abs(ours).max() or 1.0), theirs / (np.abs(theirs).max() or 1.0)
-    results = []
-    for action in range(ours.shape[1]):
-        result = optimize.linprog(
-            -ours[:, action],
-            A_ub=theirs.T - theirs[:, action],
-            b_ub=np.zeros(ours.shape[1]),
-            A_eq=np.ones((1, len(ours))),
-            b_eq=[1],
-            options={"time_limit": deadline.left(), "primal_feasibility_tolerance": 1e-10},
-        )
-        deadline.check(result.status == 1)
-        results += [result] if result.success else []
-    plan = repaired(game.seats[seat], np.append(1.0, min(results, key=lambda r: r.fun).x))
-    return Solution(plan, {"concept": "strong Stackelberg", "gap": 0.0, "iterations": 0})
+    plans = [repaired(game.seats[seat], np.ones(game.seats[seat].sequences))]
+    ceilings = np.full(game.seats[1 - seat].sequences - 1, np.inf)
+    for pair in zip(rescalings(game, seat), rescalings(game, 1 - seat), strict=True):
+        found, lower = _inducing(game, seat, pair, deadline)
+        plans = [max(found + plans, key=lambda plan: worst_case(game, seat, plan))]
+        ceiling = float(np.minimum(ceilings, lower, out=ceilings).max())
+        if ceiling - worst_case(game, seat, plans[0]) <= game.scales[seat].tolerance(ceiling):
+            break
+    return Solution(plans[0], {"concept": "strong Stackelberg", "iterations": 0}, ceiling=ceiling)
 
 
 def stackelberg(driver: Driver) -> tuple[Solution, Solution]:
     """In a zero-sum game it is a Nash strategy, so there any tree will do."""
     game, deadline = driver.game, driver.deadline()
     if game.zero_sum:
-        return _equilibrium(game, linear_nash(game, deadline), "strong Stackelberg")
+        return _zero_sum_nash(driver, "strong Stackelberg")
     if not is_matrix(game):
         raise DoesNotApply(
             f"sse does not apply to {game.spec}, a general-sum game that is no matrix"

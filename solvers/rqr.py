@@ -17,7 +17,8 @@ def rqr(driver: Driver) -> tuple[Solution, Solution]:
 
         def start() -> Training:
             training = Training(game, seat, update, population, 0.5, settings.seed, run=1)
-            training.tune_p(iterations, game_value(game, seat).value if game.zero_sum else 0.0)
+            par = game_value(game, seat).value if game.zero_sum else game.scales[seat].centre
+            training.tune_p(iterations, par)
             return training
 
         return driver.run(f"rqr, seat {seat}, tuning p", start, iterations).p

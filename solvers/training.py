@@ -8,7 +8,7 @@ from ..common.arrays import Floats
 from ..common.files import Arrays
 from ..games.game import Game
 from ..games.kernels import repaired, to_plan
-from ..games.treeplex import Treeplex, uniform_behaviour
+from ..games.treeplex import Treeplex, to_behaviour, uniform_behaviour
 from ..opponents.models import Population
 from ..opponents.response import sequence_payoffs
 from . import kernels
@@ -47,6 +47,15 @@ class Training:
         self.key = np.random.SeedSequence((seed, seat, run)).generate_state(1, np.uint64)[0]
         self.dials = np.array([p, 0.0, 1.0, 0.0, math.nan, 0.0])
         self.done = 0
+
+    def start_from(self, seat: int, plan: Floats) -> None:
+        """Begin `seat`'s learner at a plan, with regrets that make it leave there by degrees."""
+        treeplex, learner = self.game.seats[seat], self.us if seat == self.seat else self.them
+        learner.behaviour[:] = to_behaviour(treeplex, plan)
+        learner.plan[:] = to_plan(treeplex, learner.behaviour)
+        learner.regret[:] = (
+            learner.behaviour * self.game.scales[seat].spread / max(1, treeplex.sets)
+        )
 
     def tune_p(self, iterations: int, game_value: float) -> None:
         """Let the paper's rule, with the paper's constants, move p during the run."""
@@ -105,6 +114,10 @@ class Training:
             payoffs += (1 - p) * sequence_payoffs(game, us, rational, us)
             theirs = regret(game, them, rational, sequence_payoffs(game, them, plan, them))
         return regret(game, us, plan, payoffs) + (1 - p) * theirs
+
+    def findings(self) -> Arrays:
+        """What is kept of a finished run, besides the plans of its last review."""
+        return {}
 
     def state(self) -> Arrays:
         """The live arrays which, with `done`, decide all later iterations."""

@@ -7,7 +7,7 @@ from ..common.arrays import Floats
 from ..common.errors import QrarenaError, check_count
 from ..games.catalogue import GameSource, load_game
 from ..games.game import Game
-from .measures import worst_case
+from .measures import Plans, worst_case
 from .training import Training
 from .updates import UPDATES
 
@@ -34,13 +34,12 @@ def fits_linear_program(game: Game) -> bool:
 
 
 @functools.lru_cache(maxsize=4)
-def nash_plans(game: Game) -> tuple[Floats, Floats]:
+def nash_plans(game: Game) -> Plans:
     """An equilibrium: exact if the game fits the linear program, and else CFR's."""
     if fits_linear_program(game):
-        from .linear import SecurityProgram
+        from .linear import linear_nash
 
-        first = SecurityProgram(game, 0).safest()
-        return first, first if game.symmetric else SecurityProgram(game, 1).safest()
+        return linear_nash(game)
     training = Training(game, 0, UPDATES["pdcfr+"])
     while training.done < _BOUND_ITERATIONS:
         training.advance(training.done + 20)
@@ -49,7 +48,11 @@ def nash_plans(game: Game) -> tuple[Floats, Floats]:
 
 def game_value(game: GameSource, seat: int = 0) -> GameValue:
     """What `seat` wins a hand when both play perfectly."""
-    game, seat = load_game(game), check_count("seat", seat, 0, 1)
+    return _value(load_game(game), check_count("seat", seat, 0, 1))
+
+
+@functools.lru_cache(maxsize=8)
+def _value(game: Game, seat: int) -> GameValue:
     if game.constant is None:
         raise QrarenaError(f"{game.spec} is general-sum, so it has no value")
     if game.symmetric:
@@ -57,5 +60,16 @@ def game_value(game: GameSource, seat: int = 0) -> GameValue:
     plans = nash_plans(game)
     low = worst_case(game, seat, plans[seat])
     high = game.constant - worst_case(game, 1 - seat, plans[1 - seat])
-    method = "linear program" if fits_linear_program(game) else "bounds"
-    return GameValue(min(low, high), max(low, high), method)
+    exact = fits_linear_program(game) and high - low <= game.scales[seat].tolerance(low)
+    return GameValue(min(low, high), max(low, high), "linear program" if exact else "bounds")
+
+
+def exploitability(game: Game, seat: int, plan: Floats) -> float:
+    """How far below the game's value a best response holds the plan. Where that value is known
+    only between bounds, this counts from the upper one, so that it is never understated."""
+    return max(0.0, game_value(game, seat).high - worst_case(game, seat, plan))
+
+
+def allowance(game: Game, seat: int, limit: float) -> float:
+    """A limit on exploitability as it is enforced: 0 stands for rounding error."""
+    return max(limit, game.scales[seat].tolerance(game_value(game, seat).high, 1e-11))

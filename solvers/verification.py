@@ -1,0 +1,63 @@
+"""The one check that every solver's answer passes, in the game's own payoffs, before it is kept."""
+
+import logging
+from typing import Any
+
+from ..common.errors import QrarenaError
+from ..games.game import Game
+from ..games.kernels import repaired
+from .driver import Solution
+from .measures import Plans, deviation_gains, is_equilibrium, worst_case
+from .settings import Settings
+from .value import allowance, exploitability
+
+#: A gap above this share of the payoffs' spread is far from converged.
+CONVERGED = 0.005
+Report = dict[str, Any]
+
+
+def _refusal(game: Game, solver: str, promise: str, by: float) -> QrarenaError:
+    return QrarenaError(
+        f"{solver} misses {promise} in {game.spec} by {by:.3g}, so nothing was saved; "
+        "payoffs of very different sizes are the usual cause"
+    )
+
+
+def _gap(game: Game, settings: Settings, seat: int, solution: Solution, plans: Plans) -> float:
+    """The seat's distance from the solver's solution concept. A broken promise is refused."""
+    if (limit := settings.max_exploitability) is not None:
+        risk = exploitability(game, seat, plans[seat])
+        if not risk <= allowance(game, seat, limit):
+            raise _refusal(game, settings.solver, "the limit on exploitability", risk - limit)
+    if solution.equilibrium:
+        gap = sum(deviation_gains(game, plans))
+        if not is_equilibrium(game, plans):
+            raise _refusal(game, settings.solver, "an exact equilibrium", gap)
+        return gap
+    if solution.ceiling is not None:
+        gap = max(solution.ceiling - worst_case(game, seat, plans[seat]), 0.0)
+        if not gap <= game.scales[seat].tolerance(solution.ceiling):
+            raise _refusal(game, settings.solver, "the best commitment", gap)
+        return gap
+    return float(solution.report["gap"])
+
+
+def verify(
+    game: Game, settings: Settings, solutions: tuple[Solution, Solution]
+) -> tuple[Report, Report]:
+    """Each seat's report, with its `gap` and whether it has `converged`; if not, with a warning."""
+    plans = repaired(game.seats[0], solutions[0].plan), repaired(game.seats[1], solutions[1].plan)
+    reports = []
+    for seat, solution in enumerate(solutions):
+        gap, scale = _gap(game, settings, seat, solution, plans), game.scales[seat]
+        most = settings.target or scale.tolerance(scale.centre, CONVERGED)
+        reports.append(solution.report | {"gap": gap, "converged": gap <= most})
+    if gaps := [report["gap"] for report in reports if not report["converged"]]:
+        verdict = (
+            f"missed the target {settings.target:g}" if settings.target else "has not converged"
+        )
+        message = "%s %s in %s: its gap is still %.3g %s a hand"
+        logging.getLogger("qrarena").warning(
+            message, settings.solver, verdict, game.spec, max(gaps), game.units
+        )
+    return reports[0], reports[1]
