@@ -5,18 +5,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..common.files import PathLike, check_writable, stamp, write_json
+from ..common.files import PathLike, stamp, write_json
 from ..common.progress import Progress, silent
 from ..common.text import write_csv
 from .config import find_config, located
 from .experiment_config import read_experiment
-from .folder import JOURNAL, RESULTS, claim, release
+from .folder import EXPERIMENT_PLOT, EXPERIMENT_TABLES, JOURNAL, RESULTS, claim, release
 from .pool import Pool
 from .running import versions
 
 VERSION = 1
-PLOT = "experiment.png"
-_TABLES = {key: f"experiment-{key}.csv" for key in ("summary", "differences", "trials")}
 
 
 @dataclass(frozen=True)
@@ -49,7 +47,7 @@ def run_experiment(
     with located(path):
         scale = experiment.scale(size)
     pool = Pool(workers, progress, ray_address)
-    folder = Path("results", f"{path.stem}-{size}") if out is None else Path(out)
+    folder = Path("results", f"{path.stem}-{size}") if out is None else Path(out).expanduser()
 
     # Imported only now, so that a fault in the config is reported without waiting for numba.
     from ..games.catalogue import load_game
@@ -66,8 +64,6 @@ def run_experiment(
     identity = {key: written[key] for key in ("solvers", "series")}
     identity |= {"size": size, **scale.model_dump(by_alias=True), "rules": fingerprints}
     with claim(folder, identity | release(), plays=True):
-        for name in (PLOT, *_TABLES.values()):
-            check_writable(folder / name)
         with pool:
             trials = run_trials(design, folder / JOURNAL, pool, progress)
         document = stamp("experiment", VERSION) | {
@@ -79,10 +75,10 @@ def run_experiment(
             "trials": trials,
         }
         write_json(folder / RESULTS, document)
-        for key, name in _TABLES.items():
+        for key, name in EXPERIMENT_TABLES.items():
             write_csv(folder / name, document[key])
         progress("plotting", 0, 1, "")
         from .experiment_plot import write_plot
 
-        write_plot(document, folder / PLOT)
+        write_plot(document, folder / EXPERIMENT_PLOT)
     return ExperimentResult(folder, document)

@@ -11,7 +11,15 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from ..common.errors import QrarenaError
-from ..common.files import check_stamp, check_writable, explained, stamp, write_json
+from ..common.files import (
+    PathLike,
+    check_distinct,
+    check_stamp,
+    check_writable,
+    explained,
+    stamp,
+    write_json,
+)
 from ..common.text import read_text
 
 VERSION = 1
@@ -29,8 +37,12 @@ PAGE = "report.html"
 JOURNAL = "journal.json"
 MATCH = "match.json"
 LOGS = "hands"
+LOCK = ".lock"
+EXPERIMENT_PLOT = "experiment.png"
+EXPERIMENT_TABLES = {key: f"experiment-{key}.csv" for key in ("summary", "differences", "trials")}
 _PLOTS = (LAMBDA_PLOT, GAIN_PLOT, UTILITY_PLOT, CONVERGENCE_PLOT)
 REPORTS = (RESULTS, MATCHES_CSV, BLUEPRINTS_CSV, STANDINGS_CSV, PAGE, *_PLOTS)
+_WORK = (*REPORTS, MATCH, JOURNAL, EXPERIMENT_PLOT, *EXPERIMENT_TABLES.values())
 _ADVICE = "choose another folder with --out, or move this one away"
 
 
@@ -46,6 +58,12 @@ def blueprint_path(folder: Path, name: str) -> Path:
 def log_name(match: int) -> str:
     """Where in the folder a match's hands are logged. A player's name may not suit a file."""
     return f"{LOGS}/{match + 1:03}.log"
+
+
+def check_apart(log: PathLike, folder: Path) -> None:
+    """Refuse a log that the folder's own files would overwrite."""
+    for name in (*_WORK, RECORD, LOCK, ""):
+        check_distinct(log, folder / name, f"{folder / name}, which --out writes")
 
 
 def _recorded(folder: Path) -> dict[str, Any] | None:
@@ -76,7 +94,7 @@ def _changes(recorded: Mapping[str, Any], identity: Mapping[str, Any]) -> list[s
 
 def _refuse_other_results(folder: Path, identity: Mapping[str, Any]) -> None:
     recorded = _recorded(folder)
-    found = [name for name in (*REPORTS, MATCH, JOURNAL) if os.path.lexists(folder / name)]
+    found = [name for name in _WORK if os.path.lexists(folder / name)]
     found += [f"{LOGS}/{path.name}" for path in (folder / LOGS).glob("*.log")]
     if recorded is None:  # a known run's blueprints can stay: each is checked before it is reused
         found += [f"{BLUEPRINTS}/{path.name}" for path in (folder / BLUEPRINTS).glob("*.qrb")]
@@ -102,7 +120,7 @@ def claim(folder: Path, identity: Mapping[str, Any], plays: bool = False) -> Ite
     if os.path.exists(folder) and not os.path.isdir(folder):
         raise QrarenaError(f"cannot write results into {folder}: it is not a folder")
     check_writable(folder / RECORD)
-    lock = FileLock(folder / ".lock")
+    lock = FileLock(folder / LOCK)
     with explained("lock", folder):
         try:
             lock.acquire(blocking=False)
@@ -112,7 +130,7 @@ def claim(folder: Path, identity: Mapping[str, Any], plays: bool = False) -> Ite
         _refuse_other_results(folder, identity)
         if plays and (folder / RESULTS).exists() and not (folder / JOURNAL).exists():
             raise QrarenaError(f"{folder} holds finished results without {JOURNAL}; {_ADVICE}")
-        paths = [folder / name for name in REPORTS]
+        paths = [folder / name for name in _WORK]
         paths += [blueprint_path(folder, "any")] if identity.get("blueprints") else []
         for path in paths:
             check_writable(path)

@@ -6,7 +6,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..common.files import PathLike, check_writable, write_json
+from ..common.destinations import check_destination
+from ..common.files import PathLike, write_json
 from ..common.text import write_csv
 
 if TYPE_CHECKING:
@@ -15,16 +16,19 @@ if TYPE_CHECKING:
 _JSON, _CSV, _PLOT = "frontier.json", "frontier.csv", "frontier.png"
 
 
-def check_frontier_folder(folder: PathLike) -> None:
-    for name in (_JSON, _CSV, _PLOT):
-        check_writable(Path(folder, name))
+def check_frontier_folder(folder: PathLike, force: bool = False) -> None:
+    for name, kind in ((_JSON, "frontier"), (_CSV, "frontier"), (_PLOT, "picture")):
+        check_destination(Path(folder, name), kind, force)
 
 
-def write_frontier(frontier: Frontier, folder: PathLike) -> None:
-    """Write frontier.json, frontier.csv and frontier.png, in place of any that `folder` has."""
+def write_frontier(frontier: Frontier, folder: PathLike, *, force: bool = False) -> None:
+    """Write frontier.json, frontier.csv and frontier.png, in place of an earlier frontier's.
+
+    Other files of those names are replaced only with `force`.
+    """
     from .plots import frontier_figure, save_figure
 
-    check_frontier_folder(folder)
+    check_frontier_folder(folder, force)
     document = frontier.to_dict()
     write_json(Path(folder, _JSON), document)
     rows = [asdict(point) | {"units": frontier.units} for point in frontier.points]

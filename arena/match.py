@@ -9,7 +9,7 @@ from ..common.errors import check_count
 from ..common.files import PathLike, check_writable, stamp, write_json
 from ..common.progress import Progress, silent
 from ..games.catalogue import GameSource, load_game
-from .folder import JOURNAL, MATCH, claim, release
+from .folder import JOURNAL, MATCH, check_apart, claim, release
 from .players import PlayerSource, load_player
 from .playing import check_terms, play_matches
 from .pool import Pool
@@ -58,6 +58,11 @@ def match(
     """
     terms = Terms(hands, engine, duplicate, aivat, until_width, until_decided)
     seed, pool = check_count("seed", seed, 0), Pool(workers, progress, address=ray_address)
+    out, log = (path if path is None else os.path.expanduser(path) for path in (out, log))
+    if log is not None:
+        if out is not None:
+            check_apart(log, Path(out))
+        check_writable(log)
     game = load_game(game)
     pair = load_player(a, game, time_limit=time_limit), load_player(b, game, time_limit=time_limit)
     check_terms(game, terms, [pair])
@@ -71,7 +76,6 @@ def match(
                 "fingerprint": game.fingerprint,
             }
             stack.enter_context(claim(Path(out), identity | release()))
-            check_writable(Path(out, MATCH))
         [result] = play_matches(
             game,
             [pair],

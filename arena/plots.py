@@ -13,6 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import offset_copy
 
+from ..common.destinations import check_destination
 from ..common.errors import QrarenaError
 from ..common.files import PathLike, atomic_write
 from ..common.wording import printable
@@ -244,8 +245,12 @@ def convergence(results: Document) -> Figure | None:
     return _gaps(results["game"], results["units"], runs) if runs else None
 
 
-def plot_convergence(blueprint: Blueprint, path: PathLike) -> None:
-    """Draw how the gap fell in each of the solver's runs, as a PNG file."""
+def plot_convergence(blueprint: Blueprint, path: PathLike, *, force: bool = False) -> None:
+    """Draw how the gap fell in each of the solver's runs, as a PNG file.
+
+    A file that is not a picture is replaced only with `force`.
+    """
+    check_destination(path, "picture", force)
     if not blueprint.history:
         raise QrarenaError("this blueprint has no history of a solve to plot")
     save_figure(_gaps(blueprint.game.spec, blueprint.game.units, blueprint.history), path)

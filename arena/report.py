@@ -9,6 +9,7 @@ from pathlib import Path
 import jinja2
 from markupsafe import Markup
 
+from ..common.destinations import check_destination
 from ..common.errors import QrarenaError, one_line
 from ..common.files import PathLike, check_stamp, write_text
 from ..common.text import read_text
@@ -102,9 +103,12 @@ def write_report(document: Document, folder: Path) -> Path:
     return folder / PAGE
 
 
-def report(folder: PathLike) -> Path:
-    """Write `report.html` in a run's folder from the `results.json` there, and give its path."""
-    path = Path(folder)
+def report(folder: PathLike, *, force: bool = False) -> Path:
+    """Write `report.html` in a run's folder from the `results.json` there, and give its path.
+
+    A page that is not a report of ours is replaced only with `force`.
+    """
+    path = Path(folder).expanduser()
     if path.name != RESULTS or path.is_dir():
         path /= RESULTS
     if not path.exists() and (path.parent / MATCH).exists():
@@ -113,6 +117,7 @@ def report(folder: PathLike) -> Path:
             "only a run or a tournament has a report"
         )
     text = read_text(path, _MAX_BYTES)
+    check_destination(path.parent / PAGE, "report", force)
     try:
         return write_report(check_stamp(json.loads(text), "results", VERSION, path), path.parent)
     except QrarenaError:

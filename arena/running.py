@@ -175,7 +175,7 @@ def run(
     settings = read_config(path)
     workers = settings.workers if workers is None else workers
     pool = Pool(workers, progress, ray_address)  # starts nothing yet
-    folder = Path("results", path.stem) if out is None else Path(out)
+    folder = Path("results", path.stem) if out is None else Path(out).expanduser()
 
     # Imported only now, so that a fault in the config is reported without waiting for numba.
     from .plan import make_plan

@@ -88,9 +88,9 @@ def _new_log(path: PathLike | None) -> Path:
         names = (f"{stem}-{n}.log" if n > 1 else f"{stem}.log" for n in itertools.count(1))
         return next(filter(_create, map(Path, names)))
     check_writable(path)
-    if not _create(Path(path)):
+    if not _create(path := Path(path).expanduser()):
         raise QrarenaError(f"{path} exists; move it, or give the hand log another name")
-    return Path(path)
+    return path
 
 
 class Sitting:

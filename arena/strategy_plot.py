@@ -11,8 +11,9 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from ..common.destinations import check_picture
 from ..common.errors import QrarenaError
-from ..common.files import PathLike, check_png
+from ..common.files import PathLike
 from ..games.poker import Poker
 from .labels import shortened
 from .plots import literal, save_figure
@@ -114,8 +115,8 @@ def _list_figure(table: StrategyTable) -> Figure:
     return figure
 
 
-def plot_strategy(table: StrategyTable, path: PathLike) -> None:
-    check_png(path)
+def plot_strategy(table: StrategyTable, path: PathLike, force: bool) -> None:
+    check_picture(path, force)
     if not table.rows:
         raise QrarenaError("the two strategies do not differ here, so there is nothing to draw")
     rules = table.game.rules

@@ -56,11 +56,11 @@ class StrategyTable:
         about = {"game": self.game.spec, "names": self.names, "opponents": self.opponents}
         return about | {"matched": self.matched, "rows": [asdict(row) for row in self.rows]}
 
-    def plot(self, path: PathLike) -> None:
-        """Draw the rows as a PNG file."""
+    def plot(self, path: PathLike, *, force: bool = False) -> None:
+        """Draw the rows as a PNG file. Any other kind of file is replaced only with `force`."""
         from .strategy_plot import plot_strategy
 
-        plot_strategy(self, path)
+        plot_strategy(self, path, force)
 
 
 def poker_parts(infoset: str) -> tuple[str, str, str]:

@@ -127,5 +127,5 @@ def tournament(
     from .plan import make_plan  # only now, so that a fault above does not wait for numba
 
     plan = make_plan(config, game=game, entries=entries)
-    folder = _default_folder(plan, command, game) if out is None else Path(out)
+    folder = _default_folder(plan, command, game) if out is None else Path(out).expanduser()
     return carry_out(plan, folder, command, pool, progress)

@@ -137,15 +137,17 @@ def evaluate(
 @click.option(
     "--out", metavar="FILE", help="Write here instead of printing; as JSON if it ends in .json."
 )
+@options.force
 @options.as_json
-def export(file: str, out: str | None, as_json: bool) -> None:
+def export(file: str, out: str | None, force: bool, as_json: bool) -> None:
     """Print a blueprint's action probabilities, as CSV or JSON.
 
     The CSV has the columns seat, infoset, action and probability. A poker information set is named
     <own card><board card>:<betting>, as in KQ:rc/cr, with f for fold, c for check or call, r for
     bet or raise, and / where a round ended.
     """
-    from ..common.files import check_distinct, check_writable, write_text
+    from ..common.destinations import check_destination
+    from ..common.files import check_distinct, write_text
     from ..solvers.blueprint import load_blueprint
     from ..solvers.tables import table_csv, table_json
 
@@ -153,9 +155,7 @@ def export(file: str, out: str | None, as_json: bool) -> None:
     blueprint = load_blueprint(file)
     if out is not None:
         check_distinct(out, file, "the blueprint itself")
-        check_writable(out)
-        if os.path.exists(out) and os.path.getsize(out) and not out.lower().endswith(_TABLES):
-            raise QrarenaError(f"{out} exists and is not a .csv or .json file; choose another name")
+        check_destination(out, "strategy table", force)
     if as_json or (out or "").lower().endswith(".json"):
         text = json.dumps(table_json(blueprint), allow_nan=False) + "\n"
     else:

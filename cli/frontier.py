@@ -29,9 +29,12 @@ def _print_points(points: list[dict[str, Any]]) -> None:
 @options.iterations
 @options.seed
 @click.option("--out", metavar="DIR", help="Where to write. By default, results/frontier-<game>.")
+@options.force
 @options.as_json
 @options.quiet
-def frontier(game: str, out: str | None, as_json: bool, quiet: bool, **given: Any) -> None:
+def frontier(
+    game: str, out: str | None, force: bool, as_json: bool, quiet: bool, **given: Any
+) -> None:
     """Draw each solver's gain against its exploitability.
 
     DIR receives frontier.png, frontier.csv and frontier.json. It takes about 35 solves of GAME.
@@ -51,12 +54,12 @@ def frontier(game: str, out: str | None, as_json: bool, quiet: bool, **given: An
         loaded = load_game(game)
         default = Path("results", "frontier-" + re.sub(r"\W", "-", loaded.spec))
         folder = default if out is None else Path(out)
-        check_frontier_folder(folder)
+        check_frontier_folder(folder, force)
         from ..solvers import frontiers
 
         result = frontiers.frontier(loaded, **given, progress=progress)
         progress("plotting", 0, 0, "")
-        write_frontier(result, folder)
+        write_frontier(result, folder, force=force)
     document = result.to_dict()
     if as_json:
         print_json(document)

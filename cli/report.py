@@ -2,16 +2,18 @@
 
 import click
 
+from . import options
 from .display import say
 
 
 @click.command()
 @click.argument("folder", metavar="DIR")
-def report(folder: str) -> None:
+@options.force
+def report(folder: str, force: bool) -> None:
     """Rebuild a run's or a tournament's HTML report.
 
     Reads only DIR/results.json, and writes DIR/report.html. Nothing is solved or played.
     """
     from ..arena.report import report
 
-    say(f"The report is in {report(folder)}")
+    say(f"The report is in {report(folder, force=force)}")

@@ -79,6 +79,7 @@ def run(
         from ..arena import experiment, running
         from ..arena.config import find_config
         from ..arena.experiment_config import is_experiment
+        from ..arena.folder import EXPERIMENT_PLOT
         from ..arena.results import RunResult
 
         start: Callable[..., RunResult | experiment.ExperimentResult] = running.run
@@ -99,7 +100,7 @@ def run(
         return
     if isinstance(result, experiment.ExperimentResult):
         print_experiment(results)
-        say(f"The tables and {experiment.PLOT} are in {result.folder}")
+        say(f"The tables and {EXPERIMENT_PLOT} are in {result.folder}")
         return
     if not results["blueprints"]:
         tournament_tables.print_tournament(results)

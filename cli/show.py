@@ -93,8 +93,11 @@ def _print(table: "StrategyTable") -> None:
 @click.option("--against", metavar="OTHER", help="List the differences from this strategy.")
 @click.option("--limit", type=int, metavar="N", help="Only the N rows that matter most; 0 for all.")
 @click.option("--plot", metavar="FILE.png", help="Also draw the probabilities.")
+@options.force
 @options.as_json
-def show(file: str, limit: int | None, plot: str | None, as_json: bool, **choice: Any) -> None:
+def show(
+    file: str, limit: int | None, plot: str | None, force: bool, as_json: bool, **choice: Any
+) -> None:
     """Show a blueprint's strategy as a table or a picture, or compare two.
 
     OTHER is a blueprint, a strategy table, or a simple player such as uniform.
@@ -105,7 +108,7 @@ def show(file: str, limit: int | None, plot: str | None, as_json: bool, **choice
     table = tabulate(file, limit=limit, **choice)
     if plot is not None:
         cut = limit is None and len(table.rows) < table.matched
-        (tabulate(file, limit=_DRAWN, **choice) if cut else table).plot(plot)
+        (tabulate(file, limit=_DRAWN, **choice) if cut else table).plot(plot, force=force)
     if as_json:
         print_json(table.to_dict())
         return

@@ -1,11 +1,14 @@
 """Writing files atomically, and the versioned containers that every stored format uses."""
 
 import contextlib
+import hashlib
 import io
 import json
+import math
 import os
 import shutil
 import stat
+import sys
 import uuid
 import zipfile
 import zlib
@@ -21,6 +24,7 @@ from .machine import require_memory
 
 PathLike = str | os.PathLike[str]
 Arrays = dict[str, NDArray[Any]]
+_SCRATCH = "." + "[0-9a-f]" * 12 + ".partial"
 
 
 @contextlib.contextmanager
@@ -32,53 +36,101 @@ def explained(verb: str, path: PathLike) -> Iterator[None]:
         raise QrarenaError(f"cannot {verb} {path}: {error.strerror or error}") from None
 
 
-def _target_and_scratch(path: PathLike) -> tuple[Path, Path]:
-    """The file that `path` leads to, and an unused name beside it."""
-    target = Path(os.path.realpath(path))
+def _target(path: PathLike) -> Path:
+    """The file that `path` leads to, in a folder that exists."""
+    if os.path.basename(path) in ("", "."):
+        raise QrarenaError(f"cannot write {path}: it names a folder, and a file's name is needed")
+    target = Path(os.path.realpath(os.path.expanduser(path)))
     with contextlib.suppress(FileNotFoundError):
         mode = target.stat().st_mode
         if not stat.S_ISREG(mode):  # never replace a device or a pipe
             kind = "a folder" if stat.S_ISDIR(mode) else "not an ordinary file"
             raise QrarenaError(f"cannot write {path}: it is {kind}")
     target.parent.mkdir(parents=True, exist_ok=True)
-    return target, target.parent / f".{uuid.uuid4().hex[:12]}.partial"
+    return target
+
+
+def _lock(file: IO[bytes]) -> bool:
+    """Whether this process now has the file to itself, until it closes the file or dies."""
+    if sys.platform != "win32":  # where an open file cannot be removed anyway
+        import fcntl
+
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError as error:  # any other error is from a disk that has no locks
+            return not isinstance(error, BlockingIOError)
+    return True
+
+
+@contextlib.contextmanager
+def _scratch(folder: Path, name: str | None = None) -> Iterator[tuple[Path, IO[bytes]]]:
+    """A locked, hidden file, which is removed afterwards. A given `name` may be locked already."""
+    while True:
+        path = folder / f".{(name or uuid.uuid4().hex)[:12]}.partial"
+        with path.open("wb") as file:
+            locked = _lock(file)
+            if name and not locked:
+                raise QrarenaError("another command is writing it")
+            if locked and os.fstat(file.fileno()).st_nlink:  # or else `_tidy` came first
+                try:
+                    yield path, file
+                finally:
+                    with contextlib.suppress(OSError):
+                        path.unlink()
+                return
+
+
+def _tidy(folder: Path) -> None:
+    """Remove the scratch files of writers that were killed."""
+    for path in folder.glob(_SCRATCH):
+        with contextlib.suppress(OSError), path.open("rb+") as file:
+            if _lock(file) and os.fstat(file.fileno()).st_nlink:
+                path.unlink()
 
 
 def check_writable(path: PathLike) -> None:
     """Refuse now, before long work, a path that could not be written afterwards."""
     with explained("write", path):
-        _, scratch = _target_and_scratch(path)
-        scratch.touch()
-        scratch.unlink()
+        folder = _target(path).parent
+        _tidy(folder)
+        with _scratch(folder):
+            pass
+
+
+@contextlib.contextmanager
+def reserved(path: PathLike) -> Iterator[None]:
+    """Keep `path` for this process's work, so that a second command for it is refused."""
+    with contextlib.ExitStack() as stack:
+        with explained("write", path):
+            target = _target(path)
+            try:
+                name = hashlib.sha256(os.fsencode(target.name)).hexdigest()
+                stack.enter_context(_scratch(target.parent, name))
+            except QrarenaError as error:
+                raise QrarenaError(f"cannot write {path}: {error}") from None
+        yield
 
 
 def check_distinct(path: PathLike, other: PathLike, what: str) -> None:
     """Refuse to write `path` if it leads to `other`. Neither need exist yet."""
+    path, other = os.path.expanduser(path), os.path.expanduser(other)
     same = os.path.realpath(path) == os.path.realpath(other)
     if same or (os.path.exists(path) and os.path.exists(other) and os.path.samefile(path, other)):
         raise QrarenaError(f"cannot write {path}: it is the same file as {what}")
 
 
-def check_png(path: PathLike) -> None:
-    if Path(path).suffix.lower() != ".png":
-        raise QrarenaError(f"the picture is a PNG file, so {path} must end in .png")
-
-
 @contextlib.contextmanager
 def atomic_write(path: PathLike) -> Iterator[IO[bytes]]:
     """A file that replaces `path` only once it is whole and on the disk."""
-    with explained("write", path):
-        target, scratch = _target_and_scratch(path)
-        try:
-            with scratch.open("wb") as file:
-                with contextlib.suppress(OSError):  # a new file, or a disk without permissions
-                    shutil.copymode(target, scratch)
-                yield file
-                file.flush()
-                os.fsync(file.fileno())
-            scratch.replace(target)
-        finally:
-            scratch.unlink(missing_ok=True)
+    with explained("write", path), _scratch((target := _target(path)).parent) as (scratch, file):
+        with contextlib.suppress(OSError):  # a new file, or a disk without permissions
+            shutil.copymode(target, scratch)
+        yield file
+        file.flush()
+        os.fsync(file.fileno())
+        if sys.platform == "win32":  # which cannot rename an open file
+            file.close()
+        scratch.replace(target)
 
 
 def write_text(path: PathLike, text: str) -> None:
@@ -129,6 +181,17 @@ def write_archive(
                 np.save(member, array, allow_pickle=False)
 
 
+def _read_array(data: bytes) -> NDArray[Any]:
+    """An array whose header is believed only if that many numbers follow it."""
+    file, npy = io.BytesIO(data), np.lib.format
+    old = npy.read_magic(file) == (1, 0)
+    shape, _, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(file)
+    if math.prod(shape) * dtype.itemsize > len(data):
+        raise ValueError(f"an array claims the shape {shape!s:.60}")
+    file.seek(0)
+    return npy.read_array(file, allow_pickle=False)
+
+
 def read_archive(path: PathLike, kind: str, version: int) -> tuple[dict[str, Any], Arrays]:
     """Read what `write_archive` wrote. Checksums are verified and nothing is unpickled."""
     with explained("read", path), open(path, "rb") as file:
@@ -141,15 +204,14 @@ def read_archive(path: PathLike, kind: str, version: int) -> tuple[dict[str, Any
                 header = json.loads(archive.read("header.json")) if "header.json" in names else None
                 # Each member is read whole, so that its checksum is checked before it is parsed.
                 return check_stamp(header, kind, version, path), {
-                    name.removesuffix(".npy"): np.lib.format.read_array(
-                        io.BytesIO(archive.read(name)), allow_pickle=False
-                    )
+                    name.removesuffix(".npy"): _read_array(archive.read(name))
                     for name in names
                     if name.endswith(".npy")
                 }
         except QrarenaError:
             raise
         except (
-            zipfile.BadZipFile, zlib.error, ValueError, EOFError, RuntimeError, MemoryError, OSError
+            zipfile.BadZipFile, zlib.error, ValueError, EOFError, RuntimeError, MemoryError,
+            OSError, OverflowError, TypeError,
         ) as error:  # fmt: skip
             raise QrarenaError(f"{path} is truncated or damaged ({one_line(error)})") from None

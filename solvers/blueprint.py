@@ -1,16 +1,15 @@
 """A solved strategy for both seats, and its file. Nothing here imports numba."""
 
-import os
 import shlex
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..common.arrays import Floats
+from ..common.destinations import check_destination
 from ..common.errors import QrarenaError, check_count, one_line
-from ..common.files import Arrays, PathLike, check_writable, read_archive, stamp, write_archive
+from ..common.files import Arrays, PathLike, read_archive, stamp, write_archive
 from ..games.catalogue import GameSource, load_game, restore_game
 from ..games.game import Game
 from ..games.treeplex import set_sums
@@ -72,9 +71,12 @@ class Blueprint:
             f"make one with: {shlex.join(words)} --out FILE"
         )
 
-    def save(self, path: PathLike) -> None:
-        """Write the blueprint atomically. The same blueprint always gives the same bytes."""
-        check_destination(path)
+    def save(self, path: PathLike, *, force: bool = False) -> None:
+        """Write the blueprint atomically. The same blueprint always gives the same bytes.
+
+        A file that is not a blueprint is replaced only with `force`.
+        """
+        check_destination(path, "blueprint", force)
         header = stamp("blueprint", FORMAT_VERSION) | {
             **self.game.record,
             "units": self.game.units,
@@ -88,22 +90,6 @@ class Blueprint:
         if not np.array_equal(*self.behaviours):
             arrays["seat1"] = self.behaviours[1]
         write_archive(path, header, arrays)
-
-
-def check_destination(path: PathLike) -> None:
-    """Refuse a path where a blueprint could not be written or used, or would replace other work."""
-    check_writable(path)
-    if (suffix := Path(path).suffix.lower()) in (".json", ".csv"):
-        raise QrarenaError(
-            f"{path}: a blueprint is no {suffix} table; name it .qrb, then export it"
-        )
-    if suffix != ".qrb" and os.path.isfile(path) and os.path.getsize(path):
-        try:
-            read_archive(path, "blueprint", FORMAT_VERSION)
-        except QrarenaError:
-            raise QrarenaError(
-                f"{path} exists and is not a blueprint; choose another name"
-            ) from None
 
 
 def _behaviour(game: Game, seat: int, arrays: Arrays) -> Floats:

@@ -1,19 +1,23 @@
 """From a game and settings to a blueprint."""
 
+import contextlib
 import importlib
+import os
 from collections.abc import Sequence
 
+from ..common.destinations import check_destination
 from ..common.errors import QrarenaError, check_count
-from ..common.files import PathLike
+from ..common.files import PathLike, reserved
 from ..common.jit import use_threads
 from ..common.progress import Progress, silent
 from ..games.catalogue import GameSource, load_game
 from ..games.treeplex import to_behaviour
 from ..opponents.models import Lambdas
-from .blueprint import Blueprint, check_destination
+from .blueprint import Blueprint
 from .checkpoint import Checkpoint, checkpoint_path
 from .driver import Driver
 from .settings import Settings
+from .verification import verify
 
 #: Where each solver is. Only the one that runs is imported, since scipy's optimisers are slow to.
 _ALGORITHMS = {
@@ -48,6 +52,7 @@ def solve(
     target: float | None = None,
     out: PathLike | None = None,
     resume: bool = False,
+    force: bool = False,
     threads: int | None = None,
     progress: Progress = silent,
 ) -> Blueprint:
@@ -70,6 +75,7 @@ def solve(
         target: Stop each run once its gap is this small.
         out: Save the blueprint here, and until then keep a checkpoint beside it.
         resume: Carry on from that checkpoint, if there is one.
+        force: Replace `out` even if it is not a blueprint.
         threads: For a large game; by default every CPU. The result does not depend on it.
         progress: Called now and then with a task's name, work done, work in all and a status.
     """
@@ -91,7 +97,7 @@ def solve(
     threads = None if threads is None else check_count("threads", threads)
     game = load_game(game)
     if out is not None:
-        check_destination(out)
+        check_destination(out := os.path.expanduser(out), "blueprint", force)
     elif resume:
         raise QrarenaError("resume needs out, beside which the checkpoint is kept")
     parameters = settings.parameters(game)
@@ -101,11 +107,14 @@ def solve(
         "solver": solver,
     }
     identity |= {"seed": int(seed), **parameters}
-    checkpoint = Checkpoint(None if out is None else checkpoint_path(out), identity, resume)
-    driver = Driver(game, settings, progress, checkpoint)
     module, function = _ALGORITHMS[solver]
     algorithm = getattr(importlib.import_module(f".{module}", __package__), function)
-    with checkpoint, use_threads(threads):
+    with (
+        contextlib.nullcontext() if out is None else reserved(out),
+        Checkpoint(None if out is None else checkpoint_path(out), identity, resume) as checkpoint,
+        use_threads(threads),
+    ):
+        driver = Driver(game, settings, progress, checkpoint)
         first, second = algorithm(driver)
         blueprint = Blueprint(
             game,
@@ -113,9 +122,9 @@ def solve(
             solver,
             parameters,
             int(seed),
-            (first.report, second.report),
+            verify(game, settings, (first, second)),
             driver.history,
         )
         if out is not None:
-            blueprint.save(out)
+            blueprint.save(out, force=force)
     return blueprint
