@@ -2,9 +2,9 @@
 
 import contextlib
 import functools
-import hashlib
 import os
 import tempfile
+import threading
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -12,31 +12,24 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
-from .machine import cpu_count, environment
+from .kernel_sources import cache_name
+from .machine import cpu_count
+from .threads import start_threads
 
 F = TypeVar("F", bound=Callable[..., Any])
 prange: Callable[[int], range] = numba.prange
-
-# Start numba's threading layer, which a cached caller of a parallel kernel takes for granted.
-# OpenMP's threads spin between passes by default, which on a busy machine starves the working one.
-with environment({"OMP_WAIT_POLICY": os.environ.get("OMP_WAIT_POLICY", "passive")}):
-    numba.get_num_threads()
+_wrapping = threading.Lock()  # two threads may be importing kernels at once
 
 
 @functools.cache
 def _cache_folder() -> str | None:
     """A writable folder named after the source of every kernel, or None if there is none.
 
-    numba checks only a kernel's own file for changes, so a caller would keep a stale copy of a
-    kernel from another file. Naming the folder after all of them rules that out.
+    numba checks only a kernel's own file for changes, so it would keep a stale copy of a kernel,
+    a constant or a tuple's layout from another file. Naming the folder after all rules that out.
     """
-    here = Path(__file__)
-    digest = hashlib.sha256(here.read_bytes())
-    for layer in ("games", "opponents", "solvers"):
-        for source in sorted((here.parents[1] / layer).glob("*kernels.py")):
-            digest.update(source.read_bytes())
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    folder = Path(os.environ.get("NUMBA_CACHE_DIR") or home, "qrarena", digest.hexdigest()[:16])
+    folder = Path(os.environ.get("NUMBA_CACHE_DIR") or home, "qrarena", cache_name())
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
@@ -46,21 +39,30 @@ def _cache_folder() -> str | None:
 
 
 def _compile(function: F, **options: Any) -> F:
-    folder, before = _cache_folder(), numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = folder or before  # read once, when the function is wrapped
-    try:
-        # The wrapper that lets Python call a kernel takes as long to compile as a small kernel.
-        private = function.__name__.startswith("_")
-        options |= {"no_cpython_wrapper": private, "no_cfunc_wrapper": True}
-        jit = numba.njit(cache=folder is not None, error_model="numpy", nogil=True, **options)
-        compiled = jit(function)
-    finally:
-        numba.config.CACHE_DIR = before
-    if typed := getattr(compiled, "get_call_template", None):
-        # Left to itself, numba compiles a kernel again for each constant that it is called with.
-        compiled.get_call_template = lambda args, named: typed(
-            tuple(map(numba.types.unliteral, args)), named
-        )
+    # The wrapper that lets Python call a kernel takes as long to compile as a small kernel.
+    private = function.__name__.startswith("_")
+    options |= {"no_cpython_wrapper": private, "no_cfunc_wrapper": True}
+    with _wrapping:
+        folder, before = _cache_folder(), numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = folder or before  # read once, when the function is wrapped
+        try:
+            jit = numba.njit(cache=folder is not None, error_model="numpy", nogil=True, **options)
+            compiled = jit(function)
+        finally:
+            numba.config.CACHE_DIR = before
+    if compiled is function:  # under NUMBA_DISABLE_JIT
+        return function
+    typed, load = compiled.get_call_template, compiled.compile
+
+    def start_and_load(signature: Any) -> Any:
+        start_threads()  # only now, so that importing qrarena settles nothing for the user's numba
+        return load(signature)
+
+    compiled.compile = start_and_load
+    # Left to itself, numba compiles a kernel again for each constant that it is called with.
+    compiled.get_call_template = lambda args, named: typed(
+        tuple(map(numba.types.unliteral, args)), named
+    )
     return cast(F, compiled)
 
 
@@ -82,13 +84,14 @@ def inlined(function: F) -> F:
 
 
 def parallel_kernel(function: F) -> F:
-    """As `kernel`, with `prange` loops shared among threads."""
+    """As `kernel`, with `prange` loops shared among threads. It must first ask `may_share`."""
     return _compile(function, parallel=True)
 
 
 @contextlib.contextmanager
 def use_threads(count: int | None) -> Iterator[None]:
     """Let kernels use at most `count` threads; by default, as many as there are CPUs."""
+    start_threads()
     before = numba.get_num_threads()
     numba.set_num_threads(min(count or min(before, cpu_count()), numba.config.NUMBA_NUM_THREADS))
     try:

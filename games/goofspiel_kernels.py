@@ -6,6 +6,7 @@ import numpy as np
 
 from ..common.arrays import Floats, Ints
 from ..common.jit import inlined, kernel, parallel_kernel, prange, uniform
+from ..common.threads import may_share
 from .game import Keys
 
 
@@ -92,10 +93,11 @@ def _multiply_job(op: Blocks, job: np.int64, plan: Floats, out: Floats) -> None:
 def multiply_blocks(op: Blocks, plan: Floats, out: Floats) -> None:
     """Each block of `out` is summed by one thread, in one order, however many there are."""
     jobs = len(op.jobs) - 1
-    if jobs == 1:
+    if jobs == 1 or not may_share():
         for s in range(len(out)):
             out[s] = 0.0
-        _multiply_job(op, np.int64(0), plan, out)
+        for job in range(jobs):
+            _multiply_job(op, np.int64(job), plan, out)
     else:
         for s in prange(len(out)):
             out[s] = 0.0

@@ -7,6 +7,7 @@ from numba.extending import overload
 
 from ..common.arrays import Floats, Ints
 from ..common.jit import inlined, kernel, parallel_kernel, prange, uniform
+from ..common.threads import may_share
 from .game import Keys
 from .goofspiel_kernels import Blocks, multiply_blocks
 from .treeplex import Treeplex, to_behaviour
@@ -122,7 +123,7 @@ def fill_plan(
     seat: Treeplex, behaviour: Floats, plan: Floats, total: Floats, weight: float
 ) -> None:
     """Top-down: write the plan of `behaviour`, and add `weight` times it to `total`."""
-    cuts = seat.cuts
+    cuts = seat.cuts if may_share() else seat.cuts[-1:]
     plan[0] = 1.0
     if weight != 0.0:
         total[0] += weight

@@ -4,6 +4,7 @@ import math
 
 from ..common.arrays import Floats
 from ..common.jit import inlined, kernel, parallel_kernel, prange
+from ..common.threads import may_share
 from ..games.kernels import locate
 from ..games.treeplex import Treeplex
 from .models import AGENT, BEST, LOGIT, POWER, RANK, SOFTPLUS, Rule
@@ -127,7 +128,7 @@ def fill_response(
     to its counterfactual value; so `values[0]` ends as the responder's expected payoff. `reach`
     is treated likewise, by the agent model alone.
     """
-    cuts = seat.cuts
+    cuts = seat.cuts if may_share() else seat.cuts[-1:]
     behaviour[0] = 1.0
     if len(cuts) > 1:
         for k in prange(len(cuts) - 1):

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from ..common.arrays import Floats
 from ..common.jit import kernel, parallel_kernel, prange
+from ..common.threads import may_share
 from ..games.kernels import Operator, fill_plan, locate, multiply
 from ..games.treeplex import Treeplex
 from ..opponents.kernels import fill_response, score_slope
@@ -82,7 +83,7 @@ def _derive_span(
 def _derive(
     seat: Treeplex, crowd: Crowd, lam: float, other: float, weight: float, opposed: bool
 ) -> None:
-    cuts = seat.cuts
+    cuts = seat.cuts if may_share() else seat.cuts[-1:]
     crowd.y[0], crowd.d[0] = 1.0, 0.0
     crowd.faced[0] += weight
     _derive_span(seat, 0, cuts[0], crowd, (crowd.kind, lam, other), weight, opposed)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..common.arrays import Floats
 from ..common.jit import inlined, kernel, parallel_kernel, prange, uniform
+from ..common.threads import may_share
 from ..games.kernels import fill_plan, locate, multiply
 from ..games.treeplex import Treeplex
 from ..opponents.kernels import fill_response
@@ -82,7 +83,7 @@ def _regret_span(seat: Treeplex, low: int, high: int, learner: Learner, scales: 
 def _update_regrets(
     seat: Treeplex, learner: Learner, positive: float, negative: float, prediction: float
 ) -> None:
-    cuts = seat.cuts
+    cuts = seat.cuts if may_share() else seat.cuts[-1:]
     if len(cuts) > 1:
         for k in prange(len(cuts) - 1):
             _regret_span(seat, cuts[k], cuts[k + 1], learner, (positive, negative, prediction))

@@ -8,8 +8,9 @@ import sys
 from pathlib import Path
 
 import pytest
+from qrarena.common.kernel_sources import cache_name, kernel_sources
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).resolve().parents[1]
 # Highest first. configs/ is data and imports nothing.
 LAYERS = ["cli", "arena", "bots", "solvers", "opponents", "games", "common", "configs"]
 SOURCES = sorted(
@@ -84,6 +85,77 @@ def test_kernels_live_in_the_files_that_name_the_cache():
     assert {home for home in homes if not home.name.endswith("kernels.py")} == {
         Path("common/jit.py")
     }
+
+
+def test_a_kernel_that_shares_its_work_asks_first():
+    """Otherwise OpenMP would kill a forked worker (see common/threads.py)."""
+    asks = {
+        f"{source}:{node.name}": "may_share()" in ast.unparse(node)
+        for source in SOURCES
+        for node in ast.walk(parse(source))
+        if isinstance(node, ast.FunctionDef) and " in prange(" in ast.unparse(node)
+    }
+    assert asks and all(asks.values()), asks
+
+
+def test_the_cache_is_named_after_every_constant_that_kernels_import():
+    """The name covers the files that kernels import from. So what they take from such a file may
+    not be passed on, or worked out, from a file that it does not cover."""
+    covered = {path.resolve() for path in kernel_sources()}
+    assert {ROOT / "opponents/models.py", ROOT / "solvers/updates.py"} <= covered
+
+    def imports(path):
+        """Each name that the file takes from qrarena, and the file that it is from."""
+        return {
+            alias.asname or alias.name: path.parents[node.level - 1].joinpath(
+                f"{(node.module or alias.name).replace('.', '/')}.py"
+            )
+            for node in parse(path).body
+            if isinstance(node, ast.ImportFrom) and node.level
+            for alias in node.names
+        }
+
+    def origins(path, name):
+        if home := imports(path).get(name):
+            return {home} | origins(home, name)
+        used = {
+            part.id
+            for node in parse(path).body
+            if isinstance(node, ast.Assign | ast.AnnAssign)
+            for names in [[part for part in ast.walk(node) if isinstance(part, ast.Name)]]
+            if any(part.id == name and isinstance(part.ctx, ast.Store) for part in names)
+            for part in names
+            if isinstance(part.ctx, ast.Load)
+        }
+        return {home for other in used for home in origins(path, other)}
+
+    for path in (path for path in covered if path.name.endswith("kernels.py")):
+        for name in imports(path):
+            assert origins(path, name) <= covered, (path, name)
+
+
+@pytest.mark.parametrize(
+    ("edited", "renamed"),
+    [
+        ("a/deep/fast_kernels.py", True),
+        ("a/deep/near.py", True),
+        ("a/far.py", True),
+        ("b/__init__.py", True),
+        ("b/inner/constants.py", True),
+        ("a/unrelated.py", False),
+        ("results/kernels.py", False),
+    ],
+)
+def test_an_edit_renames_the_cache_if_kernels_could_see_it(edited, renamed, tmp_path):
+    imports = "from . import near\nfrom ..far import A\nfrom ...b import B\n"
+    files = dict.fromkeys(["a/__init__.py", "b/__init__.py", edited], "")
+    files["a/deep/fast_kernels.py"] = imports + "from ...b.inner.constants import C\n"
+    for name, text in files.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    before = cache_name(tmp_path)
+    (tmp_path / edited).write_text(files[edited] + "X = 1\n")
+    assert (cache_name(tmp_path) != before) == renamed
 
 
 @pytest.mark.parametrize("layer", [s.parts[0] for s in SOURCES if s.name == "__init__.pyi"])
