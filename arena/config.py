@@ -4,15 +4,16 @@ import contextlib
 import os
 import re
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import fields
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
 from ..common.errors import QrarenaError, check_count, check_positive, unknown
 from ..common.files import PathLike
+from ..common.specs import parse_count
 from ..common.text import lower_keys, read_text
 from ..configs import SHIPPED, shipped_names
 from ..games.catalogue import is_built_in
@@ -44,6 +45,17 @@ def located(*place: object) -> Iterator[None]:
         raise QrarenaError(": ".join(map(str, (*place, error)))) from None
 
 
+def _count(value: object) -> object:
+    """1e6, or text such as "100k" that TOML has no number for, as an int. The rest is unchanged."""
+    if isinstance(value, float) or (isinstance(value, str) and not value.isdigit()):
+        with contextlib.suppress(QrarenaError):
+            return parse_count(str(value))
+    return value
+
+
+Count = Annotated[int, BeforeValidator(_count)]
+
+
 class TomlTable(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True)
 
@@ -59,13 +71,13 @@ class BlueprintConfig(TomlTable):
     lam: Annotated[float | list[float] | None, Field(alias="lambda")] = None
     weights: list[float] | None = None
     opponent: str | None = None
-    iterations: int | None = None
+    iterations: Count | None = None
     p: float | None = None
     seed: int | None = None
     update: str | None = None
     target: float | None = None
     max_exploitability: Annotated[float | None, Field(alias="max-exploitability")] = None
-    restarts: int | None = None
+    restarts: Count | None = None
     train_factor: Annotated[float | None, Field(alias="train-factor")] = None
     max_seconds: Annotated[float | None, Field(alias="max-seconds")] = None
 
@@ -82,7 +94,7 @@ class Config(TomlTable):
     opponents: list[str] = []
     gauntlet: bool = False
     round_robin: Annotated[bool, Field(alias="round-robin")] = True
-    hands: int | None = None
+    hands: Count | None = None
     engine: str | None = None
     duplicate: bool = False
     aivat: str | None = None
@@ -90,7 +102,7 @@ class Config(TomlTable):
     until_decided: Annotated[bool, Field(alias="until-decided")] = False
     time_limit: Annotated[float | None, Field(alias="time-limit")] = None
     log: bool = False
-    workers: int | None = None
+    workers: Count | None = None
     seed: int = 0
     blueprints: dict[str, BlueprintConfig] = {}
 
@@ -176,6 +188,18 @@ def _check_names(names: list[str]) -> None:
             raise QrarenaError(f"blueprints: {first!r} and {name!r} differ only in case")
 
 
+def unquoted_name(fault: Mapping[str, Any]) -> str:
+    """The advice for a table such as [blueprints.rqr-0.5], which TOML cuts at the dot."""
+    if len(fault["loc"]) != 3 or not isinstance(inner := fault["input"], dict):
+        return ""
+    table, *parts = map(str, fault["loc"])
+    while len(inner) == 1 and all(isinstance(value, dict) for value in inner.values()):
+        ((part, inner),) = inner.items()
+        parts.append(part)
+    name = ".".join(parts)
+    return f'[{table}.{name}]: a name with a dot needs quotes; write [{table}."{name}"]'
+
+
 def _unknown_key(place: tuple[int | str, ...]) -> str:
     *table, key = map(str, place)
     if not table:
@@ -200,7 +224,7 @@ def explain(failure: ValidationError) -> str:
     key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in place)[1:]
     key = re.sub(r"\blambda\.(float|list\[float\])", "lambda", key)
     if kind == "extra_forbidden":
-        return _unknown_key(place)
+        return unquoted_name(fault) or _unknown_key(place)
     if kind == "missing":
         return f"the key {key!r} is missing"
     if kind == "value_error":
@@ -210,17 +234,24 @@ def explain(failure: ValidationError) -> str:
     return f"{key}: {fault['msg']}"
 
 
+def lower_tables(tables: object, keywords: Container[str] = ()) -> object:
+    """Named tables with `lower_keys` applied to each. The names are the user's, and stay."""
+    if not isinstance(tables, dict):
+        return tables
+    return {
+        name: lower_keys(table, keywords) if isinstance(table, dict) else table
+        for name, table in tables.items()
+    }
+
+
 def _in_lower_case(document: dict[str, Any]) -> dict[str, Any]:
     """Letter case matters only in names and paths."""
     keywords = ("opponent", "engine", "aivat", "solver", "update")
     lowered = lower_keys(document, keywords)
     if isinstance(game := lowered.get("game"), str) and is_built_in(game):
         lowered["game"] = game.strip().lower()
-    if isinstance(tables := lowered.get("blueprints"), dict):
-        lowered["blueprints"] = {
-            name: lower_keys(table, keywords) if isinstance(table, dict) else table
-            for name, table in tables.items()
-        }
+    if "blueprints" in lowered:
+        lowered["blueprints"] = lower_tables(lowered["blueprints"], keywords)
     return lowered
 
 
@@ -257,8 +288,8 @@ def find_config(source: PathLike) -> Path:
         return path
     by_path = path.parent == Path("configs") and path.suffix == ".toml"
     by_name = str(source) == path.name and not path.suffix
-    if (by_path or by_name) and path.stem in shipped_names():
-        return SHIPPED / f"{path.stem}.toml"
+    if (by_path or by_name) and path.stem.lower() in shipped_names():
+        return SHIPPED / f"{path.stem.lower()}.toml"
     if by_name and not os.path.isdir(path):
         raise unknown("file or shipped config", path.name, shipped_names())
     return path  # reading it gives the system's reason

@@ -5,13 +5,13 @@
 import tomllib
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, ValidationError, model_validator
+from pydantic import Field, ValidationError, field_validator, model_validator
 
 from ..common.errors import QrarenaError, check_choice, check_count, unknown
 from ..common.files import PathLike
 from ..common.text import lower_keys, read_text
 from ..solvers.settings import Settings, takes
-from .config import MAX_BYTES, TomlTable, explain, located
+from .config import MAX_BYTES, Count, TomlTable, explain, located, lower_tables, unquoted_name
 
 VERSION = 1
 SIZES = ("quick", "paper")
@@ -30,7 +30,7 @@ class Entrant(TomlTable):
 
     solver: str
     max_exploitability: Annotated[float | None, Field(alias="max-exploitability")] = None
-    restarts: int | None = None
+    restarts: Count | None = None
     sweep_p: Annotated[bool, Field(alias="sweep-p")] = False
 
 
@@ -41,6 +41,11 @@ class Series(TomlTable):
     sizes: dict[str, list[int]] = {}
     without: list[str] = []
 
+    @field_validator("sizes")
+    @classmethod
+    def _name_sizes(cls, sizes: dict[str, Any]) -> dict[str, Any]:
+        return lower_keys(sizes)
+
     def spec(self, size: int | None, seed: int) -> str:
         return self.game.replace("{size}", str(size)).replace("{seed}", str(seed))
 
@@ -48,8 +53,8 @@ class Series(TomlTable):
 class Scale(TomlTable):
     """The `[quick]` or the `[paper]` table."""
 
-    games: int = 1
-    iterations: int | None = None
+    games: Count = 1
+    iterations: Count | None = None
     max_seconds: Annotated[float | None, Field(alias="max-seconds")] = None
     lambdas: Annotated[list[float], Field(min_length=1)] = [1.0]
     ps: list[float] = []
@@ -85,11 +90,11 @@ class Experiment(TomlTable):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        for measure in self.measures:
-            check_choice("measure", measure, MEASURES)
+        self.measures[:] = [check_choice("measure", name, MEASURES) for name in self.measures]
         for names in (*self.compare, *(series.without for series in self.series.values())):
             for name in names:
-                check_choice("name of a solver", name, self.solvers)
+                if name not in self.solvers:
+                    raise unknown("name of a solver", name, self.solvers)
         for size in SIZES[: 2 if self.paper else 1]:
             with located(size):
                 self._check_scale(self.scale(size))
@@ -138,7 +143,13 @@ def _document(path: PathLike) -> dict[str, Any]:
     except (ValueError, RecursionError):
         return {}
     with located(path):
-        return lower_keys(document)
+        lowered = lower_keys(document, ["along"])
+        for key, value in lowered.items():
+            if key in ("solvers", "series"):
+                lowered[key] = lower_tables(value, ["solver"])
+            elif key in SIZES and isinstance(value, dict):
+                lowered[key] = lower_keys(value)
+        return lowered
 
 
 def is_experiment(path: PathLike) -> bool:
@@ -151,7 +162,8 @@ def _explain(failure: ValidationError) -> str:
             *place, key = map(str, fault["loc"])
             tables: dict[str, type[TomlTable]] = {"solvers": Entrant, "series": Series}
             table = tables.get(place[0], Scale) if place else Experiment
-            return f"{'.'.join(place)}: {unknown('key', key, table.known_keys())}".lstrip(": ")
+            stray = f"{'.'.join(place)}: {unknown('key', key, table.known_keys())}".lstrip(": ")
+            return unquoted_name(fault) or stray
     return explain(failure)
 
 

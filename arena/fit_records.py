@@ -2,15 +2,13 @@
 
 import functools
 import math
-import os
-import tempfile
 from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..common.errors import QrarenaError, unknown
-from ..common.files import PathLike, explained
-from ..common.text import read_text
+from ..common.files import PathLike
+from ..common.text import open_text
 from ..games.game import Game
 from ..games.rules import CardRules
 from ..solvers.blueprint import Blueprint
@@ -48,21 +46,10 @@ class Record:
 
 
 def open_log(path: PathLike) -> LoggedMatch | None:
-    """The log in this file, even if an editor has changed its encoding. None for a table."""
-    with explained("read", path), open(path, "rb") as file:
-        start = file.read(64)
-    if start.startswith(b'{"'):
-        return read_log(path)
-    if not start.lstrip(b"\0\xef\xbb\xbf\xfe\xff \t\r\n").startswith(b"{"):
-        return None
-    text = read_text(path).lstrip()
-    with tempfile.TemporaryDirectory() as folder:
-        copy = Path(folder, "log")
-        copy.write_bytes(text.encode())
-        try:
-            return read_log(copy)
-        except QrarenaError as error:
-            raise QrarenaError(str(error).replace(str(copy), os.fspath(path))) from None
+    """The log in this file, or None for a table."""
+    with open_text(path) as file:
+        is_log = file.read(64).lstrip().startswith("{")
+    return read_log(path) if is_log else None
 
 
 def logged_record(logged: LoggedMatch) -> Record:

@@ -15,6 +15,7 @@ import numpy as np
 
 from ..common.errors import QrarenaError, check_count
 from ..common.files import PathLike, check_stamp, check_writable, explained, stamp
+from ..common.text import open_text
 from ..games.catalogue import restore_game
 from ..games.game import Game
 from ..games.rules import END
@@ -150,7 +151,7 @@ class LoggedMatch:
         return (LoggedHand(n, n % 2, *ending(code)) for n, code in enumerate(self._codes))
 
 
-def _parsed(line: bytes) -> Any:
+def _parsed(line: str) -> Any:
     """The line's JSON value, or None if it has none."""
     try:
         return json.loads(line)
@@ -158,7 +159,7 @@ def _parsed(line: bytes) -> Any:
         return None
 
 
-def _read_header(line: bytes, path: PathLike) -> tuple[Game, tuple[str, str]]:
+def _read_header(line: str, path: PathLike) -> tuple[Game, tuple[str, str]]:
     header = check_stamp(_parsed(line), _KIND, FORMAT_VERSION, path)
     try:
         game, players = restore_game(header), header.get("players")
@@ -202,19 +203,21 @@ def _checked_code(game: Game, record: object, hand: int) -> int:
     raise QrarenaError(f"the rules pay {payoffs[0]:g} and {payoffs[1]:g}, not {stated!r:.40}")
 
 
-def _read_hands(file: IO[bytes], game: Game, path: PathLike) -> tuple[bool, Sequence[int]]:
-    """Whether the last line is torn, and how each hand ended."""
+def _read_hands(
+    file: IO[str], start: int, game: Game, path: PathLike
+) -> tuple[bool, Sequence[int]]:
+    """Whether the last line is torn, and how each hand from line `start` on ended."""
     codes = array("q")
-    checked: dict[bytes, int] = {}
-    for number, line in enumerate(iter(lambda: file.readline(_LONGEST_LINE), b""), 2):
+    checked: dict[str, int] = {}
+    for number, line in enumerate(iter(lambda: file.readline(_LONGEST_LINE), ""), start):
         hand = len(codes)
-        ending = line.removeprefix(b'{"hand":%d,"seat":%d,' % (hand, hand % 2))
+        ending = line.removeprefix(f'{{"hand":{hand},"seat":{hand % 2},')
         as_written = len(ending) < len(line)
         if not as_written or (code := checked.get(ending)) is None:
             if line.isspace():
                 continue
             record = _parsed(line)
-            if record is None and not line.endswith(b"\n") and not file.read(1):
+            if record is None and not line.endswith("\n") and not file.read(1):
                 return True, codes
             try:
                 code = _checked_code(game, record, hand)
@@ -228,6 +231,9 @@ def _read_hands(file: IO[bytes], game: Game, path: PathLike) -> tuple[bool, Sequ
 
 def read_log(path: PathLike) -> LoggedMatch:
     """Read a hand log, and check every hand against the rules of its game."""
-    with explained("read", path), open(path, "rb") as file:
-        game, players = _read_header(file.readline(_LONGEST_HEADER), path)
-        return LoggedMatch(game, players, *_read_hands(file, game, path))
+    with open_text(path) as file:
+        number = 1
+        while (header := file.readline(_LONGEST_HEADER)).isspace():
+            number += 1
+        game, players = _read_header(header, path)
+        return LoggedMatch(game, players, *_read_hands(file, number + 1, game, path))

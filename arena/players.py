@@ -85,7 +85,7 @@ def _read_adaptive(spec: str, game: Game, beside: PathLike | None) -> Player:
     from ..bots.adaptive_portfolio import Portfolio
 
     known: dict[str, Option | type] = {"max-exploitability": float, "blueprints": ""}
-    options = read_options(spec, known)
+    options = read_options(spec, known, paths=["blueprints"])
     names = filter(None, map(str.strip, options["blueprints"].split("+")))
     paths = [os.path.join(beside or "", os.path.expanduser(name)) for name in names]
     portfolio = Portfolio(

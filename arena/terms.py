@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ..common.errors import QrarenaError, check_choice, check_count, check_positive
+from ..common.specs import key_name
 
 DEFAULT_HANDS = 10_000
 MAX_HANDS = 10**15  # floats count exactly up to here
@@ -23,8 +24,11 @@ class Terms:
     def __post_init__(self) -> None:
         if check_count("hands", self.most_hands, 1, MAX_HANDS) % 2 and self.duplicate:
             raise QrarenaError(f"duplicate deals need an even number of hands, not {self.hands}")
+        if isinstance(self.engine, str):  # it is checked later, against the game
+            object.__setattr__(self, "engine", key_name(self.engine))
         if self.aivat is not None:
-            check_choice("aivat setting", self.aivat, AIVAT_CHOICES)
+            aivat = check_choice("aivat setting", self.aivat, AIVAT_CHOICES)
+            object.__setattr__(self, "aivat", aivat)
         if self.until_width is not None:
             check_positive("until-width", self.until_width)
 

@@ -14,11 +14,18 @@ from .display import number, print_json, say
 @click.option(
     "--definition", is_flag=True, help="Print the game definition for the dealer; do not play."
 )
-@click.option("--hands", type=int, metavar="N", help="Fail if the dealer stops before N hands.")
 @click.option(
-    "--timeout", type=float, metavar="SECONDS", help="Fail if the dealer is silent for so long."
+    "--hands", type=options.count, metavar="N", help="Fail if the dealer stops before N hands."
 )
-@click.option("--seed", type=int, metavar="S", help="By default the draws are unpredictable.")
+@click.option(
+    "--timeout",
+    type=options.real,
+    metavar="SECONDS",
+    help="Fail if the dealer is silent for so long.",
+)
+@click.option(
+    "--seed", type=options.count, metavar="S", help="By default the draws are unpredictable."
+)
 @options.as_json
 def acpc(
     blueprint: str,

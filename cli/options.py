@@ -1,8 +1,12 @@
 """Options and help texts that several commands share. The library checks their values."""
 
+import re
 from collections.abc import Callable
 
 import click
+
+from ..common.errors import QrarenaError
+from ..common.specs import THOUSANDS, comma_advice, parse_count
 
 GAMES_HELP = """\b
 Games, with their options' defaults (write goofspiel:cards=4,bids=open):
@@ -23,7 +27,9 @@ The paper's domains, each with seed=0:
 \b
 Your own game:
   FILE.efg, FILE.nfg   Gambit's formats
-  FILE.csv             a payoff matrix
+  FILE.csv             a payoff matrix; where it could be read two ways, add
+                       :labels=both (or rows, columns, none) or
+                       :commas=pairs (or decimal, thousands)
   openspiel:GAME       a game string of OpenSpiel's
   py:FILE.py:NAME      Rules in Python; they run with your rights"""
 
@@ -52,9 +58,34 @@ Opponent models, for --opponent (all but rank need --lambda):
   rank        by the order of the values alone: first=0.5, second=0.3"""
 
 
+def count(text: str | int) -> int:
+    """The `type` of every option that takes a whole number."""
+    try:
+        return parse_count(str(text))
+    except QrarenaError as error:
+        raise click.BadParameter(f"{error}.") from None
+
+
+def real(text: str) -> float:
+    """The `type` of every option that takes one number of any kind."""
+    try:
+        return float(text)
+    except ValueError:
+        cause = comma_advice(text) if re.fullmatch(r"\d+(,\d+)+", text) else "is not a number"
+        raise click.BadParameter(f"{text!r} {cause}.") from None
+
+
 def _numbers(
     context: click.Context, parameter: click.Parameter, texts: tuple[str, ...]
 ) -> tuple[float, ...] | None:
+    for text in texts:
+        # A single weight means nothing, so 100,200 is a list of them.
+        grouped = parameter.name == "lam" and re.fullmatch(rf"{THOUSANDS}(\.\d+)?", text.strip())
+        if grouped or re.search(r"\d,0\d", text):
+            raise click.BadParameter(
+                f"{text!r} could be one number or a list; write a number as 1000 or 0.05, "
+                "and a list as 1.0,100.0."
+            )
     try:
         return tuple(float(item) for text in texts for item in text.split(",")) or None
     except ValueError:
@@ -80,22 +111,23 @@ weights = click.option(
 )
 opponent = click.option("--opponent", metavar="MODEL", help="The opponent model; see below.")
 iterations = click.option(
-    "--iterations", type=int, metavar="N", help="By default, chosen to suit the game."
+    "--iterations", type=count, metavar="N", help="By default, chosen to suit the game."
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead.")
+force = click.option("--force", is_flag=True, help="Replace a file even if it is of another kind.")
 quiet = click.option("-q", "--quiet", is_flag=True, help="Show no progress.")
 seed = click.option(
-    "--seed", type=int, default=0, show_default=True, metavar="S", help="Seed of all randomness."
+    "--seed", type=count, default=0, show_default=True, metavar="S", help="Seed of all randomness."
 )
 workers = click.option(
     "--workers",
-    type=int,
+    type=count,
     metavar="W",
     help="Ray workers that share the work; 1 runs without Ray. Results do not depend on it.",
 )
 time_limit = click.option(
     "--time-limit",
-    type=float,
+    type=real,
     metavar="SECONDS",
     help="How long a py: bot may take for a decision before it forfeits the hand.",
 )
@@ -105,7 +137,7 @@ ray_address = click.option(
 _TERMS = (
     click.option(
         "--hands",
-        type=int,
+        type=count,
         metavar="N",
         help="Hands in a match: 10,000 by default. With --until-..., a limit: 1,000,000.",
     ),
@@ -124,7 +156,7 @@ _TERMS = (
         "those of a or b alone, or only chance.",
     ),
     click.option(
-        "--until-width", type=float, metavar="W", help="Stop once the interval is narrower than W."
+        "--until-width", type=real, metavar="W", help="Stop once the interval is narrower than W."
     ),
     click.option("--until-decided", is_flag=True, help="Stop once one side is shown better."),
 )

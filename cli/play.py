@@ -162,9 +162,9 @@ def _print_summary(sitting: "Sitting") -> None:
 @click.option(
     "--log", metavar="FILE", help="A new file for the hands; play-DATE-TIME.log by default."
 )
-@click.option("--hands", type=int, metavar="N", help="Stop after N hands.")
+@click.option("--hands", type=options.count, metavar="N", help="Stop after N hands.")
 @click.option(
-    "--seed", type=int, metavar="S", help="Repeat a deal. By default each sitting is new."
+    "--seed", type=options.count, metavar="S", help="Repeat a deal. By default each sitting is new."
 )
 def play(game: str, bot: str, log: str | None, hands: int | None, seed: int | None) -> None:
     """Play against a bot yourself, and learn your lambda.

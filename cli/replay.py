@@ -68,7 +68,7 @@ def _print_summary(log: "LoggedMatch", summary: dict[str, Any]) -> None:
 
 @click.command()
 @click.argument("file", metavar="LOG")
-@click.argument("hand", type=int, required=False)
+@click.argument("hand", type=options.count, required=False)
 @options.as_json
 def replay(file: str, hand: int | None, as_json: bool) -> None:
     """Check a hand log, or show one of its hands move by move.

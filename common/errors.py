@@ -23,10 +23,14 @@ def unknown(kind: str, name: object, choices: Iterable[str]) -> QrarenaError:
 
 
 def check_choice(kind: str, name: str, choices: Iterable[str]) -> str:
+    """The choice that `name` spells in any letter case. Go on with the result, not with `name`."""
     known = list(choices)
-    if name not in known:
-        raise unknown(kind, name, known)
-    return name
+    if name in known:
+        return name
+    for choice in known:
+        if isinstance(name, str) and choice.lower() == name.strip().lower():
+            return choice
+    raise unknown(kind, name, known)
 
 
 def check_number(name: str, value: object, low: float = 0.0, high: float = math.inf) -> float:

@@ -1,19 +1,23 @@
 """Reading text as people, editors and spreadsheets save it, and writing CSV that stays text."""
 
 import codecs
+import contextlib
 import csv
+import difflib
 import io
 import logging
 import math
 import re
 import unicodedata
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from fractions import Fraction
 from types import SimpleNamespace
+from typing import IO
 
 from .errors import QrarenaError
 from .files import PathLike, explained, write_text
 from .machine import format_bytes
+from .specs import THOUSANDS, key_name
 
 MAX_BYTES = 200_000_000
 _MARKS = (
@@ -23,19 +27,36 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_SEPARATOR_LINE = re.compile(r'\A"?sep=(.)"?[^\w\n]*\n', re.IGNORECASE)
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 #: A row of a table with the number of its line in the file.
 Row = tuple[int, list[str]]
 
 
-def _decode(data: bytes, path: PathLike) -> str:
+def _declared_encoding(start: bytes) -> str | None:
+    """What a file's first bytes show it to be: by a byte-order mark, or by UTF-16's zeros."""
     for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding)
-    even, odd = data[0:200:2].count(0), data[1:200:2].count(0)
-    if max(even, odd) > len(data[:200]) / 4:
-        return data.decode("utf-16-le" if odd > even else "utf-16-be")
+        if start.startswith(mark):
+            return encoding
+    even, odd = start[0:200:2].count(0), start[1:200:2].count(0)
+    if max(even, odd) > len(start[:200]) / 4:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+@contextlib.contextmanager
+def open_text(path: PathLike) -> Iterator[IO[str]]:
+    """A file in UTF-8, -16 or -32, to read by the line. A damaged character becomes U+FFFD."""
+    with explained("read", path), open(path, "rb") as file:
+        encoding = _declared_encoding(file.peek()) or "utf-8"
+        with io.TextIOWrapper(file, encoding, errors="replace") as text:
+            yield text
+
+
+def _decode(data: bytes, path: PathLike) -> str:
+    if encoding := _declared_encoding(data):
+        return data.decode(encoding)
     try:
         return data.decode()
     except UnicodeDecodeError:
@@ -60,7 +81,9 @@ def read_text(path: PathLike, limit: int = MAX_BYTES) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
 
 
-def _split(text: str, separator: str, path: PathLike) -> list[Row]:
+def split_rows(text: str, separator: str, path: PathLike) -> list[Row]:
+    """The rows of a table, trimmed, none blank."""
+    text = _SEPARATOR_LINE.sub("\n", text)
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:
         rows = [(reader.line_num, [_clean(cell) for cell in row]) for row in reader]
@@ -74,33 +97,63 @@ def _clean(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and cell[1:].startswith(_FORMULA_STARTS) else cell
 
 
-def split_rows(text: str, path: PathLike) -> list[Row]:
-    """The rows of a table separated by tabs, semicolons, bars or commas, trimmed, none blank."""
-    if declared := re.match(r'"?sep=(.)"?[^\w\n]*\n', text, re.IGNORECASE):
-        return _split("\n" + text[declared.end() :], declared[1], path)
-    sample = text[:20_000]
+def find_separator(text: str, path: PathLike, columns: Sequence[str] = ()) -> str:
+    """A tab, semicolon, bar or comma: whichever finds the most `columns`, or else splits most."""
+    if declared := _SEPARATOR_LINE.match(text):
+        return declared[1]
 
-    def rows_split_by(separator: str) -> int:
-        return sum(len(cells) > 1 for _, cells in _split(sample, separator, path))
+    def merit(separator: str) -> tuple[int, int]:
+        rows = [cells for _, cells in split_rows(text[:20_000], separator, path) if len(cells) > 1]
+        found = max((len(set(_header(cells, columns)) & set(columns)) for cells in rows), default=0)
+        # A comma may be a decimal mark or sit in a title, so it must split clearly more rows.
+        return found, len(rows) * (1 if separator == "," else 2)
 
-    # A comma may be a decimal mark or sit in a title, so it must split clearly more rows to win.
-    other = max("\t;|", key=rows_split_by)
-    commas = rows_split_by(",")
-    return _split(text, other if 2 * rows_split_by(other) > commas else ",", path)
+    return max(",\t;|", key=merit)
+
+
+def _header(cells: list[str], wanted: Sequence[str]) -> list[str]:
+    """Each cell as the wanted name that it spells, whatever its case, punctuation or plural."""
+
+    def letters(name: str) -> str:
+        return re.sub(r"['\u2019]s\b|[\W_]", "", name.lower()).replace("ies", "y").removesuffix("s")
+
+    names = {letters(name): name for name in wanted}
+    return [names.get(letters(cell), cell) for cell in cells]
+
+
+def _near_miss(header: list[str], wanted: Sequence[str]) -> str:
+    """The complaint about a column that looks like one that is wanted and absent, if any does."""
+    absent = [name for name in wanted if name not in header]
+    for cell in header:
+        name = re.sub(r"[\W_]+", "_", cell.lower())
+        near = difflib.get_close_matches(name, absent, 1, 0.7) or [
+            one
+            for one in absent
+            if f"_{one.removesuffix('s')}" in f"_{name}" or (len(name) > 2 and one.startswith(name))
+        ]
+        if near and cell not in wanted:
+            return (
+                f"the column {cell[:40]!r} is nearly {near[0]!r}; "
+                "give it that name, or else one that is clearly different"
+            )
+    return ""
 
 
 def read_columns(
     text: str, path: PathLike, required: Sequence[str], optional: Sequence[str] = ()
 ) -> list[tuple[int, dict[str, str]]]:
     """The named columns of each row below the header. Titles above it and other columns go."""
-    rows = split_rows(text, path)
     wanted = [*required, *optional]
-    nearest = list(required)
+    rows = split_rows(text, find_separator(text, path, wanted), path)
+    nearest, hint = list(required), ""
     for position, (line, cells) in enumerate(rows):
-        header = [re.sub(r"[\s_-]+", "_", cell.lower()) for cell in cells]
+        header = _header(cells, wanted)
         if missing := [name for name in required if name not in header]:
-            nearest = min(nearest, missing, key=len)
+            if len(missing) < len(nearest):
+                nearest, hint = missing, _near_miss(header, wanted)
             continue
+        if complaint := _near_miss(header, wanted):
+            raise QrarenaError(f"{path}, line {line}: {complaint}")
         if twice := [name for name in wanted if header.count(name) > 1]:
             raise QrarenaError(f"{path}, line {line}: the column {twice[0]!r} appears twice")
         records = []
@@ -112,6 +165,7 @@ def read_columns(
                 records.append((line, {name: record.get(name, "") for name in wanted}))
         return records
     lacks = f"; the nearest lacks {', '.join(nearest)}" if len(nearest) < len(required) else ""
+    lacks += hint and f", and {hint}"
     raise QrarenaError(f"{path} has no header row with the columns {', '.join(required)}{lacks}")
 
 
@@ -119,19 +173,30 @@ def lower_keys(table: dict[str, object], keywords: Container[str] = ()) -> dict[
     """The table with its keys in lower case, and likewise the text of those among `keywords`."""
     lowered: dict[str, object] = {}
     for key, value in table.items():
-        if (name := key.lower()) in lowered:
+        if (name := key_name(key)) in lowered:
             raise QrarenaError(f"the key {name!r} appears twice, in different letter case")
         is_keyword = name in keywords and isinstance(value, str)
         lowered[name] = str(value).strip().lower() if is_keyword else value
     return lowered
 
 
-def parse_number(text: str) -> float:
-    """A finite number written as 0.25, .25, 0,25, 1/4, 25%, 2.5e-1 or (0.25) for a negative."""
+def parse_number(text: str, comma: str = "") -> float:
+    """A finite number written as 0.25, .25, 0,25, 1/4, ¼, 25%, 2.5e-1 or (0.25) for a negative.
+
+    1,250 is refused unless `comma` says what it marks: "decimal" or "thousands".
+    """
     cell = re.sub(r"\s", "", text.replace("−", "-").replace("–", "-")).lstrip("'")
     if re.fullmatch(r"\([\d.,]+\)", cell):
         cell = f"-{cell[1:-1]}"
-    if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", cell):
+    if re.fullmatch("[+-]?[¼-¾⅐-⅞]", cell):
+        cell = unicodedata.normalize("NFKC", cell).replace("\u2044", "/")
+    if comma == "thousands" and "," in cell:
+        if not re.fullmatch(rf"[+-]?{THOUSANDS}(\.\d*)?%?", cell):
+            raise QrarenaError(f"the comma in {text!r} does not mark thousands")
+        cell = cell.replace(",", "")
+    if comma == "decimal" and re.fullmatch(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d+)?", cell):
+        cell = cell.replace(".", "")  # where the comma is decimal, the point marks thousands
+    if not comma and re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", cell):
         raise QrarenaError(
             f"{text!r} is ambiguous; write {cell.replace(',', '')} or {cell.replace(',', '.')}"
         )

@@ -104,6 +104,7 @@ def load_game(source: GameSource, *, beside: PathLike | None = None) -> Game:
 
     A spec is a built-in game's, such as `goofspiel:cards=4`, or `openspiel:GAME`, or
     `py:FILE.py:NAME`. A file is a `.efg`, `.nfg` or `.csv`; a relative path starts from `beside`.
+    A matrix may have options, as in `game.csv:labels=both,commas=decimal`.
     """
     if isinstance(source, Game):
         return source
@@ -117,12 +118,15 @@ def load_game(source: GameSource, *, beside: PathLike | None = None) -> Game:
     if spec_name(spec) == "openspiel":
         from .openspiel import openspiel_game
 
-        return openspiel_game(spec)
+        name, bracket, parameters = spec.partition("(")
+        return openspiel_game(name.lower() + bracket + parameters)
     path = os.path.join(folder, os.path.expanduser(spec))
-    if not is_built_in(spec) and ("." in spec_name(spec) or os.path.isfile(path)):
-        from .files import read_rules
+    if not is_built_in(spec):
+        from .files import read_rules, split_options
 
-        return StoredGame(spec, read_rules(path))
+        file, options = (path, "") if os.path.isfile(path) else split_options(path)
+        if "." in spec_name(spec) or os.path.isfile(file):
+            return StoredGame(spec, read_rules(file, options))
     return built_in_game(spec)
 
 

@@ -6,205 +6,222 @@ import re
 import numpy as np
 
 from ..common.errors import QrarenaError
-from ..common.text import Row, parse_number, split_rows
+from ..common.specs import THOUSANDS
+from ..common.text import Row, find_separator, parse_number, split_rows
 from .labels import distinct
 from .matrix import Matrix
 from .tree import MAX_NODES, MAX_PAYOFF
 
+LABELS = ("both", "rows", "columns", "none")  # which sides have them
+COMMAS = ("pairs", "decimal", "thousands")  # what one within a cell marks
 _AND = "‖"  # stands between the numbers of a marked pair, where no separator can split them
-_PART = r"[ ]*+[-+−–$€£]*+[\d.][-+\d.eE/%]{0,40}+[ ]*+"
-_COMMA_PART = _PART.replace(r"\d.eE", r"\d.,eE")
-_MARKED_PAIRS = (
-    (rf"[(\[]({_COMMA_PART});({_COMMA_PART})[)\]]", rf"\1{_AND}\2"),
-    (rf"[(\[]({_PART}),({_PART})[)\]]", rf"\1{_AND}\2"),
-    (rf'"({_COMMA_PART})[;|]({_COMMA_PART})"', rf'"\1{_AND}\2"'),
-)
-#: What was meant as a payoff, though it may not be a valid one, and so is not a name.
-_PAYOFF = re.compile(r"\W*+\d[\d\We]*+|[-+]?(nan|inf|infinity|∞)|#(n/a|[\w/]+[!?])", re.IGNORECASE)
-_DECIMAL_COMMA = re.compile(r"\W*+\d[\d\s]*+,\d+(e[-+]?\d+)?[\s%€]*", re.IGNORECASE)
-_RULE = re.compile(r"[-–=_:]{2,}")  # a row that underlines the header
-_CORNER = re.compile(r"\\|\w ?/ ?\w|\bvs\b", re.IGNORECASE)  # as in "Row \ Column"
+_ONE = r"([ ]*+[-+−–$€£]*+[\d.][-+\d.eE/%]{0,40}+[ ]*+)"
+_ANY = _ONE.replace(r"\d.eE", r"\d.,eE")
+#: "3;1" in quotes, (3; 1) and (3, 1). The last is one negative number if a comma marks no pair.
+_MARKED = f'(?<="){_ANY}[;|]{_ANY}(?=")', rf"[(\[]{_ANY};{_ANY}[)\]]", rf"[(\[]{_ONE},{_ONE}[)\]]"
+#: What was meant as a payoff, though it may not be a valid one; and what may have been, as 3k.
+_PAYOFF = re.compile(r"(?i)\W*+[\d¼-¾⅐-⅞][\d\We¼-¾]*+|[-+]?(nan|inf|infinity|∞)|#(n/a|[\w/]+[!?])")
+_NO_WORD = re.compile(rf"{_PAYOFF.pattern}|[-+−–$€£(.]*+\d++(?!st|nd|rd|th).*|[-–—?.]*|n/?a|null")
+_NO_ACTION = r"(?i)|# .*|((grand|row|column|sub)\W?)?(total|sum|summe|gesamt|average|avg|Σ)s?:?"
+_DECIMAL = r"\W*+\d[\d\s]*+(\.\d{3})*,\d+([eE][-+]?\d+)?[\s%€$£)]*"
+_OR_NOTE = "or start the line with '# ' if it is a title or a note"
 
 
 def _error(path: str, line: int, cause: str) -> QrarenaError:
     return QrarenaError(f"{path}, line {line}: {cause}".replace(_AND, ";"))
 
 
-def _is_payoff(cell: str) -> bool:
-    return bool(_PAYOFF.fullmatch(cell))
+def _is_word(cell: str) -> bool:
+    return not _NO_WORD.fullmatch(cell)
 
 
-def _rows(text: str, path: str) -> list[Row]:
-    if max(map(text.count, ",;\t|\n")) > 2 * MAX_NODES:  # a pair holds a second separator
+def _rows(text: str, path: str, commas: str) -> tuple[list[Row], str]:
+    """The rows but for comments, and their separator. A huge file is refused before it is split."""
+    paired = commas or re.search(r'[(\["]', text) or ("," in text and re.search("[;\t|]", text))
+    beyond = itertools.islice(re.finditer(r"[^\s,;|]+", text), MAX_NODES * (1 + bool(paired)), None)
+    if max(map(text.count, ",;\t|\n")) > 2 * MAX_NODES or any(beyond):
         raise QrarenaError(f"{path} has more cells than the limit of {MAX_NODES:,}")
-    for pattern, marked in _MARKED_PAIRS:
-        text = re.sub(pattern, marked, text)
-    if not re.search(r"[,;\t|]|\d \d{3}\b", text):  # separated by spaces, as numpy saves it
-        text = re.sub(rf"(?<=[^\s{_AND}]) ++(?=[^\s{_AND}])", ",", text)
-    rows = split_rows(text, path)
+    for marked in _MARKED[: 2 if commas in ("decimal", "thousands") else 3]:
+        text = re.sub(marked, rf"\1{_AND}\2", text)
+    text = re.sub(r"(?m)^(?=.*[-=_]{2})[-+=_:,;\t| ]*+$", "", text)  # a drawn rule
+    if not re.search(r"(?m)^(?!# ).*[,;\t|]", text):  # separated by spaces, as numpy saves it
+        text = re.sub(rf"(?<=[^\s{_AND}]) ++(?=[^\s{_AND}])", ",", re.sub("(?m)^# .*", "", text))
+    rows = split_rows(text, separator := find_separator(text, path), path)
+    loose = commas == "pairs" and separator == "," and not re.search(rf'{_AND}|"{_ONE},', text)
     for _, cells in rows:
         while not cells[-1]:
             cells.pop()
-    return [(line, cells) for line, cells in rows if not re.match(r"#( |$)", cells[0])]
+        if loose and all(map(_PAYOFF.fullmatch, numbers := cells[len(cells) % 2 :])):
+            cells[len(cells) % 2 :] = map(_AND.join, zip(numbers[::2], numbers[1::2], strict=True))
+    kept = []
+    for (line, cells), (_, below) in itertools.pairwise([*rows, (0, [])]):
+        fits = len(cells) == len(below) > 1 and not _is_word(below[-1])  # as "# of bids,L,R" may
+        kept += [(line, cells)] if fits or not cells[0].startswith("# ") else []
+    return kept, separator
 
 
-def _steps(cells: list[str]) -> set[float]:
-    """The differences between neighbours, if all are plain numbers."""
-    try:
-        return {round(b - a, 9) for a, b in itertools.pairwise(map(parse_number, cells))}
-    except QrarenaError:
-        return set()
-
-
-def _in_order(cells: list[str]) -> bool:
-    return bool(steps := _steps(cells)) and (min(steps) > 0 or max(steps) < 0)
-
-
-def _may_be_labels(cells: list[str], others: int) -> bool:
-    """Whether a first row or column counts up as labels do, with `others` lying beyond it."""
-    if len(steps := _steps(cells)) != 1 or min(steps) <= 0:
-        return False
-    counts = steps == {1} and cells[0] in ("0", "1")
-    return (counts and len(cells) > 3) or (others == len(cells) and (counts or others > 2))
-
-
-def _block(rows: list[Row], path: str) -> tuple[list[str], list[Row]]:
-    """The row above the first payoff, and the rows from there, without titles, notes or margin."""
-    starts = [
-        next((k for k, cell in enumerate(cells) if _is_payoff(cell)), -1) for _, cells in rows
-    ]
-    filled = [k for k, start in enumerate(starts) if start >= 0]
-    if not filled:
+def _table(rows: list[Row], path: str) -> list[Row]:
+    """The rows without the titles above them, the notes below them and the margin beside them."""
+    paid = [k for k, (_, cells) in enumerate(rows) if any(map(_PAYOFF.fullmatch, cells))]
+    if not paid:
         raise QrarenaError(f'{path} has no payoffs: each cell must be a number or a pair, as "3,1"')
-    first, end, left = filled[0], filled[-1] + 1, min(starts[k] for k in filled)
-    while end < len(rows) and len(rows[end][1]) == len(rows[end - 1][1]) > left + 1:
-        end += 1  # too full to be a note, so it will be refused as payoffs
-    if left and any(cells[left - 1 : left] not in ([], [""]) for _, cells in rows[first:end]):
-        left -= 1
-    heads = [cells[left:] for _, cells in rows[:first] if not _RULE.fullmatch("".join(cells))]
-    above = heads[-1] if heads else []
-    block = [(line, cells[left:]) for line, cells in rows[first:end]]
-    width = max(len(cells) for _, cells in block)
-    for line, cells in block:
-        if len(cells) < width:
-            raise _error(path, line, f"this row has {len(cells)} cells, and another has {width}")
-    if 1 + len(block) * (1 + width) > MAX_NODES:
-        raise _error(path, line, f"the matrix is larger than the limit of {MAX_NODES:,} nodes")
-    return above, block
+
+    def belongs(k: int) -> bool:
+        """Whether a line could be the header or a row, even a row with no valid payoff."""
+        (line, cells), (next_line, inner) = rows[k], rows[k + 1 if k < paid[0] else k - 1]
+        touches, heads = abs(line - next_line) == 1, k == paid[0] - 1
+        if len(cells) - cells.count("") == 1:
+            label = touches and re.fullmatch(r"\w[^:.]{,19}", cells[0]) and _is_word(inner[0])
+            if label and _PAYOFF.fullmatch(inner[-1]):
+                return True
+            return heads and len(cells) == len(inner) == 1 + (not cells[0])
+        above_corner = k < paid[0] - 1 and inner.count("") > cells.count("")
+        return not above_corner and (touches or heads or len(cells) == len(rows[paid[0]][1]))
+
+    kept = paid + [k for k in (*range(paid[0]), *range(paid[-1] + 1, len(rows))) if belongs(k)]
+    table = rows[min(kept) : max(kept) + 1]
+    while True:  # a margin is empty, or holds only the name of the row player
+        side = [cells[0] for _, cells in table if cells[0]]
+        beside = [cell for k in paid for cell in rows[k][1][1:2]]
+        if side and not (len(side) == 1 < len(beside) and all(map(_is_word, side + beside))):
+            return table
+        for _, cells in table:
+            cells[:] = cells[1:] or [""]
 
 
-def _labels(above: list[str], block: list[Row], path: str) -> tuple[list[str] | None, bool, bool]:
-    """The header if there is one, whether it is the block's first row, and if rows are labelled."""
-    line, top = block[0]
-    side = [cells[0] for _, cells in block]
-    named = not any(map(_is_payoff, side))
-    inner = [cell for _, cells in block[1:] for cell in cells[1:]]
-    pairs = bool(inner) and all(re.search(f"{_AND}|,", cell) for cell in inner)
+def _commas(table: list[Row], separator: str, path: str) -> str:
+    """What the comma marks in a cell such as 3,1. The whole matrix decides."""
+    rows = [(line, cells) for line, cells in table if _PAYOFF.fullmatch(cells[-1])]
+    cells = [(line, cell) for line, row in rows for cell in row if _PAYOFF.fullmatch(cell)]
+    found = [(line, cell) for line, cell in cells if "," in cell and _AND not in cell]
+    mark = " " if separator == "," else ","  # 3;1,0;5 may also be the pairs 3;1 and 0;5
+    cut = all(
+        [mark in cell for cell in row] == [_is_word(row[0]), *[True] * (len(row) - 2 or 1), False]
+        for _, row in rows
+    )
+    meaning, unsure = "pairs", []
+    if cut:
+        unsure = [(line, row[1]) for line, row in rows]
+    elif all(re.fullmatch(rf"[^\d.]*{THOUSANDS}(\.\d+)?\D*", cell) for _, cell in found):
+        unsure = found
+    elif all(re.fullmatch(_DECIMAL, cell) for _, cell in found) and separator == ",":
+        unsure = [(line, cell) for line, cell in found if re.search(r",0\d|\.\d{3},", cell)]
+    elif all(re.fullmatch(_DECIMAL, cell) for _, cell in found):
+        everywhere = all("," in cell for _, row in rows for cell in row[1:] or row)
+        dotted = [(line, cell) for line, cell in cells if re.search(r"\.\d{3}\b", cell)]
+        meaning, unsure = "decimal", found if everywhere else dotted
+    for line, cell in unsure:
+        doubt = "one number or two" if re.search("[, ]", cell) else "thousands or a decimal"
+        fix = f"write pairs as (3; 1), or {path}:commas=pairs, decimal or thousands"
+        raise _error(path, line, f"{cell[:30]!r} could be {doubt}; {fix}")
+    return meaning
 
-    def singles(cells: list[str]) -> bool:
-        return pairs and not any(re.search(f"{_AND}|,", cell) for cell in cells)
 
-    if len(above) == len(top) - 1 > 1 and named and all(above):  # as R saves it, with no corner
-        above = ["", *above]
-    header = above if len(above) == len(top) > 1 and all(above[1:]) and top[0] else None
-    unsure = "these numbers could be labels or payoffs; "
-    if header:
-        labelled = named or not header[0] or bool(_CORNER.search(header[0])) or singles(side)
-        if not labelled and _may_be_labels(side, len(top) - 1):
-            fix = "empty the cell above them if they are labels, or else add a column of names"
-            raise _error(path, line, f"in the first column, {unsure}{fix}")
-        return header, False, labelled
-    if inner and singles(top[1:]):
-        return top, True, singles(side[1:])
-    if inner and not _is_payoff(top[0]) and (not named or not top[0] or _CORNER.search(top[0])):
-        worded = not all(map(_is_payoff, top[1:] + side[1:]))
-        if (worded and (named or not top[0])) or (_in_order(top[1:]) and _in_order(side[1:])):
-            return top, True, True
-        if not named:
-            fix = "fill the first cell if they are payoffs, or else put a letter in each label"
-            raise _error(path, line, unsure + fix)
-    if named:
-        doubt = _may_be_labels(top[1:], len(side) - 1)
+def _may_be_labels(cells: list[str], others: int, headed: bool, commas: str) -> bool:
+    """Whether numbers run as labels do, with `others` rows or columns of payoffs beyond them."""
+    try:
+        numbers = [number for (number,) in (_payoffs(cell, commas) for cell in cells)]
+    except ValueError:
+        return False
+    steps = {round(b - a, 9) for a, b in itertools.pairwise(numbers)}
+    if not steps or (others < 2 and len(cells) < 4):
+        return False
+    if headed:
+        return min(steps) > 0 or (max(steps) < 0 and len(cells) > 2)
+    even = len(steps) == 1 and min(steps) > 0 and others == len(cells) > 2
+    return even or (steps == {1} and numbers[0] in (0, 1))
+
+
+def _labels(table: list[Row], commas: str, path: str) -> str:
+    """Which sides have labels. Words show that they do, and numbers can only raise a doubt."""
+    (line, (corner, *top)), side = table[0], [cells[0] for _, cells in table[1:]]
+    inner = [cell for _, cells in table[1:] for cell in cells[1:]]
+    pair = re.compile(f"[{_AND},]" if commas == "pairs" else _AND)
+    in_pairs = bool(inner) and all(map(pair.search, inner))
+    worded, columns, rows = (
+        (any(map(_is_word, cells)) and not any(map(_PAYOFF.fullmatch, cells)))
+        or (in_pairs and not any(map(pair.search, cells)))
+        for cells in ([corner], top, side)
+    )
+    across, down = (_may_be_labels(cells, 2, True, commas) for cells in (top, side))
+    numbered = bool(side) and side == [str(k + 1) for k in range(len(side))]
+    as_r = numbered and len(inner) == len(side) * (len(top) + 1)  # R's header has no corner
+    if corner == "#" or "\\" in corner or (not corner and (rows or any(map(_is_word, top)))):
+        return "both"
+    if (columns and (rows or as_r)) or (across and down and (worded or not corner)):
+        return "both"
+    if worded and (columns or rows):
+        own, other = (side, top) if columns else (top, side)
+        heading = re.search(r"\w ?/ ?\w|\bvs\b", corner)  # as "Ann / Bob"
+        unsure = bool(heading) or _may_be_labels(own, len(other), True, commas)
     else:
-        both = _may_be_labels(top[1:], len(side) - 1) and top[1:] == side[1:]
-        doubt = both or (_may_be_labels(top, len(side) - 1) and (top[0] == "0" or len(top) > 2))
-    if doubt:
-        fix = "put a letter in each if they are labels, or else add a row of names above them"
-        raise _error(path, line, unsure + fix)
-    return None, False, named or singles(side)
+        runs = ([corner, *top], side), ([corner, *side], top), (top if top == side else [], side)
+        unsure = any(_may_be_labels(own, len(other), False, commas) for own, other in runs)
+        unsure |= bool(inner) and not _PAYOFF.fullmatch(corner)
+    if unsure:
+        line, where = (table[1][0], "column") if columns else (line, "row or column")
+        fix = f"say which sides have labels, as {path}:labels=both, rows, columns or none"
+        raise _error(path, line, f"the first {where} could be labels or payoffs; {fix}")
+    return "none" if not worded else "rows" if rows or (top and not side) else "columns"
 
 
-def _commas_make_pairs(body: list[Row], comma_separated: bool, path: str) -> bool:
-    """Whether a cell such as 3,1 is two payoffs rather than 3.1. The whole matrix decides."""
-    cells = [(line, cell) for line, row in body for cell in row]
-    commas = [(line, cell) for line, cell in cells if "," in cell and _AND not in cell]
-    if not all(_DECIMAL_COMMA.fullmatch(cell) for _, cell in commas) or not commas:
-        return True
-    if comma_separated:
-        unsure = [(line, cell) for line, cell in commas if re.search(r",0\d", cell)]
-        if not unsure:
-            return True
-    else:  # 3;1,0;5 may also be the pairs 3;1 and 0;5
-        split = all(
-            "," not in row[0] + row[-1] and all("," in cell for cell in row[1:-1])
-            for _, row in body
-        )
-        unsure = commas if split or len(commas) == len(cells) else []
-        unsure = unsure or [(line, cell) for line, cell in cells if re.search(r"\.\d{3}\b", cell)]
-        if not unsure:
-            return False
-    line, cell = unsure[0]
-    doubt = "one number or two" if "," in cell else "thousands or a decimal"
-    fix = "write every decimal as 3.1, thousands as 3100, and pairs as (3; 1)"
-    raise _error(path, line, f"{cell[:30]!r} could be {doubt}; {fix}")
-
-
-def _payoffs(cell: str, commas_make_pairs: bool) -> list[float]:
-    if not cell:
-        raise QrarenaError("a payoff is missing")
-    if len(cell) > 100:
-        raise QrarenaError("a cell is longer than the limit of 100 characters")
+def _payoffs(cell: str, commas: str) -> list[float]:
+    if not cell or len(cell) > 100:
+        raise QrarenaError("the cell is over 100 characters" if cell else "a payoff is missing")
     parts = re.split(f"[{_AND};|]", cell)
-    if len(parts) == 1 and commas_make_pairs:
+    if len(parts) == 1 and commas == "pairs":
         parts = cell.split(",")
     if len(parts) > 2:
         raise QrarenaError(f"{cell!r} has {len(parts)} payoffs, and the game must have two players")
-    numbers = [parse_number(re.sub("[$€£]", "", part)) for part in parts]
+    numbers = [
+        parse_number(re.sub("[$€£]", "", part), commas.replace("pairs", "")) for part in parts
+    ]
     if max(map(abs, numbers)) > MAX_PAYOFF:
         raise QrarenaError(f"{cell!r} is beyond the limit of ±{MAX_PAYOFF:g}")
     return numbers
 
 
-def _table(body: list[Row], commas_make_pairs: bool, path: str) -> list[list[float]]:
-    table: list[list[float]] = []
+def read_matrix(text: str, path: str, labels: str = "", commas: str = "") -> Matrix:
+    """`labels` and `commas` are the options of the game's spec; without them the file must tell."""
+    lines, separator = _rows(text, path, commas)
+    table = _table(lines, path)
+    commas = commas or _commas(table, separator, path)
+    sides = labels or _labels(table, commas, path)
+    left, headed = sides in ("both", "rows"), sides in ("both", "columns")
+    (top, header), body = table[0], table[headed:]
+    width = max(len(cells) for _, cells in table)
+    if left and header[0] and len(header) == width - 1:  # as R saves it, with no corner
+        header = ["", *header]
+    if not body or width == left:
+        raise _error(path, top, "there are labels but no payoffs")
+    if headed and len(header) < width:
+        fix = f"label every column, write {path}:commas=pairs if each has two numbers, {_OR_NOTE}"
+        raise _error(path, top, f"the header has {len(header)} cells, and a row has {width}; {fix}")
+    named = [(line, cells[0]) for line, cells in body if left]
+    for line, name in named + [(top, name) for name in header[left:] if headed]:
+        if re.fullmatch(_NO_ACTION, name):
+            raise _error(path, line, f"{name!r} is no name for an action; delete it, or rename it")
+    values: list[list[float]] = []
     for line, cells in body:
-        for column, cell in enumerate(cells, 1):
+        if len(cells) < width:
+            cause = f"this row has {len(cells)} cells, and the matrix is {width} wide"
+            raise _error(path, line, f"{cause}; give every payoff, {_OR_NOTE}")
+        for column, cell in enumerate(cells[left:], 1):
             try:
-                table.append(_payoffs(cell, commas_make_pairs))
-                if len(table[-1]) != len(table[0]):
-                    raise QrarenaError(
-                        "single numbers are mixed with pairs; write a pair in every cell or in "
-                        "none, and numbers without commas"
-                    )
+                values.append(_payoffs(cell, commas))
+                if len(values[-1]) != len(values[0]):
+                    fix = f"write a pair in every cell, or {path}:commas=decimal or thousands"
+                    raise QrarenaError(f"single numbers are mixed with pairs; {fix}")
             except QrarenaError as error:
-                raise _error(path, line, f"in payoff column {column}, {error}") from None
-    return table
-
-
-def read_matrix(text: str, path: str) -> Matrix:
-    above, block = _block(_rows(text, path), path)
-    header, in_block, labelled = _labels(above, block, path)
-    block = block[in_block:]
-    body = [(line, cells[labelled:]) for line, cells in block]
-    rows = distinct(cells[0] if labelled else "" for _, cells in block)
-    columns = distinct(header[labelled:] if header else [""] * len(body[0][1]))
-    if not columns:
-        raise _error(path, block[0][0], "there are labels but no payoffs")
-    if totals := {rows[-1].lower(), columns[-1].lower()} & {"total", "sum", "grand total"}:
-        cause = f"{totals.pop()!r} does not look like an action; delete it, or rename it if it is"
-        raise _error(path, block[-1][0], cause)
-    comma_separated = bool(re.search(r'",|,"', text)) or not re.search(r"[;\t|]", text)
-    table = np.array(_table(body, _commas_make_pairs(body, comma_separated, path), path))
-    table = table.reshape(len(rows), len(columns), -1)
-    first = table[..., 0]
-    return Matrix(first, table[..., 1] if table.shape[2] == 2 else 0.0 - first, (rows, columns))
+                edge = ((column == 1 and not left) or line == top) and not _PAYOFF.fullmatch(cell)
+                fix = f"; if it is a label, write {path}:labels=both, rows or columns" * edge
+                raise _error(path, line, f"in payoff column {column}, {error}{fix}") from None
+    rows = distinct(cells[0] if left else "" for _, cells in body)
+    columns = distinct(header[left:] if headed else [""] * (width - left))
+    first, *second = np.reshape(values, (len(rows), len(columns), -1)).transpose(2, 0, 1)
+    for has_labels, names, (*rest, last) in ((left, rows, first), (headed, columns, first.T)):
+        adds_up = len(rest) > 1 < len(last) and all(last) and np.allclose(sum(rest), last, 1e-9, 0)
+        if adds_up and has_labels and not labels:
+            fix = f"delete it, or write {path}:labels={sides} if it is an action"
+            raise _error(path, top, f"{names[-1]!r} is the sum of the others; {fix}")
+    return Matrix(first, second[0] if second else 0.0 - first, (rows, columns))

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from ..common.errors import QrarenaError, check_choice, check_number
-from ..common.specs import Option, read_options, spec_name, write_spec
+from ..common.specs import Option, key_name, read_options, spec_name, write_spec
 
 BEST, LOGIT, POWER, SOFTPLUS, RANK, AGENT = range(6)
 _GENERATORS = {"power": POWER, "softplus": SOFTPLUS}
@@ -69,7 +69,7 @@ def with_lambda(family: str, lam: float) -> Model:
 
 
 def _is_lambda(item: str) -> bool:
-    return item.partition("=")[0].strip().lower() == "lambda"
+    return key_name(item.partition("=")[0]) == "lambda"
 
 
 def without_lambda(spec: str) -> str:

@@ -13,7 +13,8 @@ SIMPLE_NAMES = ("uniform", "always-call", "always-raise")
 
 def simple_behaviour(game: Game, seat: int, name: str) -> Floats:
     """`always-raise` calls once no more raises are allowed."""
-    if check_choice("player", name, SIMPLE_NAMES) == "uniform":
+    name = check_choice("player", name, SIMPLE_NAMES)
+    if name == "uniform":
         return uniform_behaviour(game.seats[seat])
     if not isinstance(game.rules, Poker):
         raise QrarenaError(f"{name} plays only poker, not {game.spec}")

@@ -58,7 +58,8 @@ def _plain_index(names: Iterable[str]) -> dict[str, int | None]:
 
 
 def _probability(value: object) -> float:
-    number = parse_number(value) if isinstance(value, str) else value
+    """No probability has thousands, so the comma in 1,000 is a decimal one."""
+    number = parse_number(value.replace(",", ".")) if isinstance(value, str) else value
     if isinstance(number, bool) or not isinstance(number, int | float) or not 0 <= number <= 1:
         raise QrarenaError(f"a probability must be from 0 to 1, not {value!r:.40}")
     return float(number)
@@ -225,7 +226,7 @@ def import_table(path: PathLike, game: GameSource | None = None) -> Blueprint:
     seats = {_plain(str(seat)): _Seat(game, seat) for seat in (0, 1)}
     for entry in entries:
         try:
-            if (seat := seats.get(_plain(entry.seat))) is None:
+            if (seat := seats.get(_plain(entry.seat.replace(",", ".")))) is None:
                 raise QrarenaError(f"the seat must be 0 or 1, not {entry.seat!r:.60}")
             seat.add(entry)
         except QrarenaError as error:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..common.errors import QrarenaError, check_choice, check_count, check_number, check_positive
+from ..common.specs import key_name
 from ..games.game import Game
 from ..opponents.models import AGENT, BEST, Lambdas, Population, load_population
 from .updates import UPDATES, Update
@@ -42,7 +43,7 @@ def needs_opponent(solver: str) -> bool:
 
 @dataclass(frozen=True)
 class Settings:
-    """The arguments of `solve` that decide its result."""
+    """The arguments of `solve` that decide its result, with names as the docs spell them."""
 
     solver: str
     lam: Lambdas | None = None
@@ -59,7 +60,9 @@ class Settings:
     max_seconds: float | None = None
 
     def __post_init__(self) -> None:
-        check_choice("solver", self.solver, SOLVERS)
+        object.__setattr__(self, "solver", check_choice("solver", self.solver, SOLVERS))
+        if isinstance(self.opponent, str):
+            object.__setattr__(self, "opponent", key_name(self.opponent))
         for name in self._given():
             if not takes(self.solver, name) and name not in _ALWAYS:
                 raise QrarenaError(f"{self.solver} takes no {name.replace('_', '-')}")
@@ -69,7 +72,7 @@ class Settings:
         if self.restarts is not None:
             check_count("restarts", self.restarts, 0, 10_000)
         if self.update is not None:
-            check_choice("update rule", self.update, UPDATES)
+            object.__setattr__(self, "update", check_choice("update rule", self.update, UPDATES))
         if self.target is not None:
             check_positive("target", self.target)
         if self.max_seconds is not None:

@@ -1,6 +1,7 @@
 """Users' games: Gambit files, CSV matrices and OpenSpiel's games."""
 
 import sys
+import tracemalloc
 
 import numpy as np
 import pyspiel
@@ -101,6 +102,17 @@ PAIRS = [[[3, 1], [0, 5]], [[0.5, -1], [2, 2]]]
         ("x,L,R\nU,(3; 1),(0; 5)\nD,(0.5; -1),(2; 2)", "U D by L R", PAIRS),
         ("0,7,4\n5,(3,1),(0,5)\n1,[.5, -1],(2,2)", "5 1 by 7 4", PAIRS),
         ("3,1;0,5\n0.5,-1;2,2", "1 2 by 1 2", PAIRS),
+        ("U,3,-1\nD,½,2", "U D by 1 2", ZERO_SUM),
+        ("#,L,R\n7,3,-1\n5,.5,2", "7 5 by L R", ZERO_SUM),
+        ("# saved by numpy, today\n3 -1\n.5 2", "1 2 by 1 2", ZERO_SUM),
+        ("# a, b\n,L,R\nU,3,-1\nD,.5,2\n# X,9,9", "U D by L R", ZERO_SUM),
+        ('"V1","V2"\n"1",3,-1\n"2",.5,2', "1 2 by V1 V2", ZERO_SUM),
+        ("bid,1,2\n1,3,-1\n2,.5,2", "1 2 by 1 2", ZERO_SUM),
+        ("Friday, table 2\n,L,R\nU,3,-1\nD,.5,2\nSource: me", "U D by L R", ZERO_SUM),
+        ("```\n,L,R\nU,3,-1\nD,.5,2\n```", "U D by L R", ZERO_SUM),
+        ("L,R\n\nU,3,-1\n\nD,.5,2", "U D by L R", ZERO_SUM),
+        (",1k,2k\nU,3,-1\nD,.5,2", "U D by 1k 2k", ZERO_SUM),
+        ("1st,2nd\n3,-1\n.5,2", "1 2 by 1st 2nd", ZERO_SUM),
     ],
 )
 def test_matrices_as_people_save_them(text, labels, cells):
@@ -140,6 +152,21 @@ REFUSALS = [
     ("csv", "inf,2\ninf,4", 1, "not a number"),
     ("csv", '"1,2",3', 1, "mixed with pairs"),
     ("csv", '"1,2,3","1,2,3"', 1, "two players"),
+    ("csv", ",a,b,c\nx,5,6,\ny,7,9,", 2, "3 cells, and the matrix is 4 wide"),
+    ("csv", ",a,b\nx,2m,5m\ny,7,9\nz,1,0", 2, "'2m' is not a number"),
+    ("csv", ",a,b\nx,win,lose\ny,7,9\nz,1,0", 2, "'win' is not a number"),
+    ("csv", ",a,b\nx,2k,1\ny,7k,9", 2, "'2k' is not a number"),
+    ("csv", "x,-,-\ny,7,9\nz,1,0", 1, "'-' is not a number"),
+    ("csv", ",a,b\nx,7,9\ny,1,0\n\nz,lots,none", 5, "'lots' is not a number"),
+    ("csv", ",a,b\nx,7,9\ny,1,0\ngo left,,", 4, "give every payoff"),
+    ("csv", "x,,\ny,7,9\nz,1,0", 1, "1 cells"),
+    ("csv", ",a,b\nx,7,9\ny,1,0\nSums:,8,9", 4, "'Sums:' is no name"),
+    ("csv", ",a,b,Row total\nx,7,9,16\ny,1,0,1", 1, "'Row total' is no name"),
+    ("csv", ",a,b\nx,7,9\ny,1,0\n,8,9", 4, "'' is no name"),
+    ("csv", ",a,b\nx,7,9\ny,1,0\nAll,8,9", 1, "'All' is the sum of the others"),
+    ("csv", ",a,b\n# x,7,9\ny,1,0\nz,2,5", 2, "'# x' is no name"),
+    ("csv", "U,3;1,0;5\nD,5;0,1;1", 1, "one number or two"),
+    ("csv", "1,100 200,3\n2,300 400,5", 1, "one number or two"),
 ]
 
 
@@ -149,6 +176,69 @@ REFUSALS = [
 def test_a_refusal_names_the_line_and_the_cause(kind, text, line, cause):
     with pytest.raises(QrarenaError, match=f"^game, line {line}: .*{cause}"):
         read(kind, text)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "labels", "first"),
+    [
+        ("Price,a,b\n5,7,9\n8,1,0\n9,2,4", "labels=both", "5 8 9 a b", [7, 9, 1, 0, 2, 4]),
+        ("a,b,c\n5,7,9\n8,1,0", "labels=columns", "1 2 a b c", [5, 7, 9, 8, 1, 0]),
+        ("# of bids,a,b\n5,7,9\n8,1,0", "labels=both", "5 8 a b", [7, 9, 1, 0]),
+        ("Price,5,8\nx,7,9\ny,1,0", "labels=both", "x y 5 8", [7, 9, 1, 0]),
+        ("0,1\n7,9\n1,0", "Labels=Columns", "1 2 0 1", [7, 9, 1, 0]),
+        ("0,1\n7,9\n1,0", "labels=none", "1 2 3 1 2", [0, 1, 7, 9, 1, 0]),
+        ("0,7,9\n1,1,0", "labels=rows", "0 1 1 2", [7, 9, 1, 0]),
+        ("1k,2k\n7,9\n1,0", "labels=columns", "1 2 1k 2k", [7, 9, 1, 0]),
+        ("x,1,2\ny,2,1\nz,3,3", "labels=rows", "x y z 1 2", [1, 2, 2, 1, 3, 3]),
+        (",a,b\nx,7,2,9,3\ny,1,4,0,5", "commas=pairs", "x y a b", [7, 9, 1, 0]),
+        ("7,2;9,3\n1,4;0,5", "commas=pairs", "1 2 1 2", [7, 9, 1, 0]),
+        ("7,2;9,3\n1,4;0,5", "commas=decimal", "1 2 1 2", [7.2, 9.3, 1.4, 0.5]),
+        ("1.250,5;9,3\n2.000;1,500", "commas=decimal", "1 2 1 2", [1250.5, 9.3, 2000, 1.5]),
+        ('"£7,100","-£9,250"', "commas=thousands", "1 1 2", [7100, -9250]),
+        ('"7,100",5\n"(9,250)",1', "commas=thousands,labels=none", "1 2 1 2", [7100, 5, -9250, 1]),
+    ],
+)
+def test_an_option_settles_what_is_refused_without_it(text, options, labels, first, tmp_path):
+    (tmp_path / "Game.csv").write_text(text, encoding="utf-8")
+    with pytest.raises(QrarenaError, match=r"Game\.csv, line .*Game\.csv:(labels|commas)="):
+        load_game("Game.csv", beside=tmp_path)
+    game = load_game(f"Game.csv:{options}", beside=tmp_path)
+    assert " ".join(game.set_actions(0, 0) + game.set_actions(1, 0)) == labels
+    assert game.tree.payoffs[:, 0].tolist() == first
+    assert game.zero_sum == ("pairs" not in options)
+
+
+@pytest.mark.parametrize(
+    ("spec", "cause"),
+    [
+        ("g.csv:label=both", "did you mean 'labels'"),
+        ("g.csv:labels=top", "choose from both, rows, columns, none"),
+        ("g.csv:commas=thousands", "'0,5' does not mark thousands"),
+        ("g.nfg:labels=both", "there are none"),
+    ],
+)
+def test_a_wrong_option_is_refused(spec, cause, tmp_path):
+    (tmp_path / "g.csv").write_text("0,5;1\n2;3")
+    with pytest.raises(QrarenaError, match=cause):
+        load_game(spec, beside=tmp_path)
+
+
+@pytest.mark.parametrize("text", ["250 125\n500 375", "250,125\n500,375", "250\t125\n500\t375"])
+def test_three_digits_after_a_separator_are_a_cell(text):
+    assert np.array(matrix("csv", text)[1])[..., 0].tolist() == [[250, 125], [500, 375]]
+
+
+@pytest.mark.parametrize("separator", " ,\t")
+def test_a_huge_matrix_is_refused_before_it_is_split(separator, monkeypatch):
+    monkeypatch.setattr("qrarena.games.matrix_csv.MAX_NODES", 10_000)
+    text = (separator.join(["1.25"] * 120) + "\n") * 120
+    tracemalloc.start()
+    try:
+        with pytest.raises(QrarenaError, match="more cells than the limit of 10,000"):
+            read("csv", text)
+        assert tracemalloc.get_traced_memory()[1] < len(text)
+    finally:
+        tracemalloc.stop()
 
 
 @quick
