@@ -4,6 +4,7 @@ import _thread
 import contextlib
 import io
 import os
+import signal
 import sys
 import threading
 from collections.abc import Iterator, Sequence
@@ -11,6 +12,7 @@ from collections.abc import Iterator, Sequence
 import click
 
 from ..common.errors import QrarenaError
+from ..common.interrupts import Termination, sigterm_as_ctrl_c
 from ..common.wording import printable
 from . import (
     acpc,
@@ -28,7 +30,7 @@ from . import (
     tournament,
 )
 
-REFUSED, MISUSED, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
+REFUSED, MISUSED, INTERRUPTED, PIPE_CLOSED, TERMINATED = 1, 2, 130, 141, 143
 
 
 class _Commands(click.Group):
@@ -64,14 +66,16 @@ def qrarena() -> None:
 
 
 @contextlib.contextmanager
-def _no_lost_interrupt() -> Iterator[None]:
+def _no_lost_interrupt(termination: Termination) -> Iterator[None]:
     """Python drops a Ctrl-C that lands in a destructor or a C callback, and numba's compiler is
     full of both. Deliver it again."""
     before = sys.unraisablehook
 
     def hook(unraisable: "sys.UnraisableHookArgs") -> None:
         if isinstance(unraisable.exc_value, KeyboardInterrupt):
-            threading.Timer(0.01, _thread.interrupt_main).start()
+            number = signal.SIGTERM if termination.received else signal.SIGINT
+            termination.received = False
+            threading.Timer(0.01, _thread.interrupt_main, [number]).start()
         else:
             before(unraisable)
 
@@ -125,13 +129,10 @@ def _drop_unwritable_output() -> None:
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
-def main(args: Sequence[str] | None = None) -> int:
-    """Run a command line and return its exit status."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+def _run(args: list[str], termination: Termination) -> int:
     try:
-        with _no_lost_interrupt():
-            return _dispatch(list(sys.argv[1:] if args is None else args))
+        with _no_lost_interrupt(termination):
+            return _dispatch(args)
     except (Exception, KeyboardInterrupt) as error:
         if (explained := _explain(error)) is None:
             raise
@@ -140,3 +141,12 @@ def main(args: Sequence[str] | None = None) -> int:
             click.echo(f"qrarena: {printable(message)}", err=True)
         _drop_unwritable_output()
         return status
+
+
+def main(args: Sequence[str] | None = None) -> int:
+    """Run a command line and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    with sigterm_as_ctrl_c() as termination:
+        status = _run(list(sys.argv[1:] if args is None else args), termination)
+    return TERMINATED if termination.received else status

@@ -2,14 +2,13 @@
 
 import contextlib
 import os
-import signal
-import threading
 import time
 from collections.abc import Callable, Iterator
 from typing import Any, Self
 
 from ..common.errors import QrarenaError
 from ..common.files import Arrays, PathLike, explained, read_archive, stamp, write_archive
+from ..common.interrupts import holding
 from .limits import Uncertifiable
 
 FORMAT_VERSION = 1
@@ -82,20 +81,12 @@ class Checkpoint:
 
     @contextlib.contextmanager
     def holding_interrupts(self) -> Iterator[None]:
-        """Keep a first Ctrl-C waiting for `offer`, when the state is whole. A second acts now."""
-        main = threading.current_thread() is threading.main_thread()
-        if not main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-            yield
-            return
+        """Keep a first Ctrl-C or SIGTERM waiting for `offer`, when the state is whole."""
 
-        def hold(*_: object) -> None:
+        def notice() -> None:
             self._interrupted = True
-            signal.signal(signal.SIGINT, signal.default_int_handler)
 
-        signal.signal(signal.SIGINT, hold)
-        try:
+        with holding(notice):
             yield
-        finally:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
         if self._interrupted:
             raise KeyboardInterrupt
