@@ -1,6 +1,7 @@
 """Checks on someone's Ray cluster, so that what Ray would retry for minutes fails at once."""
 
 import importlib.metadata
+import ipaddress
 import os
 import re
 import socket
@@ -23,6 +24,25 @@ def split_address(address: object) -> tuple[str, int]:
             f"a Ray address is HOST:PORT, as `ray start --head` prints it, not {address!r}"
         )
     return found[1].strip("[]"), int(found[2])
+
+
+def _numbers_of(host: str) -> set[str]:
+    """The IP addresses that a host stands for. Loopback stands for all of this machine's."""
+    import psutil
+
+    try:
+        numbers = {str(found[4][0]) for found in socket.getaddrinfo(host, None)}
+    except (OSError, UnicodeError):
+        return {host}
+    if any(ipaddress.ip_address(number).is_loopback for number in numbers):
+        numbers |= {each.address for card in psutil.net_if_addrs().values() for each in card}
+    return numbers
+
+
+def same_address(first: str, second: str) -> bool:
+    """Whether two addresses are one, as `localhost:6379` and `127.0.0.1:6379` are."""
+    (host, port), (other_host, other_port) = split_address(first), split_address(second)
+    return port == other_port and bool(_numbers_of(host) & _numbers_of(other_host))
 
 
 def check_listening(address: str) -> None:

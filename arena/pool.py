@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import Any, Generic, Self, TypeVar
 
 from ..common.errors import QrarenaError, check_count, one_line
-from ..common.machine import cpu_count, memory_available, require_memory
+from ..common.machine import cpu_count, machine_memory, require_memory
 from ..common.progress import Progress, silent
 from .cluster import check_nodes, check_release, release, split_address
 from .ray_start import join_ray, start_ray
@@ -96,7 +96,7 @@ class Pool:
         self._chooses = workers is None
         self.workers = cpu_count() if workers is None else check_count("workers", workers)
         if workers is not None and workers > 1 and address is None:
-            require_memory(f"{workers:,} workers", workers * _WORKER_BYTES)
+            require_memory(f"{workers:,} workers", workers * _WORKER_BYTES, in_workers=True)
         self._stack = contextlib.ExitStack()
         self._ray: Any = None
 
@@ -122,7 +122,7 @@ class Pool:
     def memory(self) -> int:
         """The bytes that the workers have between them."""
         if self.address is None or not self.on_ray:
-            return memory_available()
+            return machine_memory()
         return int(self._ray.cluster_resources().get("memory", 0))
 
     def spread(

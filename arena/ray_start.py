@@ -1,30 +1,37 @@
 """The one place where Ray is started or joined: calling nobody, and leaving nothing behind."""
 
 import contextlib
+import functools
 import logging
 import os
 import secrets
-import signal
 import site
+import sys
 import tempfile
-import threading
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from ..common.errors import QrarenaError, one_line
 from ..common.files import explained
+from ..common.interrupts import tidying_before_sigterm
 from ..common.machine import environment
-from .cluster import check_listening
+from .cluster import check_listening, same_address
 
-#: Ray reads these when it is imported, and its own processes inherit them.
+#: Ray's own processes inherit these.
 _SETTINGS = {
     "RAY_USAGE_STATS_ENABLED": "0",
     "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # on Linux too, this keeps it on loopback
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # or under `uv run` it copies the working directory
 }
-#: The same switches, for a Ray that the caller has imported already.
-_CONSTANTS = ("ENABLE_RAY_CLUSTER", "RAY_ENABLE_UV_RUN_RUNTIME_ENV")
+#: In this process, Ray read its switches into these when it was imported.
+_CONSTANTS = {
+    "ENABLE_RAY_CLUSTER": False,
+    "RAY_ENABLE_UV_RUN_RUNTIME_ENV": False,
+    "RAY_DISABLE_FAILURE_SIGNAL_HANDLER": True,  # which answers SIGTERM with a C++ stack trace
+}
+#: What the user has set for some other Ray does not apply to one that we start.
+_OUR_OWN = {"RAY_AUTH_MODE": "token", "RAY_ENABLE_K8S_TOKEN_AUTH": None, "RAY_REDIS_ADDRESS": None}
 #: A socket's path may have 103 bytes, of which our folder's name and Ray take up to 78.
 _LONGEST_TEMP = 24
 _NOT_A_NODE = "this machine is not one of its nodes; add it with `ray start --address`"
@@ -51,27 +58,46 @@ def _use_own_token(stack: contextlib.ExitStack) -> None:
     Ray would keep one in its private HOME, where workers, who have the real one, would not find
     it; they would be turned away and started again without end.
     """
-    from ray._raylet import AuthenticationTokenLoader
+    from ray._raylet import AuthenticationTokenLoader, Config
 
-    forget = AuthenticationTokenLoader.instance().reset_cache  # of any earlier Ray's token
+    def forget() -> None:
+        """Ray keeps the mode and the token that it last read."""
+        Config.initialize("")
+        AuthenticationTokenLoader.instance().reset_cache()
+
     stack.callback(forget)
-    stack.enter_context(environment({"RAY_AUTH_TOKEN": secrets.token_hex(32)}))
+    stack.enter_context(environment({**_OUR_OWN, "RAY_AUTH_TOKEN": secrets.token_hex(32)}))
     forget()
+
+
+def _replace(stack: contextlib.ExitStack, module: Any, name: str, value: object) -> None:
+    stack.callback(setattr, module, name, getattr(module, name))
+    setattr(module, name, value)
 
 
 def _import_ray(stack: contextlib.ExitStack) -> Any:
     """`ray`, with our settings in force until `stack` closes."""
-    stack.enter_context(environment(_SETTINGS))
-    import ray
-    from ray._private import ray_constants
+    import ray  # first, or it would keep our settings as its defaults
+    from ray._private import ray_constants, utils
 
-    for name in _CONSTANTS:
-        stack.callback(setattr, ray_constants, name, getattr(ray_constants, name))
-        setattr(ray_constants, name, False)
-    handler = signal.getsignal(signal.SIGTERM)  # Ray replaces it
-    if handler is not None and threading.current_thread() is threading.main_thread():
-        stack.callback(signal.signal, signal.SIGTERM, handler)
+    stack.enter_context(tidying_before_sigterm())
+    _replace(stack, utils, "set_sigterm_handler", lambda handler: None)
+    debugger = {"PYTHONBREAKPOINT": os.environ.get("PYTHONBREAKPOINT")}  # Ray leaves its own there
+    stack.enter_context(environment(_SETTINGS | debugger))
+    for name, value in _CONSTANTS.items():
+        _replace(stack, ray_constants, name, value)
     return ray
+
+
+def _start_apart(stack: contextlib.ExitStack, services: Any) -> None:
+    """Keep Ray's processes out of our process group, all of which `timeout` sends SIGTERM.
+
+    If they stopped first, Ray would end this process before it had saved. Only on Linux do they
+    die with it all the same, should it be killed.
+    """
+    if sys.platform == "linux":
+        apart = functools.partial(services.ConsolePopen, process_group=0)
+        _replace(stack, services, "ConsolePopen", apart)
 
 
 def _home_at(folder: str) -> contextlib.AbstractContextManager[None]:
@@ -93,6 +119,7 @@ def start_ray(cpus: int) -> Iterator[tuple[Any, bool]]:
             return
         home, folder = os.path.expanduser("~"), _private_home(stack)
         _use_own_token(stack)
+        _start_apart(stack, ray._private.services)
         stack.callback(ray.shutdown)
         with _home_at(folder):
             try:
@@ -131,7 +158,7 @@ def join_ray(address: str) -> Iterator[Any]:
     with contextlib.ExitStack() as stack:
         ray = _import_ray(stack)
         if ray.is_initialized():
-            if (joined := ray.get_runtime_context().gcs_address) != address:
+            if not same_address(joined := ray.get_runtime_context().gcs_address, address):
                 raise QrarenaError(
                     f"this process is connected to the Ray at {joined}, so it cannot use {address}"
                 )

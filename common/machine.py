@@ -11,19 +11,23 @@ from .errors import QrarenaError
 _CGROUP = Path("/sys/fs/cgroup")
 
 
+def _set_variables(values: Mapping[str, str | None]) -> None:
+    for name, value in values.items():
+        if value is None:
+            os.environ.pop(name, None)
+        else:
+            os.environ[name] = value
+
+
 @contextlib.contextmanager
-def environment(values: Mapping[str, str]) -> Iterator[None]:
-    """Set environment variables for a while."""
+def environment(values: Mapping[str, str | None]) -> Iterator[None]:
+    """Set environment variables for a while. None unsets one."""
     before = {name: os.environ.get(name) for name in values}
-    os.environ.update(values)
+    _set_variables(values)
     try:
         yield
     finally:
-        for name, value in before.items():
-            if value is None:
-                os.environ.pop(name, None)
-            else:
-                os.environ[name] = value
+        _set_variables(before)
 
 
 def _numbers(*names: str) -> list[int]:
@@ -41,11 +45,25 @@ def cpu_count() -> int:
     return min(cpus, math.ceil(quota[0] / quota[1])) if quota else cpus
 
 
-def memory_available() -> int:
+def machine_memory() -> int:
+    """The bytes that are free for this process and its workers together."""
     import psutil
 
     limits = _numbers("memory.max") + _numbers("memory/memory.limit_in_bytes")
     return int(min([psutil.virtual_memory().available, *limits]))
+
+
+def memory_available() -> int:
+    """The bytes that this process may still take, which `ulimit -v` and `-d` also bound."""
+    import psutil
+
+    process, room = psutil.Process(), [machine_memory()]
+    if psutil.LINUX:  # elsewhere these limits are not enforced
+        used = process.memory_info()
+        for kind, taken in ((psutil.RLIMIT_AS, used.vms), (psutil.RLIMIT_DATA, used.data)):
+            if (limit := process.rlimit(kind)[0]) != psutil.RLIM_INFINITY:
+                room.append(max(0, limit - taken))
+    return min(room)
 
 
 def format_bytes(count: float) -> str:
@@ -56,9 +74,10 @@ def format_bytes(count: float) -> str:
     return f"{count:.3g} PB"
 
 
-def require_memory(what: str, needed: float) -> None:
+def require_memory(what: str, needed: float, *, in_workers: bool = False) -> None:
     """Refuse work, before it allocates, that would not fit."""
-    if needed > 50e6 and needed > (available := memory_available()):
+    measure = machine_memory if in_workers else memory_available
+    if needed > 50e6 and needed > (available := measure()):
         raise QrarenaError(
             f"{what} would need about {format_bytes(needed)} of memory, "
             f"and {format_bytes(available)} is available"

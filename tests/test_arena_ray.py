@@ -20,6 +20,7 @@ import psutil
 import pytest
 from qrarena.arena import ray_start
 from qrarena.arena.blueprints import _Job, _solve_in_worker, solve_blueprints
+from qrarena.arena.cluster import same_address
 from qrarena.arena.config import parse_config
 from qrarena.arena.match import match
 from qrarena.arena.plan import make_plan
@@ -57,7 +58,7 @@ def descendants():
 
 
 def settings():
-    names = ("HOME", "PYTHONUSERBASE", "RAY_USAGE_STATS_ENABLED")
+    names = ("HOME", "PYTHONUSERBASE", "RAY_USAGE_STATS_ENABLED", "PYTHONBREAKPOINT")
     return [os.environ.get(name) for name in names], signal.getsignal(signal.SIGTERM)
 
 
@@ -192,7 +193,7 @@ def home():
 def pool(home):
     """Also checks that nothing is left of Ray afterwards."""
     before, others = settings(), set(descendants())
-    with Pool(2) as pool:
+    with environment({"RAY_AUTH_MODE": "disabled"}), Pool(2) as pool:
         assert not pool.on_ray
         apply(pool, lambda _, number: number, range(4))
         yield pool
@@ -226,6 +227,23 @@ def test_blueprints_solved_on_ray_are_the_same_bytes(pool, tmp_path, caplog):
 
 def test_ray_listens_and_connects_only_on_loopback(pool):
     assert_only_loopback()
+
+
+def test_ray_has_a_token_whatever_mode_was_inherited(pool):
+    def mode(*_):
+        from ray._private.authentication.authentication_utils import is_token_auth_enabled
+
+        return is_token_auth_enabled()
+
+    assert [mode(), *apply(pool, mode, [0])] == [True, True]
+
+
+def test_the_connected_ray_is_known_by_any_of_its_names(pool):
+    port = int(sys.modules["ray"].get_runtime_context().gcs_address.rpartition(":")[2])
+    with Pool(address=f"localhost:{port}") as same:
+        assert apply(same, lambda _, number: -number, [1]) == [-1]
+    assert not same_address(f"localhost:{port}", f"127.0.0.1:{port - 1}")
+    assert not same_address(f"localhost:{port}", f"192.0.2.1:{port}")
 
 
 def test_workers_have_the_real_home_and_one_numba_thread(pool, home):
@@ -342,3 +360,48 @@ assert os.environ == before
 """
     done = subprocess.run([sys.executable, "-c", script], check=True, stdout=subprocess.PIPE)
     assert done.stdout.decode().startswith("Ray did not start (OSError: cluster=False)")
+
+
+def test_the_users_later_ray_has_its_own_settings():
+    """Nothing is started: the settings are compared with those of a Ray that never met ours."""
+    ours = """
+import contextlib
+from qrarena.arena import ray_start
+
+with contextlib.ExitStack() as stack:
+    ray_start._import_ray(stack)
+    ray_start._use_own_token(stack)
+"""
+    look = """
+import os, ray
+from ray._private import ray_constants, utils
+
+print({name: value for name, value in vars(ray_constants).items() if isinstance(value, bool)})
+print(ray._raylet.get_authentication_mode(), utils.set_sigterm_handler.__name__, sorted(os.environ))
+"""
+    with environment({"RAY_AUTH_MODE": "disabled"}):
+        after, untouched = (
+            subprocess.check_output([sys.executable, "-c", code]) for code in (ours + look, look)
+        )
+    assert after == untouched
+
+
+def test_sigterm_under_ray_is_one_line_and_leaves_nothing_running(tmp_path):
+    line = "match kuhn uniform uniform --hands 100000000 --engine pettingzoo --workers 2 --out m"
+    command = [sys.executable, "-m", "qrarena.cli", *line.split(), "--quiet"]
+    with subprocess.Popen(
+        command, cwd=tmp_path, stderr=subprocess.PIPE, text=True, process_group=0
+    ) as process:
+        program = psutil.Process(process.pid)
+        while process.poll() is None and not any(map(has_a_task, program.children(True))):
+            time.sleep(0.1)
+        started = program.children(recursive=True)
+        [folder] = [each.environ()["HOME"] for each in started if each.name() == "raylet"]
+        process.terminate()
+        os.killpg(process.pid, signal.SIGTERM)  # both, as `timeout` does
+        said = process.communicate()[1].splitlines()
+    assert process.returncode == 143
+    assert said == ["qrarena: interrupted; the same command carries on from here"]
+    _, alive = psutil.wait_procs(started, timeout=20)
+    assert [each for each in alive if each.status() != psutil.STATUS_ZOMBIE] == []
+    assert not os.path.exists(folder)

@@ -1,6 +1,7 @@
-"""Solving inside a user's program: its forks, its spawned workers, its threads and its numba."""
+"""Inside a user's program: its forks, spawned workers, threads, numba and limits."""
 
 import os
+import re
 import subprocess
 import sys
 
@@ -87,3 +88,25 @@ print(forked(theirs_after_our_import))
 print(total(10), forked(work))  # this process has never imported qrarena
 """
     assert run(tmp_path, WORK + USERS_KERNEL, program) == ["0", "45", "0"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces these limits")
+@pytest.mark.parametrize(("limit", "used"), [("RLIMIT_AS", "vms"), ("RLIMIT_DATA", "data")])
+def test_size_checks_honour_ulimit(limit, used, tmp_path):
+    program = f"""
+room = psutil.Process().memory_info().{used} + 100_000_000
+resource.setrlimit(resource.{limit}, (room, room))
+Pool(2)  # each worker has a limit of its own
+try:
+    load_game("leduc:ranks=25")
+except QrarenaError as error:
+    print(error)
+"""
+    imports = """
+import psutil, resource
+from qrarena.arena.pool import Pool
+from qrarena.common import QrarenaError
+from qrarena.games import load_game
+"""
+    said = " ".join(run(tmp_path, imports, program))
+    assert re.fullmatch(r".* about 266 MB of memory, and (9\d.*|100) MB is available", said)
