@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 import click
 
 from ..arena.pace import Pace
-from ..common.progress import Progress, silent
+from ..common.progress import Progress, reporting_to, silent
 from ..common.wording import printable
 
 _SECONDS_BETWEEN_LINES = 10.0
@@ -95,7 +95,8 @@ def working(quiet: bool = False) -> Iterator[Progress]:
         if quiet:
             yield silent
         elif sys.stderr.isatty():
-            with _live_bar() as report:
+            with _live_bar() as report, reporting_to(report):
                 yield report
         else:
-            yield plain_lines()
+            with reporting_to(plain_lines()) as report:
+                yield report

@@ -3,14 +3,16 @@
 import contextlib
 import os
 import random
+import re
 import subprocess
 import sys
+import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from ..common.errors import QrarenaError, check_choice
+from ..common.errors import QrarenaError, check_choice, one_line
 from .labels import distinct
 from .rules import CHANCE, END, Rules
 from .stored import StoredGame
@@ -20,12 +22,15 @@ _PROBES = 300
 _MARGIN = 3  # times the limit that an estimate must reach for a game to be refused on it alone
 _TRIAL = """
 import sys, pyspiel
+if sys.argv[2:]:
+    import open_spiel.python.games
 state = pyspiel.load_game(sys.argv[1]).new_initial_state()
 for _ in range(50):
     if not state.is_terminal():
         state.apply_action(state.legal_actions()[0])
 """
 _TRIAL_SECONDS = 60
+_silencing = threading.Lock()  # two threads at once could leave standard error shut for good
 
 
 @dataclass
@@ -149,9 +154,9 @@ def _silenced() -> Iterator[None]:
         os.close(saved)
 
 
-def _check_survives(game_string: str) -> None:
+def _check_survives(game_string: str, in_python: bool) -> None:
     """Some senseless parameters crash OpenSpiel, so they are tried in another process first."""
-    command = [sys.executable, "-P", "-c", _TRIAL, game_string]
+    command = [sys.executable, "-P", "-c", _TRIAL, game_string, *["python"] * in_python]
     try:
         trial = subprocess.run(command, capture_output=True, timeout=_TRIAL_SECONDS, check=False)
     except subprocess.TimeoutExpired:
@@ -169,26 +174,37 @@ def require_openspiel() -> Any:
     return pyspiel
 
 
+def _register_python_games() -> None:
+    """OpenSpiel knows of the games that are written in Python only once they are imported."""
+    try:
+        import open_spiel.python.games  # noqa: F401
+    except ImportError as error:
+        raise QrarenaError(f"OpenSpiel's Python games do not load ({one_line(error)})") from None
+
+
 def _rules(game_string: str) -> Rules:
     pyspiel = require_openspiel()
-    check_choice("OpenSpiel game", game_string.partition("(")[0], pyspiel.registered_names())
+    names = re.findall(r"^[^(]*|\w+(?=\()", game_string)  # a parameter may be another game
+    if not set(names) <= set(pyspiel.registered_names()):
+        _register_python_games()
+    check_choice("OpenSpiel game", names[0], pyspiel.registered_names())
     if "=" in game_string:
-        _check_survives(game_string)
-    rules = _OpenSpiel(pyspiel.load_game(game_string))
-    _check_size(rules)
+        _check_survives(game_string, "open_spiel.python.games" in sys.modules)
+    with _silencing, _silenced():  # not for the walk that follows, which shows its progress
+        rules = _OpenSpiel(pyspiel.load_game(game_string))
+        _check_size(rules)
     return rules
 
 
 def openspiel_game(spec: str) -> StoredGame:
     try:
-        with _silenced():
-            try:
-                rules = _rules(spec.partition(":")[2].strip())
-            except QrarenaError as error:
-                raise QrarenaError(f"{spec}: {error}") from None
-            return StoredGame(spec, rules)
-    except QrarenaError:
+        try:
+            rules = _rules(spec.partition(":")[2].strip())
+        except QrarenaError as error:
+            raise QrarenaError(f"{spec}: {error}") from None
+        return StoredGame(spec, rules)
+    except (QrarenaError, OSError):
         raise
-    except (RuntimeError, ValueError, LookupError, TypeError, OverflowError, MemoryError) as error:
-        said = " ".join(str(error).split())[:300]
+    except Exception as error:  # a game written in Python may raise anything
+        said = " ".join(str(error).split())[:300] or type(error).__name__
         raise QrarenaError(f"{spec}: OpenSpiel refuses it: {said}") from None

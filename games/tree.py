@@ -11,12 +11,14 @@ import numpy as np
 
 from ..common.arrays import Floats, Ints
 from ..common.errors import QrarenaError
+from ..common.progress import ambient
 from .rules import CHANCE, END, Rules
 from .treeplex import Treeplex, make_treeplex
 
 MAX_DEPTH = 500
 MAX_NODES = 3_000_000
 MAX_PAYOFF = 1e12
+_REPORT_EVERY = 10_000  # nodes, so that a small game loads without a word
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,10 +135,14 @@ def walk(
     labels: dict[str, int] = {"": 0}
     parent, move, chance = array("i", [-1]), array("i", [0]), array("d", [1.0])
     visits, reaches, payoffs = array("i"), array("d"), array("d")
-    stack = [(0, rules.start(), 0, 0, 1.0, 0)]  # node, parent's state, sequences, reach, depth
-    names = [""]
+    # A node, its parent's state, both sequences, its reach, its depth, and its share of the work,
+    # which is a guess: as large as each of its siblings'.
+    stack = [(0, rules.start(), 0, 0, 1.0, 0, 1.0)]
+    names, done = [""], 0.0
     while stack:
-        node, state, first, second, reach, depth = stack.pop()
+        node, state, first, second, reach, depth, share = stack.pop()
+        if node and not len(reaches) % _REPORT_EVERY:
+            ambient()("loading the game", done, 1.0, f"{len(reaches):,} nodes")
         try:
             if node:
                 state = rules.play(state, names[move[node]])
@@ -145,6 +151,7 @@ def walk(
             if turn == END:
                 visits.extend((node, END, len(payoffs) // 2, 0, -1, first, second))
                 payoffs.extend(_checked_payoffs(rules, state))
+                done += share
                 continue
             moves, chances = _checked_moves(rules, state, turn)
             if depth >= MAX_DEPTH:
@@ -170,9 +177,10 @@ def walk(
         parent.extend([node] * len(moves))
         chance.extend(chances)
         own = 0 if turn == CHANCE else sets[turn].first[infoset]
+        share /= len(moves)
         for k in reversed(range(len(moves))):
             after = (own + k if turn == 0 else first, own + k if turn == 1 else second)
-            stack.append((child + k, state, *after, reach * chances[k], depth + 1))
+            stack.append((child + k, state, *after, reach * chances[k], depth + 1, share))
 
     table = np.array(visits).reshape(-1, 7)
     by_node = np.argsort(table[:, 0])
