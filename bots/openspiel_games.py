@@ -105,6 +105,10 @@ class StateReader:
         self._game = game
         self._follow(twin)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Without the decisions that it remembers, which cannot be pickled."""
+        return StateReader, (self._game, self.twin)
+
     def _follow(self, twin: Any) -> None:
         self.twin, rules = load_twin(self._game, twin), self._game.rules
         read: Callable[[tuple[int, ...], int], Decision]

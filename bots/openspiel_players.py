@@ -41,6 +41,10 @@ class BlueprintBot(pyspiel.Bot):  # type: ignore[misc]
         self._reader = StateReader(agent.blueprint.game, game)
         self.game = self._reader.twin
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """OpenSpiel's half of a bot cannot be pickled, so the bot is made again."""
+        return type(self), (self._agent, self._player, self.game)
+
     def player_id(self) -> int:
         return self._player
 

@@ -29,8 +29,12 @@ class PettingZooAgent:
         if self._history is not None:
             self._history.reset()
 
-    def act(self, observation: Mapping[str, Any]) -> int | None:
-        """What to pass to `env.step`: an action's number, or None once the hand is over."""
+    def act(self, observation: Mapping[str, Any], over: bool = False) -> int | None:
+        """What to pass to `env.step`: an action's number, or None once the hand is over.
+
+        Pass `over` as the environment gives it: a hand that an illegal move has ended does not
+        look over in the observation.
+        """
         try:
             vector, mask = observation["observation"], np.asarray(observation["action_mask"])
         except (LookupError, TypeError):
@@ -38,7 +42,7 @@ class PettingZooAgent:
                 "an observation must be a dict with the keys 'observation' and 'action_mask'"
             ) from None
         allowed = mask.ravel().tolist()
-        if not any(allowed):
+        if over or not any(allowed):
             self.reset()
             return None
         if "infoset" in observation:

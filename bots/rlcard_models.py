@@ -66,17 +66,20 @@ class _CfrModel:
 
 
 @functools.cache
-def _rule_class(name: str) -> Any:
+def _rule_class(model: str) -> Any:
     """RLCard's own class, compiled apart from the imports at the top of its file."""
+    name = _RULE_CLASSES[model]
     path = _models_folder() / "leducholdem_rule_models.py"
     module = ast.parse(path.read_bytes())
     module.body = [n for n in module.body if isinstance(n, ast.ClassDef) and n.name == name]
     namespace: dict[str, Any] = {"__name__": __name__}
     exec(compile(module, path, "exec"), namespace)
+    # No module holds the class for pickle to find, and its agents have no state to keep.
+    namespace[name].__reduce__ = lambda _: (load_rlcard_model, (model,))
     return namespace[name]
 
 
 def load_rlcard_model(name: str, *, seed: int | None = None) -> Any:
     """An agent for `set_agents`: `leduc-holdem-cfr`, `leduc-holdem-rule-v1` or `-rule-v2`."""
     check_choice("RLCard model", name, RLCARD_MODELS)
-    return _rule_class(_RULE_CLASSES[name])() if name in _RULE_CLASSES else _CfrModel(seed)
+    return _rule_class(name)() if name in _RULE_CLASSES else _CfrModel(seed)

@@ -1,5 +1,6 @@
 """The stock Leduc of RLCard and PettingZoo: making it, and translating it into our terms."""
 
+import functools
 from collections.abc import Iterable, Mapping
 from typing import Any, cast
 
@@ -17,6 +18,8 @@ _LETTERS = dict(zip(STOCK_ACTIONS, "crfc", strict=True))
 _RANKS = "JQK"
 # The 36 numbers are one-hot: own card, board card (if any), own chips, the other's chips.
 _OBSERVATION_SIZE, _BOARD, _OWN_CHIPS, _OTHER_CHIPS = 36, 3, 6, 21
+#: What a state shows of the betting: the seat to move, the chips, and whether the board is dealt.
+_Sight = tuple[int, tuple[int, int], bool]
 
 
 def make_rlcard_env(seed: int | None = None) -> Any:
@@ -62,20 +65,46 @@ def _stakes(betting: Betting) -> tuple[int, int]:
     return betting.stakes[betting.seat], betting.stakes[1 - betting.seat]
 
 
+@functools.lru_cache(maxsize=256)
+def _lines_behind(record: tuple[tuple[int, str], ...]) -> dict[_Sight, list[str]]:
+    """The decisions that a hand with this `action_record` may have come to, by how each looks.
+
+    `env.step_back()` leaves the actions that it undoes in the record. So each action may have
+    been played at any decision before it that was that player's and that allowed it.
+    """
+    lines, reached = stock_lines(), {""}
+    for player, action in record:
+        seat, letter = int(player != record[0][0]), _LETTERS[action]
+        for betting in [lines[line] for line in reached]:
+            misnamed = action == ("call" if betting.stakes[0] == betting.stakes[1] else "check")
+            if betting.seat == seat and letter in betting.after and not misnamed:
+                reached.add(betting.after[letter])
+    found: dict[_Sight, list[str]] = {}
+    for line in reached:
+        if (betting := lines[line]).seat != END:
+            found.setdefault((betting.seat, _stakes(betting), "/" in line), []).append(line)
+    return found
+
+
 def read_rlcard_state(state: Mapping[str, Any], lines: Mapping[str, Betting]) -> tuple[int, str]:
     """The seat to move (0 is the small blind) and its information set, from RLCard's state."""
     try:
-        seen, line = state["raw_obs"], ""
-        for _, action in state["action_record"]:
-            line = lines[line].after[_LETTERS[action]]
+        seen, record = state["raw_obs"], tuple(map(tuple, state["action_record"]))
         card, board = seen["hand"][1], (seen["public_card"] or "")[1:]
         first, second = seen["all_chips"]
         chips = seen["my_chips"], first + second - seen["my_chips"]
-        if lines[line].seat != END and chips == _stakes(lines[line]):
-            return lines[line].seat, infoset_name(card, board, line)
+        seat = int(bool(record) and seen["current_player"] != record[0][0])
+        line, *others = _lines_behind(record)[seat, chips, bool(board)]
     except (LookupError, TypeError, ValueError):
-        pass
-    raise QrarenaError("this state is not a pending decision of RLCard's two-player leduc-holdem")
+        raise QrarenaError(
+            "this state is not a pending decision of RLCard's two-player leduc-holdem"
+        ) from None
+    if others:
+        raise QrarenaError(
+            "this state's action_record holds undone actions, and no longer tells the betting: "
+            "call env.action_recorder.pop() after each env.step_back()"
+        )
+    return lines[line].seat, infoset_name(card, board, line)
 
 
 class StockHistory:

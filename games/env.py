@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import operator
 import random
 from bisect import bisect
 from typing import Any, ClassVar
@@ -158,17 +159,20 @@ class GameEnv(pettingzoo.AECEnv):  # type: ignore[misc]
     def observe(self, agent: str) -> Observation:
         return self._position.observe(AGENTS.index(agent))
 
-    def step(self, action: int | None) -> None:
+    def step(self, action: Any) -> None:
         if self.terminations[self.agent_selection]:
             self._was_dead_step(action)
             return
         names, legal = self.game.actions, self._position.moves
-        known = isinstance(action, int | np.integer) and 0 <= action < len(names)
-        if action is None or not known or names[action] not in legal:
+        try:
+            number = operator.index(action)  # numpy's integers too, and its arrays of no dimension
+        except TypeError:
+            number = -1
+        if not 0 <= number < len(names) or names[number] not in legal:
             numbers = [names.index(move) for move in legal]
             raise QrarenaError(f"illegal action {action!r}; the legal ones are {numbers}")
-        self.moves.append(names[action])
-        self._advance(self._position.after(names[action]))
+        self.moves.append(names[number])
+        self._advance(self._position.after(names[number]))
 
     def render(self) -> str | None:
         """What a spectator sees: no hidden card or bid."""

@@ -11,8 +11,15 @@ from collections import Counter
 import numpy as np
 import pytest
 import rlcard
-from qrarena.bots import BlueprintAgent, PettingZooAgent, RLCardAgent, load_rlcard_model
-from qrarena.bots.stock import make_rlcard_env, make_stock_pettingzoo_env
+from qrarena.bots import (
+    AdaptiveAgent,
+    BlueprintAgent,
+    PettingZooAgent,
+    RLCardAgent,
+    load_rlcard_model,
+)
+from qrarena.bots.rlcard_models import RLCARD_MODELS
+from qrarena.bots.stock import make_rlcard_env, make_stock_pettingzoo_env, stock_lines
 from qrarena.common.errors import QrarenaError
 from qrarena.games import load_game, make_env
 from qrarena.games.rules import CHANCE
@@ -152,6 +159,86 @@ def test_both_stock_environments_give_the_same_run_of_hands():
         taken, paid = play(wrapped, agents)
         assert paid == direct.run()[1].tolist()
         assert [NUMBERED[a] for _, a in taken] == [LETTERS[a] for _, a in direct.action_recorder]
+
+
+@pytest.mark.parametrize("pops", [False, True])
+def test_after_step_back_the_agent_finds_the_right_set_or_refuses(pops):
+    blueprint, draw = random_blueprint("leduc-rlcard"), random.Random(0)
+    agent, lines, outcomes = RLCardAgent(blueprint), stock_lines(), Counter()
+    env = rlcard.make("leduc-holdem", config={"seed": 0, "allow_step_back": True})
+    for _ in range(300):
+        state, path = env.reset()[0], [""]
+        for _ in range(20):
+            if env.is_over() or (len(path) > 1 and draw.random() < 0.35):
+                state, _ = env.step_back()
+                path.pop()
+                if pops:
+                    env.action_recorder.pop()
+            else:
+                word = draw.choice(state["raw_legal_actions"])
+                state, _ = env.step(word, raw_action=True)
+                path.append(lines[path[-1]].after[LETTERS[word]])
+            if env.is_over():
+                continue
+            seen, line = state["raw_obs"], path[-1]
+            name = f"{seen['hand'][1]}{(seen['public_card'] or '')[1:]}:{line}"
+            try:
+                found = {LETTERS[a]: p for a, p in agent.eval_step(state)[1]["probs"].items()}
+            except QrarenaError as error:
+                assert "action_recorder.pop()" in str(error) and "/" in line
+                outcomes["refused"] += 1
+            else:
+                assert found == blueprint.probabilities(lines[line].seat, name)
+                outcomes["played"] += 1
+    assert outcomes["played"] > 3000
+    assert bool(outcomes["refused"]) != pops
+
+
+def test_the_documented_loop_survives_an_illegal_move():
+    env, draw = make_stock_pettingzoo_env(), random.Random(0)
+    agent, cut_short = PettingZooAgent(random_blueprint("leduc-rlcard"), seed=0), 0
+    env.reset(seed=0)
+    for _ in range(100):
+        env.reset()
+        for name in env.agent_iter():
+            observation, _, over, truncated, _ = env.last()
+            if name == "player_0":
+                cut_short += truncated
+                env.step(agent.act(observation, over or truncated))
+            else:
+                env.step(None if over else draw.randrange(4))
+    assert cut_short > 10
+
+
+@pytest.mark.parametrize("name", [*RLCARD_MODELS, "ours"])
+def test_an_rlcard_agent_plays_on_after_pickling(name):
+    def play_with(agent):
+        np.random.seed(0)  # RLCard's rule models draw from numpy's global generator
+        env = make_rlcard_env(0)
+        env.set_agents([agent, agent])
+        return [(env.run()[1].tolist(), env.action_recorder) for _ in range(20)]
+
+    blueprint = random_blueprint("leduc-rlcard")
+    agent = RLCardAgent(blueprint) if name == "ours" else load_rlcard_model(name)
+    play_with(agent)
+    assert play_with(pickle.loads(pickle.dumps(agent))) == play_with(agent)
+
+
+def test_the_agents_that_remember_play_on_after_pickling():
+    env, blueprint = make_stock_pettingzoo_env(), random_blueprint("leduc-rlcard")
+    agents, hands = [PettingZooAgent(blueprint) for _ in range(2)], []
+    env.reset(seed=0)
+    play(env, agents)
+    for pair in (pickle.loads(pickle.dumps(agents)), agents):
+        env.reset(seed=1)
+        hands.append(play(env, pair))
+    assert hands[0] == hands[1]
+
+    adaptive = AdaptiveAgent("kuhn", max_exploitability=9, blueprints=[random_blueprint("kuhn")])
+    adaptive.observe(0, ["1", "?", "r", "f"])
+    copy = pickle.loads(pickle.dumps(adaptive))
+    assert copy.belief == adaptive.belief
+    assert [copy.act(0, "1:") for _ in range(20)] == [adaptive.act(0, "1:") for _ in range(20)]
 
 
 def test_a_hand_that_was_never_closed_is_an_error_until_reset():

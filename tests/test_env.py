@@ -118,13 +118,21 @@ def test_cards_come_from_one_deck():
     assert chisquare(list(deals.values()), expected).pvalue > 1e-4
 
 
-@pytest.mark.parametrize("action", [0, 3, -1, None, 1.0, "c"])
+@pytest.mark.parametrize("action", [0, 3, -1, None, 1.0, "c", np.array(1.0), np.array([1])])
 def test_an_illegal_action_changes_nothing(action):
     env = after("", "leduc")
     before = (plain(env.last()[0]), list(env.moves))
     with pytest.raises(QrarenaError, match=r"legal ones are \[1, 2\]"):
         env.step(action)
     assert (plain(env.last()[0]), env.moves) == before
+
+
+@pytest.mark.parametrize("action", [1, np.int8(1), np.array(1), np.array(1, np.uint8)])
+def test_whatever_the_action_space_contains_is_an_action(action):
+    env = after("", "leduc")
+    assert env.action_space("player_0").contains(action)
+    env.step(action)
+    assert env.moves[-1] == "c"
 
 
 def test_cards_are_rendered_only_at_a_showdown():

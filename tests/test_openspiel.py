@@ -1,5 +1,7 @@
 """A blueprint judged by OpenSpiel's own algorithms."""
 
+import pickle
+import subprocess
 import sys
 
 import numpy as np
@@ -7,6 +9,7 @@ import pyspiel
 import pytest
 from open_spiel.python.algorithms import evaluate_bots, expected_game_score, exploitability
 from qrarena.bots import openspiel_bot, openspiel_policy
+from qrarena.cli.progress import working
 from qrarena.common import QrarenaError
 from qrarena.games import load_game
 from qrarena.games.treeplex import set_sums
@@ -124,3 +127,37 @@ def test_without_openspiel_the_error_names_the_extra(monkeypatch):
     for make in (openspiel_policy, lambda blueprint: openspiel_bot(blueprint, 0)):
         with pytest.raises(QrarenaError, match=r"qrarena\[openspiel\]"):
             make(lopsided("kuhn"))
+
+
+@pytest.mark.parametrize(
+    ("spec", "game"),
+    [("kuhn", None), ("leduc", "leduc_poker(suit_isomorphism=True)"), ("goofspiel:cards=4", None)],
+)
+def test_a_policy_and_a_bot_play_on_after_pickling(spec, game):
+    policy, bot = openspiel_policy(lopsided(spec), game=game), openspiel_bot(lopsided(spec), 0)
+    state = policy.game.new_initial_state()
+    while state.is_chance_node():
+        state.apply_action(state.legal_actions()[0])
+    expected, _ = policy.action_probabilities(state), bot.step(state)
+    policy_copy, bot_copy = pickle.loads(pickle.dumps((policy, bot)))
+    assert str(policy_copy.game) == str(policy.game)
+    assert policy_copy.action_probabilities(state) == expected
+    assert [bot_copy.step(state) for _ in range(20)] == [bot.step(state) for _ in range(20)]
+
+
+def test_a_game_written_in_python_loads_even_inside_another():
+    code = """
+from qrarena.games import load_game
+
+print(load_game("openspiel:misere(game=python_kuhn_poker())").size)
+print(load_game("openspiel:python_kuhn_poker").size)
+"""
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["30", "30"]
+
+
+def test_a_large_game_loads_with_progress_and_a_small_one_without(capfd):
+    with working():
+        load_game("openspiel:kuhn_poker")
+        assert capfd.readouterr().err == ""
+        load_game("openspiel:liars_dice(dice_sides=5)")
+    assert capfd.readouterr().err.startswith("loading the game ")
