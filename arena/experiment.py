@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from ..common.errors import check_choice
 from ..common.files import PathLike, stamp, write_json
 from ..common.progress import Progress, silent
 from ..common.text import write_csv
 from .config import find_config, located
-from .experiment_config import read_experiment
+from .experiment_config import SIZES, read_experiment
 from .folder import EXPERIMENT_PLOT, EXPERIMENT_TABLES, JOURNAL, RESULTS, claim, release
 from .pool import Pool
 from .running import versions
@@ -42,7 +43,7 @@ def run_experiment(
     `out` defaults to `results/NAME-SIZE`, and is refused if it holds the work of a different
     config. The solves that it already holds are reused.
     """
-    path = find_config(config)
+    path, size = find_config(config), check_choice("size", size, SIZES)
     experiment = read_experiment(path)
     with located(path):
         scale = experiment.scale(size)

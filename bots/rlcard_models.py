@@ -81,5 +81,5 @@ def _rule_class(model: str) -> Any:
 
 def load_rlcard_model(name: str, *, seed: int | None = None) -> Any:
     """An agent for `set_agents`: `leduc-holdem-cfr`, `leduc-holdem-rule-v1` or `-rule-v2`."""
-    check_choice("RLCard model", name, RLCARD_MODELS)
+    name = check_choice("RLCard model", name, RLCARD_MODELS)
     return _rule_class(name)() if name in _RULE_CLASSES else _CfrModel(seed)

@@ -152,7 +152,8 @@ def export(file: str, out: str | None, force: bool, as_json: bool) -> None:
     from ..solvers.tables import table_csv, table_json
 
     refuse_table(file)
-    blueprint = load_blueprint(file)
+    with working():
+        blueprint = load_blueprint(file)
     if out is not None:
         check_distinct(out, file, "the blueprint itself")
         check_destination(out, "strategy table", force)

@@ -6,6 +6,7 @@ import click
 
 from . import options
 from .display import number, print_json, print_table, say
+from .progress import working
 
 if TYPE_CHECKING:
     from ..arena.fitting import ModelFit
@@ -62,7 +63,8 @@ def fit(
     """
     from ..arena import fitting
 
-    found = fitting.fit(log, strategy, game=game, player=player, all_cards=all_cards, seed=seed)
+    with working():
+        found = fitting.fit(log, strategy, game=game, player=player, all_cards=all_cards, seed=seed)
     if as_json:
         print_json(found.to_dict())
         return

@@ -4,6 +4,7 @@ import click
 
 from . import options
 from .display import print_json, say
+from .progress import working
 
 
 @click.command("import", epilog=options.GAMES_HELP)
@@ -23,7 +24,8 @@ def import_(table: str, game: str | None, out: str, force: bool, as_json: bool) 
 
     check_distinct(out, table, "the table itself")
     check_destination(out, "blueprint", force)
-    blueprint = import_table(table, game)
+    with working():
+        blueprint = import_table(table, game)
     blueprint.save(out, force=force)
     if as_json:
         print_json({"file": out, "game": blueprint.game.spec})

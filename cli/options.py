@@ -6,7 +6,7 @@ from collections.abc import Callable
 import click
 
 from ..common.errors import QrarenaError
-from ..common.specs import THOUSANDS, comma_advice, parse_count
+from ..common.specs import comma_advice, parse_count
 
 GAMES_HELP = """\b
 Games, with their options' defaults (write goofspiel:cards=4,bids=open):
@@ -79,12 +79,10 @@ def _numbers(
     context: click.Context, parameter: click.Parameter, texts: tuple[str, ...]
 ) -> tuple[float, ...] | None:
     for text in texts:
-        # A single weight means nothing, so 100,200 is a list of them.
-        grouped = parameter.name == "lam" and re.fullmatch(rf"{THOUSANDS}(\.\d+)?", text.strip())
-        if grouped or re.search(r"\d,0\d", text):
+        if re.search(r"\d,0\d", text):  # no item of a list begins as 000 or 05 does
             raise click.BadParameter(
                 f"{text!r} could be one number or a list; write a number as 1000 or 0.05, "
-                "and a list as 1.0,100.0."
+                "and a list as 1,10,100."
             )
     try:
         return tuple(float(item) for text in texts for item in text.split(",")) or None

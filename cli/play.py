@@ -12,6 +12,7 @@ from ..common.errors import QrarenaError, check_count
 from ..common.wording import counted, printable
 from . import options
 from .display import say
+from .progress import working
 
 if TYPE_CHECKING:
     from ..arena.sitting import Sitting, Turn
@@ -181,7 +182,9 @@ def play(game: str, bot: str, log: str | None, hands: int | None, seed: int | No
     if isinstance(sys.stdin, io.TextIOWrapper):
         with contextlib.suppress(io.UnsupportedOperation):  # something has been read already
             sys.stdin.reconfigure(errors="replace")
-    with Sitting(game, bot, log=log, seed=seed) as sitting:
+    with working():
+        sitting = Sitting(game, bot, log=log, seed=seed)
+    with sitting:
         try:
             say(f"You are playing {sitting.game.spec} against {sitting.bot}.")
             _paragraph(_rules(sitting.game.rules))

@@ -9,6 +9,7 @@ import click
 from ..common.errors import QrarenaError
 from . import options
 from .display import number, print_json, print_table, say
+from .progress import working
 
 if TYPE_CHECKING:
     from ..arena.handlog import LoggedHand, LoggedMatch
@@ -77,7 +78,8 @@ def replay(file: str, hand: int | None, as_json: bool) -> None:
     """
     from ..arena.handlog import read_log
 
-    log = read_log(file)
+    with working():
+        log = read_log(file)
     about = {"game": log.game.spec, "units": log.game.units, "players": log.players}
     if hand is None and as_json:
         print_json(about | _summary(log))

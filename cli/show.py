@@ -9,6 +9,7 @@ from ..common.wording import printable
 from . import options
 from .blueprints import refuse_table
 from .display import print_json, print_table, say
+from .progress import working
 
 if TYPE_CHECKING:
     from ..arena.strategy_table import StrategyRow, StrategyTable
@@ -91,7 +92,9 @@ def _print(table: "StrategyTable") -> None:
 @click.option("--line", metavar="GLOB", help="Poker: only this betting, such as 'rc/*' or `start`.")
 @click.option("--infoset", metavar="GLOB", help="Only sets with such a name, such as '5w,*'.")
 @click.option("--against", metavar="OTHER", help="List the differences from this strategy.")
-@click.option("--limit", type=int, metavar="N", help="Only the N rows that matter most; 0 for all.")
+@click.option(
+    "--limit", type=options.count, metavar="N", help="Only the N rows that matter most; 0 for all."
+)
 @click.option("--plot", metavar="FILE.png", help="Also draw the probabilities.")
 @options.force
 @options.as_json
@@ -105,7 +108,8 @@ def show(
     refuse_table(file)
     from ..arena.strategy_table import show as tabulate
 
-    table = tabulate(file, limit=limit, **choice)
+    with working():
+        table = tabulate(file, limit=limit, **choice)
     if plot is not None:
         cut = limit is None and len(table.rows) < table.matched
         (tabulate(file, limit=_DRAWN, **choice) if cut else table).plot(plot, force=force)

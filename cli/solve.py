@@ -187,7 +187,6 @@ def solve(
 
     # Whatever can be refused is refused before numba loads.
     settings, out = Settings(**given), os.path.expanduser(out)
-    given["solver"] = settings.solver
     if threads is not None:
         check_count("threads", threads)
     if plot is not None:

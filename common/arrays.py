@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]
+#: Each names a stream of random numbers.
+Keys = NDArray[np.uint64]
 
 
 def dot(left: Floats, right: Floats) -> float:

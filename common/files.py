@@ -39,7 +39,7 @@ def explained(verb: str, path: PathLike) -> Iterator[None]:
 def _target(path: PathLike) -> Path:
     """The file that `path` leads to, in a folder that exists."""
     if os.path.basename(path) in ("", "."):
-        raise QrarenaError(f"cannot write {path}: it names a folder, and a file's name is needed")
+        raise QrarenaError(f"cannot write {path}: it is a folder's name, and not a file's")
     target = Path(os.path.realpath(os.path.expanduser(path)))
     with contextlib.suppress(FileNotFoundError):
         mode = target.stat().st_mode

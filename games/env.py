@@ -105,7 +105,7 @@ class GameEnv(pettingzoo.AECEnv):  # type: ignore[misc]
     def __init__(self, game: Game, render_mode: str | None = None) -> None:
         super().__init__()
         if render_mode is not None:
-            check_choice("render mode", render_mode, self.metadata["render_modes"])
+            render_mode = check_choice("render mode", render_mode, self.metadata["render_modes"])
         self.game, self.render_mode = game, render_mode
         self.possible_agents = list(AGENTS)
         self.action_spaces = {agent: spaces.Discrete(len(game.actions)) for agent in AGENTS}

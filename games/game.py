@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from ..common.arrays import Floats, Ints
+from ..common.arrays import Floats, Ints, Keys
 from .rules import Rules
 from .scale import PayoffScale
 from .tree import Tree
@@ -21,7 +21,6 @@ if TYPE_CHECKING:
 Weight = int | Literal["reach"]
 #: Turns the payoffs of the leaves into others.
 Rescale = Callable[[Floats], Floats]
-Keys = NDArray[np.uint64]
 #: Plays a hand for each (key for chance, key for the seats); gives its leaf and both payoffs.
 Sampler = Callable[[Keys, Keys], tuple[Ints, Floats]]
 

@@ -14,9 +14,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints
+from ..common.arrays import Floats, Ints, Keys
 from ..common.errors import QrarenaError
-from .game import Game, Keys, Rescale, Sampler, Weight, digest
+from .game import Game, Rescale, Sampler, Weight, digest
 from .goofspiel import RESULTS, Goofspiel, outcome
 from .scale import PayoffScale
 from .tree import MAX_NODES, Tree, walk

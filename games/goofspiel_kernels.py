@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints
+from ..common.arrays import Floats, Ints, Keys
 from ..common.jit import inlined, kernel, parallel_kernel, prange, uniform
 from ..common.threads import may_share
-from .game import Keys
 
 
 class Blocks(NamedTuple):

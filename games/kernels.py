@@ -5,10 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.extending import overload
 
-from ..common.arrays import Floats, Ints
+from ..common.arrays import Floats, Ints, Keys
 from ..common.jit import inlined, kernel, parallel_kernel, prange, uniform
 from ..common.threads import may_share
-from .game import Keys
 from .goofspiel_kernels import Blocks, multiply_blocks
 from .treeplex import Treeplex, to_behaviour
 

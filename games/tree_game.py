@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..common.arrays import Floats, Ints
-from .game import Game, Keys, Rescale, Sampler, Weight, digest
+from ..common.arrays import Floats, Ints, Keys
+from .game import Game, Rescale, Sampler, Weight, digest
 from .rules import CHANCE, CardRules, Rules
 from .scale import PayoffScale
 from .tree import Tree

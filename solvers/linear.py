@@ -1,7 +1,8 @@
 """The sequence-form linear program of a zero-sum game (Koller, Megiddo and von Stengel)."""
 
 import math
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -17,7 +18,8 @@ from .measures import Plans, is_equilibrium, worst_case
 _UNHURRIED = Deadline("the linear program")
 
 
-class Rescaling(NamedTuple):
+@dataclass(frozen=True)
+class Rescaling:
     """Payoffs as HiGHS is given them: in `unit`s from `centre`, and cut off at ±`most`."""
 
     centre: float

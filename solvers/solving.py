@@ -94,6 +94,7 @@ def solve(
         restarts,
         max_seconds,
     )
+    solver = settings.solver
     threads = None if threads is None else check_count("threads", threads)
     game = load_game(game)
     if out is not None:

@@ -1,4 +1,4 @@
-"""The trade between a plan's utility and its worst case, among the plans that a solver has found."""
+"""The trade between a plan's utility and its worst case, among the plans found so far."""
 
 import itertools
 from typing import Any, NamedTuple

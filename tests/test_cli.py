@@ -198,7 +198,7 @@ def test_running_out_of_memory_is_one_line_and_a_bug_is_not_hidden(call, monkeyp
 
 def test_ctrl_c_is_one_line_and_keeps_the_old_file(tmp_path):
     (tmp_path / "a.qrb").write_text("old")
-    line = [*COMMAND, "solve", "kuhn", "--iterations", "1000000000000", "--out", "a.qrb"]
+    line = [*COMMAND, "solve", "kuhn", "--iterations", "1e12", "--out", "a.qrb", "--force"]
     with subprocess.Popen(
         line,
         cwd=tmp_path,

@@ -73,7 +73,7 @@ def test_a_log_keeps_clear_of_the_folders_files(call, log):
 
 @pytest.mark.parametrize("line", [f"{SOLVE} --out", "export a.qrb --out", f"{MATCH} --log"])
 def test_a_folders_name_is_not_made_a_file(call, line):
-    assert "names a folder" in call(f"{line} new/", 1)
+    assert "it is a folder" in call(f"{line} new/", 1)
     assert not Path("new").exists()
 
 

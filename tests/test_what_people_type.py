@@ -74,7 +74,7 @@ def test_commands_and_configs_take_such_counts(run):
     assert parse_config(CONFIG + 'hands = "100k"').hands == 10**5
 
 
-@pytest.mark.parametrize("text", ["1,000", "2,500", "1,000,000", "0,05", "1,2,000"])
+@pytest.mark.parametrize("text", ["1,000", "2,050", "1,000,000", "0,05", "1,2,000"])
 def test_a_lambda_that_may_be_one_number_is_refused(text, run):
     assert "one number or a list" in run(f"solve kuhn --lambda {text} --out a.qrb", 2)
 
