@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 from qrarena.arena import match
-from qrarena.arena.players import Player, load_player
 from qrarena.games import Game, load_game
+from qrarena.players.catalogue import Player, load_player
 from qrarena.solvers import evaluate, solve
 
 from .measure import verdict

@@ -4,12 +4,12 @@ import numba
 import numpy as np
 from qrarena.common.jit import use_threads
 from qrarena.games import Game
-from qrarena.games.kernels import sparse_operator
 from qrarena.games.rules import CHANCE
-from qrarena.games.treeplex import uniform_behaviour
-from qrarena.solvers.kernels import learn
-from qrarena.solvers.training import Training
-from qrarena.solvers.updates import UPDATES
+from qrarena.games.sequence.kernels import sparse_operator
+from qrarena.games.sequence.treeplex import uniform_behaviour
+from qrarena.solvers.loop.kernels import learn
+from qrarena.solvers.loop.training import Training
+from qrarena.solvers.loop.updates import UPDATES
 
 from .measure import Timer, clock
 

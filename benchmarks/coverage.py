@@ -4,9 +4,16 @@ import functools
 from collections.abc import Iterator
 
 import numpy as np
-from qrarena.arena.fit_search import search
-from qrarena.arena.sightings import Likelihood, Sighting, completions, listed, masked, sighting
 from qrarena.common.arrays import Floats
+from qrarena.opponents.estimation.histories import (
+    Likelihood,
+    Sighting,
+    completions,
+    listed,
+    masked,
+    sighting,
+)
+from qrarena.opponents.estimation.search import search
 from qrarena.opponents.models import clqr
 from qrarena.solvers import Blueprint, solve
 

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from qrarena import bots
-from qrarena.bots.acpc_game import dealt_game
-from qrarena.bots.acpc_player import AcpcPlayer
-from qrarena.bots.stock import STOCK_GAME, make_rlcard_env, make_stock_pettingzoo_env
+from qrarena.bots.acpc.definition import dealt_game
+from qrarena.bots.acpc.player import AcpcPlayer
 from qrarena.common import QrarenaError
 from qrarena.games import make_env
+from qrarena.games.envs.stock import STOCK_GAME, make_rlcard_env, make_stock_pettingzoo_env
 from qrarena.games.rules import CHANCE, END
 
 from .measure import Row, clock, format_seconds, in_fresh_process, verdict

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from functools import partial
 
 from qrarena.arena import MatchResult, match
-from qrarena.arena.players import load_player
-from qrarena.arena.playing import play_matches
-from qrarena.arena.pool import Pool
-from qrarena.arena.terms import Terms
-from qrarena.bots.stock import STOCK_GAME, make_stock_pettingzoo_env
+from qrarena.arena.matches.schedule import play_matches
+from qrarena.arena.matches.settings import Terms
+from qrarena.arena.parallel.pool import Pool
 from qrarena.common.jit import use_threads
 from qrarena.common.machine import cpu_count
 from qrarena.games import load_game, make_env
+from qrarena.games.envs.stock import STOCK_GAME, make_stock_pettingzoo_env
+from qrarena.players.catalogue import load_player
 
 from .measure import Row, Skipped, best_of, speed_row, timer
 from .peers import openspiel_hands

@@ -7,9 +7,9 @@ from qrarena.common.machine import cpu_count
 from qrarena.games import load_game
 from qrarena.opponents.models import load_population
 from qrarena.solvers import solve
-from qrarena.solvers.ascent import Ascent
-from qrarena.solvers.training import Training
-from qrarena.solvers.updates import UPDATES
+from qrarena.solvers.algorithms.ascent import Ascent
+from qrarena.solvers.loop.training import Training
+from qrarena.solvers.loop.updates import UPDATES
 
 from . import peers
 from .baselines import (

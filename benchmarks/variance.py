@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from qrarena.arena.aivat import aivat_values
+from qrarena.arena.statistics.aivat import aivat_values
 from qrarena.common.arrays import Floats
 from qrarena.games import Game, load_game
-from qrarena.games.treeplex import to_behaviour
+from qrarena.games.sequence.treeplex import to_behaviour
 from qrarena.opponents.models import load_model
 from qrarena.opponents.response import respond
-from qrarena.opponents.simple import simple_behaviour
+from qrarena.players.simple import simple_behaviour
 from qrarena.solvers import solve
 
 from .measure import verdict

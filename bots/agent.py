@@ -6,7 +6,7 @@ import random
 
 from ..common.errors import check_count
 from ..common.files import PathLike
-from ..solvers.blueprint import Blueprint, load_blueprint
+from ..strategies.blueprint import Blueprint, load_blueprint
 
 BlueprintSource = Blueprint | PathLike
 _REMEMBERED = 100_000  # information sets; a large game's would otherwise fill the memory

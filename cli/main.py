@@ -14,7 +14,7 @@ import click
 from ..common.errors import QrarenaError
 from ..common.interrupts import Termination, sigterm_as_ctrl_c
 from ..common.wording import printable
-from . import (
+from .commands import (
     acpc,
     blueprints,
     fit,

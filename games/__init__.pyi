@@ -1,6 +1,6 @@
 from .catalogue import load_game as load_game
-from .env import make_env as make_env
-from .env import register_envs as register_envs
+from .envs.aec import make_env as make_env
+from .envs.aec import register_envs as register_envs
 from .game import Game as Game
 from .rules import CHANCE as CHANCE
 from .rules import END as END

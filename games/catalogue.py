@@ -9,15 +9,16 @@ from ..common.errors import QrarenaError, check_choice, check_count
 from ..common.files import PathLike
 from ..common.machine import require_memory
 from ..common.specs import Option, read_options, spec_name, write_spec
-from . import goofspiel_game, poker
-from .domains import DOMAINS
 from .game import Game
-from .goofspiel import Goofspiel
-from .python_rules import python_game
+from .generated.domains import DOMAINS
+from .goofspiel import form as goofspiel_game
+from .goofspiel.rules import Goofspiel
+from .loaders.python_rules import python_game
+from .loaders.stored import StoredGame, rebuild
+from .poker import rules as poker
 from .rules import Rules
-from .stored import StoredGame, rebuild
-from .tree import walk
-from .tree_game import TreeGame
+from .sequence.tree import walk
+from .sequence.tree_form import TreeGame
 
 GameSource = PathLike | Game | Rules
 
@@ -116,13 +117,13 @@ def load_game(source: GameSource, *, beside: PathLike | None = None) -> Game:
     if spec_name(spec) == "py":
         return python_game(spec, folder)
     if spec_name(spec) == "openspiel":
-        from .openspiel import openspiel_game
+        from .loaders.openspiel import openspiel_game
 
         name, bracket, parameters = spec.partition("(")
         return openspiel_game(name.lower() + bracket + parameters)
     path = os.path.join(folder, os.path.expanduser(spec))
     if not is_built_in(spec):
-        from .files import read_rules, split_options
+        from .loaders.files import read_rules, split_options
 
         file, options = (path, "") if os.path.isfile(path) else split_options(path)
         if "." in spec_name(spec) or os.path.isfile(file):

@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 
 from ..common.arrays import Floats, Ints, Keys
 from .rules import Rules
-from .scale import PayoffScale
-from .tree import Tree
-from .treeplex import Treeplex
+from .sequence.scale import PayoffScale
+from .sequence.tree import Tree
+from .sequence.treeplex import Treeplex
 
 if TYPE_CHECKING:
-    from .kernels import Operator
+    from .sequence.kernels import Operator
 
 #: What an operator sums over the leaves: a seat's payoff, or 1 to get the reach of each sequence.
 Weight = int | Literal["reach"]

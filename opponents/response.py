@@ -4,7 +4,7 @@ import numpy as np
 
 from ..common.arrays import Floats
 from ..games.game import Game, Weight
-from ..games.kernels import multiply, to_plan
+from ..games.sequence.kernels import multiply, to_plan
 from .kernels import fill_response
 from .models import AGENT, BEST, BEST_RESPONSE, Model
 

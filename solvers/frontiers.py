@@ -12,16 +12,16 @@ from ..common.jit import use_threads
 from ..common.progress import Progress, silent
 from ..games.catalogue import GameSource, load_game
 from ..opponents.models import Lambdas
-from .cfr import cfr, cfr_qr
-from .checkpoint import Checkpoint
-from .comb import SWEEP, combine
-from .driver import Driver
+from .algorithms.cfr import cfr, cfr_qr
+from .algorithms.comb import SWEEP, combine
+from .algorithms.qse import Search
+from .algorithms.rqr import rqr
+from .evaluation.measures import utility
+from .evaluation.value import exploitability, fits_linear_program, game_value
 from .limits import Uncertifiable
-from .measures import utility
-from .qse import Search
-from .rqr import rqr
+from .loop.checkpoint import Checkpoint
+from .loop.driver import Driver
 from .settings import Settings
-from .value import exploitability, fits_linear_program, game_value
 
 FORMAT_VERSION = 1
 

@@ -11,7 +11,7 @@ from ..common.errors import QrarenaError, check_choice, check_count, check_numbe
 from ..common.specs import key_name
 from ..games.game import Game
 from ..opponents.models import AGENT, BEST, Lambdas, Population, load_population
-from .updates import UPDATES, Update
+from .loop.updates import UPDATES, Update
 
 _LOOP = ("iterations", "update", "target")
 #: Each solver, and which of the optional settings it takes. Any may be told its opponent, which

@@ -11,11 +11,11 @@ from ..common.files import PathLike, reserved
 from ..common.jit import use_threads
 from ..common.progress import Progress, silent
 from ..games.catalogue import GameSource, load_game
-from ..games.treeplex import to_behaviour
+from ..games.sequence.treeplex import to_behaviour
 from ..opponents.models import Lambdas
-from .blueprint import Blueprint
-from .checkpoint import Checkpoint, checkpoint_path
-from .driver import Driver
+from ..strategies.blueprint import Blueprint
+from .loop.checkpoint import Checkpoint, checkpoint_path
+from .loop.driver import Driver
 from .settings import Settings
 from .verification import verify
 
@@ -27,9 +27,9 @@ _ALGORITHMS = {
     "rqr": ("rqr", "rqr"),
     "comb": ("comb", "comb"),
     "qse": ("qse", "qse"),
-    "nash-lp": ("programs", "nash_lp"),
-    "nash-milp": ("programs", "nash_milp"),
-    "sse": ("programs", "stackelberg"),
+    "nash-lp": ("baselines", "nash_lp"),
+    "nash-milp": ("baselines", "nash_milp"),
+    "sse": ("baselines", "stackelberg"),
     "ga": ("ga", "ga"),
 }
 
@@ -109,7 +109,7 @@ def solve(
     }
     identity |= {"seed": int(seed), **parameters}
     module, function = _ALGORITHMS[solver]
-    algorithm = getattr(importlib.import_module(f".{module}", __package__), function)
+    algorithm = getattr(importlib.import_module(f".algorithms.{module}", __package__), function)
     with (
         contextlib.nullcontext() if out is None else reserved(out),
         Checkpoint(None if out is None else checkpoint_path(out), identity, resume) as checkpoint,

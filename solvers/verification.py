@@ -5,11 +5,11 @@ from typing import Any
 
 from ..common.errors import QrarenaError
 from ..games.game import Game
-from ..games.kernels import repaired
-from .driver import Solution
-from .measures import Plans, deviation_gains, is_equilibrium, worst_case
+from ..games.sequence.kernels import repaired
+from .evaluation.measures import Plans, deviation_gains, is_equilibrium, worst_case
+from .evaluation.value import allowance, exploitability
+from .loop.driver import Solution
 from .settings import Settings
-from .value import allowance, exploitability
 
 #: A gap above this share of the payoffs' spread is far from converged.
 CONVERGED = 0.005

@@ -5,9 +5,9 @@ from collections import defaultdict
 
 import numpy as np
 from qrarena.games.rules import CHANCE, END, Rules
-from qrarena.games.tree import walk
-from qrarena.games.tree_game import TreeGame
-from qrarena.games.treeplex import to_behaviour
+from qrarena.games.sequence.tree import walk
+from qrarena.games.sequence.tree_form import TreeGame
+from qrarena.games.sequence.treeplex import to_behaviour
 from qrarena.solvers import Blueprint
 
 

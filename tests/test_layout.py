@@ -12,7 +12,19 @@ from qrarena.common.kernel_sources import cache_name, kernel_sources
 
 ROOT = Path(__file__).resolve().parents[1]
 # Highest first. configs/ is data and imports nothing.
-LAYERS = ["cli", "arena", "bots", "solvers", "opponents", "games", "common", "configs"]
+LAYERS = [
+    "cli",
+    "arena",
+    "bots",
+    "solvers",
+    "players",
+    "engines",
+    "opponents",
+    "strategies",
+    "games",
+    "common",
+    "configs",
+]
 SOURCES = sorted(
     path.relative_to(ROOT)
     for layer in LAYERS
@@ -102,7 +114,7 @@ def test_the_cache_is_named_after_every_constant_that_kernels_import():
     """The name covers the files that kernels import from. So what they take from such a file may
     not be passed on, or worked out, from a file that it does not cover."""
     covered = {path.resolve() for path in kernel_sources()}
-    assert {ROOT / "opponents/models.py", ROOT / "solvers/updates.py"} <= covered
+    assert {ROOT / "opponents/models.py", ROOT / "solvers/loop/updates.py"} <= covered
 
     def imports(path):
         """Each name that the file takes from qrarena, and the file that it is from."""
@@ -167,7 +179,7 @@ def test_every_public_name_can_be_imported(layer):
 
 
 def test_a_module_does_not_hide_the_public_function_of_its_name(tmp_path):
-    code = "import qrarena.arena.match\nfrom qrarena.arena import match\nassert callable(match)"
+    code = "import qrarena.arena.matches.match, qrarena.arena as a\nassert callable(a.match)"
     assert "ray" not in modules_loaded_by(code, tmp_path)
 
 

@@ -1,0 +1,1 @@
+"""Looking into one strategy or one player's hands."""

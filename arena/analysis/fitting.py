@@ -1,0 +1,255 @@
+"""Measure a player's λ from the hands that they played against a known strategy."""
+
+import functools
+import os
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...common.errors import QrarenaError, check_count
+from ...common.files import PathLike, stamp
+from ...games.catalogue import GameSource, load_game
+from ...games.game import Game
+from ...games.handlog import LoggedMatch
+from ...games.sequence.kernels import to_plan
+from ...opponents.estimation.checks import FitTest
+from ...opponents.estimation.histories import Level, Likelihood, Sighting, masked
+from ...opponents.estimation.search import LARGEST, Peak, search, search_rank
+from ...opponents.models import Model, clqr, with_lambda
+from ...players.catalogue import PlayerSource, load_fixed
+from ...strategies.blueprint import Blueprint, load_blueprint
+from . import fit_records as records
+
+FORMAT_VERSION = 1
+FAMILIES = ("clqr", "laqr", "canonical:generator=power", "canonical:generator=softplus")
+_REJECTED = 0.01  # a p-value below this
+_CLEARLY_BETTER = 4.0  # in AIC
+_ENOUGH_TO_COMPARE = 30  # hands; AIC is a large-sample rule
+_VAGUE = 10.0  # the ratio of an interval's ends
+_LARGE_GAME = 1_000_000  # leaves, above which the grid is coarser
+
+
+@dataclass(frozen=True)
+class ModelFit:
+    """One family of models at its most likely parameters."""
+
+    name: str
+    spec: str  # the fitted model as a player; with a very large λ if `lam` is unbounded
+    lam: float | None
+    ci: tuple[float, float | None] | None  # None for a family without a λ
+    log_likelihood: float
+    aic: float
+    p_value: float | None  # of the test of fit; None if too little is known of some hand
+
+    @property
+    def rejected(self) -> bool:
+        return self.p_value is not None and self.p_value < _REJECTED
+
+    def to_dict(self) -> dict[str, Any]:
+        found = {"lambda": self.lam, "ci": self.ci and list(self.ci)}
+        scores = {"log_likelihood": self.log_likelihood, "aic": self.aic, "p_value": self.p_value}
+        return {"name": self.name, "spec": self.spec, **found, **scores, "rejected": self.rejected}
+
+
+@dataclass(frozen=True)
+class Fit:
+    """What some hands say about a player. Get one from `fit`."""
+
+    game: str
+    player: str
+    hands: int
+    #: The most likely λ of CLQR, or None if no finite one is more likely than its limit.
+    lam: float | None
+    #: Its 95% likelihood-ratio interval. The upper end is None if there is none.
+    ci: tuple[float, float | None]
+    #: Every family, the best first by AIC.
+    models: tuple[ModelFit, ...]
+    verdict: str
+    notes: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return stamp("fit", FORMAT_VERSION) | {
+            "game": self.game,
+            "player": self.player,
+            "hands": self.hands,
+            "lambda": self.lam,
+            "ci": list(self.ci),
+            "models": [model.to_dict() for model in self.models],
+            "verdict": self.verdict,
+            "notes": list(self.notes),
+        }
+
+
+def _estimate(peak: Peak) -> str:
+    low, high = peak.ci
+    if high is None:
+        bound = f"it is at least {low:.3g}, with no upper bound" if low else "any value is possible"
+        return f"these hands cannot pin lambda down: {bound}"
+    if not low:
+        return (
+            f"these hands cannot tell lambda from 0, which is random play: it is at most {high:.3g}"
+        )
+    span = f"95% interval {low:.3g} to {high:.3g}"
+    if high > _VAGUE * low:
+        return f"these hands cannot pin lambda down ({span})"
+    return f"lambda is about {peak.lam:.3g} ({span})"
+
+
+def _verdict(peak: Peak, models: list[ModelFit], hands: int) -> str:
+    ours = next(model for model in models if model.name == "clqr")
+    best = next((model for model in models if not model.rejected), None)
+    if best is None:
+        return "None of the models fits these hands, so lambda does not describe this player."
+    if ours.rejected:
+        return f"CLQR does not fit these hands, so do not rely on its lambda; {best.name} does."
+    if hands >= _ENOUGH_TO_COMPARE and ours.aic - best.aic > _CLEARLY_BETTER:
+        return f"The model {best.name} fits better than CLQR, under which {_estimate(peak)}."
+    return f"Under CLQR, {_estimate(peak)}."
+
+
+def _compare(
+    record: records.Record, strategy: Blueprint, hands: Counter[Sighting], seed: int
+) -> tuple[Peak, list[ModelFit]]:
+    """CLQR's peak, and every family's fit."""
+    game = strategy.game
+    ways = [(hand.seat, record.ways(hand, record.places[hand])) for hand in hands]
+    likelihood, test = Likelihood(strategy, ways), FitTest(strategy, hands)
+    counts = np.array(list(hands.values()), float)
+
+    def height(model: Model) -> float:
+        return float((counts * likelihood.logs(model)).sum())
+
+    def family_height(family: str, lam: float) -> float:
+        return height(with_lambda(family, lam))
+
+    def scored(name: str, model: Model, parameters: int, peak: Peak | None = None) -> ModelFit:
+        spec, top = name if name == "uniform" else model.spec, height(model)
+        lam, ci = (peak.lam, peak.ci) if peak else (None, None)
+        return ModelFit(name, spec, lam, ci, top, 2 * (parameters - top), test.p_value(model, seed))
+
+    per_decade = 8 if game.size < _LARGE_GAME else 3
+    peaks = {name: search(functools.partial(family_height, name), per_decade) for name in FAMILIES}
+    models = [
+        scored(name, with_lambda(name, LARGEST if peak.lam is None else peak.lam), 1, peak)
+        for name, peak in peaks.items()
+    ]
+    # Between two actions, only the ratio of rank's two probabilities matters.
+    widest = max(int(np.diff(seat.first).max(initial=1)) for seat in game.seats)
+    models += [
+        scored("rank", search_rank(height), min(2, widest - 1)),
+        scored("uniform", clqr(0), 0),
+    ]
+    return peaks["clqr"], sorted(models, key=lambda model: round(model.aic, 6))
+
+
+def _check_playable(record: records.Record, strategy: Blueprint, player: int) -> None:
+    plans = list(map(to_plan, strategy.game.seats, strategy.behaviours))
+    for hand in record.counts:
+        seat, place = hand.seat ^ player ^ 1, record.places[hand]
+        if not any(plans[seat][way.sequences[seat]] for way in record.ways(hand, place)):
+            raise QrarenaError(
+                f"{place}: the strategy never plays as {record.sides[1 - player]} did here; "
+                "give the strategy that was really faced, and check which player is fitted"
+            )
+
+
+def _cautions(peak: Peak, models: list[ModelFit], doubt: float, bot: str) -> Iterator[str]:
+    if doubt > records.DOUBT:
+        yield f"The strategy is very unlikely to have played as {bot} did."
+    if peak.split:
+        yield "The likelihood has several peaks, and the interval spans all that are plausible."
+    if models[0].p_value is None:
+        yield (
+            "Fit was not tested, because some hand lacks a board card or a round's result, "
+            "or the game is too large."
+        )
+
+
+def _fit(record: records.Record, strategy: Blueprint, player: int, level: Level, seed: int) -> Fit:
+    if not record.counts:
+        raise QrarenaError("there are no finished hands to fit")
+    hands: Counter[Sighting] = Counter()
+    unused = False
+    for hand, count in record.counts.items():
+        seen = masked(record.game.rules, hand._replace(seat=hand.seat ^ player), level)
+        hands[seen] += count
+        record.places.setdefault(seen, record.places[hand])
+        unused |= seen.moves != hand.moves
+    if unused:
+        record.notes.append("Cards or bids that were never shown were not used; see --all-cards.")
+    peak, models = _compare(record, strategy, hands, seed)
+    doubt, verdict = records.doubt(record, strategy, player), _verdict(peak, models, hands.total())
+    if doubt > records.DOUBT:
+        verdict = "These hands were not played against this strategy, so do not rely on the fit."
+    notes = (*record.notes, *_cautions(peak, models, doubt, record.sides[1 - player]))
+    about = record.game.spec, record.sides[player], hands.total()
+    return Fit(*about, peak.lam, peak.ci, tuple(models), verdict, notes)
+
+
+def fit_log(logged: LoggedMatch, strategy: Blueprint, player: int) -> Fit:
+    """Fit the log's first (0) or second (1) player, with all of their cards."""
+    record = records.logged_record(logged)
+    _check_playable(record, strategy, player)
+    return _fit(record, strategy, player, "all", 0)
+
+
+def _game_of(strategy: PlayerSource) -> Game:
+    if isinstance(strategy, Blueprint):
+        return strategy.game
+    if isinstance(strategy, str | os.PathLike):
+        suffix = Path(strategy).suffix.lower()
+        if suffix == ".qrb" or (os.path.isfile(strategy) and suffix not in (".json", ".csv")):
+            return load_blueprint(strategy).game
+    raise QrarenaError("a table of hands does not name its game; give --game, or a blueprint")
+
+
+def _check_order(log: object, strategy: object) -> None:
+    def named(source: object, suffix: str) -> bool:
+        return isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == suffix
+
+    if named(log, ".qrb") or named(strategy, ".log") or isinstance(strategy, LoggedMatch):
+        raise QrarenaError("give the hands first, and then the strategy: fit LOG STRATEGY")
+
+
+def fit(
+    log: PathLike | LoggedMatch,
+    strategy: PlayerSource,
+    *,
+    game: GameSource | None = None,
+    player: str | int | None = None,
+    all_cards: bool = False,
+    seed: int = 0,
+) -> Fit:
+    """Fit every opponent model to the player who faced `strategy` in a hand log or a table.
+
+    `player` is a name in the log, `first` or `second`. What the strategy's side was never shown
+    is summed over, unless `all_cards` is set. `seed` affects only the p-values.
+    """
+    seed = check_count("seed", seed, 0)
+    _check_order(log, strategy)
+    logged = log if isinstance(log, LoggedMatch) else records.open_log(log)
+    if logged is None:
+        played = _game_of(strategy) if game is None else load_game(game)
+    else:
+        played = logged.game
+        if game is not None and load_game(game).fingerprint != played.fingerprint:
+            raise QrarenaError(f"the log is of {played.spec}, not {load_game(game).spec}")
+    faced, known = load_fixed(strategy, played, "; give the blueprint that was faced", sampled=True)
+    if logged is None:
+        assert not isinstance(log, LoggedMatch)
+        record = records.typed_record(log, known)
+    else:
+        record = records.logged_record(logged)
+    if player is not None:
+        side = records.named_side(record, player)
+    else:
+        side = 0 if logged is None else records.other_side(record, known, faced.name)
+    if faced.estimated:
+        record.notes.append("The strategy was sampled, and the interval leaves out that error.")
+    else:
+        _check_playable(record, known, side)
+    return _fit(record, known, side, "all" if all_cards else "shown", seed)

@@ -1,0 +1,64 @@
+"""What each of a player's decisions cost against a known strategy, with no hindsight."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...common.arrays import Floats
+from ...common.errors import check_count
+from ...games.handlog import LoggedMatch
+from ...games.poker.rules import move_word
+from ...games.sequence.kernels import to_plan
+from ...games.sequence.treeplex import spread
+from ...opponents.models import BEST_RESPONSE
+from ...opponents.response import answer
+from ...strategies.blueprint import Blueprint
+from .strategy_reach import set_reach
+
+
+@dataclass(frozen=True)
+class Mistake:
+    """A decision, what the player could see at it, and the expected payoff that it gave up."""
+
+    hand: int
+    infoset: str
+    view: str
+    played: str
+    best: str
+    loss: float
+
+
+def _action_values(strategy: Blueprint, seat: int) -> Floats:
+    """Each action's expected payoff given its information set, if `seat` plays best afterwards."""
+    game, treeplex = strategy.game, strategy.game.seats[seat]
+    plan = to_plan(game.seats[1 - seat], strategy.behaviours[1 - seat])
+    values = answer(game, seat, plan, BEST_RESPONSE)[1]
+    reach = spread(treeplex, set_reach(game, seat, plan))
+    return np.array(np.divide(values, reach, out=np.zeros_like(values), where=reach > 0))
+
+
+def costliest_decisions(logged: LoggedMatch, strategy: Blueprint, player: int) -> list[Mistake]:
+    """The decisions of `player` (0 or 1) that lost anything against `strategy`, costliest first.
+
+    A hand's losses add up, in expectation, to what a best response would have won beyond them.
+    """
+    game, rules = logged.game, logged.game.rules
+    strategy.check_game(game)
+    player = check_count("player", player, 0, 1)
+    values = [_action_values(strategy, seat) for seat in (0, 1)]
+    found = []
+    for hand in logged:
+        seat, state = hand.seat ^ player, rules.start()
+        for move in hand.moves:
+            if rules.turn(state) == seat:
+                name = str(rules.infoset(state))
+                index, first = game.set_index(seat, name), game.seats[seat].first
+                row = values[seat][first[index] : first[index + 1]].tolist()
+                worth = dict(zip(game.set_actions(seat, index), row, strict=True))
+                best = max(worth, key=worth.__getitem__)
+                if (loss := worth[best] - worth[move]) > game.scales[seat].tolerance(worth[best]):
+                    played, better = (move_word(rules, state, m) for m in (move, best))
+                    view = rules.describe(state, seat)
+                    found.append(Mistake(hand.hand, name, view, played, better, loss))
+            state = rules.play(state, move)
+    return sorted(found, key=lambda mistake: -mistake.loss)

@@ -1,0 +1,1 @@
+"""Many solvers on many seeded games."""

@@ -1,0 +1,156 @@
+"""An experiment's solves: listing them, running them on a pool, and keeping the finished ones."""
+
+import contextlib
+import time
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ...common.progress import Progress
+from ...games.catalogue import load_game
+from ...solvers.evaluation.evaluate import evaluate
+from ...solvers.evaluation.value import game_value
+from ...solvers.limits import DoesNotApply, OutOfTime
+from ...solvers.solving import solve
+from ..matches.journal import JournalFile
+from ..parallel.pool import Pool, Shared, Task
+from .config import MEASURES, Experiment
+
+VERSION = 1
+SOLVED, OUT_OF_TIME, DOES_NOT_APPLY, SKIPPED = "solved", "out of time", "does not apply", "skipped"
+STATUSES = (SOLVED, OUT_OF_TIME, DOES_NOT_APPLY, SKIPPED)
+_KIND = "experiment-journal"
+Record = dict[str, Any]
+
+
+class Trial(NamedTuple):
+    """One solver on one game. `solver` is its name in the config."""
+
+    series: str
+    size: int | None
+    seed: int
+    lam: float
+    solver: str
+    p: float | None
+
+    def to_dict(self) -> Record:
+        return {"lambda" if key == "lam" else key: value for key, value in self._asdict().items()}
+
+
+@dataclass(frozen=True)
+class Design:
+    """An experiment at one size. The paths of its games start from `beside`."""
+
+    config: Experiment
+    size: str
+    beside: Path
+
+    def sizes(self, series: str) -> list[int | None]:
+        return [*self.config.series[series].sizes.get(self.size, ())] or [None]
+
+    def waves(self) -> Iterator[list[Trial]]:
+        """Every series at its first size, then at its second, and so on."""
+        config, scale = self.config, self.config.scale(self.size)
+        for step in range(max(len(self.sizes(name)) for name in config.series)):
+            yield [
+                Trial(name, size, seed, lam, solver, p)
+                for name, series in config.series.items()
+                for size in self.sizes(name)[step : step + 1]
+                for seed in range(scale.games)
+                for lam in scale.lambdas
+                for solver, entrant in config.solvers.items()
+                if solver not in series.without
+                for p in (scale.ps if entrant.sweep_p else [None])
+            ]
+
+    def options(self, solver: str, lam: float, p: float | None) -> Record:
+        return self.config.scale(self.size).options(self.config.solvers[solver], lam, p)
+
+
+def _warmed(design: Design) -> Design:
+    """Each solver runs once untimed, so that no trial pays for imports or compiling."""
+    for name in design.config.solvers:
+        options = design.options(name, 1.0, None)
+        options |= {"iterations": 20} if "iterations" in options else {"max_seconds": None}
+        for kind in ("zero", "general"):
+            with contextlib.suppress(DoesNotApply):
+                solve(f"random-matrix:actions=3,sum={kind}", **options, threads=1)
+    return design
+
+
+def _attempt(design: Design, trial: Trial) -> Record:
+    spec = design.config.series[trial.series].spec(trial.size, trial.seed)
+    game = load_game(spec, beside=design.beside)
+    if game.zero_sum:
+        game_value(game)  # cached, so that no solver's time depends on which came first
+    options = design.options(trial.solver, trial.lam, trial.p)
+    start = time.process_time()
+    try:
+        blueprint = solve(game, **options, seed=trial.seed, threads=1)
+    except (DoesNotApply, OutOfTime) as refusal:
+        status = OUT_OF_TIME if isinstance(refusal, OutOfTime) else DOES_NOT_APPLY
+        return {"status": status, "reason": str(refusal)}
+    measured = {"seconds": time.process_time() - start} | vars(evaluate(blueprint).seats[0])
+    return {"status": SOLVED} | {measure: measured[measure] for measure in MEASURES}
+
+
+class _Finished:
+    """The outcomes so far, in the trials' order, kept in a file."""
+
+    def __init__(self, path: Path, most: int) -> None:
+        self._file, self._most = JournalFile(path, _KIND, VERSION), most
+        self.outcomes: list[Record] = []
+        self._file.restore(self._take)
+
+    def _take(self, stored: Record) -> None:
+        self.outcomes = [self._checked(outcome) for outcome in stored["outcomes"]]
+        if len(self.outcomes) > self._most:
+            raise ValueError("too many outcomes")
+
+    @staticmethod
+    def _checked(outcome: Record) -> Record:
+        if (status := STATUSES[STATUSES.index(outcome["status"])]) != SOLVED:
+            return {"status": status, "reason": str(outcome["reason"])}
+        values = {key: None if outcome[key] is None else float(outcome[key]) for key in MEASURES}
+        return {"status": status, **values}
+
+    def add(self, outcome: Record) -> None:
+        self.outcomes.append(outcome)
+        if self._file.due:
+            self.save()
+
+    def save(self) -> None:
+        self._file.save("outcomes", self.outcomes)
+
+
+def _too_slow(wave: list[Trial], outcomes: list[Record]) -> set[tuple[str, str]]:
+    """Each series and solver that ran out of time in most of its games."""
+    balance: Counter[tuple[str, str]] = Counter()
+    for trial, outcome in zip(wave, outcomes, strict=True):
+        balance[trial.series, trial.solver] += 1 if outcome["status"] == OUT_OF_TIME else -1
+    return {key for key, excess in balance.items() if excess > 0}
+
+
+def run_trials(design: Design, journal: Path, pool: Pool, progress: Progress) -> list[Record]:
+    """A record for every trial. Those that `journal` holds are not run again."""
+    waves = list(design.waves())
+    trials = [trial for wave in waves for trial in wave]
+    finished, shared = _Finished(journal, len(trials)), Shared(_warmed, design)
+    skipped = {"status": SKIPPED, "reason": "it ran out of time at a smaller size"}
+    slow: set[tuple[str, str]] = set()
+    end = 0
+    try:
+        for wave in waves:
+            start, end = end, end + len(wave)
+            left = trials[len(finished.outcomes) : end]
+            tasks = [Task(shared, t) for t in left if (t.series, t.solver) not in slow]
+            with contextlib.closing(pool.map(_attempt, tasks, len(tasks))) as results:
+                for trial in left:
+                    progress("solving", len(finished.outcomes), len(trials), trial.series)
+                    finished.add(skipped if (trial.series, trial.solver) in slow else next(results))
+            slow |= _too_slow(wave, finished.outcomes[start:end])
+    finally:
+        finished.save()
+    return [t.to_dict() | outcome for t, outcome in zip(trials, finished.outcomes, strict=True)]

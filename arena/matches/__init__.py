@@ -1,0 +1,1 @@
+"""Setting up, playing and scoring a match."""

@@ -1,0 +1,91 @@
+"""One match between two players."""
+
+import contextlib
+import os
+from dataclasses import asdict
+from pathlib import Path
+
+from ...common.errors import check_count
+from ...common.files import PathLike, check_writable, stamp, write_json
+from ...common.progress import Progress, silent
+from ...games.catalogue import GameSource, load_game
+from ...players.catalogue import PlayerSource, load_player
+from ..folder import JOURNAL, MATCH, check_apart, claim, release
+from ..parallel.pool import Pool
+from .schedule import check_terms, play_matches
+from .scoring import MatchResult
+from .settings import Terms
+
+VERSION = 1
+
+
+def match(
+    game: GameSource,
+    a: PlayerSource,
+    b: PlayerSource,
+    *,
+    hands: int | None = None,
+    engine: str | None = None,
+    duplicate: bool = False,
+    aivat: str | None = None,
+    until_width: float | None = None,
+    until_decided: bool = False,
+    time_limit: float | None = None,
+    log: PathLike | None = None,
+    out: PathLike | None = None,
+    workers: int | None = None,
+    ray_address: str | None = None,
+    seed: int = 0,
+    progress: Progress = silent,
+) -> MatchResult:
+    """Play two players, who change seats after each hand, and report for `a`.
+
+    A player is a `Blueprint`, a file's path, or a spec such as `clqr:lambda=2` or
+    `py:mybot.py:Agent`. The result depends on `seed`, and not on the workers.
+
+    Args:
+        hands: 10,000 by default; with a rule for stopping it is a limit, 1,000,000 by default.
+        engine: `native`, `pettingzoo` or `rlcard`; by default the first that suits the players.
+        duplicate: Play each deal twice, with the seats swapped.
+        aivat: Also estimate with AIVAT, using `known` strategies, `a`'s, `b`'s or only `chance`.
+        until_width: Stop once the interval is narrower than this.
+        until_decided: Stop once one player is shown to be better.
+        time_limit: The seconds that a user's bot has for a decision.
+        log: A new file for every hand.
+        out: A folder for the result and the progress, from which the same call resumes.
+        workers: 1 plays in this process, and more on Ray; by default Ray is used if it pays.
+        ray_address: An existing Ray cluster to play on.
+    """
+    terms = Terms(hands, engine, duplicate, aivat, until_width, until_decided)
+    seed, pool = check_count("seed", seed, 0), Pool(workers, progress, address=ray_address)
+    out, log = (path if path is None else os.path.expanduser(path) for path in (out, log))
+    if log is not None:
+        if out is not None:
+            check_apart(log, Path(out))
+        check_writable(log)
+    game = load_game(game)
+    pair = load_player(a, game, time_limit=time_limit), load_player(b, game, time_limit=time_limit)
+    check_terms(game, terms, [pair])
+    with pool, contextlib.ExitStack() as stack:
+        if out is not None:
+            identity = {"match": [player.name for player in pair], "game": game.spec, "seed": seed}
+            identity |= asdict(terms) | {"time-limit": time_limit, "log": log and os.fspath(log)}
+            identity |= {
+                "hands": terms.most_hands,
+                "players": [player.digest for player in pair],
+                "fingerprint": game.fingerprint,
+            }
+            stack.enter_context(claim(Path(out), identity | release()))
+        [result] = play_matches(
+            game,
+            [pair],
+            terms,
+            seeds=[seed],
+            pool=pool,
+            progress=progress,
+            journal=None if out is None else Path(out, JOURNAL),
+            logs=None if log is None else [Path(log)],
+        )
+        if out is not None:
+            write_json(Path(out, MATCH), stamp("match", VERSION) | result.to_dict())
+    return result

@@ -1,0 +1,159 @@
+"""Playing matches: blocks of hands go to a pool, and their reports are merged in order."""
+
+import contextlib
+import itertools
+from collections import deque
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from ...common.errors import QrarenaError, check_count
+from ...common.progress import Progress, silent
+from ...engines.blocks import Block, cut
+from ...engines.faults import forfeit_block, merge_faults
+from ...games.game import Game
+from ...games.handlog import HandLog
+from ...players.catalogue import Player
+from ..parallel.pool import Pool, Task
+from .adapting import AdaptivePairing
+from .journal import Journal, Position
+from .pairing import Pairing, Report, Table, summarise
+from .scoring import MatchResult, Scorer
+from .settings import Terms
+
+Pairs = Sequence[tuple[Player, Player]]
+
+
+def _pairing(game: Game, pair: tuple[Player, Player], terms: Terms, seed: int) -> Pairing:
+    kind = AdaptivePairing if any(player.portfolio for player in pair) else Pairing
+    return kind(game, pair, terms, seed)
+
+
+def check_terms(game: Game, terms: Terms, pairs: Pairs) -> None:
+    """Refuse now what `play_matches` would refuse."""
+    for pair in pairs:
+        _pairing(game, pair, terms, 0)
+
+
+class _Schedule:
+    """Matches in order. The pool runs ahead, and what it played past a match's end is dropped, so
+    that the results are those of playing one block at a time."""
+
+    def __init__(
+        self, pairings: list[Pairing], journal: Journal, logs: Sequence[Path] | None
+    ) -> None:
+        self.pairings, self.journal, self.logs = pairings, journal, logs
+        self.scorers = [
+            Scorer(p.game, p.terms, len(pairings), p.dependent, any(x.guest for x in p.players))
+            for p in pairings
+        ]
+        self._sent: deque[int] = deque()  # the match of each block whose report is awaited
+
+    def _blocks_left(self, index: int) -> Iterator[Block]:
+        pairing = self.pairings[index]
+        largest, terms = pairing.largest_block, pairing.terms
+        blocks = cut(terms.most_hands, largest, pairing.seed, terms.duplicate)
+        return itertools.islice(blocks, self.journal.positions[index].blocks, None)
+
+    def _playing(self, index: int) -> bool:
+        position = self.journal.positions[index]
+        return position.stopped is None and position.retired is None
+
+    def tasks(self) -> Iterator[Task[Table, Block]]:
+        for index, pairing in enumerate(self.pairings):
+            if self._playing(index) and not pairing.dependent:
+                table = pairing.table(self.logs is not None)
+                for block in self._blocks_left(index):
+                    if not self._playing(index):
+                        break
+                    self._sent.append(index)
+                    yield Task(table, block, block.hands)
+
+    def _next_report(self, index: int, block: Block, reports: Iterator[Report]) -> Report:
+        pairing, before = self.pairings[index], self.journal.positions[index]
+        if before.retired is not None:
+            played = forfeit_block(pairing.game, block, before.retired)
+            return summarise(pairing.game, played, None, self.logs is not None)
+        if isinstance(pairing, AdaptivePairing):
+            return pairing.play(block, before, self.logs is not None)
+        return next(report for report in reports if self._sent.popleft() == index)
+
+    def play(self, index: int, reports: Iterator[Report]) -> Iterator[Position]:
+        """Play one match to its end, giving its position before each block."""
+        pairing, positions = self.pairings[index], self.journal.positions
+        if positions[index].stopped is not None:
+            return
+        with contextlib.ExitStack() as stack:
+            log = None
+            if self.logs is not None:
+                log = HandLog(
+                    self.logs[index], pairing.game, pairing.names, positions[index].log_size
+                )
+                stack.enter_context(log)
+                positions[index] = replace(positions[index], log_size=log.sync())
+                self.journal.save()
+            for block in self._blocks_left(index):
+                yield (before := positions[index])
+                report = self._next_report(index, block, reports)
+                if log is not None and report.hands is not None:
+                    log.append(block.start, *report.hands)
+                after = Position(
+                    before.blocks + 1,
+                    before.tally + report.tally,
+                    before.aivat + report.aivat,
+                    merge_faults(before.faults, report.faults),
+                    report.retired if before.retired is None else before.retired,
+                    log_size=0 if log is None else log.sync(),
+                    belief=report.belief or before.belief,
+                    uses=report.uses or before.uses,
+                )
+                positions[index] = replace(after, stopped=self.scorers[index].stopped(after))
+                if self.journal.due:
+                    self.journal.save()
+                if positions[index].stopped is not None:
+                    return
+
+
+def play_matches(
+    game: Game,
+    pairs: Pairs,
+    terms: Terms,
+    *,
+    seeds: Sequence[int],
+    pool: Pool,
+    progress: Progress = silent,
+    journal: Path | None = None,
+    logs: Sequence[Path] | None = None,
+) -> list[MatchResult]:
+    """A match for each pair, on one pool. Each plays the hands that `match` would for its seed.
+
+    With `journal`, what an earlier call with the same arguments played is not played again.
+    """
+    pairings = [
+        _pairing(game, pair, terms, check_count("seed", seed, 0))
+        for pair, seed in zip(pairs, seeds, strict=True)
+    ]
+    schedule = _Schedule(pairings, Journal(journal, len(pairs)), logs)
+    positions, each = schedule.journal.positions, terms.most_hands
+    left = sum(
+        each - position.tally.hands
+        for pairing, position in zip(pairings, positions, strict=True)
+        if position.stopped is None and not pairing.dependent
+    )
+    results = []
+    try:
+        with contextlib.closing(pool.map(Table.play, schedule.tasks(), left)) as reports:
+            for index, pairing in enumerate(pairings):
+                status = " against ".join(pairing.names)
+                for position in schedule.play(index, reports):
+                    progress(
+                        "hands", each * index + position.tally.hands, each * len(pairs), status
+                    )
+                results.append(pairing.result(positions[index], schedule.scorers[index]))
+    except BaseException:
+        with contextlib.suppress(QrarenaError):  # the first error is the one to report
+            schedule.journal.save()
+        raise
+    schedule.journal.save()
+    progress("hands", each * len(pairs), each * len(pairs), "")
+    return results

@@ -1,0 +1,129 @@
+"""A run's report: one page that needs no other file, made from its stored results alone."""
+
+import base64
+import hashlib
+import json
+from importlib import resources
+from pathlib import Path
+
+import jinja2
+from markupsafe import Markup
+
+from ...common.destinations import check_destination
+from ...common.errors import QrarenaError, one_line
+from ...common.files import PathLike, check_stamp, write_text
+from ...common.text import read_text
+from ...common.wording import printable
+from ..folder import MATCH, PAGE, RESULTS
+from . import views
+from .results import VERSION, Document, general_sum
+
+_MAX_BYTES = 10**9  # results may hold a game's tree
+
+
+def _number(value: float | None, sign: str = "+", places: int = 3) -> str:
+    return "–" if value is None else f"{value:{sign}z,.{places}f}".replace("-", "−")
+
+
+def _interval(ends: list[float] | None) -> str:
+    if ends is None:
+        return ""
+    low, high = ends
+    return f"[{_number(low)}, {_number(high)}]"
+
+
+def _p_value(value: float | None) -> str:
+    if value is not None and value < 0.001:
+        return "< 0.001"
+    return _number(value, "")
+
+
+def _base64(data: bytes) -> str:
+    return base64.b64encode(data).decode()
+
+
+def _pictures(document: Document) -> dict[str, str]:
+    from . import plots
+
+    figures = {
+        "Payoff against λ": plots.payoff_against_lambda(document),
+        "Gain against exploitability": plots.gain_against_exploitability(document),
+        "Utility against the quantal and the best response": plots.utilities(document),
+        "Convergence of the solvers": plots.convergence(document),
+    }
+    return {title: _base64(plots.as_svg(figure)) for title, figure in figures.items() if figure}
+
+
+def _template() -> jinja2.Template:
+    from .labels import describe_opponents, shortened
+
+    def shown(value: object) -> object:
+        plain = isinstance(value, str) and not isinstance(value, Markup)
+        return printable(value) if plain else value
+
+    environment = jinja2.Environment(
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        finalize=shown,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {
+        "number": _number,
+        "interval": _interval,
+        "p_value": _p_value,
+        "thousands": "{:,}".format,
+        "shortened": shortened,
+        "opponents": lambda specs: describe_opponents(specs, "λ"),
+        "json_lines": lambda data: json.dumps(data, indent=2, ensure_ascii=False).split("\n"),
+        "sha256": lambda text: _base64(hashlib.sha256(text.encode()).digest()),
+    }
+    return environment.from_string(resources.files(__package__).joinpath(PAGE).read_text("utf-8"))
+
+
+def _page(document: Document) -> str:
+    standings, players, matches = document["standings"], document["players"], document["matches"]
+    cells = views.both_ways(document)
+    ranked = dict.fromkeys(player["name"] for player in (*standings, *players))
+    seated = {name for name, _ in cells}
+    return _template().render(
+        results=document,
+        general=general_sum(document),
+        standings=standings,
+        players=players,
+        matches=matches,
+        cells=cells,
+        order=[name for name in ranked if name in seated],
+        pictures=_pictures(document),
+    )
+
+
+def write_report(document: Document, folder: Path) -> Path:
+    write_text(folder / PAGE, _page(document))
+    return folder / PAGE
+
+
+def report(folder: PathLike, *, force: bool = False) -> Path:
+    """Write `report.html` in a run's folder from the `results.json` there, and give its path.
+
+    A page that is not a report of ours is replaced only with `force`.
+    """
+    path = Path(folder).expanduser()
+    if path.name != RESULTS or path.is_dir():
+        path /= RESULTS
+    if not path.exists() and (path.parent / MATCH).exists():
+        raise QrarenaError(
+            f"{path.parent} holds a single match, whose result is in {MATCH}; "
+            "only a run or a tournament has a report"
+        )
+    text = read_text(path, _MAX_BYTES)
+    check_destination(path.parent / PAGE, "report", force)
+    try:
+        return write_report(check_stamp(json.loads(text), "results", VERSION, path), path.parent)
+    except QrarenaError:
+        raise
+    except (
+        ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError,
+        jinja2.UndefinedError,
+    ) as error:  # fmt: skip
+        raise QrarenaError(f"{path} is truncated or damaged ({one_line(error)})") from error

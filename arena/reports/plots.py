@@ -1,0 +1,281 @@
+"""A run's pictures, drawn from its stored results. No pyplot, so no window and no global state."""
+
+import contextlib
+import io
+import math
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.transforms import offset_copy
+
+from ...common.destinations import check_destination
+from ...common.errors import QrarenaError
+from ...common.files import PathLike, atomic_write
+from ...common.wording import printable
+from ...opponents.models import BEST_RESPONSE, load_population
+from ...strategies.blueprint import Blueprint
+from ..folder import CONVERGENCE_PLOT, GAIN_PLOT, LAMBDA_PLOT, UTILITY_PLOT
+from .labels import describe_opponents, family_name, shortened
+from .results import Document, general_sum
+from .views import both_ways
+
+# Okabe and Ito's colours, which the colour-blind can tell apart. There is one marker more, so
+# that no pair repeats soon.
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_MARKERS = "osD^vPX*"
+_HEIGHT = 4.8
+_LEGEND_INCHES = 1.5  # a wider legend widens the figure
+_LEGEND_LINES = 18  # as many as fit beside a figure of the usual height
+
+
+def series_style(index: int) -> dict[str, Any]:
+    return {"color": _COLOURS[index % len(_COLOURS)], "marker": _MARKERS[index % len(_MARKERS)]}
+
+
+def literal(text: str) -> str:
+    """Text that matplotlib will not read as mathematics."""
+    return printable(text).replace("$", r"\$")
+
+
+def legend_label(name: str) -> str:
+    """A name for a legend, which would leave out one that began with an underscore."""
+    return (" " if name.startswith("_") else "") + literal(shortened(name))
+
+
+@contextlib.contextmanager
+def _any_script() -> Iterator[None]:
+    """A name may have letters that the font lacks."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
+
+
+def new_figure(title: str) -> Figure:
+    figure = Figure(figsize=(8.5, _HEIGHT), layout="constrained")
+    figure.suptitle(literal(title))
+    return figure
+
+
+def finish(figure: Figure) -> Figure:
+    for axes in figure.axes:
+        axes.grid(color="0.92")
+        axes.set_axisbelow(True)
+        axes.spines[["top", "right"]].set_visible(False)
+    handles, labels = figure.axes[0].get_legend_handles_labels()
+    fitting = _HEIGHT * len(labels) / _LEGEND_LINES
+    figure.set_figheight(max(figure.get_figheight(), fitting))
+    legend = figure.legend(handles, labels, loc="outside right center", frameon=False)
+    with _any_script():
+        inches = legend.get_window_extent().width / figure.dpi
+    figure.set_figwidth(figure.get_figwidth() + max(0, inches - _LEGEND_INCHES))
+    return figure
+
+
+def _draw_matches(
+    figure: Figure, axes: Axes, results: Document, names: list[str], positions: dict[str, float]
+) -> None:
+    """These players' matches against the opponents that `positions` places on the x axis."""
+    matches = both_ways(results)
+    sampled = {player["name"] for player in results["players"] if player["estimated"]}
+    opponents = sorted(positions, key=positions.__getitem__)
+    for index, name in enumerate(names):
+        xs = [positions[opponent] for opponent in opponents if (name, opponent) in matches]
+        played = [matches[name, opponent] for opponent in opponents if (name, opponent) in matches]
+        style = series_style(index)
+        # Nudged apart, so that one interval does not hide another.
+        nudge = (index - (len(names) - 1) / 2) * min(6, 24 / len(names))
+        moved = offset_copy(axes.transData, figure, x=nudge, units="points")
+        common: dict[str, Any] = {"color": style["color"], "transform": moved}
+        for key, line in (("exact", "-"), ("estimate", "--")):
+            if any(match[key] is not None for match in played):
+                ys = [math.nan if match[key] is None else match[key] for match in played]
+                axes.plot(xs, ys, line, marker="_", markersize=10, linewidth=1.2, **common)
+        for x, match in zip(xs, played, strict=True):
+            ci = match["ci"] or []
+            axes.plot([x] * len(ci), ci, linewidth=1, alpha=0.7, **common)
+            # Artists with a transform of their own do not count toward the limits.
+            ys = [*ci, match["mean"], match["exact"], match["estimate"]]
+            axes.update_datalim([(x, y) for y in ys if y is not None])
+        means = [match["mean"] for match in played]
+        label = legend_label(name) + (" (line estimated)" if name in sampled else "")
+        axes.plot(xs, means, style["marker"], markersize=4.5, label=label, **common)
+    axes.autoscale_view()
+
+
+def payoff_against_lambda(results: Document) -> Figure | None:
+    """A row of panels for each family of quantal opponents, since λ means something else in each,
+    with the best response beside them; None if there are none."""
+    everyone, matches = results["players"], both_ways(results)
+    quantal = [player for player in everyone if player["lambda"] is not None]
+    names = [
+        player["name"]
+        for player in everyone
+        if any((player["name"], other["name"]) in matches for other in quantal)
+    ]
+    names = [name for name in names if all(name != player["name"] for player in quantal)]
+    if not names:
+        return None
+    families: dict[str, dict[str, float]] = {}
+    for player in quantal:
+        families.setdefault(family_name(player["spec"]), {})[player["name"]] = player["lambda"]
+    perfect = {player["name"]: 0.0 for player in everyone if player["spec"] == BEST_RESPONSE.spec}
+    figure = new_figure(f"{results['game']}: payoff against quantal opponents")
+    figure.set_figheight(1.8 + 3 * len(families))
+    widths = [6, 1] if perfect else [1]
+    rows = figure.subplots(
+        len(families), len(widths), sharey=True, squeeze=False, width_ratios=widths
+    )
+    for (family, lambdas), (axes, *beside) in zip(families.items(), rows, strict=True):
+        # Evenly spaced, since a list of λ may hold both 0 and a million.
+        ticks = sorted(set(lambdas.values()))
+        positions: dict[str, float] = {name: ticks.index(lam) for name, lam in lambdas.items()}
+        _draw_matches(figure, axes, results, names, positions)
+        axes.set_xticks(range(len(ticks)), [f"{lam:g}" for lam in ticks])
+        axes.set(xlim=(-0.4, len(ticks) - 0.6), xlabel=f"λ of {family} (higher is more rational)")
+        axes.set_ylabel(literal(f"payoff per hand ({results['units']})"))
+        for limit in beside:
+            _draw_matches(figure, limit, results, names, perfect)
+            limit.set_xticks([0], ["best\nresponse"])
+            limit.set_xlim(-1, 1)
+    dashes = "dashes: estimated; " if any(player["estimated"] for player in everyone) else ""
+    key = f"lines: exact; {dashes}points: as played, with 95% intervals"
+    rows[0][0].set_title(key, fontsize="small")
+    return finish(figure)
+
+
+def _gain_panels(document: Document, specs: list[str], titles: list[str], general: bool) -> Figure:
+    units = literal(f"({document['units']} per hand)")
+    x, y = (
+        ("utility against the best response", "utility") if general else ("exploitability", "gain")
+    )
+    figure = new_figure(f"{document['game']}: {y} against {describe_opponents(specs, 'λ')}")
+    panels = figure.subplots(1, len(titles), sharex=True, sharey=True, squeeze=False)[0]
+    for axes, title in zip(panels, titles, strict=True):
+        axes.margins(0.08)
+        axes.set_title(title, fontsize="medium")
+        axes.set_xlabel(x + ("\n" if general else " ") + units)
+    panels[0].set_ylabel(f"{y} {units}")
+    return figure
+
+
+def frontier_figure(frontier: Document) -> Figure:
+    """A line for each solver that has a setting to sweep, and a point for the others."""
+    given = frontier["parameters"]
+    population = load_population(given.get("lambda"), None, given.get("opponent"))
+    specs = [model.spec for model in population.models] if population else []
+    both = any(point["seat"] for point in frontier["points"])
+    titles = ["seat 0", "seat 1"] if both else ["either seat"]
+    figure = _gain_panels(frontier, specs, titles, general=False)
+    for seat, axes in enumerate(figure.axes):
+        for index, solver in enumerate(("qse", "rqr", "comb", "cfr-qr", "cfr")):
+            points = [p for p in frontier["points"] if (p["seat"], p["solver"]) == (seat, solver)]
+            look = series_style(index) | {"markersize": 3.5, "linewidth": 1.3}
+            if solver.startswith("cfr"):
+                look |= {"markersize": 11, "linestyle": "", "fillstyle": "none", "color": "black"}
+            xs, ys = ([point[key] for point in points] for key in ("exploitability", "gain"))
+            axes.plot(xs, ys, label=solver, **look)
+    return finish(figure)
+
+
+def _strategies(results: Document, x: str, y: str) -> Figure | None:
+    """A point for each strategy in a panel for each seat; None where `y` is undefined."""
+    measured = [
+        player
+        for player in results["players"]
+        if player["seats"] and all(seat[y] is not None for seat in player["seats"])
+    ]
+    if not measured:
+        return None
+    figure = _gain_panels(
+        results, results["gain_against"], ["seat 0", "seat 1"], general_sum(results)
+    )
+    for seat, axes in enumerate(figure.axes):
+        for index, player in enumerate(measured):
+            values = player["seats"][seat]
+            label = legend_label(player["name"]) + (" (estimate)" if player["estimated"] else "")
+            # Hollow and of different sizes, so that equal strategies both show.
+            look = {
+                "linestyle": "",
+                "fillstyle": "none",
+                "markeredgewidth": 1.8,
+                **series_style(index),
+            }
+            size = 7 + 2 * (index % 4)
+            axes.plot(values[x], values[y], label=label, markersize=size, **look)
+    return finish(figure)
+
+
+def gain_against_exploitability(results: Document) -> Figure | None:
+    return _strategies(results, "exploitability", "gain")
+
+
+def utilities(results: Document) -> Figure | None:
+    """What a general-sum game has in place of gain and exploitability."""
+    return _strategies(results, "vs_best_response", "vs_clqr") if general_sum(results) else None
+
+
+def _gaps(game: str, units: str, runs: dict[str, list[list[float]]]) -> Figure:
+    figure = new_figure(f"{game}: convergence")
+    axes = figure.subplots()
+    for index, (label, points) in enumerate(runs.items()):
+        xs, gaps = zip(*points, strict=True)
+        axes.plot(
+            xs, gaps, label=literal(label), linewidth=1.2, markersize=3, **series_style(index)
+        )
+    axes.set(xscale="log", xlabel="iteration")
+    axes.set_ylabel(literal(f"gap to the solver's solution concept ({units} per hand)"))
+    if any(gap > 0 for points in runs.values() for _, gap in points):
+        axes.set_yscale("log")  # a gap of 0 falls off the bottom
+    return finish(figure)
+
+
+def convergence(results: Document) -> Figure | None:
+    """A line for each run of each blueprint's solver, restarts aside; None if there are none."""
+    runs = {
+        run if run.partition(",")[0] == blueprint["name"] else f"{blueprint['name']}: {run}": points
+        for blueprint in results["blueprints"]
+        for run, points in blueprint["history"].items()
+        if ", restart " not in run
+    }
+    return _gaps(results["game"], results["units"], runs) if runs else None
+
+
+def plot_convergence(blueprint: Blueprint, path: PathLike, *, force: bool = False) -> None:
+    """Draw how the gap fell in each of the solver's runs, as a PNG file.
+
+    A file that is not a picture is replaced only with `force`.
+    """
+    check_destination(path, "picture", force)
+    if not blueprint.history:
+        raise QrarenaError("this blueprint has no history of a solve to plot")
+    save_figure(_gaps(blueprint.game.spec, blueprint.game.units, blueprint.history), path)
+
+
+def save_figure(figure: Figure, path: PathLike) -> None:
+    with atomic_write(path) as file, _any_script():
+        figure.savefig(file, format="png", dpi=130)
+
+
+def as_svg(figure: Figure) -> bytes:
+    """The same bytes each time. Text stays text, for the reader's own fonts to draw."""
+    file = io.BytesIO()
+    with rc_context({"svg.fonttype": "none", "svg.hashsalt": "qrarena"}), _any_script():
+        figure.savefig(file, format="svg", metadata={"Date": None})
+    return file.getvalue()
+
+
+def write_plots(results: Document, folder: Path) -> None:
+    """Write each picture for which the results hold data."""
+    for name, draw in (
+        (LAMBDA_PLOT, payoff_against_lambda),
+        (GAIN_PLOT, gain_against_exploitability),
+        (UTILITY_PLOT, utilities),
+        (CONVERGENCE_PLOT, convergence),
+    ):
+        if (figure := draw(results)) is not None:
+            save_figure(figure, folder / name)

@@ -1,0 +1,1 @@
+"""A config's run, or a tournament, from its plan to its standings."""

@@ -1,0 +1,183 @@
+"""A run's blueprints: reused if they are solved already, and else solved here or on Ray."""
+
+import contextlib
+import json
+import logging
+import logging.handlers
+import os
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import psutil
+
+from ...common.errors import QrarenaError
+from ...common.pace import Pace
+from ...common.progress import Progress
+from ...games.catalogue import SOLVER_BYTES
+from ...games.game import Game
+from ...solvers.loop.checkpoint import checkpoint_path
+from ...solvers.settings import Settings
+from ...solvers.solving import solve
+from ...strategies.blueprint import Blueprint, load_blueprint
+from ..folder import blueprint_path
+from ..parallel.pool import WORTH_RAY_SECONDS, Pool, Shared
+from .plan import Plan
+
+_log = logging.getLogger("qrarena")
+
+
+class _Job(NamedTuple):
+    name: str
+    options: Mapping[str, Any]
+    out: Path
+
+    def key(self, game: Game) -> str:
+        settings = Settings(**self.options)
+        return _key(game, settings.solver, settings.parameters(game), settings.seed)
+
+    def solve(self, game: Game, progress: Progress, saving: bool = True) -> Blueprint:
+        def report(task: str, done: float, total: float, status: str) -> None:
+            step = task if task.partition(",")[0] == self.name else f"{self.name}: {task}"
+            progress(f"solving {step}", done, total, status)
+
+        out = self.out if saving else None
+        return solve(game, **self.options, out=out, resume=saving, progress=report)
+
+
+def _key(game: Game, solver: str, parameters: Mapping[str, Any], seed: int | None) -> str:
+    """All that decides a blueprint."""
+    return json.dumps([game.spec, game.fingerprint, solver, parameters, seed], sort_keys=True)
+
+
+def _stored(job: _Job, game: Game) -> Blueprint:
+    advice = "move it away to solve it again"
+    try:
+        found = load_blueprint(job.out)
+    except QrarenaError as error:
+        raise QrarenaError(f"{error}; {advice}") from None
+    if _key(found.game, found.solver, found.parameters, found.seed) != job.key(game):
+        raise QrarenaError(f"{job.out} was solved with other settings; {advice}")
+    return found
+
+
+def _at_once(game: Game, pool: Pool, jobs: int) -> int:
+    """A worker needs what this process has now, which includes the game, and a solver's vectors."""
+    vectors = SOLVER_BYTES * max(seat.sequences for seat in game.seats)
+    each = int(psutil.Process().memory_info().rss) + vectors
+    return min(pool.workers, jobs, pool.memory // each)
+
+
+class _WorthRay(Exception):
+    """Ends a solve in this process. A worker carries on from its last checkpoint."""
+
+
+def _watching(progress: Progress, game: Game, jobs: list[_Job], at_once: int) -> Progress:
+    """Watch the first job's speed, for whether sharing out `jobs` would repay starting Ray."""
+    pace = Pace()
+    first, *rest = (Settings(**job.options).iterations_for(game) for job in jobs)
+
+    def report(task: str, done: float, total: float, status: str) -> None:
+        progress(task, done, total, status)
+        if (each := pace.seconds_each(task, done)) is not None:
+            # A target may end a run far short of its limit, so the rest count as no longer.
+            left = [total - done, *(min(n, n * total / first, total) for n in rest)]
+            shared_out = max(*left, sum(left) / at_once)
+            if each * (sum(left) - shared_out) > WORTH_RAY_SECONDS:
+                raise _WorthRay
+
+    return report
+
+
+def _solve_in_worker(shared: tuple[Game, Path], job: _Job) -> tuple[Blueprint, list[str]]:
+    """The blueprint and the solver's warnings. Progress is left in a file on the board.
+
+    A worker on another machine sees no board, and leaves its own disk alone.
+    """
+    game, board = shared
+
+    def post(task: str, done: float, total: float, status: str) -> None:
+        with contextlib.suppress(OSError):
+            share = f" {done / total:.0%}" if total else ""
+            (board / f"{job.name}~").write_text(f"{job.name}{share} {status}".strip())
+            (board / f"{job.name}~").replace(board / job.name)
+
+    warnings = logging.handlers.BufferingHandler(capacity=1000)
+    _log.addHandler(warnings)
+    try:
+        blueprint = job.solve(game, post, saving=os.access(board, os.W_OK))
+        return blueprint, [record.getMessage() for record in warnings.buffer]
+    finally:
+        _log.removeHandler(warnings)
+
+
+def _solve_on_ray(
+    game: Game, jobs: list[_Job], pool: Pool, at_once: int, progress: Progress
+) -> dict[str, Blueprint]:
+    solved: dict[str, Blueprint] = {}
+    with tempfile.TemporaryDirectory(prefix="qrarena", ignore_cleanup_errors=True) as board:
+
+        def report() -> None:
+            posts = [Path(board, job.name) for job in jobs if job.name not in solved]
+            status = "; ".join(post.read_text() for post in posts if post.exists())
+            progress("solving on Ray", len(solved), len(jobs), status)
+
+        shared: Shared[Any] = Shared(tuple, (game, Path(board)))
+        sent = [job._replace(out=job.out.absolute()) for job in jobs]
+        with contextlib.closing(
+            pool.spread(_solve_in_worker, shared, sent, at_once, report)
+        ) as ends:
+            for job, (blueprint, warnings) in ends:
+                if not job.out.exists():  # the worker's disk is not ours
+                    blueprint.save(job.out)
+                    Path(checkpoint_path(job.out)).unlink(missing_ok=True)
+                solved[job.name] = blueprint
+                for warning in warnings:
+                    _log.warning("%s", warning)
+        report()
+    return solved
+
+
+def _solve_all(
+    game: Game, jobs: list[_Job], pool: Pool, progress: Progress
+) -> dict[str, Blueprint]:
+    solved: dict[str, Blueprint] = {}
+    for index, job in enumerate(jobs):
+        left = jobs[index:]
+        at_once = _at_once(game, pool, len(left))
+        if at_once <= 1:
+            solved[job.name] = job.solve(game, progress)
+            continue
+        if not pool.wants_ray:
+            with contextlib.suppress(_WorthRay):
+                solved[job.name] = job.solve(game, _watching(progress, game, left, at_once))
+                continue
+        return solved | _solve_on_ray(game, left, pool, at_once, progress)
+    return solved
+
+
+def solve_blueprints(
+    plan: Plan, folder: Path, pool: Pool, progress: Progress
+) -> dict[str, Blueprint]:
+    """Every blueprint of the config, saved in `folder`. Equal settings are solved only once."""
+    game, config = plan.game, plan.config
+    jobs = [
+        _Job(name, config.solve_options(name), blueprint_path(folder, name))
+        for name in config.blueprints
+    ]
+    known: dict[str, Blueprint] = {}
+    for job in jobs:
+        if os.path.lexists(job.out):
+            progress(f"reusing {job.name}", 0, 0, "")
+            known[job.key(game)] = _stored(job, game)
+    wanted: dict[str, _Job] = {}
+    for job in jobs:
+        if job.key(game) not in known:
+            wanted.setdefault(job.key(game), job)
+    solved = _solve_all(game, list(wanted.values()), pool, progress)
+    known |= {key: solved[job.name] for key, job in wanted.items()}
+    for job in jobs:
+        if not job.out.exists():
+            known[job.key(game)].save(job.out)
+    return {job.name: known[job.key(game)] for job in jobs}

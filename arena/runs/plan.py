@@ -1,0 +1,154 @@
+"""From a config to a run's checked plan: all that can be refused is refused here, before work."""
+
+import hashlib
+import itertools
+import json
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ...common.errors import QrarenaError
+from ...common.files import PathLike
+from ...engines.engine import check_engine
+from ...games.catalogue import GameSource, load_game
+from ...games.game import Game
+from ...players.catalogue import Player, PlayerSource, load_player
+from ...strategies.blueprint import Blueprint
+from ..folder import release
+from ..matches.schedule import check_terms
+from .config import Config, located, split_name
+
+#: A player's source, with the name that it was given, if any.
+Entry = tuple[str | None, PlayerSource]
+DEFAULT_LAMBDA = 1.0
+
+
+@dataclass(frozen=True)
+class Plan:
+    config: Config
+    game: Game
+    #: The config's players, who meet everyone, by name.
+    players: dict[str, Player]
+    #: The config's opponents, who do not meet each other, by name.
+    opponents: dict[str, Player]
+    #: How each of both was written; None for an object.
+    specs: dict[str, str | None]
+
+    @property
+    def entrants(self) -> list[str]:
+        return [*self.config.blueprints, *self.players]
+
+    @property
+    def ranked(self) -> list[str]:
+        """The entrants that are not told the strategy of whoever they face."""
+        return [name for name in self.entrants if not self._responds(name)]
+
+    def _responds(self, name: str) -> bool:
+        player = self.players.get(name) or self.opponents.get(name)
+        return player is not None and player.responds
+
+    def _adapts(self, name: str) -> bool:
+        player = self.players.get(name) or self.opponents.get(name)
+        return player is not None and player.portfolio is not None
+
+    def pairings(self) -> list[tuple[str, str]]:
+        """The names of the two players of each match. A responder is always the second."""
+        names = self.entrants
+        if self.config.gauntlet:
+            pairs = list(itertools.product(names[:1], [*self.opponents, *names[1:]]))
+        else:
+            pairs = list(itertools.product(names, self.opponents))
+            pairs += itertools.combinations(names, 2) if self.config.round_robin else ()
+        pairs = [pair for pair in pairs if not all(map(self._adapts, pair))]
+        pairs = [(b, a) if self._responds(a) else (a, b) for a, b in pairs]
+        return [(a, b) for a, b in pairs if not self._responds(a)]
+
+    def match_seed(self, a: str, b: str) -> int:
+        """A pairing's own seed: unrelated to the others', and small enough for any JSON reader."""
+        digest = hashlib.sha256(json.dumps([self.config.seed, a, b]).encode()).digest()
+        return int.from_bytes(digest[:6])
+
+    def gain_options(self) -> dict[str, Any]:
+        """As the config's. If it has players and names no opponent, they suggest CLQR's λ."""
+        if self.config.gain_options or not self.players:
+            return self.config.gain_options
+        listed = (self.players | self.opponents).values()
+        lambdas = [p.model.lam for p in listed if p.model and p.model.spec.startswith("clqr:")]
+        lambdas += [
+            p.strategy.parameters.get("lambda") for p in listed if isinstance(p.strategy, Blueprint)
+        ]
+        lam = next((lam for lam in lambdas if isinstance(lam, int | float)), DEFAULT_LAMBDA)
+        return {"lam": lam, "opponent": "clqr"}
+
+    def identity(self) -> dict[str, Any]:
+        """Everything that the results depend on, which the number of workers is not."""
+        return {
+            **self.config.model_dump(by_alias=True, exclude={"version", "workers"}),
+            "game": self.game.spec,
+            "lambda": self.config.gain_options.get("lam"),
+            "hands": self.config.terms.most_hands,
+            "players": list(self.players),
+            "opponents": list(self.opponents),
+            "digests": {name: p.digest for name, p in (self.players | self.opponents).items()},
+            "fingerprint": self.game.fingerprint,
+            **release(),
+        }
+
+
+def _check_matches(plan: Plan) -> None:
+    pairings = plan.pairings()
+    met = {name for pair in pairings for name in pair}
+    if idle := [name for name in plan.players if name not in met]:
+        raise QrarenaError(
+            f"{idle[0]} has nobody to play; a match needs two players, and two that respond to "
+            "each other's strategy, or that both adapt, cannot be paired"
+        )
+    unsolved = {name: load_player("uniform", plan.game, name) for name in plan.config.blueprints}
+    everyone = unsolved | plan.players | plan.opponents
+    check_terms(plan.game, plan.config.terms, [(everyone[a], everyone[b]) for a, b in pairings])
+
+
+def make_plan(
+    config: Config,
+    path: PathLike | None = None,
+    *,
+    game: GameSource | None = None,
+    entries: Iterable[Entry] | None = None,
+) -> Plan:
+    """Check `config` against its game. If it was read from `path`, its files are beside that.
+
+    `game` and `entries` stand in for the config's game and players, and may be objects.
+    """
+    beside = None if path is None else Path(path).parent
+    specs: dict[str, str | None] = {}
+
+    def place(*key: str) -> tuple[object, ...]:
+        return () if path is None else (path, *key)
+
+    def load(listed: Iterable[Entry]) -> dict[str, Player]:
+        players = {}
+        for name, source in listed:
+            given = os.path.expanduser(source) if isinstance(source, str) else source
+            player = load_player(given, loaded, name, time_limit=config.time_limit, beside=beside)
+            if player.name in specs:
+                raise QrarenaError(f"{player.name!r} is listed twice; name one with NAME=SPEC")
+            if player.name in config.blueprints:
+                raise QrarenaError(f"{player.name!r} is also the name of a blueprint")
+            players[player.name] = player
+            specs[player.name] = os.fspath(source) if isinstance(source, str | Path) else None
+        return players
+
+    with located(*place("game")):
+        loaded = load_game(config.game if game is None else game, beside=beside)
+    with located(*place("engine")):
+        check_engine(loaded, config.engine)
+    with located(*place("players")):
+        players = load(entries or (split_name(text, beside) for text in config.players))
+    with located(*place("opponents")):
+        opponents = load(split_name(text, beside) for text in config.opponents)
+    plan = Plan(config, loaded, players, opponents, specs)
+    with located(*place()):
+        _check_matches(plan)
+    return plan

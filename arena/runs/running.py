@@ -1,0 +1,184 @@
+"""A run from end to end, for a config and a tournament alike: plan, solve, play, rank, write."""
+
+from __future__ import annotations
+
+import platform
+import shlex
+from collections.abc import Iterator
+from dataclasses import replace
+from importlib import metadata
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ...common.errors import QrarenaError
+from ...common.files import PathLike
+from ...common.progress import Progress, silent
+from ...configs import SHIPPED
+from ..experiments.config import is_experiment
+from ..folder import JOURNAL, blueprint_path, claim, log_name
+from ..parallel.pool import Pool
+from ..reports.results import RunResult, write_tables
+from .config import find_config, read_config
+
+if TYPE_CHECKING:
+    from ...players.catalogue import Player
+    from ...solvers.evaluation.evaluate import Evaluation
+    from ..matches.scoring import MatchResult
+    from .plan import Plan
+
+_LIBRARIES = ("qrarena", "numpy", "numba", "scipy", "pettingzoo", "rlcard", "ray")
+
+
+def _everyone(plan: Plan, folder: Path) -> dict[str, Player]:
+    """Blueprints are loaded from their files, so that what was saved is measured."""
+    from ...players.catalogue import load_player
+
+    solved = {
+        name: load_player(blueprint_path(folder, name), plan.game, name)
+        for name in plan.config.blueprints
+    }
+    return solved | plan.players | plan.opponents
+
+
+def _evaluate(plan: Plan, players: dict[str, Player], progress: Progress) -> dict[str, Evaluation]:
+    from ...solvers.evaluation.evaluate import evaluate
+    from ...strategies.blueprint import Blueprint
+
+    evaluations = {}
+    for done, (name, player) in enumerate(players.items()):
+        if isinstance(player.strategy, Blueprint):
+            progress("evaluating", done, len(players), name)
+            # All face the run's opponent, and none the one that it was solved for.
+            strategy = replace(player.strategy, parameters={})
+            evaluations[name] = evaluate(strategy, **plan.gain_options())
+    return evaluations
+
+
+def _play(
+    plan: Plan, players: dict[str, Player], folder: Path, pool: Pool, progress: Progress
+) -> list[MatchResult]:
+    from ..matches.schedule import play_matches
+
+    if not (pairings := plan.pairings()):
+        return []
+    logs = [folder / log_name(index) for index in range(len(pairings))]
+    return play_matches(
+        plan.game,
+        [(players[a], players[b]) for a, b in pairings],
+        plan.config.terms,
+        seeds=[plan.match_seed(a, b) for a, b in pairings],
+        pool=pool,
+        progress=progress,
+        journal=folder / JOURNAL,
+        logs=logs if plan.config.log else None,
+    )
+
+
+def _match_notes(matches: list[MatchResult]) -> Iterator[str]:
+    if any(match.faults for match in matches):
+        yield (
+            "Payoffs and standings include forfeited hands. Exact and estimated figures, such as "
+            "expectations, gain and exploitability, leave them out."
+        )
+    if widened := [f"{match.a} against {match.b}" for match in matches if match.by_block]:
+        yield (
+            "Blocks of hands differed, as when a bot keeps state, so the intervals are widened "
+            f"for {'; '.join(widened)}."
+        )
+
+
+def versions() -> dict[str, str]:
+    installed = {name: metadata.version(name) for name in _LIBRARIES}
+    return installed | {"python": platform.python_version()}
+
+
+def _repeat(plan: Plan, command: str) -> dict[str, Any]:
+    return {
+        "command": command,
+        "config": plan.config.model_dump(by_alias=True, exclude={"workers"}, exclude_none=True),
+        "versions": versions(),
+    }
+
+
+def _write(result: RunResult, progress: Progress) -> None:
+    document = result.to_dict()
+    write_tables(document, result.folder)
+    progress("plotting", 0, 1, "")
+    from ..reports.page import write_report
+    from ..reports.plots import write_plots
+
+    write_plots(document, result.folder)
+    write_report(document, result.folder)
+
+
+def carry_out(plan: Plan, folder: Path, command: str, pool: Pool, progress: Progress) -> RunResult:
+    """Do whatever of `plan` is not yet done in `folder`. `command` is how to repeat it."""
+    from .blueprints import solve_blueprints
+    from .standings import notes, standings
+
+    with claim(folder, plan.identity(), plays=bool(plan.pairings())):
+        with pool:
+            blueprints = solve_blueprints(plan, folder, pool, progress)
+            players = _everyone(plan, folder)
+            evaluations = _evaluate(plan, players, progress)
+            matches = _play(plan, players, folder, pool, progress)
+        rows = standings(plan.ranked, matches, plan.config.seed, plan.game.zero_sum)
+        result = RunResult(
+            folder=folder,
+            game=plan.game.spec,
+            units=plan.game.units,
+            _game=plan.game,
+            lam=next((evaluation.lam for evaluation in evaluations.values()), None),
+            blueprints=blueprints,
+            evaluations=evaluations,
+            opponents={
+                name: player.model.lam if player.model else None
+                for name, player in players.items()
+                if name not in plan.ranked
+            },
+            matches=tuple(matches),
+            standings=rows,
+            notes=(*notes(plan, rows), *_match_notes(matches)),
+            repeat=_repeat(plan, command),
+            _players=tuple(
+                {
+                    "name": name,
+                    "spec": plan.specs.get(name, blueprint_path(Path(), name).as_posix()),
+                    "digest": player.digest,
+                    "estimated": player.estimated,
+                    "lambda": player.model.lam if player.model else None,
+                }
+                for name, player in players.items()
+            ),
+        )
+        _write(result, progress)
+    return result
+
+
+def run(
+    config: PathLike,
+    *,
+    out: PathLike | None = None,
+    workers: int | None = None,
+    ray_address: str | None = None,
+    progress: Progress = silent,
+) -> RunResult:
+    """Solve a config's blueprints, play its matches, and write tables, plots and a report.
+
+    `config` is a TOML file or the name of a shipped config. `out` defaults to `results/NAME`, and
+    is refused if it holds the work of a different config or bot. `workers` overrides the config's.
+    Blueprints and matches that `out` already holds are reused, and unfinished ones are resumed.
+    """
+    path = find_config(config)
+    if is_experiment(path):
+        raise QrarenaError(f"{config} is an experiment; use run_experiment")
+    settings = read_config(path)
+    workers = settings.workers if workers is None else workers
+    pool = Pool(workers, progress, ray_address)  # starts nothing yet
+    folder = Path("results", path.stem) if out is None else Path(out).expanduser()
+
+    # Imported only now, so that a fault in the config is reported without waiting for numba.
+    from .plan import make_plan
+
+    command = shlex.join(["qrarena", "run", path.stem if path.parent == SHIPPED else path.name])
+    return carry_out(make_plan(settings, path), folder, command, pool, progress)

@@ -1,0 +1,106 @@
+"""A run's standings: who is ranked, on which matches, and what a reader should know of that."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from ..statistics.rankings import Meeting, nash_average, ranks, winnings
+
+if TYPE_CHECKING:
+    from ..matches.scoring import MatchResult
+    from .plan import Plan
+
+
+@dataclass(frozen=True)
+class Standing:
+    """One player's place. Figures are per hand, as played, and intervals are at 95%."""
+
+    name: str
+    #: By `winnings`. Equal players share a rank.
+    rank: int
+    #: Total winnings: the mean of its payoffs in all of its matches.
+    winnings: float
+    winnings_ci: tuple[float, float]
+    #: Its payoff against the equilibrium mixture of the ranked players, so at best 0. This and the
+    #: next three are None unless the ranked players have all met, in a zero-sum game.
+    nash_rating: float | None
+    nash_rating_ci: tuple[float, float] | None
+    #: Its share of that mixture.
+    nash_weight: float | None
+    nash_rank: int | None
+    #: The hands that it forfeited.
+    faults: int
+
+
+def _forfeits(name: str, matches: Sequence[MatchResult]) -> int:
+    return sum(f.count for m in matches for f in m.faults if (m.a, m.b)[f.player] == name)
+
+
+def standings(
+    ranked: Sequence[str], matches: Sequence[MatchResult], seed: int, zero_sum: bool
+) -> tuple[Standing, ...]:
+    """The `ranked` players, best winnings first. Matches with others count only in winnings."""
+    if not matches:
+        return ()
+    names = dict.fromkeys([*ranked, *(name for m in matches for name in (m.a, m.b))])
+    number = {name: index for index, name in enumerate(names)}
+    meetings = [Meeting(number[m.a], number[m.b], m.mean, m.b_mean, m.ci, m.b_ci) for m in matches]
+    won = [winnings(index, meetings) for index in range(len(ranked))]
+    places = ranks([mean for mean, _ in won])
+    nash = nash_average(len(ranked), meetings, seed) if zero_sum else None
+    nash_places = ranks(nash.ratings.tolist()) if nash else []
+    rows = [
+        Standing(
+            name=name,
+            rank=places[index],
+            winnings=won[index][0],
+            winnings_ci=won[index][1],
+            nash_rating=float(nash.ratings[index]) if nash else None,
+            nash_rating_ci=nash.intervals[index] if nash else None,
+            nash_weight=float(nash.weights[index]) if nash else None,
+            nash_rank=nash_places[index] if nash else None,
+            faults=_forfeits(name, matches),
+        )
+        for index, name in enumerate(ranked)
+    ]
+    return tuple(sorted(rows, key=lambda row: row.rank))
+
+
+def notes(plan: Plan, rows: Sequence[Standing]) -> tuple[str, ...]:
+    """What the tables do not show by themselves."""
+    listed = plan.players | plan.opponents
+    said = []
+    if yardsticks := [name for name in listed if name not in plan.ranked]:
+        said.append(
+            f"Yardsticks, not ranked: {', '.join(yardsticks)}. Matches against them count in "
+            "winnings, and not in Nash averaging."
+        )
+    if any(player.responds for player in listed.values()):
+        said.append("A responder has no single strategy: it answers each opponent with another.")
+    if plan.config.gauntlet:
+        said.append(
+            f"A gauntlet: the winnings of {plan.entrants[0]} are against the whole field, and "
+            "the others' are against it alone."
+        )
+    if not plan.game.zero_sum:
+        said.append(
+            "A general-sum game: winnings are each player's own payoff, and a win is a hand that "
+            "paid more than the opponent's. Gain, exploitability and Nash averaging are undefined."
+        )
+    elif len(rows) > 1 and rows[0].nash_rating is None:
+        said.append("There is no Nash averaging, because the ranked players have not all met.")
+    if sampled := [name for name, player in listed.items() if player.estimated]:
+        said.append(
+            f"Estimated by sampling: the strategy of {', '.join(sampled)}. Gain, exploitability "
+            "and responses that rest on it are estimates."
+        )
+    if adaptive := [name for name, player in listed.items() if player.portfolio]:
+        said.append(
+            f"Adaptive, with no single strategy to evaluate: {', '.join(adaptive)}. Each match "
+            "starts from the prior and has anytime intervals; two adaptive players do not meet."
+        )
+    if unread := [name for name, p in listed.items() if p.strategy is None and not p.portfolio]:
+        said.append(f"No strategy could be read from {', '.join(unread)}, so none is evaluated.")
+    return tuple(said)

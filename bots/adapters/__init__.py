@@ -1,0 +1,1 @@
+"""A blueprint as an agent of RLCard, PettingZoo or OpenSpiel."""

@@ -1,0 +1,75 @@
+"""A blueprint as a player of PettingZoo's AEC environments: ours, and the stock Leduc."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ...common.errors import QrarenaError
+from ...games.catalogue import load_game
+from ...games.envs.aec import observation_size
+from ...games.envs.stock import (
+    STOCK_ACTIONS,
+    STOCK_GAME,
+    StockHistory,
+    legal_stock_actions,
+    to_stock_action,
+)
+from ..agent import BlueprintAgent, BlueprintSource
+
+
+class PettingZooAgent:
+    """Plays from its own observations alone.
+
+    In stock Leduc it has to remember the hand, so each player needs an agent of its own, which
+    must be told when a hand is over: by `reset()`, or by passing `act` the final observation.
+    """
+
+    def __init__(self, blueprint: BlueprintSource, *, seed: int | None = None) -> None:
+        self._agent = BlueprintAgent(blueprint, seed=seed)
+        self.blueprint = self._agent.blueprint
+        self._history: StockHistory | None = None
+
+    def reset(self) -> None:
+        """Forget the hand in progress. The random generator runs on."""
+        if self._history is not None:
+            self._history.reset()
+
+    def act(self, observation: Mapping[str, Any], over: bool = False) -> int | None:
+        """What to pass to `env.step`: an action's number, or None once the hand is over.
+
+        Pass `over` as the environment gives it: a hand that an illegal move has ended does not
+        look over in the observation.
+        """
+        try:
+            vector, mask = observation["observation"], np.asarray(observation["action_mask"])
+        except (LookupError, TypeError):
+            raise QrarenaError(
+                "an observation must be a dict with the keys 'observation' and 'action_mask'"
+            ) from None
+        allowed = mask.ravel().tolist()
+        if over or not any(allowed):
+            self.reset()
+            return None
+        if "infoset" in observation:
+            return self._act_in_ours(int(observation["infoset"]), len(vector), allowed)
+        return self._act_in_stock(vector, allowed)
+
+    def _act_in_ours(self, number: int, size: int, mask: list[int]) -> int:
+        game = self.blueprint.game
+        seat = int(number >= game.seats[0].sets)
+        index = number - seat * game.seats[0].sets
+        if size == observation_size(game) and 0 <= index < game.seats[seat].sets:
+            legal = game.set_actions(seat, index)
+            if mask == [action in legal for action in game.actions]:
+                return game.actions.index(self._agent.act(seat, game.set_name(seat, index)))
+        raise QrarenaError(f"the blueprint is for {game.spec}, and this observation is not")
+
+    def _act_in_stock(self, vector: Any, mask: list[int]) -> int:
+        if self._history is None:
+            self.blueprint.check_game(load_game(STOCK_GAME))
+            self._history = StockHistory()
+        action = self._agent.act(*self._history.locate(vector))
+        name = to_stock_action(action, legal_stock_actions(mask))
+        self._history.record(action)
+        return STOCK_ACTIONS.index(name)

@@ -1,0 +1,1 @@
+"""The bot that learns about its opponent as it plays."""

@@ -1,0 +1,89 @@
+"""The agent that learns its opponent's λ as it plays."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ...common.errors import QrarenaError, check_count
+from ...games.catalogue import GameSource, load_game
+from ...games.sequence.tree import Tree
+from ...strategies.blueprint import Blueprint
+from ..agent import BlueprintAgent, BlueprintSource, make_generator
+from .portfolio import LAMBDAS, Portfolio
+
+_UNSEEN = "?"
+
+
+def _leaves_after(tree: Tree, moves: Iterable[str]) -> list[int]:
+    """Every whole hand that these moves may stand for."""
+    nodes = [0]
+    for number, move in enumerate(moves, 1):
+        nodes = [
+            child
+            for node in nodes
+            for child in range(tree.child[node], tree.child[node] + tree.width[node])
+            if move in (_UNSEEN, tree.labels[tree.move[child]])
+        ]
+        if not nodes:
+            raise QrarenaError(f"move {number} of the hand, {move!r}, is not possible there")
+    if not (leaves := [int(tree.child[node]) for node in nodes if not tree.width[node]]):
+        raise QrarenaError("the hand is not over after these moves")
+    return leaves
+
+
+class AdaptiveAgent:
+    """Keeps a belief over one opponent's λ, and plays the blueprint that expects most against it.
+
+    The opponent is taken to be a CLQR response to the blueprint in use in each hand. Whether or
+    not it is, no hand is played with more than `max_exploitability`. By default the blueprints are
+    solved here, for λ from 0.1 to 100; of given `blueprints`, one over the limit is refused.
+    """
+
+    def __init__(
+        self,
+        game: GameSource,
+        *,
+        max_exploitability: float,
+        blueprints: Iterable[BlueprintSource] | None = None,
+        seed: int | None = None,
+    ) -> None:
+        seeds = make_generator(seed)
+        self._portfolio = Portfolio(load_game(game), max_exploitability, blueprints)
+        self._agents = [BlueprintAgent(b, seed=seeds.getrandbits(64)) for b in self.blueprints]
+        self._belief = self._portfolio.prior()
+        self._choose()
+
+    def _choose(self) -> None:
+        self._choices = [self._portfolio.choose(self._belief, seat) for seat in (0, 1)]
+
+    @property
+    def blueprints(self) -> tuple[Blueprint, ...]:
+        """All that it moves among."""
+        return self._portfolio.blueprints
+
+    @property
+    def belief(self) -> dict[float, float]:
+        """The posterior probability of each λ."""
+        weights = np.exp(self._belief)
+        return dict(zip(LAMBDAS, (weights / weights.sum()).tolist(), strict=True))
+
+    def in_use(self, seat: int) -> Blueprint:
+        """The blueprint that it plays in `seat`. Only `observe` changes it."""
+        return self.blueprints[self._choices[check_count("seat", seat, 0, 1)]]
+
+    def act(self, seat: int, infoset: str) -> str:
+        """The name of an action for `seat` at an information set, such as `KQ:rc/cr`."""
+        return self._agents[self._choices[check_count("seat", seat, 0, 1)]].act(seat, infoset)
+
+    def observe(self, seat: int, moves: Iterable[str]) -> None:
+        """Learn from a finished hand that it played in `seat`.
+
+        `moves` are the hand's in order, cards included, with `?` for a card that was not shown:
+        `["K", "?", "r", "f"]`. Whatever `seat` could not have seen is ignored if it is given.
+        """
+        seat, portfolio = check_count("seat", seat, 0, 1), self._portfolio
+        leaves = _leaves_after(portfolio.game.tree, moves)
+        if np.ptp(portfolio.views[seat].of_leaf[leaves]):
+            raise QrarenaError(f"a {_UNSEEN!r} hides something that seat {seat} was shown")
+        self._belief = portfolio.updated(self._belief, seat, self._choices[seat], leaves[0])
+        self._choose()

@@ -1,0 +1,64 @@
+"""`qrarena acpc`."""
+
+import click
+
+from ...common.wording import counted
+from .. import options
+from ..output.display import number, print_json, say
+
+
+@click.command()
+@click.argument("blueprint")
+@click.argument("host", required=False)
+@click.argument("port", type=int, required=False)
+@click.option(
+    "--definition", is_flag=True, help="Print the game definition for the dealer; do not play."
+)
+@click.option(
+    "--hands", type=options.count, metavar="N", help="Fail if the dealer stops before N hands."
+)
+@click.option(
+    "--timeout",
+    type=options.real,
+    metavar="SECONDS",
+    help="Fail if the dealer is silent for so long.",
+)
+@click.option(
+    "--seed", type=options.count, metavar="S", help="By default the draws are unpredictable."
+)
+@options.as_json
+def acpc(
+    blueprint: str,
+    host: str | None,
+    port: int | None,
+    definition: bool,
+    hands: int | None,
+    timeout: float | None,
+    seed: int | None,
+    as_json: bool,
+) -> None:
+    """Play a blueprint at a dealer that speaks ACPC protocol 2.0.
+
+    BLUEPRINT is for kuhn, one-card or leduc, with at most 13 ranks. Start the dealer on the file
+    that --definition prints, then give its HOST and one of its PORTs.
+    """
+    from ...bots import acpc_definition, play_acpc
+    from ...strategies.blueprint import load_blueprint
+
+    if definition:
+        if host is not None:
+            raise click.UsageError("--definition takes no HOST or PORT.")
+        game = load_blueprint(blueprint).game
+        if as_json:
+            print_json({"game": game.spec, "definition": acpc_definition(game)})
+        else:
+            click.echo(acpc_definition(game), nl=False)
+        return
+    if host is None or port is None:
+        raise click.UsageError("Give the dealer's HOST and PORT, or --definition.")
+    result = play_acpc(blueprint, host, port, seed=seed, hands=hands, timeout=timeout)
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        hands_played = f"{counted(result.hands, 'hand')} of {result.game}"
+        say(f"{hands_played}: {result.total:+,.0f} chips, {number(result.mean, '+')} a hand")

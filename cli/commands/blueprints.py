@@ -1,0 +1,169 @@
+"""The commands that read one blueprint: `qrarena evaluate` and `qrarena export`."""
+
+import contextlib
+import json
+import os
+from typing import Any
+
+import click
+
+from ...common.errors import QrarenaError, check_number
+from .. import options
+from ..output.display import number, print_json, print_table, say
+from ..output.progress import working
+from ..output.tables import print_value_bounds
+
+_FIGURES = {
+    "game_value": "game value",
+    "vs_clqr": "against {model}",
+    "vs_best_response": "against the best response",
+    "gain": "gain",
+    "exploitability": "exploitability",
+}
+_LEAVES_FOR_COSTS = 100_000
+_TABLES = (".csv", ".json")
+
+
+def refuse_table(file: str) -> None:
+    if file.lower().endswith(_TABLES) and os.path.isfile(file):
+        raise QrarenaError(
+            f"{file} is not a qrarena blueprint file; "
+            "if it is a strategy table, make a blueprint of it with `qrarena import`"
+        )
+
+
+def _print_by_lambda(seats: list[dict[str, Any]]) -> None:
+    costs = seats[0]["by_lambda"][0]["cost"] is not None
+    key, earned = ("vs_clqr", "utility") if seats[0]["game_value"] is None else ("gain", "gain")
+    keys = (key, "cost") if costs else (key,)
+    rows = [
+        [
+            "-" if pair[0]["lambda"] is None else f"{pair[0]['lambda']:g}",
+            number(pair[0]["weight"], places=3),
+            *(number(row[key]) for row in pair for key in keys),
+        ]
+        for pair in zip(*(seat["by_lambda"] for seat in seats), strict=True)
+    ]
+    titles = [title for seat in (0, 1) for title in (f"seat {seat}\n{earned}", *keys[1:])]
+    say()
+    print_table(["lambda", "weight", *titles], [rows], labels=0)
+    if costs:
+        say(f"Cost is the {earned} that the same solver would add if it were told that lambda.")
+
+
+@click.command(epilog=options.MODELS_HELP)
+@click.argument("file")
+@options.lam
+@options.weights
+@options.opponent
+@click.option(
+    "--costs/--no-costs",
+    default=None,
+    help="Solve again for each lambda, to show what a wrong guess costs. By default, for several "
+    f"in a game of up to {_LEAVES_FOR_COSTS:,} leaves, if the solver takes the model.",
+)
+@options.as_json
+@options.quiet
+def evaluate(
+    file: str,
+    lam: tuple[float, ...] | None,
+    weights: tuple[float, ...] | None,
+    opponent: str | None,
+    costs: bool | None,
+    as_json: bool,
+    quiet: bool,
+) -> None:
+    """Compute a blueprint's exact gain and exploitability.
+
+    Gain is what each seat of FILE earns above the game's value against the quantal opponent, by
+    default the one that it was solved for. Exploitability is how far below that value a perfect
+    opponent holds it. A general-sum game has neither, so it gets the utility against each opponent.
+    """
+    refuse_table(file)
+    for one in lam or ():
+        check_number("lambda", one)
+    with working(quiet) as progress:
+        from ...strategies.blueprint import load_blueprint
+
+        blueprint = load_blueprint(file)
+        from ...solvers.evaluation import evaluate as evaluation
+
+        def measure(costs: bool) -> dict[str, Any]:
+            return evaluation.evaluate(
+                blueprint, lam, weights=weights, opponent=opponent, costs=costs, progress=progress
+            ).to_dict()
+
+        result = None
+        if costs is None:
+            faced = lam or blueprint.parameters.get("lambda")
+            several = isinstance(faced, list | tuple) and len(faced) > 1
+            if several and blueprint.game.size <= _LEAVES_FOR_COSTS:
+                # The solver may not take this model. Any other fault is raised again below.
+                with contextlib.suppress(QrarenaError):
+                    result = measure(True)
+        result = result or measure(bool(costs))
+    if as_json:
+        print_json(result)
+        return
+    from ...arena.reports.labels import describe_opponents, family_name
+
+    specs, seats = result["opponents"], result["seats"]
+    say(f"{file}: {blueprint.solver} on {result['game']}, in {result['units']} per hand")
+    general = not blueprint.game.zero_sum
+    earned = "utility" if general else "gain"
+    if specs:
+        mean = ", as a weighted mean" if len(specs) > 1 else ""
+        say(f"{earned.title()} is against {describe_opponents(specs)}{mean}")
+    say()
+    model = family_name(specs[0]).partition(":")[0] if specs else "CLQR"
+    rows = [
+        [label.format(model=model), *(number(seat[key]) for seat in seats)]
+        for key, label in _FIGURES.items()
+        if key.startswith("vs_") or not general
+    ]
+    print_table(["", "seat 0", "seat 1"], [rows])
+    print_value_bounds(seats)
+    if general:
+        say("The game is general-sum, so it has no value, gain or exploitability.")
+        say("The best response breaks ties in the blueprint's favour.")
+    if not specs:
+        say(f"Give --lambda to measure {earned} against a CLQR opponent.")
+    elif len(specs) > 1 or seats[0]["by_lambda"][0]["cost"] is not None:
+        _print_by_lambda(seats)
+
+
+@click.command()
+@click.argument("file")
+@click.option(
+    "--out", metavar="FILE", help="Write here instead of printing; as JSON if it ends in .json."
+)
+@options.force
+@options.as_json
+def export(file: str, out: str | None, force: bool, as_json: bool) -> None:
+    """Print a blueprint's action probabilities, as CSV or JSON.
+
+    The CSV has the columns seat, infoset, action and probability. A poker information set is named
+    <own card><board card>:<betting>, as in KQ:rc/cr, with f for fold, c for check or call, r for
+    bet or raise, and / where a round ended.
+    """
+    from ...common.destinations import check_destination
+    from ...common.files import check_distinct, write_text
+    from ...strategies.blueprint import load_blueprint
+    from ...strategies.tables import table_csv, table_json
+
+    refuse_table(file)
+    with working():
+        blueprint = load_blueprint(file)
+    if out is not None:
+        check_distinct(out, file, "the blueprint itself")
+        check_destination(out, "strategy table", force)
+    if as_json or (out or "").lower().endswith(".json"):
+        text = json.dumps(table_json(blueprint), allow_nan=False) + "\n"
+    else:
+        text = table_csv(blueprint)
+    if out is None:
+        click.echo(text, nl=False)
+        return
+    write_text(out, text)
+    if as_json:
+        print_json({"file": out})

@@ -1,0 +1,71 @@
+"""`qrarena frontier`."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .. import options
+from ..output.display import number, print_json, print_table, say
+from ..output.progress import working
+
+
+def _print_points(points: list[dict[str, Any]]) -> None:
+    groups: dict[tuple[int, str], list[list[str]]] = {}
+    for point in points:
+        figures = (number(point[key]) for key in ("max_exploitability", "gain", "exploitability"))
+        row = [str(point["seat"]), point["solver"], number(point["p"], places=1), *figures]
+        groups.setdefault((point["seat"], point["solver"]), []).append(row)
+    header = ["seat", "solver", "p", "budget", "gain", "exploitability"]
+    print_table(header, list(groups.values()), labels=2)
+
+
+@click.command(epilog=f"{options.MODELS_HELP}\n\n{options.GAMES_HELP}")
+@click.argument("game")
+@options.lam
+@options.weights
+@options.opponent
+@options.iterations
+@options.seed
+@click.option("--out", metavar="DIR", help="Where to write. By default, results/frontier-<game>.")
+@options.force
+@options.as_json
+@options.quiet
+def frontier(
+    game: str, out: str | None, force: bool, as_json: bool, quiet: bool, **given: Any
+) -> None:
+    """Draw each solver's gain against its exploitability.
+
+    DIR receives frontier.png, frontier.csv and frontier.json. It takes about 35 solves of GAME.
+
+    Example: qrarena frontier leduc --lambda 2
+    """
+    from ...arena.reports.frontier_files import check_frontier_folder, write_frontier
+    from ...common.errors import QrarenaError
+    from ...solvers.settings import Settings
+
+    if given["lam"] is None and given["opponent"] is None:
+        raise QrarenaError("frontier needs the opponent's lambda")
+    Settings("qse", **given)  # refuses before numba loads
+    with working(quiet) as progress:
+        from ...games.catalogue import load_game
+
+        loaded = load_game(game)
+        default = Path("results", "frontier-" + re.sub(r"\W", "-", loaded.spec))
+        folder = default if out is None else Path(out)
+        check_frontier_folder(folder, force)
+        from ...solvers import frontiers
+
+        result = frontiers.frontier(loaded, **given, progress=progress)
+        progress("plotting", 0, 0, "")
+        write_frontier(result, folder, force=force)
+    document = result.to_dict()
+    if as_json:
+        print_json(document)
+        return
+    say(f"Frontier of {result.game}: exact, in {result.units} per hand")
+    say()
+    _print_points(document["points"])
+    say()
+    say(f"The picture and its data are in {folder}")

@@ -1,0 +1,88 @@
+"""`qrarena match`."""
+
+import math
+from typing import Any
+
+import click
+
+from ...common.wording import counted
+from .. import options
+from ..output import tables
+from ..output.display import number, print_json, print_table, say
+from ..output.progress import working
+
+_ENDINGS = {
+    "hands": "Stopped at the limit of hands, before the rule for stopping was met.",
+    "width": "Stopped because the interval is narrow enough.",
+    "decided": "Stopped because {better} is shown to be better.",
+}
+
+
+def _print(result: dict[str, Any], stopping: bool) -> None:
+    deals = " in duplicate" if result["duplicate"] else ""
+    say(f"{result['a']} against {result['b']}")
+    played = counted(result["hands"], "hand") + deals
+    say("{game}, {0}, {engine} engine, seed {seed}".format(played, **result))
+    say()
+    rows = [[f"payoff per hand ({result['units']})", tables.payoff(result)]]
+    if aivat := result["aivat"]:
+        rows.append(["payoff by AIVAT", tables.payoff(aivat)])
+    for key, label in ("exact", "exact expectation"), ("estimate", "estimated expectation"):
+        if result[key] is not None:
+            rows.append([label, number(result[key], "+", 3)])
+    rows.append(["standard deviation a hand", number(result["sd"], "", 3)])
+    if aivat:
+        rows.append(["standard deviation by AIVAT", number(aivat["sd"], "", 3)])
+    if not math.isclose(result["mean"], -result["b_mean"], abs_tol=1e-9):
+        rows.append(["the opponent's payoff", tables.interval(result["b_mean"], result["b_ci"])])
+    counts = [[key, f"{result[key]:,}"] for key in ("wins", "draws", "losses")]
+    counts.insert(0, ["win rate", tables.win_rate(result)])
+    print_table(["", "result [95% interval]"], [rows, counts])
+    if aivat:
+        say(f"AIVAT used {', '.join(['chance', *aivat['known']])}.")
+    if stopping:
+        better = result["a" if result["mean"] > result["b_mean"] else "b"]
+        say(_ENDINGS[result["stopped"]].format(better=better))
+    if result["by_block"]:
+        say("Blocks of hands differed, as when a bot keeps state, so the intervals are widened.")
+    if result["estimated"]:
+        say("A bot's strategy was sampled, so any response to it is an estimate too.")
+    for fault in result["faults"]:
+        say("{player} forfeited {count:,}, from hand {hand} ({kind}): {message}".format(**fault))
+    if result["faults"] and (result["exact"], result["estimate"]) != (None, None):
+        say("The expectation leaves out forfeits; the payoff includes them.")
+
+
+@click.command(epilog=f"{options.PLAYERS_HELP}\n\n{options.GAMES_HELP}")
+@click.argument("game")
+@click.argument("a")
+@click.argument("b")
+@options.terms
+@options.time_limit
+@click.option("--log", metavar="FILE", help="Record every hand, for `qrarena replay`.")
+@click.option("--out", metavar="DIR", help="Keep the result here; the same command then resumes.")
+@options.workers
+@options.ray_address
+@options.seed
+@options.as_json
+@options.quiet
+def match(game: str, a: str, b: str, as_json: bool, quiet: bool, **given: Any) -> None:
+    """Play A against B, alternating seats, and report for A.
+
+    Example: qrarena match leduc rqr.qrb clqr:lambda=2 --hands 100000
+    """
+    with working(quiet) as progress:
+        from ...arena.matches.match import match as play
+
+        try:
+            result = play(game, a, b, **given, progress=progress).to_dict()
+        except KeyboardInterrupt as interruption:
+            if given["out"] is not None:
+                interruption.add_note("the same command carries on from here")
+            raise
+    if as_json:
+        print_json(result)
+        return
+    _print(result, given["until_decided"] or given["until_width"] is not None)
+    if given["aivat"] and not result["aivat"]:
+        say("There is no AIVAT estimate, because it would be biased by the forfeited hands.")

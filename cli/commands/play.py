@@ -1,0 +1,196 @@
+"""`qrarena play`."""
+
+import contextlib
+import io
+import sys
+import textwrap
+from typing import TYPE_CHECKING
+
+import click
+
+from ...common.errors import QrarenaError, check_count
+from ...common.wording import counted, printable
+from .. import options
+from ..output.display import say
+from ..output.progress import working
+
+if TYPE_CHECKING:
+    from ...arena.interactive.session import Sitting, Turn
+    from ...games.rules import Rules
+
+_COSTLIEST = 3
+_SLOW_FIT = 1_000_000  # leaves
+_KEYS = "Type help for the rules, or quit (or Ctrl-C) to leave and see how you did."
+
+
+def _paragraph(text: str) -> None:
+    for line in textwrap.wrap(text, 79, break_long_words=False, break_on_hyphens=False):
+        say(line)
+
+
+def _heading(text: str) -> None:
+    say()
+    click.secho(printable(text), bold=True)
+
+
+def _view(text: str, indent: int = 2) -> None:
+    for line in text.splitlines():
+        say(" " * indent + line)
+
+
+def _rules(rules: "Rules") -> str:
+    from ...games.goofspiel.rules import Goofspiel
+    from ...games.poker.rules import Poker
+
+    if isinstance(rules, Goofspiel):
+        seen = "Both bids are then shown" if rules.open_bids else "You learn only who won"
+        return (
+            f"You each hold the cards 1 to {rules.cards}, and bid one for each of the prizes "
+            f"{', '.join(map(str, rules.prizes))}. The higher bid takes the prize, and a tie "
+            f"discards it. {seen}. The last card plays itself. You win the difference in points."
+        )
+    if not isinstance(rules, Poker):
+        return "Type one of the moves that the prompt lists."
+    terms, deck = rules.structure, list(rules.rank)
+    blinds, bets = (
+        [f"{chips / terms.chips_per_unit:g}" for chips in sizes]
+        for sizes in (terms.blinds, terms.bets)
+    )
+    cards = " ".join(deck if len(deck) <= 13 else [*deck[:3], "...", deck[-1]])
+    text = f"The deck, low to high, is {cards}{', two of each' * (rules.copies == 2)}. "
+    text += f"You each get one card. Seat 0 puts in {blinds[0]} and acts first; seat 1 puts in "
+    text += f"{blinds[1]}. "
+    if len(bets) == 1:
+        return text + f"A bet is {bets[0]}, and cannot be raised. The higher card wins."
+    return text + (
+        f"A bet is {bets[0]} before the board card and {bets[1]} after it, with {terms.raises} "
+        "bets or raises a round at most. A pair with the board wins, or else the higher rank."
+    )
+
+
+def _choices(turn: "Turn") -> str:
+    if not turn.costs:
+        return ", ".join(turn.words)
+    keys = {"fold": "[f]old", "check": "[c]heck", "call": "[c]all", "bet": "[b]et"}
+    return ", ".join(
+        keys.get(word, "[r]aise") + (f" {turn.costs[move]:g}" if turn.costs[move] else "")
+        for move, word in turn.words.items()
+    )
+
+
+def _ask(turn: "Turn", rules: "Rules") -> str:
+    say()
+    _view(turn.view)
+    while True:
+        typed = input(printable(f"Your move ({_choices(turn)}): ")).strip()
+        if (move := turn.read(typed)) is not None:
+            return move
+        if typed.lower() in ("q", "quit", "exit"):
+            raise EOFError
+        if typed.lower() in ("h", "help", "?"):
+            _paragraph(_rules(rules))
+            _view(turn.view)
+        elif turn.costs and typed.lower() in ("f", "fold"):
+            say("There is no bet to fold to; checking costs nothing.")
+        elif typed:
+            say(f"{typed[:30]!r} is not a move here. Choose one of those listed, help or quit.")
+
+
+def _play_hand(sitting: "Sitting", hands: int | None) -> None:
+    hand = len(sitting.payoffs)  # numbered from 0, as in the log and in `qrarena replay`
+    left = f" ({hands - hand:,} to play)" if hands else ""
+    _heading(f"--- Hand {hand:,}{left}: you are in seat {sitting.seat} ---")
+    outcome = sitting.play_hand(lambda turn: _ask(turn, sitting.game.rules))
+    say()
+    _view(outcome.view)
+    won = outcome.payoff
+    verdict = f"You {'win' if won > 0 else 'lose'} {abs(won):g}" if won else "You break even"
+    score = f"Score: {sum(sitting.payoffs):+zg} {sitting.game.units}"
+    colour = "green" if won > 0 else "red" if won else None
+    click.secho(printable(f"{verdict}. {score}"), fg=colour)
+
+
+def _print_fit(sitting: "Sitting") -> None:
+    from ...arena.analysis.fitting import fit_log
+
+    _heading("Your lambda (0 is random play; higher is more rational)")
+    if sitting.game.size > _SLOW_FIT:
+        say("This takes a while in so large a game. Ctrl-C skips it, and loses no hand.")
+    try:
+        _paragraph(fit_log(sitting.logged, sitting.strategy, 0).verdict)
+    except QrarenaError as error:
+        _paragraph(f"It cannot be fitted: {error}.")
+
+
+def _print_mistakes(sitting: "Sitting") -> None:
+    from ...arena.analysis.mistakes import Mistake, costliest_decisions
+
+    _heading("Your costliest decisions, given what you could see")
+    found, units = costliest_decisions(sitting.logged, sitting.strategy, 0), sitting.game.units
+    alike: dict[tuple[int, str, str], list[Mistake]] = {}
+    for mistake in found:
+        alike.setdefault((mistake.hand % 2, mistake.infoset, mistake.played), []).append(mistake)
+    for mistake, *repeats in list(alike.values())[:_COSTLIEST]:
+        again = f" and {len(repeats):,} more" if repeats else ""
+        say(
+            f"Hand {mistake.hand:,}{again}: you chose {mistake.played}; "
+            f"{mistake.best} was worth {mistake.loss:.3g} {units} more on average."
+        )
+        _view(mistake.view, 4)
+    if found:
+        each = sum(mistake.loss for mistake in found) / len(sitting.payoffs)
+        say(f"In all you gave up {each:.3g} {units} a hand, next to perfect play against this bot.")
+    else:
+        say("None: every move was a best one against this bot.")
+
+
+def _print_summary(sitting: "Sitting") -> None:
+    played, units = len(sitting.payoffs), sitting.game.units
+    if not played:
+        say("No hand was finished, so there is no log.")
+        return
+    _heading(f"Your result: {sum(sitting.payoffs):+zg} {units} in {counted(played, 'hand')}")
+    say(f"The hands are in {sitting.path}")
+    mean, (low, high) = sitting.result()
+    say(f"{mean:+z.2f} {units} a hand (95% interval {low:+z.2f} to {high:+z.2f})")
+    _print_mistakes(sitting)
+    _print_fit(sitting)
+
+
+@click.command(epilog=options.GAMES_HELP)
+@click.argument("game")
+@click.argument("bot")
+@click.option(
+    "--log", metavar="FILE", help="A new file for the hands; play-DATE-TIME.log by default."
+)
+@click.option("--hands", type=options.count, metavar="N", help="Stop after N hands.")
+@click.option(
+    "--seed", type=options.count, metavar="S", help="Repeat a deal. By default each sitting is new."
+)
+def play(game: str, bot: str, log: str | None, hands: int | None, seed: int | None) -> None:
+    """Play against a bot yourself, and learn your lambda.
+
+    BOT is a blueprint, a strategy table, uniform, always-call or always-raise. You change seats
+    after each hand. On leaving you see your result, your lambda and your costliest decisions.
+    """
+    from ...arena.interactive.session import Sitting
+
+    if hands is not None:
+        check_count("hands", hands)
+    if sys.stdin is None:
+        raise QrarenaError("there is no standard input to read moves from")
+    if isinstance(sys.stdin, io.TextIOWrapper):
+        with contextlib.suppress(io.UnsupportedOperation):  # something has been read already
+            sys.stdin.reconfigure(errors="replace")
+    with working():
+        sitting = Sitting(game, bot, log=log, seed=seed)
+    with sitting:
+        try:
+            say(f"You are playing {sitting.game.spec} against {sitting.bot}.")
+            _paragraph(_rules(sitting.game.rules))
+            _paragraph(_KEYS)
+            while len(sitting.payoffs) != hands:
+                _play_hand(sitting, hands)
+        except (KeyboardInterrupt, EOFError):
+            say()
+    _print_summary(sitting)

@@ -1,0 +1,119 @@
+"""`qrarena run`."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from ...common.errors import QrarenaError
+from ...configs import shipped_names
+from .. import options
+from ..output import tournament_tables
+from ..output.display import number, print_json, print_table, say
+from ..output.experiment_tables import print_experiment
+from ..output.progress import working
+from ..output.tables import Record, against, measures, print_value_bounds
+
+
+def _print_blueprints(results: dict[str, Any]) -> None:
+    first = results["blueprints"][0]["seats"][0]
+    figures = measures(first)
+    say(f"Blueprints for {results['game']}: exact, in {results['units']} per hand")
+    if results["gain_against"]:
+        say(against(first, results["gain_against"]))
+    say()
+    rows = []
+    for blueprint in results["blueprints"]:
+        row = [blueprint["name"]]
+        for seat, solved in zip(blueprint["seats"], blueprint["convergence"], strict=True):
+            p = number(solved.get("p"), places=2)
+            row += [*(number(seat[key]) for key in figures), p]
+        rows.append(row)
+    earned, risked = figures.values()
+    header = [title for seat in (0, 1) for title in (f"seat {seat}\n{earned}", risked, "p")]
+    print_table(["blueprint", *header], [rows])
+    print_value_bounds(results["blueprints"][0]["seats"])
+
+
+def _print_matches(results: dict[str, Any]) -> None:
+    """A group for each listed opponent, and one for the blueprints' matches with each other."""
+    listed = {opponent["name"] for opponent in results["opponents"]}
+    groups: dict[str | None, list[Record]] = {}
+    for match in results["matches"]:
+        groups.setdefault(match["b"] if match["b"] in listed else None, []).append(match)
+    tournament_tables.print_match_list(results, list(groups.values()))
+
+
+@click.command(epilog=f"Shipped configs: {', '.join(shipped_names())}.")
+@click.argument("config")
+@click.option("--out", metavar="DIR", help="Where to write. By default, results/<config's name>.")
+@click.option(
+    "--size",
+    type=click.Choice(["quick", "paper"], case_sensitive=False),
+    help="For an experiment; quick by default.",
+)
+@options.workers
+@options.ray_address
+@options.as_json
+@options.quiet
+def run(
+    config: str,
+    out: str | None,
+    size: str | None,
+    workers: int | None,
+    ray_address: str | None,
+    as_json: bool,
+    quiet: bool,
+) -> None:
+    """Solve a config's blueprints, play them, and report.
+
+    CONFIG is a TOML file, or the name of a shipped config. Its blueprints and players meet its
+    opponents and each other. DIR receives the blueprints, results.json, CSV tables, plots and
+    report.html; a folder that holds the work of a different config or bot is refused. Running it
+    again reuses or resumes its solves and matches.
+
+    An experiment, such as paper-gain, instead solves many seeded games with many solvers, and
+    writes their means and a plot, by default to results/<config's name>-<size>.
+    """
+    with working(quiet) as progress:
+        from ...arena.experiments import running as experiment
+        from ...arena.experiments.config import is_experiment
+        from ...arena.folder import EXPERIMENT_PLOT
+        from ...arena.reports.results import RunResult
+        from ...arena.runs import running
+        from ...arena.runs.config import find_config
+
+        start: Callable[..., RunResult | experiment.ExperimentResult] = running.run
+        if is_experiment(find_config(config)):
+            start = functools.partial(experiment.run_experiment, size=size or "quick")
+        elif size is not None:
+            raise QrarenaError(f"--size is for an experiment, and {config} is not one")
+        try:
+            result = start(
+                config, out=out, workers=workers, ray_address=ray_address, progress=progress
+            )
+        except KeyboardInterrupt as interruption:
+            interruption.add_note("the same command carries on from what was solved and played")
+            raise
+    results = result.to_dict()
+    if as_json:
+        print_json(results)
+        return
+    if isinstance(result, experiment.ExperimentResult):
+        print_experiment(results)
+        say(f"The tables and {EXPERIMENT_PLOT} are in {result.folder}")
+        return
+    if not results["blueprints"]:
+        tournament_tables.print_tournament(results)
+        say(f"The tables and report.html are in {result.folder}")
+        return
+    _print_blueprints(results)
+    say()
+    tournament_tables.print_strategies(results, results["players"][len(results["blueprints"]) :])
+    if results["matches"]:
+        _print_matches(results)
+        tournament_tables.print_cross_table(results)
+        tournament_tables.print_standings(results)
+        tournament_tables.print_remarks(results)
+    say(f"Blueprints, tables and report.html are in {result.folder}")

@@ -1,0 +1,121 @@
+"""`qrarena show`."""
+
+import itertools
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ...common.wording import printable
+from .. import options
+from ..output.display import print_json, print_table, say
+from ..output.progress import working
+from .blueprints import refuse_table
+
+if TYPE_CHECKING:
+    from ...arena.analysis.strategy_table import StrategyRow, StrategyTable
+
+_DRAWN = 5000  # a picture holds far more sets than a screen of text
+_MOST_COLUMNS = 10  # with more actions than this, each has a row
+_POKER_TITLES = {"f": "fold", "c": "check\ncall", "r": "bet\nraise"}
+
+
+def _percent(share: float, places: int) -> str:
+    """Never 0% for what can happen."""
+    text = f"{share:.{places}%}"
+    return f"<{10.0**-places:g}%" if share > 0 and not float(text[:-1]) else text
+
+
+def _cell(row: "StrategyRow", action: str) -> str:
+    if action not in row.probabilities:
+        return "-"
+    if row.other is None:
+        return f"{row.probabilities[action]:.1%}"
+    return f"{100 * row.probabilities[action]:.0f}|{100 * row.other[action]:<3.0f}"
+
+
+def _print(table: "StrategyTable") -> None:
+    from ...arena.analysis.strategy_table import poker_parts
+    from ...games.poker.rules import Poker
+
+    poker = isinstance(table.game.rules, Poker)
+    used = {action for row in table.rows for action in row.probabilities}
+    actions = [action for action in table.game.actions if action in used]
+
+    listed = len(actions) > _MOST_COLUMNS
+
+    def lines(row: "StrategyRow") -> list[list[str]]:
+        about = [str(row.seat), row.infoset]
+        reach = [_percent(share, 2) for share in (row.reach, row.weight) if share is not None]
+        if listed:
+            return [[*about, action, *reach, _cell(row, action)] for action in row.probabilities]
+        return [[*about, *reach, *(_cell(row, action) for action in actions)]]
+
+    by_line = poker and len({poker_parts(row.infoset)[0] for row in table.rows}) > 1
+
+    def group(row: "StrategyRow") -> object:
+        return table.compares or (row.seat, by_line and poker_parts(row.infoset)[2])
+
+    say(f"{' | '.join(table.names)} in {table.game.spec}")
+    if not table.rows:
+        say("The two strategies are the same at these information sets.")
+        return
+    say()
+    header = ["seat", "information\nset", *["action"] * listed, "reached"]
+    titles = [_POKER_TITLES[action] if poker else printable(action) for action in actions]
+    header += ["weight"] * table.compares + (["played"] if listed else titles)
+    groups = [
+        [line for row in rows for line in lines(row)]
+        for _, rows in itertools.groupby(table.rows, group)
+    ]
+    print_table(header, groups, labels=2 + listed)
+    say()
+    if poker:
+        say("A set is your card, any board card, and the betting; / ends a round.")
+    if table.compares:
+        say(f"Actions are in percent, as {'|'.join(table.names)}.")
+        say("Weight is reached times the probability that differs.")
+        faced = " and ".join(dict.fromkeys(table.opponents))
+        say(f"Reached is the mean of their shares of hands, against {faced}.")
+    else:
+        say(f"Reached is the share of the seat's hands, against {table.opponents[0]}.")
+    if len(table.rows) < table.matched:
+        most = "weight" if table.compares else "reach"
+        shown = f"{len(table.rows):,} of {table.matched:,}"
+        say(f"These are the {shown} sets with the most {most}; --limit 0 lists all.")
+
+
+@click.command()
+@click.argument("file", metavar="BLUEPRINT")
+@click.option("--seat", type=int, metavar="0|1", help="Only this seat.")
+@click.option("--card", metavar="CARD", help="Poker: only with this card in hand.")
+@click.option("--board", metavar="CARD", help="Poker: only with this board card, or `none`.")
+@click.option("--line", metavar="GLOB", help="Poker: only this betting, such as 'rc/*' or `start`.")
+@click.option("--infoset", metavar="GLOB", help="Only sets with such a name, such as '5w,*'.")
+@click.option("--against", metavar="OTHER", help="List the differences from this strategy.")
+@click.option(
+    "--limit", type=options.count, metavar="N", help="Only the N rows that matter most; 0 for all."
+)
+@click.option("--plot", metavar="FILE.png", help="Also draw the probabilities.")
+@options.force
+@options.as_json
+def show(
+    file: str, limit: int | None, plot: str | None, force: bool, as_json: bool, **choice: Any
+) -> None:
+    """Show a blueprint's strategy as a table or a picture, or compare two.
+
+    OTHER is a blueprint, a strategy table, or a simple player such as uniform.
+    """
+    refuse_table(file)
+    from ...arena.analysis.strategy_table import show as tabulate
+
+    with working():
+        table = tabulate(file, limit=limit, **choice)
+    if plot is not None:
+        cut = limit is None and len(table.rows) < table.matched
+        (tabulate(file, limit=_DRAWN, **choice) if cut else table).plot(plot, force=force)
+    if as_json:
+        print_json(table.to_dict())
+        return
+    _print(table)
+    if plot is not None:
+        say(f"Wrote {plot}")

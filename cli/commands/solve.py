@@ -1,0 +1,243 @@
+"""`qrarena solve`."""
+
+import os
+import shlex
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import click
+from click.core import ParameterSource
+
+from ...common.errors import QrarenaError, check_count
+from ...common.wording import counted
+from ...solvers.loop.updates import UPDATES
+from .. import options
+from ..output.display import number, print_json, print_table, say
+from ..output.progress import working
+
+if TYPE_CHECKING:
+    from ...games.game import Game
+    from ...opponents.models import Population
+
+_LABELS_SHOWN = 8
+_SOLVERS_HELP = """\b
+Solvers (these need --lambda, except cfr):
+  cfr      a Nash equilibrium: safe, and blind to the opponent's mistakes
+  cfr-qr   a quantal Nash equilibrium: gains more, and can be exploited
+  rqr      trained against a mix of the quantal and the best response
+  comb     a mixture of the cfr and cfr-qr strategies
+  qse      climbs the true gain, within --max-exploitability if given
+
+\b
+The paper's baselines (rm-qr and ga need --lambda):
+  rm-qr      cfr-qr on a matrix game
+  nash-lp    an exact Nash equilibrium of a zero-sum game
+  nash-milp  an exact Nash equilibrium of any small game
+  sse        a strong Stackelberg strategy: zero-sum games and matrices
+  ga         the paper's gradient ascent (SLSQP) from a Nash strategy"""
+
+
+def _resume_command() -> str:
+    """The command line that is running, with --resume."""
+    context = click.get_current_context()
+    words = ["qrarena", "solve"]
+    for parameter in context.command.params:
+        name = str(parameter.name)
+        if name == "resume" or context.get_parameter_source(name) is ParameterSource.DEFAULT:
+            continue
+        if isinstance(parameter, click.Option):
+            words.append(parameter.opts[-1])
+        value = context.params[name]
+        if value is not True:
+            words.append(",".join(map(str, value)) if isinstance(value, tuple) else str(value))
+    return shlex.join([*words, "--resume"])
+
+
+def _what_was_read(game: "Game", population: "Population | None") -> dict[str, Any]:
+    """The game and the opponent as they were understood. Only a matrix has a shape and labels."""
+    sets = [int(seat.sets) for seat in game.seats]
+    labels = [game.set_actions(seat, 0) for seat in (0, 1)] if sets == [1, 1] else []
+    is_matrix = bool(labels) and game.size == len(labels[0]) * len(labels[1])
+    models = population.models if population else ()
+    return {
+        "shape": list(map(len, labels)) if is_matrix else None,
+        "labels": labels if is_matrix else None,
+        "information_sets": sets,
+        "zero_sum": game.zero_sum,
+        "lambda": [model.lam for model in models if model.lam is not None],
+        "opponents": [model.spec for model in models],
+        "weights": population.weights if population else [],
+    }
+
+
+def _print_what_was_read(read: Mapping[str, Any]) -> None:
+    kind = "zero-sum" if read["zero_sum"] else "general-sum"
+    if read["shape"]:
+        say(f"Game: a {read['shape'][0]:,} by {read['shape'][1]:,} matrix, {kind}")
+        for side, labels in zip(("Rows (seat 0)", "Columns (seat 1)"), read["labels"], strict=True):
+            if len(labels) > _LABELS_SHOWN:
+                labels = [*labels[: _LABELS_SHOWN - 2], "...", labels[-1]]
+            say(f"{side}: {', '.join(labels)}")
+    else:
+        first, second = read["information_sets"]
+        say(f"Game: {counted(first, 'information set')} in seat 0 and {second:,} in seat 1, {kind}")
+    opponents = read["opponents"]
+    if len(opponents) > 1:
+        shares = zip(opponents, read["weights"], strict=True)
+        opponents = [f"{spec} (weight {weight:.3g})" for spec, weight in shares]
+    say(f"Opponent: {', '.join(opponents) or 'no lambda was given'}")
+
+
+def _print_convergence(seats: Sequence[Mapping[str, Any]]) -> None:
+    """A column that the solver has nothing for is left out."""
+    columns = {
+        "seat": ["0", "1"],
+        "solution concept": [seat["concept"] for seat in seats],
+        "gap to it": [f"{seat['gap']:.2e}" for seat in seats],
+    }
+    if any(seat["iterations"] for seat in seats):
+        columns["iterations"] = [f"{seat['iterations']:,}" for seat in seats]
+    if "p" in seats[0]:
+        columns["p"] = [number(seat["p"], "", 3) for seat in seats]
+    if "start" in seats[0]:
+        columns["started from"] = [seat["start"] for seat in seats]
+    print_table(list(columns), [list(zip(*columns.values(), strict=True))], labels=2)
+
+
+@click.command(epilog=f"{_SOLVERS_HELP}\n\n{options.MODELS_HELP}\n\n{options.GAMES_HELP}")
+@click.argument("game")
+@click.option("--solver", default="cfr", show_default=True, metavar="NAME", help="See below.")
+@options.lam
+@options.weights
+@options.opponent
+@click.option(
+    "--max-exploitability",
+    type=options.real,
+    metavar="E",
+    help="For qse, the most that a perfect opponent may win a hand above the game's value.",
+)
+@click.option(
+    "--restarts",
+    type=options.count,
+    metavar="N",
+    help="For qse, further runs from random strategies. By default, chosen to suit the game.",
+)
+@click.option(
+    "--train-factor",
+    type=options.real,
+    metavar="F",
+    help="For cfr-qr, rm-qr, rqr and comb, train against lambda times F.",
+)
+@click.option(
+    "--max-seconds",
+    type=options.real,
+    metavar="S",
+    help="For nash-lp, nash-milp, sse and ga, give up after this long: 60 by default.",
+)
+@options.iterations
+@click.option(
+    "--p",
+    type=options.real,
+    metavar="P",
+    help="For rqr, comb and qse, a fixed weight of the quantal side, from 0 to 1.",
+)
+@click.option(
+    "--update",
+    metavar="RULE",
+    help=f"One of {', '.join(UPDATES)}. By default, chosen to suit the solver.",
+)
+@click.option(
+    "--target",
+    type=options.real,
+    metavar="GAP",
+    help="Stop once the gap is this small. For cfr it is the sum of both seats' exploitability.",
+)
+@options.seed
+@click.option("--out", required=True, metavar="FILE", help="The blueprint to write (.qrb).")
+@click.option("--resume", is_flag=True, help="Carry on from FILE.checkpoint, if there is one.")
+@click.option(
+    "--threads",
+    type=options.count,
+    metavar="T",
+    help="By default, every CPU. Results are the same.",
+)
+@click.option("--plot", metavar="FILE", help="Draw the convergence here (.png).")
+@options.force
+@options.as_json
+@options.quiet
+def solve(
+    game: str,
+    out: str,
+    resume: bool,
+    force: bool,
+    threads: int | None,
+    plot: str | None,
+    as_json: bool,
+    quiet: bool,
+    **given: Any,
+) -> None:
+    """Solve both seats of GAME and save the blueprint.
+
+    Example: qrarena solve leduc --solver qse --lambda 2 --out qse.qrb
+    """
+    from ...common.destinations import check_destination, check_picture
+    from ...common.files import check_distinct
+    from ...solvers.loop.checkpoint import checkpoint_path
+    from ...solvers.settings import Settings
+
+    # Whatever can be refused is refused before numba loads.
+    settings, out = Settings(**given), os.path.expanduser(out)
+    if threads is not None:
+        check_count("threads", threads)
+    if plot is not None:
+        if not settings.iterates:
+            raise QrarenaError(f"{settings.solver} has no convergence to plot")
+        check_distinct(plot, out, "--out")
+        check_picture(plot, force)
+    with working(quiet) as progress:
+        from ...games.catalogue import load_game
+
+        loaded = load_game(game)
+        check_destination(out, "blueprint", force)
+        from ...solvers import solving
+
+        try:
+            blueprint = solving.solve(
+                loaded,
+                **given,
+                out=out,
+                resume=resume,
+                force=force,
+                threads=threads,
+                progress=progress,
+            )
+        except KeyboardInterrupt as interruption:
+            if os.path.exists(checkpoint_path(out)):
+                interruption.add_note(f"carry on with: {_resume_command()}")
+            raise
+        if plot is not None:
+            progress("plotting", 0, 0, "")
+            from ...arena.reports.plots import plot_convergence
+
+            plot_convergence(blueprint, plot, force=force)
+    read = _what_was_read(loaded, settings.population)
+    converged = all(seat["converged"] for seat in blueprint.convergence)
+    if as_json:
+        print_json(
+            {
+                "file": out,
+                "game": loaded.spec,
+                "read": read,
+                "solver": blueprint.solver,
+                "parameters": blueprint.parameters,
+                "seed": blueprint.seed,
+                "convergence": blueprint.convergence,
+                "converged": converged,
+            }
+        )
+        return
+    done = "Solved" if converged else "Stopped short of solving"
+    say(f"{done} {loaded.spec} with {blueprint.solver}, and saved {out}")
+    _print_what_was_read(read)
+    say()
+    _print_convergence(blueprint.convergence)

@@ -1,0 +1,55 @@
+"""`qrarena tournament`."""
+
+from typing import Any
+
+import click
+
+from .. import options
+from ..output.display import print_json, say
+from ..output.progress import working
+from ..output.tournament_tables import print_tournament
+
+
+@click.command(epilog=f"{options.PLAYERS_HELP}\n\n{options.MODELS_HELP}\n\n{options.GAMES_HELP}")
+@click.argument("game")
+@click.argument("players", nargs=-1, required=True, metavar="PLAYER...")
+@click.option("--gauntlet", is_flag=True, help="Only the first player meets the rest.")
+@options.terms
+@options.time_limit
+@options.lam
+@options.weights
+@options.opponent
+@click.option("--out", metavar="DIR", help="Where to write. By default, a folder in results/.")
+@click.option("--log", is_flag=True, help="Keep every hand in DIR/hands, for `qrarena replay`.")
+@options.workers
+@options.ray_address
+@options.seed
+@options.as_json
+@options.quiet
+def tournament(
+    game: str, players: tuple[str, ...], as_json: bool, quiet: bool, **settings: Any
+) -> None:
+    """Play every player against every other, and rank them.
+
+    Write NAME=SPEC to name a player. If it is interrupted or killed, the same command resumes it;
+    a folder that holds the work of other settings or of a changed bot is refused.
+
+    Gain is measured against the opponent that --lambda, --weights and --opponent describe: by
+    default, CLQR at a player's own lambda, or else at 1.
+
+    Example: qrarena tournament leduc mine=py:bot.py:Agent rqr.qrb always-call --duplicate
+    """
+    with working(quiet) as progress:
+        try:
+            from ...arena.runs.tournaments import tournament as play
+
+            result = play(game, players, **settings, progress=progress)
+        except KeyboardInterrupt as interruption:
+            interruption.add_note("the same command resumes the tournament")
+            raise
+    results = result.to_dict()
+    if as_json:
+        print_json(results)
+        return
+    print_tournament(results)
+    say(f"The tables and report.html are in {result.folder}")

@@ -1,0 +1,67 @@
+"""The tables that more than one command prints, made from the same records as the JSON."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from .display import number, print_table, say
+
+Record = Mapping[str, Any]
+
+
+def measures(seat: Record) -> dict[str, str]:
+    """The keys and titles of a strategy's two figures. A general-sum game has only utilities."""
+    if seat["game_value"] is None:
+        return {"vs_clqr": "vs quantal", "vs_best_response": "vs best"}
+    return {"gain": "gain", "exploitability": "exploitability"}
+
+
+def against(seat: Record, opponents: Sequence[str]) -> str:
+    """Whom those figures are measured against."""
+    from ...arena.reports.labels import describe_opponents
+
+    if seat["game_value"] is None:
+        return f"Utility is against {describe_opponents(opponents)}, and against the best response"
+    return f"Gain is against {describe_opponents(opponents)}"
+
+
+def interval(value: float, ends: Sequence[float]) -> str:
+    low, high = (number(end, "+", 3) for end in ends)
+    return f"{number(value, '+', 3)} [{low}, {high}]"
+
+
+def payoff(match: Record) -> str:
+    return interval(match["mean"], match["ci"])
+
+
+def win_rate(match: Record) -> str:
+    low, high = (f"{100 * end:4.1f}" for end in match["win_rate_ci"])
+    return f"{match['win_rate']:.1%} [{low}, {high}]"
+
+
+def print_matches(groups: Sequence[Sequence[Record]], general: bool) -> None:
+    """A column that would say nothing of these matches is left out."""
+    matches = [match for group in groups for match in group]
+    columns: dict[str, Callable[[Record], str]] = {
+        "player": lambda match: match["a"],
+        "opponent": lambda match: match["b"],
+    }
+    if len({match["hands"] for match in matches}) > 1:
+        columns["hands"] = lambda match: f"{match['hands']:,}"
+    columns |= {"win rate [95%]": win_rate, "payoff [95%]": payoff}
+    if any(match["aivat"] for match in matches):
+        columns["AIVAT [95%]"] = lambda match: payoff(match["aivat"]) if match["aivat"] else "-"
+    columns["exact"] = lambda match: number(match["exact"], "+", 3)
+    if any(match["estimate"] is not None for match in matches):
+        columns["estimate"] = lambda match: number(match["estimate"], "+", 3)
+    if general:
+        columns["opponent's\npayoff [95%]"] = lambda match: interval(match["b_mean"], match["b_ci"])
+    rows = [[[cell(match) for cell in columns.values()] for match in group] for group in groups]
+    print_table(list(columns), rows, labels=2)
+
+
+def print_value_bounds(seats: Sequence[Record]) -> None:
+    """Say so where the game's value, and with it gain and exploitability, is not exact."""
+    for index, seat in enumerate(seats):
+        low, high = (number(end) for end in seat["game_value_bounds"] or (None, None))
+        if low != high:
+            say(f"Seat {index}'s game value is known only to lie between {low} and {high}.")

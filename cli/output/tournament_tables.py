@@ -1,0 +1,123 @@
+"""A run's matches, standings and faults in the terminal, made from its results.json."""
+
+import shutil
+import sys
+import textwrap
+from statistics import fmean
+
+from ...common.wording import counted, printable
+from .display import number, print_table, say
+from .tables import Record, against, interval, measures, print_matches, print_value_bounds
+
+_NAME_COLUMNS, _CELL_COLUMNS = 24, 9  # of the cross table
+
+
+def _room() -> int:
+    """The terminal's width. A pipe has no limit, so that a row or a fault is one line."""
+    return max(shutil.get_terminal_size().columns, 40) if sys.stdout.isatty() else sys.maxsize
+
+
+def _paragraph(text: str) -> None:
+    for line in textwrap.wrap(printable(text), _room(), subsequent_indent="    "):
+        say(line)
+
+
+def _section(title: str, header: list[str], rows: list[list[str]], labels: int = 1) -> None:
+    _paragraph(title)
+    say()
+    print_table(header, [rows], labels)
+    say()
+
+
+def print_match_list(results: Record, groups: list[list[Record]]) -> None:
+    matches = results["matches"]
+    least, most = (pick(match["hands"] for match in matches) for pick in (min, max))
+    hands = ("" if least == most else f"{least:,} to ") + counted(most, "hand")
+    used = dict.fromkeys(match["engine"] for match in matches)
+    engines = " and ".join(used) + (" engines" if len(used) > 1 else " engine")
+    deals = "duplicate deals, " if matches[0]["duplicate"] else ""
+    _paragraph(f"Matches: {hands} each, {deals}{engines}, payoff in {results['units']} per hand")
+    say()
+    print_matches(groups, results["payoff_sum"] is None)
+    say()
+
+
+def print_cross_table(results: Record) -> None:
+    """Columns go by the rows' numbers, so that long names do not widen the table."""
+    ranked = [row["name"] for row in results["standings"]]
+    names = list(dict.fromkeys(ranked + [player["name"] for player in results["players"]]))
+    cells = {}
+    for match in results["matches"]:
+        mark = "*" if match["significant"] else ""
+        cells[match["a"], match["b"]] = mark + number(match["mean"], "+", 3)
+        cells[match["b"], match["a"]] = mark + number(match["b_mean"], "+", 3)
+    say(f"Cross table: the row's payoff in {results['units']} per hand")
+    say("* significant at 5% after Holm's correction")
+    say()
+    numbered = [(str(place), name) for place, name in enumerate(names, 1)]
+    step = (_room() - _NAME_COLUMNS) // _CELL_COLUMNS
+    for start in range(0, len(names), step):
+        places, others = zip(*numbered[start : start + step], strict=True)
+        rows = [[*row, *(cells.get((row[1], other), "") for other in others)] for row in numbered]
+        print_table(["#", "player", *places], [rows], labels=2)
+        say()
+
+
+def print_standings(results: Record) -> None:
+    if not (standings := results["standings"]):
+        return
+    header = ["#", "player", "winnings [95%]"]
+    rows = [
+        [str(r["rank"]), r["name"], interval(r["winnings"], r["winnings_ci"])] for r in standings
+    ]
+    if standings[0]["nash_rating"] is not None:
+        header += ["Nash\nrank", "Nash rating [95%]", "Nash\nweight"]
+        for row, r in zip(rows, standings, strict=True):
+            rating = interval(r["nash_rating"], r["nash_rating_ci"])
+            row += [str(r["nash_rank"]), rating, f"{r['nash_weight']:.0%}"]
+    _section(f"Standings, in {results['units']} per hand", header, rows, labels=2)
+
+
+def print_strategies(results: Record, players: list[Record]) -> None:
+    if not (known := [player for player in players if player["seats"]]):
+        return
+    titles = measures(known[0]["seats"][0])
+
+    def row(player: Record) -> list[str]:
+        figures = [[seat[key] for seat in player["seats"]] for key in titles]
+        means = [number(None if None in seats else fmean(seats)) for seats in figures]
+        return [player["name"], *means, "estimate" if player["estimated"] else "exact"]
+
+    title = "Strategies: the mean of both seats"
+    if results["gain_against"]:
+        whom = against(known[0]["seats"][0], results["gain_against"])
+        title += f"; {whom[0].lower()}{whom[1:]}"
+    _section(title, ["player", *titles.values(), ""], [row(player) for player in known])
+
+
+def print_remarks(results: Record) -> None:
+    """Faults with their errors, which are too long for a table's cell, and then the notes."""
+    faults = [(match, fault) for match in results["matches"] for fault in match["faults"]]
+    if faults:
+        say("Faults: each forfeits its hand")
+        for match, fault in faults:
+            other = match["b"] if fault["player"] == match["a"] else match["a"]
+            _paragraph(
+                f"  {fault['player']} against {other}: {fault['kind']} x {fault['count']:,}, "
+                f"first in hand {fault['hand']:,}: {fault['message']}"
+            )
+        say()
+    for note in results["notes"]:
+        _paragraph(note)
+    if results["notes"]:
+        say()
+
+
+def print_tournament(results: Record) -> None:
+    say(f"Tournament in {results['game']}")
+    print_match_list(results, [results["matches"]])
+    print_cross_table(results)
+    print_standings(results)
+    print_strategies(results, results["players"])
+    print_value_bounds(next((p["seats"] for p in results["players"] if p["seats"]), ()))
+    print_remarks(results)

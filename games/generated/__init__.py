@@ -1,0 +1,1 @@
+"""Matrix games, and the paper's families of seeded games."""

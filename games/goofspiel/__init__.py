@@ -1,0 +1,1 @@
+"""Goofspiel: its rules, and a sequence form that needs no tree."""

@@ -1,0 +1,1 @@
+"""Reading a user's game: from a file, from OpenSpiel or from Python."""

@@ -1,0 +1,47 @@
+"""From a game's file to its rules."""
+
+import os
+import re
+from collections.abc import Callable
+
+from ...common.errors import QrarenaError, check_choice
+from ...common.files import PathLike
+from ...common.specs import read_options
+from ...common.text import read_text
+from ..rules import Rules
+from .gambit_efg import read_efg
+from .gambit_nfg import read_nfg
+from .matrix_csv import COMMAS, LABELS, read_matrix
+
+MAX_BYTES = 50_000_000
+_MATRIX_OPTIONS = {"labels": LABELS, "commas": COMMAS}
+_READERS: dict[str, Callable[..., Rules]] = {
+    ".efg": read_efg,
+    ".nfg": read_nfg,
+    ".csv": read_matrix,
+    ".tsv": read_matrix,
+}
+
+
+def split_options(spec: str) -> tuple[str, str]:
+    """The file's name and the options in a spec such as `game.csv:labels=both`."""
+    found = re.fullmatch(r"(.*\.\w+):([^:/\\]*)", spec)
+    return (found[1], found[2]) if found else (spec, "")
+
+
+def read_rules(path: PathLike, options: str = "") -> Rules:
+    """The rules in a file, whose extension says what kind it is. Only a matrix has options."""
+    name = os.fspath(path)
+    kind = os.path.splitext(name)[1].lower()
+    reader = _READERS.get(kind)
+    if reader is None:
+        raise QrarenaError(
+            f"{name} is not a game's file: its name must end in one of {', '.join(_READERS)} "
+            "(Python rules are named as py:FILE.py:NAME)"
+        )
+    known = _MATRIX_OPTIONS if reader is read_matrix else {}
+    given = read_options(f"*{kind}:{options}", dict.fromkeys(known, ""))
+    chosen = {
+        key: check_choice(f"value of {key}", given[key], known[key]) for key in known if given[key]
+    }
+    return reader(read_text(name, MAX_BYTES), name, **chosen)

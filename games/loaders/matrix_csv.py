@@ -1,0 +1,227 @@
+"""A payoff matrix as people and spreadsheets save it. What could be read two ways is refused."""
+
+import itertools
+import re
+
+import numpy as np
+
+from ...common.errors import QrarenaError
+from ...common.specs import THOUSANDS
+from ...common.text import Row, find_separator, parse_number, split_rows
+from ..generated.matrix import Matrix
+from ..sequence.tree import MAX_NODES, MAX_PAYOFF
+from .labels import distinct
+
+LABELS = ("both", "rows", "columns", "none")  # which sides have them
+COMMAS = ("pairs", "decimal", "thousands")  # what one within a cell marks
+_AND = "‖"  # stands between the numbers of a marked pair, where no separator can split them
+_ONE = r"([ ]*+[-+−–$€£]*+[\d.][-+\d.eE/%]{0,40}+[ ]*+)"
+_ANY = _ONE.replace(r"\d.eE", r"\d.,eE")
+#: "3;1" in quotes, (3; 1) and (3, 1). The last is one negative number if a comma marks no pair.
+_MARKED = f'(?<="){_ANY}[;|]{_ANY}(?=")', rf"[(\[]{_ANY};{_ANY}[)\]]", rf"[(\[]{_ONE},{_ONE}[)\]]"
+#: What was meant as a payoff, though it may not be a valid one; and what may have been, as 3k.
+_PAYOFF = re.compile(r"(?i)\W*+[\d¼-¾⅐-⅞][\d\We¼-¾]*+|[-+]?(nan|inf|infinity|∞)|#(n/a|[\w/]+[!?])")
+_NO_WORD = re.compile(rf"{_PAYOFF.pattern}|[-+−–$€£(.]*+\d++(?!st|nd|rd|th).*|[-–—?.]*|n/?a|null")
+_NO_ACTION = r"(?i)|# .*|((grand|row|column|sub)\W?)?(total|sum|summe|gesamt|average|avg|Σ)s?:?"
+_DECIMAL = r"\W*+\d[\d\s]*+(\.\d{3})*,\d+([eE][-+]?\d+)?[\s%€$£)]*"
+_OR_NOTE = "or start the line with '# ' if it is a title or a note"
+
+
+def _error(path: str, line: int, cause: str) -> QrarenaError:
+    return QrarenaError(f"{path}, line {line}: {cause}".replace(_AND, ";"))
+
+
+def _is_word(cell: str) -> bool:
+    return not _NO_WORD.fullmatch(cell)
+
+
+def _rows(text: str, path: str, commas: str) -> tuple[list[Row], str]:
+    """The rows but for comments, and their separator. A huge file is refused before it is split."""
+    paired = commas or re.search(r'[(\["]', text) or ("," in text and re.search("[;\t|]", text))
+    beyond = itertools.islice(re.finditer(r"[^\s,;|]+", text), MAX_NODES * (1 + bool(paired)), None)
+    if max(map(text.count, ",;\t|\n")) > 2 * MAX_NODES or any(beyond):
+        raise QrarenaError(f"{path} has more cells than the limit of {MAX_NODES:,}")
+    for marked in _MARKED[: 2 if commas in ("decimal", "thousands") else 3]:
+        text = re.sub(marked, rf"\1{_AND}\2", text)
+    text = re.sub(r"(?m)^(?=.*[-=_]{2})[-+=_:,;\t| ]*+$", "", text)  # a drawn rule
+    if not re.search(r"(?m)^(?!# ).*[,;\t|]", text):  # separated by spaces, as numpy saves it
+        text = re.sub(rf"(?<=[^\s{_AND}]) ++(?=[^\s{_AND}])", ",", re.sub("(?m)^# .*", "", text))
+    rows = split_rows(text, separator := find_separator(text, path), path)
+    loose = commas == "pairs" and separator == "," and not re.search(rf'{_AND}|"{_ONE},', text)
+    for _, cells in rows:
+        while not cells[-1]:
+            cells.pop()
+        if loose and all(map(_PAYOFF.fullmatch, numbers := cells[len(cells) % 2 :])):
+            cells[len(cells) % 2 :] = map(_AND.join, zip(numbers[::2], numbers[1::2], strict=True))
+    kept = []
+    for (line, cells), (_, below) in itertools.pairwise([*rows, (0, [])]):
+        fits = len(cells) == len(below) > 1 and not _is_word(below[-1])  # as "# of bids,L,R" may
+        kept += [(line, cells)] if fits or not cells[0].startswith("# ") else []
+    return kept, separator
+
+
+def _table(rows: list[Row], path: str) -> list[Row]:
+    """The rows without the titles above them, the notes below them and the margin beside them."""
+    paid = [k for k, (_, cells) in enumerate(rows) if any(map(_PAYOFF.fullmatch, cells))]
+    if not paid:
+        raise QrarenaError(f'{path} has no payoffs: each cell must be a number or a pair, as "3,1"')
+
+    def belongs(k: int) -> bool:
+        """Whether a line could be the header or a row, even a row with no valid payoff."""
+        (line, cells), (next_line, inner) = rows[k], rows[k + 1 if k < paid[0] else k - 1]
+        touches, heads = abs(line - next_line) == 1, k == paid[0] - 1
+        if len(cells) - cells.count("") == 1:
+            label = touches and re.fullmatch(r"\w[^:.]{,19}", cells[0]) and _is_word(inner[0])
+            if label and _PAYOFF.fullmatch(inner[-1]):
+                return True
+            return heads and len(cells) == len(inner) == 1 + (not cells[0])
+        above_corner = k < paid[0] - 1 and inner.count("") > cells.count("")
+        return not above_corner and (touches or heads or len(cells) == len(rows[paid[0]][1]))
+
+    kept = paid + [k for k in (*range(paid[0]), *range(paid[-1] + 1, len(rows))) if belongs(k)]
+    table = rows[min(kept) : max(kept) + 1]
+    while True:  # a margin is empty, or holds only the name of the row player
+        side = [cells[0] for _, cells in table if cells[0]]
+        beside = [cell for k in paid for cell in rows[k][1][1:2]]
+        if side and not (len(side) == 1 < len(beside) and all(map(_is_word, side + beside))):
+            return table
+        for _, cells in table:
+            cells[:] = cells[1:] or [""]
+
+
+def _commas(table: list[Row], separator: str, path: str) -> str:
+    """What the comma marks in a cell such as 3,1. The whole matrix decides."""
+    rows = [(line, cells) for line, cells in table if _PAYOFF.fullmatch(cells[-1])]
+    cells = [(line, cell) for line, row in rows for cell in row if _PAYOFF.fullmatch(cell)]
+    found = [(line, cell) for line, cell in cells if "," in cell and _AND not in cell]
+    mark = " " if separator == "," else ","  # 3;1,0;5 may also be the pairs 3;1 and 0;5
+    cut = all(
+        [mark in cell for cell in row] == [_is_word(row[0]), *[True] * (len(row) - 2 or 1), False]
+        for _, row in rows
+    )
+    meaning, unsure = "pairs", []
+    if cut:
+        unsure = [(line, row[1]) for line, row in rows]
+    elif all(re.fullmatch(rf"[^\d.]*{THOUSANDS}(\.\d+)?\D*", cell) for _, cell in found):
+        unsure = found
+    elif all(re.fullmatch(_DECIMAL, cell) for _, cell in found) and separator == ",":
+        unsure = [(line, cell) for line, cell in found if re.search(r",0\d|\.\d{3},", cell)]
+    elif all(re.fullmatch(_DECIMAL, cell) for _, cell in found):
+        everywhere = all("," in cell for _, row in rows for cell in row[1:] or row)
+        dotted = [(line, cell) for line, cell in cells if re.search(r"\.\d{3}\b", cell)]
+        meaning, unsure = "decimal", found if everywhere else dotted
+    for line, cell in unsure:
+        doubt = "one number or two" if re.search("[, ]", cell) else "thousands or a decimal"
+        fix = f"write pairs as (3; 1), or {path}:commas=pairs, decimal or thousands"
+        raise _error(path, line, f"{cell[:30]!r} could be {doubt}; {fix}")
+    return meaning
+
+
+def _may_be_labels(cells: list[str], others: int, headed: bool, commas: str) -> bool:
+    """Whether numbers run as labels do, with `others` rows or columns of payoffs beyond them."""
+    try:
+        numbers = [number for (number,) in (_payoffs(cell, commas) for cell in cells)]
+    except ValueError:
+        return False
+    steps = {round(b - a, 9) for a, b in itertools.pairwise(numbers)}
+    if not steps or (others < 2 and len(cells) < 4):
+        return False
+    if headed:
+        return min(steps) > 0 or (max(steps) < 0 and len(cells) > 2)
+    even = len(steps) == 1 and min(steps) > 0 and others == len(cells) > 2
+    return even or (steps == {1} and numbers[0] in (0, 1))
+
+
+def _labels(table: list[Row], commas: str, path: str) -> str:
+    """Which sides have labels. Words show that they do, and numbers can only raise a doubt."""
+    (line, (corner, *top)), side = table[0], [cells[0] for _, cells in table[1:]]
+    inner = [cell for _, cells in table[1:] for cell in cells[1:]]
+    pair = re.compile(f"[{_AND},]" if commas == "pairs" else _AND)
+    in_pairs = bool(inner) and all(map(pair.search, inner))
+    worded, columns, rows = (
+        (any(map(_is_word, cells)) and not any(map(_PAYOFF.fullmatch, cells)))
+        or (in_pairs and not any(map(pair.search, cells)))
+        for cells in ([corner], top, side)
+    )
+    across, down = (_may_be_labels(cells, 2, True, commas) for cells in (top, side))
+    numbered = bool(side) and side == [str(k + 1) for k in range(len(side))]
+    as_r = numbered and len(inner) == len(side) * (len(top) + 1)  # R's header has no corner
+    if corner == "#" or "\\" in corner or (not corner and (rows or any(map(_is_word, top)))):
+        return "both"
+    if (columns and (rows or as_r)) or (across and down and (worded or not corner)):
+        return "both"
+    if worded and (columns or rows):
+        own, other = (side, top) if columns else (top, side)
+        heading = re.search(r"\w ?/ ?\w|\bvs\b", corner)  # as "Ann / Bob"
+        unsure = bool(heading) or _may_be_labels(own, len(other), True, commas)
+    else:
+        runs = ([corner, *top], side), ([corner, *side], top), (top if top == side else [], side)
+        unsure = any(_may_be_labels(own, len(other), False, commas) for own, other in runs)
+        unsure |= bool(inner) and not _PAYOFF.fullmatch(corner)
+    if unsure:
+        line, where = (table[1][0], "column") if columns else (line, "row or column")
+        fix = f"say which sides have labels, as {path}:labels=both, rows, columns or none"
+        raise _error(path, line, f"the first {where} could be labels or payoffs; {fix}")
+    return "none" if not worded else "rows" if rows or (top and not side) else "columns"
+
+
+def _payoffs(cell: str, commas: str) -> list[float]:
+    if not cell or len(cell) > 100:
+        raise QrarenaError("the cell is over 100 characters" if cell else "a payoff is missing")
+    parts = re.split(f"[{_AND};|]", cell)
+    if len(parts) == 1 and commas == "pairs":
+        parts = cell.split(",")
+    if len(parts) > 2:
+        raise QrarenaError(f"{cell!r} has {len(parts)} payoffs, and the game must have two players")
+    numbers = [
+        parse_number(re.sub("[$€£]", "", part), commas.replace("pairs", "")) for part in parts
+    ]
+    if max(map(abs, numbers)) > MAX_PAYOFF:
+        raise QrarenaError(f"{cell!r} is beyond the limit of ±{MAX_PAYOFF:g}")
+    return numbers
+
+
+def read_matrix(text: str, path: str, labels: str = "", commas: str = "") -> Matrix:
+    """`labels` and `commas` are the options of the game's spec; without them the file must tell."""
+    lines, separator = _rows(text, path, commas)
+    table = _table(lines, path)
+    commas = commas or _commas(table, separator, path)
+    sides = labels or _labels(table, commas, path)
+    left, headed = sides in ("both", "rows"), sides in ("both", "columns")
+    (top, header), body = table[0], table[headed:]
+    width = max(len(cells) for _, cells in table)
+    if left and header[0] and len(header) == width - 1:  # as R saves it, with no corner
+        header = ["", *header]
+    if not body or width == left:
+        raise _error(path, top, "there are labels but no payoffs")
+    if headed and len(header) < width:
+        fix = f"label every column, write {path}:commas=pairs if each has two numbers, {_OR_NOTE}"
+        raise _error(path, top, f"the header has {len(header)} cells, and a row has {width}; {fix}")
+    named = [(line, cells[0]) for line, cells in body if left]
+    for line, name in named + [(top, name) for name in header[left:] if headed]:
+        if re.fullmatch(_NO_ACTION, name):
+            raise _error(path, line, f"{name!r} is no name for an action; delete it, or rename it")
+    values: list[list[float]] = []
+    for line, cells in body:
+        if len(cells) < width:
+            cause = f"this row has {len(cells)} cells, and the matrix is {width} wide"
+            raise _error(path, line, f"{cause}; give every payoff, {_OR_NOTE}")
+        for column, cell in enumerate(cells[left:], 1):
+            try:
+                values.append(_payoffs(cell, commas))
+                if len(values[-1]) != len(values[0]):
+                    fix = f"write a pair in every cell, or {path}:commas=decimal or thousands"
+                    raise QrarenaError(f"single numbers are mixed with pairs; {fix}")
+            except QrarenaError as error:
+                edge = ((column == 1 and not left) or line == top) and not _PAYOFF.fullmatch(cell)
+                fix = f"; if it is a label, write {path}:labels=both, rows or columns" * edge
+                raise _error(path, line, f"in payoff column {column}, {error}{fix}") from None
+    rows = distinct(cells[0] if left else "" for _, cells in body)
+    columns = distinct(header[left:] if headed else [""] * (width - left))
+    first, *second = np.reshape(values, (len(rows), len(columns), -1)).transpose(2, 0, 1)
+    for has_labels, names, (*rest, last) in ((left, rows, first), (headed, columns, first.T)):
+        adds_up = len(rest) > 1 < len(last) and all(last) and np.allclose(sum(rest), last, 1e-9, 0)
+        if adds_up and has_labels and not labels:
+            fix = f"delete it, or write {path}:labels={sides} if it is an action"
+            raise _error(path, top, f"{names[-1]!r} is the sum of the others; {fix}")
+    return Matrix(first, second[0] if second else 0.0 - first, (rows, columns))

@@ -1,0 +1,1 @@
+"""The sequence form: all that a solver sees of a game."""

@@ -1,0 +1,1 @@
+"""Estimating an opponent from the hands that it played."""

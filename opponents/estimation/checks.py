@@ -1,0 +1,134 @@
+"""Whether a model could have played the one side of some hands, and a strategy the other."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+from scipy.special import gammaln, xlogy
+
+from ...common.arrays import Floats, Ints
+from ...games.goofspiel.rules import Goofspiel
+from ...games.poker.rules import Poker
+from ...games.sequence.tree import MAX_DEPTH
+from ...games.sequence.treeplex import set_sums
+from ...strategies.blueprint import Blueprint
+from ..models import Model
+from .histories import Completion, Level, Likelihood, Sighting, completions, masked, sighting
+from .likelihood import FLOOR
+
+_DRAWS = 499
+_MAX_LEAVES = 20_000  # of a game that is not built in; a larger one is not tested
+_MAX_HISTORIES = 4_000  # of Goofspiel, whose later rounds are left out to keep to it
+_LEVELS: tuple[Level, ...] = ("all", "shown", "public")
+
+
+def _tested_rounds(cards: int) -> int:
+    rounds, histories = 1, cards**2
+    while rounds < cards and (histories := histories * (cards - rounds) ** 2) <= _MAX_HISTORIES:
+        rounds += 1
+    return rounds
+
+
+def _opening(hand: Sighting, rounds: int) -> Sighting:
+    return Sighting(hand.seat, hand.moves[: 2 * rounds], hand.results[:rounds])
+
+
+class _Table:
+    """The hands counted by kind, and for each seat the kind of every possible history."""
+
+    def __init__(
+        self,
+        kind: Callable[[Sighting], Sighting],
+        cells: Sequence[Sighting],
+        seen: Counter[Sighting],
+    ) -> None:
+        numbers: dict[Sighting, int] = {}
+        self.of_cell = [numbers.setdefault(kind(cell), len(numbers)) for cell in cells]
+        self.seats = np.array([hand.seat for hand in numbers])
+        self.counts = np.zeros(len(numbers), np.int64)
+        for hand, count in seen.items():
+            self.counts[numbers[kind(hand)]] += count
+
+    def p_value(self, cell_probabilities: Floats, rng: np.random.Generator) -> float:
+        """How often simulated logs of this length stray as far, by the G statistic."""
+        probabilities = np.bincount(self.of_cell, cell_probabilities)
+        strays = np.zeros(1 + _DRAWS)
+        for seat in (0, 1):
+            counts, chances = self.counts[self.seats == seat], probabilities[self.seats == seat]
+            kept = (counts > 0) | (chances > 0)
+            counts, chances = counts[kept], chances[kept] / chances.sum()
+            logs: Ints = np.vstack([counts, rng.multinomial(counts.sum(), chances, _DRAWS)])
+            row, column = np.nonzero(logs)
+            times = logs[row, column]
+            terms = times * np.log(times / np.maximum(chances[column], 1e-250))
+            strays += np.bincount(row, terms, len(strays))
+        return float(np.mean(strays >= strays[0] - 1e-9))
+
+
+class FitTest:
+    """A parametric bootstrap on two tables: a fine one, and a coarse one for short logs.
+
+    Both use the most that is known of *every* hand, since leaving some out would bias them.
+    """
+
+    def __init__(self, strategy: Blueprint, hands: Counter[Sighting]) -> None:
+        game, rules = strategy.game, strategy.game.rules
+        bidding, poker = isinstance(rules, Goofspiel), isinstance(rules, Poker)
+        self._tables: list[_Table] = []
+        if not (bidding or poker) and game.size > _MAX_LEAVES:
+            return
+        rounds = _tested_rounds(len(game.actions)) if bidding else MAX_DEPTH
+        ways = list(completions(game, Sighting(0, (None,) * 2 * rounds)))
+        whole = [sighting(rules, 0, way.moves) for way in ways]
+        for level in _LEVELS:
+            seen: Counter[Sighting] = Counter()
+            for hand, count in hands.items():
+                seen[_opening(masked(rules, hand, level), rounds)] += count
+            if not all(self._complete(strategy, hand, level) for hand in seen):
+                continue
+            cells: dict[Sighting, list[Completion]] = defaultdict(list)
+            for seat in (0, 1):
+                for way, hand in zip(ways, whole, strict=True):
+                    cells[masked(rules, Sighting(seat, *hand[1:]), level)].append(way)
+            self._likelihood = Likelihood(strategy, [(c.seat, w) for c, w in cells.items()])
+
+            def coarse(hand: Sighting) -> Sighting:
+                return masked(rules, hand, "public") if poker else _opening(hand, 1)
+
+            self._tables = [_Table(kind, list(cells), seen) for kind in (lambda h: h, coarse)]
+            return
+
+    @staticmethod
+    def _complete(strategy: Blueprint, hand: Sighting, level: Level) -> bool:
+        """Whether nothing is missing but what this level hides."""
+        filled = hand._replace(moves=tuple("?" if move is None else move for move in hand.moves))
+        return None not in hand.results and masked(strategy.game.rules, filled, level) == hand
+
+    def p_value(self, model: Model, seed: int) -> float | None:
+        """None if too little is known of some hand, or the game is too large."""
+        if not self._tables:
+            return None
+        probabilities, rng = self._likelihood.probabilities(model), np.random.default_rng(seed)
+        least = min(table.p_value(probabilities, rng) for table in self._tables)
+        return min(1.0, len(self._tables) * least)
+
+
+def evidence_against(strategy: Blueprint, lines: Iterable[tuple[int, int, int]]) -> float:
+    """The log of a likelihood ratio against the strategy having played these lines: each a seat,
+    its last sequence and a count. If it did, the ratio exceeds k with probability at most 1/k."""
+    counts = [np.zeros(seat.sequences) for seat in strategy.game.seats]
+    for seat, sequence, count in lines:
+        treeplex = strategy.game.seats[seat]
+        while sequence:
+            counts[seat][sequence] += count
+            at = np.searchsorted(treeplex.first, np.uint32(sequence), "right") - 1
+            sequence = int(treeplex.parent[at])
+    total = 0.0
+    for treeplex, own, taken in zip(strategy.game.seats, strategy.behaviours, counts, strict=True):
+        # At each set, the alternative is the strategy itself or a Dirichlet draw, at even odds.
+        prior = own + 0.25
+        weight, visits = set_sums(treeplex, prior), set_sums(treeplex, taken)
+        each = gammaln(prior + taken) - gammaln(prior) - xlogy(taken, np.maximum(own, FLOOR))
+        ratio = set_sums(treeplex, each) + gammaln(weight) - gammaln(weight + visits)
+        total += float((np.logaddexp(0, ratio[visits > 0]) - np.log(2)).sum())
+    return total

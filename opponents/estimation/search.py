@@ -1,0 +1,69 @@
+"""The maximum of a likelihood that may have several peaks, and its likelihood-ratio interval."""
+
+import math
+from collections.abc import Callable
+from itertools import pairwise, product
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq, minimize, minimize_scalar
+
+from ..models import Model, load_model
+
+#: Half of the 95% point of chi-squared with one degree of freedom.
+DROP = 1.920729410347062
+#: The search ends here, and what still holds here is taken to hold for every larger λ.
+LARGEST = 1e7
+_SMALLEST, _DECADES = 1e-3, 10
+_TIE = 1e-7  # in log-likelihood
+_PEAKS = 4  # that are refined
+
+
+class Peak(NamedTuple):
+    lam: float | None  # None if no finite λ does better than the limit
+    height: float
+    ci: tuple[float, float | None]
+    split: bool  # the interval spans a gap of values that are ruled out
+
+
+def search(log_likelihood: Callable[[float], float], per_decade: int = 8) -> Peak:
+    """Scan 0 and a logarithmic grid, then refine the highest peaks and the interval's ends."""
+    grid = [0.0, *np.geomspace(_SMALLEST, LARGEST, _DECADES * per_decade + 1).tolist()]
+    found = {lam: log_likelihood(lam) for lam in grid}
+    heights = [-math.inf, *found.values(), math.inf]
+    peaks = [k for k in range(len(grid)) if heights[k] < heights[k + 1] >= heights[k + 2]]
+    for k in sorted(peaks, key=lambda k: -heights[k + 1])[:_PEAKS]:
+        bounds = grid[max(k - 1, 0)], grid[k + 1]
+        options = {"xatol": 1e-6 * bounds[1]}
+        top = minimize_scalar(lambda lam: -log_likelihood(lam), bounds=bounds, options=options)
+        found[float(top.x)] = -float(top.fun)
+    height = max(found.values())
+    best = max(found, key=found.__getitem__) if found[0.0] < height - _TIE else 0.0
+    cut = height - DROP
+    ends = [
+        float(brentq(lambda lam: log_likelihood(lam) - cut, low, high, rtol=1e-7))
+        for low, high in pairwise(sorted(found))
+        if (found[low] >= cut) != (found[high] >= cut)
+    ]
+    from_zero, unbounded = found[0.0] >= cut, found[grid[-1]] >= cut
+    ci = (0.0 if from_zero else ends[0], None if unbounded else ends[-1])
+    at_limit = found[grid[-1]] >= height - _TIE
+    return Peak(None if at_limit else best, height, ci, len(ends) + from_zero + unbounded > 2)
+
+
+def _rank(first: float, share: float) -> Model:
+    """`share` places the second probability within the range that the first leaves it."""
+    low, high = (1 - first) / 2, min(first, 1 - first)
+    second = min(first, low + share * (high - low))
+    return load_model(f"rank:first={float(first)!r},second={float(second)!r}")
+
+
+def search_rank(log_likelihood: Callable[[Model], float]) -> Model:
+    """The most likely `rank` model."""
+
+    def loss(point: tuple[float, float]) -> float:
+        return -log_likelihood(_rank(*point))
+
+    start = min(product((0.34, 0.45, 0.6, 0.75, 0.9, 0.99), (0.1, 0.5, 0.9)), key=loss)
+    bounds, options = [(1 / 3, 1), (0, 1)], {"maxfev": 120, "xatol": 1e-3, "fatol": 1e-3}
+    return _rank(*minimize(loss, start, method="Nelder-Mead", bounds=bounds, options=options).x)

@@ -1,0 +1,1 @@
+"""A user's own bot, run in a process of its own."""

@@ -1,0 +1,166 @@
+"""The process in which a guest runs, as the arena sees it.
+
+Requests go in pickled, and only JSON comes back, on a socket that is none of the bot's standard
+streams. This contains accidents. It is not a sandbox.
+"""
+
+import atexit
+import contextlib
+import json
+import os
+import pickle
+import re
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+import uuid
+from dataclasses import replace
+from typing import Any
+
+from ...common.errors import QrarenaError
+from ...common.files import explained
+from ...common.wording import printable
+from .bot import Guest
+
+_LOAD_SECONDS = 60.0  # on top of a decision's limit, for imports and weights
+_LONGEST_REPLY = 2**22
+_MOST_IDLE = 4
+# The watchdog's input closes when we die, however that happens. It then kills its process group,
+# which the bot shares: a bot stuck in compiled code could never notice for itself.
+_WATCHDOG = 'read line; rm -rf -- "$0"; kill -s KILL 0'
+
+
+class BotError(Exception):
+    """The bot is at fault. `fatal` says that it has to be started again."""
+
+    def __init__(self, kind: str, message: str, *, fatal: bool = False) -> None:
+        super().__init__(message)
+        self.kind, self.message, self.fatal = kind, message, fatal
+
+
+class GuestProcess:
+    """Get one from `borrow`, and end with `release` or `close`."""
+
+    def __init__(self, guest: Guest) -> None:
+        if os.name != "posix":
+            raise QrarenaError("bots run on Linux and macOS; on Windows, use WSL")
+        self.guest = guest
+        self._root = ""  # put before the guest's paths, once its files have been unpacked
+        with explained("start", "a process for a bot"):
+            # Made only if it is needed, since Ray kills a worker's children before they can tidy.
+            temporary = os.path.realpath(tempfile.gettempdir())
+            self._scratch = os.path.join(temporary, f"qrarena-bot-{uuid.uuid4().hex}")
+            self._watchdog = subprocess.Popen(
+                ["/bin/sh", "-c", _WATCHDOG, self._scratch],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.DEVNULL,
+                process_group=0,
+            )
+            self._socket, theirs = socket.socketpair()
+            host = f"{__package__}.host"
+            with theirs:
+                self._process = subprocess.Popen(
+                    [sys.executable, "-BPu", "-m", host, str(theirs.fileno())],
+                    stdin=subprocess.DEVNULL,
+                    stdout=2,
+                    pass_fds=[theirs.fileno()],
+                    process_group=self._watchdog.pid,
+                    env=os.environ | {"PYTHONHASHSEED": "0"},
+                )
+        self._replies = self._socket.makefile("rb")
+
+    @property
+    def alive(self) -> bool:
+        return self._process.poll() is None
+
+    def load(self, seed: int) -> dict[str, Any]:
+        """Execute the bot afresh. The reply gives its protocol and the files that it read."""
+        guest = self.guest
+        if guest.protocol and not self._root and not guest.is_in_place():
+            with explained("unpack a bot in", self._scratch):
+                os.mkdir(self._scratch, 0o700)
+                guest.unpack(self._scratch)
+            self._root = self._scratch
+        request = "load", replace(guest, files={}), self._root, seed
+        try:
+            return self._ask(request, _LOAD_SECONDS + guest.time_limit)
+        except BotError as error:
+            raise BotError(error.kind, error.message, fatal=True) from None
+
+    def decide(self, shown: Any, new_hand: bool, stated: bool) -> dict[str, Any]:
+        """The reply gives its `action` and, if `stated` is wanted and it has any, its `probs`."""
+        return self._ask(("decide", shown, new_hand, stated), self.guest.time_limit)
+
+    def _ask(self, request: tuple[Any, ...], seconds: float) -> dict[str, Any]:
+        try:
+            self._socket.settimeout(seconds)
+            self._socket.sendall(pickle.dumps(request))
+            reply = dict(json.loads(self._replies.readline(_LONGEST_REPLY)))
+        except TimeoutError:
+            raise BotError("timeout", f"no answer within {seconds:g} s", fatal=True) from None
+        except (OSError, ValueError, TypeError):
+            raise BotError("exit", self._ending(), fatal=True) from None
+        if "error" in reply:
+            raise BotError("error", self.tidy(str(reply["error"])))
+        return reply
+
+    def tidy(self, message: str) -> str:
+        """A bot's words, printable, and without what differs from one process to the next."""
+        message = re.sub(r" at 0x[0-9a-f]+", "", message.replace(self._scratch, ""))
+        return printable(message[:400])
+
+    def _ending(self) -> str:
+        try:
+            code = self._process.wait(2)
+        except subprocess.TimeoutExpired:
+            return "its process closed the connection"
+        if code < 0:
+            return f"its process was ended by signal {-code}"
+        return f"its process exited with status {code}"
+
+    def release(self) -> None:
+        """Keep the process for the next block of this guest's hands."""
+        _idle.append(self)
+        while len(_idle) > _MOST_IDLE:
+            _idle.pop(0).close()
+
+    def close(self) -> None:
+        """End the bot, and whatever it has started."""
+        with contextlib.suppress(OSError):
+            os.killpg(self._watchdog.pid, signal.SIGKILL)
+        self._process.kill()
+        self._process.wait()
+        self._watchdog.communicate()
+        self._replies.close()
+        self._socket.close()
+        shutil.rmtree(self._scratch, ignore_errors=True)
+
+
+_idle: list[GuestProcess] = []
+
+
+def borrow(guest: Guest) -> GuestProcess:
+    """An idle process of this guest's, or else a new one."""
+    for process in list(_idle):
+        if process.guest == guest:
+            try:
+                _idle.remove(process)
+            except ValueError:  # another thread was first
+                continue
+            if process.alive:
+                return process
+            process.close()
+    return GuestProcess(guest)
+
+
+@atexit.register
+def close_idle() -> None:
+    while _idle:
+        _idle.pop().close()
+
+
+if os.name == "posix":
+    os.register_at_fork(after_in_child=_idle.clear)

@@ -1,0 +1,85 @@
+"""The Leduc players that ship inside RLCard, loaded without `rlcard.models`.
+
+Importing that package runs `pip freeze` and needs `distutils`, which Python 3.12 removed, and its
+CFR agent calls a method that numpy has since dropped. So the models are read from RLCard's files.
+"""
+
+import ast
+import functools
+import pickle
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ...bots.agent import make_generator
+from ...common.arrays import Floats
+from ...common.errors import check_choice
+from ...games.envs.stock import STOCK_ACTIONS
+
+_RULE_CLASSES = {
+    "leduc-holdem-rule-v1": "LeducHoldemRuleAgentV1",
+    "leduc-holdem-rule-v2": "LeducHoldemRuleAgentV2",
+}
+RLCARD_MODELS = ("leduc-holdem-cfr", *_RULE_CLASSES)
+
+
+def _models_folder() -> Path:
+    import rlcard
+
+    return Path(rlcard.__file__).parent / "models"
+
+
+class _OldNumpyUnpickler(pickle.Unpickler):
+    def find_class(self, module: str, name: str) -> Any:
+        return super().find_class(module.replace("numpy.core", "numpy._core"), name)
+
+
+@functools.cache
+def _cfr_policy() -> dict[bytes, Floats]:
+    """Weights of the four actions, by the bytes of an observation.
+
+    The pickle is part of the installed RLCard, and so is trusted as its code is.
+    """
+    with (_models_folder() / "pretrained/leduc_holdem_cfr/average_policy.pkl").open("rb") as file:
+        return dict(_OldNumpyUnpickler(file).load())
+
+
+class _CfrModel:
+    """Plays as RLCard's `CFRAgent` does, but leaves numpy's global generator alone."""
+
+    use_raw = True
+
+    def __init__(self, seed: int | None) -> None:
+        self._random = make_generator(seed)
+        self._policy = _cfr_policy()
+
+    def step(self, state: Mapping[str, Any]) -> str:
+        return self.eval_step(state)[0]
+
+    def eval_step(self, state: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
+        legal, row = state["raw_legal_actions"], self._policy.get(state["obs"].tobytes())
+        weights = [0.0 if row is None else float(row[STOCK_ACTIONS.index(a)]) for a in legal]
+        total = sum(weights)
+        probs = [weight / total if total else 1 / len(legal) for weight in weights]
+        [action] = self._random.choices(legal, probs)
+        return action, {"probs": dict(zip(legal, probs, strict=True))}
+
+
+@functools.cache
+def _rule_class(model: str) -> Any:
+    """RLCard's own class, compiled apart from the imports at the top of its file."""
+    name = _RULE_CLASSES[model]
+    path = _models_folder() / "leducholdem_rule_models.py"
+    module = ast.parse(path.read_bytes())
+    module.body = [n for n in module.body if isinstance(n, ast.ClassDef) and n.name == name]
+    namespace: dict[str, Any] = {"__name__": __name__}
+    exec(compile(module, path, "exec"), namespace)
+    # No module holds the class for pickle to find, and its agents have no state to keep.
+    namespace[name].__reduce__ = lambda _: (load_rlcard_model, (model,))
+    return namespace[name]
+
+
+def load_rlcard_model(name: str, *, seed: int | None = None) -> Any:
+    """An agent for `set_agents`: `leduc-holdem-cfr`, `leduc-holdem-rule-v1` or `-rule-v2`."""
+    name = check_choice("RLCard model", name, RLCARD_MODELS)
+    return _rule_class(name)() if name in _RULE_CLASSES else _CfrModel(seed)

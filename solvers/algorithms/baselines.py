@@ -1,0 +1,157 @@
+"""The paper's exact baselines, each a mathematical program for HiGHS."""
+
+import numpy as np
+from scipy import sparse
+
+from ...common.arrays import Floats
+from ...common.errors import QrarenaError
+from ...games.game import Game
+from ...games.sequence.kernels import repaired
+from ..evaluation.measures import Plans, deviation_gains, is_equilibrium, worst_case
+from ..limits import Deadline, DoesNotApply, is_matrix, require_size
+from ..loop.driver import Driver, Solution
+from ..programs.highs import Program
+from ..programs.linear import Rescaling, flow_matrix, linear_nash, rescalings
+
+_MOST_LEAVES = 2_000_000
+
+
+def _equilibrium(plans: Plans, concept: str) -> tuple[Solution, Solution]:
+    report = {"concept": concept, "iterations": 0}
+    return Solution(plans[0], report, equilibrium=True), Solution(
+        plans[1], report, equilibrium=True
+    )
+
+
+def _zero_sum_nash(driver: Driver, concept: str) -> tuple[Solution, Solution]:
+    require_size(driver.settings.solver, driver.game, driver.game.size, _MOST_LEAVES, "leaves")
+    return _equilibrium(linear_nash(driver.game, driver.deadline()), concept)
+
+
+def nash_lp(driver: Driver) -> tuple[Solution, Solution]:
+    if not driver.game.zero_sum:
+        raise DoesNotApply(
+            f"nash-lp does not apply to {driver.game.spec}, which is general-sum; use nash-milp"
+        )
+    return _zero_sum_nash(driver, "Nash equilibrium")
+
+
+def _complementary(
+    game: Game, pair: list[Rescaling], deadline: Deadline, support: list[Floats] | None = None
+) -> tuple[Plans, list[Floats]] | None:
+    """Plans in which each sequence is unplayed or has no regret, and their support.
+
+    A seat's variables are its plan, its best-response value at each information set, and a binary
+    for each sequence that says if it is in the support. Given the `support`, this is a linear
+    program. Otherwise the rescaled payoffs must span at most 1, which then bounds every regret.
+    """
+    blocks: list[list[object]] = []
+    low, high, least, most, whole = [], [], [], [], []
+    for seat, treeplex in enumerate(game.seats):
+        count, flow = treeplex.sequences, flow_matrix(treeplex)
+        eye, root = sparse.eye_array(count), np.eye(1, treeplex.sets + 1)[0]
+        payoffs, zeros = game.matrix(seat, seat, pair[seat]), np.zeros(count)
+        ceiling = zeros + 1 if support is None else np.where(support[seat], 1.0, np.inf)
+        for own, other, below, above in (
+            ([flow, None, None], None, root, root),
+            ([None, flow.T, None], -payoffs, zeros, zeros + np.inf),  # regrets are not negative,
+            ([None, flow.T, eye], -payoffs, zeros - np.inf, ceiling),  # 0 if the binary is 1,
+            ([eye, None, -eye], None, zeros - np.inf, zeros),  # and else it is not played
+        ):
+            theirs = [other, None, None]
+            blocks.append([*theirs, *own] if seat else [*own, *theirs])
+            low.append(below)
+            high.append(above)
+        free = np.full(treeplex.sets + 1, np.inf)
+        least += [zeros, -free, zeros if support is None else support[seat]]
+        most += [zeros + 1, free, zeros + 1 if support is None else support[seat]]
+        whole += [zeros, np.zeros_like(free), zeros + 1]
+    binary = np.concatenate(whole)
+    row_range = np.concatenate(low), np.concatenate(high)
+    program = Program(sparse.block_array(blocks), row_range, binary if support is None else ())
+    found = program.minimise(0 * binary, (np.concatenate(least), np.concatenate(most)), deadline)
+    if found is None:
+        return None
+    parts = np.split(found.variables, np.cumsum([len(part) for part in whole]))
+    plans = repaired(game.seats[0], parts[0]), repaired(game.seats[1], parts[3])
+    return plans, [parts[2].round(), parts[5].round()]
+
+
+def _within_one(game: Game, seat: int, spreads: float) -> Rescaling:
+    """Payoffs cut off so many spreads from their centre, and scaled to span at most 1."""
+    centre, spread = game.scales[seat]
+    kept = np.clip(game.bounds[seat] - centre, -spreads * spread, spreads * spread)
+    unit = float(np.ptp(kept)) or 1.0
+    return Rescaling(centre, unit, spreads * spread / unit)
+
+
+def integer_nash(game: Game, deadline: Deadline) -> Plans:
+    """Any equilibrium, or else the nearest to one that was found.
+
+    HiGHS lets a binary be off by a millionth, which beside a huge payoff hides any regret. So the
+    support is found with outliers cut back, and the probabilities on it with the true payoffs.
+    """
+    require_size(deadline.solver, game, game.size, _MOST_LEAVES, "leaves")
+    true, found = [rescalings(game, seat)[0] for seat in (0, 1)], []
+    for spreads in (2, 30, 1e3, 1e5, np.inf):
+        if rough := _complementary(game, [_within_one(game, s, spreads) for s in (0, 1)], deadline):
+            found.append((_complementary(game, true, deadline, rough[1]) or rough)[0])
+            if is_equilibrium(game, found[-1]):
+                return found[-1]
+    if not found:
+        raise QrarenaError("HiGHS could not solve the game's mixed-integer program")
+    return min(found, key=lambda plans: sum(deviation_gains(game, plans)))
+
+
+def nash_milp(driver: Driver) -> tuple[Solution, Solution]:
+    return _equilibrium(integer_nash(driver.game, driver.deadline()), "Nash equilibrium")
+
+
+def _inducing(
+    game: Game, seat: int, pair: tuple[Rescaling, Rescaling], deadline: Deadline
+) -> tuple[list[Floats], Floats]:
+    """For each action of the follower: the best commitment that makes it a best response, if there
+    is one, and a ceiling on what any such commitment earns.
+
+    The program is the dual one. It puts a price on what the follower would gain by each other
+    action, and any prices give a ceiling, which is worked out in the game's own payoffs.
+    """
+    payees = seat, 1 - seat
+    ours, theirs = (game.matrix(seat, payee).toarray()[1:, 1:] for payee in payees)
+    seen, felt = pair[0](ours), pair[1](theirs)
+    rows, actions = ours.shape
+    plans, ceilings = [], ours.max(axis=0)
+    variable_range = np.append(seen.min() - 1, np.zeros(actions)), np.full(1 + actions, np.inf)
+    for action in range(actions):
+        constraints = np.column_stack((np.ones(rows), felt - felt[:, [action]]))
+        program = Program(constraints, (seen[:, action], np.full(rows, np.inf)))
+        found = program.minimise(np.eye(1, 1 + actions)[0], variable_range, deadline)
+        if found is not None:
+            prices = np.maximum(found.variables[1:], 0) * pair[0].unit / pair[1].unit
+            ceilings[action] = (ours[:, action] - (theirs - theirs[:, [action]]) @ prices).max()
+            plans.append(repaired(game.seats[seat], np.append(1.0, found.duals)))
+    return plans, ceilings
+
+
+def _commitment(game: Game, seat: int, deadline: Deadline) -> Solution:
+    plans = [repaired(game.seats[seat], np.ones(game.seats[seat].sequences))]
+    ceilings = np.full(game.seats[1 - seat].sequences - 1, np.inf)
+    for pair in zip(rescalings(game, seat), rescalings(game, 1 - seat), strict=True):
+        found, lower = _inducing(game, seat, pair, deadline)
+        plans = [max(found + plans, key=lambda plan: worst_case(game, seat, plan))]
+        ceiling = float(np.minimum(ceilings, lower, out=ceilings).max())
+        if ceiling - worst_case(game, seat, plans[0]) <= game.scales[seat].tolerance(ceiling):
+            break
+    return Solution(plans[0], {"concept": "strong Stackelberg", "iterations": 0}, ceiling=ceiling)
+
+
+def stackelberg(driver: Driver) -> tuple[Solution, Solution]:
+    """In a zero-sum game it is a Nash strategy, so there any tree will do."""
+    game, deadline = driver.game, driver.deadline()
+    if game.zero_sum:
+        return _zero_sum_nash(driver, "strong Stackelberg")
+    if not is_matrix(game):
+        raise DoesNotApply(
+            f"sse does not apply to {game.spec}, a general-sum game that is no matrix"
+        )
+    return driver.each_seat(lambda seat: _commitment(game, seat, deadline))

@@ -1,0 +1,45 @@
+"""CFR, and CFR-QR: the same learner, answered by another learner or by the quantal response."""
+
+from ...opponents.response import sequence_payoffs
+from ..evaluation.measures import regret, worst_case
+from ..limits import DoesNotApply, is_matrix
+from ..loop.driver import Driver, Solution
+from ..loop.training import Training
+from ..loop.updates import UPDATES
+
+
+def cfr(driver: Driver) -> tuple[Solution, Solution]:
+    return nash_run(driver, "cfr", update=driver.settings.update)
+
+
+def nash_run(
+    driver: Driver, name: str, iterations: int | None = None, update: str | None = None
+) -> tuple[Solution, Solution]:
+    """Both seats learn in turn, seat 0 first. The gap is the sum of their exploitabilities."""
+    game = driver.game
+    outcome = driver.run(name, lambda: Training(game, 1, UPDATES[update or "pdcfr+"]), iterations)
+    second = outcome.solution("Nash equilibrium")
+    first = Solution(outcome.rational_plan, second.report)
+    if game.symmetric:  # either plan fits both seats, so keep the safer
+        plan = max(first.plan, second.plan, key=lambda plan: worst_case(game, 0, plan))
+        gap = 2 * regret(game, 0, plan, sequence_payoffs(game, 0, plan, 0))
+        first = second = Solution(plan, second.report | {"gap": gap})
+    return first, second
+
+
+def rm_qr(driver: Driver) -> tuple[Solution, Solution]:
+    """The paper's name for CFR-QR on a matrix."""
+    if not is_matrix(driver.game):
+        raise DoesNotApply(f"rm-qr does not apply to {driver.game.spec}, no matrix; use cfr-qr")
+    return cfr_qr(driver)
+
+
+def cfr_qr(driver: Driver) -> tuple[Solution, Solution]:
+    update, population = driver.settings.update_or("cfr+"), driver.settings.trained_against
+
+    def solve_seat(seat: int) -> Solution:
+        return driver.run(
+            f"cfr-qr, seat {seat}", lambda: Training(driver.game, seat, update, population, p=1.0)
+        ).solution("quantal Nash equilibrium")
+
+    return driver.each_seat(solve_seat)

@@ -1,0 +1,77 @@
+"""The paper's gradient ascent: scipy's SLSQP on the QSE program, from a Nash strategy.
+
+SLSQP calls BLAS, whose rounding depends on its number of threads, and so do the last digits here.
+"""
+
+import contextlib
+
+import numpy as np
+from scipy import optimize
+
+from ...common.arrays import Floats
+from ...games.sequence.kernels import repaired
+from ..evaluation.measures import Plans, regret, utility
+from ..limits import Deadline, OutOfTime, require_size
+from ..loop.driver import Driver, Solution
+from ..loop.population import payoffs_against
+from ..programs.linear import flow_matrix, linear_nash
+from .baselines import integer_nash
+from .cfr import cfr
+
+_MOST_SEQUENCES = 5_000  # SLSQP is dense: its memory is quadratic, and a step's time cubic
+_STEPS = 1_000
+_SPREAD = (
+    20  # SLSQP's steps and tolerances are absolute, so payoffs are scaled to the paper's range
+)
+
+
+def _start(driver: Driver, deadline: Deadline) -> tuple[Plans, str]:
+    """A general-sum equilibrium can take very long, so it gets half of the time."""
+    if driver.game.zero_sum:
+        return linear_nash(driver.game, deadline), "nash-lp"
+    with contextlib.suppress(OutOfTime):
+        return integer_nash(driver.game, Deadline("ga", deadline.left() / 2)), "nash-milp"
+    first, second = cfr(driver)
+    return (first.plan, second.plan), "cfr"
+
+
+def ga(driver: Driver) -> tuple[Solution, Solution]:
+    """It is given the exact gradient; the paper does not say how its own came by one."""
+    game, population, deadline = driver.game, driver.settings.faced, driver.deadline()
+    sequences = max(seat.sequences for seat in game.seats)
+    require_size("ga", game, sequences, _MOST_SEQUENCES, "sequences a seat")
+    plans, origin = _start(driver, deadline)
+
+    def solve_seat(seat: int) -> Solution:
+        driver.progress(f"ga, seat {seat}", 0, 0, "")
+        flow = flow_matrix(game.seats[seat]).toarray()
+        root, normals = np.eye(1, len(flow))[0], np.linalg.qr(flow.T).Q
+        start, unit = (
+            utility(game, seat, plans[seat], population),
+            game.scales[seat].spread / _SPREAD,
+        )
+
+        def loss(weights: Floats) -> tuple[float, Floats]:
+            """A shift of the payoffs acts only off the set of plans, so that part is left out."""
+            deadline.left()
+            plan = weights - normals @ (normals.T @ (weights - plans[seat]))
+            slope = payoffs_against(game, seat, plan, population, derive=True)
+            slope -= normals @ (normals.T @ slope)
+            return (start - utility(game, seat, plan, population)) / unit, -slope / unit
+
+        result = optimize.minimize(
+            loss,
+            plans[seat],
+            method="SLSQP",
+            jac=True,
+            bounds=optimize.Bounds(0, np.inf),
+            constraints=optimize.LinearConstraint(flow, root, root),
+            options={"maxiter": _STEPS, "ftol": 1e-10},
+        )
+        ended = repaired(game.seats[seat], np.nan_to_num(result.x))
+        plan = max(ended, plans[seat], key=lambda plan: utility(game, seat, plan, population))
+        gap = regret(game, seat, plan, payoffs_against(game, seat, plan, population, derive=True))
+        report = {"concept": "local quantal Stackelberg", "gap": gap, "iterations": int(result.nit)}
+        return Solution(plan, report | {"start": origin})
+
+    return driver.each_seat(solve_seat)

@@ -1,0 +1,33 @@
+"""Restricted quantal response: each iteration meets the model with probability p, else a best
+response. Without a given p, a first run tunes it and a clean second run keeps it fixed."""
+
+from ..evaluation.value import game_value
+from ..loop.driver import Driver, Solution
+from ..loop.training import Training
+
+_TUNING_ITERATIONS = 2_000
+
+
+def rqr(driver: Driver) -> tuple[Solution, Solution]:
+    game, settings = driver.game, driver.settings
+    update, population = settings.update_or("cfr+"), settings.trained_against
+
+    def tuned_p(seat: int) -> float:
+        iterations = min(driver.iterations, _TUNING_ITERATIONS)
+
+        def start() -> Training:
+            training = Training(game, seat, update, population, 0.5, settings.seed, run=1)
+            par = game_value(game, seat).value if game.zero_sum else game.scales[seat].centre
+            training.tune_p(iterations, par)
+            return training
+
+        return driver.run(f"rqr, seat {seat}, tuning p", start, iterations).p
+
+    def solve_seat(seat: int) -> Solution:
+        p = tuned_p(seat) if settings.p is None else float(settings.p)
+        return driver.run(
+            f"rqr, seat {seat}",
+            lambda: Training(game, seat, update, population, p, settings.seed),
+        ).solution("restricted quantal response", p=p)
+
+    return driver.each_seat(solve_seat)

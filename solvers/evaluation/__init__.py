@@ -1,0 +1,1 @@
+"""Exact utilities, gain and exploitability."""

@@ -1,0 +1,1 @@
+"""The compiled regret loop, and what drives it."""

@@ -1,0 +1,121 @@
+"""A population's answer to our plan, and the exact gradient of what we earn against it.
+
+docs/qse.md derives the gradient. The names here are its names: b, y and v are the opponent's
+behaviour, plan and action values, w our action values over its sequences, and d the derivative of
+our utility with respect to v.
+"""
+
+from typing import NamedTuple
+
+from ...common.arrays import Floats
+from ...common.jit import kernel, parallel_kernel, prange
+from ...common.threads import may_share
+from ...games.sequence.kernels import Operator, fill_plan, locate, multiply
+from ...games.sequence.treeplex import Treeplex
+from ...opponents.kernels import fill_response, score_slope
+from ...opponents.models import AGENT, Rule
+
+
+class Operators(NamedTuple):
+    """Named for whose payoffs they give, over whose sequences."""
+
+    ours: Operator
+    theirs: Operator
+    ours_over_theirs: Operator
+    theirs_over_ours: Operator
+    reach_over_theirs: Operator
+    opposed: bool  # the payoffs sum to exactly 0, which saves two products
+
+
+class Crowd(NamedTuple):
+    """A population, and room to work in: vectors over the opponent's sequences."""
+
+    kind: int
+    members: Floats  # a row for each model: its weight and the two numbers of its rule
+    faced: Floats  # the result, which `ours` turns into our payoff for each sequence
+    pushed: Floats  # unless `opposed`, the part of the result that goes through their payoffs
+    b: Floats
+    y: Floats
+    v: Floats
+    w: Floats  # also the reach, for the one model that needs it
+    d: Floats
+
+
+@kernel
+def assign(target: Floats, source: Floats, scale: float, keep: float) -> None:
+    for s in range(len(target)):
+        target[s] = keep * target[s] + scale * source[s]
+
+
+@kernel
+def _roll_up(seat: Treeplex, behaviour: Floats, values: Floats) -> None:
+    for index in range(len(seat.parent) - 1, -1, -1):
+        start, width, parent = locate(seat, index)
+        for s in range(start, start + width):
+            values[parent] += behaviour[s] * values[s]
+
+
+@kernel
+def _derive_span(
+    seat: Treeplex, low: int, high: int, crowd: Crowd, rule: Rule, weight: float, opposed: bool
+) -> None:
+    b, y, v, d, faced = crowd.b, crowd.y, crowd.v, crowd.d, crowd.faced
+    w, sign = (v, -1.0) if opposed else (crowd.w, 1.0)
+    for index in range(low, high):
+        start, width, parent = locate(seat, index)
+        mean_v = mean_w = 0.0
+        for s in range(start, start + width):
+            mean_v += b[s] * v[s]
+            mean_w += b[s] * w[s]
+        reach, above = y[parent], d[parent]
+        for s in range(start, start + width):
+            moved = b[s] * score_slope(rule, v[s])
+            y[s] = reach * b[s]
+            d[s] = moved * (reach * sign * (w[s] - mean_w) + above * (v[s] - mean_v)) + above * b[s]
+            if opposed:
+                faced[s] += weight * (y[s] - d[s])
+            else:
+                faced[s] += weight * y[s]
+                crowd.pushed[s] += weight * d[s]
+
+
+@parallel_kernel
+def _derive(
+    seat: Treeplex, crowd: Crowd, lam: float, other: float, weight: float, opposed: bool
+) -> None:
+    cuts = seat.cuts if may_share() else seat.cuts[-1:]
+    crowd.y[0], crowd.d[0] = 1.0, 0.0
+    crowd.faced[0] += weight
+    _derive_span(seat, 0, cuts[0], crowd, (crowd.kind, lam, other), weight, opposed)
+    if len(cuts) > 1:
+        for k in prange(len(cuts) - 1):
+            rule = (crowd.kind, lam, other)
+            _derive_span(seat, cuts[k], cuts[k + 1], crowd, rule, weight, opposed)
+
+
+@kernel
+def meet(
+    theirs: Treeplex, ops: Operators, plan: Floats, payoffs: Floats, crowd: Crowd, derive: bool
+) -> None:
+    """Fill `crowd.faced` with the population's mean plan, or with what gives the gradient.
+
+    `payoffs` is `ops.theirs` times our `plan`, and is left as it is.
+    """
+    for s in range(len(payoffs)):
+        crowd.faced[s] = 0.0
+    if derive and not ops.opposed:
+        for s in range(len(payoffs)):
+            crowd.pushed[s] = 0.0
+    for member in range(len(crowd.members)):
+        weight, lam, other = crowd.members[member]
+        assign(crowd.v, payoffs, 1.0, 0.0)
+        if crowd.kind == AGENT:
+            multiply(ops.reach_over_theirs, plan, crowd.w)
+        fill_response(theirs, (crowd.kind, lam, other), crowd.v, crowd.w, crowd.b)
+        if not derive:
+            fill_plan(theirs, crowd.b, crowd.y, crowd.faced, weight)
+            continue
+        if not ops.opposed:
+            multiply(ops.ours_over_theirs, plan, crowd.w)
+            _roll_up(theirs, crowd.b, crowd.w)
+        _derive(theirs, crowd, lam, other, weight, ops.opposed)

@@ -1,0 +1,182 @@
+"""The regret pass, and the one loop that every regret-based solver runs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...common.arrays import Floats
+from ...common.jit import inlined, kernel, parallel_kernel, prange, uniform
+from ...common.threads import may_share
+from ...games.sequence.kernels import fill_plan, locate, multiply
+from ...games.sequence.treeplex import Treeplex
+from ...opponents.kernels import fill_response
+from ...opponents.models import BEST
+from .gradient_kernels import Crowd, Operators, assign, meet
+from .updates import Update
+
+SELF_PLAY, SAMPLED, GRADIENT = range(3)
+# The entries of `dials`, the loop's state that is not a vector over sequences.
+P, STEP, DECAY, VALUE, GAIN, WAS_QUANTAL = range(6)
+_THRESHOLD = 1.00001  # the paper's: a smaller change in gain does not move p
+_Scales = tuple[float, float, float]  # of positive regrets, negative ones, and the prediction
+
+
+class Learner(NamedTuple):
+    """One seat's vectors, each with an entry for every sequence."""
+
+    regret: Floats
+    behaviour: Floats
+    plan: Floats
+    total: Floats  # the weighted sum of the plans so far
+    values: Floats
+
+
+@inlined
+def _regret_set(learner: Learner, start: int, width: int, scales: _Scales) -> float:
+    """Update one set, and return its value under the behaviour that was played."""
+    regret, behaviour, values = learner.regret, learner.behaviour, learner.values
+    positive, negative, prediction = scales
+    expected = total = 0.0
+    for a in range(width):
+        expected += behaviour[start + a] * values[start + a]
+    for a in range(width):
+        latest = values[start + a] - expected
+        kept = regret[start + a] + latest
+        if negative == 0.0:
+            kept = positive * (kept if kept > 0.0 else 0.0)
+        else:  # halved again and again, a regret would become subnormal, which is slow
+            kept *= positive if kept > 0.0 else negative if kept < -1e-200 else 0.0
+        regret[start + a] = kept
+        weight = kept
+        if prediction != 0.0 or negative != 0.0:
+            weight += prediction * latest
+            weight = weight if weight > 0.0 else 0.0
+        behaviour[start + a] = weight
+        total += weight
+    for a in range(width):
+        behaviour[start + a] = behaviour[start + a] / total if total > 0.0 else 1.0 / width
+    return expected
+
+
+@inlined
+def _regret_sets(seat: Treeplex, low: int, high: int, learner: Learner, scales: _Scales) -> None:
+    for back in range(high - low):
+        start, width, parent = locate(seat, high - 1 - back)
+        if width == 2:
+            expected = _regret_set(learner, start, 2, scales)
+        elif width == 3:
+            expected = _regret_set(learner, start, 3, scales)
+        else:
+            expected = _regret_set(learner, start, width, scales)
+        learner.values[parent] += expected
+
+
+@kernel
+def _regret_span(seat: Treeplex, low: int, high: int, learner: Learner, scales: _Scales) -> None:
+    if scales == (1.0, 0.0, 0.0):  # as constants, plain regret matching+'s scales compile away
+        _regret_sets(seat, low, high, learner, (1.0, 0.0, 0.0))
+    else:
+        _regret_sets(seat, low, high, learner, scales)
+
+
+@parallel_kernel
+def _update_regrets(
+    seat: Treeplex, learner: Learner, positive: float, negative: float, prediction: float
+) -> None:
+    cuts = seat.cuts if may_share() else seat.cuts[-1:]
+    if len(cuts) > 1:
+        for k in prange(len(cuts) - 1):
+            _regret_span(seat, cuts[k], cuts[k + 1], learner, (positive, negative, prediction))
+    _regret_span(seat, 0, cuts[0], learner, (positive, negative, prediction))
+
+
+@kernel
+def learn(seat: Treeplex, learner: Learner, update: Update, t: float) -> None:
+    """Iteration `t` of regret matching, given each sequence's payoff in `learner.values`."""
+    positive = 1.0 / (1.0 + (1.0 / t) ** update.alpha) if update.alpha < np.inf else 1.0
+    _update_regrets(seat, learner, positive, update.negative, update.prediction)
+    fill_plan(seat, learner.behaviour, learner.plan, learner.total, t**update.gamma)
+
+
+@kernel
+def _tune(dials: Floats, gain: float) -> None:
+    """The paper's rule: move p towards the kind of response that last raised the gain."""
+    old = dials[GAIN]
+    low, high = min(old * _THRESHOLD, old / _THRESHOLD), max(old * _THRESHOLD, old / _THRESHOLD)
+    if gain > high or gain < low:  # neither holds at the start, when the old gain is NaN
+        up = (gain > high) == (dials[WAS_QUANTAL] > 0.0)
+        dials[P] = min(1.0, max(0.0, dials[P] + (dials[STEP] if up else -dials[STEP])))
+    dials[GAIN] = gain
+    dials[STEP] *= dials[DECAY]
+
+
+@kernel
+def _sample_answer(
+    theirs: Treeplex,
+    ops: Operators,
+    us: Learner,
+    them: Learner,
+    crowd: Crowd,
+    dials: Floats,
+    draw: float,
+    weight: float,
+) -> Floats:
+    """RQR's opponent: the population's plan with probability p, and else a best response's."""
+    tuning = dials[STEP] > 0.0
+    if tuning or draw < dials[P]:
+        meet(theirs, ops, us.plan, them.values, crowd, False)
+    if tuning:
+        multiply(ops.ours, crowd.faced, us.values)
+        earned = 0.0
+        for s in range(len(us.plan)):
+            earned += us.plan[s] * us.values[s]
+        _tune(dials, earned - dials[VALUE])
+    dials[WAS_QUANTAL] = draw < dials[P]
+    if dials[WAS_QUANTAL]:
+        return crowd.faced
+    fill_response(theirs, (BEST, 0.0, 0.0), them.values, crowd.w, them.behaviour)
+    fill_plan(theirs, them.behaviour, them.plan, them.total, weight)
+    return them.plan
+
+
+@kernel
+def iterate(
+    seats: tuple[Treeplex, Treeplex],
+    ops: Operators,
+    us: Learner,
+    them: Learner,
+    crowd: Crowd,
+    update: Update,
+    mode: int,
+    key: np.uint64,
+    dials: Floats,
+    done: int,
+    stop: int,
+) -> None:
+    """Run iterations `done + 1` to `stop`, changing the learners and `dials` in place.
+
+    The mode says who answers us. `SELF_PLAY` is CFR. `SAMPLED` is RQR, which is CFR-QR at p = 1
+    and CFR-BR at p = 0. `GRADIENT` weighs the population's gradient by p and a learning adversary
+    by 1 - p. In each, `them.total` sums the rational answers.
+    """
+    ours, theirs = seats
+    for step in range(done + 1, stop + 1):
+        t, p = float(step), dials[P]
+        multiply(ops.theirs, us.plan, them.values)
+        if mode == SELF_PLAY:
+            learn(theirs, them, update, t)
+            faced = them.plan
+        elif mode == SAMPLED:
+            draw = uniform(key, step)
+            faced = _sample_answer(theirs, ops, us, them, crowd, dials, draw, t**update.gamma)
+        else:
+            meet(theirs, ops, us.plan, them.values, crowd, mode == GRADIENT)
+            faced = crowd.faced
+            if p < 1.0:
+                learn(theirs, them, update, t)
+                assign(faced, them.plan, 1.0 - p, p)
+        multiply(ops.ours, faced, us.values)
+        if mode == GRADIENT and not ops.opposed:
+            multiply(ops.theirs_over_ours, crowd.pushed, us.plan)  # the plan is about to be redone
+            assign(us.values, us.plan, p, 1.0)
+        learn(ours, us, update, t)

@@ -1,0 +1,128 @@
+"""One run of the regret loop: its vectors, and how far it is from its solution concept."""
+
+import math
+
+import numpy as np
+
+from ...common.arrays import Floats
+from ...common.files import Arrays
+from ...games.game import Game
+from ...games.sequence.kernels import repaired, to_plan
+from ...games.sequence.treeplex import Treeplex, to_behaviour, uniform_behaviour
+from ...opponents.models import Population
+from ...opponents.response import sequence_payoffs
+from ..evaluation.measures import regret
+from . import kernels
+from .kernels import Learner
+from .population import make_crowd, payoffs_against
+from .updates import Update
+
+
+def new_learner(seat: Treeplex) -> Learner:
+    behaviour = uniform_behaviour(seat)
+    regrets, total, values = (np.zeros(seat.sequences) for _ in range(3))
+    return Learner(regrets, behaviour, to_plan(seat, behaviour), total, values)
+
+
+class Training:
+    """`seat` learns against a learner if there is no `population`, else against that with
+    probability `p` and a best response otherwise."""
+
+    mode = kernels.SAMPLED
+
+    def __init__(
+        self,
+        game: Game,
+        seat: int,
+        update: Update,
+        population: Population | None = None,
+        p: float = 0.0,
+        seed: int = 0,
+        run: int = 0,
+    ) -> None:
+        """`run` tells apart the random streams of a seat's runs."""
+        self.game, self.seat, self.update, self.population = game, seat, update, population
+        self._operators, self._crowd = make_crowd(game, seat, population)
+        self.us, self.them = new_learner(game.seats[seat]), new_learner(game.seats[1 - seat])
+        self.key = np.random.SeedSequence((seed, seat, run)).generate_state(1, np.uint64)[0]
+        self.dials = np.array([p, 0.0, 1.0, 0.0, math.nan, 0.0])
+        self.done = 0
+
+    def start_from(self, seat: int, plan: Floats) -> None:
+        """Begin `seat`'s learner at a plan, with regrets that make it leave there by degrees."""
+        treeplex, learner = self.game.seats[seat], self.us if seat == self.seat else self.them
+        learner.behaviour[:] = to_behaviour(treeplex, plan)
+        learner.plan[:] = to_plan(treeplex, learner.behaviour)
+        learner.regret[:] = (
+            learner.behaviour * self.game.scales[seat].spread / max(1, treeplex.sets)
+        )
+
+    def tune_p(self, iterations: int, game_value: float) -> None:
+        """Let the paper's rule, with the paper's constants, move p during the run."""
+        self.dials[[kernels.STEP, kernels.DECAY, kernels.VALUE]] = (
+            0.01,
+            2 ** (-1 / iterations),
+            game_value,
+        )
+
+    @property
+    def p(self) -> float:
+        return float(self.dials[kernels.P])
+
+    def advance(self, stop: int) -> None:
+        kernels.iterate(
+            (self.game.seats[self.seat], self.game.seats[1 - self.seat]),
+            self._operators,
+            self.us,
+            self.them,
+            self._crowd,
+            self.update,
+            kernels.SELF_PLAY if self.population is None else self.mode,
+            self.key,
+            self.dials,
+            self.done,
+            stop,
+        )
+        self.done = stop
+
+    def plans(self) -> tuple[Floats, Floats]:
+        """Our average plan, and that of the rational answers to it."""
+        ours, theirs = self.game.seats[self.seat], self.game.seats[1 - self.seat]
+        return repaired(ours, self.us.total), repaired(theirs, self.them.total)
+
+    def next_review(self) -> int:
+        """Reviews cost a few iterations each, so they thin out. They never depend on the clock."""
+        return self.done + max(20, self.done // 7)
+
+    def review(self) -> tuple[Floats, Floats, float]:
+        """The two plans that the run would give if it ended now, and their gap."""
+        plans = self.plans()
+        return *plans, self.gap(*plans)
+
+    def gap(self, plan: Floats, rational: Floats) -> float:
+        """What we and the rational opponent could add by deviating, to first order.
+
+        It is 0 at a Nash equilibrium for p = 0, and for p = 1 at a QNE or, with the gradient, at
+        a local optimum.
+        """
+        game, us, them, p = self.game, self.seat, 1 - self.seat, self.p
+        payoffs, theirs = np.zeros_like(plan), 0.0
+        if self.population is not None and p > 0:
+            derive = self.mode == kernels.GRADIENT
+            payoffs += p * payoffs_against(game, us, plan, self.population, derive)
+        if p < 1:
+            payoffs += (1 - p) * sequence_payoffs(game, us, rational, us)
+            theirs = regret(game, them, rational, sequence_payoffs(game, them, plan, them))
+        return regret(game, us, plan, payoffs) + (1 - p) * theirs
+
+    def findings(self) -> Arrays:
+        """What is kept of a finished run, besides the plans of its last review."""
+        return {}
+
+    def state(self) -> Arrays:
+        """The live arrays which, with `done`, decide all later iterations."""
+        arrays = {"dials": self.dials}
+        for side, learner in (("us", self.us), ("them", self.them)):
+            for name in ("regret", "behaviour", "plan", "total"):
+                arrays[f"{side}.{name}"] = getattr(learner, name)
+        return arrays

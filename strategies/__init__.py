@@ -1,0 +1,1 @@
+"""Strategies, and the files that hold them: blueprints and tables."""
