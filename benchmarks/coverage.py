@@ -7,11 +7,11 @@ import numpy as np
 from qrarena.common.arrays import Floats
 from qrarena.opponents.estimation.histories import (
     Likelihood,
-    Sighting,
+    PartialHistory,
     completions,
+    known_history,
     listed,
     masked,
-    sighting,
 )
 from qrarena.opponents.estimation.search import search
 from qrarena.opponents.models import clqr
@@ -25,8 +25,10 @@ def coverage(strategy: Blueprint, hands: int, logs: int, seed: int = 0) -> Itera
     """For each λ, the share of simulated logs whose interval holds it. A log is drawn as counts
     of what the strategy's player can see, with half of its hands in each seat."""
     game, rules = strategy.game, strategy.game.rules
-    whole = [way.moves for way in completions(game, Sighting(0, (None,) * 100))]
-    seen = (masked(rules, sighting(rules, s, moves), "shown") for s in (0, 1) for moves in whole)
+    whole = [way.moves for way in completions(game, PartialHistory(0, (None,) * 100))]
+    seen = (
+        masked(rules, known_history(rules, s, moves), "shown") for s in (0, 1) for moves in whole
+    )
     views = list(dict.fromkeys(seen))
     likelihood = Likelihood(strategy, [(view.seat, listed(game, view)) for view in views])
     logs_at = functools.lru_cache(4096)(lambda lam: likelihood.logs(clqr(lam)))

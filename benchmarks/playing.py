@@ -6,7 +6,7 @@ from functools import partial
 
 from qrarena.arena import MatchResult, match
 from qrarena.arena.matches.schedule import play_matches
-from qrarena.arena.matches.settings import Terms
+from qrarena.arena.matches.settings import MatchSettings
 from qrarena.arena.parallel.pool import Pool
 from qrarena.common.jit import use_threads
 from qrarena.common.machine import cpu_count
@@ -55,7 +55,7 @@ def pettingzoo(rounds: int) -> Iterator[Row]:
 def play_on(pool: Pool, spec: str, engine: str, hands: int) -> MatchResult:
     game = load_game(spec)
     pair = (load_player("uniform", game), load_player("clqr:lambda=2", game))
-    return play_matches(game, [pair], Terms(hands, engine), seeds=[0], pool=pool)[0]
+    return play_matches(game, [pair], MatchSettings(hands, engine), seeds=[0], pool=pool)[0]
 
 
 def ray_workers(rounds: int) -> Iterator[Row]:

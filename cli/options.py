@@ -132,7 +132,7 @@ time_limit = click.option(
 ray_address = click.option(
     "--ray-address", metavar="HOST:PORT", help="Work on this existing Ray cluster."
 )
-_TERMS = (
+_MATCH_SETTINGS = (
     click.option(
         "--hands",
         type=count,
@@ -160,8 +160,8 @@ _TERMS = (
 )
 
 
-def terms(command: Callable[..., None]) -> Callable[..., None]:
-    """The options that become a `Terms`."""
-    for option in reversed(_TERMS):
+def match_settings(command: Callable[..., None]) -> Callable[..., None]:
+    """The options that become a `MatchSettings`."""
+    for option in reversed(_MATCH_SETTINGS):
         command = option(command)
     return command

@@ -21,8 +21,8 @@ from ..games.envs.stock import (
 )
 from ..games.game import Game
 from ..games.rules import CHANCE, END
-from ..players.external.agent import GuestAgent, View, Witness
-from ..players.external.bot import Guest
+from ..players.external.agent import ExternalAgent, View, Witness
+from ..players.external.bot import ExternalBot
 from ..players.external.process import BotError
 from ..strategies.blueprint import Blueprint
 from .blocks import Block
@@ -36,7 +36,7 @@ if TYPE_CHECKING:
 #: One hand: its leaf, as `Game.leaf` numbers them, and the payoffs of seats 0 and 1.
 Hand = tuple[int, Sequence[float]]
 #: What takes a seat.
-Entrant = Blueprint | Guest
+Entrant = Blueprint | ExternalBot
 
 
 class Coach(Protocol):
@@ -114,7 +114,7 @@ class _ForfeitError(Exception):
         self.seat, self.cause = seat, cause
 
 
-def _ask(guest: GuestAgent, seat: int, view: View) -> int:
+def _ask(guest: ExternalAgent, seat: int, view: View) -> int:
     try:
         return guest.act(view)
     except BotError as error:
@@ -148,16 +148,16 @@ class Environment(Engine):
         deals = generator.integers(2**32, size=(block.hands + 1) // 2).tolist()
         with contextlib.ExitStack() as stack:
             guests = {
-                player: stack.enter_context(GuestAgent(entrant, seeds[player], self.witness))
+                player: stack.enter_context(ExternalAgent(entrant, seeds[player], self.witness))
                 for player, entrant in enumerate(self.entrants)
-                if isinstance(entrant, Guest)
+                if isinstance(entrant, ExternalBot)
             }
 
             @functools.cache
             def agents(lineup: int) -> list[Any]:
                 return [
                     guests[player]
-                    if isinstance(entrant, Guest)
+                    if isinstance(entrant, ExternalBot)
                     else self._agent(entrant, seeds[player] + lineup)
                     for player, entrant in enumerate(
                         coach.lineups[lineup] if coach else self.entrants
@@ -174,7 +174,7 @@ class Environment(Engine):
         deals: list[int],
         coach: Coach | None,
     ) -> Played:
-        guests = [agent for agent in agents_of(0) if isinstance(agent, GuestAgent)]
+        guests = [agent for agent in agents_of(0) if isinstance(agent, ExternalAgent)]
         leaves, payoffs = np.full(block.hands, FORFEITED, np.int64), np.empty((block.hands, 2))
         faults: tuple[Fault, ...] = ()
         strikes, retired = [0, 0], None
@@ -240,7 +240,7 @@ class RLCard(Environment):
         small_blind = player
         while not env.is_over():
             seat = int(player != small_blind)
-            if isinstance(agent := seated[seat], GuestAgent):
+            if isinstance(agent := seated[seat], ExternalAgent):
                 state, player = env.step(_ask(agent, seat, state))
             else:
                 state, player = env.step(agent.eval_step(state)[0], agent.use_raw)
@@ -280,7 +280,7 @@ class PettingZoo(Environment):
             payoffs[seat] += reward
             if terminated or truncated:
                 env.step(None)
-            elif isinstance(seated[seat], GuestAgent):
+            elif isinstance(seated[seat], ExternalAgent):
                 view = stock.get_state(stock.get_player_id()) if stock else observation
                 env.step(_ask(seated[seat], seat, view))
             else:

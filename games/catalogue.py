@@ -18,7 +18,7 @@ from .loaders.stored import StoredGame, rebuild
 from .poker import rules as poker
 from .rules import Rules
 from .sequence.tree import walk
-from .sequence.tree_form import TreeGame
+from .sequence.tree_form import TreeForm
 
 GameSource = PathLike | Game | Rules
 
@@ -38,7 +38,7 @@ def _poker(
     nodes = kinds ** (1 + rounds) * (9 if rounds == 1 else 100)
     require_memory(spec, nodes * _NODE_BYTES)
     rules = poker.Poker(structure, ranks(), suits)
-    return TreeGame(spec, rules, walk(rules, max_nodes=2**31 - 1))
+    return TreeForm(spec, rules, walk(rules, max_nodes=2**31 - 1))
 
 
 def _one_card(spec: str, cards: int = 3) -> Game:
@@ -65,7 +65,7 @@ def _goofspiel(spec: str, cards: int, order: str, bids: str) -> Game:
     require_memory(spec, own_bytes + SOLVER_BYTES * sequences)
     if cards > 8:
         raise QrarenaError(f"{spec} is too large: the payoff operator indexes up to 8 cards")
-    return goofspiel_game.GoofspielGame(spec, Goofspiel(cards, descending, open_bids))
+    return goofspiel_game.GoofspielForm(spec, Goofspiel(cards, descending, open_bids))
 
 
 #: Each built-in game's builder and the defaults of its options.

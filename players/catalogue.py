@@ -13,7 +13,7 @@ from ..games.catalogue import restore_game
 from ..games.game import Game, digest
 from ..opponents.models import MODEL_NAMES, Model, load_model
 from ..strategies.blueprint import Blueprint, load_blueprint
-from .external.bot import Guest, is_guest_spec
+from .external.bot import ExternalBot, is_guest_spec
 from .simple import SIMPLE_NAMES, simple_behaviour
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ class Player:
     #: For a bot, what was read out or estimated, or None if it could not be had.
     strategy: Blueprint | Model | None
     #: The program that plays, if this is someone's own bot.
-    guest: Guest | None = None
+    guest: ExternalBot | None = None
     #: Whether `strategy` was sampled, and so is only near to what the bot plays.
     estimated: bool = False
     #: What an adaptive player moves among; it has no `strategy`.
@@ -73,10 +73,10 @@ def _simple(game: Game, name: str) -> Blueprint:
 def _read_guest(
     spec: str, game: Game, time_limit: float | None, beside: PathLike | None, sample: bool = True
 ) -> Player:
-    from .external.agent import load_guest
+    from .external.agent import load_bot
     from .external.extraction import read_strategy
 
-    guest = load_guest(spec, game, time_limit=time_limit, beside=beside)
+    guest = load_bot(spec, game, time_limit=time_limit, beside=beside)
     behaviours, estimated = read_strategy(game, guest, spec, sample=sample)
     return Player(spec, behaviours and _unsolved(game, spec, *behaviours), guest, estimated)
 

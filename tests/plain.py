@@ -6,7 +6,7 @@ from collections import defaultdict
 import numpy as np
 from qrarena.games.rules import CHANCE, END, Rules
 from qrarena.games.sequence.tree import walk
-from qrarena.games.sequence.tree_form import TreeGame
+from qrarena.games.sequence.tree_form import TreeForm
 from qrarena.games.sequence.treeplex import to_behaviour
 from qrarena.solvers import Blueprint
 
@@ -67,7 +67,7 @@ class Signals(Rules):
 
 
 def game_of(rules):
-    return TreeGame("test", rules, walk(rules))
+    return TreeForm("test", rules, walk(rules))
 
 
 def random_blueprint(game, seed):

@@ -17,7 +17,7 @@ from ...games.game import Game
 from ...games.handlog import LoggedMatch
 from ...games.sequence.kernels import to_plan
 from ...opponents.estimation.checks import FitTest
-from ...opponents.estimation.histories import Level, Likelihood, Sighting, masked
+from ...opponents.estimation.histories import Level, Likelihood, PartialHistory, masked
 from ...opponents.estimation.search import LARGEST, Peak, search, search_rank
 from ...opponents.models import Model, clqr, with_lambda
 from ...players.catalogue import PlayerSource, load_fixed
@@ -112,11 +112,11 @@ def _verdict(peak: Peak, models: list[ModelFit], hands: int) -> str:
 
 
 def _compare(
-    record: records.Record, strategy: Blueprint, hands: Counter[Sighting], seed: int
+    sample: records.Sample, strategy: Blueprint, hands: Counter[PartialHistory], seed: int
 ) -> tuple[Peak, list[ModelFit]]:
     """CLQR's peak, and every family's fit."""
     game = strategy.game
-    ways = [(hand.seat, record.ways(hand, record.places[hand])) for hand in hands]
+    ways = [(hand.seat, sample.ways(hand, sample.places[hand])) for hand in hands]
     likelihood, test = Likelihood(strategy, ways), FitTest(strategy, hands)
     counts = np.array(list(hands.values()), float)
 
@@ -146,13 +146,13 @@ def _compare(
     return peaks["clqr"], sorted(models, key=lambda model: round(model.aic, 6))
 
 
-def _check_playable(record: records.Record, strategy: Blueprint, player: int) -> None:
+def _check_playable(sample: records.Sample, strategy: Blueprint, player: int) -> None:
     plans = list(map(to_plan, strategy.game.seats, strategy.behaviours))
-    for hand in record.counts:
-        seat, place = hand.seat ^ player ^ 1, record.places[hand]
-        if not any(plans[seat][way.sequences[seat]] for way in record.ways(hand, place)):
+    for hand in sample.counts:
+        seat, place = hand.seat ^ player ^ 1, sample.places[hand]
+        if not any(plans[seat][way.sequences[seat]] for way in sample.ways(hand, place)):
             raise QrarenaError(
-                f"{place}: the strategy never plays as {record.sides[1 - player]} did here; "
+                f"{place}: the strategy never plays as {sample.sides[1 - player]} did here; "
                 "give the strategy that was really faced, and check which player is fitted"
             )
 
@@ -169,32 +169,32 @@ def _cautions(peak: Peak, models: list[ModelFit], doubt: float, bot: str) -> Ite
         )
 
 
-def _fit(record: records.Record, strategy: Blueprint, player: int, level: Level, seed: int) -> Fit:
-    if not record.counts:
+def _fit(sample: records.Sample, strategy: Blueprint, player: int, level: Level, seed: int) -> Fit:
+    if not sample.counts:
         raise QrarenaError("there are no finished hands to fit")
-    hands: Counter[Sighting] = Counter()
+    hands: Counter[PartialHistory] = Counter()
     unused = False
-    for hand, count in record.counts.items():
-        seen = masked(record.game.rules, hand._replace(seat=hand.seat ^ player), level)
+    for hand, count in sample.counts.items():
+        seen = masked(sample.game.rules, hand._replace(seat=hand.seat ^ player), level)
         hands[seen] += count
-        record.places.setdefault(seen, record.places[hand])
+        sample.places.setdefault(seen, sample.places[hand])
         unused |= seen.moves != hand.moves
     if unused:
-        record.notes.append("Cards or bids that were never shown were not used; see --all-cards.")
-    peak, models = _compare(record, strategy, hands, seed)
-    doubt, verdict = records.doubt(record, strategy, player), _verdict(peak, models, hands.total())
+        sample.notes.append("Cards or bids that were never shown were not used; see --all-cards.")
+    peak, models = _compare(sample, strategy, hands, seed)
+    doubt, verdict = records.doubt(sample, strategy, player), _verdict(peak, models, hands.total())
     if doubt > records.DOUBT:
         verdict = "These hands were not played against this strategy, so do not rely on the fit."
-    notes = (*record.notes, *_cautions(peak, models, doubt, record.sides[1 - player]))
-    about = record.game.spec, record.sides[player], hands.total()
+    notes = (*sample.notes, *_cautions(peak, models, doubt, sample.sides[1 - player]))
+    about = sample.game.spec, sample.sides[player], hands.total()
     return Fit(*about, peak.lam, peak.ci, tuple(models), verdict, notes)
 
 
 def fit_log(logged: LoggedMatch, strategy: Blueprint, player: int) -> Fit:
     """Fit the log's first (0) or second (1) player, with all of their cards."""
-    record = records.logged_record(logged)
-    _check_playable(record, strategy, player)
-    return _fit(record, strategy, player, "all", 0)
+    sample = records.logged_sample(logged)
+    _check_playable(sample, strategy, player)
+    return _fit(sample, strategy, player, "all", 0)
 
 
 def _game_of(strategy: PlayerSource) -> Game:
@@ -241,15 +241,15 @@ def fit(
     faced, known = load_fixed(strategy, played, "; give the blueprint that was faced", sampled=True)
     if logged is None:
         assert not isinstance(log, LoggedMatch)
-        record = records.typed_record(log, known)
+        sample = records.typed_sample(log, known)
     else:
-        record = records.logged_record(logged)
+        sample = records.logged_sample(logged)
     if player is not None:
-        side = records.named_side(record, player)
+        side = records.named_side(sample, player)
     else:
-        side = 0 if logged is None else records.other_side(record, known, faced.name)
+        side = 0 if logged is None else records.other_side(sample, known, faced.name)
     if faced.estimated:
-        record.notes.append("The strategy was sampled, and the interval leaves out that error.")
+        sample.notes.append("The strategy was sampled, and the interval leaves out that error.")
     else:
-        _check_playable(record, known, side)
-    return _fit(record, known, side, "all" if all_cards else "shown", seed)
+        _check_playable(sample, known, side)
+    return _fit(sample, known, side, "all" if all_cards else "shown", seed)

@@ -25,7 +25,7 @@ MEASURES = {
 }
 
 
-class Entrant(TomlTable):
+class SolverEntry(TomlTable):
     """A solver under a name. With `sweep-p`, it runs at each of the size's `ps`."""
 
     solver: str
@@ -59,13 +59,13 @@ class Scale(TomlTable):
     lambdas: Annotated[list[float], Field(min_length=1)] = [1.0]
     ps: list[float] = []
 
-    def options(self, entrant: Entrant, lam: float, p: float | None) -> dict[str, Any]:
+    def options(self, entry: SolverEntry, lam: float, p: float | None) -> dict[str, Any]:
         """The keyword arguments of `solve`."""
         limits = {"iterations": self.iterations, "max_seconds": self.max_seconds}
-        return {key: value for key, value in limits.items() if takes(entrant.solver, key)} | {
-            "solver": entrant.solver,
-            "max_exploitability": entrant.max_exploitability,
-            "restarts": entrant.restarts,
+        return {key: value for key, value in limits.items() if takes(entry.solver, key)} | {
+            "solver": entry.solver,
+            "max_exploitability": entry.max_exploitability,
+            "restarts": entry.restarts,
             "lam": lam,
             "p": p,
         }
@@ -77,7 +77,7 @@ class Experiment(TomlTable):
     along: Literal["size", "lambda", "p", "solver"]
     measures: Annotated[list[str], Field(min_length=1)]
     compare: list[Annotated[list[str], Field(min_length=2, max_length=2)]] = []
-    solvers: Annotated[dict[str, Entrant], Field(min_length=1)]
+    solvers: Annotated[dict[str, SolverEntry], Field(min_length=1)]
     series: Annotated[dict[str, Series], Field(min_length=1)]
     quick: Scale
     paper: Scale | None = None
@@ -107,13 +107,13 @@ class Experiment(TomlTable):
         check_count("games", scale.games, 1, 100_000)
         for key, axis, values in (("lambdas", "lambda", scale.lambdas), ("ps", "p", scale.ps)):
             self._check_axis(key, axis, values)
-        for name, entrant in self.solvers.items():
+        for name, entry in self.solvers.items():
             with located(f"solvers.{name}"):
-                if entrant.sweep_p and not scale.ps:
+                if entry.sweep_p and not scale.ps:
                     raise QrarenaError("sweep-p needs a list of ps")
                 for lam in scale.lambdas:
-                    for p in scale.ps if entrant.sweep_p else [None]:
-                        Settings(**scale.options(entrant, lam, p))
+                    for p in scale.ps if entry.sweep_p else [None]:
+                        Settings(**scale.options(entry, lam, p))
 
     def _check_series(self, series: Series, size: str) -> None:
         for key in series.sizes:
@@ -160,7 +160,7 @@ def _explain(failure: ValidationError) -> str:
     for fault in failure.errors():
         if fault["type"] == "extra_forbidden":
             *place, key = map(str, fault["loc"])
-            tables: dict[str, type[TomlTable]] = {"solvers": Entrant, "series": Series}
+            tables: dict[str, type[TomlTable]] = {"solvers": SolverEntry, "series": Series}
             table = tables.get(place[0], Scale) if place else Experiment
             stray = f"{'.'.join(place)}: {unknown('key', key, table.known_keys())}".lstrip(": ")
             return unquoted_name(fault) or stray

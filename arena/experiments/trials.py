@@ -60,9 +60,9 @@ class Design:
                 for size in self.sizes(name)[step : step + 1]
                 for seed in range(scale.games)
                 for lam in scale.lambdas
-                for solver, entrant in config.solvers.items()
+                for solver, entry in config.solvers.items()
                 if solver not in series.without
-                for p in (scale.ps if entrant.sweep_p else [None])
+                for p in (scale.ps if entry.sweep_p else [None])
             ]
 
     def options(self, solver: str, lam: float, p: float | None) -> Record:

@@ -14,7 +14,7 @@ from ...players.catalogue import Player, strategies
 from ..statistics.intervals import Score
 from .journal import Position
 from .pairing import Pairing, Report, summarise
-from .settings import Terms
+from .settings import MatchSettings
 
 if TYPE_CHECKING:
     from ...bots.adaptive.portfolio import Portfolio
@@ -56,12 +56,14 @@ class AdaptivePairing(Pairing):
 
     dependent = True
 
-    def __init__(self, game: Game, players: tuple[Player, Player], terms: Terms, seed: int) -> None:
-        super().__init__(game, players, terms, seed)
+    def __init__(
+        self, game: Game, players: tuple[Player, Player], settings: MatchSettings, seed: int
+    ) -> None:
+        super().__init__(game, players, settings, seed)
         self._player, self._portfolio = next(
             (index, player.portfolio) for index, player in enumerate(players) if player.portfolio
         )
-        if terms.duplicate:
+        if settings.duplicate:
             raise QrarenaError(
                 f"{self.names[self._player]} learns from each deal, so it cannot be given the "
                 "same deal again; drop duplicate, and use AIVAT to reduce the variance"

@@ -12,9 +12,9 @@ from ...games.catalogue import GameSource, load_game
 from ...players.catalogue import PlayerSource, load_player
 from ..folder import JOURNAL, MATCH, check_apart, claim, release
 from ..parallel.pool import Pool
-from .schedule import check_terms, play_matches
+from .schedule import check_settings, play_matches
 from .scoring import MatchResult
-from .settings import Terms
+from .settings import MatchSettings
 
 VERSION = 1
 
@@ -56,7 +56,7 @@ def match(
         workers: 1 plays in this process, and more on Ray; by default Ray is used if it pays.
         ray_address: An existing Ray cluster to play on.
     """
-    terms = Terms(hands, engine, duplicate, aivat, until_width, until_decided)
+    settings = MatchSettings(hands, engine, duplicate, aivat, until_width, until_decided)
     seed, pool = check_count("seed", seed, 0), Pool(workers, progress, address=ray_address)
     out, log = (path if path is None else os.path.expanduser(path) for path in (out, log))
     if log is not None:
@@ -65,13 +65,13 @@ def match(
         check_writable(log)
     game = load_game(game)
     pair = load_player(a, game, time_limit=time_limit), load_player(b, game, time_limit=time_limit)
-    check_terms(game, terms, [pair])
+    check_settings(game, settings, [pair])
     with pool, contextlib.ExitStack() as stack:
         if out is not None:
             identity = {"match": [player.name for player in pair], "game": game.spec, "seed": seed}
-            identity |= asdict(terms) | {"time-limit": time_limit, "log": log and os.fspath(log)}
+            identity |= asdict(settings) | {"time-limit": time_limit, "log": log and os.fspath(log)}
             identity |= {
-                "hands": terms.most_hands,
+                "hands": settings.most_hands,
                 "players": [player.digest for player in pair],
                 "fingerprint": game.fingerprint,
             }
@@ -79,7 +79,7 @@ def match(
         [result] = play_matches(
             game,
             [pair],
-            terms,
+            settings,
             seeds=[seed],
             pool=pool,
             progress=progress,

@@ -16,7 +16,7 @@ from ..parallel.pool import Shared
 from ..statistics.intervals import Score, Tally
 from .journal import Position
 from .scoring import AivatResult, MatchResult, Scorer
-from .settings import Terms
+from .settings import MatchSettings
 
 
 class Report(NamedTuple):
@@ -71,21 +71,23 @@ class Pairing:
     #: Whether a hand depends on those before it, so that blocks must be played in order.
     dependent = False
 
-    def __init__(self, game: Game, players: tuple[Player, Player], terms: Terms, seed: int) -> None:
+    def __init__(
+        self, game: Game, players: tuple[Player, Player], settings: MatchSettings, seed: int
+    ) -> None:
         check_pairing(*players)
-        self.game, self.players, self.terms, self.seed = game, players, terms, seed
-        self.engine = choose_engine(game, terms.engine, *players)
+        self.game, self.players, self.settings, self.seed = game, players, settings, seed
+        self.engine = choose_engine(game, settings.engine, *players)
         self.largest_block = ENGINE_CLASSES[self.engine].largest_block
         self.names = players[0].name, players[1].name
         #: For each player, whether AIVAT uses its strategy.
         self._used = [
-            terms.aivat == letter or (terms.aivat == "known" and _is_known(player))
+            settings.aivat == letter or (settings.aivat == "known" and _is_known(player))
             for letter, player in zip("ab", players, strict=True)
         ]
         for used, player in zip(self._used, players, strict=True):
             if used and not _is_known(player):
                 raise QrarenaError(f"AIVAT cannot use {player.name}: it states no probabilities")
-        if terms.aivat is not None:
+        if settings.aivat is not None:
             _ = game.tree  # refuses a game with too many histories
 
     @cached_property
@@ -103,7 +105,7 @@ class Pairing:
     @cached_property
     def _aivat_values(self) -> tuple[Floats, Floats] | None:
         """A's estimate for each (lineup, leaf), in seat 0 and in seat 1."""
-        if self.terms.aivat is None:
+        if self.settings.aivat is None:
             return None
         first, second = zip(*map(self._leaf_values, self._strategies), strict=True)
         return np.stack(first), np.stack(second)

@@ -19,20 +19,22 @@ from .adapting import AdaptivePairing
 from .journal import Journal, Position
 from .pairing import Pairing, Report, Table, summarise
 from .scoring import MatchResult, Scorer
-from .settings import Terms
+from .settings import MatchSettings
 
 Pairs = Sequence[tuple[Player, Player]]
 
 
-def _pairing(game: Game, pair: tuple[Player, Player], terms: Terms, seed: int) -> Pairing:
+def _pairing(
+    game: Game, pair: tuple[Player, Player], settings: MatchSettings, seed: int
+) -> Pairing:
     kind = AdaptivePairing if any(player.portfolio for player in pair) else Pairing
-    return kind(game, pair, terms, seed)
+    return kind(game, pair, settings, seed)
 
 
-def check_terms(game: Game, terms: Terms, pairs: Pairs) -> None:
+def check_settings(game: Game, settings: MatchSettings, pairs: Pairs) -> None:
     """Refuse now what `play_matches` would refuse."""
     for pair in pairs:
-        _pairing(game, pair, terms, 0)
+        _pairing(game, pair, settings, 0)
 
 
 class _Schedule:
@@ -44,15 +46,15 @@ class _Schedule:
     ) -> None:
         self.pairings, self.journal, self.logs = pairings, journal, logs
         self.scorers = [
-            Scorer(p.game, p.terms, len(pairings), p.dependent, any(x.guest for x in p.players))
+            Scorer(p.game, p.settings, len(pairings), p.dependent, any(x.guest for x in p.players))
             for p in pairings
         ]
         self._sent: deque[int] = deque()  # the match of each block whose report is awaited
 
     def _blocks_left(self, index: int) -> Iterator[Block]:
         pairing = self.pairings[index]
-        largest, terms = pairing.largest_block, pairing.terms
-        blocks = cut(terms.most_hands, largest, pairing.seed, terms.duplicate)
+        largest, settings = pairing.largest_block, pairing.settings
+        blocks = cut(settings.most_hands, largest, pairing.seed, settings.duplicate)
         return itertools.islice(blocks, self.journal.positions[index].blocks, None)
 
     def _playing(self, index: int) -> bool:
@@ -117,7 +119,7 @@ class _Schedule:
 def play_matches(
     game: Game,
     pairs: Pairs,
-    terms: Terms,
+    settings: MatchSettings,
     *,
     seeds: Sequence[int],
     pool: Pool,
@@ -130,11 +132,11 @@ def play_matches(
     With `journal`, what an earlier call with the same arguments played is not played again.
     """
     pairings = [
-        _pairing(game, pair, terms, check_count("seed", seed, 0))
+        _pairing(game, pair, settings, check_count("seed", seed, 0))
         for pair, seed in zip(pairs, seeds, strict=True)
     ]
     schedule = _Schedule(pairings, Journal(journal, len(pairs)), logs)
-    positions, each = schedule.journal.positions, terms.most_hands
+    positions, each = schedule.journal.positions, settings.most_hands
     left = sum(
         each - position.tally.hands
         for pairing, position in zip(pairings, positions, strict=True)

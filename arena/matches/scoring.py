@@ -10,7 +10,7 @@ from ..statistics.block_effects import BlockError, blocks_differ
 from ..statistics.intervals import CONFIDENCE, Interval, Score, Tally, interval, p_value
 from ..statistics.sequential import anytime_p_value, confidence_sequence
 from .journal import Position
-from .settings import Terms
+from .settings import MatchSettings
 
 
 @dataclass(frozen=True)
@@ -85,11 +85,20 @@ class Scorer:
     """The intervals that suit a game's payoffs and a match's terms."""
 
     def __init__(
-        self, game: Game, terms: Terms, matches: int, dependent: bool = False, guests: bool = False
+        self,
+        game: Game,
+        settings: MatchSettings,
+        matches: int,
+        dependent: bool = False,
+        guests: bool = False,
     ) -> None:
         """`dependent` says that a hand's expectation depends on the hands before it, and `guests`
         that it may do so within a block, because a user's bot plays."""
-        self._terms, self._anytime, self._guests = terms, terms.stops_early or dependent, guests
+        self._settings, self._anytime, self._guests = (
+            settings,
+            settings.stops_early or dependent,
+            guests,
+        )
         self._constant = game.constant
         # Among many matches, a verdict has to outlast the correction for their number.
         self._decisive = (1 - CONFIDENCE) / max(1, matches)
@@ -113,14 +122,14 @@ class Scorer:
 
     def stopped(self, position: Position) -> str | None:
         """Why the match is over, or None if it is not."""
-        terms = self._terms
-        if terms.until_decided and self.p_value(position) <= self._decisive:
+        settings = self._settings
+        if settings.until_decided and self.p_value(position) <= self._decisive:
             return "decided"
-        if terms.until_width is not None:
+        if settings.until_width is not None:
             low, high = self.interval(position.tally.payoff, self.payoffs)
-            if high - low < terms.until_width:
+            if high - low < settings.until_width:
                 return "width"
-        return "hands" if position.tally.hands >= terms.most_hands else None
+        return "hands" if position.tally.hands >= settings.most_hands else None
 
     def _b_interval(self, tally: Tally) -> Interval:
         if self._constant is None:
@@ -144,7 +153,7 @@ class Scorer:
             "stderr": None if sd is None else sd / math.sqrt(tally.hands),
             "sd": sd,
             "p_value": self.p_value(position),
-            "duplicate": self._terms.duplicate,
+            "duplicate": self._settings.duplicate,
             "anytime": self._anytime,
             "by_block": by_block is not None,
             "stopped": position.stopped,

@@ -13,7 +13,7 @@ AIVAT_CHOICES = ("known", "a", "b", "chance")
 
 
 @dataclass(frozen=True)
-class Terms:
+class MatchSettings:
     hands: int | None = None
     engine: str | None = None
     duplicate: bool = False

@@ -23,7 +23,7 @@ from ...solvers.solving import solve
 from ...strategies.blueprint import Blueprint, load_blueprint
 from ..folder import blueprint_path
 from ..parallel.pool import WORTH_RAY_SECONDS, Pool, Shared
-from .plan import Plan
+from .plan import RunPlan
 
 _log = logging.getLogger("qrarena")
 
@@ -158,7 +158,7 @@ def _solve_all(
 
 
 def solve_blueprints(
-    plan: Plan, folder: Path, pool: Pool, progress: Progress
+    plan: RunPlan, folder: Path, pool: Pool, progress: Progress
 ) -> dict[str, Blueprint]:
     """Every blueprint of the config, saved in `folder`. Equal settings are solved only once."""
     game, config = plan.game, plan.config

@@ -19,7 +19,7 @@ from ...configs import SHIPPED, shipped_names
 from ...games.catalogue import is_built_in
 from ...opponents.models import lacks_lambda, load_population
 from ...solvers.settings import Settings
-from ..matches.settings import Terms
+from ..matches.settings import MatchSettings
 
 VERSION = 1
 MAX_BYTES = 1_000_000
@@ -107,8 +107,10 @@ class Config(TomlTable):
     blueprints: dict[str, BlueprintConfig] = {}
 
     @property
-    def terms(self) -> Terms:
-        return Terms(**self.model_dump(include={field.name for field in fields(Terms)}))
+    def settings(self) -> MatchSettings:
+        return MatchSettings(
+            **self.model_dump(include={field.name for field in fields(MatchSettings)})
+        )
 
     @property
     def gain_options(self) -> dict[str, Any]:
@@ -138,7 +140,7 @@ class Config(TomlTable):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        _ = self.terms  # checks itself
+        _ = self.settings  # checks itself
         if self.time_limit is not None:
             check_positive("time-limit", self.time_limit)
         check_count("seed", self.seed, 0)

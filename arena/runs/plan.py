@@ -17,7 +17,7 @@ from ...games.game import Game
 from ...players.catalogue import Player, PlayerSource, load_player
 from ...strategies.blueprint import Blueprint
 from ..folder import release
-from ..matches.schedule import check_terms
+from ..matches.schedule import check_settings
 from .config import Config, located, split_name
 
 #: A player's source, with the name that it was given, if any.
@@ -26,7 +26,7 @@ DEFAULT_LAMBDA = 1.0
 
 
 @dataclass(frozen=True)
-class Plan:
+class RunPlan:
     config: Config
     game: Game
     #: The config's players, who meet everyone, by name.
@@ -88,7 +88,7 @@ class Plan:
             **self.config.model_dump(by_alias=True, exclude={"version", "workers"}),
             "game": self.game.spec,
             "lambda": self.config.gain_options.get("lam"),
-            "hands": self.config.terms.most_hands,
+            "hands": self.config.settings.most_hands,
             "players": list(self.players),
             "opponents": list(self.opponents),
             "digests": {name: p.digest for name, p in (self.players | self.opponents).items()},
@@ -97,7 +97,7 @@ class Plan:
         }
 
 
-def _check_matches(plan: Plan) -> None:
+def _check_matches(plan: RunPlan) -> None:
     pairings = plan.pairings()
     met = {name for pair in pairings for name in pair}
     if idle := [name for name in plan.players if name not in met]:
@@ -107,7 +107,9 @@ def _check_matches(plan: Plan) -> None:
         )
     unsolved = {name: load_player("uniform", plan.game, name) for name in plan.config.blueprints}
     everyone = unsolved | plan.players | plan.opponents
-    check_terms(plan.game, plan.config.terms, [(everyone[a], everyone[b]) for a, b in pairings])
+    check_settings(
+        plan.game, plan.config.settings, [(everyone[a], everyone[b]) for a, b in pairings]
+    )
 
 
 def make_plan(
@@ -116,7 +118,7 @@ def make_plan(
     *,
     game: GameSource | None = None,
     entries: Iterable[Entry] | None = None,
-) -> Plan:
+) -> RunPlan:
     """Check `config` against its game. If it was read from `path`, its files are beside that.
 
     `game` and `entries` stand in for the config's game and players, and may be objects.
@@ -148,7 +150,7 @@ def make_plan(
         players = load(entries or (split_name(text, beside) for text in config.players))
     with located(*place("opponents")):
         opponents = load(split_name(text, beside) for text in config.opponents)
-    plan = Plan(config, loaded, players, opponents, specs)
+    plan = RunPlan(config, loaded, players, opponents, specs)
     with located(*place()):
         _check_matches(plan)
     return plan

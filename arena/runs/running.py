@@ -24,12 +24,12 @@ if TYPE_CHECKING:
     from ...players.catalogue import Player
     from ...solvers.evaluation.evaluate import Evaluation
     from ..matches.scoring import MatchResult
-    from .plan import Plan
+    from .plan import RunPlan
 
 _LIBRARIES = ("qrarena", "numpy", "numba", "scipy", "pettingzoo", "rlcard", "ray")
 
 
-def _everyone(plan: Plan, folder: Path) -> dict[str, Player]:
+def _everyone(plan: RunPlan, folder: Path) -> dict[str, Player]:
     """Blueprints are loaded from their files, so that what was saved is measured."""
     from ...players.catalogue import load_player
 
@@ -40,7 +40,9 @@ def _everyone(plan: Plan, folder: Path) -> dict[str, Player]:
     return solved | plan.players | plan.opponents
 
 
-def _evaluate(plan: Plan, players: dict[str, Player], progress: Progress) -> dict[str, Evaluation]:
+def _evaluate(
+    plan: RunPlan, players: dict[str, Player], progress: Progress
+) -> dict[str, Evaluation]:
     from ...solvers.evaluation.evaluate import evaluate
     from ...strategies.blueprint import Blueprint
 
@@ -55,7 +57,7 @@ def _evaluate(plan: Plan, players: dict[str, Player], progress: Progress) -> dic
 
 
 def _play(
-    plan: Plan, players: dict[str, Player], folder: Path, pool: Pool, progress: Progress
+    plan: RunPlan, players: dict[str, Player], folder: Path, pool: Pool, progress: Progress
 ) -> list[MatchResult]:
     from ..matches.schedule import play_matches
 
@@ -65,7 +67,7 @@ def _play(
     return play_matches(
         plan.game,
         [(players[a], players[b]) for a, b in pairings],
-        plan.config.terms,
+        plan.config.settings,
         seeds=[plan.match_seed(a, b) for a, b in pairings],
         pool=pool,
         progress=progress,
@@ -92,7 +94,7 @@ def versions() -> dict[str, str]:
     return installed | {"python": platform.python_version()}
 
 
-def _repeat(plan: Plan, command: str) -> dict[str, Any]:
+def _repeat(plan: RunPlan, command: str) -> dict[str, Any]:
     return {
         "command": command,
         "config": plan.config.model_dump(by_alias=True, exclude={"workers"}, exclude_none=True),
@@ -111,7 +113,9 @@ def _write(result: RunResult, progress: Progress) -> None:
     write_report(document, result.folder)
 
 
-def carry_out(plan: Plan, folder: Path, command: str, pool: Pool, progress: Progress) -> RunResult:
+def carry_out(
+    plan: RunPlan, folder: Path, command: str, pool: Pool, progress: Progress
+) -> RunResult:
     """Do whatever of `plan` is not yet done in `folder`. `command` is how to repeat it."""
     from .blueprints import solve_blueprints
     from .standings import notes, standings

@@ -10,7 +10,7 @@ from ..statistics.rankings import Meeting, nash_average, ranks, winnings
 
 if TYPE_CHECKING:
     from ..matches.scoring import MatchResult
-    from .plan import Plan
+    from .plan import RunPlan
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ def standings(
     return tuple(sorted(rows, key=lambda row: row.rank))
 
 
-def notes(plan: Plan, rows: Sequence[Standing]) -> tuple[str, ...]:
+def notes(plan: RunPlan, rows: Sequence[Standing]) -> tuple[str, ...]:
     """What the tables do not show by themselves."""
     listed = plan.players | plan.opponents
     said = []

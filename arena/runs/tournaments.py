@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from ...games.catalogue import GameSource
     from ...players.catalogue import PlayerSource
     from ..reports.results import RunResult
-    from .plan import Entry, Plan
+    from .plan import Entry, RunPlan
 
 
 def _entries(players: Sequence[PlayerSource] | Mapping[str, PlayerSource]) -> list[Entry]:
@@ -60,7 +60,7 @@ def _command(config: Config) -> str:
     )
 
 
-def _default_folder(plan: Plan, command: str, game: GameSource) -> Path:
+def _default_folder(plan: RunPlan, command: str, game: GameSource) -> Path:
     """Named after the command, and after the contents of the objects that it cannot name."""
     parts = [command, *(p.digest for name, p in plan.players.items() if plan.specs[name] is None)]
     if not isinstance(game, str | os.PathLike):

@@ -57,7 +57,7 @@ def _print(result: dict[str, Any], stopping: bool) -> None:
 @click.argument("game")
 @click.argument("a")
 @click.argument("b")
-@options.terms
+@options.match_settings
 @options.time_limit
 @click.option("--log", metavar="FILE", help="Record every hand, for `qrarena replay`.")
 @click.option("--out", metavar="DIR", help="Keep the result here; the same command then resumes.")

@@ -51,10 +51,10 @@ def _rules(rules: "Rules") -> str:
         )
     if not isinstance(rules, Poker):
         return "Type one of the moves that the prompt lists."
-    terms, deck = rules.structure, list(rules.rank)
+    structure, deck = rules.structure, list(rules.rank)
     blinds, bets = (
-        [f"{chips / terms.chips_per_unit:g}" for chips in sizes]
-        for sizes in (terms.blinds, terms.bets)
+        [f"{chips / structure.chips_per_unit:g}" for chips in sizes]
+        for sizes in (structure.blinds, structure.bets)
     )
     cards = " ".join(deck if len(deck) <= 13 else [*deck[:3], "...", deck[-1]])
     text = f"The deck, low to high, is {cards}{', two of each' * (rules.copies == 2)}. "
@@ -63,7 +63,7 @@ def _rules(rules: "Rules") -> str:
     if len(bets) == 1:
         return text + f"A bet is {bets[0]}, and cannot be raised. The higher card wins."
     return text + (
-        f"A bet is {bets[0]} before the board card and {bets[1]} after it, with {terms.raises} "
+        f"A bet is {bets[0]} before the board card and {bets[1]} after it, with {structure.raises} "
         "bets or raises a round at most. A pair with the board wins, or else the higher rank."
     )
 

@@ -14,7 +14,7 @@ from ..output.tournament_tables import print_tournament
 @click.argument("game")
 @click.argument("players", nargs=-1, required=True, metavar="PLAYER...")
 @click.option("--gauntlet", is_flag=True, help="Only the first player meets the rest.")
-@options.terms
+@options.match_settings
 @options.time_limit
 @options.lam
 @options.weights

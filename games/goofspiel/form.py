@@ -37,7 +37,7 @@ def estimate(cards: int, open_bids: bool) -> tuple[float, float]:
     return sequences, 4 * lines[-1] ** 2 + 90 * sum(sets)
 
 
-class GoofspielGame(Game):
+class GoofspielForm(Game):
     rules: Goofspiel
     symmetric = True
     constant = 0.0

@@ -118,7 +118,7 @@ def sample_bids(
     leaves: Ints,
     payoffs: Floats,
 ) -> None:
-    """Play a hand for each key, looking sets up as `GoofspielGame` numbers them."""
+    """Play a hand for each key, looking sets up as `GoofspielForm` numbers them."""
     cards = len(prizes)
     hands = np.empty((2, cards), np.int64)
     line, seen, bid = np.empty(2, np.int64), np.empty(2, np.int64), np.empty(2, np.int64)

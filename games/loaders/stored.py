@@ -7,7 +7,7 @@ from typing import Any
 from ...common.errors import QrarenaError, one_line
 from ..rules import Rules
 from ..sequence.tree import MAX_NODES, Tree, walk
-from ..sequence.tree_form import TreeGame
+from ..sequence.tree_form import TreeForm
 
 _COLUMNS = ("turn", "child", "width", "move", "infoset", "chance", "payoffs")
 _KEPT = 4  # games that a process remembers having rebuilt
@@ -54,7 +54,7 @@ class _StoredRules(Rules):
         return list(self.lists["payoffs"][self.lists["child"][state]])
 
 
-class StoredGame(TreeGame):
+class StoredGame(TreeForm):
     def __init__(self, spec: str, rules: Rules, max_nodes: int = MAX_NODES) -> None:
         try:
             tree = walk(rules, max_nodes)

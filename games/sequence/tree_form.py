@@ -24,7 +24,7 @@ def _constant_sum(payoffs: Floats, spread: float) -> float | None:
     return constant if np.all(abs(sums - constant) <= 2 * noise) else None
 
 
-class TreeGame(Game):
+class TreeForm(Game):
     def __init__(self, spec: str, rules: Rules, tree: Tree) -> None:
         self.spec, self.rules, self._tree = spec, rules, tree
         self.seats = tree.seats

@@ -13,7 +13,15 @@ from ...games.sequence.tree import MAX_DEPTH
 from ...games.sequence.treeplex import set_sums
 from ...strategies.blueprint import Blueprint
 from ..models import Model
-from .histories import Completion, Level, Likelihood, Sighting, completions, masked, sighting
+from .histories import (
+    Completion,
+    Level,
+    Likelihood,
+    PartialHistory,
+    completions,
+    known_history,
+    masked,
+)
 from .likelihood import FLOOR
 
 _DRAWS = 499
@@ -29,8 +37,8 @@ def _tested_rounds(cards: int) -> int:
     return rounds
 
 
-def _opening(hand: Sighting, rounds: int) -> Sighting:
-    return Sighting(hand.seat, hand.moves[: 2 * rounds], hand.results[:rounds])
+def _opening(hand: PartialHistory, rounds: int) -> PartialHistory:
+    return PartialHistory(hand.seat, hand.moves[: 2 * rounds], hand.results[:rounds])
 
 
 class _Table:
@@ -38,11 +46,11 @@ class _Table:
 
     def __init__(
         self,
-        kind: Callable[[Sighting], Sighting],
-        cells: Sequence[Sighting],
-        seen: Counter[Sighting],
+        kind: Callable[[PartialHistory], PartialHistory],
+        cells: Sequence[PartialHistory],
+        seen: Counter[PartialHistory],
     ) -> None:
-        numbers: dict[Sighting, int] = {}
+        numbers: dict[PartialHistory, int] = {}
         self.of_cell = [numbers.setdefault(kind(cell), len(numbers)) for cell in cells]
         self.seats = np.array([hand.seat for hand in numbers])
         self.counts = np.zeros(len(numbers), np.int64)
@@ -71,35 +79,35 @@ class FitTest:
     Both use the most that is known of *every* hand, since leaving some out would bias them.
     """
 
-    def __init__(self, strategy: Blueprint, hands: Counter[Sighting]) -> None:
+    def __init__(self, strategy: Blueprint, hands: Counter[PartialHistory]) -> None:
         game, rules = strategy.game, strategy.game.rules
         bidding, poker = isinstance(rules, Goofspiel), isinstance(rules, Poker)
         self._tables: list[_Table] = []
         if not (bidding or poker) and game.size > _MAX_LEAVES:
             return
         rounds = _tested_rounds(len(game.actions)) if bidding else MAX_DEPTH
-        ways = list(completions(game, Sighting(0, (None,) * 2 * rounds)))
-        whole = [sighting(rules, 0, way.moves) for way in ways]
+        ways = list(completions(game, PartialHistory(0, (None,) * 2 * rounds)))
+        whole = [known_history(rules, 0, way.moves) for way in ways]
         for level in _LEVELS:
-            seen: Counter[Sighting] = Counter()
+            seen: Counter[PartialHistory] = Counter()
             for hand, count in hands.items():
                 seen[_opening(masked(rules, hand, level), rounds)] += count
             if not all(self._complete(strategy, hand, level) for hand in seen):
                 continue
-            cells: dict[Sighting, list[Completion]] = defaultdict(list)
+            cells: dict[PartialHistory, list[Completion]] = defaultdict(list)
             for seat in (0, 1):
                 for way, hand in zip(ways, whole, strict=True):
-                    cells[masked(rules, Sighting(seat, *hand[1:]), level)].append(way)
+                    cells[masked(rules, PartialHistory(seat, *hand[1:]), level)].append(way)
             self._likelihood = Likelihood(strategy, [(c.seat, w) for c, w in cells.items()])
 
-            def coarse(hand: Sighting) -> Sighting:
+            def coarse(hand: PartialHistory) -> PartialHistory:
                 return masked(rules, hand, "public") if poker else _opening(hand, 1)
 
             self._tables = [_Table(kind, list(cells), seen) for kind in (lambda h: h, coarse)]
             return
 
     @staticmethod
-    def _complete(strategy: Blueprint, hand: Sighting, level: Level) -> bool:
+    def _complete(strategy: Blueprint, hand: PartialHistory, level: Level) -> bool:
         """Whether nothing is missing but what this level hides."""
         filled = hand._replace(moves=tuple("?" if move is None else move for move in hand.moves))
         return None not in hand.results and masked(strategy.game.rules, filled, level) == hand

@@ -24,7 +24,7 @@ Level = Literal["all", "shown", "public"]
 MAX_COMPLETIONS = 100_000
 
 
-class Sighting(NamedTuple):
+class PartialHistory(NamedTuple):
     """What is known of a hand. None stands for a move or a result that is not."""
 
     seat: int  # of the player who is fitted
@@ -40,17 +40,17 @@ class Completion(NamedTuple):
     sequences: tuple[int, int]  # each seat's last
 
 
-def sighting(rules: Rules, seat: int, moves: Sequence[str]) -> Sighting:
+def known_history(rules: Rules, seat: int, moves: Sequence[str]) -> PartialHistory:
     """A hand, or its first rounds, with every move known."""
     if not isinstance(rules, Goofspiel):
-        return Sighting(seat, tuple(moves))
+        return PartialHistory(seat, tuple(moves))
     bids = tuple(map(int, moves))
     rounds = rules.rounds(bids, 0)
     named = tuple(str(bid) for both in rounds for bid in both)
-    return Sighting(seat, named, tuple(outcome(*both) for both in rounds))
+    return PartialHistory(seat, named, tuple(outcome(*both) for both in rounds))
 
 
-def masked(rules: Rules, hand: Sighting, level: Level) -> Sighting:
+def masked(rules: Rules, hand: PartialHistory, level: Level) -> PartialHistory:
     """The hand without what is not seen at this level. Other games do not say what is shown."""
     hidden: Sequence[int] = ()
     if isinstance(rules, Goofspiel):
@@ -64,7 +64,7 @@ def masked(rules: Rules, hand: Sighting, level: Level) -> Sighting:
         elif level == "shown" and hand.moves[-1] == "f":
             hidden = (hand.seat,)
     moves = tuple(None if at in hidden else move for at, move in enumerate(hand.moves))
-    return Sighting(hand.seat, moves, hand.results)
+    return PartialHistory(hand.seat, moves, hand.results)
 
 
 @functools.lru_cache(2**15)
@@ -79,7 +79,7 @@ def _branches(game: Game, state: Any) -> tuple[int | None, list[tuple[str, Any, 
     return turn if decides else None, branches
 
 
-def completions(game: Game, hand: Sighting) -> Iterator[Completion]:
+def completions(game: Game, hand: PartialHistory) -> Iterator[Completion]:
     """Every legal history that agrees with what is known, and is no longer."""
     stack = [(game.rules.start(), Completion((), 1.0, (0, 0)))]
     while stack:
@@ -123,7 +123,7 @@ class Likelihood:
         return np.log(np.maximum(self.probabilities(model), FLOOR))
 
 
-def listed(game: Game, hand: Sighting) -> list[Completion]:
+def listed(game: Game, hand: PartialHistory) -> list[Completion]:
     """All of a hand's completions, if there are some and not too many."""
     ways: list[Completion] = []
     for way in completions(game, hand):

@@ -11,7 +11,7 @@ from ...games.game import Game
 from ...games.goofspiel.rules import Goofspiel, outcome
 from ...games.poker.rules import Poker
 from ...games.rules import END
-from .histories import Sighting
+from .histories import PartialHistory
 
 #: The two sides, as the columns call them. A sighting's seat is the first one's.
 SIDES = ("player", "bot")
@@ -89,7 +89,7 @@ def _betting(rules: Poker, cell: str) -> str:
     return line
 
 
-def _poker_hand(rules: Poker, row: dict[str, str]) -> Sighting:
+def _poker_hand(rules: Poker, row: dict[str, str]) -> PartialHistory:
     seat, line = _seat(row["seat"]), _betting(rules, row["betting"])
     cards = [_card(rules, name, row[name]) for name in ("player_card", "bot_card", "board")]
     for card in filter(None, cards):
@@ -101,7 +101,7 @@ def _poker_hand(rules: Poker, row: dict[str, str]) -> Sighting:
     if cards[2] and not dealt:
         raise QrarenaError(f"there is a board card, but the hand ends at {line!r}, without one")
     board = cards[2:] if dealt else []
-    return Sighting(seat, (cards[seat], cards[1 - seat], *early, *board, *late))
+    return PartialHistory(seat, (cards[seat], cards[1 - seat], *early, *board, *late))
 
 
 def _by_round(column: str, cell: str, items: list[str], rounds: int) -> list[str]:
@@ -125,7 +125,7 @@ def _bids(rules: Goofspiel, column: str, cell: str) -> list[str | None]:
     return [bid or left.pop() for bid in known] if len(left) == 1 else list(known)
 
 
-def _goofspiel_hand(rules: Goofspiel, row: dict[str, str]) -> Sighting:
+def _goofspiel_hand(rules: Goofspiel, row: dict[str, str]) -> PartialHistory:
     seat = _seat(row["seat"] or "0")
     own, other = (_bids(rules, name, row[name]) for name in ("player_bids", "bot_bids"))
     words = r"w(?:on|in)|los[ste]|tied?|dr[ae]w|[^\s/|,;>–-]"
@@ -141,10 +141,12 @@ def _goofspiel_hand(rules: Goofspiel, row: dict[str, str]) -> Sighting:
             result = due
         moves += [against, bid] if seat else [bid, against]
         results.append(result and result * (1 - 2 * seat))
-    return Sighting(seat, tuple(moves), tuple(results))
+    return PartialHistory(seat, tuple(moves), tuple(results))
 
 
-def read_typed_hands(path: PathLike, game: Game, seats_differ: bool) -> list[tuple[int, Sighting]]:
+def read_typed_hands(
+    path: PathLike, game: Game, seats_differ: bool
+) -> list[tuple[int, PartialHistory]]:
     """Each hand, with the number of its line. Goofspiel needs a seat only if `seats_differ`."""
     rules = game.rules
     if isinstance(rules, Poker):

@@ -14,8 +14,8 @@ from ...common.files import PathLike, explained
 from ...common.machine import format_bytes
 from ...games.envs.stock import STOCK_ACTIONS, STOCK_GAME
 from ...games.game import Game
-from .bot import DEFAULT_TIME_LIMIT, Guest, read_guest_spec
-from .process import BotError, GuestProcess, borrow
+from .bot import DEFAULT_TIME_LIMIT, ExternalBot, read_bot_spec
+from .process import BotError, BotProcess, borrow
 
 _MOST_BYTES = 1_000_000_000
 #: RLCard's state in the stock game, and our environment's observation in any other.
@@ -30,18 +30,20 @@ def check_time_limit(seconds: float | None) -> float:
     return check_number("time limit", check_positive("time limit", seconds), high=1e6)
 
 
-def load_guest(
+def load_bot(
     spec: str, game: Game, *, time_limit: float | None = None, beside: PathLike | None = None
-) -> Guest:
+) -> ExternalBot:
     """Load a bot once, to refuse a broken one now and to learn which files it needs."""
     home = os.path.realpath(beside or ".")
-    source, target = read_guest_spec(spec, home)
+    source, target = read_bot_spec(spec, home)
     folder = os.path.dirname(source) or home
     actions = STOCK_ACTIONS if game.spec == STOCK_GAME else game.actions
-    guest = Guest(source, target, home, folder, game.record, actions, check_time_limit(time_limit))
-    process = GuestProcess(guest)
+    bot = ExternalBot(
+        source, target, home, folder, game.record, actions, check_time_limit(time_limit)
+    )
+    process = BotProcess(bot)
     try:
-        process.guest = _describe(guest, process.load(0))
+        process.bot = _describe(bot, process.load(0))
     except (BotError, QrarenaError) as error:
         process.close()
         raise QrarenaError(f"cannot load {spec}: {error}") from None
@@ -49,20 +51,20 @@ def load_guest(
         process.close()
         raise
     process.release()
-    return process.guest
+    return process.bot
 
 
-def _describe(guest: Guest, reply: Mapping[str, Any]) -> Guest:
-    if reply["protocol"] == "rlcard" and guest.game != STOCK_GAME:
+def _describe(bot: ExternalBot, reply: Mapping[str, Any]) -> ExternalBot:
+    if reply["protocol"] == "rlcard" and bot.game != STOCK_GAME:
         raise QrarenaError(
-            f"an RLCard agent plays only {STOCK_GAME}, and {guest.game} is a different game"
+            f"an RLCard agent plays only {STOCK_GAME}, and {bot.game} is a different game"
         )
     with explained("read", "its files"):
         if sum(map(os.path.getsize, reply["files"])) > _MOST_BYTES:
             raise QrarenaError(f"its files are larger than {format_bytes(_MOST_BYTES)} in all")
         files = {path: Path(path).read_bytes() for path in reply["files"]}
     return replace(
-        guest,
+        bot,
         protocol=reply["protocol"],
         folder=reply["folder"],
         installed=reply["installed"],
@@ -70,15 +72,15 @@ def _describe(guest: Guest, reply: Mapping[str, Any]) -> Guest:
     )
 
 
-class GuestAgent:
+class ExternalAgent:
     """Plays for a guest. Each of its faults is a `BotError`. Use it in a `with` statement."""
 
-    def __init__(self, guest: Guest, seed: int, witness: Witness | None = None) -> None:
-        self.guest, self._seed, self._witness = guest, seed, witness
-        self._process: GuestProcess | None = None
+    def __init__(self, bot: ExternalBot, seed: int, witness: Witness | None = None) -> None:
+        self.bot, self._seed, self._witness = bot, seed, witness
+        self._process: BotProcess | None = None
         self._loaded, self._new_hand = False, True
 
-    def __enter__(self) -> "GuestAgent":
+    def __enter__(self) -> "ExternalAgent":
         return self
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
@@ -96,9 +98,9 @@ class GuestAgent:
         """Execute the bot afresh before its next decision."""
         self._loaded = False
 
-    def _ready(self) -> GuestProcess:
+    def _ready(self) -> BotProcess:
         if self._process is None:
-            self._process, self._loaded = borrow(self.guest), False
+            self._process, self._loaded = borrow(self.bot), False
         if not self._loaded:
             # Hashed, so that the bot's seed does not lead back to the dealer's.
             self._seed = int(hashlib.sha256(str(self._seed).encode()).hexdigest()[:16], 16)
@@ -108,10 +110,10 @@ class GuestAgent:
 
     def _show(self, view: View) -> tuple[View, list[int]]:
         """What the bot's protocol expects, and the numbers of the legal actions."""
-        if self.guest.game != STOCK_GAME:
+        if self.bot.game != STOCK_GAME:
             return view, np.flatnonzero(view["action_mask"]).tolist()
         legal = list(view["legal_actions"])
-        if self.guest.protocol == "rlcard":
+        if self.bot.protocol == "rlcard":
             return view, legal
         mask = np.array([number in legal for number in range(len(STOCK_ACTIONS))], np.int8)
         return {"observation": view["obs"].astype(np.float32), "action_mask": mask}, legal
@@ -130,7 +132,7 @@ class GuestAgent:
             raise
         action = reply.get("action")
         if not isinstance(action, int) or action not in legal:
-            names = ", ".join(f"{number} ({self.guest.actions[number]})" for number in legal)
+            names = ", ".join(f"{number} ({self.bot.actions[number]})" for number in legal)
             said = process.tidy(str(reply.get("said")))
             raise BotError("illegal", f"played {said}; the legal actions were {names}")
         if self._witness is not None:

@@ -16,7 +16,7 @@ DEFAULT_TIME_LIMIT = 5.0
 
 
 @dataclass(frozen=True)
-class Guest:
+class ExternalBot:
     """Plain data, which can be sent to a worker. Paths are absolute, as the user has them."""
 
     #: A file's path, a module's name, or "" for one of RLCard's models.
@@ -72,7 +72,7 @@ def is_guest_spec(spec: str) -> bool:
     return ":" in spec and spec_name(spec) in GUEST_PREFIXES
 
 
-def read_guest_spec(spec: str, home: PathLike) -> tuple[str, str]:
+def read_bot_spec(spec: str, home: PathLike) -> tuple[str, str]:
     """The `source` and `target` of `py:file.py:Object`, `py:module:Object` or `rlcard:model`."""
     rest = spec.partition(":")[2].strip()
     if spec_name(spec) == "rlcard":

@@ -22,8 +22,8 @@ from ...games.poker.rules import Poker
 from ...games.rules import CHANCE, END
 from ...games.sequence.treeplex import set_sums, to_behaviour
 from ...strategies.blueprint import Blueprint
-from .agent import GuestAgent, View
-from .bot import Guest
+from .agent import ExternalAgent, View
+from .bot import ExternalBot
 from .process import BotError
 
 _SEED = 0x5EA7  # fixed, so that a bot has one strategy whatever a match's seed
@@ -39,7 +39,7 @@ Behaviours = tuple[Floats, Floats]
 class _Record:
     """What a bot has done and has stated, by seat and sequence."""
 
-    def __init__(self, game: Game, guest: Guest) -> None:
+    def __init__(self, game: Game, bot: ExternalBot) -> None:
         self.game = game
         self.counts = [np.zeros(seat.sequences) for seat in game.seats]
         self.stated = [np.full(seat.sequences, np.nan) for seat in game.seats]
@@ -47,7 +47,7 @@ class _Record:
         #: Why its stated probabilities are not to be believed.
         self.doubt: str | None = None
         self._stock = game.spec == STOCK_GAME
-        self._moves = list(map(from_stock_action, guest.actions) if self._stock else guest.actions)
+        self._moves = list(map(from_stock_action, bot.actions) if self._stock else bot.actions)
 
     def _locate(self, view: View) -> tuple[int, int, list[int]]:
         """The seat, its information set, and the numbers of that set's actions, in its order."""
@@ -154,7 +154,7 @@ def _views(game: Game) -> Iterator[View]:
     return (observe(game, state, seat) for seat, state in _one_state_a_set(game))
 
 
-def _question(game: Game, guest: Guest, record: _Record) -> str | None:
+def _question(game: Game, bot: ExternalBot, record: _Record) -> str | None:
     """Ask for the probabilities at every set. Returns the reason, if they cannot be believed."""
     if record.doubt:
         return record.doubt
@@ -162,7 +162,7 @@ def _question(game: Game, guest: Guest, record: _Record) -> str | None:
         return f"{game.spec} is too large to ask about every information set"
     played = [counts.copy() for counts in record.counts]
     try:
-        with GuestAgent(guest, _SEED, record.witness) as agent:
+        with ExternalAgent(bot, _SEED, record.witness) as agent:
             for view in _views(game):
                 agent.reset()
                 agent.act(view)
@@ -176,11 +176,11 @@ def _question(game: Game, guest: Guest, record: _Record) -> str | None:
 
 
 def read_strategy(
-    game: Game, guest: Guest, name: str, *, sample: bool = True
+    game: Game, bot: ExternalBot, name: str, *, sample: bool = True
 ) -> tuple[Behaviours | None, bool]:
     """The bot's behaviour in each seat, if it can be had, and whether that is an estimate."""
-    record = _Record(game, guest)
-    engine = (RLCard if game.spec == STOCK_GAME else PettingZoo)(game, guest, _explorer(game))
+    record = _Record(game, bot)
+    engine = (RLCard if game.spec == STOCK_GAME else PettingZoo)(game, bot, _explorer(game))
     engine.witness = record.witness
     sets = game.seats[0].sets + game.seats[1].sets
     for number in range(min(2 + sets * _HANDS_A_SET // _BLOCK, _MOST_BLOCKS)):
@@ -191,7 +191,7 @@ def read_strategy(
         if number == 0 and record.states_any:
             if played.faults:
                 record.doubt = f"it forfeits hands ({played.faults[0].message})"
-            record.doubt = _question(game, guest, record)
+            record.doubt = _question(game, bot, record)
             if record.doubt is None:
                 first, second = (np.nan_to_num(stated, nan=1.0) for stated in record.stated)
                 return (first, second), False

@@ -1,4 +1,4 @@
-"""The program that a guest's process runs: it answers `GuestProcess` until the socket closes."""
+"""The program that a guest's process runs: it answers `BotProcess` until the socket closes."""
 
 import contextlib
 import json
@@ -12,7 +12,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...common.errors import QrarenaError, one_line
-from .loading import Bot, Loader
+from .loading import LoadedBot, Loader
 
 
 def _number(action: Any, names: tuple[str, ...]) -> int | None:
@@ -37,9 +37,9 @@ def _row(stated: Any, names: tuple[str, ...]) -> list[float]:
     return [] if None in given else [given.get(number, 0.0) for number in range(len(names))]
 
 
-def _decide(bot: Bot, shown: Any, new_hand: bool, stated: bool) -> dict[str, Any]:
-    agent, probs = bot.agent, None
-    if bot.protocol == "pettingzoo":
+def _decide(loaded: LoadedBot, shown: Any, new_hand: bool, stated: bool) -> dict[str, Any]:
+    agent, probs = loaded.agent, None
+    if loaded.protocol == "pettingzoo":
         if new_hand and hasattr(agent, "reset"):
             agent.reset()
         if stated and hasattr(agent, "probabilities"):
@@ -54,9 +54,9 @@ def _decide(bot: Bot, shown: Any, new_hand: bool, stated: bool) -> dict[str, Any
     else:
         action = agent.step(shown)
     return {
-        "action": _number(action, bot.actions),
+        "action": _number(action, loaded.actions),
         "said": repr(action)[:60],
-        "probs": None if probs is None else _row(probs, bot.actions),
+        "probs": None if probs is None else _row(probs, loaded.actions),
     }
 
 
@@ -75,9 +75,9 @@ def serve(channel: socket.socket) -> None:
         verb, *arguments = pickle.load(requests)
         try:
             if verb == "load":
-                bot, reply = loader.load(*arguments)
+                loaded, reply = loader.load(*arguments)
             else:
-                reply = _decide(bot, *arguments)
+                reply = _decide(loaded, *arguments)
         except SystemExit as error:  # at once: the bot's threads could hold up an orderly exit
             os._exit(error.code & 255 if isinstance(error.code, int) else int(bool(error.code)))
         except BaseException as error:

@@ -21,7 +21,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...common.errors import QrarenaError, unknown
-from .bot import Guest
+from .bot import ExternalBot
 
 _OURS = __name__.partition(".")[0]
 _OFFERED = ("num_actions", "env")
@@ -35,7 +35,7 @@ _RLCARD_AGENTS = {
 }
 
 
-class Bot(NamedTuple):
+class LoadedBot(NamedTuple):
     agent: Any
     protocol: str
     actions: tuple[str, ...]
@@ -80,20 +80,20 @@ def _protocol(agent: Any) -> str | None:
     return "rlcard" if hasattr(agent, "step") else None
 
 
-def _private_env(guest: Guest, maker: Any) -> Any:
+def _private_env(bot: ExternalBot, maker: Any) -> Any:
     """An environment for a constructor to look at. No hand of the match is dealt in it."""
     from ...games.catalogue import restore_game
     from ...games.envs.aec import make_env
     from ...games.envs.stock import STOCK_GAME, make_rlcard_env, make_stock_pettingzoo_env
 
-    if guest.game != STOCK_GAME:
-        return make_env(restore_game(guest.record))
+    if bot.game != STOCK_GAME:
+        return make_env(restore_game(bot.record))
     if inspect.isclass(maker) and _protocol(maker) != "rlcard":
         return make_stock_pettingzoo_env()
     return make_rlcard_env(random.getrandbits(32))
 
 
-def _make_bot(found: Any, guest: Guest) -> Bot:
+def _make_bot(found: Any, bot: ExternalBot) -> LoadedBot:
     """The agent that a class or a factory makes; an instance or a policy is itself the agent."""
     agent = found
     if inspect.isclass(found) or (callable(found) and not _protocol(found)):
@@ -106,7 +106,7 @@ def _make_bot(found: Any, guest: Guest) -> Bot:
         others = [name for name in needed if name not in _OFFERED]
         if others and (inspect.isclass(found) or len(needed) > 1):
             raise QrarenaError(
-                f"{guest.target} needs the argument {others[-1]!r}; name an instance, or a "
+                f"{bot.target} needs the argument {others[-1]!r}; name an instance, or a "
                 "function that takes nothing and returns one"
             )
         # A network's `__call__`, or a decorated policy, takes *args and is no factory.
@@ -114,16 +114,16 @@ def _make_bot(found: Any, guest: Guest) -> Bot:
         if not others and (inspect.isclass(found) or not passes_on):
             given: dict[str, Any] = {}
             if "num_actions" in parameters:
-                given["num_actions"] = len(guest.actions)
+                given["num_actions"] = len(bot.actions)
             if "env" in needed:
-                given["env"] = _private_env(guest, found)
+                given["env"] = _private_env(bot, found)
             agent = found(**given)
     protocol = _protocol(agent) or ("pettingzoo" if callable(agent) else None)
     if protocol is None:
         raise QrarenaError(
-            f"{guest.target} is not a bot: it has no eval_step, step or act, and cannot be called"
+            f"{bot.target} is not a bot: it has no eval_step, step or act, and cannot be called"
         )
-    return Bot(agent, protocol, guest.actions)
+    return LoadedBot(agent, protocol, bot.actions)
 
 
 def _file_of(module: Any) -> str:
@@ -183,58 +183,62 @@ class Loader:
         if "torch" in sys.modules:
             sys.modules["torch"].manual_seed(self._entropy.getrandbits(63))
 
-    def _execute(self, guest: Guest, root: str, seed: int) -> tuple[Bot, ModuleType | None]:
+    def _execute(
+        self, bot: ExternalBot, root: str, seed: int
+    ) -> tuple[LoadedBot, ModuleType | None]:
         for name, path in self._local_modules().items():
             if path.endswith(".py"):  # an extension cannot be loaded twice
                 del sys.modules[name]
                 # A folder without an __init__.py is a package too, and would keep the old module.
                 while (name := name.rpartition(".")[0]) and not _file_of(sys.modules.get(name)):
                     sys.modules.pop(name, None)
-        os.chdir(root + guest.home)
-        sys.path[:] = [root + guest.folder, *self._path]
+        os.chdir(root + bot.home)
+        sys.path[:] = [root + bot.folder, *self._path]
         importlib.invalidate_caches()
         self._opened = {}
         self._seed(seed)
-        if not guest.source:
+        if not bot.source:
             from .rlcard_models import load_rlcard_model
 
-            return _make_bot(load_rlcard_model(guest.target), guest), None
-        if os.path.isabs(guest.source):
-            module = _import_file(root + guest.source)
+            return _make_bot(load_rlcard_model(bot.target), bot), None
+        if os.path.isabs(bot.source):
+            module = _import_file(root + bot.source)
         else:
-            sys.modules.pop(guest.source, None)
-            module = importlib.import_module(guest.source)
+            sys.modules.pop(bot.source, None)
+            module = importlib.import_module(bot.source)
         found: Any = module
-        for name in guest.target.split("."):
+        for name in bot.target.split("."):
             if not hasattr(found, name):
                 raise unknown("object", name, [n for n in dir(found) if not n.startswith("_")])
             found = getattr(found, name)
-        return _make_bot(found, guest), module
+        return _make_bot(found, bot), module
 
-    def load(self, guest: Guest, root: str, seed: int) -> tuple[Bot, dict[str, Any]]:
+    def load(self, bot: ExternalBot, root: str, seed: int) -> tuple[LoadedBot, dict[str, Any]]:
         """The bot, from its files below `root`, and what the arena must know of it."""
         before = set(sys.modules)
-        bot, module = self._execute(guest, root, seed)
+        loaded, module = self._execute(bot, root, seed)
         # A library may draw random numbers when it is first imported. So go again, and a new
         # process plays just as a used one does.
         if set(sys.modules) - before - set(self._local_modules()):
-            bot, module = self._execute(guest, root, seed)
+            loaded, module = self._execute(bot, root, seed)
         opened, self._opened = self._opened or {}, None
-        if guest.protocol:
-            return bot, {}
-        return bot, {"protocol": bot.protocol} | self._inventory(guest, _file_of(module), opened)
+        if bot.protocol:
+            return loaded, {}
+        return loaded, {"protocol": loaded.protocol} | self._inventory(
+            bot, _file_of(module), opened
+        )
 
-    def _inventory(self, guest: Guest, main: str, opened: dict[str, bool]) -> dict[str, Any]:
-        files, folder, installed = set(self._local_modules().values()), guest.folder, ""
-        if os.path.isabs(guest.source):
+    def _inventory(self, bot: ExternalBot, main: str, opened: dict[str, bool]) -> dict[str, Any]:
+        files, folder, installed = set(self._local_modules().values()), bot.folder, ""
+        if os.path.isabs(bot.source):
             files.add(main)
         elif main in files:
-            depth = guest.source.count(".") + main.endswith("__init__.py")
+            depth = bot.source.count(".") + main.endswith("__init__.py")
             folder = str(Path(main).parents[depth])
         elif os.path.isfile(main):
             installed = hashlib.sha256(Path(main).read_bytes()).hexdigest()
         for path, only_read in opened.items():
-            for top in (folder, guest.home):
+            for top in (folder, bot.home):
                 if only_read and _is_below(path, [top]) and self.is_local(path):
                     parts = Path(path).relative_to(top).parts
                     if not any(part.startswith((".", "__pycache__")) for part in parts):

@@ -23,7 +23,7 @@ from typing import Any
 from ...common.errors import QrarenaError
 from ...common.files import explained
 from ...common.wording import printable
-from .bot import Guest
+from .bot import ExternalBot
 
 _LOAD_SECONDS = 60.0  # on top of a decision's limit, for imports and weights
 _LONGEST_REPLY = 2**22
@@ -41,13 +41,13 @@ class BotError(Exception):
         self.kind, self.message, self.fatal = kind, message, fatal
 
 
-class GuestProcess:
+class BotProcess:
     """Get one from `borrow`, and end with `release` or `close`."""
 
-    def __init__(self, guest: Guest) -> None:
+    def __init__(self, bot: ExternalBot) -> None:
         if os.name != "posix":
             raise QrarenaError("bots run on Linux and macOS; on Windows, use WSL")
-        self.guest = guest
+        self.bot = bot
         self._root = ""  # put before the guest's paths, once its files have been unpacked
         with explained("start", "a process for a bot"):
             # Made only if it is needed, since Ray kills a worker's children before they can tidy.
@@ -78,21 +78,21 @@ class GuestProcess:
 
     def load(self, seed: int) -> dict[str, Any]:
         """Execute the bot afresh. The reply gives its protocol and the files that it read."""
-        guest = self.guest
-        if guest.protocol and not self._root and not guest.is_in_place():
+        bot = self.bot
+        if bot.protocol and not self._root and not bot.is_in_place():
             with explained("unpack a bot in", self._scratch):
                 os.mkdir(self._scratch, 0o700)
-                guest.unpack(self._scratch)
+                bot.unpack(self._scratch)
             self._root = self._scratch
-        request = "load", replace(guest, files={}), self._root, seed
+        request = "load", replace(bot, files={}), self._root, seed
         try:
-            return self._ask(request, _LOAD_SECONDS + guest.time_limit)
+            return self._ask(request, _LOAD_SECONDS + bot.time_limit)
         except BotError as error:
             raise BotError(error.kind, error.message, fatal=True) from None
 
     def decide(self, shown: Any, new_hand: bool, stated: bool) -> dict[str, Any]:
         """The reply gives its `action` and, if `stated` is wanted and it has any, its `probs`."""
-        return self._ask(("decide", shown, new_hand, stated), self.guest.time_limit)
+        return self._ask(("decide", shown, new_hand, stated), self.bot.time_limit)
 
     def _ask(self, request: tuple[Any, ...], seconds: float) -> dict[str, Any]:
         try:
@@ -139,13 +139,13 @@ class GuestProcess:
         shutil.rmtree(self._scratch, ignore_errors=True)
 
 
-_idle: list[GuestProcess] = []
+_idle: list[BotProcess] = []
 
 
-def borrow(guest: Guest) -> GuestProcess:
+def borrow(bot: ExternalBot) -> BotProcess:
     """An idle process of this guest's, or else a new one."""
     for process in list(_idle):
-        if process.guest == guest:
+        if process.bot == bot:
             try:
                 _idle.remove(process)
             except ValueError:  # another thread was first
@@ -153,7 +153,7 @@ def borrow(guest: Guest) -> GuestProcess:
             if process.alive:
                 return process
             process.close()
-    return GuestProcess(guest)
+    return BotProcess(bot)
 
 
 @atexit.register

@@ -32,7 +32,7 @@ class _Windows(Ascent):
         self._scores = np.array([(-math.inf, 0.0)] * kept)
 
     def _begin_window(self, p: float) -> None:
-        self.dials[kernels.P] = p
+        self.controls[kernels.P] = p
         self.us.total[:] = self.them.total[:] = 0.0
 
     def findings(self) -> Arrays:

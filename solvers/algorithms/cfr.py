@@ -17,9 +17,9 @@ def nash_run(
 ) -> tuple[Solution, Solution]:
     """Both seats learn in turn, seat 0 first. The gap is the sum of their exploitabilities."""
     game = driver.game
-    outcome = driver.run(name, lambda: Training(game, 1, UPDATES[update or "pdcfr+"]), iterations)
-    second = outcome.solution("Nash equilibrium")
-    first = Solution(outcome.rational_plan, second.report)
+    finished = driver.run(name, lambda: Training(game, 1, UPDATES[update or "pdcfr+"]), iterations)
+    second = finished.solution("Nash equilibrium")
+    first = Solution(finished.rational_plan, second.report)
     if game.symmetric:  # either plan fits both seats, so keep the safer
         plan = max(first.plan, second.plan, key=lambda plan: worst_case(game, 0, plan))
         gap = 2 * regret(game, 0, plan, sequence_payoffs(game, 0, plan, 0))

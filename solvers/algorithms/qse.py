@@ -77,8 +77,8 @@ class Search:
         restarts, limited = self.settings.restarts, self.settings.max_exploitability is not None
         for attempt in range(1 + (_default_restarts(self.game) if restarts is None else restarts)):
             name = _name(f"qse, seat {self.seat}{', no limit' * limited}", attempt)
-            outcome = self.driver.run(name, functools.partial(start, attempt))
-            self._found.add(outcome.plan, outcome.report)
+            finished = self.driver.run(name, functools.partial(start, attempt))
+            self._found.add(finished.plan, finished.report)
 
     def _sweep(self, name: str, plan: Floats, ps: Floats) -> None:
         def start() -> Sweep:
@@ -87,10 +87,10 @@ class Search:
             sweep.start_from(1 - self.seat, nash_plans(self.game)[1 - self.seat])
             return sweep
 
-        outcome = self.driver.run(f"qse, seat {self.seat}, {name}", start, self._iterations)
-        scores = outcome.findings["kept.scores"].tolist()
-        for kept, (gap, p) in zip(outcome.findings["kept"], scores, strict=True):
-            self._found.add(kept, outcome.report | {"gap": gap, "p": p})
+        finished = self.driver.run(f"qse, seat {self.seat}, {name}", start, self._iterations)
+        scores = finished.findings["kept.scores"].tolist()
+        for kept, (gap, p) in zip(finished.findings["kept"], scores, strict=True):
+            self._found.add(kept, finished.report | {"gap": gap, "p": p})
 
     def _steer(self, name: str, limit: float, attempt: int = 0) -> None:
         """A run whose p is steered so as to meet one limit."""
@@ -102,9 +102,9 @@ class Search:
                 ascent.scatter()
             return ascent
 
-        outcome = self.driver.run(name, start, self._iterations)
-        for plan in outcome.findings.get("kept", [outcome.plan]):
-            self._found.add(plan, outcome.report)
+        finished = self.driver.run(name, start, self._iterations)
+        for plan in finished.findings.get("kept", [finished.plan]):
+            self._found.add(plan, finished.report)
 
     def _explore(self) -> None:
         """The runs that do not depend on the limit."""

@@ -48,8 +48,8 @@ class Checkpoint:
             run, _, key = name.rpartition("/")
             self.runs.setdefault(run, {})[key] = array
 
-    def finish(self, run: str, outcome: Arrays) -> None:
-        self.runs[run], self._unsaved = outcome, True
+    def finish(self, run: str, finished: Arrays) -> None:
+        self.runs[run], self._unsaved = finished, True
 
     def offer(self, run: str, state: Callable[[], Arrays]) -> None:
         """Save, with this live run's state, if it is time to or if Ctrl-C was pressed."""

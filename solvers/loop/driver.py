@@ -31,7 +31,7 @@ class Solution(NamedTuple):
     ceiling: float | None = None
 
 
-class Outcome(NamedTuple):
+class FinishedRun(NamedTuple):
     """What is kept of a finished run."""
 
     plan: Floats
@@ -63,7 +63,7 @@ class Driver:
 
     def run(
         self, name: str, start: Callable[[], Training], iterations: int | None = None
-    ) -> Outcome:
+    ) -> FinishedRun:
         """A run of so many iterations, or else one that ends as the settings say."""
         runs = self._checkpoint.runs
         if "plan" not in runs.get(name, {}):
@@ -73,7 +73,7 @@ class Driver:
         self.history[name] = [[int(at), gap] for at, gap in stored["gaps"].tolist()]
         done, gap = self.history[name][-1]
         p = float(stored["p"])
-        return Outcome(stored["plan"], stored["rational"], p, gap, int(done), stored)
+        return FinishedRun(stored["plan"], stored["rational"], p, gap, int(done), stored)
 
     def _train(
         self, name: str, training: Training, stored: Arrays, limit: int, target: float | None
@@ -105,8 +105,8 @@ class Driver:
                         total = min(limit, max(review, training.done * gap / target))
                 self.progress(name, training.done, total, status)
                 self._checkpoint.offer(name, state)
-            outcome = {"plan": plan, "rational": rational, "p": np.array(training.p)}
-            self._checkpoint.finish(name, outcome | {"gaps": np.array(gaps)} | training.findings())
+            finished = {"plan": plan, "rational": rational, "p": np.array(training.p)}
+            self._checkpoint.finish(name, finished | {"gaps": np.array(gaps)} | training.findings())
         self.progress(name, review, review, status)
 
     def _restore(self, training: Training, stored: Arrays) -> tuple[list[list[float]], int]:

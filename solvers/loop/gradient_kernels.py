@@ -27,7 +27,7 @@ class Operators(NamedTuple):
     opposed: bool  # the payoffs sum to exactly 0, which saves two products
 
 
-class Crowd(NamedTuple):
+class Opponents(NamedTuple):
     """A population, and room to work in: vectors over the opponent's sequences."""
 
     kind: int
@@ -57,10 +57,16 @@ def _roll_up(seat: Treeplex, behaviour: Floats, values: Floats) -> None:
 
 @kernel
 def _derive_span(
-    seat: Treeplex, low: int, high: int, crowd: Crowd, rule: Rule, weight: float, opposed: bool
+    seat: Treeplex,
+    low: int,
+    high: int,
+    opponents: Opponents,
+    rule: Rule,
+    weight: float,
+    opposed: bool,
 ) -> None:
-    b, y, v, d, faced = crowd.b, crowd.y, crowd.v, crowd.d, crowd.faced
-    w, sign = (v, -1.0) if opposed else (crowd.w, 1.0)
+    b, y, v, d, faced = opponents.b, opponents.y, opponents.v, opponents.d, opponents.faced
+    w, sign = (v, -1.0) if opposed else (opponents.w, 1.0)
     for index in range(low, high):
         start, width, parent = locate(seat, index)
         mean_v = mean_w = 0.0
@@ -76,46 +82,51 @@ def _derive_span(
                 faced[s] += weight * (y[s] - d[s])
             else:
                 faced[s] += weight * y[s]
-                crowd.pushed[s] += weight * d[s]
+                opponents.pushed[s] += weight * d[s]
 
 
 @parallel_kernel
 def _derive(
-    seat: Treeplex, crowd: Crowd, lam: float, other: float, weight: float, opposed: bool
+    seat: Treeplex, opponents: Opponents, lam: float, other: float, weight: float, opposed: bool
 ) -> None:
     cuts = seat.cuts if may_share() else seat.cuts[-1:]
-    crowd.y[0], crowd.d[0] = 1.0, 0.0
-    crowd.faced[0] += weight
-    _derive_span(seat, 0, cuts[0], crowd, (crowd.kind, lam, other), weight, opposed)
+    opponents.y[0], opponents.d[0] = 1.0, 0.0
+    opponents.faced[0] += weight
+    _derive_span(seat, 0, cuts[0], opponents, (opponents.kind, lam, other), weight, opposed)
     if len(cuts) > 1:
         for k in prange(len(cuts) - 1):
-            rule = (crowd.kind, lam, other)
-            _derive_span(seat, cuts[k], cuts[k + 1], crowd, rule, weight, opposed)
+            rule = (opponents.kind, lam, other)
+            _derive_span(seat, cuts[k], cuts[k + 1], opponents, rule, weight, opposed)
 
 
 @kernel
 def meet(
-    theirs: Treeplex, ops: Operators, plan: Floats, payoffs: Floats, crowd: Crowd, derive: bool
+    theirs: Treeplex,
+    ops: Operators,
+    plan: Floats,
+    payoffs: Floats,
+    opponents: Opponents,
+    derive: bool,
 ) -> None:
-    """Fill `crowd.faced` with the population's mean plan, or with what gives the gradient.
+    """Fill `opponents.faced` with the population's mean plan, or with what gives the gradient.
 
     `payoffs` is `ops.theirs` times our `plan`, and is left as it is.
     """
     for s in range(len(payoffs)):
-        crowd.faced[s] = 0.0
+        opponents.faced[s] = 0.0
     if derive and not ops.opposed:
         for s in range(len(payoffs)):
-            crowd.pushed[s] = 0.0
-    for member in range(len(crowd.members)):
-        weight, lam, other = crowd.members[member]
-        assign(crowd.v, payoffs, 1.0, 0.0)
-        if crowd.kind == AGENT:
-            multiply(ops.reach_over_theirs, plan, crowd.w)
-        fill_response(theirs, (crowd.kind, lam, other), crowd.v, crowd.w, crowd.b)
+            opponents.pushed[s] = 0.0
+    for member in range(len(opponents.members)):
+        weight, lam, other = opponents.members[member]
+        assign(opponents.v, payoffs, 1.0, 0.0)
+        if opponents.kind == AGENT:
+            multiply(ops.reach_over_theirs, plan, opponents.w)
+        fill_response(theirs, (opponents.kind, lam, other), opponents.v, opponents.w, opponents.b)
         if not derive:
-            fill_plan(theirs, crowd.b, crowd.y, crowd.faced, weight)
+            fill_plan(theirs, opponents.b, opponents.y, opponents.faced, weight)
             continue
         if not ops.opposed:
-            multiply(ops.ours_over_theirs, plan, crowd.w)
-            _roll_up(theirs, crowd.b, crowd.w)
-        _derive(theirs, crowd, lam, other, weight, ops.opposed)
+            multiply(ops.ours_over_theirs, plan, opponents.w)
+            _roll_up(theirs, opponents.b, opponents.w)
+        _derive(theirs, opponents, lam, other, weight, ops.opposed)

@@ -11,7 +11,7 @@ from ...games.sequence.kernels import fill_plan, locate, multiply
 from ...games.sequence.treeplex import Treeplex
 from ...opponents.kernels import fill_response
 from ...opponents.models import BEST
-from .gradient_kernels import Crowd, Operators, assign, meet
+from .gradient_kernels import Operators, Opponents, assign, meet
 from .updates import Update
 
 SELF_PLAY, SAMPLED, GRADIENT = range(3)
@@ -99,15 +99,15 @@ def learn(seat: Treeplex, learner: Learner, update: Update, t: float) -> None:
 
 
 @kernel
-def _tune(dials: Floats, gain: float) -> None:
+def _tune(controls: Floats, gain: float) -> None:
     """The paper's rule: move p towards the kind of response that last raised the gain."""
-    old = dials[GAIN]
+    old = controls[GAIN]
     low, high = min(old * _THRESHOLD, old / _THRESHOLD), max(old * _THRESHOLD, old / _THRESHOLD)
     if gain > high or gain < low:  # neither holds at the start, when the old gain is NaN
-        up = (gain > high) == (dials[WAS_QUANTAL] > 0.0)
-        dials[P] = min(1.0, max(0.0, dials[P] + (dials[STEP] if up else -dials[STEP])))
-    dials[GAIN] = gain
-    dials[STEP] *= dials[DECAY]
+        up = (gain > high) == (controls[WAS_QUANTAL] > 0.0)
+        controls[P] = min(1.0, max(0.0, controls[P] + (controls[STEP] if up else -controls[STEP])))
+    controls[GAIN] = gain
+    controls[STEP] *= controls[DECAY]
 
 
 @kernel
@@ -116,25 +116,25 @@ def _sample_answer(
     ops: Operators,
     us: Learner,
     them: Learner,
-    crowd: Crowd,
-    dials: Floats,
+    opponents: Opponents,
+    controls: Floats,
     draw: float,
     weight: float,
 ) -> Floats:
     """RQR's opponent: the population's plan with probability p, and else a best response's."""
-    tuning = dials[STEP] > 0.0
-    if tuning or draw < dials[P]:
-        meet(theirs, ops, us.plan, them.values, crowd, False)
+    tuning = controls[STEP] > 0.0
+    if tuning or draw < controls[P]:
+        meet(theirs, ops, us.plan, them.values, opponents, False)
     if tuning:
-        multiply(ops.ours, crowd.faced, us.values)
+        multiply(ops.ours, opponents.faced, us.values)
         earned = 0.0
         for s in range(len(us.plan)):
             earned += us.plan[s] * us.values[s]
-        _tune(dials, earned - dials[VALUE])
-    dials[WAS_QUANTAL] = draw < dials[P]
-    if dials[WAS_QUANTAL]:
-        return crowd.faced
-    fill_response(theirs, (BEST, 0.0, 0.0), them.values, crowd.w, them.behaviour)
+        _tune(controls, earned - controls[VALUE])
+    controls[WAS_QUANTAL] = draw < controls[P]
+    if controls[WAS_QUANTAL]:
+        return opponents.faced
+    fill_response(theirs, (BEST, 0.0, 0.0), them.values, opponents.w, them.behaviour)
     fill_plan(theirs, them.behaviour, them.plan, them.total, weight)
     return them.plan
 
@@ -145,15 +145,15 @@ def iterate(
     ops: Operators,
     us: Learner,
     them: Learner,
-    crowd: Crowd,
+    opponents: Opponents,
     update: Update,
     mode: int,
     key: np.uint64,
-    dials: Floats,
+    controls: Floats,
     done: int,
     stop: int,
 ) -> None:
-    """Run iterations `done + 1` to `stop`, changing the learners and `dials` in place.
+    """Run iterations `done + 1` to `stop`, changing the learners and `controls` in place.
 
     The mode says who answers us. `SELF_PLAY` is CFR. `SAMPLED` is RQR, which is CFR-QR at p = 1
     and CFR-BR at p = 0. `GRADIENT` weighs the population's gradient by p and a learning adversary
@@ -161,22 +161,26 @@ def iterate(
     """
     ours, theirs = seats
     for step in range(done + 1, stop + 1):
-        t, p = float(step), dials[P]
+        t, p = float(step), controls[P]
         multiply(ops.theirs, us.plan, them.values)
         if mode == SELF_PLAY:
             learn(theirs, them, update, t)
             faced = them.plan
         elif mode == SAMPLED:
             draw = uniform(key, step)
-            faced = _sample_answer(theirs, ops, us, them, crowd, dials, draw, t**update.gamma)
+            faced = _sample_answer(
+                theirs, ops, us, them, opponents, controls, draw, t**update.gamma
+            )
         else:
-            meet(theirs, ops, us.plan, them.values, crowd, mode == GRADIENT)
-            faced = crowd.faced
+            meet(theirs, ops, us.plan, them.values, opponents, mode == GRADIENT)
+            faced = opponents.faced
             if p < 1.0:
                 learn(theirs, them, update, t)
                 assign(faced, them.plan, 1.0 - p, p)
         multiply(ops.ours, faced, us.values)
         if mode == GRADIENT and not ops.opposed:
-            multiply(ops.theirs_over_ours, crowd.pushed, us.plan)  # the plan is about to be redone
+            multiply(
+                ops.theirs_over_ours, opponents.pushed, us.plan
+            )  # the plan is about to be redone
             assign(us.values, us.plan, p, 1.0)
         learn(ours, us, update, t)

@@ -14,7 +14,7 @@ from ...opponents.response import sequence_payoffs
 from ..evaluation.measures import regret
 from . import kernels
 from .kernels import Learner
-from .population import make_crowd, payoffs_against
+from .population import payoffs_against, prepare_opponents
 from .updates import Update
 
 
@@ -42,10 +42,10 @@ class Training:
     ) -> None:
         """`run` tells apart the random streams of a seat's runs."""
         self.game, self.seat, self.update, self.population = game, seat, update, population
-        self._operators, self._crowd = make_crowd(game, seat, population)
+        self._operators, self._opponents = prepare_opponents(game, seat, population)
         self.us, self.them = new_learner(game.seats[seat]), new_learner(game.seats[1 - seat])
         self.key = np.random.SeedSequence((seed, seat, run)).generate_state(1, np.uint64)[0]
-        self.dials = np.array([p, 0.0, 1.0, 0.0, math.nan, 0.0])
+        self.controls = np.array([p, 0.0, 1.0, 0.0, math.nan, 0.0])
         self.done = 0
 
     def start_from(self, seat: int, plan: Floats) -> None:
@@ -59,7 +59,7 @@ class Training:
 
     def tune_p(self, iterations: int, game_value: float) -> None:
         """Let the paper's rule, with the paper's constants, move p during the run."""
-        self.dials[[kernels.STEP, kernels.DECAY, kernels.VALUE]] = (
+        self.controls[[kernels.STEP, kernels.DECAY, kernels.VALUE]] = (
             0.01,
             2 ** (-1 / iterations),
             game_value,
@@ -67,7 +67,7 @@ class Training:
 
     @property
     def p(self) -> float:
-        return float(self.dials[kernels.P])
+        return float(self.controls[kernels.P])
 
     def advance(self, stop: int) -> None:
         kernels.iterate(
@@ -75,11 +75,11 @@ class Training:
             self._operators,
             self.us,
             self.them,
-            self._crowd,
+            self._opponents,
             self.update,
             kernels.SELF_PLAY if self.population is None else self.mode,
             self.key,
-            self.dials,
+            self.controls,
             self.done,
             stop,
         )
@@ -121,7 +121,7 @@ class Training:
 
     def state(self) -> Arrays:
         """The live arrays which, with `done`, decide all later iterations."""
-        arrays = {"dials": self.dials}
+        arrays = {"dials": self.controls}
         for side, learner in (("us", self.us), ("them", self.them)):
             for name in ("regret", "behaviour", "plan", "total"):
                 arrays[f"{side}.{name}"] = getattr(learner, name)

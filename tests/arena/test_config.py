@@ -126,7 +126,7 @@ def test_any_value_is_accepted_or_refused_in_one_line(top, inner):
         lines({"game": '"kuhn"', **top}) + "[blueprints.a]\n" + lines({"solver": '"cfr"', **inner})
     )
     try:
-        assert parse_config(text).terms.most_hands >= 1
+        assert parse_config(text).settings.most_hands >= 1
     except QrarenaError as error:
         assert "\n" not in str(error)
         assert any(key in str(error) for key in (*top, *inner, "TOML"))

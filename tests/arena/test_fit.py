@@ -20,7 +20,7 @@ from qrarena.games import load_game
 from qrarena.games.rules import CHANCE, END
 from qrarena.games.sequence.treeplex import to_behaviour
 from qrarena.opponents.estimation.checks import FitTest
-from qrarena.opponents.estimation.histories import Likelihood, listed, masked, sighting
+from qrarena.opponents.estimation.histories import Likelihood, known_history, listed, masked
 from qrarena.opponents.estimation.likelihood import Views
 from qrarena.opponents.estimation.search import DROP, search
 from qrarena.opponents.estimation.typed_hands import read_typed_hands
@@ -94,7 +94,9 @@ def test_the_likelihood_is_a_plain_sum_over_what_looks_the_same(spec, seat):
     for state, moves, p in endings(rules, {seat: model, 1 - seat: strategy}, rules.start()):
         plain[screen := rules.describe(state, 1 - seat)] += p
         example[screen] = moves
-    hands = [masked(rules, sighting(rules, seat, moves), "shown") for moves in example.values()]
+    hands = [
+        masked(rules, known_history(rules, seat, moves), "shown") for moves in example.values()
+    ]
     likelihood = Likelihood(strategy, [(seat, listed(game, hand)) for hand in hands])
     assert likelihood.probabilities(clqr(1.5)) == pytest.approx(list(plain.values()), rel=1e-10)
 
@@ -136,7 +138,7 @@ def test_a_true_model_is_rejected_no_more_often_than_the_level():
     _, moves, chances = zip(
         *endings(rules, [responder(strategy, 2), strategy], rules.start()), strict=True
     )
-    hands, found = [sighting(rules, 0, line) for line in moves], []
+    hands, found = [known_history(rules, 0, line) for line in moves], []
     for seed in range(100):
         counts = Counter(dict(zip(hands, rng.multinomial(100, chances), strict=True)))
         found.append(FitTest(strategy, +counts).p_value(clqr(2), seed))

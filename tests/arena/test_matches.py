@@ -13,7 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from qrarena.arena.matches.match import match
 from qrarena.arena.matches.schedule import play_matches
-from qrarena.arena.matches.settings import Terms
+from qrarena.arena.matches.settings import MatchSettings
 from qrarena.arena.parallel.pool import Pool
 from qrarena.common import QrarenaError
 from qrarena.engines.blocks import Block, cut
@@ -165,7 +165,7 @@ def test_matches_that_share_a_pool_are_as_if_played_alone_and_report_progress():
         results = play_matches(
             game,
             pairs,
-            Terms(501, "pettingzoo"),
+            MatchSettings(501, "pettingzoo"),
             seeds=[9, 9],
             pool=pool,
             progress=lambda *report: reports.append(report),

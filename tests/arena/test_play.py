@@ -17,7 +17,7 @@ from qrarena.cli.main import main
 from qrarena.common.errors import QrarenaError
 from qrarena.games.rules import CHANCE, END, Rules
 from qrarena.games.sequence.tree import walk
-from qrarena.games.sequence.tree_form import TreeGame
+from qrarena.games.sequence.tree_form import TreeForm
 from qrarena.solvers import solve
 
 PROMPT = r"Your move \((.*?)\): "
@@ -163,7 +163,7 @@ class Pennies(Rules):
 
 
 def test_a_game_of_ones_own():
-    game = TreeGame("pennies", Pennies(), walk(Pennies()))
+    game = TreeForm("pennies", Pennies(), walk(Pennies()))
     sitting, outcomes = sit(game, "uniform", 2, lambda turn: turn.read("tails"))
     assert [outcome.payoff for outcome in outcomes] == [0, 1]
     (mistake,) = costliest_decisions(sitting.logged, sitting.strategy, 0)

@@ -20,7 +20,7 @@ import psutil
 import pytest
 from qrarena.arena.matches.match import match
 from qrarena.arena.matches.schedule import play_matches
-from qrarena.arena.matches.settings import Terms
+from qrarena.arena.matches.settings import MatchSettings
 from qrarena.arena.parallel import ray_start
 from qrarena.arena.parallel.cluster import same_address
 from qrarena.arena.parallel.pool import Pool, Shared, Task
@@ -112,7 +112,7 @@ def test_a_cluster_that_loses_a_node_gives_one_workers_results(cluster, tmp_path
     nash = load_player(str(files / "nash.qrb"), game)
     bot = load_player(f"py:{files / 'bot.py'}:Agent", game)
     shutil.rmtree(files)
-    work = game, [(nash, bot), (bot, nash)], Terms(hands=1200)
+    work = game, [(nash, bot), (bot, nash)], MatchSettings(hands=1200)
     alone = play_matches(*work, seeds=[1, 2], pool=Pool(1))
     assert [result.faults for result in alone] == [(), ()]
 
@@ -292,7 +292,9 @@ def test_the_result_does_not_depend_on_the_workers(pool, spec, engine, hands):
     names = [("uniform", "clqr:lambda=2"), ("best-response", "uniform"), ("uniform", "uniform")]
     pairs = [(load_player(a, game), load_player(b, game)) for a, b in names]
     alone = [match(game, a, b, workers=1, **options) for a, b in names]
-    assert play_matches(game, pairs, Terms(hands, engine), seeds=[3] * 3, pool=pool) == alone
+    assert (
+        play_matches(game, pairs, MatchSettings(hands, engine), seeds=[3] * 3, pool=pool) == alone
+    )
 
 
 def test_a_tasks_error_is_raised_as_it_is(pool):

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from qrarena.arena import read_log
 from qrarena.arena.experiments.config import read_experiment
-from qrarena.arena.matches.settings import Terms
+from qrarena.arena.matches.settings import MatchSettings
 from qrarena.arena.runs.config import find_config, parse_config
 from qrarena.cli.main import main
 from qrarena.common import QrarenaError
@@ -17,7 +17,7 @@ from qrarena.games import load_game
 from qrarena.opponents.estimation.typed_hands import read_typed_hands
 from qrarena.opponents.models import lacks_lambda, load_model
 from qrarena.players.catalogue import load_player
-from qrarena.players.external.bot import read_guest_spec
+from qrarena.players.external.bot import read_bot_spec
 from qrarena.solvers import import_table
 from qrarena.solvers.settings import Settings
 
@@ -99,9 +99,9 @@ def test_names_are_kept_as_the_docs_spell_them():
     typed = Settings("RQR", update="DCFR+", opponent="LAQR:λ=2")
     assert typed == Settings("rqr", update="dcfr+", opponent="laqr:lambda=2")
     assert (typed.solver, typed.update, typed.opponent) == ("rqr", "dcfr+", "laqr:lambda=2")
-    assert Terms(engine="RLCard", aivat="Chance").engine == "rlcard"
-    assert Terms(aivat="Chance").aivat == "chance"
-    assert read_guest_spec("RLCard:Leduc-Holdem-CFR", ".") == ("", "leduc-holdem-cfr")
+    assert MatchSettings(engine="RLCard", aivat="Chance").engine == "rlcard"
+    assert MatchSettings(aivat="Chance").aivat == "chance"
+    assert read_bot_spec("RLCard:Leduc-Holdem-CFR", ".") == ("", "leduc-holdem-cfr")
     assert find_config("Leduc") == find_config("leduc")
     assert parse_config(CONFIG + '"λ" = 2').lam == 2
 

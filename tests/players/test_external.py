@@ -21,7 +21,7 @@ from qrarena.engines.faults import Fault, forfeit_block, merge_faults
 from qrarena.games import load_game
 from qrarena.games.sequence.treeplex import to_behaviour
 from qrarena.players.catalogue import load_player, strategies
-from qrarena.players.external.agent import load_guest
+from qrarena.players.external.agent import load_bot
 from qrarena.players.external.process import close_idle
 from qrarena.solvers import Blueprint, evaluate
 
@@ -98,7 +98,7 @@ def test_rlcards_cfr_model_has_its_known_exploitability():
     ids=["rlcard's own", "raw", "policy"],
 )
 def test_either_protocol_plays_alike_in_either_stock_engine(code):
-    guest = load_guest(write(code), STOCK)
+    guest = load_bot(write(code), STOCK)
     for engine in ("rlcard", "pettingzoo"):
         first, other, again = (play(STOCK, guest, Block(s, 0, 30), engine) for s in (0, 1, 0))
         assert not first.faults
@@ -172,7 +172,7 @@ def test_a_silent_bot_is_estimated_and_its_prints_stay_off_standard_output(capfd
 def test_faults_forfeit_by_the_rule(misdeed, kind, message):
     # It offends whenever it has seat 0, which is in the even hands.
     spec = write(f"def bot(seen):\n    return {misdeed} if seen['observation'][0] else 1")
-    guest = load_guest(spec, KUHN, time_limit=1 if kind == "timeout" else 30)
+    guest = load_bot(spec, KUHN, time_limit=1 if kind == "timeout" else 30)
     played = play(KUHN, guest, Block(0, 0, 8, start=100))
     assert played.first.leaves.tolist() == [-1] * 4
     assert played.first.payoffs.tolist() == [[-2, 2]] * 4
@@ -240,15 +240,15 @@ def test_files_travel_and_identify_the_bot(spec, folder):
     """
     write(code, "home/bot.py")
     (folder / "home/odds.txt").write_text("0.5")
-    guest, block = load_guest(spec, KUHN, beside="home"), Block(0, 0, 40)
+    guest, block = load_bot(spec, KUHN, beside="home"), Block(0, 0, 40)
     assert sorted(map(os.path.basename, guest.files)) == ["bot.py", "helper.py", "odds.txt"]
     expected = leaves(play(KUHN, guest, block))
     assert min(expected) >= 0
 
     shutil.copytree("home", "moved")
-    assert load_guest(spec, KUHN, beside="moved").digest == guest.digest
+    assert load_bot(spec, KUHN, beside="moved").digest == guest.digest
     (folder / "home/odds.txt").write_text("0.0")
-    changed = load_guest(spec, KUHN, beside="home")
+    changed = load_bot(spec, KUHN, beside="home")
     assert changed.digest != guest.digest
     assert leaves(play(KUHN, guest, block)) == expected != leaves(play(KUHN, changed, block))
     close_idle()
@@ -309,7 +309,7 @@ def test_a_bot_cannot_remember_a_deal_when_it_comes_again():
         assert len(seats) == 1
         return 1
     """
-    guest = load_guest(write(code), KUHN)
+    guest = load_bot(write(code), KUHN)
     assert play(KUHN, guest, Block(0, 0, 10)).faults
     assert not play(KUHN, guest, Block(0, 0, 10, duplicate=True)).faults
 
