@@ -3,7 +3,7 @@ from .analysis.fitting import ModelFit as ModelFit
 from .analysis.fitting import fit as fit
 from .analysis.mistakes import Mistake as Mistake
 from .analysis.mistakes import costliest_decisions as costliest_decisions
-from .analysis.strategy_table import StrategyRow as StrategyRow
+from .analysis.strategy_rows import StrategyRow as StrategyRow
 from .analysis.strategy_table import StrategyTable as StrategyTable
 from .analysis.strategy_table import show as show
 from .experiments.running import ExperimentResult as ExperimentResult

@@ -4,8 +4,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 from qrarena.arena import match
+from qrarena.bots.table import SEATED
 from qrarena.games import Game, load_game
-from qrarena.players.catalogue import Player, load_player
+from qrarena.players.catalogue import load_player
+from qrarena.players.player import Player
 from qrarena.solvers import evaluate, solve
 
 from .measure import verdict
@@ -44,7 +46,7 @@ def outcomes(
 
 def leduc(rounds: int) -> Iterator[Sequence[str]]:
     game = load_game("leduc")
-    bot = load_player(f"adaptive:max-exploitability={LIMIT}", game)
+    bot = load_player(f"adaptive:max-exploitability={LIMIT}", game, kinds=SEATED)
     for row, lam in enumerate(LAMBDAS):
         seeds = range(row * MATCHES, (row + 1) * MATCHES)
         value, gain = told_gain(game, lam)

@@ -16,38 +16,43 @@ from .measure import Timer, clock
 
 def cfr_plus(game: Game) -> Training:
     """Seat 0 learns first, as in the peers."""
-    return Training(game, 1, UPDATES["cfr+"])
+    return Training(game.form, 1, UPDATES["cfr+"])
 
 
 class ScipyProduct(Training):
     """Our passes, with scipy's CSR product for the payoff operator."""
 
     def __init__(self, game: Game) -> None:
-        super().__init__(game, 1, UPDATES["cfr+"])
-        first = game.matrix(0, 0)
-        self._matrices = (first, first if game.symmetric else game.matrix(1, 1))
+        super().__init__(game.form, 1, UPDATES["cfr+"])
+        first = game.form.matrix(0, 0)
+        self._matrices = (first, first if game.form.symmetric else game.form.matrix(1, 1))
 
     def advance(self, stop: int) -> None:
         for t in range(self.done + 1, stop + 1):
             for seat, learner, other in ((0, self.them, self.us), (1, self.us, self.them)):
                 values = self._matrices[seat] @ other.plan
-                learn(self.game.seats[seat], learner._replace(values=values), self.update, float(t))
+                learn(
+                    self.form.seats[seat],
+                    learner._replace(values=values),
+                    self.update,
+                    float(t),
+                )
         self.done = stop
 
 
 class PlainOperator:
-    """A game whose payoff operator is its plain CSR matrix, whatever faster one it has."""
+    """A game, and its sequence form, whose payoff operator is its plain CSR matrix."""
 
     def __init__(self, game: Game) -> None:
-        self._game = game
+        self._form, self.form = game.form, self
         pairs = [(seat, weight) for seat in (0, 1) for weight in (0, 1)]
-        self._operators = {pair: sparse_operator(game.matrix(*pair)) for pair in pairs}
+        self._operators = {pair: sparse_operator(game.form.matrix(*pair)) for pair in pairs}
 
     def operator(self, seat: int, weight: int):
         return self._operators[seat, weight]
 
     def __getattr__(self, name: str):
-        return getattr(self._game, name)
+        return getattr(self._form, name)
 
 
 @numba.njit(error_model="numpy")
@@ -89,21 +94,21 @@ class TreeWalk:
     """CFR+ as it is usually written, over histories, but compiled and on flat arrays."""
 
     def __init__(self, game: Game, *, compiled: bool = True) -> None:
-        tree = game.tree
+        tree = game.form.tree
         self.game, self.done, self._walk = game, 0, _walk if compiled else _walk.py_func
         # Where the probability of the move into each node is: in `chance`, or in a behaviour.
         mover, node = tree.turn[tree.parent], np.arange(len(tree.turn))
         last = np.where(mover == CHANCE, node, tree.sequence[mover & 1, node]).astype(np.uint32)
         child, width = tree.child.astype(np.uint32), tree.width.astype(np.uint32)
         self._nodes = (tree.turn, child, width, last, tree.chance)
-        self.behaviours = tuple(uniform_behaviour(seat) for seat in game.seats)
-        self._sums = [np.zeros((2, seat.sequences)) for seat in game.seats]
+        self.behaviours = tuple(uniform_behaviour(seat) for seat in game.form.seats)
+        self._sums = [np.zeros((2, seat.sequences)) for seat in game.form.seats]
         self._scratch = np.zeros((3, len(node)))
 
     def advance(self, stop: int) -> None:
         for t in range(self.done + 1, stop + 1):
             for seat in (0, 1):
-                game = (self._nodes, self.game.tree.payoffs, self.game.seats[seat].first)
+                game = (self._nodes, self.game.form.tree.payoffs, self.game.form.seats[seat].first)
                 self._walk(seat, t, *game, self.behaviours, *self._sums[seat], self._scratch)
         self.done = stop
 

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 import numpy as np
 from qrarena.common.arrays import Floats
 from qrarena.opponents.estimation.histories import (
-    Likelihood,
     PartialHistory,
     completions,
     known_history,
     listed,
     masked,
 )
+from qrarena.opponents.estimation.likelihood import Likelihood
 from qrarena.opponents.estimation.search import search
 from qrarena.opponents.models import clqr
 from qrarena.solvers import Blueprint, solve

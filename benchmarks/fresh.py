@@ -29,11 +29,11 @@ def grow(spec: str, smaller: str) -> Report:
     from .baselines import cfr_plus, iteration_timer
 
     cfr_plus(load_game(smaller)).advance(1)
-    build = clock(lambda: [load_game(spec).operator(seat, seat) for seat in (0, 1)])
+    build = clock(lambda: [load_game(spec).form.operator(seat, seat) for seat in (0, 1)])
     game = load_game(spec)
-    iterations = min(2_000, max(10, 20_000_000 // game.size))
+    iterations = min(2_000, max(10, 20_000_000 // game.form.size))
     run = iteration_timer(cfr_plus(game), iterations)
-    size = {"leaves": game.size, "sequences": game.seats[0].sequences}
+    size = {"leaves": game.form.size, "sequences": game.form.seats[0].sequences}
     return size | {"build": build, "iteration": min(run() for _ in range(3))}
 
 

@@ -36,9 +36,9 @@ def need(name: str) -> ModuleType:
 
 def check_same(game: Game, sets: int, uniform_gap: float) -> None:
     """The peer has as many information sets, and finds uniform play exactly as exploitable."""
-    our_sets = sum(seat.sets for seat in game.seats)
-    plans = [to_plan(seat, uniform_behaviour(seat)) for seat in game.seats]
-    our_gap = -sum(worst_case(game, seat, plan) for seat, plan in enumerate(plans))
+    our_sets = sum(seat.sets for seat in game.form.seats)
+    plans = [to_plan(seat, uniform_behaviour(seat)) for seat in game.form.seats]
+    our_gap = -sum(worst_case(game.form, seat, plan) for seat, plan in enumerate(plans))
     if sets != our_sets or not math.isclose(uniform_gap, our_gap, rel_tol=1e-9):
         raise ValueError(
             f"the peer's game is not {game.spec}: {sets} sets and a gap of {uniform_gap}, "

@@ -119,8 +119,8 @@ def gradient_cost(rounds: int) -> Iterator[Row]:
     for spec, iterations in ("leduc", 2000), ("goofspiel:cards=5", 500), ("goofspiel:cards=7", 10):
         game, population = load_game(spec), load_population(1)
         solvers = {
-            "qse": Ascent(game, 0, UPDATES["dcfr+"], population, p=0.5),
-            "cfr-qr": Training(game, 0, UPDATES["cfr+"], population, p=1.0),
+            "qse": Ascent(game.form, 0, UPDATES["dcfr+"], population, p=0.5),
+            "cfr-qr": Training(game.form, 0, UPDATES["cfr+"], population, p=1.0),
         }
         timers = {name: iteration_timer(solver, iterations) for name, solver in solvers.items()}
         ours, other = best_of(timers, rounds).values()

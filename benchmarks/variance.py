@@ -9,7 +9,7 @@ from qrarena.games import Game, load_game
 from qrarena.games.sequence.treeplex import to_behaviour
 from qrarena.opponents.models import load_model
 from qrarena.opponents.response import respond
-from qrarena.players.simple import simple_behaviour
+from qrarena.players.simple import simple_strategy
 from qrarena.solvers import solve
 
 from .measure import verdict
@@ -27,7 +27,7 @@ Strategy = tuple[Floats, Floats]
 
 
 def _leaf_probabilities(game: Game, seated: Sequence[Floats]) -> Floats:
-    tree = game.tree
+    tree = game.form.tree
     reach = tree.edge_probabilities(seated)
     for level in tree.levels[1:]:
         reach[level] *= reach[tree.parent[level]]
@@ -37,10 +37,10 @@ def _leaf_probabilities(game: Game, seated: Sequence[Floats]) -> Floats:
 def _deals(game: Game) -> tuple[Floats, Floats]:
     """For poker: each whole deal's probability, and (deals, leaves), the weight that turns a
     leaf's probability into its probability given the deal."""
-    tree = game.tree
+    tree = game.form.tree
     dealt = [
-        tuple(move for move in game.leaf_moves(leaf) if move not in game.actions)
-        for leaf in range(game.size)
+        tuple(move for move in game.form.leaf_moves(leaf) if move not in game.actions)
+        for leaf in range(game.form.size)
     ]
     chances = dict(zip(dealt, tree.reach[tree.leaves], strict=True))
     most = max(map(len, dealt))
@@ -55,13 +55,13 @@ def deviations(game: Game, a: Strategy, b: Strategy) -> list[float]:
     chances, given = _deals(game)
     luck = []
     for seat, seated in enumerate(((a[0], b[1]), (b[0], a[1]))):
-        probability, payoffs = _leaf_probabilities(game, seated), game.tree.payoffs[:, seat]
+        probability, payoffs = _leaf_probabilities(game, seated), game.form.tree.payoffs[:, seat]
         tables = (
             payoffs,
             payoffs,
-            aivat_values(game, seat, (None, None)),
-            aivat_values(game, seat, (None, a[1]) if seat else (a[0], None), guess=a),
-            aivat_values(game, seat, seated),
+            aivat_values(game.form, seat, (None, None)),
+            aivat_values(game.form, seat, (None, a[1]) if seat else (a[0], None), guess=a),
+            aivat_values(game.form, seat, seated),
         )
         variances += [probability @ (table - probability @ table) ** 2 / 2 for table in tables]
         luck.append(given @ (probability * payoffs) - probability @ payoffs)
@@ -74,9 +74,12 @@ def call_or_raise(game: Game) -> Strategy:
     first, second = (
         to_behaviour(
             treeplex,
-            sum(simple_behaviour(game, seat, name) for name in ("always-call", "always-raise")),
+            sum(
+                simple_strategy(game, name).behaviours[seat]
+                for name in ("always-call", "always-raise")
+            ),
         )
-        for seat, treeplex in enumerate(game.seats)
+        for seat, treeplex in enumerate(game.form.seats)
     )
     return first, second
 
@@ -94,9 +97,13 @@ def leduc(rounds: int) -> Iterator[Sequence[str]]:
     opponents = (
         ("Itself", nash, 0.99),
         ("Calls or raises at random", call_or_raise(game), 0.5),
-        ("`uniform`", tuple(simple_behaviour(game, s, "uniform") for s in (0, 1)), 0.5),
-        ("`always-raise`", tuple(simple_behaviour(game, s, "always-raise") for s in (0, 1)), 0.5),
-        ("`clqr:lambda=2`", tuple(respond(game, s, nash[1 - s], model) for s in (0, 1)), 0.5),
+        ("`uniform`", tuple(simple_strategy(game, "uniform").behaviours[s] for s in (0, 1)), 0.5),
+        (
+            "`always-raise`",
+            tuple(simple_strategy(game, "always-raise").behaviours[s] for s in (0, 1)),
+            0.5,
+        ),
+        ("`clqr:lambda=2`", tuple(respond(game.form, s, nash[1 - s], model) for s in (0, 1)), 0.5),
     )
     for name, other, target in opponents:
         plain, *reduced = deviations(game, nash, other)

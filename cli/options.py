@@ -1,61 +1,47 @@
 """Options and help texts that several commands share. The library checks their values."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import click
 
+from ..bots.table import SEATED
 from ..common.errors import QrarenaError
+from ..common.registry import listing
 from ..common.specs import comma_advice, parse_count
+from ..engines.table import ENGINES
+from ..games.table import DOMAINS, GAMES, SOURCES
+from ..opponents.models import MODELS
+from ..solvers.table import SOLVERS
 
-GAMES_HELP = """\b
-Games, with their options' defaults (write goofspiel:cards=4,bids=open):
-  kuhn
-  one-card       cards=5
-  leduc          ranks=3, suits=merged (or distinct)
-  leduc-rlcard   the game that RLCard and PettingZoo call Leduc
-  goofspiel      cards=5, order=descending (or ascending),
-                 bids=hidden (or open)
 
-\b
-The paper's domains, each with seed=0:
-  random-matrix  actions=10, sum=zero (or general)
-  random-tree    set=2 (1 to 4); or branching, observations and length
-  grab-the-dollar, majority-voting, travelers-dilemma, war-of-attrition
-                 actions=10
+def _help(table: Mapping[str, Any]) -> dict[str, str]:
+    return {name: entry.help for name, entry in table.items()}
 
-\b
-Your own game:
-  FILE.efg, FILE.nfg   Gambit's formats
-  FILE.csv             a payoff matrix; where it could be read two ways, add
-                       :labels=both (or rows, columns, none) or
-                       :commas=pairs (or decimal, thousands)
-  openspiel:GAME       a game string of OpenSpiel's
-  py:FILE.py:NAME      Rules in Python; they run with your rights"""
 
-PLAYERS_HELP = """\b
-Players:
-  FILE.qrb                    a blueprint
-  FILE.json, FILE.csv         a strategy table, as `export` writes it
-  py:FILE.py:OBJECT, py:MODULE:OBJECT
-                              your own bot; it runs with your rights
-  rlcard:MODEL                in leduc-rlcard: leduc-holdem-cfr,
-                              leduc-holdem-rule-v1 or leduc-holdem-rule-v2
-  clqr:lambda=L               a quantal response to the other player
-  laqr:lambda=L, rank, canonical:generator=G,lambda=L
-                              other models; see `qrarena solve --help`
-  best-response               a perfect response to the other player
-  adaptive:max-exploitability=E
-                              learns the other's lambda, risking at most E
-  uniform                     every legal action equally often
-  always-call, always-raise   in poker only"""
-
-MODELS_HELP = """\b
-Opponent models, for --opponent (all but rank need --lambda):
-  clqr        a logit of counterfactual values; the default
-  canonical   another generator: canonical:generator=power (or softplus)
-  laqr        a logit of values divided by reach; not for qse or frontier
-  rank        by the order of the values alone: first=0.5, second=0.3"""
+_GAME_FILES = {
+    "FILE.efg, FILE.nfg": "Gambit's formats",
+    "FILE.csv": "a payoff matrix; where it could be read two ways, add\n"
+    ":labels=both (or rows, columns, none) or\n:commas=pairs (or decimal, thousands)",
+}
+_PLAYER_FILES = {
+    "FILE.qrb": "a blueprint",
+    "FILE.json, FILE.csv": "a strategy table, from `export`",
+}
+GAMES_HELP = "\n\n".join(
+    (
+        listing("Games, with their defaults (write goofspiel:cards=4,bids=open):", _help(GAMES)),
+        listing("The paper's domains, each with seed=0:", _help(DOMAINS)),
+        listing("Your own game:", _GAME_FILES | _help(SOURCES)),
+    )
+)
+PLAYERS_HELP = listing("Players (a model responds to the other):", _PLAYER_FILES | _help(SEATED))
+MODELS_HELP = listing("Opponent models, for --opponent; clqr by default:", _help(MODELS))
+SOLVERS_HELP = listing(
+    "Solvers (* needs --lambda):",
+    {name + " *" * ("lambda" in solver.takes): solver.help for name, solver in SOLVERS.items()},
+)
 
 
 def count(text: str | int) -> int:
@@ -142,7 +128,8 @@ _MATCH_SETTINGS = (
     click.option(
         "--engine",
         metavar="NAME",
-        help="native (compiled; the default, but for py: bots), pettingzoo, or rlcard.",
+        help="By default the first that can play, of: "
+        + ", ".join(f"{name} ({text})" for name, text in _help(ENGINES).items()),
     ),
     click.option("--duplicate", is_flag=True, help="Play each deal twice, with the seats swapped."),
     click.option(

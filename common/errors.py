@@ -4,7 +4,7 @@ import contextlib
 import difflib
 import math
 import numbers
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 
 class QrarenaError(ValueError):
@@ -20,6 +20,15 @@ def unknown(kind: str, name: object, choices: Iterable[str]) -> QrarenaError:
     if not known:
         return QrarenaError(f"unknown {kind} {name!r}; there are none")
     return QrarenaError(f"unknown {kind} {name!r}; choose from {', '.join(known[:20])}")
+
+
+@contextlib.contextmanager
+def located(*place: object) -> Iterator[None]:
+    """Begin any refusal with the place that it is about, such as a file, a line or a key."""
+    try:
+        yield
+    except QrarenaError as error:
+        raise QrarenaError(": ".join(map(str, (*place, error)))) from None
 
 
 def check_choice(kind: str, name: str, choices: Iterable[str]) -> str:

@@ -5,24 +5,18 @@ import functools
 import json
 import math
 import os
-from array import array
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any, Self
+from typing import IO, Any, Self
 
-import numpy as np
-
-from ..common.errors import QrarenaError, check_count
+from ..common.errors import QrarenaError, check_count, located
 from ..common.files import PathLike, check_stamp, check_writable, explained, stamp
 from ..common.text import open_text
-from ..engines.faults import forfeit_payoffs
 from .catalogue import restore_game
 from .game import Game
+from .hand import Hand
 from .rules import END
-
-if TYPE_CHECKING:
-    from ..engines.engine import Hands
 
 FORMAT_VERSION = 1
 _KIND = "hands"
@@ -42,17 +36,19 @@ class LoggedHand:
     forfeit: int | None
 
 
-def _ending(game: Game, code: int) -> tuple[tuple[str, ...], tuple[float, float], int | None]:
-    """The moves, payoffs and forfeit of a leaf, or of -1 - seat for a forfeit by that seat."""
-    if code < 0:
-        return (), forfeit_payoffs(game, -1 - code), -1 - code
-    moves = tuple(game.leaf_moves(code))
-    first, second = game.rules.payoffs(functools.reduce(game.rules.play, moves, game.rules.start()))
-    return moves, (float(first), float(second)), None
-
-
 def _compact(value: object) -> str:
     return json.dumps(value, separators=(",", ":"), allow_nan=False)
+
+
+@functools.lru_cache(_REMEMBERED)
+def _ending(hand: Hand) -> str:
+    return _compact(hand._asdict())[1:]
+
+
+def log_lines(start: int, hands: Iterable[Hand]) -> str:
+    """The lines of hands that are numbered from `start`."""
+    numbered = enumerate(map(_ending, hands), start)
+    return "".join([f'{{"hand":{k},"seat":{k & 1},{ending}\n' for k, ending in numbered])
 
 
 class HandLog:
@@ -60,8 +56,7 @@ class HandLog:
     log back to a size that `sync` gave, and carries on from there."""
 
     def __init__(self, path: PathLike, game: Game, names: tuple[str, str], size: int = 0) -> None:
-        self.path, self.game = Path(path), game
-        self._text = functools.lru_cache(_REMEMBERED)(self._ending_text)
+        self.path = Path(path)
         about = game.record | {"units": game.units, "players": names}
         header = _compact(stamp(_KIND, FORMAT_VERSION) | about) + "\n"
         check_writable(path)
@@ -90,26 +85,10 @@ class HandLog:
         file.write(b"" if size else header)
         file.flush()
 
-    def _ending_text(self, code: int) -> str:
-        moves, payoffs, forfeit = _ending(self.game, code)
-        return _compact({"moves": moves, "payoffs": payoffs, "forfeit": forfeit})[1:]
-
-    def append(self, start: int, first: "Hands", second: "Hands") -> None:
-        """Add the next block. Its hands alternate between `first` and `second`, from `start`."""
-        codes = np.empty(len(first.leaves) + len(second.leaves), np.int64)
-        for seat, hands in enumerate((first, second)):
-            by_first = (hands.payoffs == forfeit_payoffs(self.game, 0)).all(axis=1)
-            codes[seat::2] = np.where(hands.leaves < 0, by_first - 2, hands.leaves)
-        endings = enumerate(map(self._text, codes.tolist()))
-        self._write([f'{{"hand":{start + k},"seat":{k & 1},{ending}\n' for k, ending in endings])
-
-    def add(self, hand: int, leaf: int) -> None:
-        """Add the next hand alone."""
-        self._write([f'{{"hand":{hand},"seat":{hand & 1},{self._text(leaf)}\n'])
-
-    def _write(self, lines: list[str]) -> None:
+    def append(self, lines: str) -> None:
+        """Add what `log_lines` gave for the next hands."""
         with explained("write", self.path):
-            self._file.write("".join(lines).encode())
+            self._file.write(lines.encode())
             self._file.flush()
 
     def sync(self) -> int:
@@ -137,18 +116,17 @@ class LoggedMatch:
     players: tuple[str, str]
     #: The file ends in an unfinished line, which was left out.
     torn: bool
-    _codes: Sequence[int] = field(repr=False)
+    _hands: Sequence[Hand] = field(repr=False)
 
     def __len__(self) -> int:
-        return len(self._codes)
+        return len(self._hands)
 
     def __getitem__(self, hand: int) -> LoggedHand:
         hand = range(len(self))[hand]
-        return LoggedHand(hand, hand % 2, *_ending(self.game, self._codes[hand]))
+        return LoggedHand(hand, hand % 2, *self._hands[hand])
 
     def __iter__(self) -> Iterator[LoggedHand]:
-        ending = functools.lru_cache(_REMEMBERED)(functools.partial(_ending, self.game))
-        return (LoggedHand(n, n % 2, *ending(code)) for n, code in enumerate(self._codes))
+        return (LoggedHand(n, n % 2, *hand) for n, hand in enumerate(self._hands))
 
 
 def _parsed(line: str) -> Any:
@@ -161,16 +139,14 @@ def _parsed(line: str) -> Any:
 
 def _read_header(line: str, path: PathLike) -> tuple[Game, tuple[str, str]]:
     header = check_stamp(_parsed(line), _KIND, FORMAT_VERSION, path)
-    try:
+    with located(f"{path}, line 1"):
         game, players = restore_game(header), header.get("players")
         if not isinstance(players, list) or [type(name) for name in players] != [str, str]:
             raise QrarenaError('"players" must be two names')
-    except QrarenaError as error:
-        raise QrarenaError(f"{path}, line 1: {error}") from None
     return game, (players[0], players[1])
 
 
-def _leaf(game: Game, moves: object) -> int:
+def _replayed(game: Game, moves: object) -> Hand:
     if not isinstance(moves, list):
         raise QrarenaError('"moves" must be a list')
     rules, state = game.rules, game.rules.start()
@@ -180,53 +156,49 @@ def _leaf(game: Game, moves: object) -> int:
         state = rules.play(state, move)
     if rules.turn(state) != END:
         raise QrarenaError("the moves stop before the hand is over")
-    return game.leaf(moves)
+    first, second = rules.payoffs(state)
+    return Hand(tuple(moves), (float(first), float(second)))
 
 
-def _checked_code(game: Game, record: object, hand: int) -> int:
-    """How a hand ended, if the record is that of this hand and agrees with the rules."""
+def _checked_hand(game: Game, record: object, number: int) -> Hand:
+    """The hand of a record, if that has this number and agrees with the rules."""
     if not isinstance(record, dict):
         raise QrarenaError("it is not a JSON object")
-    for key, due in (("hand", hand), ("seat", hand % 2)):
+    for key, due in (("hand", number), ("seat", number % 2)):
         if record.get(key) != due:
             raise QrarenaError(f'"{key}" should be {due}, not {record.get(key)!r:.40}')
     if record.get("forfeit") is None:
-        code = _leaf(game, record.get("moves"))
+        hand = _replayed(game, record.get("moves"))
     elif record.get("moves"):
         raise QrarenaError("a forfeited hand has no moves")
     else:
-        code = -1 - check_count('"forfeit"', record["forfeit"], 0, 1)
-    payoffs, stated = _ending(game, code)[1], record.get("payoffs", ())
+        hand = game.forfeit(check_count('"forfeit"', record["forfeit"], 0, 1))
+    payoffs, stated = hand.payoffs, record.get("payoffs", ())
     with contextlib.suppress(TypeError, OverflowError):
         if len(stated) == 2 and all(map(math.isclose, stated, payoffs)):
-            return code
+            return hand
     raise QrarenaError(f"the rules pay {payoffs[0]:g} and {payoffs[1]:g}, not {stated!r:.40}")
 
 
-def _read_hands(
-    file: IO[str], start: int, game: Game, path: PathLike
-) -> tuple[bool, Sequence[int]]:
-    """Whether the last line is torn, and how each hand from line `start` on ended."""
-    codes = array("q")
-    checked: dict[str, int] = {}
+def _read_hands(file: IO[str], start: int, game: Game, path: PathLike) -> tuple[bool, list[Hand]]:
+    """Whether the last line is torn, and the hands from line `start` on."""
+    hands: list[Hand] = []
+    checked: dict[str, Hand] = {}
     for number, line in enumerate(iter(lambda: file.readline(_LONGEST_LINE), ""), start):
-        hand = len(codes)
-        ending = line.removeprefix(f'{{"hand":{hand},"seat":{hand % 2},')
+        ending = line.removeprefix(f'{{"hand":{len(hands)},"seat":{len(hands) % 2},')
         as_written = len(ending) < len(line)
-        if not as_written or (code := checked.get(ending)) is None:
+        if not as_written or (hand := checked.get(ending)) is None:
             if line.isspace():
                 continue
             record = _parsed(line)
             if record is None and not line.endswith("\n") and not file.read(1):
-                return True, codes
-            try:
-                code = _checked_code(game, record, hand)
-            except QrarenaError as error:
-                raise QrarenaError(f"{path}, line {number}: {error}") from None
+                return True, hands
+            with located(f"{path}, line {number}"):
+                hand = _checked_hand(game, record, len(hands))
             if as_written and len(checked) < _REMEMBERED:
-                checked[ending] = code
-        codes.append(code)
-    return False, codes
+                checked[ending] = hand
+        hands.append(hand)
+    return False, hands
 
 
 def read_log(path: PathLike) -> LoggedMatch:

@@ -1,11 +1,14 @@
 """The interface that a game's rules implement. Everything else is derived from it."""
 
+import functools
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 CHANCE = 2
 END = 3
+#: The moves of a hand in order, chance's too.
+Moves = tuple[str, ...]
 
 
 class Rules(ABC):
@@ -53,15 +56,46 @@ class Rules(ABC):
             return "payoffs " + ", ".join(f"{payoff:g}" for payoff in self.payoffs(state))
         return f"information set {self.infoset(state)}" if turn == seat else f"seat {turn} to move"
 
+    # What follows serves qrarena's own games, which override it. A user's rules need none of it.
 
-class CardRules(Rules):
-    """Rules of a built-in game, which also say what a learning agent observes."""
+    #: Every action, in the order of the environment's action space; by default, as they are met.
+    actions: tuple[str, ...] = ()
+    #: The length of the observation vector. With 0, the information set is shown one-hot.
+    observation_size = 0
+    #: The action that gives up the hand, if there is one.
+    fold: str | None = None
+    #: The rank of each card, where information sets are named by cards and betting.
+    rank: Mapping[str, int] = {}
 
-    #: Every action, in the order of the environment's action space.
-    actions: tuple[str, ...]
-    #: The length of the observation vector.
-    observation_size: int
-
-    @abstractmethod
     def features(self, state: Any, seat: int) -> list[int]:
         """The positions of the ones in `seat`'s observation vector."""
+        return []
+
+    def word(self, state: Any, move: str, names: Sequence[str] = ()) -> str:
+        """What a person would call a move. `names` are the seats' players."""
+        return move
+
+    def costs(self, state: Any) -> dict[str, float]:
+        """What each legal action adds to the pot, in a game that has one."""
+        return {}
+
+    def instructions(self) -> str:
+        """How to play, for a person."""
+        return "Type one of the moves that the prompt lists."
+
+    def hidden(self, moves: Sequence[str | None], seat: int | None) -> Sequence[int]:
+        """The positions of a hand's moves that `seat` is never shown; with None, those that a
+        spectator has not seen before a showdown."""
+        return ()
+
+    def transcript(self, moves: Sequence[str]) -> tuple[Moves, tuple[int, ...]]:
+        """The moves with any forced ones added, and each round's announced `result`, if any."""
+        return tuple(moves), ()
+
+    def result(self, state: Any) -> int | None:
+        """What is announced of the round of two moves that has just ended."""
+        return None
+
+
+def state_after(rules: Rules, moves: Sequence[str]) -> Any:
+    return functools.reduce(rules.play, moves, rules.start())

@@ -1,21 +1,14 @@
 """Opponent models: rules that turn the values of a set's actions into probabilities."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from ..common.errors import QrarenaError, check_choice, check_number
 from ..common.specs import Option, key_name, read_options, spec_name, write_spec
 
 BEST, LOGIT, POWER, SOFTPLUS, RANK, AGENT = range(6)
 _GENERATORS = {"power": POWER, "softplus": SOFTPLUS}
-_OPTIONS: dict[str, dict[str, Option | type]] = {
-    "clqr": {"lambda": float},
-    "canonical": {"generator": str, "lambda": float},
-    "laqr": {"lambda": float},
-    "rank": {"first": 0.5, "second": 0.3},
-    "best-response": {},
-}
-MODEL_NAMES = tuple(_OPTIONS)
 
 #: A model as the kernels take it: its kind, and its λ or the two probabilities of `rank`.
 Rule = tuple[int, float, float]
@@ -40,29 +33,55 @@ def _rank_rule(first: float, second: float) -> Rule:
     return RANK, first, second
 
 
+class Family(NamedTuple):
+    """A kind of model. `rule` takes the options; those without a default have a type."""
+
+    options: dict[str, Option | type]
+    rule: Callable[..., Rule]
+    help: str
+
+
+def _canonical_rule(lam: float, generator: str) -> Rule:
+    return _GENERATORS[check_choice("generator", generator, _GENERATORS)], lam, 0.0
+
+
+_LAMBDA: dict[str, Option | type] = {"lambda": float}
+MODELS = {
+    "clqr": Family(_LAMBDA, lambda lam: (LOGIT, lam, 0.0), "a logit of counterfactual values"),
+    "canonical": Family(
+        {"generator": str} | _LAMBDA,
+        _canonical_rule,
+        "another generator: generator=power (or softplus)",
+    ),
+    "laqr": Family(_LAMBDA, lambda lam: (AGENT, lam, 0.0), "a logit of values divided by reach"),
+    "rank": Family(
+        {"first": 0.5, "second": 0.3},
+        _rank_rule,
+        "by the order of the values alone: first=0.5, second=0.3",
+    ),
+    "best-response": Family({}, lambda: (BEST, 0.0, 0.0), "a perfect response"),
+}
+
+
 def load_model(spec: "str | float | Model") -> Model:
     """The model that a spec names. A number stands for CLQR with that λ."""
     if isinstance(spec, Model):
         return spec
     if not isinstance(spec, str):
         return clqr(spec)
-    name = check_choice("opponent model", spec_name(spec), _OPTIONS)
-    options = read_options(spec, _OPTIONS[name])
-    if name == "best-response":
-        return Model(name, None, (BEST, 0.0, 0.0))
-    if name == "rank":
-        return Model(write_spec(name, options, _OPTIONS[name]), None, _rank_rule(**options))
-    lam = options["lambda"] = check_number("lambda", options["lambda"])
-    kind = AGENT if name == "laqr" else LOGIT
-    if name == "canonical":
-        kind = _GENERATORS[check_choice("generator", options["generator"], _GENERATORS)]
-    return Model(write_spec(name, options, _OPTIONS[name]), lam, (kind, lam, 0.0))
+    name = check_choice("opponent model", spec_name(spec), MODELS)
+    family = MODELS[name]
+    options = read_options(spec, family.options)
+    if "lambda" in options:
+        options["lambda"] = check_number("lambda", options["lambda"])
+    rule = family.rule(**{key.replace("lambda", "lam"): value for key, value in options.items()})
+    return Model(write_spec(name, options, family.options), options.get("lambda"), rule)
 
 
 def with_lambda(family: str, lam: float) -> Model:
     """The model of a spec such as `laqr` with this λ, in place of any that the spec has."""
-    name = check_choice("opponent model", spec_name(family), _OPTIONS)
-    if "lambda" not in _OPTIONS[name]:
+    name = check_choice("opponent model", spec_name(family), MODELS)
+    if "lambda" not in MODELS[name].options:
         raise QrarenaError(f"{name} has no lambda")
     options = without_lambda(family).partition(":")[2]
     return load_model(f"{name}:{options},lambda={check_number('lambda', lam)!r}")
@@ -80,7 +99,7 @@ def without_lambda(spec: str) -> str:
 def lacks_lambda(spec: str) -> bool:
     """Whether the model takes a λ that the spec does not give."""
     given = any(map(_is_lambda, spec.partition(":")[2].split(",")))
-    return "lambda" in _OPTIONS.get(spec_name(spec), {}) and not given
+    return spec_name(spec) in MODELS and "lambda" in MODELS[spec_name(spec)].options and not given
 
 
 def clqr(lam: float) -> Model:
@@ -110,6 +129,12 @@ class Population:
 def _listed(values: Lambdas) -> list[float]:
     several = isinstance(values, Iterable) and not isinstance(values, str)
     return list(values) if several else [values]  # type: ignore[arg-type, list-item]
+
+
+def stated_population(parameters: Mapping[str, Any]) -> Population | None:
+    """The opponent that a blueprint's or a frontier's parameters name, if they name one."""
+    given = map(parameters.get, ("lambda", "weights", "opponent"))
+    return load_population(*given)
 
 
 def load_population(

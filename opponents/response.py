@@ -3,32 +3,34 @@
 import numpy as np
 
 from ..common.arrays import Floats
-from ..games.game import Game, Weight
+from ..games.sequence.form import SequenceForm, Weight
 from ..games.sequence.kernels import multiply, to_plan
 from .kernels import fill_response
 from .models import AGENT, BEST, BEST_RESPONSE, Model
 
 
-def sequence_payoffs(game: Game, seat: int, other_plan: Floats, weight: Weight) -> Floats:
+def sequence_payoffs(form: SequenceForm, seat: int, other_plan: Floats, weight: Weight) -> Floats:
     """What `weight` sums to over the leaves at which each of `seat`'s sequences ends."""
-    out = np.empty(game.seats[seat].sequences)
-    multiply(game.operator(seat, weight), other_plan, out)
+    out = np.empty(form.seats[seat].sequences)
+    multiply(form.operator(seat, weight), other_plan, out)
     return out
 
 
-def _kind_best_response(game: Game, seat: int, other_plan: Floats, values: Floats) -> Floats:
+def _kind_best_response(
+    form: SequenceForm, seat: int, other_plan: Floats, values: Floats
+) -> Floats:
     """A best response that breaks ties in the other seat's favour. It sums `values` in place.
 
     A Stackelberg strategy sits exactly on a tie, so values within rounding error count as one.
     """
-    first, parent = game.seats[seat].first.tolist(), game.seats[seat].parent.tolist()
-    theirs = sequence_payoffs(game, seat, other_plan, 1 - seat)
+    first, parent = form.seats[seat].first.tolist(), form.seats[seat].parent.tolist()
+    theirs = sequence_payoffs(form, seat, other_plan, 1 - seat)
     behaviour = np.zeros_like(values)
     behaviour[0] = 1.0
     for index in reversed(range(len(parent))):
         own = slice(first[index], first[index + 1])
         best = values[own].max()
-        tied = values[own] >= best - game.scales[seat].tolerance(best)
+        tied = values[own] >= best - form.scales[seat].tolerance(best)
         chosen = own.start + np.where(tied, theirs[own], -np.inf).argmax()
         behaviour[chosen] = 1.0
         values[parent[index]] += values[chosen]
@@ -36,24 +38,26 @@ def _kind_best_response(game: Game, seat: int, other_plan: Floats, values: Float
     return behaviour
 
 
-def answer(game: Game, seat: int, other_plan: Floats, model: Model) -> tuple[Floats, Floats]:
+def answer(
+    form: SequenceForm, seat: int, other_plan: Floats, model: Model
+) -> tuple[Floats, Floats]:
     """`seat`'s response to a plan, and the counterfactual value of each of its sequences."""
-    values = sequence_payoffs(game, seat, other_plan, seat)
-    if model.rule[0] == BEST and not game.zero_sum:
-        return _kind_best_response(game, seat, other_plan, values), values
+    values = sequence_payoffs(form, seat, other_plan, seat)
+    if model.rule[0] == BEST and not form.zero_sum:
+        return _kind_best_response(form, seat, other_plan, values), values
     behaviour = np.empty_like(values)
-    reach = sequence_payoffs(game, seat, other_plan, "reach") if model.rule[0] == AGENT else values
-    fill_response(game.seats[seat], model.rule, values, reach, behaviour)
+    reach = sequence_payoffs(form, seat, other_plan, "reach") if model.rule[0] == AGENT else values
+    fill_response(form.seats[seat], model.rule, values, reach, behaviour)
     return behaviour, values
 
 
-def respond(game: Game, seat: int, other_behaviour: Floats, model: Model) -> Floats:
+def respond(form: SequenceForm, seat: int, other_behaviour: Floats, model: Model) -> Floats:
     """The behaviour with which `model`, in `seat`, answers the other seat's behaviour."""
-    return answer(game, seat, to_plan(game.seats[1 - seat], other_behaviour), model)[0]
+    return answer(form, seat, to_plan(form.seats[1 - seat], other_behaviour), model)[0]
 
 
-def best_total(game: Game, seat: int, payoffs: Floats) -> float:
+def best_total(form: SequenceForm, seat: int, payoffs: Floats) -> float:
     """The most that any plan of `seat` collects from these payoffs for each sequence."""
     values = payoffs.copy()
-    fill_response(game.seats[seat], BEST_RESPONSE.rule, values, values, np.empty_like(values))
+    fill_response(form.seats[seat], BEST_RESPONSE.rule, values, values, np.empty_like(values))
     return float(values[0])

@@ -1,26 +1,41 @@
 """Players who ignore their cards and their opponent."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from ..common.arrays import Floats
-from ..common.errors import QrarenaError, check_choice
+from ..common.specs import read_options, spec_name
 from ..games.game import Game
-from ..games.poker.rules import Poker
-from ..games.sequence.treeplex import uniform_behaviour
+from ..games.poker.rules import poker_rules
+from ..games.sequence.treeplex import to_behaviour, uniform_behaviour
+from ..strategies.strategy import Strategy
+from .player import Loading, Player
 
-SIMPLE_NAMES = ("uniform", "always-call", "always-raise")
+#: The weight of each action. `always-raise` calls once no more raises are allowed.
+_WEIGHTS: dict[str, Callable[[str, tuple[str, ...]], bool]] = {
+    "always-call": lambda action, legal: action == "c",
+    "always-raise": lambda action, legal: action == ("r" if "r" in legal else "c"),
+}
 
 
-def simple_behaviour(game: Game, seat: int, name: str) -> Floats:
-    """`always-raise` calls once no more raises are allowed."""
-    name = check_choice("player", name, SIMPLE_NAMES)
+def weighted_strategy(game: Game, weigh: Callable[[str, tuple[str, ...]], float]) -> Strategy:
+    """Plays each action in proportion to `weigh(action, the legal actions)`."""
+    form, behaviours = game.form, []
+    for seat, treeplex in enumerate(form.seats):
+        sets = (form.set_actions(seat, index) for index in range(treeplex.sets))
+        weights = [1.0, *(weigh(action, legal) for legal in sets for action in legal)]
+        behaviours.append(to_behaviour(treeplex, np.array(weights)))
+    return Strategy(game, (behaviours[0], behaviours[1]))
+
+
+def simple_strategy(game: Game, name: str) -> Strategy:
     if name == "uniform":
-        return uniform_behaviour(game.seats[seat])
-    if not isinstance(game.rules, Poker):
-        raise QrarenaError(f"{name} plays only poker, not {game.spec}")
-    behaviour = [1.0]
-    for index in range(game.seats[seat].sets):
-        legal = game.set_actions(seat, index)
-        chosen = "r" if name == "always-raise" and "r" in legal else "c"
-        behaviour += [float(action == chosen) for action in legal]
-    return np.array(behaviour)
+        first, second = map(uniform_behaviour, game.form.seats)
+        return Strategy(game, (first, second))
+    poker_rules(game, f"{name} plays only poker, not {game.spec}")
+    return weighted_strategy(game, _WEIGHTS[name])
+
+
+def load(spec: str, loading: Loading) -> Player:
+    read_options(spec, {})
+    return Player(name := spec_name(spec), loading.game, simple_strategy(loading.game, name))

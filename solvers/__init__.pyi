@@ -3,10 +3,10 @@ from .blueprints import import_table as import_table
 from .blueprints import load_blueprint as load_blueprint
 from .blueprints import table_csv as table_csv
 from .blueprints import table_json as table_json
-from .evaluation.evaluate import Evaluation as Evaluation
-from .evaluation.evaluate import LambdaEvaluation as LambdaEvaluation
-from .evaluation.evaluate import SeatEvaluation as SeatEvaluation
-from .evaluation.evaluate import evaluate as evaluate
+from .evaluating import evaluate as evaluate
+from .evaluation.figures import Evaluation as Evaluation
+from .evaluation.figures import LambdaEvaluation as LambdaEvaluation
+from .evaluation.figures import SeatEvaluation as SeatEvaluation
 from .evaluation.value import GameValue as GameValue
 from .evaluation.value import game_value as game_value
 from .frontiers import Frontier as Frontier

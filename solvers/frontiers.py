@@ -17,7 +17,7 @@ from .algorithms.comb import SWEEP, combine
 from .algorithms.qse import Search
 from .algorithms.rqr import rqr
 from .evaluation.measures import utility
-from .evaluation.value import exploitability, fits_linear_program, game_value
+from .evaluation.value import exploitability, fits_linear_program, value_of
 from .limits import Uncertifiable
 from .loop.checkpoint import Checkpoint
 from .loop.driver import Driver
@@ -68,20 +68,20 @@ def frontier(
     compared like for like, and is also run with none. The arguments are those of `solve`.
     """
     base = Settings("qse", lam, iterations, seed=seed, weights=weights, opponent=opponent)
-    game = load_game(game)
-    if not game.zero_sum:
-        raise QrarenaError(f"{game.spec} is general-sum, so it has no gain or exploitability")
-    seats = (0,) if game.symmetric else (0, 1)
+    form = load_game(game).form
+    if not form.zero_sum:
+        raise QrarenaError(f"{form.spec} is general-sum, so it has no gain or exploitability")
+    seats = (0,) if form.symmetric else (0, 1)
     points: list[FrontierPoint] = []
 
     def driver(**changes: Any) -> Driver:
-        return Driver(game, replace(base, **changes), silent, Checkpoint(None, {}, False))
+        return Driver(form, replace(base, **changes), silent, Checkpoint(None, {}, False))
 
     def add(
         solver: str, seat: int, plan: Floats, p: float | None = None, limit: float | None = None
     ) -> None:
-        gain = utility(game, seat, plan, base.faced) - game_value(game, seat).value
-        risk = exploitability(game, seat, plan)
+        gain = utility(form, seat, plan, base.faced) - value_of(form, seat).value
+        risk = exploitability(form, seat, plan)
         points.append(FrontierPoint(solver, seat, p, limit, gain, risk))
 
     with use_threads(None):
@@ -104,9 +104,9 @@ def frontier(
             budgets = sorted(risk for risk in rivals if risk < points[-1].exploitability)
             for done, limit in enumerate(budgets):
                 progress(f"qse, seat {seat}", done, len(budgets), f"budget {limit:.3g}")
-                if not fits_linear_program(game):  # each limit needs runs of its own
+                if not fits_linear_program(form):  # each limit needs runs of its own
                     search = Search(driver(), seat)
                 with contextlib.suppress(Uncertifiable):  # CFR's own, in a large game
                     add("qse", seat, search.within(limit).plan, limit=limit)
     points.sort(key=lambda point: (point.seat, point.solver, point.p or 0, point.exploitability))
-    return Frontier(game.spec, game.units, base.parameters(game), int(seed), tuple(points))
+    return Frontier(form.spec, form.units, base.parameters(form), int(seed), tuple(points))

@@ -4,7 +4,7 @@ import math
 import time
 
 from ..common.errors import QrarenaError
-from ..games.game import Game
+from ..games.sequence.form import SequenceForm
 
 
 class DoesNotApply(QrarenaError):
@@ -36,15 +36,15 @@ class Deadline:
         return left
 
 
-def is_matrix(game: Game) -> bool:
+def is_matrix(form: SequenceForm) -> bool:
     """Whether each seat makes one choice, without seeing the other's."""
-    if any(seat.sets != 1 for seat in game.seats):
+    if any(seat.sets != 1 for seat in form.seats):
         return False
-    return not any(game.matrix(seat, "reach")[[0]].nnz for seat in (0, 1))
+    return not any(form.matrix(seat, "reach")[[0]].nnz for seat in (0, 1))
 
 
-def require_size(solver: str, game: Game, size: int, most: int, what: str) -> None:
+def require_size(solver: str, form: SequenceForm, size: int, most: int, what: str) -> None:
     if size > most:
         raise DoesNotApply(
-            f"{solver} does not apply to {game.spec}, which has {size:,} {what}; it takes {most:,}"
+            f"{solver} does not apply to {form.spec}, which has {size:,} {what}; it takes {most:,}"
         )

@@ -1,7 +1,6 @@
 """From a game and settings to a blueprint."""
 
 import contextlib
-import importlib
 import os
 from collections.abc import Sequence
 
@@ -17,21 +16,8 @@ from ..strategies.blueprint import Blueprint
 from .loop.checkpoint import Checkpoint, checkpoint_path
 from .loop.driver import Driver
 from .settings import Settings
+from .table import SOLVERS
 from .verification import verify
-
-#: Where each solver is. Only the one that runs is imported, since scipy's optimisers are slow to.
-_ALGORITHMS = {
-    "cfr": ("cfr", "cfr"),
-    "cfr-qr": ("cfr", "cfr_qr"),
-    "rm-qr": ("cfr", "rm_qr"),
-    "rqr": ("rqr", "rqr"),
-    "comb": ("comb", "comb"),
-    "qse": ("qse", "qse"),
-    "nash-lp": ("baselines", "nash_lp"),
-    "nash-milp": ("baselines", "nash_milp"),
-    "sse": ("baselines", "stackelberg"),
-    "ga": ("ga", "ga"),
-}
 
 
 def solve(
@@ -97,33 +83,32 @@ def solve(
     solver = settings.solver
     threads = None if threads is None else check_count("threads", threads)
     game = load_game(game)
+    form = game.form
     if out is not None:
         check_destination(out := os.path.expanduser(out), "blueprint", force)
     elif resume:
         raise QrarenaError("resume needs out, beside which the checkpoint is kept")
-    parameters = settings.parameters(game)
+    parameters = settings.parameters(form)
     identity: dict[str, object] = {
         "game": game.spec,
         "fingerprint": game.fingerprint,
         "solver": solver,
     }
     identity |= {"seed": int(seed), **parameters}
-    module, function = _ALGORITHMS[solver]
-    algorithm = getattr(importlib.import_module(f".algorithms.{module}", __package__), function)
     with (
         contextlib.nullcontext() if out is None else reserved(out),
         Checkpoint(None if out is None else checkpoint_path(out), identity, resume) as checkpoint,
         use_threads(threads),
     ):
-        driver = Driver(game, settings, progress, checkpoint)
-        first, second = algorithm(driver)
+        driver = Driver(form, settings, progress, checkpoint)
+        first, second = SOLVERS[solver].load()(driver)
         blueprint = Blueprint(
             game,
-            (to_behaviour(game.seats[0], first.plan), to_behaviour(game.seats[1], second.plan)),
+            (to_behaviour(form.seats[0], first.plan), to_behaviour(form.seats[1], second.plan)),
             solver,
             parameters,
             int(seed),
-            verify(game, settings, (first, second)),
+            verify(form, settings, (first, second)),
             driver.history,
         )
         if out is not None:

@@ -4,7 +4,7 @@ import logging
 from typing import Any
 
 from ..common.errors import QrarenaError
-from ..games.game import Game
+from ..games.sequence.form import SequenceForm
 from ..games.sequence.kernels import repaired
 from .evaluation.measures import Plans, deviation_gains, is_equilibrium, worst_case
 from .evaluation.value import allowance, exploitability
@@ -16,40 +16,42 @@ CONVERGED = 0.005
 Report = dict[str, Any]
 
 
-def _refusal(game: Game, solver: str, promise: str, by: float) -> QrarenaError:
+def _refusal(form: SequenceForm, solver: str, promise: str, by: float) -> QrarenaError:
     return QrarenaError(
-        f"{solver} misses {promise} in {game.spec} by {by:.3g}, so nothing was saved; "
+        f"{solver} misses {promise} in {form.spec} by {by:.3g}, so nothing was saved; "
         "payoffs of very different sizes are the usual cause"
     )
 
 
-def _gap(game: Game, settings: Settings, seat: int, solution: Solution, plans: Plans) -> float:
+def _gap(
+    form: SequenceForm, settings: Settings, seat: int, solution: Solution, plans: Plans
+) -> float:
     """The seat's distance from the solver's solution concept. A broken promise is refused."""
     if (limit := settings.max_exploitability) is not None:
-        risk = exploitability(game, seat, plans[seat])
-        if not risk <= allowance(game, seat, limit):
-            raise _refusal(game, settings.solver, "the limit on exploitability", risk - limit)
+        risk = exploitability(form, seat, plans[seat])
+        if not risk <= allowance(form, seat, limit):
+            raise _refusal(form, settings.solver, "the limit on exploitability", risk - limit)
     if solution.equilibrium:
-        gap = sum(deviation_gains(game, plans))
-        if not is_equilibrium(game, plans):
-            raise _refusal(game, settings.solver, "an exact equilibrium", gap)
+        gap = sum(deviation_gains(form, plans))
+        if not is_equilibrium(form, plans):
+            raise _refusal(form, settings.solver, "an exact equilibrium", gap)
         return gap
     if solution.ceiling is not None:
-        gap = max(solution.ceiling - worst_case(game, seat, plans[seat]), 0.0)
-        if not gap <= game.scales[seat].tolerance(solution.ceiling):
-            raise _refusal(game, settings.solver, "the best commitment", gap)
+        gap = max(solution.ceiling - worst_case(form, seat, plans[seat]), 0.0)
+        if not gap <= form.scales[seat].tolerance(solution.ceiling):
+            raise _refusal(form, settings.solver, "the best commitment", gap)
         return gap
     return float(solution.report["gap"])
 
 
 def verify(
-    game: Game, settings: Settings, solutions: tuple[Solution, Solution]
+    form: SequenceForm, settings: Settings, solutions: tuple[Solution, Solution]
 ) -> tuple[Report, Report]:
     """Each seat's report, with its `gap` and whether it has `converged`; if not, with a warning."""
-    plans = repaired(game.seats[0], solutions[0].plan), repaired(game.seats[1], solutions[1].plan)
+    plans = repaired(form.seats[0], solutions[0].plan), repaired(form.seats[1], solutions[1].plan)
     reports = []
     for seat, solution in enumerate(solutions):
-        gap, scale = _gap(game, settings, seat, solution, plans), game.scales[seat]
+        gap, scale = _gap(form, settings, seat, solution, plans), form.scales[seat]
         most = settings.target or scale.tolerance(scale.centre, CONVERGED)
         reports.append(solution.report | {"gap": gap, "converged": gap <= most})
     if gaps := [report["gap"] for report in reports if not report["converged"]]:
@@ -58,6 +60,6 @@ def verify(
         )
         message = "%s %s in %s: its gap is still %.3g %s a hand"
         logging.getLogger("qrarena").warning(
-            message, settings.solver, verdict, game.spec, max(gaps), game.units
+            message, settings.solver, verdict, form.spec, max(gaps), form.units
         )
     return reports[0], reports[1]

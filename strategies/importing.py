@@ -17,6 +17,7 @@ from ..games.catalogue import GameSource, built_in_game, is_built_in, load_game,
 from ..games.game import Game
 from ..games.sequence.treeplex import set_sums, spread
 from .blueprint import Blueprint
+from .strategy import Strategy
 from .tables import COLUMNS, FORMAT_VERSION
 
 _ROUNDING = 0.005 + 1e-9  # the most that a probability moves when rounded to two places
@@ -73,7 +74,7 @@ class _Seat:
     """One seat's behaviour, as its entries arrive."""
 
     def __init__(self, game: Game, seat: int) -> None:
-        self.game, self.seat, self.treeplex = game, seat, game.seats[seat]
+        self.game, self.seat, self.treeplex = game, seat, game.form.seats[seat]
         self.values = np.full(self.treeplex.sequences, np.nan)
         self.values[0] = 1.0
         self.lines = np.zeros(self.treeplex.sequences, np.int64)
@@ -81,12 +82,14 @@ class _Seat:
 
     @cached_property
     def _plain_sets(self) -> dict[str, int | None]:
-        return _plain_index(self.game.set_name(self.seat, i) for i in range(self.treeplex.sets))
+        return _plain_index(
+            self.game.form.set_name(self.seat, i) for i in range(self.treeplex.sets)
+        )
 
     def _set(self, name: str) -> int:
         for spelling in (name, name.removeprefix("'")):
             with contextlib.suppress(KeyError):
-                return self.game.set_index(self.seat, spelling)
+                return self.game.form.set_index(self.seat, spelling)
         if (index := self._plain_sets.get(_plain(name))) is None:
             raise QrarenaError(
                 f"seat {self.seat} of {self.game.spec} has no information set {name!r:.60}"
@@ -94,12 +97,12 @@ class _Seat:
         return index
 
     def _about(self, index: int) -> str:
-        return f"seat {self.seat}'s information set {self.game.set_name(self.seat, index)!r}"
+        return f"seat {self.seat}'s information set {self.game.form.set_name(self.seat, index)!r}"
 
     def add(self, entry: _Entry) -> None:
         if self._last is None or self._last[0] != entry.infoset:
             index = self._set(entry.infoset)
-            self._last = (entry.infoset, index, self.game.set_actions(self.seat, index))
+            self._last = (entry.infoset, index, self.game.form.set_actions(self.seat, index))
         _, index, actions = self._last
         name = entry.action if entry.action in actions else entry.action.removeprefix("'")
         try:
@@ -127,7 +130,7 @@ class _Seat:
         if missing.all():
             problem = "is missing"
         elif missing.any():
-            action = self.game.set_actions(self.seat, index)[missing.argmax()]
+            action = self.game.form.set_actions(self.seat, index)[missing.argmax()]
             problem = f"lacks action {action!r} (give it 0 if it is never played)"
         else:
             problem = f"has probabilities that sum to {sums[index]:.6g}, not 1"
@@ -232,4 +235,4 @@ def import_table(path: PathLike, game: GameSource | None = None) -> Blueprint:
         except QrarenaError as error:
             raise QrarenaError(f"{_place(path, entry.line)}: {error}") from None
     first, second = (seat.behaviour(path) for seat in seats.values())
-    return Blueprint(game, (first, second), "imported", {}, None, ({}, {}))
+    return Blueprint.unsolved(Strategy(game, (first, second)), "imported")

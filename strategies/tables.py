@@ -4,18 +4,18 @@ from typing import Any
 
 from ..common.files import stamp
 from ..common.text import csv_text
-from .blueprint import Blueprint
+from .strategy import Strategy
 
 FORMAT_VERSION = 1
 COLUMNS = ("seat", "infoset", "action", "probability")
 
 
-def table_json(blueprint: Blueprint) -> dict[str, Any]:
+def table_json(blueprint: Strategy) -> dict[str, Any]:
     about = blueprint.game.record | {"seats": blueprint.table()}
     return stamp("strategy", FORMAT_VERSION) | about
 
 
-def table_csv(blueprint: Blueprint) -> str:
+def table_csv(blueprint: Strategy) -> str:
     rows = (
         (seat, infoset, action, probability)
         for seat, table in enumerate(blueprint.table())

@@ -4,10 +4,13 @@ import math
 from collections import defaultdict
 
 import numpy as np
+from qrarena.engines.table import ENGINES
+from qrarena.games import Game
 from qrarena.games.rules import CHANCE, END, Rules
 from qrarena.games.sequence.tree import walk
 from qrarena.games.sequence.tree_form import TreeForm
 from qrarena.games.sequence.treeplex import to_behaviour
+from qrarena.players.catalogue import load_player
 from qrarena.solvers import Blueprint
 
 
@@ -67,12 +70,17 @@ class Signals(Rules):
 
 
 def game_of(rules):
-    return TreeForm("test", rules, walk(rules))
+    return Game(rules, TreeForm("test", rules, walk(rules)))
+
+
+def engine_for(name, *strategies):
+    game = strategies[0].game
+    return ENGINES[name].load()(game, *(load_player(each, game) for each in strategies))
 
 
 def random_blueprint(game, seed):
     rng = np.random.default_rng(seed)
-    behaviours = tuple(to_behaviour(s, rng.random(s.sequences) ** 3) for s in game.seats)
+    behaviours = tuple(to_behaviour(s, rng.random(s.sequences) ** 3) for s in game.form.seats)
     return Blueprint(game, behaviours, "random", {}, seed, ({}, {}))
 
 

@@ -1,14 +1,18 @@
 """Imports run only down the layers, and light work does not load the heavy libraries."""
 
 import ast
+import graphlib
 import importlib
 import importlib.util
+import re
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
 from qrarena.common.kernel_sources import cache_name, kernel_sources
+from qrarena.common.registry import Entry
 
 ROOT = Path(__file__).resolve().parents[1]
 # Highest first. configs/ is data and imports nothing.
@@ -31,6 +35,7 @@ SOURCES = sorted(
     for path in (ROOT / layer).rglob("*")
     if path.suffix in (".py", ".pyi")
 )
+TARGET = re.compile(rf"((?:{'|'.join(LAYERS)})(?:\.\w+)+):")
 
 
 def parse(source):
@@ -51,6 +56,28 @@ def import_faults(source, tree):
             names = [a.name for a in node.names] if isinstance(node, ast.Import) else [node.module]
             if any(name.split(".")[0] in ("qrarena", *LAYERS) for name in names):
                 yield f"{source}:{node.lineno} is not a relative import"
+
+
+def imported(source, tree):
+    """The modules that a file needs: at any depth, for types alone, or as a table's target."""
+    package = ".".join(["qrarena", *source.parent.parts])
+    for node in ast.walk(tree):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            base = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
+            yield from (base, *(f"{base}.{alias.name}" for alias in node.names))
+        elif isinstance(node, ast.Constant) and (found := TARGET.match(str(node.value))):
+            yield f"qrarena.{found[1]}"
+
+
+def cycle_among(trees):
+    graph = {
+        ".".join(["qrarena", *source.with_suffix("").parts]): set(imported(source, tree))
+        for source, tree in trees.items()
+    }
+    try:
+        graphlib.TopologicalSorter(graph).prepare()
+    except graphlib.CycleError as error:
+        return error.args[1]
 
 
 def modules_loaded_by(code, folder):
@@ -75,7 +102,7 @@ def test_imports_run_only_down():
     ("code", "faults"),
     [
         ("from ..games.game import Game\nfrom . import tables\nimport numpy", 0),
-        ("from ..arena.match import match", 1),
+        ("from ..arena.matches import match", 1),
         ("def late():\n    from .. import bots", 1),
         ("import qrarena.games", 1),
         ("from games import load_game", 1),
@@ -83,6 +110,40 @@ def test_imports_run_only_down():
 )
 def test_a_wrong_import_is_caught(code, faults):
     assert len(list(import_faults(Path("solvers/example.py"), ast.parse(code)))) == faults
+
+
+def test_there_is_no_import_cycle():
+    assert cycle_among({source: parse(source) for source in SOURCES}) is None
+
+
+@pytest.mark.parametrize(
+    "back",
+    [
+        "from .a import A",
+        "def late():\n    from . import a",
+        "if TYPE_CHECKING:\n    from ..games.a import A",
+        "TABLE = {'a': Entry('games.a:A', '')}",
+    ],
+)
+def test_a_cycle_is_caught(back):
+    trees = {Path("games/a.py"): ast.parse("from .b import B"), Path("games/b.py"): ast.parse(back)}
+    assert set(cycle_among(trees)) == {"qrarena.games.a", "qrarena.games.b"}
+
+
+def test_a_tables_targets_exist_and_are_not_above_it():
+    for source in (source for source in SOURCES if source.name == "table.py"):
+        module = importlib.import_module(".".join(["qrarena", *source.with_suffix("").parts]))
+        tables = [value for value in vars(module).values() if isinstance(value, dict)]
+        entries = [e for table in tables for e in table.values() if isinstance(e, Entry)]
+        assert entries
+        for entry in entries:
+            assert callable(entry.load())
+            assert entry.target.split(".")[0] in LAYERS[LAYERS.index(source.parts[0]) :]
+
+
+def test_every_folder_can_be_taken_in_at_a_glance():
+    modules = Counter(source.parent for source in SOURCES if not source.stem.startswith("__"))
+    assert {folder: count for folder, count in modules.items() if count > 15} == {}
 
 
 def test_kernels_live_in_the_files_that_name_the_cache():

@@ -102,14 +102,17 @@ def assert_kept(found, recorded, place):
     elif isinstance(recorded, list):
         for index, pair in enumerate(zip(found, recorded, strict=True)):
             assert_kept(*pair, f"{place}[{index}]")
-    else:
+    elif isinstance(recorded, float):
         assert found == pytest.approx(recorded, rel=1e-5, abs=1e-7), place
+    else:
+        assert found == recorded, place
 
 
 @pytest.mark.parametrize("name", CASES)
 def test_the_result_is_as_recorded(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert_kept(CASES[name](), json.loads((DATA / "recorded.json").read_text())[name], name)
+    found = json.loads(json.dumps(CASES[name]()))
+    assert_kept(found, json.loads((DATA / "recorded.json").read_text())[name], name)
 
 
 if __name__ == "__main__":

@@ -11,11 +11,10 @@ from ...common.files import PathLike
 from ...common.text import open_text
 from ...games.game import Game
 from ...games.handlog import LoggedMatch, read_log
-from ...games.rules import CardRules
 from ...opponents.estimation.checks import evidence_against
 from ...opponents.estimation.histories import Completion, PartialHistory, known_history, listed
 from ...opponents.estimation.typed_hands import SIDES, read_typed_hands
-from ...strategies.blueprint import Blueprint
+from ...strategies.strategy import Strategy
 
 #: The log of the likelihood ratio at which a strategy is said not to have played some hands.
 DOUBT = math.log(1000)
@@ -65,11 +64,7 @@ def logged_sample(logged: LoggedMatch) -> Sample:
     return sample
 
 
-def typed_sample(path: PathLike, strategy: Blueprint) -> Sample:
-    if not isinstance(strategy.game.rules, CardRules):
-        raise QrarenaError(
-            f"{path} is no hand log, and hands can be typed only for poker and Goofspiel"
-        )
+def typed_sample(path: PathLike, strategy: Strategy) -> Sample:
     sample = Sample(strategy.game, SIDES)
     first, second = strategy.behaviours
     differ = first.shape != second.shape or bool(abs(first - second).max() > 1e-9)
@@ -78,7 +73,7 @@ def typed_sample(path: PathLike, strategy: Blueprint) -> Sample:
     return sample
 
 
-def doubt(sample: Sample, strategy: Blueprint, player: int) -> float:
+def doubt(sample: Sample, strategy: Strategy, player: int) -> float:
     """The evidence that the strategy did not play against this side, where its cards are known."""
     lines = []
     for hand, count in sample.counts.items():
@@ -103,7 +98,7 @@ def named_side(sample: Sample, player: str | int) -> int:
     return side
 
 
-def other_side(sample: Sample, strategy: Blueprint, name: str) -> int:
+def other_side(sample: Sample, strategy: Strategy, name: str) -> int:
     """The side of a log that the strategy did not play: by its actions, or else by the names."""
     doubts = [doubt(sample, strategy, player) for player in (0, 1)]
     if min(doubts) < DOUBT < max(doubts):

@@ -15,13 +15,14 @@ from ...common.files import PathLike, stamp
 from ...games.catalogue import GameSource, load_game
 from ...games.game import Game
 from ...games.handlog import LoggedMatch
-from ...games.sequence.kernels import to_plan
 from ...opponents.estimation.checks import FitTest
-from ...opponents.estimation.histories import Level, Likelihood, PartialHistory, masked
+from ...opponents.estimation.histories import Level, PartialHistory, masked
+from ...opponents.estimation.likelihood import Likelihood
 from ...opponents.estimation.search import LARGEST, Peak, search, search_rank
 from ...opponents.models import Model, clqr, with_lambda
 from ...players.catalogue import PlayerSource, load_fixed
-from ...strategies.blueprint import Blueprint, load_blueprint
+from ...strategies.blueprint import load_blueprint
+from ...strategies.strategy import Strategy
 from . import fit_records as records
 
 FORMAT_VERSION = 1
@@ -112,7 +113,7 @@ def _verdict(peak: Peak, models: list[ModelFit], hands: int) -> str:
 
 
 def _compare(
-    sample: records.Sample, strategy: Blueprint, hands: Counter[PartialHistory], seed: int
+    sample: records.Sample, strategy: Strategy, hands: Counter[PartialHistory], seed: int
 ) -> tuple[Peak, list[ModelFit]]:
     """CLQR's peak, and every family's fit."""
     game = strategy.game
@@ -131,14 +132,14 @@ def _compare(
         lam, ci = (peak.lam, peak.ci) if peak else (None, None)
         return ModelFit(name, spec, lam, ci, top, 2 * (parameters - top), test.p_value(model, seed))
 
-    per_decade = 8 if game.size < _LARGE_GAME else 3
+    per_decade = 8 if game.form.size < _LARGE_GAME else 3
     peaks = {name: search(functools.partial(family_height, name), per_decade) for name in FAMILIES}
     models = [
         scored(name, with_lambda(name, LARGEST if peak.lam is None else peak.lam), 1, peak)
         for name, peak in peaks.items()
     ]
     # Between two actions, only the ratio of rank's two probabilities matters.
-    widest = max(int(np.diff(seat.first).max(initial=1)) for seat in game.seats)
+    widest = max(int(np.diff(seat.first).max(initial=1)) for seat in game.form.seats)
     models += [
         scored("rank", search_rank(height), min(2, widest - 1)),
         scored("uniform", clqr(0), 0),
@@ -146,8 +147,8 @@ def _compare(
     return peaks["clqr"], sorted(models, key=lambda model: round(model.aic, 6))
 
 
-def _check_playable(sample: records.Sample, strategy: Blueprint, player: int) -> None:
-    plans = list(map(to_plan, strategy.game.seats, strategy.behaviours))
+def _check_playable(sample: records.Sample, strategy: Strategy, player: int) -> None:
+    plans = strategy.plan(0), strategy.plan(1)
     for hand in sample.counts:
         seat, place = hand.seat ^ player ^ 1, sample.places[hand]
         if not any(plans[seat][way.sequences[seat]] for way in sample.ways(hand, place)):
@@ -169,7 +170,7 @@ def _cautions(peak: Peak, models: list[ModelFit], doubt: float, bot: str) -> Ite
         )
 
 
-def _fit(sample: records.Sample, strategy: Blueprint, player: int, level: Level, seed: int) -> Fit:
+def _fit(sample: records.Sample, strategy: Strategy, player: int, level: Level, seed: int) -> Fit:
     if not sample.counts:
         raise QrarenaError("there are no finished hands to fit")
     hands: Counter[PartialHistory] = Counter()
@@ -190,7 +191,7 @@ def _fit(sample: records.Sample, strategy: Blueprint, player: int, level: Level,
     return Fit(*about, peak.lam, peak.ci, tuple(models), verdict, notes)
 
 
-def fit_log(logged: LoggedMatch, strategy: Blueprint, player: int) -> Fit:
+def fit_log(logged: LoggedMatch, strategy: Strategy, player: int) -> Fit:
     """Fit the log's first (0) or second (1) player, with all of their cards."""
     sample = records.logged_sample(logged)
     _check_playable(sample, strategy, player)
@@ -198,7 +199,7 @@ def fit_log(logged: LoggedMatch, strategy: Blueprint, player: int) -> Fit:
 
 
 def _game_of(strategy: PlayerSource) -> Game:
-    if isinstance(strategy, Blueprint):
+    if isinstance(strategy, Strategy):
         return strategy.game
     if isinstance(strategy, str | os.PathLike):
         suffix = Path(strategy).suffix.lower()

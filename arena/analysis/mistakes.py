@@ -7,12 +7,10 @@ import numpy as np
 from ...common.arrays import Floats
 from ...common.errors import check_count
 from ...games.handlog import LoggedMatch
-from ...games.poker.rules import move_word
-from ...games.sequence.kernels import to_plan
 from ...games.sequence.treeplex import spread
 from ...opponents.models import BEST_RESPONSE
 from ...opponents.response import answer
-from ...strategies.blueprint import Blueprint
+from ...strategies.strategy import Strategy
 from .strategy_reach import set_reach
 
 
@@ -28,16 +26,15 @@ class Mistake:
     loss: float
 
 
-def _action_values(strategy: Blueprint, seat: int) -> Floats:
+def _action_values(strategy: Strategy, seat: int) -> Floats:
     """Each action's expected payoff given its information set, if `seat` plays best afterwards."""
-    game, treeplex = strategy.game, strategy.game.seats[seat]
-    plan = to_plan(game.seats[1 - seat], strategy.behaviours[1 - seat])
-    values = answer(game, seat, plan, BEST_RESPONSE)[1]
-    reach = spread(treeplex, set_reach(game, seat, plan))
+    form, treeplex, plan = strategy.form, strategy.form.seats[seat], strategy.plan(1 - seat)
+    values = answer(form, seat, plan, BEST_RESPONSE)[1]
+    reach = spread(treeplex, set_reach(form, seat, plan))
     return np.array(np.divide(values, reach, out=np.zeros_like(values), where=reach > 0))
 
 
-def costliest_decisions(logged: LoggedMatch, strategy: Blueprint, player: int) -> list[Mistake]:
+def costliest_decisions(logged: LoggedMatch, strategy: Strategy, player: int) -> list[Mistake]:
     """The decisions of `player` (0 or 1) that lost anything against `strategy`, costliest first.
 
     A hand's losses add up, in expectation, to what a best response would have won beyond them.
@@ -52,12 +49,14 @@ def costliest_decisions(logged: LoggedMatch, strategy: Blueprint, player: int) -
         for move in hand.moves:
             if rules.turn(state) == seat:
                 name = str(rules.infoset(state))
-                index, first = game.set_index(seat, name), game.seats[seat].first
+                index, first = strategy.form.set_index(seat, name), strategy.form.seats[seat].first
                 row = values[seat][first[index] : first[index + 1]].tolist()
-                worth = dict(zip(game.set_actions(seat, index), row, strict=True))
+                worth = dict(zip(strategy.form.set_actions(seat, index), row, strict=True))
                 best = max(worth, key=worth.__getitem__)
-                if (loss := worth[best] - worth[move]) > game.scales[seat].tolerance(worth[best]):
-                    played, better = (move_word(rules, state, m) for m in (move, best))
+                if (loss := worth[best] - worth[move]) > strategy.form.scales[seat].tolerance(
+                    worth[best]
+                ):
+                    played, better = (rules.word(state, m) for m in (move, best))
                     view = rules.describe(state, seat)
                     found.append(Mistake(hand.hand, name, view, played, better, loss))
             state = rules.play(state, move)

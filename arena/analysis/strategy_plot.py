@@ -14,10 +14,10 @@ from matplotlib.patches import Patch
 from ...common.destinations import check_picture
 from ...common.errors import QrarenaError
 from ...common.files import PathLike
-from ...games.poker.rules import Poker
+from ...games.poker.rules import infoset_parts
 from ..reports.labels import shortened
 from ..reports.plots import literal, save_figure
-from .strategy_table import SAMPLE, StrategyRow, StrategyTable, line_order, poker_parts
+from .strategy_rows import SAMPLE, Rows, StrategyRow, line_order
 
 _POKER_COLOURS = {"f": "#0072B2", "c": "#009E73", "r": "#D55E00"}
 _POKER_WORDS = {"f": "fold (f)", "c": "check or call (c)", "r": "bet or raise (r)"}
@@ -58,12 +58,12 @@ def _name_axes(axes: Axes, columns: Sequence[str], lines: Sequence[str]) -> None
     axes.xaxis.tick_top()
 
 
-def _poker_figure(table: StrategyTable, rules: Poker) -> Figure:
+def _poker_figure(table: Rows) -> Figure:
     """A panel for each seat and round, with cards across and betting lines down."""
-    place = {"": -1} | {card: position for position, card in enumerate(rules.rank)}
+    place = {"": -1} | {card: position for position, card in enumerate(table.game.rules.rank)}
     panels: dict[tuple[int, int], list[tuple[tuple[str, str], str, StrategyRow]]] = {}
     for row in table.rows:
-        card, board, line = poker_parts(row.infoset)
+        card, board, line = infoset_parts(row.infoset)
         panels.setdefault((line.count("/"), row.seat), []).append(((board, card), line, row))
     rounds, seats = (sorted(set(values)) for values in zip(*panels, strict=True))
     heights = [
@@ -90,7 +90,7 @@ def _poker_figure(table: StrategyTable, rules: Poker) -> Figure:
     return figure
 
 
-def _list_figure(table: StrategyTable) -> Figure:
+def _list_figure(table: Rows) -> Figure:
     """The sets that matter most, one under another."""
     rows = sorted(table.rows, key=lambda r: -(r.reach if r.weight is None else r.weight))[:SAMPLE]
     used = {action for row in rows for action in row.probabilities}
@@ -115,16 +115,16 @@ def _list_figure(table: StrategyTable) -> Figure:
     return figure
 
 
-def plot_strategy(table: StrategyTable, path: PathLike, force: bool) -> None:
+def plot_strategy(table: Rows, path: PathLike, force: bool) -> None:
     check_picture(path, force)
     if not table.rows:
         raise QrarenaError("the two strategies do not differ here, so there is nothing to draw")
-    rules = table.game.rules
-    figure = _poker_figure(table, rules) if isinstance(rules, Poker) else _list_figure(table)
+    poker = bool(table.game.rules.rank)
+    figure = _poker_figure(table) if poker else _list_figure(table)
     names = [shortened(name) for name in table.names]
     whose = "{} (upper bars) and {} (lower)".format(*names) if table.compares else names[0]
     key = f"widths are probabilities; pale bars are reached in under {_RARE:.2%} of hands"
-    if table.compares and isinstance(rules, Poker):
+    if table.compares and poker:
         key += "\na set is left blank where the two agree, or if it was not selected"
     figure.suptitle(f"{literal(f'{table.game.spec}: {whose}')}\n{key}", fontsize="medium")
     save_figure(figure, path)

@@ -2,7 +2,6 @@
 
 import fnmatch
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -10,69 +9,25 @@ import numpy as np
 from ...common.errors import QrarenaError, check_count, unknown
 from ...common.files import PathLike
 from ...games.game import Game
-from ...games.poker.rules import Poker
+from ...games.poker.rules import Poker, infoset_parts, poker_rules
 from ...games.sequence.treeplex import set_sums
-from ...players.catalogue import PlayerSource, load_player
-from ...strategies.blueprint import Blueprint, load_blueprint
+from ...players.catalogue import PlayerSource, load_fixed
+from ...strategies.blueprint import load_blueprint
+from ...strategies.strategy import Strategy
 from .strategy_reach import visits
+from .strategy_rows import SAMPLE, WHOLE, Rows, StrategyRow, line_order
 
-#: With no limit given, up to WHOLE rows are all listed, and of more the SAMPLE that matter most.
-WHOLE, SAMPLE = 300, 40
 _SAME = 1e-9
 
 
-@dataclass(frozen=True)
-class StrategyRow:
-    """One information set. The last two fields are None unless two strategies are compared."""
-
-    seat: int
-    infoset: str
-    #: The share of this seat's hands that come here; in a comparison, the mean of both's.
-    reach: float
-    probabilities: dict[str, float]
-    other: dict[str, float] | None
-    #: `reach` times the probability that would have to move to turn one row into the other.
-    weight: float | None
-
-
-@dataclass(frozen=True)
-class StrategyTable:
+class StrategyTable(Rows):
     """Get one from `show`."""
-
-    game: Game
-    #: The strategy's name, and that of the one that it is compared with.
-    names: tuple[str, ...]
-    #: For each of those, the opponent against whom reach is counted.
-    opponents: tuple[str, ...]
-    rows: tuple[StrategyRow, ...]
-    #: How many sets passed the filters (and differ, in a comparison), before the limit.
-    matched: int
-
-    @property
-    def compares(self) -> bool:
-        return len(self.names) > 1
-
-    def to_dict(self) -> dict[str, Any]:
-        about = {"game": self.game.spec, "names": self.names, "opponents": self.opponents}
-        return about | {"matched": self.matched, "rows": [asdict(row) for row in self.rows]}
 
     def plot(self, path: PathLike, *, force: bool = False) -> None:
         """Draw the rows as a PNG file. Any other kind of file is replaced only with `force`."""
         from .strategy_plot import plot_strategy
 
         plot_strategy(self, path, force)
-
-
-def poker_parts(infoset: str) -> tuple[str, str, str]:
-    """The card, board and betting line in a name. Where there is a board, cards are as long."""
-    cards, _, line = infoset.partition(":")
-    cut = len(cards) // 2 if "/" in line else len(cards)
-    return cards[:cut], cards[cut:], line
-
-
-def line_order(line: str) -> tuple[int, list[tuple[int, str]]]:
-    """Round by round, and within a round the shorter line first."""
-    return line.count("/"), [(len(part), part) for part in line.split("/")]
 
 
 def _cards(rules: Poker, typed: str) -> set[str]:
@@ -95,37 +50,29 @@ def _filters(
         tests.append(lambda name: like(name, infoset))
     if (card, board, line) == (None, None, None):
         return tests
-    if not isinstance(game.rules, Poker):
-        raise QrarenaError(f"{game.spec} has no card, board or line to filter by; use infoset")
+    rules = poker_rules(game, f"{game.spec} has no card, board or line to filter by; use infoset")
     if card is not None:
-        own = _cards(game.rules, str(card))
-        tests.append(lambda name: poker_parts(name)[0] in own)
+        own = _cards(rules, str(card))
+        tests.append(lambda name: infoset_parts(name)[0] in own)
     if board is not None:
-        boards = {""} if str(board).lower() in ("", "none") else _cards(game.rules, str(board))
-        tests.append(lambda name: poker_parts(name)[1] in boards)
+        boards = {""} if str(board).lower() in ("", "none") else _cards(rules, str(board))
+        tests.append(lambda name: infoset_parts(name)[1] in boards)
     if line is not None:
         pattern = "" if line.lower() == "start" else line
-        tests.append(lambda name: like(poker_parts(name)[2], pattern))
+        tests.append(lambda name: like(infoset_parts(name)[2], pattern))
     return tests
 
 
 def _reading_order(game: Game, row: StrategyRow) -> tuple[Any, ...]:
-    if not isinstance(game.rules, Poker):
+    if not game.rules.rank:
         return row.seat, -round(row.reach, 12)
-    card, board, line = poker_parts(row.infoset)
+    card, board, line = infoset_parts(row.infoset)
     rank = game.rules.rank
     return row.seat, line_order(line), rank.get(board, -1), board, rank[card], card
 
 
-def _fixed(source: PlayerSource, game: Game) -> tuple[str, Blueprint]:
-    player = load_player(source, game)
-    if not isinstance(player.strategy, Blueprint):
-        raise QrarenaError(f"{player.name} has no fixed strategy to compare with")
-    return player.name, player.strategy
-
-
 def show(
-    blueprint: PathLike | Blueprint,
+    blueprint: PathLike | Strategy,
     *,
     seat: int | None = None,
     card: str | None = None,
@@ -142,32 +89,40 @@ def show(
     """
     seats = [0, 1] if seat is None else [check_count("seat", seat, 0, 1)]
     limit = None if limit is None else check_count("limit", limit, 0)
-    first = load_blueprint(blueprint)
+    first = blueprint if isinstance(blueprint, Strategy) else load_blueprint(blueprint)
     game = first.game
     tests = _filters(game, card, board, line, infoset)
-    named = [(first.solver if blueprint is first else str(blueprint), first)]
-    named += [] if against is None else [_fixed(against, game)]
+    named: list[tuple[str, Strategy]] = [
+        (getattr(first, "solver", "strategy") if blueprint is first else str(blueprint), first)
+    ]
+    if against is not None:
+        player, strategy = load_fixed(against, game, " to compare with", sampled=True)
+        named.append((player.name, strategy))
     names, strategies = zip(*named, strict=True)
-    if seat is None and game.symmetric and all(np.array_equal(*s.behaviours) for s in strategies):
+    if (
+        seat is None
+        and first.form.symmetric
+        and all(np.array_equal(*s.behaviours) for s in strategies)
+    ):
         seats = [0]
 
     parts, passed = [], 0
     for side in seats:
         reaches, opponents = zip(*(visits(s, side) for s in strategies), strict=True)
         score = reach = np.mean(reaches, axis=0)
-        kept = np.arange(game.seats[side].sets)
+        kept = np.arange(first.form.seats[side].sets)
         if tests:
-            labels = (game.set_name(side, index) for index in range(len(kept)))
+            labels = (first.form.set_name(side, index) for index in range(len(kept)))
             kept = np.flatnonzero([all(test(label) for test in tests) for label in labels])
         passed += len(kept)
         if against is not None:
             gaps = np.abs(first.behaviours[side] - strategies[1].behaviours[side])
-            moved = set_sums(game.seats[side], gaps) / 2
+            moved = set_sums(first.form.seats[side], gaps) / 2
             score, kept = reach * moved, kept[moved[kept] > _SAME]
         parts.append(np.column_stack([np.full(len(kept), side), kept, reach[kept], score[kept]]))
     if not passed:
-        sets = game.seats[0].sets
-        hint = f"; their names look like {game.set_name(0, sets - 1)!r}" if sets else ""
+        sets = first.form.seats[0].sets
+        hint = f"; their names look like {first.form.set_name(0, sets - 1)!r}" if sets else ""
         raise QrarenaError(f"no information set of {game.spec} passes these filters{hint}")
 
     found = np.concatenate(parts)
@@ -176,7 +131,7 @@ def show(
     rows = []
     for at in np.argsort(-found[:, 3].round(12), kind="stable")[: limit or None]:
         side, (_, index, share, weight) = int(found[at, 0]), found[at].tolist()
-        name = game.set_name(side, int(index))
+        name = first.form.set_name(side, int(index))
         own, *others = (strategy.probabilities(side, name) for strategy in strategies)
         other, weight = (others[0], weight) if others else (None, None)
         rows.append(StrategyRow(side, name, share, own, other, weight))

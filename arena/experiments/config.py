@@ -7,11 +7,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationError, field_validator, model_validator
 
-from ...common.errors import QrarenaError, check_choice, check_count, unknown
+from ...common.errors import QrarenaError, check_choice, check_count, located, unknown
 from ...common.files import PathLike
 from ...common.text import lower_keys, read_text
 from ...solvers.settings import Settings, takes
-from ..runs.config import MAX_BYTES, Count, TomlTable, explain, located, lower_tables, unquoted_name
+from ..runs.config import MAX_BYTES, Count, TomlTable, explain, lower_tables, unquoted_name
 
 VERSION = 1
 SIZES = ("quick", "paper")

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ...common.errors import check_choice
+from ...common.errors import check_choice, located
 from ...common.files import PathLike, stamp, write_json
 from ...common.progress import Progress, silent
 from ...common.text import write_csv
 from ..folder import EXPERIMENT_PLOT, EXPERIMENT_TABLES, JOURNAL, RESULTS, claim, release
 from ..parallel.pool import Pool
-from ..runs.config import find_config, located
+from ..runs.config import find_config
 from ..runs.running import versions
 from .config import SIZES, read_experiment
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from ...common.progress import Progress
 from ...games.catalogue import load_game
-from ...solvers.evaluation.evaluate import evaluate
+from ...solvers.evaluating import evaluate
 from ...solvers.evaluation.value import game_value
 from ...solvers.limits import DoesNotApply, OutOfTime
 from ...solvers.solving import solve

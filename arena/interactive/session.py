@@ -8,17 +8,20 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
 from ...common.errors import QrarenaError, check_count
 from ...common.files import PathLike, check_writable, explained
+from ...engines.agent import StrategyAgent
+from ...engines.dealer import Decision, RulesDealer
+from ...engines.loop import advance, hand_steps
 from ...games.catalogue import GameSource, load_game
-from ...games.handlog import HandLog, LoggedMatch
-from ...games.poker.rules import Poker, move_word
-from ...games.rules import CHANCE, END, Rules
+from ...games.hand import Hand
+from ...games.handlog import HandLog, LoggedMatch, log_lines
 from ...players.catalogue import PlayerSource, load_fixed
+from ...strategies.blueprint import Blueprint
 from ..statistics.intervals import Interval, Score
 
 PERSON = "you"
@@ -59,17 +62,6 @@ class Outcome:
 
     view: str
     payoff: float
-
-
-def _turn(rules: Rules, state: Any, seat: int) -> Turn:
-    costs = {}
-    if isinstance(rules, Poker):
-        now = rules.lines[state[1]]
-        for move, line in now.after.items():
-            added = rules.lines[line].stakes[seat] - now.stakes[seat]
-            costs[move] = added / rules.structure.chips_per_unit
-    words = {move: move_word(rules, state, move) for move in rules.moves(state)}
-    return Turn(rules.describe(state, seat), words, costs)
 
 
 def _create(path: Path) -> bool:
@@ -113,46 +105,49 @@ class Sitting:
             ", so it cannot play a person; "
             "give a blueprint, a strategy table or a simple player such as uniform"
         )
-        player, self.strategy = load_fixed(bot, self.game, advice, sampled=False)
-        self.bot = player.name
+        player, strategy = load_fixed(bot, self.game, advice, sampled=False)
+        self.bot, self._dealer = player.name, RulesDealer(self.game)
+        self.strategy = (
+            strategy if isinstance(strategy, Blueprint) else Blueprint.unsolved(strategy, self.bot)
+        )
+        self._agent = StrategyAgent(strategy, random.Random())
         #: What the person won in each finished hand.
         self.payoffs: list[float] = []
-        self._leaves: list[int] = []
+        self._hands: list[Hand] = []
         self.path = _new_log(log)
         self._log = HandLog(self.path, self.game, (PERSON, self.bot))
 
     @property
     def seat(self) -> int:
         """The person's, in the next hand."""
-        return len(self._leaves) % 2
+        return len(self._hands) % 2
 
     def play_hand(self, ask: Callable[[Turn], str]) -> Outcome:
         """Play a hand, and put it on the disk. If `ask` raises, the hand is not counted."""
-        rules, hand, seat = self.game.rules, len(self._leaves), self.seat
+        rules, number, seat, dealer = self.game.rules, len(self._hands), self.seat, self._dealer
         # Streams of their own, so that a seed's cards do not depend on how anyone plays.
-        deck, dice = (random.Random(f"{self._seed} {hand} {use}") for use in ("deck", "bot"))
-        state, moves = rules.start(), []
-        while (mover := rules.turn(state)) != END:
-            if mover == CHANCE:
-                move = deck.choices(rules.moves(state), rules.chances(state))[0]
-            elif mover != seat:
-                odds = self.strategy.probabilities(mover, str(rules.infoset(state)))
-                move = dice.choices(list(odds), list(odds.values()))[0]
-            elif (move := ask(_turn(rules, state, seat))) not in rules.moves(state):
+        dealer.random.seed(f"{self._seed} {number} deck")
+        self._agent.random.seed(f"{self._seed} {number} bot")
+        steps = hand_steps(dealer, (self._agent, None) if seat else (None, self._agent), None)
+        step = advance(steps)
+        while isinstance(step, Decision):
+            state = dealer.position.state
+            words = {move: rules.word(state, move) for move in step.legal}
+            if (
+                move := ask(Turn(rules.describe(state, seat), words, rules.costs(state)))
+            ) not in words:
                 raise QrarenaError(f"{move!r} is not a legal move")
-            moves.append(move)
-            state = rules.play(state, move)
-        leaf, payoff = self.game.leaf(moves), float(rules.payoffs(state)[seat])
-        self._log.add(hand, leaf)
-        self._leaves.append(leaf)
-        self.payoffs.append(payoff)
+            step = advance(steps, move)
+        self._log.append(log_lines(number, [step]))
+        self._hands.append(step)
+        self.payoffs.append(step.payoffs[seat])
         self._log.sync()
-        return Outcome(rules.describe(state, seat), payoff)
+        return Outcome(rules.describe(dealer.position.state, seat), step.payoffs[seat])
 
     @property
     def logged(self) -> LoggedMatch:
         """The finished hands. The person is player 0."""
-        return LoggedMatch(self.game, (PERSON, self.bot), False, tuple(self._leaves))
+        return LoggedMatch(self.game, (PERSON, self.bot), False, tuple(self._hands))
 
     def result(self) -> tuple[float, Interval]:
         """The person's mean payoff, and its 95% interval as in a match."""
@@ -167,6 +162,6 @@ class Sitting:
 
     def __exit__(self, *_: object) -> None:
         self._log.close()
-        if not self._leaves:
+        if not self._hands:
             with contextlib.suppress(OSError):
                 self.path.unlink()

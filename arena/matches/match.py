@@ -5,6 +5,7 @@ import os
 from dataclasses import asdict
 from pathlib import Path
 
+from ...bots.table import SEATED
 from ...common.errors import check_count
 from ...common.files import PathLike, check_writable, stamp, write_json
 from ...common.progress import Progress, silent
@@ -64,7 +65,8 @@ def match(
             check_apart(log, Path(out))
         check_writable(log)
     game = load_game(game)
-    pair = load_player(a, game, time_limit=time_limit), load_player(b, game, time_limit=time_limit)
+    first, second = (load_player(p, game, time_limit=time_limit, kinds=SEATED) for p in (a, b))
+    pair = first, second
     check_settings(game, settings, [pair])
     with pool, contextlib.ExitStack() as stack:
         if out is not None:

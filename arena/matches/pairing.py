@@ -1,22 +1,29 @@
 """Two players made ready to meet: their strategies, what is known of them, and their blocks."""
 
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ...common.arrays import Floats
 from ...common.errors import QrarenaError
 from ...engines.blocks import Block
-from ...engines.engine import ENGINE_CLASSES, Engine, Entrant, Hands, Played, choose_engine
+from ...engines.engine import Engine
 from ...engines.faults import Fault
+from ...engines.played import Played
+from ...engines.table import ENGINES, choose_engine
 from ...games.game import Game
-from ...players.catalogue import Player, check_pairing, strategies
+from ...games.handlog import log_lines
+from ...players.player import Player
 from ..parallel.pool import Shared
 from ..statistics.intervals import Score, Tally
 from .journal import Position
 from .scoring import AivatResult, MatchResult, Scorer
 from .settings import MatchSettings
+
+Pair = tuple[Player, Player]
+#: A's AIVAT estimate for each leaf, in seat 0 and in seat 1.
+LeafValues = tuple[Floats, Floats]
 
 
 class Report(NamedTuple):
@@ -26,43 +33,48 @@ class Report(NamedTuple):
     aivat: Score
     faults: tuple[Fault, ...]
     retired: int | None
-    hands: tuple[Hands, Hands] | None  # only if they are to be logged
+    lines: str  # for the hand log, if there is one
     #: As in `Position`, after this block; only with an adaptive player.
     belief: tuple[float, ...] = ()
     uses: tuple[int, ...] = ()
 
 
-def summarise(
-    game: Game, played: Played, values: tuple[Floats, Floats] | None, logged: bool
-) -> Report:
-    first, second = played.first, played.second
-    aivat = (
-        Score() if values is None else Score.of(values[0][first.leaves], values[1][second.leaves])
-    )
-    tally = Tally.of(first.payoffs, second.payoffs, not game.zero_sum)
-    return Report(tally, aivat, played.faults, played.retired, (first, second) if logged else None)
+def summarise(block: Block, played: Played, values: LeafValues | None, logged: bool) -> Report:
+    first, second, aivat = played.first, played.second, Score()
+    if values is not None and not played.faults:
+        aivat = Score.of(values[0][first.leaves], values[1][second.leaves])
+    tally = Tally.of(first.payoffs, second.payoffs, not first.game.zero_sum)
+    lines = log_lines(block.start, played.in_order()) if logged else ""
+    return Report(tally, aivat, played.faults, played.retired, lines)
 
 
-class Table:
+class BlockPlayer:
     """What a worker holds of a match."""
 
     def __init__(
-        self,
-        engine: str,
-        game: Game,
-        seated: tuple[Entrant, Entrant],
-        values: tuple[Floats, Floats] | None,
-        logged: bool,
+        self, engine: str, game: Game, lineup: Pair, values: LeafValues | None, logged: bool
     ) -> None:
-        self._engine: Engine = ENGINE_CLASSES[engine](game, *seated)
+        self._engine: Engine = ENGINES[engine].load()(game, *lineup)
         self._values, self._logged = values, logged
 
     def play(self, block: Block) -> Report:
-        return summarise(self._engine.game, self._engine.play(block), self._values, self._logged)
+        return summarise(block, self._engine.play(block), self._values, self._logged)
 
 
 def _is_known(player: Player) -> bool:
-    return (player.strategy or player.portfolio) is not None and not player.estimated
+    return player.responds or player.adapts or (bool(player.strategy) and not player.estimated)
+
+
+def unpairable(a: Player, b: Player) -> str | None:
+    """Why two players cannot meet, or None if they can."""
+    if a.responds and b.responds:
+        return (
+            f"{a.name} and {b.name} each respond to the other's strategy, so they cannot be "
+            "paired; make one of them a blueprint or a simple player"
+        )
+    if a.adapts and b.adapts:
+        return f"{a.name} and {b.name} both adapt, so they cannot be paired; make one a blueprint"
+    return None
 
 
 class Pairing:
@@ -74,10 +86,13 @@ class Pairing:
     def __init__(
         self, game: Game, players: tuple[Player, Player], settings: MatchSettings, seed: int
     ) -> None:
-        check_pairing(*players)
+        if refusal := unpairable(*players):
+            raise QrarenaError(refusal)
         self.game, self.players, self.settings, self.seed = game, players, settings, seed
-        self.engine = choose_engine(game, settings.engine, *players)
-        self.largest_block = ENGINE_CLASSES[self.engine].largest_block
+        self.engine = choose_engine(
+            game, settings.engine, [p.name for p in players if p.is_program]
+        )
+        self.largest_block = ENGINES[self.engine].load().largest_block
         self.names = players[0].name, players[1].name
         #: For each player, whether AIVAT uses its strategy.
         self._used = [
@@ -88,53 +103,53 @@ class Pairing:
             if used and not _is_known(player):
                 raise QrarenaError(f"AIVAT cannot use {player.name}: it states no probabilities")
         if settings.aivat is not None:
-            _ = game.tree  # refuses a game with too many histories
+            _ = game.form.tree  # refuses a game with too many histories
 
     @cached_property
-    def _strategies(self) -> list[tuple[Any, Any]]:
-        """Each lineup: a strategy for A and one for B. Only an adaptive player makes it several."""
-        return [strategies(*self.players)]
+    def lineups(self) -> list[Pair]:
+        """Who takes the seats. Only an adaptive player makes it more than one pair."""
+        a, b = (player.repertoire for player in self.players)
+        return [(one.facing(other), other.facing(one)) for one in a for other in b]
 
     def _shares(self, position: Position) -> Floats:
         """(A's seat, lineup): the weights that give the match's expectation."""
         return np.full((2, 1), 0.5)
-
-    def _seated(self, lineup: tuple[Any, Any]) -> tuple[Entrant, Entrant]:
-        return self.players[0].guest or lineup[0], self.players[1].guest or lineup[1]
 
     @cached_property
     def _aivat_values(self) -> tuple[Floats, Floats] | None:
         """A's estimate for each (lineup, leaf), in seat 0 and in seat 1."""
         if self.settings.aivat is None:
             return None
-        first, second = zip(*map(self._leaf_values, self._strategies), strict=True)
+        first, second = zip(*map(self._leaf_values, self.lineups), strict=True)
         return np.stack(first), np.stack(second)
 
-    def _leaf_values(self, lineup: tuple[Any, Any]) -> tuple[Floats, Floats]:
+    def _leaf_values(self, lineup: Pair) -> LeafValues:
         from ..statistics.aivat import aivat_values
 
         pairs = zip(lineup, self._used, strict=True)
-        a, b = (strategy.behaviours if used else (None, None) for strategy, used in pairs)
-        guess: Any = a if self._used[0] else b if self._used[1] else None
+        a, b = (p.strategy.behaviours if used and p.strategy else None for p, used in pairs)
+        own, other, form = a or (None, None), b or (None, None), self.game.form
         return (
-            aivat_values(self.game, 0, (a[0], b[1]), guess=guess),
-            aivat_values(self.game, 1, (b[0], a[1]), guess=guess),
+            aivat_values(form, 0, (own[0], other[1]), guess=a or b),
+            aivat_values(form, 1, (other[0], own[1]), guess=a or b),
         )
 
-    def table(self, logged: bool) -> Shared[Table]:
-        seated, values = self._seated(self._strategies[0]), self._aivat_values
-        values = values and (values[0][0], values[1][0])
-        return Shared(Table, self.engine, self.game, seated, values, logged)
+    def shared(self, logged: bool) -> Shared[BlockPlayer]:
+        values = self._aivat_values and (self._aivat_values[0][0], self._aivat_values[1][0])
+        return Shared(BlockPlayer, self.engine, self.game, self.lineups[0], values, logged)
+
+    def play(self, block: Block, before: Position, logged: bool) -> Report:
+        """For a `dependent` pairing: play the block that follows `before`, in this process."""
+        raise NotImplementedError
 
     def _expectation(self, position: Position) -> float | None:
-        from ...solvers.evaluation.evaluate import expected_payoffs
+        from ...solvers.evaluation.figures import expected_payoff
 
         total = 0.0
-        for (a, b), shares in zip(self._strategies, self._shares(position).T, strict=True):
-            if a is None or b is None:
+        for (a, b), shares in zip(self.lineups, self._shares(position).T, strict=True):
+            if a.strategy is None or b.strategy is None:
                 return None
-            first = expected_payoffs(self.game, (a.behaviours[0], b.behaviours[1]))[0]
-            second = expected_payoffs(self.game, (b.behaviours[0], a.behaviours[1]))[1]
+            first, second = (expected_payoff(a.strategy, b.strategy, seat) for seat in (0, 1))
             total += float(shares[0] * first + shares[1] * second)
         return total
 
@@ -153,7 +168,7 @@ class Pairing:
         expected = self._expectation(position)
         sampled = any(player.estimated for player in self.players)
         aivat = self._aivat(position, scorer)
-        del self._strategies, self._aivat_values
+        del self.lineups, self._aivat_values
         return MatchResult(
             self.game.spec,
             self.game.units,

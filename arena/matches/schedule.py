@@ -10,14 +10,15 @@ from pathlib import Path
 from ...common.errors import QrarenaError, check_count
 from ...common.progress import Progress, silent
 from ...engines.blocks import Block, cut
-from ...engines.faults import forfeit_block, merge_faults
+from ...engines.faults import merge_faults
+from ...engines.played import forfeit_block
 from ...games.game import Game
 from ...games.handlog import HandLog
-from ...players.catalogue import Player
+from ...players.player import Player
 from ..parallel.pool import Pool, Task
 from .adapting import AdaptivePairing
 from .journal import Journal, Position
-from .pairing import Pairing, Report, Table, summarise
+from .pairing import BlockPlayer, Pairing, Report, summarise
 from .scoring import MatchResult, Scorer
 from .settings import MatchSettings
 
@@ -27,7 +28,7 @@ Pairs = Sequence[tuple[Player, Player]]
 def _pairing(
     game: Game, pair: tuple[Player, Player], settings: MatchSettings, seed: int
 ) -> Pairing:
-    kind = AdaptivePairing if any(player.portfolio for player in pair) else Pairing
+    kind = AdaptivePairing if any(player.adapts for player in pair) else Pairing
     return kind(game, pair, settings, seed)
 
 
@@ -46,7 +47,9 @@ class _Schedule:
     ) -> None:
         self.pairings, self.journal, self.logs = pairings, journal, logs
         self.scorers = [
-            Scorer(p.game, p.settings, len(pairings), p.dependent, any(x.guest for x in p.players))
+            Scorer(
+                p.game, p.settings, len(pairings), p.dependent, any(x.is_program for x in p.players)
+            )
             for p in pairings
         ]
         self._sent: deque[int] = deque()  # the match of each block whose report is awaited
@@ -61,22 +64,22 @@ class _Schedule:
         position = self.journal.positions[index]
         return position.stopped is None and position.retired is None
 
-    def tasks(self) -> Iterator[Task[Table, Block]]:
+    def tasks(self) -> Iterator[Task[BlockPlayer, Block]]:
         for index, pairing in enumerate(self.pairings):
             if self._playing(index) and not pairing.dependent:
-                table = pairing.table(self.logs is not None)
+                shared = pairing.shared(self.logs is not None)
                 for block in self._blocks_left(index):
                     if not self._playing(index):
                         break
                     self._sent.append(index)
-                    yield Task(table, block, block.hands)
+                    yield Task(shared, block, block.hands)
 
     def _next_report(self, index: int, block: Block, reports: Iterator[Report]) -> Report:
         pairing, before = self.pairings[index], self.journal.positions[index]
         if before.retired is not None:
             played = forfeit_block(pairing.game, block, before.retired)
-            return summarise(pairing.game, played, None, self.logs is not None)
-        if isinstance(pairing, AdaptivePairing):
+            return summarise(block, played, None, self.logs is not None)
+        if pairing.dependent:
             return pairing.play(block, before, self.logs is not None)
         return next(report for report in reports if self._sent.popleft() == index)
 
@@ -97,8 +100,8 @@ class _Schedule:
             for block in self._blocks_left(index):
                 yield (before := positions[index])
                 report = self._next_report(index, block, reports)
-                if log is not None and report.hands is not None:
-                    log.append(block.start, *report.hands)
+                if log is not None:
+                    log.append(report.lines)
                 after = Position(
                     before.blocks + 1,
                     before.tally + report.tally,
@@ -144,7 +147,7 @@ def play_matches(
     )
     results = []
     try:
-        with contextlib.closing(pool.map(Table.play, schedule.tasks(), left)) as reports:
+        with contextlib.closing(pool.map(BlockPlayer.play, schedule.tasks(), left)) as reports:
             for index, pairing in enumerate(pairings):
                 status = " against ".join(pairing.names)
                 for position in schedule.play(index, reports):

@@ -98,9 +98,8 @@ def _page(document: Document) -> str:
     )
 
 
-def write_report(document: Document, folder: Path) -> Path:
+def write_report(document: Document, folder: Path) -> None:
     write_text(folder / PAGE, _page(document))
-    return folder / PAGE
 
 
 def report(folder: PathLike, *, force: bool = False) -> Path:
@@ -117,9 +116,8 @@ def report(folder: PathLike, *, force: bool = False) -> Path:
             "only a run or a tournament has a report"
         )
     text = read_text(path, _MAX_BYTES)
-    check_destination(path.parent / PAGE, "report", force)
     try:
-        return write_report(check_stamp(json.loads(text), "results", VERSION, path), path.parent)
+        page = _page(check_stamp(json.loads(text), "results", VERSION, path))
     except QrarenaError:
         raise
     except (
@@ -127,3 +125,6 @@ def report(folder: PathLike, *, force: bool = False) -> Path:
         jinja2.UndefinedError,
     ) as error:  # fmt: skip
         raise QrarenaError(f"{path} is truncated or damaged ({one_line(error)})") from error
+    check_destination(path.parent / PAGE, "report", force)
+    write_text(path.parent / PAGE, page)
+    return path.parent / PAGE

@@ -17,7 +17,7 @@ from ...common.destinations import check_destination
 from ...common.errors import QrarenaError
 from ...common.files import PathLike, atomic_write
 from ...common.wording import printable
-from ...opponents.models import BEST_RESPONSE, load_population
+from ...opponents.models import BEST_RESPONSE, stated_population
 from ...strategies.blueprint import Blueprint
 from ..folder import CONVERGENCE_PLOT, GAIN_PLOT, LAMBDA_PLOT, UTILITY_PLOT
 from .labels import describe_opponents, family_name, shortened
@@ -165,8 +165,7 @@ def _gain_panels(document: Document, specs: list[str], titles: list[str], genera
 
 def frontier_figure(frontier: Document) -> Figure:
     """A line for each solver that has a setting to sweep, and a point for the others."""
-    given = frontier["parameters"]
-    population = load_population(given.get("lambda"), None, given.get("opponent"))
+    population = stated_population(frontier["parameters"])
     specs = [model.spec for model in population.models] if population else []
     both = any(point["seat"] for point in frontier["points"])
     titles = ["seat 0", "seat 1"] if both else ["either seat"]

@@ -14,7 +14,7 @@ from ..statistics.rankings import ERROR_RATE, holm
 
 if TYPE_CHECKING:
     from ...games.game import Game
-    from ...solvers.evaluation.evaluate import Evaluation
+    from ...solvers.evaluation.figures import Evaluation
     from ...strategies.blueprint import Blueprint
     from ..matches.scoring import MatchResult
     from ..runs.standings import Standing

@@ -4,8 +4,10 @@ import contextlib
 import json
 import logging
 import logging.handlers
+import math
 import os
 import tempfile
+import time
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,10 +15,9 @@ from typing import Any, NamedTuple
 import psutil
 
 from ...common.errors import QrarenaError
-from ...common.pace import Pace
 from ...common.progress import Progress
-from ...games.catalogue import SOLVER_BYTES
 from ...games.game import Game
+from ...games.sequence.form import SOLVER_BYTES
 from ...solvers.loop.checkpoint import checkpoint_path
 from ...solvers.settings import Settings
 from ...solvers.solving import solve
@@ -35,7 +36,7 @@ class _Job(NamedTuple):
 
     def key(self, game: Game) -> str:
         settings = Settings(**self.options)
-        return _key(game, settings.solver, settings.parameters(game), settings.seed)
+        return _key(game, settings.solver, settings.parameters(game.form), settings.seed)
 
     def solve(self, game: Game, progress: Progress, saving: bool = True) -> Blueprint:
         def report(task: str, done: float, total: float, status: str) -> None:
@@ -64,30 +65,9 @@ def _stored(job: _Job, game: Game) -> Blueprint:
 
 def _at_once(game: Game, pool: Pool, jobs: int) -> int:
     """A worker needs what this process has now, which includes the game, and a solver's vectors."""
-    vectors = SOLVER_BYTES * max(seat.sequences for seat in game.seats)
+    vectors = SOLVER_BYTES * max(seat.sequences for seat in game.form.seats)
     each = int(psutil.Process().memory_info().rss) + vectors
     return min(pool.workers, jobs, pool.memory // each)
-
-
-class _WorthRay(Exception):
-    """Ends a solve in this process. A worker carries on from its last checkpoint."""
-
-
-def _watching(progress: Progress, game: Game, jobs: list[_Job], at_once: int) -> Progress:
-    """Watch the first job's speed, for whether sharing out `jobs` would repay starting Ray."""
-    pace = Pace()
-    first, *rest = (Settings(**job.options).iterations_for(game) for job in jobs)
-
-    def report(task: str, done: float, total: float, status: str) -> None:
-        progress(task, done, total, status)
-        if (each := pace.seconds_each(task, done)) is not None:
-            # A target may end a run far short of its limit, so the rest count as no longer.
-            left = [total - done, *(min(n, n * total / first, total) for n in rest)]
-            shared_out = max(*left, sum(left) / at_once)
-            if each * (sum(left) - shared_out) > WORTH_RAY_SECONDS:
-                raise _WorthRay
-
-    return report
 
 
 def _solve_in_worker(shared: tuple[Game, Path], job: _Job) -> tuple[Blueprint, list[str]]:
@@ -143,17 +123,16 @@ def _solve_all(
     game: Game, jobs: list[_Job], pool: Pool, progress: Progress
 ) -> dict[str, Blueprint]:
     solved: dict[str, Blueprint] = {}
+    seconds = 0.0  # that the last solve took
     for index, job in enumerate(jobs):
         left = jobs[index:]
         at_once = _at_once(game, pool, len(left))
-        if at_once <= 1:
-            solved[job.name] = job.solve(game, progress)
-            continue
-        if not pool.wants_ray:
-            with contextlib.suppress(_WorthRay):
-                solved[job.name] = job.solve(game, _watching(progress, game, left, at_once))
-                continue
-        return solved | _solve_on_ray(game, left, pool, at_once, progress)
+        saved = seconds * (len(left) - math.ceil(len(left) / max(1, at_once)))
+        if at_once > 1 and (pool.wants_ray or saved > WORTH_RAY_SECONDS):
+            return solved | _solve_on_ray(game, left, pool, at_once, progress)
+        start = time.monotonic()
+        solved[job.name] = job.solve(game, progress)
+        seconds = time.monotonic() - start if index else 0.0  # the first pays for compiling
     return solved
 
 

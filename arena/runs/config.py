@@ -4,14 +4,14 @@ import contextlib
 import os
 import re
 import tomllib
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Container, Mapping
 from dataclasses import fields
 from pathlib import Path
 from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
-from ...common.errors import QrarenaError, check_count, check_positive, unknown
+from ...common.errors import QrarenaError, check_count, check_positive, located, unknown
 from ...common.files import PathLike
 from ...common.specs import parse_count
 from ...common.text import lower_keys, read_text
@@ -34,15 +34,6 @@ _EXPECTED = {
     "dict_type": "a table",
     "model_type": "a table",
 }
-
-
-@contextlib.contextmanager
-def located(*place: object) -> Iterator[None]:
-    """Begin any refusal with the place that it is about: a file, a key, or both."""
-    try:
-        yield
-    except QrarenaError as error:
-        raise QrarenaError(": ".join(map(str, (*place, error)))) from None
 
 
 def _count(value: object) -> object:

@@ -9,16 +9,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ...common.errors import QrarenaError
+from ...bots.table import SEATED
+from ...common.errors import QrarenaError, located
 from ...common.files import PathLike
-from ...engines.engine import check_engine
+from ...engines.table import choose_engine
 from ...games.catalogue import GameSource, load_game
 from ...games.game import Game
-from ...players.catalogue import Player, PlayerSource, load_player
-from ...strategies.blueprint import Blueprint
+from ...players.catalogue import PlayerSource, load_player
+from ...players.player import Player
+from ...players.responder import Responder
 from ..folder import release
 from ..matches.schedule import check_settings
-from .config import Config, located, split_name
+from .config import Config, split_name
 
 #: A player's source, with the name that it was given, if any.
 Entry = tuple[str | None, PlayerSource]
@@ -51,7 +53,7 @@ class RunPlan:
 
     def _adapts(self, name: str) -> bool:
         player = self.players.get(name) or self.opponents.get(name)
-        return player is not None and player.portfolio is not None
+        return player is not None and player.adapts
 
     def pairings(self) -> list[tuple[str, str]]:
         """The names of the two players of each match. A responder is always the second."""
@@ -75,10 +77,11 @@ class RunPlan:
         if self.config.gain_options or not self.players:
             return self.config.gain_options
         listed = (self.players | self.opponents).values()
-        lambdas = [p.model.lam for p in listed if p.model and p.model.spec.startswith("clqr:")]
-        lambdas += [
-            p.strategy.parameters.get("lambda") for p in listed if isinstance(p.strategy, Blueprint)
+        lambdas = [
+            p.lam for p in listed if isinstance(p, Responder) and p.model.spec.startswith("clqr:")
         ]
+
+        lambdas += [p.strategy.solved_with.get("lambda") for p in listed if p.strategy]
         lam = next((lam for lam in lambdas if isinstance(lam, int | float)), DEFAULT_LAMBDA)
         return {"lam": lam, "opponent": "clqr"}
 
@@ -132,8 +135,9 @@ def make_plan(
     def load(listed: Iterable[Entry]) -> dict[str, Player]:
         players = {}
         for name, source in listed:
-            given = os.path.expanduser(source) if isinstance(source, str) else source
-            player = load_player(given, loaded, name, time_limit=config.time_limit, beside=beside)
+            player = load_player(
+                source, loaded, name, time_limit=config.time_limit, beside=beside, kinds=SEATED
+            )
             if player.name in specs:
                 raise QrarenaError(f"{player.name!r} is listed twice; name one with NAME=SPEC")
             if player.name in config.blueprints:
@@ -145,7 +149,7 @@ def make_plan(
     with located(*place("game")):
         loaded = load_game(config.game if game is None else game, beside=beside)
     with located(*place("engine")):
-        check_engine(loaded, config.engine)
+        choose_engine(loaded, config.engine)
     with located(*place("players")):
         players = load(entries or (split_name(text, beside) for text in config.players))
     with located(*place("opponents")):

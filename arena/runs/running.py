@@ -5,7 +5,6 @@ from __future__ import annotations
 import platform
 import shlex
 from collections.abc import Iterator
-from dataclasses import replace
 from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -21,8 +20,8 @@ from ..reports.results import RunResult, write_tables
 from .config import find_config, read_config
 
 if TYPE_CHECKING:
-    from ...players.catalogue import Player
-    from ...solvers.evaluation.evaluate import Evaluation
+    from ...players.player import Player
+    from ...solvers.evaluation.figures import Evaluation
     from ..matches.scoring import MatchResult
     from .plan import RunPlan
 
@@ -43,15 +42,15 @@ def _everyone(plan: RunPlan, folder: Path) -> dict[str, Player]:
 def _evaluate(
     plan: RunPlan, players: dict[str, Player], progress: Progress
 ) -> dict[str, Evaluation]:
-    from ...solvers.evaluation.evaluate import evaluate
-    from ...strategies.blueprint import Blueprint
+    from ...solvers.evaluating import evaluate
+    from ...strategies.strategy import Strategy
 
     evaluations = {}
     for done, (name, player) in enumerate(players.items()):
-        if isinstance(player.strategy, Blueprint):
+        if player.strategy is not None:
             progress("evaluating", done, len(players), name)
             # All face the run's opponent, and none the one that it was solved for.
-            strategy = replace(player.strategy, parameters={})
+            strategy = Strategy(plan.game, player.strategy.behaviours)
             evaluations[name] = evaluate(strategy, **plan.gain_options())
     return evaluations
 
@@ -136,9 +135,7 @@ def carry_out(
             blueprints=blueprints,
             evaluations=evaluations,
             opponents={
-                name: player.model.lam if player.model else None
-                for name, player in players.items()
-                if name not in plan.ranked
+                name: player.lam for name, player in players.items() if name not in plan.ranked
             },
             matches=tuple(matches),
             standings=rows,
@@ -150,7 +147,7 @@ def carry_out(
                     "spec": plan.specs.get(name, blueprint_path(Path(), name).as_posix()),
                     "digest": player.digest,
                     "estimated": player.estimated,
-                    "lambda": player.model.lam if player.model else None,
+                    "lambda": player.lam,
                 }
                 for name, player in players.items()
             ),

@@ -96,11 +96,11 @@ def notes(plan: RunPlan, rows: Sequence[Standing]) -> tuple[str, ...]:
             f"Estimated by sampling: the strategy of {', '.join(sampled)}. Gain, exploitability "
             "and responses that rest on it are estimates."
         )
-    if adaptive := [name for name, player in listed.items() if player.portfolio]:
+    if adaptive := [name for name, player in listed.items() if player.adapts]:
         said.append(
             f"Adaptive, with no single strategy to evaluate: {', '.join(adaptive)}. Each match "
             "starts from the prior and has anytime intervals; two adaptive players do not meet."
         )
-    if unread := [name for name, p in listed.items() if p.strategy is None and not p.portfolio]:
+    if unread := [name for name, p in listed.items() if p.is_program and not p.strategy]:
         said.append(f"No strategy could be read from {', '.join(unread)}, so none is evaluated.")
     return tuple(said)

@@ -13,7 +13,7 @@ over each move of an *unknown* seat. That shorter form is the one computed.
 import numpy as np
 
 from ...common.arrays import Floats
-from ...games.game import Game
+from ...games.sequence.form import SequenceForm
 from ...games.sequence.tree import Tree
 from ...games.sequence.treeplex import uniform_behaviour
 
@@ -57,7 +57,7 @@ def _changes(tree: Tree, values: Floats, reach: Floats, known: Known) -> Floats:
 
 
 def aivat_values(
-    game: Game, seat: int, known: Known, *, guess: tuple[Floats, Floats] | None = None
+    form: SequenceForm, seat: int, known: Known, *, guess: tuple[Floats, Floats] | None = None
 ) -> Floats:
     """For each leaf, an estimate of `seat`'s payoff that is unbiased whatever unknown seats do.
 
@@ -65,8 +65,8 @@ def aivat_values(
     seat play `guess[s]`, or uniformly: a poor guess costs variance, and never adds bias. A leaf
     that the known seats cannot reach gets a value within the range of the others.
     """
-    tree = game.tree
-    guesses = guess or [uniform_behaviour(treeplex) for treeplex in game.seats]
+    tree = form.tree
+    guesses = guess or [uniform_behaviour(treeplex) for treeplex in form.seats]
     assumed = [other if own is None else own for own, other in zip(known, guesses, strict=True)]
     values, reach = _node_values(tree, seat, assumed), _known_reach(tree, known)
     estimates = _changes(tree, values, reach, known)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from ...common.errors import QrarenaError
 from ...games.catalogue import GameSource, load_game
 from ...games.game import Game
-from ...games.poker.rules import Poker
+from ...games.poker.rules import Poker, poker_rules
 
 # A dealer with a short deck takes it from the end of each of these.
 _RANKS, _SUITS = "23456789TJQKA", "cdhs"
@@ -21,9 +21,8 @@ class DealtGame(NamedTuple):
 
 def dealt_game(game: Game) -> DealtGame:
     """Refuses a game that no definition can describe."""
-    rules, refusal = game.rules, f"an ACPC dealer cannot deal {game.spec}"
-    if not isinstance(rules, Poker):
-        raise QrarenaError(f"{refusal}: it deals only poker, such as kuhn, one-card and leduc")
+    refusal = f"an ACPC dealer cannot deal {game.spec}"
+    rules = poker_rules(game, f"{refusal}: it deals only poker, such as kuhn, one-card and leduc")
     if rules.structure.free_fold or rules.structure.turns_run_on:
         raise QrarenaError(
             f"{refusal}: it allows no fold in place of a check, and fixes who opens each round; "

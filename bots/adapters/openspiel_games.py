@@ -9,7 +9,8 @@ import pyspiel
 from ...common.errors import QrarenaError, one_line
 from ...games.game import Game
 from ...games.goofspiel.rules import Goofspiel
-from ...games.poker.rules import LEDUC, ONE_CARD, Poker
+from ...games.poker.betting import LEDUC, ONE_CARD
+from ...games.poker.rules import Poker
 from ...games.rules import CHANCE
 
 _IN_TURNS = "turn_based_simultaneous_game"

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...common.errors import QrarenaError
 from ...games.catalogue import load_game
-from ...games.envs.aec import observation_size
+from ...games.envs.positions import observation_size
 from ...games.envs.stock import (
     STOCK_ACTIONS,
     STOCK_GAME,
@@ -57,12 +57,12 @@ class PettingZooAgent:
 
     def _act_in_ours(self, number: int, size: int, mask: list[int]) -> int:
         game = self.blueprint.game
-        seat = int(number >= game.seats[0].sets)
-        index = number - seat * game.seats[0].sets
-        if size == observation_size(game) and 0 <= index < game.seats[seat].sets:
-            legal = game.set_actions(seat, index)
+        seat = int(number >= game.form.seats[0].sets)
+        index = number - seat * game.form.seats[0].sets
+        if size == observation_size(game) and 0 <= index < game.form.seats[seat].sets:
+            legal = game.form.set_actions(seat, index)
             if mask == [action in legal for action in game.actions]:
-                return game.actions.index(self._agent.act(seat, game.set_name(seat, index)))
+                return game.actions.index(self._agent.act(seat, game.form.set_name(seat, index)))
         raise QrarenaError(f"the blueprint is for {game.spec}, and this observation is not")
 
     def _act_in_stock(self, vector: Any, mask: list[int]) -> int:

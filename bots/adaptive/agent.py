@@ -5,10 +5,11 @@ from collections.abc import Iterable
 import numpy as np
 
 from ...common.errors import QrarenaError, check_count
+from ...engines.agent import make_generator
 from ...games.catalogue import GameSource, load_game
 from ...games.sequence.tree import Tree
 from ...strategies.blueprint import Blueprint
-from ..agent import BlueprintAgent, BlueprintSource, make_generator
+from ..agent import BlueprintAgent, BlueprintSource
 from .portfolio import LAMBDAS, Portfolio
 
 _UNSEEN = "?"
@@ -82,8 +83,8 @@ class AdaptiveAgent:
         `["K", "?", "r", "f"]`. Whatever `seat` could not have seen is ignored if it is given.
         """
         seat, portfolio = check_count("seat", seat, 0, 1), self._portfolio
-        leaves = _leaves_after(portfolio.game.tree, moves)
-        if np.ptp(portfolio.views[seat].of_leaf[leaves]):
+        leaves = _leaves_after(portfolio.game.form.tree, moves)
+        if np.ptp(portfolio.view_of[seat][leaves]):
             raise QrarenaError(f"a {_UNSEEN!r} hides something that seat {seat} was shown")
         self._belief = portfolio.updated(self._belief, seat, self._choices[seat], leaves[0])
         self._choose()

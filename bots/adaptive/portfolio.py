@@ -10,10 +10,8 @@ from ...common.arrays import Floats
 from ...common.errors import QrarenaError, check_number
 from ...common.machine import require_memory
 from ...games.game import Game
-from ...games.sequence.kernels import to_plan
-from ...opponents.estimation.likelihood import Views
+from ...opponents.estimation.likelihood import Likelihood, views
 from ...opponents.models import clqr
-from ...opponents.response import respond
 from ...solvers.evaluation.measures import utility
 from ...solvers.evaluation.value import allowance, exploitability
 from ...solvers.solving import solve
@@ -39,8 +37,8 @@ def _verified(source: BlueprintSource, number: int, game: Game, limit: float) ->
     """Whatever a blueprint says of itself, an exact best response decides."""
     blueprint = load_blueprint(source, game)
     for seat in (0, 1):
-        risk = exploitability(game, seat, to_plan(game.seats[seat], blueprint.behaviours[seat]))
-        if risk > allowance(game, seat, limit):
+        risk = exploitability(game.form, seat, blueprint.plan(seat))
+        if risk > allowance(game.form, seat, limit):
             name = f"blueprint {number}" if source is blueprint else source
             raise QrarenaError(
                 f"{name} has an exploitability of {risk:.6g} in seat {seat}, "
@@ -50,7 +48,8 @@ def _verified(source: BlueprintSource, number: int, game: Game, limit: float) ->
 
 
 class Portfolio:
-    """It holds no belief. A belief is the log-likelihood of each of `LAMBDAS`, less the largest."""
+    """Shared by any number of matches, each of which keeps its own belief: the log-likelihood of
+    each of `LAMBDAS`, less the largest."""
 
     def __init__(
         self, game: Game, limit: float, sources: Iterable[BlueprintSource] | None = None
@@ -63,7 +62,7 @@ class Portfolio:
         given = None if sources is None else list(sources)
         if given == []:
             raise QrarenaError("an adaptive bot needs at least one blueprint")
-        leaves = len(game.tree.leaves)  # refuses a game with too many histories
+        leaves = len(game.form.tree.leaves)  # refuses a game with too many histories
         tables = 2 * len(given or SOLVED_FOR)
         require_memory(f"an adaptive bot for {game.spec}", 8 * tables * leaves * len(LAMBDAS))
         self.game = game
@@ -71,23 +70,27 @@ class Portfolio:
             _verified(source, number, game, limit)
             for number, source in enumerate(given or _solved(game, limit), 1)
         )
-        self.views = Views(game, 0), Views(game, 1)
+        seen = views(game, 0), views(game, 1)
+        #: For each seat: the view that it has of each leaf, and the leaves of each view.
+        self.view_of, self._views = [of for of, _ in seen], [ways for _, ways in seen]
         self._models = [clqr(lam) for lam in LAMBDAS]
         self._utilities = [self._utility_table(seat) for seat in (0, 1)]
         self._evidence: dict[tuple[int, int], Floats] = {}
 
     def _utility_table(self, seat: int) -> Floats:
         """(blueprints, lambdas): what each earns against the response to it."""
-        plans = (to_plan(self.game.seats[seat], b.behaviours[seat]) for b in self.blueprints)
+        plans = (b.plan(seat) for b in self.blueprints)
         return np.array(
-            [[utility(self.game, seat, plan, model) for model in self._models] for plan in plans]
+            [
+                [utility(self.game.form, seat, plan, model) for model in self._models]
+                for plan in plans
+            ]
         )
 
     def _evidence_table(self, seat: int, choice: int) -> Floats:
         """(views, lambdas): log-likelihoods, if the opponent responds to this blueprint."""
-        own = self.blueprints[choice].behaviours[seat]
-        responses = (respond(self.game, 1 - seat, own, model) for model in self._models)
-        return np.stack([self.views[seat].log_likelihoods(other) for other in responses], axis=1)
+        likelihood = Likelihood(self.blueprints[choice], self._views[seat])
+        return np.stack([likelihood.logs(model) for model in self._models], axis=1)
 
     def prior(self) -> Floats:
         return np.zeros(len(LAMBDAS))
@@ -100,6 +103,6 @@ class Portfolio:
         """The belief after a hand. Of `leaf` it uses only what `seat` was shown."""
         if (seat, choice) not in self._evidence:
             self._evidence[seat, choice] = self._evidence_table(seat, choice)
-        after: Floats = belief + self._evidence[seat, choice][self.views[seat].of_leaf[leaf]]
+        after: Floats = belief + self._evidence[seat, choice][self.view_of[seat][leaf]]
         after -= after.max()
         return after

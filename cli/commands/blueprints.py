@@ -86,7 +86,7 @@ def evaluate(
         from ...strategies.blueprint import load_blueprint
 
         blueprint = load_blueprint(file)
-        from ...solvers.evaluation import evaluate as evaluation
+        from ...solvers import evaluating as evaluation
 
         def measure(costs: bool) -> dict[str, Any]:
             return evaluation.evaluate(
@@ -97,7 +97,7 @@ def evaluate(
         if costs is None:
             faced = lam or blueprint.parameters.get("lambda")
             several = isinstance(faced, list | tuple) and len(faced) > 1
-            if several and blueprint.game.size <= _LEAVES_FOR_COSTS:
+            if several and blueprint.form.size <= _LEAVES_FOR_COSTS:
                 # The solver may not take this model. Any other fault is raised again below.
                 with contextlib.suppress(QrarenaError):
                     result = measure(True)

@@ -38,36 +38,6 @@ def _view(text: str, indent: int = 2) -> None:
         say(" " * indent + line)
 
 
-def _rules(rules: "Rules") -> str:
-    from ...games.goofspiel.rules import Goofspiel
-    from ...games.poker.rules import Poker
-
-    if isinstance(rules, Goofspiel):
-        seen = "Both bids are then shown" if rules.open_bids else "You learn only who won"
-        return (
-            f"You each hold the cards 1 to {rules.cards}, and bid one for each of the prizes "
-            f"{', '.join(map(str, rules.prizes))}. The higher bid takes the prize, and a tie "
-            f"discards it. {seen}. The last card plays itself. You win the difference in points."
-        )
-    if not isinstance(rules, Poker):
-        return "Type one of the moves that the prompt lists."
-    structure, deck = rules.structure, list(rules.rank)
-    blinds, bets = (
-        [f"{chips / structure.chips_per_unit:g}" for chips in sizes]
-        for sizes in (structure.blinds, structure.bets)
-    )
-    cards = " ".join(deck if len(deck) <= 13 else [*deck[:3], "...", deck[-1]])
-    text = f"The deck, low to high, is {cards}{', two of each' * (rules.copies == 2)}. "
-    text += f"You each get one card. Seat 0 puts in {blinds[0]} and acts first; seat 1 puts in "
-    text += f"{blinds[1]}. "
-    if len(bets) == 1:
-        return text + f"A bet is {bets[0]}, and cannot be raised. The higher card wins."
-    return text + (
-        f"A bet is {bets[0]} before the board card and {bets[1]} after it, with {structure.raises} "
-        "bets or raises a round at most. A pair with the board wins, or else the higher rank."
-    )
-
-
 def _choices(turn: "Turn") -> str:
     if not turn.costs:
         return ", ".join(turn.words)
@@ -88,7 +58,7 @@ def _ask(turn: "Turn", rules: "Rules") -> str:
         if typed.lower() in ("q", "quit", "exit"):
             raise EOFError
         if typed.lower() in ("h", "help", "?"):
-            _paragraph(_rules(rules))
+            _paragraph(rules.instructions())
             _view(turn.view)
         elif turn.costs and typed.lower() in ("f", "fold"):
             say("There is no bet to fold to; checking costs nothing.")
@@ -114,7 +84,7 @@ def _print_fit(sitting: "Sitting") -> None:
     from ...arena.analysis.fitting import fit_log
 
     _heading("Your lambda (0 is random play; higher is more rational)")
-    if sitting.game.size > _SLOW_FIT:
+    if sitting.game.form.size > _SLOW_FIT:
         say("This takes a while in so large a game. Ctrl-C skips it, and loses no hand.")
     try:
         _paragraph(fit_log(sitting.logged, sitting.strategy, 0).verdict)
@@ -187,7 +157,7 @@ def play(game: str, bot: str, log: str | None, hands: int | None, seed: int | No
     with sitting:
         try:
             say(f"You are playing {sitting.game.spec} against {sitting.bot}.")
-            _paragraph(_rules(sitting.game.rules))
+            _paragraph(sitting.game.rules.instructions())
             _paragraph(_KEYS)
             while len(sitting.payoffs) != hands:
                 _play_hand(sitting, hands)

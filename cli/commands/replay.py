@@ -18,17 +18,12 @@ if TYPE_CHECKING:
 
 def _steps(rules: "Rules", hand: "LoggedHand", seated: tuple[str, ...]) -> Iterator[list[str]]:
     """For each move: who made it, what it was, and what they knew."""
-    from ...games.poker.rules import Poker, move_word
     from ...games.rules import CHANCE
 
     state = rules.start()
-    for count, move in enumerate(hand.moves):
-        turn, poker = rules.turn(state), isinstance(rules, Poker)
-        if turn == CHANCE:
-            place = f"to {seated[count]}" if count < 2 else "to the board"
-            yield ["chance", f"deals {move} {place}" if poker else move, ""]
-        else:
-            yield [seated[turn], move_word(rules, state, move), rules.infoset(state)]
+    for move in hand.moves:
+        turn, word = rules.turn(state), rules.word(state, move, seated)
+        yield ["chance", word, ""] if turn == CHANCE else [seated[turn], word, rules.infoset(state)]
         state = rules.play(state, move)
 
 

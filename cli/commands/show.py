@@ -12,7 +12,8 @@ from ..output.progress import working
 from .blueprints import refuse_table
 
 if TYPE_CHECKING:
-    from ...arena.analysis.strategy_table import StrategyRow, StrategyTable
+    from ...arena.analysis.strategy_rows import StrategyRow
+    from ...arena.analysis.strategy_table import StrategyTable
 
 _DRAWN = 5000  # a picture holds far more sets than a screen of text
 _MOST_COLUMNS = 10  # with more actions than this, each has a row
@@ -34,10 +35,9 @@ def _cell(row: "StrategyRow", action: str) -> str:
 
 
 def _print(table: "StrategyTable") -> None:
-    from ...arena.analysis.strategy_table import poker_parts
-    from ...games.poker.rules import Poker
+    from ...games.poker.rules import infoset_parts
 
-    poker = isinstance(table.game.rules, Poker)
+    poker = bool(table.game.rules.rank)
     used = {action for row in table.rows for action in row.probabilities}
     actions = [action for action in table.game.actions if action in used]
 
@@ -50,10 +50,10 @@ def _print(table: "StrategyTable") -> None:
             return [[*about, action, *reach, _cell(row, action)] for action in row.probabilities]
         return [[*about, *reach, *(_cell(row, action) for action in actions)]]
 
-    by_line = poker and len({poker_parts(row.infoset)[0] for row in table.rows}) > 1
+    by_line = poker and len({infoset_parts(row.infoset)[0] for row in table.rows}) > 1
 
     def group(row: "StrategyRow") -> object:
-        return table.compares or (row.seat, by_line and poker_parts(row.infoset)[2])
+        return table.compares or (row.seat, by_line and infoset_parts(row.infoset)[2])
 
     say(f"{' | '.join(table.names)} in {table.game.spec}")
     if not table.rows:

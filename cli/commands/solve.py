@@ -20,21 +20,6 @@ if TYPE_CHECKING:
     from ...opponents.models import Population
 
 _LABELS_SHOWN = 8
-_SOLVERS_HELP = """\b
-Solvers (these need --lambda, except cfr):
-  cfr      a Nash equilibrium: safe, and blind to the opponent's mistakes
-  cfr-qr   a quantal Nash equilibrium: gains more, and can be exploited
-  rqr      trained against a mix of the quantal and the best response
-  comb     a mixture of the cfr and cfr-qr strategies
-  qse      climbs the true gain, within --max-exploitability if given
-
-\b
-The paper's baselines (rm-qr and ga need --lambda):
-  rm-qr      cfr-qr on a matrix game
-  nash-lp    an exact Nash equilibrium of a zero-sum game
-  nash-milp  an exact Nash equilibrium of any small game
-  sse        a strong Stackelberg strategy: zero-sum games and matrices
-  ga         the paper's gradient ascent (SLSQP) from a Nash strategy"""
 
 
 def _resume_command() -> str:
@@ -55,9 +40,9 @@ def _resume_command() -> str:
 
 def _what_was_read(game: "Game", population: "Population | None") -> dict[str, Any]:
     """The game and the opponent as they were understood. Only a matrix has a shape and labels."""
-    sets = [int(seat.sets) for seat in game.seats]
-    labels = [game.set_actions(seat, 0) for seat in (0, 1)] if sets == [1, 1] else []
-    is_matrix = bool(labels) and game.size == len(labels[0]) * len(labels[1])
+    sets = [int(seat.sets) for seat in game.form.seats]
+    labels = [game.form.set_actions(seat, 0) for seat in (0, 1)] if sets == [1, 1] else []
+    is_matrix = bool(labels) and game.form.size == len(labels[0]) * len(labels[1])
     models = population.models if population else ()
     return {
         "shape": list(map(len, labels)) if is_matrix else None,
@@ -104,7 +89,7 @@ def _print_convergence(seats: Sequence[Mapping[str, Any]]) -> None:
     print_table(list(columns), [list(zip(*columns.values(), strict=True))], labels=2)
 
 
-@click.command(epilog=f"{_SOLVERS_HELP}\n\n{options.MODELS_HELP}\n\n{options.GAMES_HELP}")
+@click.command(epilog=f"{options.SOLVERS_HELP}\n\n{options.MODELS_HELP}\n\n{options.GAMES_HELP}")
 @click.argument("game")
 @click.option("--solver", default="cfr", show_default=True, metavar="NAME", help="See below.")
 @options.lam

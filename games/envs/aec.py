@@ -1,10 +1,7 @@
 """Any game as a PettingZoo AEC environment. Importing this module registers the built-in ones."""
 
-import functools
-import itertools
 import operator
 import random
-from bisect import bisect
 from typing import Any, ClassVar
 
 import numpy as np
@@ -12,85 +9,13 @@ import pettingzoo
 from gymnasium import spaces
 
 from ...common.errors import QrarenaError, check_choice
-from ..catalogue import CATALOGUE, GameSource, load_game
+from ..catalogue import GameSource, load_game
 from ..game import Game
-from ..rules import CHANCE, END, CardRules
+from ..rules import CHANCE, END
+from ..table import GAMES
+from .positions import Observation, Position, observation_size, start
 
 AGENTS = ("player_0", "player_1")
-Observation = dict[str, Any]
-_REMEMBERED = 250_000  # the most leaves × observation size at which a game's positions are kept
-
-
-def observation_size(game: Game) -> int:
-    if isinstance(game.rules, CardRules):
-        return game.rules.observation_size
-    return max(1, game.seats[0].sets + game.seats[1].sets)
-
-
-def observe(game: Game, state: Any, seat: int) -> Observation:
-    """All that `seat` is shown.
-
-    `infoset` numbers seat 0's information sets and then seat 1's, and is one past them all when
-    it is not this seat's turn. A game without features of its own gets that number one-hot.
-    """
-    rules = game.rules
-    vector = np.zeros(observation_size(game), np.int8)
-    mask = np.zeros(len(game.actions), np.int8)
-    infoset = game.seats[0].sets + game.seats[1].sets
-    if isinstance(rules, CardRules):
-        for position in rules.features(state, seat):
-            vector[position] = 1
-    if rules.turn(state) == seat:
-        infoset = game.set_index(seat, rules.infoset(state)) + seat * game.seats[0].sets
-        for move in rules.moves(state):
-            mask[game.actions.index(move)] = 1
-        if not isinstance(rules, CardRules):
-            vector[infoset] = 1
-    return {"observation": vector, "action_mask": mask, "infoset": np.int64(infoset)}
-
-
-class _Position:
-    """A state and what the rules say of it. In a small game each is worked out only once."""
-
-    def __init__(self, game: Game, state: Any, remember: bool) -> None:
-        self.game, self.state, self._remember = game, state, remember
-        rules = game.rules
-        self.turn = rules.turn(state)
-        self.moves = () if self.turn == END else rules.moves(state)
-        self.payoffs = rules.payoffs(state) if self.turn == END else ()
-        chances = rules.chances(state) if self.turn == CHANCE else ()
-        self._thresholds = list(itertools.accumulate(chances))
-        self._after: dict[str, _Position] = {}
-        self._shown: dict[int, Observation] = {}
-
-    def draw(self, uniform: float) -> str:
-        """Chance's move, for a random number in [0, 1)."""
-        thresholds = self._thresholds
-        return self.moves[bisect(thresholds, uniform * thresholds[-1], 0, len(thresholds) - 1)]
-
-    def after(self, move: str) -> "_Position":
-        position = self._after.get(move)
-        if position is None:
-            position = _Position(self.game, self.game.rules.play(self.state, move), self._remember)
-            if self._remember:
-                self._after[move] = position
-        return position
-
-    def observe(self, seat: int) -> Observation:
-        """A copy, which the caller may change."""
-        shown = self._shown.get(seat)
-        if shown is None:
-            shown = self._shown[seat] = observe(self.game, self.state, seat)
-        return {
-            "observation": shown["observation"].copy(),
-            "action_mask": shown["action_mask"].copy(),
-            "infoset": shown["infoset"],
-        }
-
-
-@functools.lru_cache(maxsize=4)
-def _start(game: Game) -> _Position:
-    return _Position(game, game.rules.start(), game.size * observation_size(game) <= _REMEMBERED)
 
 
 class GameEnv(pettingzoo.AECEnv):  # type: ignore[misc]
@@ -113,12 +38,12 @@ class GameEnv(pettingzoo.AECEnv):  # type: ignore[misc]
             agent: spaces.Dict(
                 observation=spaces.Box(0, 1, (observation_size(game),), np.int8),
                 action_mask=spaces.Box(0, 1, (len(game.actions),), np.int8),
-                infoset=spaces.Discrete(game.seats[0].sets + game.seats[1].sets + 1),
+                infoset=spaces.Discrete(game.form.seats[0].sets + game.form.seats[1].sets + 1),
             )
             for agent in AGENTS
         }
         self._random = random.Random()
-        self._position = _start(game)
+        self.position = start(game)
         #: The moves of this hand, chance's included: for the dealer, not for the players.
         self.moves: list[str] = []
 
@@ -139,14 +64,14 @@ class GameEnv(pettingzoo.AECEnv):  # type: ignore[misc]
         self.infos: dict[str, dict[str, Any]] = {agent: {} for agent in AGENTS}
         self.agent_selection = AGENTS[0]
         self.moves = []
-        self._advance(_start(self.game))
+        self._advance(start(self.game))
 
-    def _advance(self, position: _Position) -> None:
+    def _advance(self, position: Position) -> None:
         while (turn := position.turn) == CHANCE:
             move = position.draw(self._random.random())
             self.moves.append(move)
             position = position.after(move)
-        self._position = position
+        self.position = position
         if turn == END:
             self.rewards = dict(zip(AGENTS, position.payoffs, strict=True))
             self._cumulative_rewards = dict(self.rewards)
@@ -157,13 +82,13 @@ class GameEnv(pettingzoo.AECEnv):  # type: ignore[misc]
             self.render()
 
     def observe(self, agent: str) -> Observation:
-        return self._position.observe(AGENTS.index(agent))
+        return self.position.observe(AGENTS.index(agent))
 
     def step(self, action: Any) -> None:
         if self.terminations[self.agent_selection]:
             self._was_dead_step(action)
             return
-        names, legal = self.game.actions, self._position.moves
+        names, legal = self.game.actions, self.position.moves
         try:
             number = operator.index(action)  # numpy's integers too, and its arrays of no dimension
         except TypeError:
@@ -172,11 +97,11 @@ class GameEnv(pettingzoo.AECEnv):  # type: ignore[misc]
             numbers = [names.index(move) for move in legal]
             raise QrarenaError(f"illegal action {action!r}; the legal ones are {numbers}")
         self.moves.append(names[number])
-        self._advance(self._position.after(names[number]))
+        self._advance(self.position.after(names[number]))
 
     def render(self) -> str | None:
         """What a spectator sees: no hidden card or bid."""
-        text = self.game.rules.describe(self._position.state, None)
+        text = self.game.rules.describe(self.position.state, None)
         if self.render_mode != "human":
             return text
         print(text, end="\n\n")
@@ -198,7 +123,7 @@ def _make_registered(name: str, render_mode: str | None = None, **options: objec
 
 def register_envs() -> None:
     """Offer each built-in game to `pettingzoo.make` as `qrarena/<name>-v0`."""
-    for name in CATALOGUE:
+    for name in GAMES:
         env_id = f"qrarena/{name.replace('-', '_')}-v0"
         if env_id not in pettingzoo.aec_registry:
             pettingzoo.register("aec", env_id, _make_registered, kwargs={"name": name})

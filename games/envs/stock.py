@@ -8,7 +8,8 @@ import numpy as np
 
 from ...common.errors import QrarenaError
 from ..catalogue import load_game
-from ..poker.rules import Betting, Poker, infoset_name
+from ..poker.betting import Betting
+from ..poker.rules import Poker, infoset_name
 from ..rules import END
 
 STOCK_GAME = "leduc-rlcard"
@@ -39,11 +40,6 @@ def stock_lines() -> dict[str, Betting]:
     return cast(Poker, load_game(STOCK_GAME).rules).lines
 
 
-def from_stock_action(action: str | int) -> str:
-    """`f`, `c` or `r` for a stock action's name or number."""
-    return _LETTERS[action if isinstance(action, str) else STOCK_ACTIONS[action]]
-
-
 def to_stock_action(action: str, legal: Iterable[str]) -> str:
     """The stock name of `f`, `c` or `r`, among the `legal` ones.
 
@@ -53,6 +49,11 @@ def to_stock_action(action: str, legal: Iterable[str]) -> str:
         if _LETTERS.get(name) == action:
             return name
     raise QrarenaError(f"the environment does not allow {action!r} here; is it stock Leduc?")
+
+
+def stock_legal(names: Iterable[str]) -> dict[str, int]:
+    """`f`, `c` or `r` for each of the stock actions that are legal, with its number."""
+    return {_LETTERS[name]: STOCK_ACTIONS.index(name) for name in names}
 
 
 def legal_stock_actions(mask: Iterable[int]) -> list[str]:

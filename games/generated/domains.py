@@ -4,13 +4,10 @@ The paper describes the four named matrix games but gives no ranges for their pa
 here keep payoffs on the scale of its random matrices, so that one λ means much the same in each.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from ...common.arrays import Floats
 from ...common.errors import QrarenaError, check_choice, check_count
-from ...common.specs import Option
 from ..rules import END, Rules
 from ..sequence.tree import MAX_NODES
 from .matrix import Matrix
@@ -121,18 +118,3 @@ def random_tree(set: int, branching: int, observations: int, length: int, seed: 
     usual = TREE_SETS[check_count("set", set, 1, len(TREE_SETS))]
     branching, observations, length = (a or b for a, b in zip(given, usual, strict=True))
     return RandomTree(branching, observations, length, seed)
-
-
-_MATRIX: dict[str, Option] = {"actions": 10, "seed": 0}
-#: Each family's maker, and the defaults of its options.
-DOMAINS: dict[str, tuple[Callable[..., Rules], dict[str, Option]]] = {
-    "random-matrix": (random_matrix, {"actions": 10, "sum": "zero", "seed": 0}),
-    "random-tree": (
-        random_tree,
-        {"set": 2, "branching": 0, "observations": 0, "length": 0, "seed": 0},
-    ),
-    "grab-the-dollar": (grab_the_dollar, _MATRIX),
-    "majority-voting": (majority_voting, _MATRIX),
-    "travelers-dilemma": (travelers_dilemma, _MATRIX),
-    "war-of-attrition": (war_of_attrition, _MATRIX),
-}

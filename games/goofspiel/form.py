@@ -16,7 +16,8 @@ import numpy as np
 
 from ...common.arrays import Floats, Ints, Keys
 from ...common.errors import QrarenaError
-from ..game import Game, Rescale, Sampler, Weight, digest
+from ..rules import Moves
+from ..sequence.form import Rescale, Sampler, SequenceForm, Weight, digest
 from ..sequence.scale import PayoffScale
 from ..sequence.tree import MAX_NODES, Tree, walk
 from ..sequence.treeplex import make_treeplex
@@ -37,13 +38,12 @@ def estimate(cards: int, open_bids: bool) -> tuple[float, float]:
     return sequences, 4 * lines[-1] ** 2 + 90 * sum(sets)
 
 
-class GoofspielForm(Game):
-    rules: Goofspiel
+class GoofspielForm(SequenceForm):
     symmetric = True
     constant = 0.0
 
     def __init__(self, spec: str, rules: Goofspiel) -> None:
-        self.spec, self.rules, self.actions = spec, rules, rules.actions
+        self.spec, self.rules, self.actions, self.units = spec, rules, rules.actions, rules.units
         cards = rules.cards
         self.size = math.factorial(cards) ** 2
         most = sum(rules.prizes) - 2 * min(rules.prizes)  # winning every round is impossible
@@ -266,11 +266,11 @@ class GoofspielForm(Game):
             hand.remove(move)
         return leaf
 
-    def leaf_moves(self, leaf: int) -> list[str]:
+    def leaf_moves(self, leaf: int) -> Moves:
         choices = []
         for held in range(2, self.rules.cards + 1):
             leaf, second = divmod(leaf, held)
             leaf, first = divmod(leaf, held)
             choices += [second, first]
         hands = (list(self.actions), list(self.actions))
-        return [hands[turn % 2].pop(choice) for turn, choice in enumerate(reversed(choices))]
+        return tuple(hands[turn % 2].pop(choice) for turn, choice in enumerate(reversed(choices)))

@@ -7,6 +7,7 @@ import numpy as np
 from ...common.arrays import Floats, Ints, Keys
 from ...common.jit import inlined, kernel, parallel_kernel, prange, uniform
 from ...common.threads import may_share
+from ..sequence.kernels import PRODUCTS
 
 
 class Blocks(NamedTuple):
@@ -102,6 +103,9 @@ def multiply_blocks(op: Blocks, plan: Floats, out: Floats) -> None:
             out[s] = 0.0
         for job in prange(jobs):
             _multiply_job(op, np.int64(job), plan, out)
+
+
+PRODUCTS[Blocks] = multiply_blocks
 
 
 @kernel

@@ -1,8 +1,9 @@
 """The rules of Goofspiel: both seats bid a card for each prize, and the higher bid takes it."""
 
+from collections.abc import Sequence
 from typing import Any
 
-from ..rules import END, CardRules
+from ..rules import END, Moves, Rules
 
 #: The bids so far, seat 0's and seat 1's in turn. The last round is forced, so it is not played.
 State = tuple[int, ...]
@@ -14,7 +15,7 @@ def outcome(own: Any, other: Any) -> Any:
     return (own > other) * 1 - (own < other) * 1
 
 
-class Goofspiel(CardRules):
+class Goofspiel(Rules):
     """The simultaneous bids are made in turn, and seat 1 is not shown seat 0's."""
 
     def __init__(self, cards: int, descending: bool, open_bids: bool) -> None:
@@ -69,6 +70,27 @@ class Goofspiel(CardRules):
             ones += [at + own - 1, at + self.cards + seen]
             at += self.cards + self._seen_size
         return ones
+
+    def hidden(self, moves: Sequence[str | None], seat: int | None) -> Sequence[int]:
+        if seat is None:
+            return range(len(moves))
+        return () if self.open_bids else range(1 - seat, len(moves), 2)
+
+    def transcript(self, moves: Sequence[str]) -> tuple[Moves, tuple[int, ...]]:
+        rounds = self.rounds(tuple(map(int, moves)), 0)
+        bids = tuple(str(bid) for both in rounds for bid in both)
+        return bids, tuple(outcome(*both) for both in rounds)
+
+    def result(self, state: State) -> int:
+        return int(outcome(*state[-2:]))
+
+    def instructions(self) -> str:
+        seen = "Both bids are then shown" if self.open_bids else "You learn only who won"
+        return (
+            f"You each hold the cards 1 to {self.cards}, and bid one for each of the prizes "
+            f"{', '.join(map(str, self.prizes))}. The higher bid takes the prize, and a tie "
+            f"discards it. {seen}. The last card plays itself. You win the difference in points."
+        )
 
     def describe(self, state: State, seat: int | None) -> str:
         rounds = self.rounds(state, seat or 0)

@@ -196,7 +196,9 @@ def _rules(game_string: str) -> Rules:
     return rules
 
 
-def openspiel_game(spec: str) -> StoredGame:
+def openspiel_game(spec: str, beside: str = "") -> StoredGame:
+    name, bracket, parameters = spec.partition("(")
+    spec = name.lower() + bracket + parameters
     try:
         try:
             rules = _rules(spec.partition(":")[2].strip())

@@ -4,7 +4,8 @@ is saved or sent, so that nothing depends on the file or the code that it came f
 from collections.abc import Mapping
 from typing import Any
 
-from ...common.errors import QrarenaError, one_line
+from ...common.errors import QrarenaError, located, one_line
+from ..game import Game
 from ..rules import Rules
 from ..sequence.tree import MAX_NODES, Tree, walk
 from ..sequence.tree_form import TreeForm
@@ -54,16 +55,15 @@ class _StoredRules(Rules):
         return list(self.lists["payoffs"][self.lists["child"][state]])
 
 
-class StoredGame(TreeForm):
+class StoredGame(Game):
     def __init__(self, spec: str, rules: Rules, max_nodes: int = MAX_NODES) -> None:
-        try:
+        with located(spec):
             tree = walk(rules, max_nodes)
-        except QrarenaError as error:
-            raise QrarenaError(f"{spec}: {error}") from None
         if not any(seat.sets for seat in tree.seats):
             raise QrarenaError(f"{spec}: neither seat ever has a move")
         self._lists = _as_lists(tree, str(rules.units))
-        super().__init__(spec, _StoredRules(self._lists), tree)
+        stored = _StoredRules(self._lists)
+        super().__init__(stored, TreeForm(spec, stored, tree))
 
     @property
     def record(self) -> dict[str, Any]:

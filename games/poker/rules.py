@@ -1,88 +1,28 @@
 """The rules of limit poker with one private card: one-card poker and both kinds of Leduc."""
 
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from collections.abc import Sequence
 
-from ..rules import CHANCE, END, CardRules, Rules
+from ...common.errors import QrarenaError
+from ..game import Game
+from ..rules import CHANCE, END, Rules
+from .betting import Structure, betting_lines
 
 #: The cards dealt so far (seat 0's, seat 1's, the board) and the betting.
 State = tuple[tuple[str, ...], str]
 ACTION_WORDS = {"f": "fold", "c": "call", "r": "raise"}
 
 
-class Betting(NamedTuple):
-    """Where a line of betting stands. It does not depend on the cards."""
-
-    seat: int  # to move next, or END
-    stakes: tuple[int, int]  # what each seat has put in
-    after: dict[str, str]  # the line that each legal action leads to
-    folded: int | None
-
-
-@dataclass(frozen=True)
-class Structure:
-    """What tells one limit game's betting from another's."""
-
-    blinds: tuple[int, int]
-    bets: tuple[int, ...]  # the size of a bet in each round
-    raises: int  # bets and raises allowed in a round
-    free_fold: bool = False  # a seat may fold when it could check
-    turns_run_on: bool = False  # a round is opened by whoever did not close the last one
-    chips_per_unit: int = 1
-
-
-ONE_CARD = Structure(blinds=(1, 1), bets=(1,), raises=1)
-LEDUC = Structure(blinds=(1, 1), bets=(2, 4), raises=2)
-LEDUC_RLCARD = Structure(
-    blinds=(1, 2), bets=(2, 4), raises=2, free_fold=True, turns_run_on=True, chips_per_unit=2
-)
-
-
-def _betting_lines(structure: Structure) -> dict[str, Betting]:
-    lines: dict[str, Betting] = {}
-
-    def visit(line: str, seat: int, stakes: tuple[int, int]) -> str:
-        stage, this_round = line.count("/"), line.rpartition("/")[2]
-        theirs = stakes[1 - seat]
-        after = {}
-        if structure.free_fold or stakes[seat] < theirs:
-            after["f"] = line + "f"
-            lines[line + "f"] = Betting(END, stakes, {}, seat)
-        if not this_round:
-            after["c"] = visit(line + "c", 1 - seat, (theirs, theirs))
-        elif stage + 1 < len(structure.bets):
-            opener = 1 - seat if structure.turns_run_on else 0
-            after["c"] = visit(line + "c/", opener, (theirs, theirs))
-        else:
-            after["c"] = line + "c"
-            lines[line + "c"] = Betting(END, (theirs, theirs), {}, None)
-        if this_round.count("r") < structure.raises:
-            raised = theirs + structure.bets[stage]
-            after["r"] = visit(line + "r", 1 - seat, (theirs, raised) if seat else (raised, theirs))
-        lines[line] = Betting(seat, stakes, after, None)
-        return line
-
-    visit("", 0, structure.blinds)
-    return lines
-
-
-def leduc_ranks(count: int) -> list[str]:
-    """Faces that end at the king, or numbers of equal width where there are too few faces."""
-    if count <= 12:
-        return list("23456789TJQK"[-count:])
-    return [str(rank + 1).zfill(len(str(count))) for rank in range(count)]
-
-
-class Poker(CardRules):
+class Poker(Rules):
     """Each seat gets one card. A second round, if there is one, has a board card to pair."""
 
     actions = ("f", "c", "r")
+    fold = "f"
 
     def __init__(self, structure: Structure, ranks: list[str], suits: tuple[str, ...]) -> None:
         """`suits` has a suffix for each copy of a rank; copies with equal suffixes look alike."""
         self.structure = structure
         self.units = "chips" if structure.chips_per_unit == 1 else "big blinds"
-        self.lines = _betting_lines(structure)
+        self.lines = betting_lines(structure)
         self.rank = {name + suit: rank for rank, name in enumerate(ranks) for suit in suits}
         self.copies = len(ranks) * len(suits) // len(self.rank)
         self._position = {card: position for position, card in enumerate(self.rank)}
@@ -147,6 +87,40 @@ class Poker(CardRules):
         level = {"c": "check", "r": "bet"} if stakes[0] == stakes[1] else {}
         return level.get(action, ACTION_WORDS[action])
 
+    def word(self, state: State, move: str, names: Sequence[str] = ()) -> str:
+        cards, line = state
+        if move not in self.rank:
+            return self.action_word(line, move)
+        return f"deals {move} to {names[len(cards)] if len(cards) < 2 else 'the board'}"
+
+    def costs(self, state: State) -> dict[str, float]:
+        now, unit = self.lines[state[1]], self.structure.chips_per_unit
+        after = {move: self.lines[line].stakes[now.seat] for move, line in now.after.items()}
+        return {move: (stake - now.stakes[now.seat]) / unit for move, stake in after.items()}
+
+    def hidden(self, moves: Sequence[str | None], seat: int | None) -> Sequence[int]:
+        if seat is None:
+            return 0, 1
+        return (1 - seat,) if moves[-1] == self.fold else ()
+
+    def instructions(self) -> str:
+        structure, deck = self.structure, list(self.rank)
+        blinds, bets = (
+            [f"{chips / structure.chips_per_unit:g}" for chips in sizes]
+            for sizes in (structure.blinds, structure.bets)
+        )
+        cards = " ".join(deck if len(deck) <= 13 else [*deck[:3], "...", deck[-1]])
+        text = f"The deck, low to high, is {cards}{', two of each' * (self.copies == 2)}. "
+        text += f"You each get one card. Seat 0 puts in {blinds[0]} and acts first; seat 1 puts in "
+        text += f"{blinds[1]}. "
+        if len(bets) == 1:
+            return text + f"A bet is {bets[0]}, and cannot be raised. The higher card wins."
+        return text + (
+            f"A bet is {bets[0]} before the board card and {bets[1]} after it, with "
+            f"{structure.raises} bets or raises a round at most. A pair with the board wins, or "
+            "else the higher rank."
+        )
+
     def describe(self, state: State, seat: int | None) -> str:
         cards, line = state
         betting = self.lines[line]
@@ -171,6 +145,15 @@ def infoset_name(card: str, board: str, line: str) -> str:
     return f"{card}{board}:{line}"
 
 
-def move_word(rules: Rules, state: Any, move: str) -> str:
-    """What a person would call a move, in any game."""
-    return rules.action_word(state[1], move) if isinstance(rules, Poker) else move
+def infoset_parts(infoset: str) -> tuple[str, str, str]:
+    """The own card, the board card and the betting. All cards' names have the same length."""
+    cards, _, line = infoset.partition(":")
+    cut = len(cards) // 2 if "/" in line else len(cards)
+    return cards[:cut], cards[cut:], line
+
+
+def poker_rules(game: Game, refusal: str) -> Poker:
+    """The rules of a poker game. Any other game is refused."""
+    if not isinstance(game.rules, Poker):
+        raise QrarenaError(refusal)
+    return game.rules

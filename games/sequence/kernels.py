@@ -1,5 +1,6 @@
 """Compiled passes over a game: payoff operators, realization plans and sampled hands."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +9,6 @@ from numba.extending import overload
 from ...common.arrays import Floats, Ints, Keys
 from ...common.jit import inlined, kernel, parallel_kernel, prange, uniform
 from ...common.threads import may_share
-from ..goofspiel.kernels import Blocks, multiply_blocks
 from .treeplex import Treeplex, to_behaviour
 
 _BATCH = 512  # hands that are played side by side
@@ -24,9 +24,6 @@ class Sparse(NamedTuple):
     starts: Ints  # group g has the entries starts[g]:starts[g + 1]
     columns: Ints  # (entries, 4)
     values: Floats  # (entries, 4)
-
-
-Operator = Sparse | Blocks
 
 
 def sparse_operator(matrix: Any) -> Sparse:
@@ -59,13 +56,17 @@ def multiply_sparse(op: Sparse, plan: Floats, out: Floats) -> None:
         out[rows[group, 2]], out[rows[group, 3]] = c, d
 
 
+#: The kernel for each type of operator. Another type adds itself where it is defined.
+PRODUCTS: dict[type, Callable[..., None]] = {Sparse: multiply_sparse}
+
+
 def multiply(op: Any, plan: Floats, out: Floats) -> None:
     """`out = op · plan`, from Python or from a kernel."""
-    (multiply_sparse if isinstance(op, Sparse) else multiply_blocks)(op, plan, out)
+    PRODUCTS[type(op)](op, plan, out)
 
 
 def _multiply_compiled(op, plan, out):  # type: ignore[no-untyped-def]  # numba wants it bare
-    product = multiply_sparse if op.instance_class is Sparse else multiply_blocks
+    product = PRODUCTS[op.instance_class]
     return lambda op, plan, out: product(op, plan, out)
 
 

@@ -2,18 +2,15 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ...common.arrays import Floats, Ints, Keys
-from ..game import Game, Rescale, Sampler, Weight, digest
-from ..rules import CHANCE, CardRules, Rules
+from ..rules import CHANCE, Moves, Rules
+from .form import Operator, Rescale, Sampler, SequenceForm, Weight, digest
 from .scale import PayoffScale
 from .tree import Tree
-
-if TYPE_CHECKING:
-    from .kernels import Operator
 
 
 def _constant_sum(payoffs: Floats, spread: float) -> float | None:
@@ -24,12 +21,12 @@ def _constant_sum(payoffs: Floats, spread: float) -> float | None:
     return constant if np.all(abs(sums - constant) <= 2 * noise) else None
 
 
-class TreeForm(Game):
+class TreeForm(SequenceForm):
     def __init__(self, spec: str, rules: Rules, tree: Tree) -> None:
-        self.spec, self.rules, self._tree = spec, rules, tree
+        self.spec, self.units, self._tree = spec, rules.units, tree
         self.seats = tree.seats
         met = dict.fromkeys(name for seat in tree.actions for names in seat for name in names)
-        self.actions = rules.actions if isinstance(rules, CardRules) else tuple(met)
+        self.actions = rules.actions or tuple(met)
         self.size = len(tree.leaves)
         self.bounds = np.stack((tree.payoffs.min(axis=0), tree.payoffs.max(axis=0)), axis=1)
         self.scales = PayoffScale.of(tree.payoffs[:, 0]), PayoffScale.of(tree.payoffs[:, 1])
@@ -59,7 +56,7 @@ class TreeForm(Game):
         matrix.eliminate_zeros()
         return matrix
 
-    def operator(self, seat: int, weight: Weight) -> "Operator":
+    def operator(self, seat: int, weight: Weight) -> Operator:
         from .kernels import sparse_operator
 
         if (seat, weight) not in self._operators:
@@ -116,10 +113,10 @@ class TreeForm(Game):
             node = children[node, move]
         return int(self.tree.child[node])
 
-    def leaf_moves(self, leaf: int) -> list[str]:
+    def leaf_moves(self, leaf: int) -> Moves:
         tree = self.tree
         node, moves = tree.leaves[leaf], []
         while node:
             moves.append(tree.labels[tree.move[node]])
             node = tree.parent[node]
-        return moves[::-1]
+        return tuple(moves[::-1])

@@ -7,22 +7,19 @@ import numpy as np
 from scipy.special import gammaln, xlogy
 
 from ...common.arrays import Floats, Ints
-from ...games.goofspiel.rules import Goofspiel
-from ...games.poker.rules import Poker
 from ...games.sequence.tree import MAX_DEPTH
 from ...games.sequence.treeplex import set_sums
-from ...strategies.blueprint import Blueprint
+from ...strategies.strategy import Strategy
 from ..models import Model
 from .histories import (
     Completion,
     Level,
-    Likelihood,
     PartialHistory,
     completions,
     known_history,
     masked,
 )
-from .likelihood import FLOOR
+from .likelihood import FLOOR, Likelihood
 
 _DRAWS = 499
 _MAX_LEAVES = 20_000  # of a game that is not built in; a larger one is not tested
@@ -79,11 +76,12 @@ class FitTest:
     Both use the most that is known of *every* hand, since leaving some out would bias them.
     """
 
-    def __init__(self, strategy: Blueprint, hands: Counter[PartialHistory]) -> None:
+    def __init__(self, strategy: Strategy, hands: Counter[PartialHistory]) -> None:
         game, rules = strategy.game, strategy.game.rules
-        bidding, poker = isinstance(rules, Goofspiel), isinstance(rules, Poker)
+        any_hand = next(iter(hands))
+        bidding, hides = bool(any_hand.results), bool(rules.hidden(any_hand.moves, None))
         self._tables: list[_Table] = []
-        if not (bidding or poker) and game.size > _MAX_LEAVES:
+        if not hides and game.form.size > _MAX_LEAVES:
             return
         rounds = _tested_rounds(len(game.actions)) if bidding else MAX_DEPTH
         ways = list(completions(game, PartialHistory(0, (None,) * 2 * rounds)))
@@ -101,13 +99,13 @@ class FitTest:
             self._likelihood = Likelihood(strategy, [(c.seat, w) for c, w in cells.items()])
 
             def coarse(hand: PartialHistory) -> PartialHistory:
-                return masked(rules, hand, "public") if poker else _opening(hand, 1)
+                return masked(rules, hand, "public") if hides and not bidding else _opening(hand, 1)
 
             self._tables = [_Table(kind, list(cells), seen) for kind in (lambda h: h, coarse)]
             return
 
     @staticmethod
-    def _complete(strategy: Blueprint, hand: PartialHistory, level: Level) -> bool:
+    def _complete(strategy: Strategy, hand: PartialHistory, level: Level) -> bool:
         """Whether nothing is missing but what this level hides."""
         filled = hand._replace(moves=tuple("?" if move is None else move for move in hand.moves))
         return None not in hand.results and masked(strategy.game.rules, filled, level) == hand
@@ -121,18 +119,18 @@ class FitTest:
         return min(1.0, len(self._tables) * least)
 
 
-def evidence_against(strategy: Blueprint, lines: Iterable[tuple[int, int, int]]) -> float:
+def evidence_against(strategy: Strategy, lines: Iterable[tuple[int, int, int]]) -> float:
     """The log of a likelihood ratio against the strategy having played these lines: each a seat,
     its last sequence and a count. If it did, the ratio exceeds k with probability at most 1/k."""
-    counts = [np.zeros(seat.sequences) for seat in strategy.game.seats]
+    counts = [np.zeros(seat.sequences) for seat in strategy.form.seats]
     for seat, sequence, count in lines:
-        treeplex = strategy.game.seats[seat]
+        treeplex = strategy.form.seats[seat]
         while sequence:
             counts[seat][sequence] += count
             at = np.searchsorted(treeplex.first, np.uint32(sequence), "right") - 1
             sequence = int(treeplex.parent[at])
     total = 0.0
-    for treeplex, own, taken in zip(strategy.game.seats, strategy.behaviours, counts, strict=True):
+    for treeplex, own, taken in zip(strategy.form.seats, strategy.behaviours, counts, strict=True):
         # At each set, the alternative is the strategy itself or a Dirichlet draw, at even odds.
         prior = own + 0.25
         weight, visits = set_sums(treeplex, prior), set_sums(treeplex, taken)

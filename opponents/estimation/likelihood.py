@@ -1,50 +1,70 @@
-"""How likely a finished hand is, as one seat saw it, under a behaviour of the other seat."""
+"""How likely some hands are, under a behaviour of the player who is estimated.
 
-from collections.abc import Hashable
+Whatever was not shown is summed over. So a hand's probability is linear in that player's plan,
+and those of many hands are a matrix times it.
+"""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ...common.arrays import Floats, Ints
 from ...games.game import Game
 from ...games.rules import END
 from ...games.sequence.kernels import to_plan
+from ...strategies.strategy import Strategy
+from ..models import Model
+from ..response import answer
+from .histories import Completion
 
-#: The least likelihood of a view, so that every logarithm is finite.
+#: The least likelihood of a hand, so that every logarithm is finite.
 FLOOR = 1e-300
 
 
-def _number_views(game: Game, observer: int) -> Ints:
-    rules, tree = game.rules, game.tree
+class Likelihood:
+    """The probability of each of some hands, when a model plays against a strategy."""
+
+    def __init__(self, strategy: Strategy, hands: Sequence[tuple[int, Sequence[Completion]]]):
+        """`hands` has the model's seat in each, and the ways in which it could have gone."""
+        self._form = form = strategy.form
+        self._faced = strategy.plan(1), strategy.plan(0)
+        start = (0, form.seats[0].sequences)
+        columns, weights = [], []
+        for seat, ways in hands:
+            columns += [start[seat] + way.sequences[seat] for way in ways]
+            weights += [way.chance * self._faced[seat][way.sequences[1 - seat]] for way in ways]
+        ends = np.cumsum([0, *(len(ways) for _, ways in hands)])
+        shape = (len(hands), start[1] + form.seats[1].sequences)
+        self._matrix = csr_array((weights, columns, ends), shape=shape)
+
+    def probabilities(self, model: Model) -> Floats:
+        form = self._form
+        plans = [to_plan(form.seats[s], answer(form, s, self._faced[s], model)[0]) for s in (0, 1)]
+        return np.asarray(self._matrix @ np.concatenate(plans))
+
+    def logs(self, model: Model) -> Floats:
+        return np.log(np.maximum(self.probabilities(model), FLOOR))
+
+
+def views(game: Game, observer: int) -> tuple[Ints, list[tuple[int, list[Completion]]]]:
+    """Every hand as `observer` knows it at its end: the number of each leaf's view, and the views
+    as `Likelihood` takes them for the other seat."""
+    rules, tree = game.rules, game.form.tree
     turn, child, width = tree.turn.tolist(), tree.child.tolist(), tree.width.tolist()
-    move, own = tree.move.tolist(), tree.sequence[observer].tolist()
-    numbers: dict[Hashable, int] = {}
+    move, sequences, reach = tree.move.tolist(), tree.sequence.T.tolist(), tree.reach.tolist()
+    found: dict[Hashable, tuple[int, list[Completion]]] = {}
     of_leaf = np.empty(len(tree.leaves), np.int64)
-    stack = [(0, rules.start())]
+    stack: list[tuple[int, Any]] = [(0, rules.start())]
     while stack:
         node, state = stack.pop()
         if turn[node] == END:
-            seen = own[node], rules.describe(state, observer)
-            of_leaf[child[node]] = numbers.setdefault(seen, len(numbers))
+            seen = sequences[node][observer], rules.describe(state, observer)
+            of_leaf[child[node]], ways = found.setdefault(seen, (len(found), []))
+            # The observer's own moves are the same at all leaves of a view, so they are left out.
+            last = (0, sequences[node][1]) if observer == 0 else (sequences[node][0], 0)
+            ways.append(Completion((), reach[node], last))
         for below in range(child[node], child[node] + width[node]):
             stack.append((below, rules.play(state, tree.labels[move[below]])))
-    return of_leaf
-
-
-class Views:
-    """The leaves of a game, grouped by what `observer` knows once the hand is over."""
-
-    def __init__(self, game: Game, observer: int) -> None:
-        tree = game.tree
-        #: The number of each leaf's view.
-        self.of_leaf: Ints = _number_views(game, observer)
-        self._other = game.seats[1 - observer]
-        self._sequence = tree.sequence[1 - observer, tree.leaves]
-        self._chance = tree.reach[tree.leaves]
-
-    def log_likelihoods(self, other_behaviour: Floats) -> Floats:
-        """For each view, the log of its probability, summed over whatever was not shown.
-
-        The observer's own actions are left out: they are the same at all leaves of a view.
-        """
-        weights = self._chance * to_plan(self._other, other_behaviour)[self._sequence]
-        return np.log(np.maximum(np.bincount(self.of_leaf, weights), FLOOR))
+    return of_leaf, [(1 - observer, ways) for _, ways in found.values()]

@@ -2,9 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
 
-from ...common.errors import QrarenaError
+from ...common.errors import QrarenaError, located
 from ...common.files import PathLike
 from ...common.text import read_columns, read_text
 from ...games.game import Game
@@ -144,29 +145,41 @@ def _goofspiel_hand(rules: Goofspiel, row: dict[str, str]) -> PartialHistory:
     return PartialHistory(seat, tuple(moves), tuple(results))
 
 
+class _Reader(NamedTuple):
+    #: From the rules to the needed columns and the optional ones.
+    columns: Callable[[Any], tuple[list[str], list[str]]]
+    hand: Callable[[Any, dict[str, str]], PartialHistory]
+
+
+def _poker_columns(rules: Poker) -> tuple[list[str], list[str]]:
+    board = ["board"] * (len(rules.structure.bets) > 1)
+    return ["seat", "player_card", "bot_card", "betting", *board], ["board"]
+
+
+_READERS: dict[type, _Reader] = {
+    Poker: _Reader(_poker_columns, _poker_hand),
+    Goofspiel: _Reader(
+        lambda _: (["player_bids", "bot_bids"], ["seat", "results"]), _goofspiel_hand
+    ),
+}
+
+
 def read_typed_hands(
     path: PathLike, game: Game, seats_differ: bool
 ) -> list[tuple[int, PartialHistory]]:
     """Each hand, with the number of its line. Goofspiel needs a seat only if `seats_differ`."""
-    rules = game.rules
-    if isinstance(rules, Poker):
-        required, optional = ["seat", "player_card", "bot_card", "betting"], ["board"]
-        required += ["board"] * (len(rules.structure.bets) > 1)
-    else:
-        required, optional = ["player_bids", "bot_bids"], ["seat", "results"]
+    rules, read = game.rules, _READERS.get(type(game.rules))
+    if read is None:
+        raise QrarenaError(
+            f"{path} is no hand log, and hands can be typed only for poker and Goofspiel"
+        )
+    required, optional = read.columns(rules)
     hands = []
     for line, cells in read_columns(read_text(path), path, required, optional):
-        if not any(cells.values()):  # only a remark, in a column of the user's own
-            continue
-        row = {name: _plain(cell) for name, cell in cells.items()}
-        try:
-            if isinstance(rules, Poker):
-                hands.append((line, _poker_hand(rules, row)))
-                continue
-            if seats_differ and not row["seat"]:
-                raise QrarenaError("the strategy differs between the seats, so give a seat")
-            assert isinstance(rules, Goofspiel)
-            hands.append((line, _goofspiel_hand(rules, row)))
-        except QrarenaError as error:
-            raise QrarenaError(f"{path}, line {line}: {error}") from None
+        if any(cells.values()):  # or else it is only a remark, in a column of the user's own
+            row = {name: _plain(cell) for name, cell in cells.items()}
+            with located(f"{path}, line {line}"):
+                if seats_differ and "seat" in optional and not row["seat"]:
+                    raise QrarenaError("the strategy differs between the seats, so give a seat")
+                hands.append((line, read.hand(rules, row)))
     return hands

@@ -7,21 +7,19 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ...common.errors import QrarenaError, check_number, check_positive
 from ...common.files import PathLike, explained
 from ...common.machine import format_bytes
+from ...engines.agent import Agent, BotError
+from ...engines.dealer import Decision
 from ...games.envs.stock import STOCK_ACTIONS, STOCK_GAME
 from ...games.game import Game
 from .bot import DEFAULT_TIME_LIMIT, ExternalBot, read_bot_spec
-from .process import BotError, BotProcess, borrow
+from .process import BotProcess, borrow
 
 _MOST_BYTES = 1_000_000_000
-#: RLCard's state in the stock game, and our environment's observation in any other.
-View = Mapping[str, Any]
-#: Is told of each decision: the view, the action's number, and any stated probabilities.
-Witness = Callable[[View, int, Any], None]
+#: Is told of each decision, the move that was made, and any probabilities that were stated.
+Witness = Callable[[Decision, str, Any], None]
 
 
 def check_time_limit(seconds: float | None) -> float:
@@ -72,26 +70,20 @@ def _describe(bot: ExternalBot, reply: Mapping[str, Any]) -> ExternalBot:
     )
 
 
-class ExternalAgent:
-    """Plays for a guest. Each of its faults is a `BotError`. Use it in a `with` statement."""
+class ExternalAgent(Agent):
+    """Plays for a bot in another process. Each of the bot's faults is a `BotError`."""
 
     def __init__(self, bot: ExternalBot, seed: int, witness: Witness | None = None) -> None:
         self.bot, self._seed, self._witness = bot, seed, witness
         self._process: BotProcess | None = None
         self._loaded, self._new_hand = False, True
 
-    def __enter__(self) -> "ExternalAgent":
-        return self
-
-    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
-        if self._process is not None and kind is None:
-            self._process.release()
-        elif self._process is not None:  # it may be in the middle of a decision
-            self._process.close()
+    def close(self, clean: bool) -> None:
+        if self._process is not None:
+            (self._process.release if clean else self._process.close)()
         self._process = None
 
-    def reset(self) -> None:
-        """A new hand begins."""
+    def begin(self) -> None:
         self._new_hand = True
 
     def forget(self) -> None:
@@ -108,33 +100,21 @@ class ExternalAgent:
             self._loaded = True
         return self._process
 
-    def _show(self, view: View) -> tuple[View, list[int]]:
-        """What the bot's protocol expects, and the numbers of the legal actions."""
-        if self.bot.game != STOCK_GAME:
-            return view, np.flatnonzero(view["action_mask"]).tolist()
-        legal = list(view["legal_actions"])
-        if self.bot.protocol == "rlcard":
-            return view, legal
-        mask = np.array([number in legal for number in range(len(STOCK_ACTIONS))], np.int8)
-        return {"observation": view["obs"].astype(np.float32), "action_mask": mask}, legal
-
-    def act(self, view: View) -> int:
-        """The number of a legal action."""
-        shown, legal = self._show(view)
+    def act(self, decision: Decision) -> str:
+        shown = decision.show(decision.seat, self.bot.protocol)
         new_hand, self._new_hand = self._new_hand, False
         try:
             process = self._ready()
             reply = process.decide(shown, new_hand, self._witness is not None)
         except BotError as error:
-            if error.fatal and self._process is not None:
-                self._process.close()
-                self._process = None
+            if error.fatal:
+                self.close(clean=False)
             raise
-        action = reply.get("action")
+        action, legal = reply.get("action"), {n: move for move, n in decision.legal.items()}
         if not isinstance(action, int) or action not in legal:
-            names = ", ".join(f"{number} ({self.bot.actions[number]})" for number in legal)
+            names = ", ".join(f"{number} ({self.bot.actions[number]})" for number in sorted(legal))
             said = process.tidy(str(reply.get("said")))
             raise BotError("illegal", f"played {said}; the legal actions were {names}")
         if self._witness is not None:
-            self._witness(view, action, reply.get("probs"))
-        return action
+            self._witness(decision, legal[action], reply.get("probs"))
+        return legal[action]

@@ -10,7 +10,6 @@ from ...common.errors import QrarenaError, check_choice
 from ...common.files import PathLike
 from ...common.specs import spec_name
 
-GUEST_PREFIXES = ("py", "rlcard")
 #: Seconds for a decision.
 DEFAULT_TIME_LIMIT = 5.0
 
@@ -66,10 +65,6 @@ class ExternalBot:
         for path, data in self.files.items():
             os.makedirs(os.path.dirname(root + path), exist_ok=True)
             Path(root + path).write_bytes(data)
-
-
-def is_guest_spec(spec: str) -> bool:
-    return ":" in spec and spec_name(spec) in GUEST_PREFIXES
 
 
 def read_bot_spec(spec: str, home: PathLike) -> tuple[str, str]:

@@ -23,6 +23,7 @@ from typing import Any
 from ...common.errors import QrarenaError
 from ...common.files import explained
 from ...common.wording import printable
+from ...engines.agent import BotError
 from .bot import ExternalBot
 
 _LOAD_SECONDS = 60.0  # on top of a decision's limit, for imports and weights
@@ -31,14 +32,6 @@ _MOST_IDLE = 4
 # The watchdog's input closes when we die, however that happens. It then kills its process group,
 # which the bot shares: a bot stuck in compiled code could never notice for itself.
 _WATCHDOG = 'read line; rm -rf -- "$0"; kill -s KILL 0'
-
-
-class BotError(Exception):
-    """The bot is at fault. `fatal` says that it has to be started again."""
-
-    def __init__(self, kind: str, message: str, *, fatal: bool = False) -> None:
-        super().__init__(message)
-        self.kind, self.message, self.fatal = kind, message, fatal
 
 
 class BotProcess:

@@ -11,9 +11,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ...bots.agent import make_generator
 from ...common.arrays import Floats
 from ...common.errors import check_choice
+from ...engines.agent import make_generator
 from ...games.envs.stock import STOCK_ACTIONS
 
 _RULE_CLASSES = {

@@ -25,7 +25,7 @@ class Ascent(Training):
 
     def scatter(self) -> None:
         """Start from a random strategy."""
-        count = self.game.seats[self.seat].sequences
+        count = self.form.seats[self.seat].sequences
         self.start_from(self.seat, np.random.default_rng(self.key).exponential(size=count) ** 2)
 
     def advance(self, stop: int) -> None:
@@ -38,7 +38,7 @@ class Ascent(Training):
         average, rational = self.plans()
         best, scores = self._best.values()
         for plan in (average, self.us.plan):
-            objective = weighted_utility(self.game, self.seat, plan, self.population, self.p)
+            objective = weighted_utility(self.form, self.seat, plan, self.population, self.p)
             if objective >= scores[0]:
                 best[:], scores[0] = plan, objective
         return best, rational, self.gap(best, rational)

@@ -5,7 +5,7 @@ from scipy import sparse
 
 from ...common.arrays import Floats
 from ...common.errors import QrarenaError
-from ...games.game import Game
+from ...games.sequence.form import SequenceForm
 from ...games.sequence.kernels import repaired
 from ..evaluation.measures import Plans, deviation_gains, is_equilibrium, worst_case
 from ..limits import Deadline, DoesNotApply, is_matrix, require_size
@@ -24,20 +24,23 @@ def _equilibrium(plans: Plans, concept: str) -> tuple[Solution, Solution]:
 
 
 def _zero_sum_nash(driver: Driver, concept: str) -> tuple[Solution, Solution]:
-    require_size(driver.settings.solver, driver.game, driver.game.size, _MOST_LEAVES, "leaves")
-    return _equilibrium(linear_nash(driver.game, driver.deadline()), concept)
+    require_size(driver.settings.solver, driver.form, driver.form.size, _MOST_LEAVES, "leaves")
+    return _equilibrium(linear_nash(driver.form, driver.deadline()), concept)
 
 
 def nash_lp(driver: Driver) -> tuple[Solution, Solution]:
-    if not driver.game.zero_sum:
+    if not driver.form.zero_sum:
         raise DoesNotApply(
-            f"nash-lp does not apply to {driver.game.spec}, which is general-sum; use nash-milp"
+            f"nash-lp does not apply to {driver.form.spec}, which is general-sum; use nash-milp"
         )
     return _zero_sum_nash(driver, "Nash equilibrium")
 
 
 def _complementary(
-    game: Game, pair: list[Rescaling], deadline: Deadline, support: list[Floats] | None = None
+    form: SequenceForm,
+    pair: list[Rescaling],
+    deadline: Deadline,
+    support: list[Floats] | None = None,
 ) -> tuple[Plans, list[Floats]] | None:
     """Plans in which each sequence is unplayed or has no regret, and their support.
 
@@ -47,10 +50,10 @@ def _complementary(
     """
     blocks: list[list[object]] = []
     low, high, least, most, whole = [], [], [], [], []
-    for seat, treeplex in enumerate(game.seats):
+    for seat, treeplex in enumerate(form.seats):
         count, flow = treeplex.sequences, flow_matrix(treeplex)
         eye, root = sparse.eye_array(count), np.eye(1, treeplex.sets + 1)[0]
-        payoffs, zeros = game.matrix(seat, seat, pair[seat]), np.zeros(count)
+        payoffs, zeros = form.matrix(seat, seat, pair[seat]), np.zeros(count)
         ceiling = zeros + 1 if support is None else np.where(support[seat], 1.0, np.inf)
         for own, other, below, above in (
             ([flow, None, None], None, root, root),
@@ -73,42 +76,42 @@ def _complementary(
     if found is None:
         return None
     parts = np.split(found.variables, np.cumsum([len(part) for part in whole]))
-    plans = repaired(game.seats[0], parts[0]), repaired(game.seats[1], parts[3])
+    plans = repaired(form.seats[0], parts[0]), repaired(form.seats[1], parts[3])
     return plans, [parts[2].round(), parts[5].round()]
 
 
-def _within_one(game: Game, seat: int, spreads: float) -> Rescaling:
+def _within_one(form: SequenceForm, seat: int, spreads: float) -> Rescaling:
     """Payoffs cut off so many spreads from their centre, and scaled to span at most 1."""
-    centre, spread = game.scales[seat]
-    kept = np.clip(game.bounds[seat] - centre, -spreads * spread, spreads * spread)
+    centre, spread = form.scales[seat]
+    kept = np.clip(form.bounds[seat] - centre, -spreads * spread, spreads * spread)
     unit = float(np.ptp(kept)) or 1.0
     return Rescaling(centre, unit, spreads * spread / unit)
 
 
-def integer_nash(game: Game, deadline: Deadline) -> Plans:
+def integer_nash(form: SequenceForm, deadline: Deadline) -> Plans:
     """Any equilibrium, or else the nearest to one that was found.
 
     HiGHS lets a binary be off by a millionth, which beside a huge payoff hides any regret. So the
     support is found with outliers cut back, and the probabilities on it with the true payoffs.
     """
-    require_size(deadline.solver, game, game.size, _MOST_LEAVES, "leaves")
-    true, found = [rescalings(game, seat)[0] for seat in (0, 1)], []
+    require_size(deadline.solver, form, form.size, _MOST_LEAVES, "leaves")
+    true, found = [rescalings(form, seat)[0] for seat in (0, 1)], []
     for spreads in (2, 30, 1e3, 1e5, np.inf):
-        if rough := _complementary(game, [_within_one(game, s, spreads) for s in (0, 1)], deadline):
-            found.append((_complementary(game, true, deadline, rough[1]) or rough)[0])
-            if is_equilibrium(game, found[-1]):
+        if rough := _complementary(form, [_within_one(form, s, spreads) for s in (0, 1)], deadline):
+            found.append((_complementary(form, true, deadline, rough[1]) or rough)[0])
+            if is_equilibrium(form, found[-1]):
                 return found[-1]
     if not found:
         raise QrarenaError("HiGHS could not solve the game's mixed-integer program")
-    return min(found, key=lambda plans: sum(deviation_gains(game, plans)))
+    return min(found, key=lambda plans: sum(deviation_gains(form, plans)))
 
 
 def nash_milp(driver: Driver) -> tuple[Solution, Solution]:
-    return _equilibrium(integer_nash(driver.game, driver.deadline()), "Nash equilibrium")
+    return _equilibrium(integer_nash(driver.form, driver.deadline()), "Nash equilibrium")
 
 
 def _inducing(
-    game: Game, seat: int, pair: tuple[Rescaling, Rescaling], deadline: Deadline
+    form: SequenceForm, seat: int, pair: tuple[Rescaling, Rescaling], deadline: Deadline
 ) -> tuple[list[Floats], Floats]:
     """For each action of the follower: the best commitment that makes it a best response, if there
     is one, and a ceiling on what any such commitment earns.
@@ -117,7 +120,7 @@ def _inducing(
     action, and any prices give a ceiling, which is worked out in the game's own payoffs.
     """
     payees = seat, 1 - seat
-    ours, theirs = (game.matrix(seat, payee).toarray()[1:, 1:] for payee in payees)
+    ours, theirs = (form.matrix(seat, payee).toarray()[1:, 1:] for payee in payees)
     seen, felt = pair[0](ours), pair[1](theirs)
     rows, actions = ours.shape
     plans, ceilings = [], ours.max(axis=0)
@@ -129,29 +132,29 @@ def _inducing(
         if found is not None:
             prices = np.maximum(found.variables[1:], 0) * pair[0].unit / pair[1].unit
             ceilings[action] = (ours[:, action] - (theirs - theirs[:, [action]]) @ prices).max()
-            plans.append(repaired(game.seats[seat], np.append(1.0, found.duals)))
+            plans.append(repaired(form.seats[seat], np.append(1.0, found.duals)))
     return plans, ceilings
 
 
-def _commitment(game: Game, seat: int, deadline: Deadline) -> Solution:
-    plans = [repaired(game.seats[seat], np.ones(game.seats[seat].sequences))]
-    ceilings = np.full(game.seats[1 - seat].sequences - 1, np.inf)
-    for pair in zip(rescalings(game, seat), rescalings(game, 1 - seat), strict=True):
-        found, lower = _inducing(game, seat, pair, deadline)
-        plans = [max(found + plans, key=lambda plan: worst_case(game, seat, plan))]
+def _commitment(form: SequenceForm, seat: int, deadline: Deadline) -> Solution:
+    plans = [repaired(form.seats[seat], np.ones(form.seats[seat].sequences))]
+    ceilings = np.full(form.seats[1 - seat].sequences - 1, np.inf)
+    for pair in zip(rescalings(form, seat), rescalings(form, 1 - seat), strict=True):
+        found, lower = _inducing(form, seat, pair, deadline)
+        plans = [max(found + plans, key=lambda plan: worst_case(form, seat, plan))]
         ceiling = float(np.minimum(ceilings, lower, out=ceilings).max())
-        if ceiling - worst_case(game, seat, plans[0]) <= game.scales[seat].tolerance(ceiling):
+        if ceiling - worst_case(form, seat, plans[0]) <= form.scales[seat].tolerance(ceiling):
             break
     return Solution(plans[0], {"concept": "strong Stackelberg", "iterations": 0}, ceiling=ceiling)
 
 
 def stackelberg(driver: Driver) -> tuple[Solution, Solution]:
     """In a zero-sum game it is a Nash strategy, so there any tree will do."""
-    game, deadline = driver.game, driver.deadline()
-    if game.zero_sum:
+    form, deadline = driver.form, driver.deadline()
+    if form.zero_sum:
         return _zero_sum_nash(driver, "strong Stackelberg")
-    if not is_matrix(game):
+    if not is_matrix(form):
         raise DoesNotApply(
-            f"sse does not apply to {game.spec}, a general-sum game that is no matrix"
+            f"sse does not apply to {form.spec}, a general-sum game that is no matrix"
         )
-    return driver.each_seat(lambda seat: _commitment(game, seat, deadline))
+    return driver.each_seat(lambda seat: _commitment(form, seat, deadline))

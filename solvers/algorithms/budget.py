@@ -7,7 +7,7 @@ import numpy as np
 
 from ...common.arrays import Floats
 from ...common.files import Arrays
-from ...games.game import Game
+from ...games.sequence.form import SequenceForm
 from ...opponents.models import Population
 from ..evaluation.measures import utility
 from ..evaluation.value import exploitability
@@ -48,7 +48,7 @@ class Sweep(_Windows):
 
     def __init__(
         self,
-        game: Game,
+        form: SequenceForm,
         seat: int,
         update: Update,
         population: Population,
@@ -59,7 +59,7 @@ class Sweep(_Windows):
             np.ceil(np.linspace(0, iterations, len(ps) + 1)[1:]).astype(int), return_index=True
         )
         self._ps = ps[first]
-        super().__init__(len(first), game, seat, update, population, ps[0])
+        super().__init__(len(first), form, seat, update, population, ps[0])
 
     def next_review(self) -> int:
         return int(self._ends[np.searchsorted(self._ends, self.done, "right")])
@@ -83,7 +83,7 @@ class BudgetedAscent(_Windows):
 
     def __init__(
         self,
-        game: Game,
+        form: SequenceForm,
         seat: int,
         update: Update,
         population: Population,
@@ -92,7 +92,7 @@ class BudgetedAscent(_Windows):
         seed: int = 0,
         run: int = 0,
     ) -> None:
-        super().__init__(3, game, seat, update, population, 0.5, seed, run)
+        super().__init__(3, form, seat, update, population, 0.5, seed, run)
         self._limit, self._iterations = limit, iterations
 
     def next_review(self) -> int:
@@ -101,15 +101,15 @@ class BudgetedAscent(_Windows):
 
     def review(self) -> tuple[Floats, Floats, float]:
         assert self.population is not None
-        game, seat, price = self.game, self.seat, (1 - self.p) / self.p
+        form, seat, price = self.form, self.seat, (1 - self.p) / self.p
         plan, rational, gap = Training.review(self)
-        earned, risk = utility(game, seat, plan, self.population), exploitability(game, seat, plan)
+        earned, risk = utility(form, seat, plan, self.population), exploitability(form, seat, plan)
         places = [(_BEST, 0.0), (_UNDER, price)] if risk <= self._limit else [(_OVER, price)]
         for place, cost in places:
             if earned - cost * risk >= self._scores[place] @ (1, -cost):
                 self._kept[place], self._scores[place] = plan, (earned, risk)
         if self.done < self._iterations:
-            blur = 5e-8 * game.scales[seat].spread
+            blur = 5e-8 * form.scales[seat].spread
             excess = min(1.0, max(-1.0, math.log((risk + blur) / (self._limit + blur))))
             price *= math.exp(_STEP * (1 - 0.8 * self.done / self._iterations) * excess)
             self._begin_window(1 / (1 + min(_ODDS, max(1 / _ODDS, price))))

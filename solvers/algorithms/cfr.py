@@ -16,21 +16,21 @@ def nash_run(
     driver: Driver, name: str, iterations: int | None = None, update: str | None = None
 ) -> tuple[Solution, Solution]:
     """Both seats learn in turn, seat 0 first. The gap is the sum of their exploitabilities."""
-    game = driver.game
-    finished = driver.run(name, lambda: Training(game, 1, UPDATES[update or "pdcfr+"]), iterations)
+    form = driver.form
+    finished = driver.run(name, lambda: Training(form, 1, UPDATES[update or "pdcfr+"]), iterations)
     second = finished.solution("Nash equilibrium")
     first = Solution(finished.rational_plan, second.report)
-    if game.symmetric:  # either plan fits both seats, so keep the safer
-        plan = max(first.plan, second.plan, key=lambda plan: worst_case(game, 0, plan))
-        gap = 2 * regret(game, 0, plan, sequence_payoffs(game, 0, plan, 0))
+    if form.symmetric:  # either plan fits both seats, so keep the safer
+        plan = max(first.plan, second.plan, key=lambda plan: worst_case(form, 0, plan))
+        gap = 2 * regret(form, 0, plan, sequence_payoffs(form, 0, plan, 0))
         first = second = Solution(plan, second.report | {"gap": gap})
     return first, second
 
 
 def rm_qr(driver: Driver) -> tuple[Solution, Solution]:
     """The paper's name for CFR-QR on a matrix."""
-    if not is_matrix(driver.game):
-        raise DoesNotApply(f"rm-qr does not apply to {driver.game.spec}, no matrix; use cfr-qr")
+    if not is_matrix(driver.form):
+        raise DoesNotApply(f"rm-qr does not apply to {driver.form.spec}, no matrix; use cfr-qr")
     return cfr_qr(driver)
 
 
@@ -39,7 +39,7 @@ def cfr_qr(driver: Driver) -> tuple[Solution, Solution]:
 
     def solve_seat(seat: int) -> Solution:
         return driver.run(
-            f"cfr-qr, seat {seat}", lambda: Training(driver.game, seat, update, population, p=1.0)
+            f"cfr-qr, seat {seat}", lambda: Training(driver.form, seat, update, population, p=1.0)
         ).solution("quantal Nash equilibrium")
 
     return driver.each_seat(solve_seat)

@@ -14,13 +14,13 @@ def combine(nash: Solution, quantal: Solution, p: float) -> Floats:
 
 def comb(driver: Driver) -> tuple[Solution, Solution]:
     """Without a given p, the paper's sweep picks the one that earns the most."""
-    game, settings = driver.game, driver.settings
+    form, settings = driver.form, driver.settings
     nash, quantal = cfr(driver), cfr_qr(driver)
 
     def solve_seat(seat: int) -> Solution:
         pair, p = (nash[seat], quantal[seat]), settings.p
         if p is None:
-            p = max(SWEEP, key=lambda p: utility(game, seat, combine(*pair, p), settings.faced))
+            p = max(SWEEP, key=lambda p: utility(form, seat, combine(*pair, p), settings.faced))
         report = {key: max(part.report[key] for part in pair) for key in ("gap", "iterations")}
         return Solution(
             combine(*pair, p), {"concept": "mix of Nash and QNE", **report, "p": float(p)}

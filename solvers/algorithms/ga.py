@@ -27,37 +27,37 @@ _SPREAD = (
 
 def _start(driver: Driver, deadline: Deadline) -> tuple[Plans, str]:
     """A general-sum equilibrium can take very long, so it gets half of the time."""
-    if driver.game.zero_sum:
-        return linear_nash(driver.game, deadline), "nash-lp"
+    if driver.form.zero_sum:
+        return linear_nash(driver.form, deadline), "nash-lp"
     with contextlib.suppress(OutOfTime):
-        return integer_nash(driver.game, Deadline("ga", deadline.left() / 2)), "nash-milp"
+        return integer_nash(driver.form, Deadline("ga", deadline.left() / 2)), "nash-milp"
     first, second = cfr(driver)
     return (first.plan, second.plan), "cfr"
 
 
 def ga(driver: Driver) -> tuple[Solution, Solution]:
     """It is given the exact gradient; the paper does not say how its own came by one."""
-    game, population, deadline = driver.game, driver.settings.faced, driver.deadline()
-    sequences = max(seat.sequences for seat in game.seats)
-    require_size("ga", game, sequences, _MOST_SEQUENCES, "sequences a seat")
+    form, population, deadline = driver.form, driver.settings.faced, driver.deadline()
+    sequences = max(seat.sequences for seat in form.seats)
+    require_size("ga", form, sequences, _MOST_SEQUENCES, "sequences a seat")
     plans, origin = _start(driver, deadline)
 
     def solve_seat(seat: int) -> Solution:
         driver.progress(f"ga, seat {seat}", 0, 0, "")
-        flow = flow_matrix(game.seats[seat]).toarray()
+        flow = flow_matrix(form.seats[seat]).toarray()
         root, normals = np.eye(1, len(flow))[0], np.linalg.qr(flow.T).Q
         start, unit = (
-            utility(game, seat, plans[seat], population),
-            game.scales[seat].spread / _SPREAD,
+            utility(form, seat, plans[seat], population),
+            form.scales[seat].spread / _SPREAD,
         )
 
         def loss(weights: Floats) -> tuple[float, Floats]:
             """A shift of the payoffs acts only off the set of plans, so that part is left out."""
             deadline.left()
             plan = weights - normals @ (normals.T @ (weights - plans[seat]))
-            slope = payoffs_against(game, seat, plan, population, derive=True)
+            slope = payoffs_against(form, seat, plan, population, derive=True)
             slope -= normals @ (normals.T @ slope)
-            return (start - utility(game, seat, plan, population)) / unit, -slope / unit
+            return (start - utility(form, seat, plan, population)) / unit, -slope / unit
 
         result = optimize.minimize(
             loss,
@@ -68,9 +68,9 @@ def ga(driver: Driver) -> tuple[Solution, Solution]:
             constraints=optimize.LinearConstraint(flow, root, root),
             options={"maxiter": _STEPS, "ftol": 1e-10},
         )
-        ended = repaired(game.seats[seat], np.nan_to_num(result.x))
-        plan = max(ended, plans[seat], key=lambda plan: utility(game, seat, plan, population))
-        gap = regret(game, seat, plan, payoffs_against(game, seat, plan, population, derive=True))
+        ended = repaired(form.seats[seat], np.nan_to_num(result.x))
+        plan = max(ended, plans[seat], key=lambda plan: utility(form, seat, plan, population))
+        gap = regret(form, seat, plan, payoffs_against(form, seat, plan, population, derive=True))
         report = {"concept": "local quantal Stackelberg", "gap": gap, "iterations": int(result.nit)}
         return Solution(plan, report | {"start": origin})
 

@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 
 from ...common.arrays import Floats
-from ...games.game import Game
+from ...games.sequence.form import SequenceForm
 from ..evaluation.measures import regret
-from ..evaluation.value import allowance, fits_linear_program, game_value, nash_plans
+from ..evaluation.value import allowance, fits_linear_program, nash_plans, value_of
 from ..limits import DoesNotApply, Uncertifiable
 from ..loop.driver import Driver, Solution
 from ..loop.population import payoffs_against
@@ -31,18 +31,18 @@ _RADII = (3e-4, 3e-3, 3e-2, 1.0)  # how far the linear program may move each ent
 _OUT_OF_REACH = 1.25  # times the gain of a nearly safe plan, which no safe one is expected to beat
 
 
-def _default_restarts(game: Game) -> int:
-    return 7 if game.size <= 200 else 2 if game.size <= 100_000 else 0
+def _default_restarts(form: SequenceForm) -> int:
+    return 7 if form.size <= 200 else 2 if form.size <= 100_000 else 0
 
 
 def _name(run: str, attempt: int) -> str:
     return f"{run}, restart {attempt}" if attempt else run
 
 
-def _uncertifiable(game: Game, least: float) -> Uncertifiable:
-    cause = "has payoffs too far apart" if fits_linear_program(game) else "is too large"
+def _uncertifiable(form: SequenceForm, least: float) -> Uncertifiable:
+    cause = "has payoffs too far apart" if fits_linear_program(form) else "is too large"
     return Uncertifiable(
-        f"{game.spec} {cause} to certify an exploitability under {1.01 * least:.3g}; "
+        f"{form.spec} {cause} to certify an exploitability under {1.01 * least:.3g}; "
         "allow that much"
     )
 
@@ -51,19 +51,19 @@ class Search:
     """One seat's runs, and the choice among their plans."""
 
     def __init__(self, driver: Driver, seat: int) -> None:
-        self.driver, self.game, self.seat = driver, driver.game, seat
+        self.driver, self.form, self.seat = driver, driver.form, seat
         self.settings = settings = driver.settings
-        self._given = self.game, seat, settings.update_or("dcfr+"), settings.trained_against
-        self._iterations = replace(settings, target=None).iterations_for(self.game)
-        self._found = TradeOff(self.game, seat, settings.trained_against)
-        self._small = self.game.zero_sum and fits_linear_program(self.game)
-        self._nearly_safe, self._projected = _NEARLY_SAFE * self.game.scales[seat].spread, False
+        self._given = self.form, seat, settings.update_or("dcfr+"), settings.trained_against
+        self._iterations = replace(settings, target=None).iterations_for(self.form)
+        self._found = TradeOff(self.form, seat, settings.trained_against)
+        self._small = self.form.zero_sum and fits_linear_program(self.form)
+        self._nearly_safe, self._projected = _NEARLY_SAFE * self.form.scales[seat].spread, False
 
     def _add_nash(self) -> None:
         nash = nash_run(self.driver, "qse, Nash", self._iterations)[self.seat]
         self._found.add(nash.plan, nash.report | {"p": 0.0})
         if self._small:
-            self._found.add(nash_plans(self.game)[self.seat], nash.report | {"p": 0.0})
+            self._found.add(nash_plans(self.form)[self.seat], nash.report | {"p": 0.0})
 
     def _climb(self, p: float) -> None:
         """From uniform play, and then from random strategies."""
@@ -75,7 +75,7 @@ class Search:
             return ascent
 
         restarts, limited = self.settings.restarts, self.settings.max_exploitability is not None
-        for attempt in range(1 + (_default_restarts(self.game) if restarts is None else restarts)):
+        for attempt in range(1 + (_default_restarts(self.form) if restarts is None else restarts)):
             name = _name(f"qse, seat {self.seat}{', no limit' * limited}", attempt)
             finished = self.driver.run(name, functools.partial(start, attempt))
             self._found.add(finished.plan, finished.report)
@@ -84,7 +84,7 @@ class Search:
         def start() -> Sweep:
             sweep = Sweep(*self._given, ps, self._iterations)
             sweep.start_from(self.seat, plan)
-            sweep.start_from(1 - self.seat, nash_plans(self.game)[1 - self.seat])
+            sweep.start_from(1 - self.seat, nash_plans(self.form)[1 - self.seat])
             return sweep
 
         finished = self.driver.run(f"qse, seat {self.seat}, {name}", start, self._iterations)
@@ -111,7 +111,7 @@ class Search:
         self._add_nash()
         self._climb(1.0)
         if self._small:
-            self._sweep("sweep up", nash_plans(self.game)[self.seat], _SWEEP)
+            self._sweep("sweep up", nash_plans(self.form)[self.seat], _SWEEP)
             self._sweep("sweep down", self._found.boldest().plan, _SWEEP[::-1])
             self._steer(f"qse, seat {self.seat}, nearly safe", self._nearly_safe)
             self._found.refine()
@@ -122,16 +122,16 @@ class Search:
         of the gain. So where it may matter, the linear program makes nearly safe plans safe."""
         from ..programs.linear import SecurityProgram, rescalings
 
-        game, seat, found = self.game, self.seat, self._found
-        value = game_value(game, seat).low
+        form, seat, found = self.form, self.seat, self._found
+        value = value_of(form, seat).low
         near, best = found.best(value - self._nearly_safe), found.best(floor)
         if near is None or (best and best.utility - value > _OUT_OF_REACH * (near.utility - value)):
             return
-        program = SecurityProgram(game, seat, rescalings(game, seat)[0])
-        self._steer(f"qse, seat {seat}, safe", allowance(game, seat, 0))
+        program = SecurityProgram(form, seat, rescalings(form, seat)[0])
+        self._steer(f"qse, seat {seat}, safe", allowance(form, seat, 0))
         cfr, steered = found.points[0], found.points[-1]
         for point, radii in ((cfr, _RADII[:1]), (steered, _RADII)):
-            slope = payoffs_against(game, seat, point.plan, found.population, derive=True)
+            slope = payoffs_against(form, seat, point.plan, found.population, derive=True)
             for radius in radii:
                 if (plan := program.best_near(slope, value, point.plan, radius)) is not None:
                     found.add(plan, point.report)
@@ -150,8 +150,8 @@ class Search:
     def unlimited(self) -> Solution:
         best = self._best(-math.inf)
         assert best is not None
-        slope = payoffs_against(self.game, self.seat, best.plan, self._found.population, True)
-        return self._solution(best, gap=regret(self.game, self.seat, best.plan, slope), p=1.0)
+        slope = payoffs_against(self.form, self.seat, best.plan, self._found.population, True)
+        return self._solution(best, gap=regret(self.form, self.seat, best.plan, slope), p=1.0)
 
     def weighted(self, p: float) -> Solution:
         """The most of p × the utility + (1 − p) × the worst case."""
@@ -161,29 +161,29 @@ class Search:
         return self._solution(best, p=p)
 
     def within(self, limit: float) -> Solution:
-        value, limit = game_value(self.game, self.seat), allowance(self.game, self.seat, limit)
+        value, limit = value_of(self.form, self.seat), allowance(self.form, self.seat, limit)
         if value.high - value.low > limit:
-            raise _uncertifiable(self.game, value.high - value.low)
-        floor = value.high - limit + allowance(self.game, self.seat, 0) / 2  # room for rounding
+            raise _uncertifiable(self.form, value.high - value.low)
+        floor = value.high - limit + allowance(self.form, self.seat, 0) / 2  # room for rounding
         if not self._small:  # one run that is steered to the limit stands in for all the others
             self._add_nash()
             for attempt in range(1 + (self.settings.restarts or 0)):
                 self._steer(_name(f"qse, seat {self.seat}", attempt), limit, attempt)
             if self._found.best(floor) is None:
-                self._found.add(nash_plans(self.game)[self.seat], self._found.points[0].report)
+                self._found.add(nash_plans(self.form)[self.seat], self._found.points[0].report)
         if (best := self._best(floor)) is None:
             safest = max(point.worst_case for point in self._found.points)
-            raise _uncertifiable(self.game, value.high - safest)
+            raise _uncertifiable(self.form, value.high - safest)
         binds = not self._small or best is not self._found.boldest()
         return self._solution(best) if binds else self.unlimited()
 
 
 def qse(driver: Driver) -> tuple[Solution, Solution]:
-    game, limit, p = driver.game, driver.settings.max_exploitability, driver.settings.p
+    form, limit, p = driver.form, driver.settings.max_exploitability, driver.settings.p
     if limit is None and p in (None, 1):
         return driver.each_seat(lambda seat: Search(driver, seat).unlimited())
-    if not game.zero_sum:
-        raise DoesNotApply(f"{game.spec} is general-sum, so it has no exploitability to limit")
+    if not form.zero_sum:
+        raise DoesNotApply(f"{form.spec} is general-sum, so it has no exploitability to limit")
     if limit is None:
         return driver.each_seat(lambda seat: Search(driver, seat).weighted(float(p or 0)))
     return driver.each_seat(lambda seat: Search(driver, seat).within(limit))

@@ -1,7 +1,7 @@
 """Restricted quantal response: each iteration meets the model with probability p, else a best
 response. Without a given p, a first run tunes it and a clean second run keeps it fixed."""
 
-from ..evaluation.value import game_value
+from ..evaluation.value import value_of
 from ..loop.driver import Driver, Solution
 from ..loop.training import Training
 
@@ -9,15 +9,15 @@ _TUNING_ITERATIONS = 2_000
 
 
 def rqr(driver: Driver) -> tuple[Solution, Solution]:
-    game, settings = driver.game, driver.settings
+    form, settings = driver.form, driver.settings
     update, population = settings.update_or("cfr+"), settings.trained_against
 
     def tuned_p(seat: int) -> float:
         iterations = min(driver.iterations, _TUNING_ITERATIONS)
 
         def start() -> Training:
-            training = Training(game, seat, update, population, 0.5, settings.seed, run=1)
-            par = game_value(game, seat).value if game.zero_sum else game.scales[seat].centre
+            training = Training(form, seat, update, population, 0.5, settings.seed, run=1)
+            par = value_of(form, seat).value if form.zero_sum else form.scales[seat].centre
             training.tune_p(iterations, par)
             return training
 
@@ -27,7 +27,7 @@ def rqr(driver: Driver) -> tuple[Solution, Solution]:
         p = tuned_p(seat) if settings.p is None else float(settings.p)
         return driver.run(
             f"rqr, seat {seat}",
-            lambda: Training(game, seat, update, population, p, settings.seed),
+            lambda: Training(form, seat, update, population, p, settings.seed),
         ).solution("restricted quantal response", p=p)
 
     return driver.each_seat(solve_seat)

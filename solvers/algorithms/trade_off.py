@@ -4,7 +4,7 @@ import itertools
 from typing import Any, NamedTuple
 
 from ...common.arrays import Floats
-from ...games.game import Game
+from ...games.sequence.form import SequenceForm
 from ...games.sequence.kernels import repaired
 from ...opponents.models import Population
 from ..evaluation.measures import utility, worst_case
@@ -23,15 +23,15 @@ def _slope(safe: Point, bold: Point) -> float:
 
 
 class TradeOff:
-    def __init__(self, game: Game, seat: int, population: Population) -> None:
-        self.game, self.seat, self.population = game, seat, population
+    def __init__(self, form: SequenceForm, seat: int, population: Population) -> None:
+        self.form, self.seat, self.population = form, seat, population
         self.points: list[Point] = []
 
     def _measure(self, plan: Floats, report: dict[str, Any]) -> Point:
-        game, seat = self.game, self.seat
-        plan = repaired(game.seats[seat], plan)
-        earned = utility(game, seat, plan, self.population)
-        return Point(worst_case(game, seat, plan), earned, plan, report)
+        form, seat = self.form, self.seat
+        plan = repaired(form.seats[seat], plan)
+        earned = utility(form, seat, plan, self.population)
+        return Point(worst_case(form, seat, plan), earned, plan, report)
 
     def add(self, plan: Floats, report: dict[str, Any]) -> None:
         self.points.append(self._measure(plan, report))

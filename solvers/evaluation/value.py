@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from ...common.arrays import Floats
 from ...common.errors import QrarenaError, check_count
+from ...common.progress import ambient
 from ...games.catalogue import GameSource, load_game
-from ...games.game import Game
+from ...games.sequence.form import SequenceForm
 from ..loop.training import Training
 from ..loop.updates import UPDATES
 from .measures import Plans, worst_case
@@ -29,47 +30,48 @@ class GameValue:
         return (self.low + self.high) / 2
 
 
-def fits_linear_program(game: Game) -> bool:
-    return game.size <= LP_LEAVES and max(s.sequences for s in game.seats) <= LP_SEQUENCES
+def fits_linear_program(form: SequenceForm) -> bool:
+    return form.size <= LP_LEAVES and max(s.sequences for s in form.seats) <= LP_SEQUENCES
 
 
 @functools.lru_cache(maxsize=4)
-def nash_plans(game: Game) -> Plans:
+def nash_plans(form: SequenceForm) -> Plans:
     """An equilibrium: exact if the game fits the linear program, and else CFR's."""
-    if fits_linear_program(game):
+    if fits_linear_program(form):
         from ..programs.linear import linear_nash
 
-        return linear_nash(game)
-    training = Training(game, 0, UPDATES["pdcfr+"])
+        return linear_nash(form)
+    training = Training(form, 0, UPDATES["pdcfr+"])
     while training.done < _BOUND_ITERATIONS:
+        ambient()("bounding the game's value", training.done, _BOUND_ITERATIONS, "")
         training.advance(training.done + 20)
     return training.plans()
 
 
 def game_value(game: GameSource, seat: int = 0) -> GameValue:
     """What `seat` wins a hand when both play perfectly."""
-    return _value(load_game(game), check_count("seat", seat, 0, 1))
+    return value_of(load_game(game).form, check_count("seat", seat, 0, 1))
 
 
 @functools.lru_cache(maxsize=8)
-def _value(game: Game, seat: int) -> GameValue:
-    if game.constant is None:
-        raise QrarenaError(f"{game.spec} is general-sum, so it has no value")
-    if game.symmetric:
-        return GameValue(game.constant / 2, game.constant / 2, "symmetry")
-    plans = nash_plans(game)
-    low = worst_case(game, seat, plans[seat])
-    high = game.constant - worst_case(game, 1 - seat, plans[1 - seat])
-    exact = fits_linear_program(game) and high - low <= game.scales[seat].tolerance(low)
+def value_of(form: SequenceForm, seat: int) -> GameValue:
+    if form.constant is None:
+        raise QrarenaError(f"{form.spec} is general-sum, so it has no value")
+    if form.symmetric:
+        return GameValue(form.constant / 2, form.constant / 2, "symmetry")
+    plans = nash_plans(form)
+    low = worst_case(form, seat, plans[seat])
+    high = form.constant - worst_case(form, 1 - seat, plans[1 - seat])
+    exact = fits_linear_program(form) and high - low <= form.scales[seat].tolerance(low)
     return GameValue(min(low, high), max(low, high), "linear program" if exact else "bounds")
 
 
-def exploitability(game: Game, seat: int, plan: Floats) -> float:
+def exploitability(form: SequenceForm, seat: int, plan: Floats) -> float:
     """How far below the game's value a best response holds the plan. Where that value is known
     only between bounds, this counts from the upper one, so that it is never understated."""
-    return max(0.0, game_value(game, seat).high - worst_case(game, seat, plan))
+    return max(0.0, value_of(form, seat).high - worst_case(form, seat, plan))
 
 
-def allowance(game: Game, seat: int, limit: float) -> float:
+def allowance(form: SequenceForm, seat: int, limit: float) -> float:
     """A limit on exploitability as it is enforced: 0 stands for rounding error."""
-    return max(limit, game.scales[seat].tolerance(game_value(game, seat).high, 1e-11))
+    return max(limit, form.scales[seat].tolerance(value_of(form, seat).high, 1e-11))

@@ -9,12 +9,12 @@ from ...common.arrays import Floats
 from ...common.errors import QrarenaError
 from ...common.files import Arrays
 from ...common.progress import Progress, silent
-from ...games.game import Game
+from ...games.sequence.form import SequenceForm
 from ..evaluation.measures import utility
-from ..evaluation.value import fits_linear_program, game_value
+from ..evaluation.value import fits_linear_program, value_of
 from ..limits import Deadline
-from ..settings import DEFAULT_SECONDS, Settings
 from .checkpoint import Checkpoint
+from .options import DEFAULT_SECONDS, Options
 from .training import Training
 
 _BATCH_WORK = 400_000_000  # leaves and sequences visited in a batch: a fraction of a second
@@ -53,10 +53,10 @@ class FinishedRun(NamedTuple):
 
 class Driver:
     def __init__(
-        self, game: Game, settings: Settings, progress: Progress, checkpoint: Checkpoint
+        self, form: SequenceForm, settings: Options, progress: Progress, checkpoint: Checkpoint
     ) -> None:
-        self.game, self.settings, self.progress = game, settings, progress
-        self.iterations = settings.iterations_for(game)
+        self.form, self.settings, self.progress = form, settings, progress
+        self.iterations = settings.iterations_for(form)
         self._checkpoint = checkpoint
         #: For each run, the gap at each review as [iteration, gap].
         self.history: dict[str, list[list[float]]] = {}
@@ -89,7 +89,7 @@ class Driver:
             position = np.array([training.done, review])
             return training.state() | {"position": position, "gaps": np.reshape(gaps, (-1, 2))}
 
-        batch = max(1, _BATCH_WORK // (self.game.size + 50 * self.game.seats[0].sequences))
+        batch = max(1, _BATCH_WORK // (self.form.size + 50 * self.form.seats[0].sequences))
         status, total = "", float(limit)
         with self._checkpoint.holding_interrupts():
             while True:
@@ -119,14 +119,14 @@ class Driver:
             raise QrarenaError(f"{self._checkpoint.path} is damaged; delete it") from None
 
     def _status(self, training: Training, plan: Floats, gap: float) -> str:
-        game, seat = self.game, training.seat
+        form, seat = self.form, training.seat
         if self.progress is silent:
             return ""
         if training.population is None:
-            return f"exploitability {gap:.2g}" if game.zero_sum else f"gap {gap:.2g}"
-        earned = utility(game, seat, plan, training.population)
-        if game.zero_sum and (game.symmetric or fits_linear_program(game)):
-            return f"gain {earned - game_value(game, seat).value:.4f}, gap {gap:.2g}"
+            return f"exploitability {gap:.2g}" if form.zero_sum else f"gap {gap:.2g}"
+        earned = utility(form, seat, plan, training.population)
+        if form.zero_sum and (form.symmetric or fits_linear_program(form)):
+            return f"gain {earned - value_of(form, seat).value:.4f}, gap {gap:.2g}"
         return f"utility {earned:.4f}, gap {gap:.2g}"
 
     def deadline(self) -> Deadline:
@@ -135,4 +135,4 @@ class Driver:
 
     def each_seat(self, solve_seat: Callable[[int], Solution]) -> tuple[Solution, Solution]:
         first = solve_seat(0)
-        return first, first if self.game.symmetric else solve_seat(1)
+        return first, first if self.form.symmetric else solve_seat(1)

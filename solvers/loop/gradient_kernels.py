@@ -5,12 +5,12 @@ behaviour, plan and action values, w our action values over its sequences, and d
 our utility with respect to v.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...common.arrays import Floats
 from ...common.jit import kernel, parallel_kernel, prange
 from ...common.threads import may_share
-from ...games.sequence.kernels import Operator, fill_plan, locate, multiply
+from ...games.sequence.kernels import fill_plan, locate, multiply
 from ...games.sequence.treeplex import Treeplex
 from ...opponents.kernels import fill_response, score_slope
 from ...opponents.models import AGENT, Rule
@@ -19,19 +19,18 @@ from ...opponents.models import AGENT, Rule
 class Operators(NamedTuple):
     """Named for whose payoffs they give, over whose sequences."""
 
-    ours: Operator
-    theirs: Operator
-    ours_over_theirs: Operator
-    theirs_over_ours: Operator
-    reach_over_theirs: Operator
+    ours: Any
+    theirs: Any
+    ours_over_theirs: Any
+    theirs_over_ours: Any
+    reach_over_theirs: Any
     opposed: bool  # the payoffs sum to exactly 0, which saves two products
 
 
 class Opponents(NamedTuple):
     """A population, and room to work in: vectors over the opponent's sequences."""
 
-    kind: int
-    members: Floats  # a row for each model: its weight and the two numbers of its rule
+    members: Floats  # a row for each model: its weight and its rule
     faced: Floats  # the result, which `ours` turns into our payoff for each sequence
     pushed: Floats  # unless `opposed`, the part of the result that goes through their payoffs
     b: Floats
@@ -87,15 +86,21 @@ def _derive_span(
 
 @parallel_kernel
 def _derive(
-    seat: Treeplex, opponents: Opponents, lam: float, other: float, weight: float, opposed: bool
+    seat: Treeplex,
+    opponents: Opponents,
+    kind: int,
+    lam: float,
+    other: float,
+    weight: float,
+    opposed: bool,
 ) -> None:
     cuts = seat.cuts if may_share() else seat.cuts[-1:]
     opponents.y[0], opponents.d[0] = 1.0, 0.0
     opponents.faced[0] += weight
-    _derive_span(seat, 0, cuts[0], opponents, (opponents.kind, lam, other), weight, opposed)
+    _derive_span(seat, 0, cuts[0], opponents, (kind, lam, other), weight, opposed)
     if len(cuts) > 1:
         for k in prange(len(cuts) - 1):
-            rule = (opponents.kind, lam, other)
+            rule = (kind, lam, other)
             _derive_span(seat, cuts[k], cuts[k + 1], opponents, rule, weight, opposed)
 
 
@@ -118,15 +123,16 @@ def meet(
         for s in range(len(payoffs)):
             opponents.pushed[s] = 0.0
     for member in range(len(opponents.members)):
-        weight, lam, other = opponents.members[member]
+        weight, number, lam, other = opponents.members[member]
+        kind = int(number)
         assign(opponents.v, payoffs, 1.0, 0.0)
-        if opponents.kind == AGENT:
+        if kind == AGENT:
             multiply(ops.reach_over_theirs, plan, opponents.w)
-        fill_response(theirs, (opponents.kind, lam, other), opponents.v, opponents.w, opponents.b)
+        fill_response(theirs, (kind, lam, other), opponents.v, opponents.w, opponents.b)
         if not derive:
             fill_plan(theirs, opponents.b, opponents.y, opponents.faced, weight)
             continue
         if not ops.opposed:
             multiply(ops.ours_over_theirs, plan, opponents.w)
             _roll_up(theirs, opponents.b, opponents.w)
-        _derive(theirs, opponents, lam, other, weight, ops.opposed)
+        _derive(theirs, opponents, kind, lam, other, weight, ops.opposed)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...common.arrays import Floats
 from ...common.files import Arrays
-from ...games.game import Game
+from ...games.sequence.form import SequenceForm
 from ...games.sequence.kernels import repaired, to_plan
 from ...games.sequence.treeplex import Treeplex, to_behaviour, uniform_behaviour
 from ...opponents.models import Population
@@ -32,7 +32,7 @@ class Training:
 
     def __init__(
         self,
-        game: Game,
+        form: SequenceForm,
         seat: int,
         update: Update,
         population: Population | None = None,
@@ -41,28 +41,28 @@ class Training:
         run: int = 0,
     ) -> None:
         """`run` tells apart the random streams of a seat's runs."""
-        self.game, self.seat, self.update, self.population = game, seat, update, population
-        self._operators, self._opponents = prepare_opponents(game, seat, population)
-        self.us, self.them = new_learner(game.seats[seat]), new_learner(game.seats[1 - seat])
+        self.form, self.seat, self.update, self.population = form, seat, update, population
+        self._operators, self._opponents = prepare_opponents(form, seat, population)
+        self.us, self.them = new_learner(form.seats[seat]), new_learner(form.seats[1 - seat])
         self.key = np.random.SeedSequence((seed, seat, run)).generate_state(1, np.uint64)[0]
         self.controls = np.array([p, 0.0, 1.0, 0.0, math.nan, 0.0])
         self.done = 0
 
     def start_from(self, seat: int, plan: Floats) -> None:
         """Begin `seat`'s learner at a plan, with regrets that make it leave there by degrees."""
-        treeplex, learner = self.game.seats[seat], self.us if seat == self.seat else self.them
+        treeplex, learner = self.form.seats[seat], self.us if seat == self.seat else self.them
         learner.behaviour[:] = to_behaviour(treeplex, plan)
         learner.plan[:] = to_plan(treeplex, learner.behaviour)
         learner.regret[:] = (
-            learner.behaviour * self.game.scales[seat].spread / max(1, treeplex.sets)
+            learner.behaviour * self.form.scales[seat].spread / max(1, treeplex.sets)
         )
 
-    def tune_p(self, iterations: int, game_value: float) -> None:
-        """Let the paper's rule, with the paper's constants, move p during the run."""
+    def tune_p(self, iterations: int, par: float) -> None:
+        """Let the paper's rule, with the paper's constants, move p; gain counts from `par`."""
         self.controls[[kernels.STEP, kernels.DECAY, kernels.VALUE]] = (
             0.01,
             2 ** (-1 / iterations),
-            game_value,
+            par,
         )
 
     @property
@@ -71,7 +71,7 @@ class Training:
 
     def advance(self, stop: int) -> None:
         kernels.iterate(
-            (self.game.seats[self.seat], self.game.seats[1 - self.seat]),
+            (self.form.seats[self.seat], self.form.seats[1 - self.seat]),
             self._operators,
             self.us,
             self.them,
@@ -87,7 +87,7 @@ class Training:
 
     def plans(self) -> tuple[Floats, Floats]:
         """Our average plan, and that of the rational answers to it."""
-        ours, theirs = self.game.seats[self.seat], self.game.seats[1 - self.seat]
+        ours, theirs = self.form.seats[self.seat], self.form.seats[1 - self.seat]
         return repaired(ours, self.us.total), repaired(theirs, self.them.total)
 
     def next_review(self) -> int:
@@ -105,15 +105,15 @@ class Training:
         It is 0 at a Nash equilibrium for p = 0, and for p = 1 at a QNE or, with the gradient, at
         a local optimum.
         """
-        game, us, them, p = self.game, self.seat, 1 - self.seat, self.p
+        form, us, them, p = self.form, self.seat, 1 - self.seat, self.p
         payoffs, theirs = np.zeros_like(plan), 0.0
         if self.population is not None and p > 0:
             derive = self.mode == kernels.GRADIENT
-            payoffs += p * payoffs_against(game, us, plan, self.population, derive)
+            payoffs += p * payoffs_against(form, us, plan, self.population, derive)
         if p < 1:
-            payoffs += (1 - p) * sequence_payoffs(game, us, rational, us)
-            theirs = regret(game, them, rational, sequence_payoffs(game, them, plan, them))
-        return regret(game, us, plan, payoffs) + (1 - p) * theirs
+            payoffs += (1 - p) * sequence_payoffs(form, us, rational, us)
+            theirs = regret(form, them, rational, sequence_payoffs(form, them, plan, them))
+        return regret(form, us, plan, payoffs) + (1 - p) * theirs
 
     def findings(self) -> Arrays:
         """What is kept of a finished run, besides the plans of its last review."""

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from ...common.arrays import Floats
-from ...games.game import Game
+from ...games.sequence.form import SequenceForm
 from ...games.sequence.kernels import repaired, to_plan
 from ...games.sequence.treeplex import Treeplex, uniform_behaviour
 from ..evaluation.measures import Plans, is_equilibrium, worst_case
@@ -30,14 +30,14 @@ class Rescaling:
         return np.clip((payoffs - self.centre) / self.unit, -self.most, self.most)
 
 
-def rescalings(game: Game, seat: int) -> list[Rescaling]:
+def rescalings(form: SequenceForm, seat: int) -> list[Rescaling]:
     """Those to try in turn, until an answer holds in the game's own payoffs.
 
     The first suits any ordinary game. The others are for payoffs that differ by many orders of
     magnitude: they shrink the outliers, whose exact size seldom matters, or zoom out to them.
     """
-    centre, spread = game.scales[seat]
-    low, high = game.bounds[seat].tolist()
+    centre, spread = form.scales[seat]
+    low, high = form.bounds[seat].tolist()
     whole = max(high - low, spread)
     near = [
         Rescaling(middle, spread, most) for middle in (centre, high, low) for most in (1e3, 1e6)
@@ -59,9 +59,9 @@ class SecurityProgram:
     """The variables are a plan of `seat`, then a bound on its worst case, then that bound's share
     at each of the opponent's information sets."""
 
-    def __init__(self, game: Game, seat: int, rescale: Rescaling) -> None:
-        self._treeplex, theirs, self._rescale = game.seats[seat], game.seats[1 - seat], rescale
-        worst = [-game.matrix(1 - seat, seat, rescale), flow_matrix(theirs).T]
+    def __init__(self, form: SequenceForm, seat: int, rescale: Rescaling) -> None:
+        self._treeplex, theirs, self._rescale = form.seats[seat], form.seats[1 - seat], rescale
+        worst = [-form.matrix(1 - seat, seat, rescale), flow_matrix(theirs).T]
         rows = sparse.block_array([[flow_matrix(self._treeplex), None], worst], format="csc")
         root, others = np.eye(1, self._treeplex.sets + 1)[0], np.zeros(theirs.sequences)
         self._program = Program(rows, (np.append(root, others - np.inf), np.append(root, others)))
@@ -91,15 +91,15 @@ class SecurityProgram:
         return self._optimise(cost, least, plan + radius, self._rescale(floor), _UNHURRIED)
 
 
-def linear_nash(game: Game, deadline: Deadline = _UNHURRIED) -> Plans:
+def linear_nash(form: SequenceForm, deadline: Deadline = _UNHURRIED) -> Plans:
     """Each seat's safest plan. If no rescaling gives an equilibrium, they are the safest found."""
-    plans = [to_plan(seat, uniform_behaviour(seat)) for seat in game.seats]
-    for pair in zip(rescalings(game, 0), rescalings(game, 1), strict=True):
+    plans = [to_plan(seat, uniform_behaviour(seat)) for seat in form.seats]
+    for pair in zip(rescalings(form, 0), rescalings(form, 1), strict=True):
         for seat, rescale in enumerate(pair):
-            if seat and game.symmetric:
+            if seat and form.symmetric:
                 plans[1] = plans[0]
-            elif (plan := SecurityProgram(game, seat, rescale).safest(deadline)) is not None:
-                plans[seat] = max(plan, plans[seat], key=lambda x: worst_case(game, seat, x))
-        if is_equilibrium(game, (plans[0], plans[1]), share=1e-12):
+            elif (plan := SecurityProgram(form, seat, rescale).safest(deadline)) is not None:
+                plans[seat] = max(plan, plans[seat], key=lambda x: worst_case(form, seat, x))
+        if is_equilibrium(form, (plans[0], plans[1]), share=1e-12):
             break
     return plans[0], plans[1]

@@ -40,7 +40,7 @@ def options(rules, policy, state):
 def with_zeros(game, seed):
     """A strategy that never plays about half of its actions."""
     rng = np.random.default_rng(seed)
-    behaviours = tuple(to_behaviour(s, rng.normal(size=s.sequences)) for s in game.seats)
+    behaviours = tuple(to_behaviour(s, rng.normal(size=s.sequences)) for s in game.form.seats)
     return Blueprint(game, behaviours, "random", {}, seed, ({}, {}))
 
 
@@ -50,7 +50,7 @@ def seated(ours, theirs, seats):
 
 def table_for(blueprint, seat, seats, guess):
     known = tuple(blueprint.behaviours[s] if s in seats else None for s in (0, 1))
-    return aivat_values(blueprint.game, seat, known, guess=guess)
+    return aivat_values(blueprint.game.form, seat, known, guess=guess)
 
 
 def check_unbiased(game, seats, seed):
@@ -59,9 +59,9 @@ def check_unbiased(game, seats, seed):
     tables = [(seat, table_for(ours, seat, seats, guess)) for seat in (0, 1) for guess in guesses]
     for theirs in (random_blueprint(game, seed + 1), with_zeros(game, seed + 2)):
         policy = seated(ours, theirs, seats)
-        probability = np.zeros(game.size)
+        probability = np.zeros(game.form.size)
         for moves, reach in hands(game.rules, policy):
-            probability[game.leaf(moves)] = reach
+            probability[game.form.leaf(moves)] = reach
         truth = [expected(game.rules, game.rules.start(), policy, seat) for seat in (0, 1)]
         for seat, table in tables:
             assert probability @ table == pytest.approx(truth[seat], abs=1e-12)
@@ -121,7 +121,9 @@ def test_it_is_the_base_value_plus_a_correction_for_each_known_move(seat):
             for k in range(len(moves))
             if moves[:k] in known_moves
         )
-        assert table[game.leaf(moves)] == pytest.approx(mean[seen(moves)] + corrections, abs=1e-10)
+        assert table[game.form.leaf(moves)] == pytest.approx(
+            mean[seen(moves)] + corrections, abs=1e-10
+        )
 
 
 @pytest.mark.parametrize("seats", KNOWN[1:])
@@ -130,7 +132,7 @@ def test_impossible_leaves_do_not_widen_the_range(seats):
     ours = with_zeros(game, 7)
     table = table_for(ours, 0, seats, ours.behaviours)
     policy = seated(ours, random_blueprint(game, 8), seats)
-    possible = table[[game.leaf(moves) for moves, reach in hands(game.rules, policy) if reach]]
+    possible = table[[game.form.leaf(moves) for moves, reach in hands(game.rules, policy) if reach]]
     assert len(possible) < len(table)
     assert (table.min(), table.max()) == (possible.min(), possible.max())
 
@@ -154,7 +156,7 @@ def test_the_benchmarks_deviations_are_those_of_play(variance):
     game = load_game("leduc")
     a, b = (random_blueprint(game, seed).behaviours for seed in (1, 2))
     deals, other_deals, *plays = np.random.PCG64(0).random_raw((4, 200_000))
-    first = game.sampler((a[0], b[1]))(deals, plays[0])[1][:, 0]
+    first = game.form.sampler((a[0], b[1]))(deals, plays[0])[1][:, 0]
     for keys, sd in zip((other_deals, deals), variance.deviations(game, a, b), strict=False):
-        second = game.sampler((b[0], a[1]))(keys, plays[1])[1][:, 1]
+        second = game.form.sampler((b[0], a[1]))(keys, plays[1])[1][:, 1]
         assert np.std(first + second) / 2**0.5 == pytest.approx(sd, rel=0.01)

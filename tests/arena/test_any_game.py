@@ -16,7 +16,7 @@ from qrarena.cli.main import main
 from qrarena.common.errors import QrarenaError
 from qrarena.games import load_game
 from qrarena.games.generated.matrix import Matrix
-from qrarena.players.catalogue import load_player, strategies
+from qrarena.players.catalogue import load_player
 from qrarena.solvers import import_table, load_blueprint, solve
 
 OURS, THEIRS = np.array([[4.0, 0], [1, 2]]), np.array([[1.0, 30], [0, 5]])
@@ -137,7 +137,7 @@ def test_a_bot_plays_rules_that_have_no_file():
     result = match(game, bot, "best-response", hands=20, workers=1)
     assert (result.mean, result.b_mean, result.faults) == (3.5, 3.5, ())
     unread = replace(bot, strategy=None)
-    assert strategies(load_player("best-response", game), unread)[0].game.spec == "Matrix"
+    assert load_player("best-response", game).facing(unread).strategy.game.spec == "Matrix"
     with pytest.raises(QrarenaError, match="was loaded for"):
         load_player(unread, load_game(Matrix(THEIRS, OURS, LABELS)))
 

@@ -20,8 +20,8 @@ from qrarena.games import load_game
 from qrarena.games.rules import CHANCE, END
 from qrarena.games.sequence.treeplex import to_behaviour
 from qrarena.opponents.estimation.checks import FitTest
-from qrarena.opponents.estimation.histories import Likelihood, known_history, listed, masked
-from qrarena.opponents.estimation.likelihood import Views
+from qrarena.opponents.estimation.histories import known_history, listed, masked
+from qrarena.opponents.estimation.likelihood import Likelihood, views
 from qrarena.opponents.estimation.search import DROP, search
 from qrarena.opponents.estimation.typed_hands import read_typed_hands
 from qrarena.opponents.models import clqr
@@ -37,12 +37,14 @@ SESSION = POKER + "first,K,Q,J,rc/cc\n1,?,K,,rf\n0,J,J,Q,cc/rrc\n"
 @functools.cache
 def random_strategy(spec, seed=0):
     game, rng = load_game(spec), np.random.default_rng(seed)
-    behaviours = tuple(to_behaviour(s, rng.random(s.sequences) + 0.05) for s in game.seats)
+    behaviours = tuple(to_behaviour(s, rng.random(s.sequences) + 0.05) for s in game.form.seats)
     return replace(load_player("uniform", game).strategy, behaviours=behaviours)
 
 
 def responder(strategy, lam):
-    answers = (respond(strategy.game, s, strategy.behaviours[1 - s], clqr(lam)) for s in (0, 1))
+    answers = (
+        respond(strategy.game.form, s, strategy.behaviours[1 - s], clqr(lam)) for s in (0, 1)
+    )
     return replace(strategy, behaviours=tuple(answers))
 
 
@@ -100,9 +102,9 @@ def test_the_likelihood_is_a_plain_sum_over_what_looks_the_same(spec, seat):
     likelihood = Likelihood(strategy, [(seat, listed(game, hand)) for hand in hands])
     assert likelihood.probabilities(clqr(1.5)) == pytest.approx(list(plain.values()), rel=1e-10)
 
-    views = Views(game, 1 - seat)
-    numbers = views.of_leaf[[game.leaf(moves) for moves in example.values()]]
-    ours, flat = (views.log_likelihoods(responder(strategy, x).behaviours[seat]) for x in (1.5, 0))
+    of_leaf, seen = views(game, 1 - seat)
+    numbers = of_leaf[[game.form.leaf(moves) for moves in example.values()]]
+    ours, flat = (Likelihood(strategy, seen).logs(clqr(lam)) for lam in (1.5, 0))
     ratios = likelihood.logs(clqr(1.5)) - likelihood.logs(clqr(0))
     assert (ours - flat)[numbers] == pytest.approx(ratios, abs=1e-9)
 

@@ -11,13 +11,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from plain import engine_for
 from qrarena.arena.matches.match import match
 from qrarena.arena.matches.schedule import play_matches
 from qrarena.arena.matches.settings import MatchSettings
 from qrarena.arena.parallel.pool import Pool
 from qrarena.common import QrarenaError
 from qrarena.engines.blocks import Block, cut
-from qrarena.engines.engine import ENGINE_CLASSES
 from qrarena.games import load_game
 from qrarena.games.rules import CHANCE, END
 from qrarena.games.sequence.treeplex import to_behaviour
@@ -39,18 +39,21 @@ SEATINGS = [
 def random_blueprint(spec, seed):
     """Far from uniform, and with actions that are never played."""
     game, random = load_game(spec), np.random.default_rng(seed)
-    behaviours = tuple(to_behaviour(s, random.normal(0.7, 1, s.sequences)) for s in game.seats)
+    behaviours = tuple(to_behaviour(s, random.normal(0.7, 1, s.sequences)) for s in game.form.seats)
     return Blueprint(game, behaviours, f"random-{seed}", {}, seed, ({}, {}))
 
 
 def endings(game, seated):
     """Each leaf's probability and payoffs, by a plain walk of the rules."""
-    rules, chances, payoffs = game.rules, np.zeros(game.size), np.zeros((game.size, 2))
+    rules, chances, payoffs = game.rules, np.zeros(game.form.size), np.zeros((game.form.size, 2))
 
     def visit(state, moves, reach):
         turn = rules.turn(state)
         if turn == END:
-            chances[game.leaf(moves)], payoffs[game.leaf(moves)] = reach, rules.payoffs(state)
+            chances[game.form.leaf(moves)], payoffs[game.form.leaf(moves)] = (
+                reach,
+                rules.payoffs(state),
+            )
             return
         if turn == CHANCE:
             options = dict(zip(rules.moves(state), rules.chances(state), strict=True))
@@ -81,15 +84,17 @@ def test_no_two_blocks_or_seeds_share_a_stream():
 def test_every_engine_deals_and_plays_hands_with_their_true_probabilities(spec, engine):
     game, a, b = load_game(spec), random_blueprint(spec, 1), random_blueprint(spec, 2)
     count = 200_001 if engine == "native" else 2001
-    played = ENGINE_CLASSES[engine](game, a, b).play(Block(0, 0, count))[:2]
+    played = engine_for(engine, a, b).play(Block(0, 0, count))[:2]
     assert [len(hands.leaves) for hands in played] == [count // 2 + 1, count // 2]
     for hands, seated in zip(played, ((a, b), (b, a)), strict=True):
         chances, payoffs = endings(game, seated)
         assert np.array_equal(hands.payoffs, payoffs[hands.leaves])
         assert chances[hands.leaves].min() > 0
         expected = chances * len(hands.leaves)
-        seen = np.bincount(hands.leaves, minlength=game.size)
-        cell = np.where(expected < 5, game.size, np.arange(game.size))  # rare leaves share one
+        seen = np.bincount(hands.leaves, minlength=game.form.size)
+        cell = np.where(
+            expected < 5, game.form.size, np.arange(game.form.size)
+        )  # rare leaves share one
         expected, seen = np.bincount(cell, expected), np.bincount(cell, seen)
         assert stats.chisquare(seen[expected > 0], expected[expected > 0]).pvalue > 1e-3
 
@@ -97,7 +102,7 @@ def test_every_engine_deals_and_plays_hands_with_their_true_probabilities(spec, 
 @pytest.mark.parametrize(("spec", "engine"), SEATINGS)
 def test_a_block_depends_on_its_seed_and_not_on_what_was_played_before(spec, engine):
     a, b = random_blueprint(spec, 1), random_blueprint(spec, 2)
-    play = ENGINE_CLASSES[engine](a.game, a, b).play
+    play = engine_for(engine, a, b).play
     first, other, again = (play(Block(seed, 3, 40))[0].leaves.tolist() for seed in (0, 1, 0))
     assert first == again != other
 
@@ -107,7 +112,7 @@ def test_a_block_depends_on_its_seed_and_not_on_what_was_played_before(spec, eng
 def test_exactly_the_hands_asked_for_are_played(spec, engine, hands):
     a, b = random_blueprint(spec, 1), random_blueprint(spec, 2)
     result = match(spec, a, b, hands=hands, engine=engine, workers=1)
-    blocks = map(ENGINE_CLASSES[engine](a.game, a, b).play, cut(hands, 2048, 0))
+    blocks = map(engine_for(engine, a, b).play, cut(hands, 2048, 0))
     won = np.concatenate([both[seat].payoffs[:, seat] for both in blocks for seat in (0, 1)])
     assert result.hands == len(won) == hands
     assert result.mean == pytest.approx(won.mean())
@@ -236,7 +241,7 @@ def test_bad_input_is_refused_before_ray_starts(change, message, monkeypatch):
 def test_one_worker_and_short_matches_do_not_import_ray():
     script = """
 import sys
-from qrarena.engines.engine import ENGINES
+from qrarena.engines.table import ENGINES
 assert not {"numba", "ray", "pettingzoo", "rlcard"} & set(sys.modules)
 from qrarena.arena.matches.match import match
 for workers in (1, None):

@@ -11,13 +11,12 @@ import pexpect
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from plain import game_of
 from qrarena.arena import Sitting, costliest_decisions, read_log
 from qrarena.arena.interactive.session import Turn
 from qrarena.cli.main import main
 from qrarena.common.errors import QrarenaError
 from qrarena.games.rules import CHANCE, END, Rules
-from qrarena.games.sequence.tree import walk
-from qrarena.games.sequence.tree_form import TreeForm
 from qrarena.solvers import solve
 
 PROMPT = r"Your move \((.*?)\): "
@@ -163,7 +162,7 @@ class Pennies(Rules):
 
 
 def test_a_game_of_ones_own():
-    game = TreeForm("pennies", Pennies(), walk(Pennies()))
+    game = game_of(Pennies())
     sitting, outcomes = sit(game, "uniform", 2, lambda turn: turn.read("tails"))
     assert [outcome.payoff for outcome in outcomes] == [0, 1]
     (mistake,) = costliest_decisions(sitting.logged, sitting.strategy, 0)

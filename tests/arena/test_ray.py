@@ -368,7 +368,7 @@ def test_the_users_later_ray_has_its_own_settings():
     """Nothing is started: the settings are compared with those of a Ray that never met ours."""
     ours = """
 import contextlib
-from qrarena.arena import ray_start
+from qrarena.arena.parallel import ray_start
 
 with contextlib.ExitStack() as stack:
     ray_start._import_ray(stack)

@@ -11,7 +11,7 @@ from qrarena.cli.main import main
 from qrarena.common.errors import QrarenaError
 from qrarena.games import load_game
 from qrarena.games.rules import CHANCE, END
-from qrarena.players.catalogue import load_player, strategies
+from qrarena.players.catalogue import load_player
 from qrarena.solvers import solve
 
 
@@ -39,7 +39,7 @@ def plain_reach(own, other, seat):
 def test_reach_agrees_with_a_walk_of_the_rules(game, lam):
     own = other = solve(game, solver="cfr-qr" if lam else "cfr", lam=lam, iterations=20)
     if lam:
-        other = strategies(load_player(own, own.game), load_player("clqr:lambda=2", own.game))[1]
+        other = load_player("clqr:lambda=2", own.game).facing(load_player(own, own.game)).strategy
     for seat in (0, 1):
         rows = show(own, seat=seat, limit=0).rows
         assert {r.infoset: r.reach for r in rows} == pytest.approx(plain_reach(own, other, seat))
@@ -69,7 +69,7 @@ def test_filters_and_limits():
         ("kuhn", {"line": "rrr"}, "no information set"),
         ("kuhn", {"seat": 2}, "seat must"),
         ("kuhn", {"limit": -1}, "limit must"),
-        ("kuhn", {"against": "best-response"}, "no fixed strategy"),
+        ("kuhn", {"against": "best-response"}, "no fixed, known strategy"),
         ("goofspiel:cards=3", {"card": "1"}, "use infoset"),
     ],
 )

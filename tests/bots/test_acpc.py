@@ -26,12 +26,12 @@ HAND = b"MATCHSTATE:1:0:rc/cc:Qs|As/Kh\r\n"  # a whole hand, which wins 3
 def pure(spec, choose):
     """A blueprint that always plays `choose(infoset, actions)`."""
     game, behaviours = load_game(spec), []
-    for seat, treeplex in enumerate(game.seats):
+    for seat, treeplex in enumerate(game.form.seats):
         behaviour = np.zeros(treeplex.sequences)
         behaviour[0] = 1
         for index in range(treeplex.sets):
-            actions = game.set_actions(seat, index)
-            chosen = choose(game.set_name(seat, index), actions)
+            actions = game.form.set_actions(seat, index)
+            chosen = choose(game.form.set_name(seat, index), actions)
             behaviour[treeplex.first[index] + actions.index(chosen)] = 1
         behaviours.append(behaviour)
     return Blueprint(game, tuple(behaviours), "pure", {}, None, ({}, {}))

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from qrarena.arena import match, run
 from qrarena.bots import AdaptiveAgent
+from qrarena.bots.table import SEATED
 from qrarena.common.errors import QrarenaError
 from qrarena.games import load_game
 from qrarena.games.rules import CHANCE, END
@@ -23,12 +24,12 @@ SPEC = "adaptive:max-exploitability=0.1"
 
 @pytest.fixture(scope="module")
 def bot():
-    return load_player(SPEC, load_game("leduc"))
+    return load_player(SPEC, load_game("leduc"), kinds=SEATED)
 
 
 def answering(blueprint, lam):
     game = blueprint.game
-    answers = tuple(respond(game, s, blueprint.behaviours[1 - s], clqr(lam)) for s in (0, 1))
+    answers = tuple(respond(game.form, s, blueprint.behaviours[1 - s], clqr(lam)) for s in (0, 1))
     return replace(blueprint, behaviours=answers)
 
 

@@ -24,7 +24,8 @@ from qrarena.games.envs.stock import make_rlcard_env, make_stock_pettingzoo_env,
 from qrarena.games.rules import CHANCE
 from qrarena.games.sequence.treeplex import to_behaviour
 from qrarena.players.external.rlcard_models import RLCARD_MODELS
-from qrarena.solvers.evaluation.evaluate import evaluate, expected_payoffs
+from qrarena.solvers import evaluate
+from qrarena.solvers.evaluation.figures import expected_payoff
 from qrarena.solvers.solving import solve
 from qrarena.strategies.blueprint import Blueprint
 from rlcard.utils import tournament
@@ -35,14 +36,14 @@ NUMBERED = "crfc"  # the stock action space: call, raise, fold, check
 
 
 def blueprint_of(game, weights):
-    behaviours = tuple(map(to_behaviour, game.seats, weights))
+    behaviours = tuple(map(to_behaviour, game.form.seats, weights))
     report = {"concept": "Nash", "gap": 0.0, "iterations": 1}
     return Blueprint(game, behaviours, "cfr", {}, 0, (report, report))
 
 
 def random_blueprint(spec):
     game, rng = load_game(spec), np.random.default_rng(0)
-    return blueprint_of(game, [rng.random(seat.sequences) + 0.2 for seat in game.seats])
+    return blueprint_of(game, [rng.random(seat.sequences) + 0.2 for seat in game.form.seats])
 
 
 def decisions(game, moves):
@@ -60,13 +61,13 @@ def scripted(game, script):
 
     So its agents play a hand through only if they find the right information set each time.
     """
-    weights = [np.zeros(treeplex.sequences) for treeplex in game.seats]
-    for own, treeplex in zip(weights, game.seats, strict=True):
+    weights = [np.zeros(treeplex.sequences) for treeplex in game.form.seats]
+    for own, treeplex in zip(weights, game.form.seats, strict=True):
         own[treeplex.first[:-1]] = 1
     for seat, name, action in script:
-        index = game.set_index(seat, name)
-        span = slice(*game.seats[seat].first[index : index + 2])
-        weights[seat][span] = [legal == action for legal in game.set_actions(seat, index)]
+        index = game.form.set_index(seat, name)
+        span = slice(*game.form.seats[seat].first[index : index + 2])
+        weights[seat][span] = [legal == action for legal in game.form.set_actions(seat, index)]
     return blueprint_of(game, weights)
 
 
@@ -87,11 +88,11 @@ def seeds_by_deal():
 def stock_hands(small):
     """Every history with this small blind: a seed that deals it, its decisions and payoffs."""
     game = load_game("leduc-rlcard")
-    for leaf in range(game.size):
-        moves = game.leaf_moves(leaf)
+    for leaf in range(game.form.size):
+        moves = game.form.leaf_moves(leaf)
         deal = (small, *(move for move in moves if move in "JQK"))
         seed = next(seed for key, seed in seeds_by_deal().items() if key[: len(deal)] == deal)
-        yield seed, decisions(game, moves), np.roll(game.tree.payoffs[leaf], small).tolist()
+        yield seed, decisions(game, moves), np.roll(game.form.tree.payoffs[leaf], small).tolist()
 
 
 def play(env, agents):
@@ -267,7 +268,7 @@ def test_in_our_environments_it_plays_as_the_plain_agent_does(spec):
 
 def test_actions_are_drawn_with_the_blueprints_probabilities():
     game = load_game("goofspiel")
-    weights = np.ones(game.seats[0].sequences)
+    weights = np.ones(game.form.seats[0].sequences)
     weights[1:6] = [0, 1, 0, 3, 0]
     agent = BlueprintAgent(blueprint_of(game, [weights, weights]), seed=0)
     drawn = Counter(agent.act(1, "start") for _ in range(20_000))
@@ -359,14 +360,16 @@ def shipped():
     """RLCard's CFR model as a blueprint, from asking it at every information set."""
     game, env = load_game("leduc-rlcard"), make_rlcard_env(0)
     model = load_rlcard_model("leduc-holdem-cfr", seed=0)
-    weights = [np.zeros(seat.sequences) for seat in game.seats]
+    weights = [np.zeros(seat.sequences) for seat in game.form.seats]
     for seed, script, _ in stock_hands(0):
         env.seed(seed)
         state, _ = env.reset()
         for seat, name, action in script:
             words = {LETTERS[word]: word for word in state["raw_legal_actions"]}
-            index = game.set_index(seat, name)
-            at = game.seats[seat].first[index] + game.set_actions(seat, index).index(action)
+            index = game.form.set_index(seat, name)
+            at = game.form.seats[seat].first[index] + game.form.set_actions(seat, index).index(
+                action
+            )
             weights[seat][at] = model.eval_step(state)[1]["probs"][words[action]]
             state, _ = env.step(words[action], raw_action=True)
     return blueprint_of(game, weights)
@@ -378,10 +381,7 @@ def test_rlcards_cfr_model_is_as_exploitable_as_known(shipped):
 
 
 def test_a_cfr_blueprint_beats_rlcards_cfr_model_inside_rlcard(nash, shipped):
-    ours, theirs = nash.behaviours, shipped.behaviours
-    as_small = expected_payoffs(nash.game, (ours[0], theirs[1]))[0]
-    as_big = expected_payoffs(nash.game, (theirs[0], ours[1]))[1]
-    exact = (as_small + as_big) / 2
+    exact = (expected_payoff(nash, shipped, 0) + expected_payoff(nash, shipped, 1)) / 2
     assert exact == pytest.approx(0.15, abs=0.02)
 
     env = rlcard.make("leduc-holdem", config={"seed": 0})

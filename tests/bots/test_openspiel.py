@@ -22,7 +22,7 @@ SIMULTANEOUS = BIDDING % "point_difference"
 def lopsided(spec):
     """Every information set differs from every other, so that no mix-up goes unseen."""
     game, draw, behaviours = load_game(spec), np.random.default_rng(0), []
-    for treeplex in game.seats:
+    for treeplex in game.form.seats:
         weights = draw.random(treeplex.sequences) ** 3
         weights[0] = 1
         weights[1:] /= np.repeat(set_sums(treeplex, weights), np.diff(treeplex.first))
@@ -149,8 +149,8 @@ def test_a_game_written_in_python_loads_even_inside_another():
     code = """
 from qrarena.games import load_game
 
-print(load_game("openspiel:misere(game=python_kuhn_poker())").size)
-print(load_game("openspiel:python_kuhn_poker").size)
+print(load_game("openspiel:misere(game=python_kuhn_poker())").form.size)
+print(load_game("openspiel:python_kuhn_poker").form.size)
 """
     assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["30", "30"]
 

@@ -14,9 +14,9 @@ import pytest
 from qrarena.cli import main as cli
 from qrarena.cli.output.display import print_table
 from qrarena.cli.output.progress import plain_lines
-from qrarena.engines.engine import ENGINES
-from qrarena.games.catalogue import CATALOGUE
-from qrarena.solvers.settings import SOLVERS
+from qrarena.engines.table import ENGINES
+from qrarena.games.table import GAMES
+from qrarena.solvers.table import SOLVERS
 
 COMMAND = [sys.executable, "-m", "qrarena.cli"]
 CONFIG = """
@@ -67,7 +67,7 @@ def test_help_imports_nothing_heavy():
 
 def test_help_names_every_game_solver_and_engine(call):
     solve, match = call("solve --help").out, call("match -h").out
-    assert all(f"  {name}" in solve for name in (*SOLVERS, *CATALOGUE))
+    assert all(f"  {name}" in solve for name in (*SOLVERS, *GAMES))
     assert all(name in match for name in ENGINES)
 
 

@@ -9,7 +9,7 @@ import pytest
 from pettingzoo.test import api_test, seed_test
 from qrarena.common.errors import QrarenaError
 from qrarena.games import load_game, make_env, register_envs
-from qrarena.games.envs.aec import observe
+from qrarena.games.envs.positions import observe
 from qrarena.games.rules import CHANCE, END
 from scipy.stats import chisquare
 
@@ -105,7 +105,7 @@ def test_each_player_is_paid_once_what_the_sequence_form_says(spec):
             assert env.observation_space(agent).contains(observation)
             assert env.render()
             env.step(None if over else rng.choice(np.flatnonzero(observation["action_mask"])))
-        expected = env.game.tree.payoffs[env.game.leaf(env.moves)]
+        expected = env.game.form.tree.payoffs[env.game.form.leaf(env.moves)]
         assert [paid["player_0"], paid["player_1"]] == expected.tolist()
 
 

@@ -203,8 +203,8 @@ def test_an_option_settles_what_is_refused_without_it(text, options, labels, fir
     with pytest.raises(QrarenaError, match=r"Game\.csv, line .*Game\.csv:(labels|commas)="):
         load_game("Game.csv", beside=tmp_path)
     game = load_game(f"Game.csv:{options}", beside=tmp_path)
-    assert " ".join(game.set_actions(0, 0) + game.set_actions(1, 0)) == labels
-    assert game.tree.payoffs[:, 0].tolist() == first
+    assert " ".join(game.form.set_actions(0, 0) + game.form.set_actions(1, 0)) == labels
+    assert game.form.tree.payoffs[:, 0].tolist() == first
     assert game.zero_sum == ("pairs" not in options)
 
 
@@ -302,7 +302,7 @@ def test_mutated_text_is_read_or_refused_in_a_line(kind, text, edits):
         place %= len(text)
         text = text[:place] + piece + text[place + length :]
     try:
-        assert np.isfinite(StoredGame("game", read(kind, text)).tree.payoffs).all()
+        assert np.isfinite(StoredGame("game", read(kind, text)).form.tree.payoffs).all()
     except QrarenaError as error:
         assert "\n" not in str(error) and str(error).startswith("game")
 
@@ -325,7 +325,7 @@ def test_files_load_by_extension_in_any_encoding(tmp_path):
     ],
 )
 def test_uniform_play_is_worth_what_openspiel_says(name):
-    tree, theirs = load_game(f"openspiel:{name}").tree, pyspiel.load_game(name)
+    tree, theirs = load_game(f"openspiel:{name}").form.tree, pyspiel.load_game(name)
     reach = np.where(
         tree.turn[tree.parent] == CHANCE, tree.chance, 1 / tree.width[tree.parent].clip(1)
     )
@@ -349,7 +349,7 @@ def test_the_value_is_that_of_openspiels_equilibrium(name):
     value = pyspiel.expected_returns(theirs.new_initial_state(), policy, -1, True)[0]
     ours = evaluate(solve(game, "nash-lp"), 1).seats[0].game_value
     assert ours == pytest.approx(value, abs=pyspiel.nash_conv(theirs, policy) + 1e-6)
-    assert sum(seat.sets for seat in game.seats) == len(TabularPolicy(theirs).state_lookup)
+    assert sum(seat.sets for seat in game.form.seats) == len(TabularPolicy(theirs).state_lookup)
 
 
 @pytest.mark.parametrize(

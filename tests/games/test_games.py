@@ -49,14 +49,16 @@ def histories(rules, state=None, moves=(), chance=1.0, own=((), ())):
 
 
 def sequence(game, seat, decision):
-    index = game.set_index(seat, decision[0])
-    return int(game.seats[seat].first[index]) + game.set_actions(seat, index).index(decision[1])
+    index = game.form.set_index(seat, decision[0])
+    return int(game.form.seats[seat].first[index]) + game.form.set_actions(seat, index).index(
+        decision[1]
+    )
 
 
 def random_behaviours(game, seed):
     """About a third of the actions are never played."""
     rng = np.random.default_rng(seed)
-    return [to_behaviour(seat, rng.random(seat.sequences) - 0.3) for seat in game.seats]
+    return [to_behaviour(seat, rng.random(seat.sequences) - 0.3) for seat in game.form.seats]
 
 
 def reach(game, seat, behaviour, decisions):
@@ -64,8 +66,8 @@ def reach(game, seat, behaviour, decisions):
 
 
 def product(game, seat, weight, plan):
-    out = np.full(game.seats[seat].sequences, np.nan)
-    multiply(game.operator(seat, weight), plan, out)
+    out = np.full(game.form.seats[seat].sequences, np.nan)
+    multiply(game.form.operator(seat, weight), plan, out)
     return out
 
 
@@ -87,11 +89,11 @@ def keys(seed, count):
     ],
 )
 def test_number_of_information_sets(spec, sets):
-    assert [seat.sets for seat in load_game(spec).seats] == [sets, sets]
+    assert [seat.sets for seat in load_game(spec).form.seats] == [sets, sets]
 
 
 def test_goofspiel_7_has_its_known_number_of_sequences():
-    assert load_game("goofspiel:cards=7").seats[0].sequences == 716_794
+    assert load_game("goofspiel:cards=7").form.seats[0].sequences == 716_794
 
 
 @pytest.mark.parametrize(
@@ -115,7 +117,7 @@ def test_fingerprints_stay_as_saved_blueprints_record_them(spec, fingerprint):
 @pytest.mark.parametrize("spec", [*SMALL, "goofspiel"])
 def test_sequence_form_matches_a_plain_walk(spec):
     game = load_game(spec)
-    shape = [seat.sequences for seat in game.seats]
+    shape = [seat.sequences for seat in game.form.seats]
     dense = {weight: np.zeros(shape) for weight in (0, 1, "reach")}
     parents, payoffs = ({}, {}), []
     for leaf, (moves, chance, own, payoff) in enumerate(histories(game.rules)):
@@ -126,23 +128,23 @@ def test_sequence_form_matches_a_plain_walk(spec):
                 last[seat] = sequence(game, seat, decision)
         for weight, value in zip(dense, (*payoff, 1), strict=True):
             dense[weight][tuple(last)] += chance * value
-        assert game.leaf(moves) == leaf
-        assert game.leaf_moves(leaf) == list(moves)
+        assert game.form.leaf(moves) == leaf
+        assert list(game.form.leaf_moves(leaf)) == list(moves)
         payoffs.append(payoff)
 
-    assert game.size == len(payoffs)
+    assert game.form.size == len(payoffs)
     assert game.zero_sum
     assert not np.sum(payoffs, axis=1).any()
     assert game.bounds.T.tolist() == [np.min(payoffs, 0).tolist(), np.max(payoffs, 0).tolist()]
-    for seat, treeplex in enumerate(game.seats):
-        names = [game.set_name(seat, index) for index in range(treeplex.sets)]
+    for seat, treeplex in enumerate(game.form.seats):
+        names = [game.form.set_name(seat, index) for index in range(treeplex.sets)]
         assert sorted(names) == sorted(parents[seat])
         assert treeplex.parent.tolist() == [parents[seat][name] for name in names]
         assert (treeplex.parent < treeplex.first[:-1]).all()
-        plan = to_plan(game.seats[1 - seat], random_behaviours(game, 1)[1 - seat])
+        plan = to_plan(game.form.seats[1 - seat], random_behaviours(game, 1)[1 - seat])
         for weight, matrix in dense.items():
             expected = matrix.T if seat else matrix
-            assert np.abs(game.matrix(seat, weight).toarray() - expected).max() < 1e-12
+            assert np.abs(game.form.matrix(seat, weight).toarray() - expected).max() < 1e-12
             assert product(game, seat, weight, plan) == pytest.approx(expected @ plan, abs=1e-12)
 
 
@@ -150,7 +152,7 @@ def test_sequence_form_matches_a_plain_walk(spec):
 def test_threaded_goofspiel_operator_matches_the_rules(spec):
     """Too large to walk whole, so the other seat plays one fixed order against all of ours."""
     game = load_game(spec)
-    rules, seat = game.rules, game.seats[0]
+    rules, seat = game.rules, game.form.seats[0]
     theirs = np.random.default_rng(0).permutation(game.actions)[:-1]
     plan, expected = np.zeros(seat.sequences), np.zeros(seat.sequences)
     for ours in itertools.permutations(game.actions, len(theirs)):
@@ -166,7 +168,7 @@ def test_threaded_goofspiel_operator_matches_the_rules(spec):
 
 def test_threaded_plan_matches_a_plain_loop():
     game = load_game("goofspiel:cards=6")
-    seat, behaviour = game.seats[0], random_behaviours(game, 0)[0]
+    seat, behaviour = game.form.seats[0], random_behaviours(game, 0)[0]
     assert len(seat.cuts) > 1
     expected = behaviour.copy()
     for low, high, parent in zip(seat.first[:-1], seat.first[1:], seat.parent, strict=True):
@@ -185,7 +187,7 @@ def test_sampled_hands_follow_the_strategies(spec):
             for _, chance, own, _ in hands
         ]
     )
-    leaves, payoffs = game.sampler(behaviours)(*keys(3, count))
+    leaves, payoffs = game.form.sampler(behaviours)(*keys(3, count))
     assert np.array_equal(payoffs, np.array([hand[3] for hand in hands])[leaves])
     seen = np.bincount(leaves, minlength=len(hands))
     assert not seen[expected == 0].any()
@@ -198,12 +200,12 @@ def test_sampled_hands_follow_the_strategies(spec):
 
 def test_equal_deal_keys_deal_equal_cards():
     game = load_game("leduc")
-    sample = game.sampler(random_behaviours(game, 0))
+    sample = game.form.sampler(random_behaviours(game, 0))
     deals, plays = keys(0, 500)
     first, second = (sample(deals, order)[0] for order in (plays, plays[::-1].copy()))
     assert (first != second).any()
     for pair in zip(first, second, strict=True):
-        one, other = ([m for m in game.leaf_moves(leaf) if m in "JQK"] for leaf in pair)
+        one, other = ([m for m in game.form.leaf_moves(leaf) if m in "JQK"] for leaf in pair)
         assert one[: len(other)] == other[: len(one)]
 
 
@@ -214,17 +216,17 @@ def test_large_goofspiel_numbers_its_sets_as_the_rules_name_them(spec, data):
     rules, state, last = game.rules, (), [0, 0]
     while (seat := rules.turn(state)) != END:
         name, move = rules.infoset(state), data.draw(st.sampled_from(rules.moves(state)))
-        index = game.set_index(seat, name)
-        assert game.set_name(seat, index) == name
-        assert list(game.set_actions(seat, index)) == rules.moves(state)
-        assert game.seats[seat].parent[index] == last[seat]
+        index = game.form.set_index(seat, name)
+        assert game.form.set_name(seat, index) == name
+        assert list(game.form.set_actions(seat, index)) == rules.moves(state)
+        assert game.form.seats[seat].parent[index] == last[seat]
         last[seat], state = sequence(game, seat, (name, move)), rules.play(state, move)
 
 
 @pytest.mark.parametrize("name", ["", "1w", "5l", "9w", "3w,3l", "3w,x", "3v2", "2w,3w,4w,5w"])
 def test_goofspiel_has_no_impossible_sets(name):
     with pytest.raises(KeyError):
-        load_game("goofspiel").set_index(0, name)
+        load_game("goofspiel").form.set_index(0, name)
 
 
 def assert_one_to_one(pairs):

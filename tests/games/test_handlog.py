@@ -4,36 +4,31 @@ import json
 import subprocess
 import sys
 
-import numpy as np
 import pytest
-from plain import random_blueprint
+from plain import engine_for, random_blueprint
 from qrarena.arena import read_log
 from qrarena.cli.main import main
 from qrarena.common.errors import QrarenaError
-from qrarena.engines.engine import Hands
-from qrarena.engines.faults import forfeit_payoffs
+from qrarena.engines.blocks import Block
 from qrarena.games import load_game
-from qrarena.games.handlog import HandLog
+from qrarena.games.hand import Hand
+from qrarena.games.handlog import HandLog, log_lines
 
 NAMES = ('[red]"Zoë"\n', "b")
 MOVES = ["K", "J", "r", "c", "Q", "c", "r", "f"]
 
 
 def block(game, count, seed):
-    keys = np.random.PCG64(seed).random_raw
-    sample = game.sampler(random_blueprint(game, seed).behaviours)
-    return [Hands(*sample(keys(n), keys(n))) for n in ((count + 1) // 2, count // 2)]
+    strategy = random_blueprint(game, seed)
+    return list(engine_for("native", strategy, strategy).play(Block(seed, 0, count)).in_order())
 
 
 @pytest.fixture
 def path(tmp_path):
     """Four hands of Leduc: the same one three times, and a forfeit by seat 0."""
     game = load_game("leduc")
-    leaf, won = game.leaf(MOVES), (-3.0, 3.0)
-    first = Hands(np.array([leaf, leaf]), np.array([won, won]))
-    second = Hands(np.array([leaf, -1]), np.array([won, forfeit_payoffs(game, 0)]))
     with HandLog(tmp_path / "log", game, NAMES) as log:
-        log.append(0, first, second)
+        log.append(log_lines(0, [Hand(tuple(MOVES), (-3.0, 3.0))] * 3 + [game.forfeit(0)]))
     return tmp_path / "log"
 
 
@@ -42,33 +37,30 @@ def test_every_hand_comes_back(tmp_path, spec):
     game = load_game(spec)
     blocks = {0: block(game, 200, 0), 200: block(game, 51, 1)}
     for seat in (0, 1):
-        blocks[0][1].leaves[seat], blocks[0][1].payoffs[seat] = -1, forfeit_payoffs(game, seat)
+        blocks[0][1 + 2 * seat] = game.forfeit(seat)
     with HandLog(tmp_path / "log", game, NAMES) as log:
         for start, hands in blocks.items():
-            log.append(start, *hands)
+            log.append(log_lines(start, hands))
     found = read_log(tmp_path / "log")
     assert (found.game.spec, found.players, len(found), found.torn) == (spec, NAMES, 251, False)
     assert [(h.hand, h.forfeit) for h in found if h.forfeit is not None] == [(1, 0), (3, 1)]
-    for hand in found:
-        start = 200 * (hand.hand >= 200)
-        hands, at = blocks[start][hand.seat], (hand.hand - start) // 2
+    for hand, played in zip(found, blocks[0] + blocks[200], strict=True):
         assert hand == found[hand.hand]
-        assert hand.payoffs == tuple(hands.payoffs[at])
-        assert (game.leaf(hand.moves) if hand.moves else -1) == hands.leaves[at]
+        assert (hand.moves, hand.payoffs, hand.forfeit) == played
 
 
 def test_resuming_gives_the_bytes_of_an_unbroken_log(tmp_path):
     game, path = load_game("kuhn"), tmp_path / "log"
     HandLog(path, game, NAMES).close()  # a start that was killed at once
     with HandLog(path, game, NAMES) as log:
-        log.append(0, *block(game, 10, 0))
+        log.append(log_lines(0, block(game, 10, 0)))
         size = log.sync()
-        log.append(10, *block(game, 10, 1))
+        log.append(log_lines(10, block(game, 10, 1)))
     whole = path.read_bytes()
     path.write_bytes(whole[:-9])
     with HandLog(path, game, NAMES, size) as log:
         assert log.sync() == size
-        log.append(10, *block(game, 10, 1))
+        log.append(log_lines(10, block(game, 10, 1)))
         assert log.sync() == len(whole)
     assert path.read_bytes() == whole
 
@@ -86,16 +78,14 @@ def test_no_other_file_is_overwritten(path):
 
 def test_a_write_that_does_not_fit_is_one_clear_error(tmp_path):
     script = """
-import resource, numpy as np
-from qrarena.engines.engine import Hands
-from qrarena.games.handlog import HandLog
+import resource
+from qrarena.games.handlog import HandLog, log_lines
 from qrarena.games import load_game
 game = load_game("kuhn")
-hands = Hands(np.zeros(20, int), game.tree.payoffs[[0] * 20])
 resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
 try:
     with HandLog("log", game, ("a", "b")) as log:
-        log.append(0, hands, hands)
+        log.append(log_lines(0, [game.forfeit(0)] * 40))
 except ValueError as error:
     print(error)
 """

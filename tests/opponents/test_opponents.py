@@ -12,7 +12,7 @@ from qrarena.games import load_game
 from qrarena.games.sequence.treeplex import set_sums, uniform_behaviour
 from qrarena.opponents.models import clqr, load_model
 from qrarena.opponents.response import respond
-from qrarena.players.simple import simple_behaviour
+from qrarena.players.simple import simple_strategy
 from qrarena.solvers import Blueprint, evaluate, game_value
 
 
@@ -23,7 +23,7 @@ def blueprint_of(game, behaviours):
 def assert_responds_like(game, seed, seat, model, weigh):
     blueprint = random_blueprint(game, seed)
     behaviours = list(blueprint.behaviours)
-    behaviours[seat] = respond(game, seat, behaviours[1 - seat], model)
+    behaviours[seat] = respond(game.form, seat, behaviours[1 - seat], model)
     fast = blueprint_of(game, behaviours).table()[seat]
     slow = quantal_table(game.rules, seat, blueprint.table()[1 - seat], weigh)
     assert fast.keys() == slow.keys()
@@ -46,7 +46,7 @@ def assert_responds_like(game, seed, seat, model, weigh):
 )
 def test_exact_values(spec, value, vs_best_response, vs_clqr):
     game = load_game(spec)
-    seats = evaluate(blueprint_of(game, map(uniform_behaviour, game.seats)), 2).seats
+    seats = evaluate(blueprint_of(game, map(uniform_behaviour, game.form.seats)), 2).seats
     assert [seat.game_value for seat in seats] == pytest.approx([value, -value], abs=1e-9)
     assert game_value(game).high - game_value(game).low < 1e-10
     for seat, wanted in zip(seats, vs_best_response, strict=False):
@@ -93,8 +93,8 @@ def test_laqr_divides_by_reach_in_goofspiel_and_is_uniform_where_there_is_none()
     model = load_model("laqr:lambda=2")
     assert_responds_like(load_game("goofspiel:cards=4"), 0, 1, model, OTHER_MODELS[model.spec])
     game = load_game("kuhn")
-    caller = simple_behaviour(game, 0, "always-call")
-    table = blueprint_of(game, (caller, respond(game, 1, caller, model))).table()[1]
+    caller = simple_strategy(game, "always-call").behaviours[0]
+    table = blueprint_of(game, (caller, respond(game.form, 1, caller, model))).table()[1]
     assert table["3:r"] == {"f": 0.5, "c": 0.5}
     assert table["3:c"]["r"] > 0.8
 
@@ -134,8 +134,8 @@ def test_a_huge_lambda_is_a_best_response(lam):
 
 def test_lambda_zero_is_uniform():
     game = load_game("leduc")
-    response = respond(game, 0, random_blueprint(game, 0).behaviours[1], clqr(0))
-    assert response == pytest.approx(uniform_behaviour(game.seats[0]))
+    response = respond(game.form, 0, random_blueprint(game, 0).behaviours[1], clqr(0))
+    assert response == pytest.approx(uniform_behaviour(game.form.seats[0]))
 
 
 @pytest.mark.parametrize("lam", [-1, math.nan, math.inf, "clqr", "clqr:lambda=x", "clqr:lamda=1"])
@@ -146,9 +146,13 @@ def test_a_bad_lambda_is_refused(lam):
 
 def test_simple_players():
     game = load_game("leduc")
-    raiser = blueprint_of(game, (simple_behaviour(game, s, "always-raise") for s in (0, 1)))
+    raiser = blueprint_of(
+        game, (simple_strategy(game, "always-raise").behaviours[s] for s in (0, 1))
+    )
     assert raiser.probabilities(1, "J:r") == {"f": 0, "c": 0, "r": 1}
     assert raiser.probabilities(0, "J:rr") == {"f": 0, "c": 1}
-    assert np.all(set_sums(game.seats[0], simple_behaviour(game, 0, "always-call")) == 1)
+    assert np.all(
+        set_sums(game.form.seats[0], simple_strategy(game, "always-call").behaviours[0]) == 1
+    )
     with pytest.raises(QrarenaError, match="only poker"):
-        simple_behaviour(load_game("goofspiel"), 0, "always-call")
+        simple_strategy(load_game("goofspiel"), "always-call").behaviours[0]

@@ -16,12 +16,14 @@ from hypothesis import strategies as st
 from qrarena.arena import match
 from qrarena.common.errors import QrarenaError
 from qrarena.engines.blocks import Block
-from qrarena.engines.engine import ENGINE_CLASSES, choose_engine
-from qrarena.engines.faults import Fault, forfeit_block, merge_faults
+from qrarena.engines.faults import Fault, merge_faults
+from qrarena.engines.played import forfeit_block
+from qrarena.engines.table import ENGINES, choose_engine
 from qrarena.games import load_game
 from qrarena.games.sequence.treeplex import to_behaviour
-from qrarena.players.catalogue import load_player, strategies
+from qrarena.players.catalogue import load_player
 from qrarena.players.external.agent import load_bot
+from qrarena.players.external.player import ExternalPlayer
 from qrarena.players.external.process import close_idle
 from qrarena.solvers import Blueprint, evaluate
 
@@ -42,8 +44,10 @@ def write(code, name="bot.py"):
     return f"py:{name}:bot"
 
 
-def play(game, guest, block, engine="pettingzoo", against="always-call"):
-    return ENGINE_CLASSES[engine](game, guest, load_player(against, game).strategy).play(block)
+def play(game, player, block, engine="pettingzoo", against="always-call"):
+    if not hasattr(player, "agent"):
+        player = ExternalPlayer("bot", game, bot=player)
+    return ENGINES[engine].load()(game, player, load_player(against, game)).play(block)
 
 
 def leaves(played):
@@ -52,7 +56,9 @@ def leaves(played):
 
 def random_blueprint(game):
     generator = np.random.default_rng(1)
-    behaviours = tuple(to_behaviour(seat, generator.random(seat.sequences)) for seat in game.seats)
+    behaviours = tuple(
+        to_behaviour(seat, generator.random(seat.sequences)) for seat in game.form.seats
+    )
     return Blueprint(game, behaviours, "random", {}, None, ({}, {}))
 
 
@@ -62,7 +68,7 @@ def test_an_rlcard_agent_is_read_out_exactly():
     spec = write("from qrarena.bots import RLCardAgent\nbot = RLCardAgent('b.qrb')")
     player = load_player(spec, STOCK)
     assert not player.estimated
-    assert sorted(map(os.path.basename, player.guest.files)) == ["b.qrb", "bot.py"]
+    assert sorted(map(os.path.basename, player.bot.files)) == ["b.qrb", "bot.py"]
     np.testing.assert_allclose(player.strategy.behaviours, blueprint.behaviours, atol=1e-12)
 
 
@@ -119,9 +125,9 @@ DRAWN = f"np.random.choice(len(weights), p={HONEST})"
 
 
 def weighted(game, seat):
-    sets = range(game.seats[seat].sets)
-    weights = [1.0 + game.actions.index(a) for i in sets for a in game.set_actions(seat, i)]
-    return to_behaviour(game.seats[seat], np.array([1.0, *weights]))
+    sets = range(game.form.seats[seat].sets)
+    weights = [1.0 + game.actions.index(a) for i in sets for a in game.form.set_actions(seat, i)]
+    return to_behaviour(game.form.seats[seat], np.array([1.0, *weights]))
 
 
 def test_a_policy_is_read_out_in_goofspiel():
@@ -190,7 +196,7 @@ def test_faults_forfeit_by_the_rule(misdeed, kind, message):
 def test_a_bot_that_always_fails_still_has_its_match():
     player = load_player(write("def bot(seen): raise KeyError(object())"), KUHN)
     other = load_player("best-response", KUHN)
-    assert strategies(player, other)[0] is None
+    assert player.strategy is None
     result = match(KUHN, other, player, hands=10, workers=1)
     assert (result.mean, result.exact) == (2, None)
     assert [(fault.player, fault.count) for fault in result.faults] == [(1, 10)]
@@ -219,11 +225,11 @@ def test_a_bot_that_cannot_be_loaded_is_one_line(code, spec, cause):
 
 
 def test_a_bot_chooses_an_environment_and_is_refused_the_native_engine():
-    bot, other = load_player(write("bot = lambda seen: 1"), KUHN), load_player("uniform", KUHN)
-    assert choose_engine(KUHN, None, other, bot) == "pettingzoo"
-    assert choose_engine(KUHN, None, other, other) == "native"
+    assert choose_engine(KUHN, None, ["bot"]) == "pettingzoo"
+    assert choose_engine(STOCK, None, ["bot"]) == "rlcard"
+    assert choose_engine(KUHN, None) == "native"
     with pytest.raises(QrarenaError, match="is a program"):
-        choose_engine(KUHN, "native", bot, other)
+        match(KUHN, write("bot = lambda seen: 1"), "uniform", engine="native")
 
 
 @pytest.mark.parametrize("spec", ["py:bot.py:bot", "py:bot:bot"])
@@ -282,16 +288,19 @@ def test_a_hung_bot_dies_with_its_parent():
 
 @pytest.mark.parametrize(
     ("spec", "engine"),
-    [("leduc", "native"), ("leduc", "pettingzoo")] + [("leduc-rlcard", e) for e in ENGINE_CLASSES],
+    [("leduc", "native"), ("leduc", "pettingzoo")] + [("leduc-rlcard", e) for e in ENGINES],
 )
 def test_duplicate_hands_share_their_cards(spec, engine):
     game = load_game(spec)
-    caller = load_player("always-call", game).strategy
+    caller = load_player("always-call", game)
 
     def deals(duplicate):
         played = play(game, caller, Block(0, 0, 61, duplicate=duplicate), engine, "always-raise")
         return [
-            [tuple(m for m in game.leaf_moves(leaf) if m in "JQK") for leaf in hands.leaves[:30]]
+            [
+                tuple(m for m in game.form.leaf_moves(leaf) if m in "JQK")
+                for leaf in hands.leaves[:30]
+            ]
             for hands in played[:2]
         ]
 

@@ -9,13 +9,13 @@ from hypothesis import strategies as st
 from plain import Signals, expected
 from qrarena.common import QrarenaError
 from qrarena.games import load_game
-from qrarena.games.generated.domains import DOMAINS
 from qrarena.games.generated.matrix import Matrix
+from qrarena.games.table import DOMAINS
 from qrarena.solvers import evaluate, solve
 
 
 def matrices(game):
-    return [game.matrix(0, seat).toarray()[1:, 1:] for seat in (0, 1)]
+    return [game.form.matrix(0, seat).toarray()[1:, 1:] for seat in (0, 1)]
 
 
 def matrix_game(first, second=None):
@@ -43,8 +43,8 @@ def test_the_named_games_follow_their_descriptions():
 @pytest.mark.parametrize(("number", "leaves"), [(1, 3**2), (2, 3**4), (3, 5**4), (4, 5**6)])
 def test_the_sets_of_random_trees(number, leaves):
     game = load_game(f"random-tree:set={number}")
-    assert game.size == leaves and np.all(game.tree.payoffs % 2 == 0)
-    assert game.seats[1].sets < np.count_nonzero(game.tree.turn == 1) or number == 1
+    assert game.form.size == leaves and np.all(game.form.tree.payoffs % 2 == 0)
+    assert game.form.seats[1].sets < np.count_nonzero(game.form.tree.turn == 1) or number == 1
 
 
 def test_proposition_2_with_the_exact_baselines():

@@ -13,12 +13,12 @@ from qrarena.solvers.loop.updates import UPDATES
 
 
 def test_discounted_cfr_takes_the_same_steps_as_openspiel():
-    training = Training(load_game("kuhn"), 1, UPDATES["dcfr"])
+    training = Training(load_game("kuhn").form, 1, UPDATES["dcfr"])
     training.advance(25)
     peer = discounted_cfr.DCFRSolver(pyspiel.load_game("kuhn_poker"))
     for _ in range(25):
         peer.evaluate_and_update_policy()
-    for index, name in enumerate(training.game.tree.names[1]):
+    for index, name in enumerate(training.form.tree.names[1]):
         key = f"{int(name[0]) - 1}{name[2:].replace('c', 'p').replace('r', 'b')}"
         ours = training.us.behaviour[1 + 2 * index : 3 + 2 * index]
         assert ours == pytest.approx(peer.current_policy().policy_for_key(key), abs=1e-10)

@@ -17,11 +17,12 @@ FAMILIES = ["clqr", "canonical:generator=power", "canonical:generator=softplus"]
 
 def assert_gradient(game, seed, seat, population):
     here, there = (
-        to_plan(game.seats[seat], random_blueprint(game, seed + k).behaviours[seat]) for k in (0, 1)
+        to_plan(game.form.seats[seat], random_blueprint(game, seed + k).behaviours[seat])
+        for k in (0, 1)
     )
     step = 1e-6 * (there - here)
-    ahead, behind = (utility(game, seat, here + sign * step, population) for sign in (1, -1))
-    gradient = payoffs_against(game, seat, here, population, derive=True)
+    ahead, behind = (utility(game.form, seat, here + sign * step, population) for sign in (1, -1))
+    gradient = payoffs_against(game.form, seat, here, population, derive=True)
     assert gradient @ (there - here) == pytest.approx((ahead - behind) / 2e-6, abs=1e-7)
 
 
@@ -62,8 +63,10 @@ def test_game_2_plays_a_dominated_action():
 def test_a_general_sum_game_reaches_a_stationary_point_above_the_qne():
     game, population = game_of(Signals(3, zero_sum=False)), load_population(8)
     found, qne = (solve(game, solver, lam=8, iterations=2000) for solver in ("qse", "cfr-qr"))
-    ours, theirs = (to_plan(game.seats[0], b.behaviours[0]) for b in (found, qne))
-    assert utility(game, 0, ours, population) > utility(game, 0, theirs, population) + 1e-3
+    ours, theirs = (to_plan(game.form.seats[0], b.behaviours[0]) for b in (found, qne))
+    assert (
+        utility(game.form, 0, ours, population) > utility(game.form, 0, theirs, population) + 1e-3
+    )
     assert found.convergence[0]["gap"] < 1e-6
 
 
@@ -150,7 +153,7 @@ def test_proposition_6_regret_matching_is_optimal_against_ranks():
     game = game_of(Matrix([[3, -1, 0, 2], [-2, 4, 1, -3]]))
     population = load_population(None, opponent="rank")
     best = max(
-        utility(game, 0, np.array([1, x, 1 - x]), population) for x in np.linspace(0, 1, 501)
+        utility(game.form, 0, np.array([1, x, 1 - x]), population) for x in np.linspace(0, 1, 501)
     )
     found = evaluate(solve(game, "cfr-qr", opponent="rank")).seats[0]
     assert found.vs_clqr == pytest.approx(best, abs=0.005)

@@ -16,16 +16,16 @@ def figures(blueprint):
 
 
 def test_cfr_plus_takes_the_same_steps_as_openspiel():
-    training = Training(load_game("kuhn"), 1, UPDATES["cfr+"])
+    training = Training(load_game("kuhn").form, 1, UPDATES["cfr+"])
     training.advance(25)
     peer = pyspiel.CFRPlusSolver(pyspiel.load_game("kuhn_poker"))
     for _ in range(25):
         peer.evaluate_and_update_policy()
     current = peer.current_policy()
     for seat, learner in enumerate((training.them, training.us)):
-        for index, name in enumerate(training.game.tree.names[seat]):
+        for index, name in enumerate(training.form.tree.names[seat]):
             key = f"{int(name[0]) - 1}{name[2:].replace('c', 'p').replace('r', 'b')}"
-            start = training.game.seats[seat].first[index]
+            start = training.form.seats[seat].first[index]
             theirs = [p for _, p in sorted(current.get_state_policy(key))]
             assert learner.behaviour[start : start + 2] == pytest.approx(theirs, abs=1e-10)
 

@@ -1,0 +1,48 @@
+"""The rows in which a strategy is shown."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from ...games.game import Game
+
+#: With no limit given, up to WHOLE rows are all listed, and of more the SAMPLE that matter most.
+WHOLE, SAMPLE = 300, 40
+
+
+@dataclass(frozen=True)
+class StrategyRow:
+    """One information set. The last two fields are None unless two strategies are compared."""
+
+    seat: int
+    infoset: str
+    #: The share of this seat's hands that come here; in a comparison, the mean of both's.
+    reach: float
+    probabilities: dict[str, float]
+    other: dict[str, float] | None
+    #: `reach` times the probability that would have to move to turn one row into the other.
+    weight: float | None
+
+
+@dataclass(frozen=True)
+class Rows:
+    game: Game
+    #: The strategy's name, and that of the one that it is compared with.
+    names: tuple[str, ...]
+    #: For each of those, the opponent against whom reach is counted.
+    opponents: tuple[str, ...]
+    rows: tuple[StrategyRow, ...]
+    #: How many sets passed the filters (and differ, in a comparison), before the limit.
+    matched: int
+
+    @property
+    def compares(self) -> bool:
+        return len(self.names) > 1
+
+    def to_dict(self) -> dict[str, Any]:
+        about = {"game": self.game.spec, "names": self.names, "opponents": self.opponents}
+        return about | {"matched": self.matched, "rows": [asdict(row) for row in self.rows]}
+
+
+def line_order(line: str) -> tuple[int, list[tuple[int, str]]]:
+    """Round by round, and within a round the shorter line first."""
+    return line.count("/"), [(len(part), part) for part in line.split("/")]

@@ -1,0 +1,10 @@
+"""The kinds of player that the arena seats: those of `players`, and those that need a solver."""
+
+from ..common.registry import Entry
+from ..players.table import PLAYERS
+
+SEATED = PLAYERS | {
+    "adaptive:max-exploitability=E": Entry(
+        "bots.adaptive.player:load", "learns the other's lambda, risking at most E"
+    ),
+}

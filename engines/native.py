@@ -1,0 +1,79 @@
+"""Compiled play, straight from the strategy tables."""
+
+import functools
+from collections.abc import Iterator, Sequence
+
+from ..common.arrays import Floats, Ints
+from ..games.game import Game
+from ..games.hand import Hand
+from .blocks import Block
+from .dealer import Dealer, RulesDealer
+from .engine import Coach, Engine, Entrant
+from .played import Hands, Played
+
+
+@functools.lru_cache(2**16)
+def _hand(game: Game, leaf: int, first: float, second: float) -> Hand:
+    return Hand(game.form.leaf_moves(leaf), (first, second))
+
+
+class _Leaves(Hands):
+    """Hands that are kept as their leaves, and spelled out only if someone asks."""
+
+    def __init__(self, game: Game, leaves: Ints, payoffs: Floats) -> None:
+        self.game, self._leaves, self.payoffs = game, leaves, payoffs
+
+    def __iter__(self) -> Iterator[Hand]:
+        spell = functools.partial(_hand, self.game)
+        return map(spell, self._leaves.tolist(), *self.payoffs.T.tolist())
+
+    @property
+    def leaves(self) -> Ints:
+        return self._leaves
+
+
+class Native(Engine):
+    largest_block = 2**18
+
+    def __init__(self, game: Game, a: Entrant, b: Entrant) -> None:
+        super().__init__(game, a, b)
+        assert a.table and b.table
+        self._samplers = [
+            game.form.sampler((first.behaviours[0], second.behaviours[1]))
+            for first, second in ((a.table, b.table), (b.table, a.table))
+        ]
+
+    @classmethod
+    def refusal(cls, game: Game, programs: Sequence[str]) -> str | None:
+        if not programs:
+            return None
+        return (
+            f"the native engine plays only tables of probabilities, and {programs[0]} is a "
+            "program; leave the engine unset, or use pettingzoo"
+        )
+
+    def dealer(self, seed: int) -> Dealer:
+        return RulesDealer(self.game, seed)
+
+    def play(self, block: Block, coach: Coach | None = None) -> Played:
+        if coach is not None:
+            return self._play_coached(block, coach)
+        keys = block.generator().bit_generator.random_raw
+        even, odd = (block.hands + 1) // 2, block.hands // 2
+        deals = keys(even)
+        first = _Leaves(self.game, *self._samplers[0](deals, keys(even)))
+        deals = deals[:odd] if block.duplicate else keys(odd)
+        return Played(first, _Leaves(self.game, *self._samplers[1](deals, keys(odd))))
+
+    def _play_coached(self, block: Block, coach: Coach) -> Played:
+        # Every hand has random keys of its own. So a lineup may play the whole block at once, and
+        # its n-th hand is still independent of the earlier ones, on which the choice rests.
+        @functools.cache
+        def dealt(lineup: int) -> list[Hand]:
+            return list(Native(self.game, *coach.lineups[lineup]).play(block).in_order())
+
+        hands = []
+        for number in range(block.hands):
+            hands.append(dealt(coach.choose(number))[number])
+            coach.observe(number, hands[-1])
+        return Played.of(self.game, hands)

@@ -1,0 +1,56 @@
+"""Play in a PettingZoo AEC environment: PettingZoo's own for its Leduc, and otherwise ours."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..games.envs.aec import AGENTS, make_env
+from ..games.envs.stock import STOCK_GAME, make_stock_pettingzoo_env
+from ..games.game import Game
+from ..games.hand import Hand
+from .dealer import Dealer, Decision, RulesDealer
+from .engine import Engine
+from .rlcard import StockDealer
+
+
+class _OurDealer(RulesDealer):
+    """The environment deals, and moves are made through it."""
+
+    def __init__(self, game: Game, seed: int) -> None:
+        super().__init__(game)
+        self._env = make_env(game)
+        self._env.reset(seed=seed)
+
+    def _catch_up(self) -> Decision | Hand:
+        self.moves = self._env.moves
+        return self._advance(self._env.position)
+
+    def reset(self, deal: int | None) -> Decision | Hand:
+        self._env.reset(seed=deal)
+        return self._catch_up()
+
+    def step(self, move: str) -> Decision | Hand:
+        self._env.step(self.position.legal[move])
+        return self._catch_up()
+
+
+class _StockDealer(StockDealer):
+    """PettingZoo's poker, which wraps RLCard's."""
+
+    def __init__(self, game: Game, seed: int) -> None:
+        self._env: Any = make_stock_pettingzoo_env()
+        self._env.reset(seed=seed)
+        super().__init__(game, self._env.unwrapped.env)
+
+    def _deal(self) -> None:
+        self._env.reset()
+
+    def _apply(self, action: int) -> None:
+        self._env.step(action)
+
+    def _payoffs(self) -> Sequence[float]:
+        return [self._env.rewards[name] for name in AGENTS]
+
+
+class PettingZoo(Engine):
+    def dealer(self, seed: int) -> Dealer:
+        return (_StockDealer if self.game.spec == STOCK_GAME else _OurDealer)(self.game, seed)

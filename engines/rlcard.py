@@ -1,0 +1,101 @@
+"""Play in RLCard's own environment."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..games.envs.stock import STOCK_ACTIONS, STOCK_GAME, make_rlcard_env, stock_legal
+from ..games.game import Game
+from ..games.hand import Hand
+from ..games.rules import CHANCE, END, Moves
+from .dealer import Dealer, Decision
+from .engine import Engine
+
+
+class StockDealer(Dealer):
+    """RLCard deals and pays, and our rules follow along to name the information sets.
+
+    It draws the small blind at random, so the players sit down after the deal.
+    """
+
+    def __init__(self, game: Game, table: Any) -> None:
+        self._rules, self.table = game.rules, table
+
+    def _deal(self) -> None:
+        self.table.reset()
+
+    def _apply(self, action: int) -> None:
+        self.table.step(action)
+
+    def _payoffs(self) -> Sequence[float]:
+        """By RLCard's numbers of the players."""
+        return list(self.table.get_payoffs())
+
+    def _sit_down(self) -> Decision | Hand:
+        first = self.table.get_player_id()
+        self._players = first, 1 - first
+        self._state, self._dealt = self._rules.start(), 0
+        self._moves: list[str] = []
+        return self._advance()
+
+    def _follow(self, move: str) -> None:
+        self._moves.append(move)
+        self._state = self._rules.play(self._state, move)
+
+    def _advance(self) -> Decision | Hand:
+        game = self.table.game
+        while (seat := self._rules.turn(self._state)) == CHANCE:
+            cards = [*(game.players[player].hand for player in self._players), game.public_card]
+            self._follow(cards[self._dealt].rank)
+            self._dealt += 1
+        if seat == END:
+            first, second = map(self._payoffs().__getitem__, self._players)
+            return Hand(tuple(self._moves), (float(first) + 0.0, float(second) + 0.0))
+        self._legal = stock_legal(game.get_legal_actions())
+        return Decision(seat, self._legal, self._rules.infoset(self._state), self.show)
+
+    def reset(self, deal: int | None) -> Decision | Hand:
+        if deal is not None:
+            self.table.np_random.seed(deal)  # seeding the environment itself would rebuild it
+        self._deal()
+        return self._sit_down()
+
+    def step(self, move: str) -> Decision | Hand:
+        self._apply(self._legal[move])
+        self._follow(move)
+        return self._advance()
+
+    def show(self, seat: int, protocol: str) -> Any:
+        state = self.table.get_state(self._players[seat])
+        if protocol == "rlcard":
+            return state
+        mask = np.array([n in state["legal_actions"] for n in range(len(STOCK_ACTIONS))], np.int8)
+        return {"observation": state["obs"].astype(np.float32), "action_mask": mask}
+
+    def rig(self, moves: Moves) -> Decision | Hand:
+        self._deal()
+        game, first = self.table.game, self.table.get_player_id()
+        deck = [*game.dealer.deck, *(player.hand for player in game.players)]
+        ranks = [move for move in moves if move in self._rules.rank]
+        cards = [deck.pop([card.rank for card in deck].index(rank)) for rank in ranks]
+        game.players[first].hand, game.players[1 - first].hand, *board = cards
+        game.dealer.deck = deck + board
+        turn = self._sit_down()
+        for move in moves:
+            turn = turn if move in ranks else self.step(move)
+        return turn
+
+
+class RLCard(Engine):
+    @classmethod
+    def refusal(cls, game: Game, programs: Sequence[str]) -> str | None:
+        if game.spec == STOCK_GAME:
+            return None
+        return (
+            f"the rlcard engine plays only {STOCK_GAME}, and {game.spec} is a different game; "
+            "use native or pettingzoo"
+        )
+
+    def dealer(self, seed: int) -> Dealer:
+        return StockDealer(self.game, make_rlcard_env(seed))

@@ -1,0 +1,100 @@
+"""The sequence form of a game: all that a solver sees."""
+
+import hashlib
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...common.arrays import Floats, Ints, Keys
+from ..rules import Moves
+from .scale import PayoffScale
+from .tree import Tree
+from .treeplex import Treeplex
+
+#: Bytes for each sequence of a seat while the hungriest solver runs: about 26 vectors of floats.
+SOLVER_BYTES = 210
+#: What an operator sums over the leaves: a seat's payoff, or 1 to get the reach of each sequence.
+Weight = int | Literal["reach"]
+#: A tuple of arrays, whose type has a kernel registered in `kernels.PRODUCTS`.
+Operator = Any
+#: Turns the payoffs of the leaves into others.
+Rescale = Callable[[Floats], Floats]
+#: Plays a hand for each (key for chance, key for the seats); gives its leaf and both payoffs.
+Sampler = Callable[[Keys, Keys], tuple[Ints, Floats]]
+
+
+class SequenceForm(ABC):
+    #: The game's spec, and what its payoffs are counted in.
+    spec: str
+    units: str
+    seats: tuple[Treeplex, Treeplex]
+    #: The name of every action.
+    actions: tuple[str, ...]
+    #: The sum of the two payoffs if it is the same at every leaf.
+    constant: float | None
+    #: (2, 2): the least and the most that each seat can win.
+    bounds: Floats
+    scales: tuple[PayoffScale, PayoffScale]
+    #: The number of leaves, which is about the work of one product with an operator.
+    size: int
+    #: Both seats have the same decisions and payoffs, so one solution serves both.
+    symmetric = False
+
+    @property
+    def zero_sum(self) -> bool:
+        """True for constant-sum games too."""
+        return self.constant is not None
+
+    @property
+    @abstractmethod
+    def fingerprint(self) -> str:
+        """A digest of the structure and payoffs. A strategy fits games with the same one."""
+
+    @property
+    @abstractmethod
+    def tree(self) -> Tree:
+        """Every history, with information sets numbered as in `seats`."""
+
+    @abstractmethod
+    def operator(self, seat: int, weight: Weight) -> Operator:
+        """Maps the other seat's plan to the chance-weighted `weight` of `seat`'s sequences."""
+
+    @abstractmethod
+    def matrix(self, seat: int, weight: Weight, rescale: Rescale = np.asarray) -> Any:
+        """`operator` as a plain scipy CSR array, with each leaf's weight rescaled."""
+
+    @abstractmethod
+    def set_name(self, seat: int, index: int) -> str: ...
+
+    @abstractmethod
+    def set_actions(self, seat: int, index: int) -> tuple[str, ...]: ...
+
+    @abstractmethod
+    def set_index(self, seat: int, name: str) -> int:
+        """Raises KeyError if the seat has no information set of this name."""
+
+    @abstractmethod
+    def sampler(self, behaviours: Sequence[Floats]) -> Sampler:
+        """Compiled play between seat 0's behaviour and seat 1's."""
+
+    @abstractmethod
+    def leaf(self, moves: Sequence[str]) -> int:
+        """The number of the hand that these moves, chance's included, make up."""
+
+    @abstractmethod
+    def leaf_moves(self, leaf: int) -> Moves: ...
+
+
+def digest(text: object, *arrays: NDArray[Any]) -> str:
+    """A fingerprint that is the same on every platform."""
+    state = hashlib.sha256(repr(text).encode(errors="backslashreplace"))
+    for values in arrays:
+        # Floats are cut to about ten digits, so that the last bit of a sum does not matter.
+        if values.dtype.kind == "f":
+            mantissa, exponent = np.frexp(values)
+            values = np.ldexp(np.round(mantissa * 2.0**34), exponent - 34) + 0.0
+        state.update(np.ascontiguousarray(values, values.dtype.newbyteorder("<")).data)
+    return state.hexdigest()[:16]

@@ -1,0 +1,89 @@
+"""A player: whoever takes a seat in a match. This base class plays one fixed strategy."""
+
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple, Protocol
+
+from ..common.files import PathLike
+from ..engines.agent import Agent, StrategyAgent
+from ..games.game import Game
+from ..games.hand import Hand
+from ..games.sequence.form import digest
+from ..strategies.strategy import Strategy
+
+
+class Loading(NamedTuple):
+    """What a kind of player may need, besides its spec, to be loaded."""
+
+    game: Game
+    #: The folder from which relative paths start.
+    beside: PathLike | None = None
+    #: Seconds for a program's decision.
+    time_limit: float | None = None
+    #: Whether to estimate the strategy of a program that does not state it.
+    sample: bool = True
+
+
+class Learner(Protocol):
+    """An adaptive player in the course of one match."""
+
+    @property
+    def belief(self) -> Sequence[float]:
+        """All that it has learnt, from which `Player.learner` carries on."""
+
+    def choose(self, seat: int) -> int:
+        """The place in the player's `repertoire` of the strategy that it would now play."""
+
+    def observe(self, seat: int, choice: int, hand: Hand) -> None: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Player:
+    """Get one from `load_player`."""
+
+    name: str
+    game: Game
+    #: The one strategy that it plays against anyone, if it has one and that is known.
+    strategy: Strategy | None = None
+    #: Whether `strategy` was sampled, and so is only near to what it plays.
+    estimated: bool = False
+
+    #: Its moves come from someone's code.
+    is_program: ClassVar[bool] = False
+    #: Its strategy is an answer to its opponent's.
+    responds: ClassVar[bool] = False
+    #: It moves among the strategies of its `repertoire` as it learns.
+    adapts: ClassVar[bool] = False
+
+    @property
+    def lam(self) -> float | None:
+        """Its own rationality, if it is a quantal model."""
+        return None
+
+    @property
+    def digest(self) -> str:
+        """Changes with whatever decides how it plays, and not with its name."""
+        assert self.strategy is not None
+        return digest(None, *self.strategy.behaviours)
+
+    @property
+    def repertoire(self) -> Sequence["Player"]:
+        """The players, none of them adaptive, as one of which it plays each hand."""
+        return [self]
+
+    def learner(self, belief: Sequence[float]) -> Learner:
+        """For a player that `adapts`. An empty `belief` starts a match."""
+        raise NotImplementedError
+
+    def facing(self, other: "Player") -> "Player":
+        """The player that takes the seat against `other`."""
+        return self
+
+    @property
+    def table(self) -> Strategy | None:
+        return None if self.is_program else self.strategy
+
+    def agent(self, seed: int) -> Agent:
+        assert self.strategy is not None
+        return StrategyAgent(self.strategy, random.Random(seed))

@@ -1,0 +1,38 @@
+"""An opponent model as a player: it answers the strategy of whoever it faces."""
+
+from dataclasses import dataclass, field
+
+from ..games.sequence.form import digest
+from ..opponents.models import Model, load_model
+from ..strategies.strategy import Strategy
+from .player import Loading, Player
+from .simple import simple_strategy
+
+
+@dataclass(frozen=True, eq=False)
+class Responder(Player):
+    model: Model = field(kw_only=True)
+    responds = True
+
+    @property
+    def lam(self) -> float | None:
+        return self.model.lam
+
+    @property
+    def digest(self) -> str:
+        return digest(self.model.spec)
+
+    def facing(self, other: Player) -> Player:
+        """Against a bot too broken to be sampled, it answers uniform play."""
+        from ..opponents.response import respond
+
+        faced = other.strategy or simple_strategy(self.game, "uniform")
+        first, second = (
+            respond(faced.form, s, faced.behaviours[1 - s], self.model) for s in (0, 1)
+        )
+        return Player(self.name, self.game, Strategy(self.game, (first, second)))
+
+
+def load(spec: str, loading: Loading) -> Player:
+    model = load_model(spec)
+    return Responder(model.spec, loading.game, model=model)

@@ -1,0 +1,104 @@
+"""Exact gain and exploitability."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from ...common.arrays import dot
+from ...opponents.models import (
+    Model,
+    Population,
+)
+from ...opponents.response import sequence_payoffs
+from ...strategies.strategy import Strategy
+from .measures import utility, worst_case
+from .value import exploitability, value_of
+
+
+@dataclass(frozen=True)
+class LambdaEvaluation:
+    """One seat against one λ. `cost` is what the same solver would add if it were told this λ."""
+
+    lam: float | None
+    weight: float
+    vs_clqr: float
+    gain: float | None
+    cost: float | None
+
+
+@dataclass(frozen=True)
+class SeatEvaluation:
+    """One seat's own utility a hand. `vs_clqr` and `gain` are against the opponent model, CLQR or
+    another, as a weighted mean over `by_lambda`; they are None if no opponent is known.
+    A general-sum game has no value, gain or exploitability, and its best response breaks ties in
+    our favour."""
+
+    game_value: float | None
+    game_value_bounds: tuple[float, float] | None
+    value_method: str | None
+    vs_clqr: float | None
+    vs_best_response: float
+    gain: float | None
+    exploitability: float | None
+    by_lambda: tuple[LambdaEvaluation, ...]
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """`lam` is None unless there is exactly one λ. `opponents` has each model's spec."""
+
+    game: str
+    units: str
+    lam: float | None
+    opponents: tuple[str, ...]
+    seats: tuple[SeatEvaluation, SeatEvaluation]
+
+    def to_dict(self) -> dict[str, Any]:
+        def named(items: list[tuple[str, Any]]) -> dict[str, Any]:
+            return {"lambda" if key == "lam" else key: value for key, value in items}
+
+        return asdict(self, dict_factory=named)
+
+
+def _evaluate_seat(
+    strategy: Strategy, seat: int, population: Population | None, told: Mapping[Model, Strategy]
+) -> SeatEvaluation:
+    form, plan = strategy.form, strategy.plan(seat)
+    value = value_of(form, seat) if form.zero_sum else None
+    worst = worst_case(form, seat, plan)
+
+    def gain(earned: float | None) -> float | None:
+        return None if earned is None or value is None else earned - value.value
+
+    rows = []
+    for model, weight in population.members() if population else ():
+        earned, cost = utility(form, seat, plan, model), None
+        if model in told:
+            cost = utility(form, seat, told[model].plan(seat), model) - earned
+        rows.append(LambdaEvaluation(model.lam, weight, earned, gain(earned), cost))
+    mean = sum(row.weight * row.vs_clqr for row in rows) if rows else None
+    return SeatEvaluation(
+        game_value=value.value if value else None,
+        game_value_bounds=(value.low, value.high) if value else None,
+        value_method=value.method if value else None,
+        vs_clqr=mean,
+        vs_best_response=worst,
+        gain=gain(mean),
+        exploitability=exploitability(form, seat, plan) if value else None,
+        by_lambda=tuple(rows),
+    )
+
+
+def measure(
+    strategy: Strategy, population: Population | None, told: Mapping[Model, Strategy]
+) -> Evaluation:
+    """`told` has, for some models, the strategy that aims at that model alone."""
+    first, second = (_evaluate_seat(strategy, seat, population, told) for seat in (0, 1))
+    game, models = strategy.game, population.models if population else ()
+    only = models[0].lam if len(models) == 1 else None
+    return Evaluation(game.spec, game.units, only, tuple(m.spec for m in models), (first, second))
+
+
+def expected_payoff(own: Strategy, other: Strategy, seat: int) -> float:
+    """What `own` wins a hand in `seat`, on average, against `other`."""
+    return dot(own.plan(seat), sequence_payoffs(own.form, seat, other.plan(1 - seat), seat))

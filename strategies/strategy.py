@@ -1,0 +1,70 @@
+"""A strategy for both seats. Nothing here imports numba."""
+
+import shlex
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..common.arrays import Floats
+from ..common.errors import QrarenaError, check_count
+from ..games.catalogue import GameSource, load_game
+from ..games.game import Game
+from ..games.sequence.form import SequenceForm
+
+
+@dataclass(frozen=True, eq=False)
+class Strategy:
+    game: Game
+    behaviours: tuple[Floats, Floats] = field(repr=False)
+
+    @property
+    def form(self) -> SequenceForm:
+        """The sequence form whose sequences `behaviours` are over."""
+        return self.game.form
+
+    @property
+    def solved_with(self) -> dict[str, Any]:
+        """The `solver` and the parameters that gave it; empty if no solver did."""
+        return {}
+
+    def plan(self, seat: int) -> Floats:
+        from ..games.sequence.kernels import to_plan
+
+        return to_plan(self.form.seats[seat], self.behaviours[seat])
+
+    def probabilities(self, seat: int, infoset: str) -> dict[str, float]:
+        """The probability of each legal action at an information set, such as `KQ:rc/cr`."""
+        seat = check_count("seat", seat, 0, 1)
+        try:
+            return self._row(seat, self.form.set_index(seat, infoset))
+        except KeyError:
+            raise QrarenaError(
+                f"seat {seat} of {self.game.spec} has no information set {infoset!r}"
+            ) from None
+
+    def _row(self, seat: int, index: int) -> dict[str, float]:
+        first = self.form.seats[seat].first
+        row = self.behaviours[seat][first[index] : first[index + 1]].tolist()
+        return dict(zip(self.form.set_actions(seat, index), row, strict=True))
+
+    def table(self) -> list[dict[str, dict[str, float]]]:
+        """For each seat, the action probabilities at every information set."""
+        return [
+            {self.form.set_name(seat, i): self._row(seat, i) for i in range(treeplex.sets)}
+            for seat, treeplex in enumerate(self.form.seats)
+        ]
+
+    def check_game(self, game: GameSource, name: str = "the blueprint") -> None:
+        """Refuse a game other than the one solved, and say how to solve that one."""
+        game = load_game(game)
+        if game.fingerprint == self.game.fingerprint:
+            return
+        words = ["qrarena", "solve", game.spec]
+        for key, value in self.solved_with.items():
+            if key != "iterations":
+                items = value if isinstance(value, list) else [value]
+                text = ",".join(str(item).removesuffix(".0") for item in items)
+                words += [f"--{key.replace('_', '-')}", text]
+        raise QrarenaError(
+            f"{name} is for {self.game.spec}, which is a different game from {game.spec}; "
+            f"make one with: {shlex.join(words)} --out FILE"
+        )
