@@ -6,13 +6,13 @@ import pyspiel
 from open_spiel.python.policy import Policy
 
 from ...common.errors import QrarenaError
+from ...games.envs.openspiel import Choice, StateReader
 from ...strategies.blueprint import Blueprint
 from ..agent import BlueprintAgent
-from .openspiel_games import Decision, StateReader
 
 
-def _probabilities(blueprint: Blueprint, player: int, decision: Decision) -> dict[int, float]:
-    infoset, numbers = decision
+def _probabilities(blueprint: Blueprint, player: int, choice: Choice) -> dict[int, float]:
+    infoset, numbers = choice
     return {numbers[a]: p for a, p in blueprint.probabilities(player, infoset).items()}
 
 
@@ -27,8 +27,8 @@ class BlueprintPolicy(Policy):  # type: ignore[misc]
         if player_id is None and state.is_simultaneous_node():
             raise QrarenaError("both players move in this state: give a player_id")
         player = state.current_player() if player_id is None else player_id
-        decision = self._reader.decision(state, player)
-        return {} if decision is None else _probabilities(self.blueprint, player, decision)
+        choice = self._reader.choice(state, player)
+        return {} if choice is None else _probabilities(self.blueprint, player, choice)
 
 
 class BlueprintBot(pyspiel.Bot):  # type: ignore[misc]
@@ -54,17 +54,17 @@ class BlueprintBot(pyspiel.Bot):  # type: ignore[misc]
     def provides_policy(self) -> bool:
         return True
 
-    def _decision(self, state: Any) -> Decision:
-        if (decision := self._reader.decision(state, self._player)) is None:
+    def _choice(self, state: Any) -> Choice:
+        if (choice := self._reader.choice(state, self._player)) is None:
             raise QrarenaError(f"this bot is player {self._player}, who is not to move")
-        return decision
+        return choice
 
     def step(self, state: Any) -> int:
-        infoset, numbers = self._decision(state)
+        infoset, numbers = self._choice(state)
         return numbers[self._agent.act(self._player, infoset)]
 
     def get_policy(self, state: Any) -> list[tuple[int, float]]:
-        return list(_probabilities(self.blueprint, self._player, self._decision(state)).items())
+        return list(_probabilities(self.blueprint, self._player, self._choice(state)).items())
 
     def step_with_policy(self, state: Any) -> tuple[list[tuple[int, float]], int]:
         return self.get_policy(state), self.step(state)

@@ -1,6 +1,7 @@
 """Any finite two-player game of OpenSpiel's, named as `openspiel:GAME`."""
 
 import contextlib
+import functools
 import os
 import random
 import re
@@ -9,7 +10,6 @@ import sys
 import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 from ...common.errors import QrarenaError, check_choice, one_line
@@ -18,6 +18,7 @@ from ..sequence.tree import MAX_DEPTH, MAX_NODES
 from .labels import distinct
 from .stored import StoredGame
 
+PREFIX = "openspiel:"
 _PROBES = 300
 _MARGIN = 3  # times the limit that an estimate must reach for a game to be refused on it alone
 _TRIAL = """
@@ -39,7 +40,7 @@ class _State:
     hidden: int | None = None  # seat 0's half of a simultaneous move
     seen: tuple[str, str] = ("", "")  # each seat's past, where OpenSpiel does not keep it
 
-    @cached_property
+    @functools.cached_property
     def turn(self) -> int:
         if self.inner.is_terminal():
             return END
@@ -49,20 +50,25 @@ class _State:
             return 0 if self.hidden is None else 1
         return int(self.inner.current_player())
 
-    @cached_property
+    @functools.cached_property
     def actions(self) -> dict[str, int]:
         if self.turn == CHANCE:
             player = self.inner.current_player()
             numbers = [number for number, _ in self.inner.chance_outcomes()]
         else:
             player, numbers = self.turn, self.inner.legal_actions(self.turn)
-        if not numbers and self.inner.is_simultaneous_node():
+        if self.waits:
             return {"wait": 0}
         labels = [self.inner.action_to_string(player, number) for number in numbers]
         return dict(zip(distinct(labels, numbers), numbers, strict=True))
 
+    @property
+    def waits(self) -> bool:
+        """Whether this is a simultaneous move in which the seat to move has no action."""
+        return self.inner.is_simultaneous_node() and not self.inner.legal_actions(self.turn)
 
-class _OpenSpiel(Rules):
+
+class OpenSpielRules(Rules):
     """In a simultaneous move seat 0 goes first, unseen."""
 
     def __init__(self, game: Any) -> None:
@@ -73,7 +79,7 @@ class _OpenSpiel(Rules):
             raise QrarenaError("it is a mean-field game, not one for two players")
         if kind.chance_mode.name == "SAMPLED_STOCHASTIC":
             raise QrarenaError("it samples chance's moves and does not give their probabilities")
-        self._game = game
+        self.game = game
         self._perfect = kind.information.name == "PERFECT_INFORMATION"
         self._observed = not self._perfect and not kind.provides_information_state_string
         if self._observed and not kind.provides_observation_string:
@@ -86,7 +92,7 @@ class _OpenSpiel(Rules):
         return _State(inner, seen=seen)
 
     def start(self) -> _State:
-        return self._state(self._game.new_initial_state(), ("", ""))
+        return self._state(self.game.new_initial_state(), ("", ""))
 
     def turn(self, state: _State) -> int:
         return state.turn
@@ -141,17 +147,18 @@ def _check_size(rules: Rules) -> None:
 
 
 @contextlib.contextmanager
-def _silenced() -> Iterator[None]:
+def silenced() -> Iterator[None]:
     """OpenSpiel's C++ prints each error as well as raising it."""
-    sys.stderr.flush()
-    saved = os.dup(2)
-    try:
-        with open(os.devnull, "wb") as nowhere:
-            os.dup2(nowhere.fileno(), 2)
-        yield
-    finally:
-        os.dup2(saved, 2)
-        os.close(saved)
+    with _silencing:
+        sys.stderr.flush()
+        saved = os.dup(2)
+        try:
+            with open(os.devnull, "wb") as nowhere:
+                os.dup2(nowhere.fileno(), 2)
+            yield
+        finally:
+            os.dup2(saved, 2)
+            os.close(saved)
 
 
 def _check_survives(game_string: str, in_python: bool) -> None:
@@ -182,16 +189,21 @@ def _register_python_games() -> None:
         raise QrarenaError(f"OpenSpiel's Python games do not load ({one_line(error)})") from None
 
 
-def _rules(game_string: str) -> Rules:
+def register(game_string: str) -> None:
+    """Make OpenSpiel know the games that the string names, or refuse an unknown one."""
     pyspiel = require_openspiel()
     names = re.findall(r"^[^(]*|\w+(?=\()", game_string)  # a parameter may be another game
     if not set(names) <= set(pyspiel.registered_names()):
         _register_python_games()
     check_choice("OpenSpiel game", names[0], pyspiel.registered_names())
+
+
+def _rules(game_string: str) -> Rules:
+    register(game_string)
     if "=" in game_string:
         _check_survives(game_string, "open_spiel.python.games" in sys.modules)
-    with _silencing, _silenced():  # not for the walk that follows, which shows its progress
-        rules = _OpenSpiel(pyspiel.load_game(game_string))
+    with silenced():  # not for the walk that follows, which shows its progress
+        rules = OpenSpielRules(require_openspiel().load_game(game_string))
         _check_size(rules)
     return rules
 

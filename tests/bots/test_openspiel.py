@@ -13,7 +13,8 @@ from qrarena.cli.output.progress import working
 from qrarena.common import QrarenaError
 from qrarena.games import load_game
 from qrarena.games.sequence.treeplex import set_sums
-from qrarena.solvers import Blueprint, evaluate
+from qrarena.solvers import Blueprint, evaluate, solve
+from qrarena.solvers.evaluation.figures import expected_payoff
 
 BIDDING = "goofspiel(num_cards=4,imp_info=True,points_order=descending,returns_type=%s)"
 SIMULTANEOUS = BIDDING % "point_difference"
@@ -28,6 +29,12 @@ def lopsided(spec):
         weights[1:] /= np.repeat(set_sums(treeplex, weights), np.diff(treeplex.first))
         behaviours.append(weights)
     return Blueprint(game, tuple(behaviours), "random", {}, None, ({}, {}))
+
+
+def self_play(policy):
+    in_turns = policy.game.get_type().dynamics.name == "SEQUENTIAL"
+    start = policy.game.new_initial_state()
+    return expected_game_score.policy_value(start, [policy] * 2 if in_turns else policy)[0]
 
 
 @pytest.mark.parametrize(
@@ -98,6 +105,8 @@ def test_a_bot_states_its_policy_and_waits_for_its_turn():
         ("leduc:suits=distinct", "leduc_poker(suit_isomorphism=True)", "different game"),
         ("goofspiel:cards=4", BIDDING % "win_loss", "different game"),
         ("goofspiel:cards=4,order=ascending", SIMULTANEOUS, "different game"),
+        ("openspiel:kuhn_poker", "leduc_poker", "different game"),
+        ("openspiel:liars_dice(dice_sides=2)", "liars_dice", "different game"),
         ("kuhn", "kuhn", "has no game"),
         ("kuhn", "kuhn_poker(seats=2)", "cannot load"),
         ("kuhn", 3, "must be an OpenSpiel game"),
@@ -161,3 +170,68 @@ def test_a_large_game_loads_with_progress_and_a_small_one_without(capfd):
         assert capfd.readouterr().err == ""
         load_game("openspiel:liars_dice(dice_sides=5)")
     assert capfd.readouterr().err.startswith("loading the game ")
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "kuhn_poker",
+        "liars_dice(dice_sides=3)",
+        "misere(game=kuhn_poker())",
+        "python_kuhn_poker",
+        "nim(pile_sizes=1;2;2)",
+        "matrix_rps",
+        "goofspiel(num_cards=3,imp_info=True)",
+    ],
+)
+def test_a_saved_blueprint_of_any_openspiel_game_goes_back(name, tmp_path):
+    blueprint = lopsided(f"openspiel:{name}")
+    blueprint.save(tmp_path / "b.qrb")
+    policy = openspiel_policy(tmp_path / "b.qrb")
+    ours = sum(seat.exploitability for seat in evaluate(blueprint, 1).seats)
+    assert exploitability.nash_conv(policy.game, policy) == pytest.approx(ours, 1e-7)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "liars_dice(dice_sides=3)",
+        "oshi_zumo(coins=3,size=1,horizon=3)",
+        "matrix_pd",
+        "coop_box_pushing(horizon=1)",
+        "markov_soccer(horizon=2)",
+    ],
+)
+def test_bots_of_an_openspiel_game_earn_our_value_in_turns_or_at_once(name):
+    blueprint = lopsided(f"openspiel:{name}")
+    ours = expected_payoff(blueprint, blueprint, 0)
+    for game in (None, name):
+        bots = [openspiel_bot(blueprint, player, game=game, seed=player) for player in (0, 1)]
+        bots = pickle.loads(pickle.dumps(bots))
+        start = bots[0].game.new_initial_state
+        exact = self_play(openspiel_policy(blueprint, game=game))
+        assert exact == pytest.approx(ours)
+        won = [pyspiel.evaluate_bots(start(), bots, seed)[0] for seed in range(500)]
+        assert abs(np.mean(won) - ours) <= 4 * np.std(won) / len(won) ** 0.5 + 1e-9
+
+
+def test_a_solved_game_written_in_python_goes_back_in_a_new_process(tmp_path):
+    solve("openspiel:python_kuhn_poker", "cfr", iterations=1000).save(tmp_path / "b.qrb")
+    code = """
+from open_spiel.python.algorithms.exploitability import nash_conv
+from qrarena.bots import openspiel_policy
+
+policy = openspiel_policy("b.qrb")
+print(nash_conv(policy.game, policy))
+"""
+    assert float(subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path)) < 0.005
+
+
+def test_a_game_whose_rules_have_changed_is_refused(tmp_path):
+    path = tmp_path / "game.efg"
+    path.write_text(pyspiel.get_kuhn_poker_efg_data())
+    blueprint = lopsided(f"openspiel:efg_game(filename={path})")
+    path.write_text(pyspiel.get_kuhn_poker_efg_data().replace('"b"', '"bet"'))
+    policy = openspiel_policy(blueprint)
+    with pytest.raises(QrarenaError, match="other rules"):
+        self_play(policy)
