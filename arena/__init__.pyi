@@ -11,6 +11,7 @@ from .experiments.running import run_experiment as run_experiment
 from .interactive.session import Outcome as Outcome
 from .interactive.session import Sitting as Sitting
 from .interactive.session import Turn as Turn
+from .interactive.sparring import sparring_env as sparring_env
 from .logs import LoggedHand as LoggedHand
 from .logs import LoggedMatch as LoggedMatch
 from .logs import read_log as read_log
