@@ -13,6 +13,7 @@ from qrarena.cli.output.progress import working
 from qrarena.common import QrarenaError
 from qrarena.games import load_game
 from qrarena.games.sequence.treeplex import set_sums
+from qrarena.players.openspiel import policy_strategy
 from qrarena.solvers import Blueprint, evaluate, solve
 from qrarena.solvers.evaluation.figures import expected_payoff
 
@@ -235,3 +236,63 @@ def test_a_game_whose_rules_have_changed_is_refused(tmp_path):
     policy = openspiel_policy(blueprint)
     with pytest.raises(QrarenaError, match="other rules"):
         self_play(policy)
+
+
+class Relay(pyspiel.Game):
+    """Three simultaneous moves, in the first two of which only one player has actions."""
+
+    kind = pyspiel.GameType(
+        "relay",
+        "Relay",
+        pyspiel.GameType.Dynamics.SIMULTANEOUS,
+        pyspiel.GameType.ChanceMode.DETERMINISTIC,
+        pyspiel.GameType.Information.PERFECT_INFORMATION,
+        pyspiel.GameType.Utility.ZERO_SUM,
+        pyspiel.GameType.RewardModel.TERMINAL,
+        *(2, 2, False, False, False, False),
+    )
+
+    def __init__(self, params=None):
+        super().__init__(self.kind, pyspiel.GameInfo(2, 0, 2, -9.0, 9.0, 0.0, 3), params or {})
+
+    def new_initial_state(self):
+        return RelayState(self)
+
+
+class RelayState(pyspiel.State):
+    def __init__(self, game):
+        super().__init__(game)
+        self.moves = ()
+
+    def is_terminal(self):
+        return len(self.moves) == 3
+
+    def current_player(self):
+        return pyspiel.PlayerId.TERMINAL if self.is_terminal() else pyspiel.PlayerId.SIMULTANEOUS
+
+    def _legal_actions(self, player):
+        return [] if player == len(self.moves) else [0, 1]
+
+    def _apply_actions(self, actions):
+        self.moves += (tuple(actions),)
+
+    def _action_to_string(self, player, action):
+        return str(action)
+
+    def returns(self):
+        if not self.is_terminal():
+            return [0, 0]
+        (_, a), (b, _), (c, d) = self.moves
+        won = a - 2 * b + 4 * (c == d)
+        return [won, -won]
+
+
+def test_a_player_without_an_action_in_a_simultaneous_move_waits():
+    pyspiel.register_game(Relay.kind, Relay)
+    blueprint = lopsided("openspiel:relay")
+    ours = expected_payoff(blueprint, blueprint, 0)
+    for game in (None, "relay"):
+        policy = openspiel_policy(blueprint, game=game)
+        assert self_play(policy) == pytest.approx(ours)
+        back = policy_strategy(policy, blueprint.game)
+        assert expected_payoff(back, back, 0) == pytest.approx(ours)
