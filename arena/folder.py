@@ -37,6 +37,7 @@ PAGE = "report.html"
 JOURNAL = "journal.json"
 MATCH = "match.json"
 LOGS = "hands"
+OUTPUT = "output"
 LOCK = ".lock"
 EXPERIMENT_PLOT = "experiment.png"
 EXPERIMENT_TABLES = {key: f"experiment-{key}.csv" for key in ("summary", "differences", "trials")}
@@ -47,7 +48,7 @@ _ADVICE = "choose another folder with --out, or move this one away"
 
 
 def release() -> dict[str, str]:
-    """Part of every identity, since another release may deal or solve differently."""
+    """qrarena's version, for a run's identity: another release may deal or solve differently."""
     return {"release": metadata.version("qrarena")}
 
 
@@ -66,7 +67,7 @@ def check_apart(log: PathLike, folder: Path) -> None:
         check_distinct(log, folder / name, f"{folder / name}, which --out writes")
 
 
-def _recorded(folder: Path) -> dict[str, Any] | None:
+def recorded_run(folder: Path) -> dict[str, Any] | None:
     """What the run that last claimed the folder was asked to do."""
     path = folder / RECORD
     if not os.path.lexists(path):
@@ -92,17 +93,35 @@ def _changes(recorded: Mapping[str, Any], identity: Mapping[str, Any]) -> list[s
     return keys + [f"the player {name}" for name in now if before.get(name, now[name]) != now[name]]
 
 
+def _only_entries_differ(
+    folder: Path, recorded: Mapping[str, Any], identity: Mapping[str, Any]
+) -> bool:
+    """Whether players have joined, or those that a folder lists have changed or left. Their own
+    matches are then played, provided that the journal tells matches apart by their players."""
+    before, now = recorded.get("digests"), identity.get("digests")
+    if not isinstance(before, dict) or now is None:
+        return False
+    settings = {k: v for k, v in identity.items() if k not in ("players", "digests", "entered")}
+    free = {*recorded.get("entered", ())}
+    kept = all(now.get(name) == digest for name, digest in before.items() if name not in free)
+    journal = folder / JOURNAL
+    keyed = not journal.exists() or '"keys":' in read_text(journal)
+    return kept and keyed and not _changes(recorded, settings)
+
+
 def _refuse_other_results(folder: Path, identity: Mapping[str, Any]) -> None:
-    recorded = _recorded(folder)
+    recorded = recorded_run(folder)
     found = [name for name in _WORK if os.path.lexists(folder / name)]
     found += [f"{LOGS}/{path.name}" for path in (folder / LOGS).glob("*.log")]
+    found += [f"{OUTPUT}/{path.name}" for path in (folder / OUTPUT).glob("*.txt")]
     if recorded is None:  # a known run's blueprints can stay: each is checked before it is reused
         found += [f"{BLUEPRINTS}/{path.name}" for path in (folder / BLUEPRINTS).glob("*.qrb")]
     if not found:
         return
     if recorded is None:
         raise QrarenaError(f"{folder} already holds {found[0]}, from no known run; {_ADVICE}")
-    if changed := _changes(recorded, identity):
+    changed = _changes(recorded, identity)
+    if changed and not _only_entries_differ(folder, recorded, identity):
         work = "the results" if {RESULTS, MATCH} & set(found) else "an unfinished run"
         raise QrarenaError(
             f"{folder} holds {work} of a different config "

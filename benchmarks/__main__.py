@@ -26,7 +26,12 @@ TABLES = {
     "lead": (_HEADER, {"sequence-form": solving.sequence_form}),
     "playing": (
         _HEADER,
-        {"native": playing.native, "pettingzoo": playing.pettingzoo, "ray": playing.ray_workers},
+        {
+            "native": playing.native,
+            "pettingzoo": playing.pettingzoo,
+            "ray": playing.ray_workers,
+            "outside": playing.outside_bots,
+        },
     ),
     "deciding": (_HEADER, {"decisions": deciding.decisions}),
     "variance": (variance.HEADER, {"variance": variance.leduc}),

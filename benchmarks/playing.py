@@ -4,10 +4,12 @@ import random
 from collections.abc import Iterator
 from functools import partial
 
+import rlcard
 from qrarena.arena import MatchResult, match
 from qrarena.arena.matches.schedule import play_matches
 from qrarena.arena.matches.settings import MatchSettings
 from qrarena.arena.parallel.pool import Pool
+from qrarena.bots import load_rlcard_model
 from qrarena.common.jit import use_threads
 from qrarena.common.machine import cpu_count
 from qrarena.games import load_game, make_env
@@ -70,3 +72,32 @@ def ray_workers(rounds: int) -> Iterator[Row]:
             best = best_of(timers, min(rounds, 2))
             work = f"A hand of `{spec}`, `{engine}` engine: two Ray workers against one worker"
             yield speed_row(work, best["two"], best["one"], 1.7)
+
+
+_RULE_BOT = "limit-holdem-rule-v1"
+
+
+def outside_bots(rounds: int) -> Iterator[Row]:
+    """RLCard's rule bot against itself: in its own loop, and in two processes of the harness."""
+    game, hands = load_game("rlcard:limit-holdem"), 2**15
+    env = rlcard.make("limit-holdem", config={"seed": 0})
+    env.set_agents([load_rlcard_model(_RULE_BOT)] * 2)
+    pair = (load_player(f"rlcard:{_RULE_BOT}", game),) * 2
+
+    objects = (load_player(load_rlcard_model(_RULE_BOT), game),) * 2
+
+    def play(pool: Pool, hands: int, pair: tuple = pair) -> None:
+        play_matches(game, [pair], MatchSettings(hands), seeds=[0], pool=pool)
+
+    with Pool(1) as one, Pool(2) as two:
+        timers = {"bare": timer(lambda: [env.run() for _ in range(hands // 4)], hands // 4)}
+        for name, pool in (("one", one), ("two", two))[: cpu_count()]:
+            play(pool, 1024)
+            timers[name] = timer(partial(play, pool, hands), hands)
+        timers["live"] = timer(partial(play, one, hands // 4, objects), hands // 4)
+        best = best_of(timers, min(rounds, 2))
+    work = "A hand of `rlcard:limit-holdem` between two bots in their own processes"
+    yield speed_row(f"{work}, against RLCard's bare loop", best["one"], best["bare"], 0.7)
+    yield speed_row("The same with the bots as live objects", best["live"], best["bare"], 0.7)
+    if "two" in best:
+        yield speed_row(f"{work}: two Ray workers against one", best["two"], best["one"], 1.7)

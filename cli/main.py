@@ -87,7 +87,7 @@ def _no_lost_interrupt(termination: Termination) -> Iterator[None]:
 
 
 def _interruption(error: BaseException | None) -> BaseException | None:
-    """Extension modules may wrap a Ctrl-C in an error of their own."""
+    """The Ctrl-C behind `error`, or None. Extension modules may wrap one in their own error."""
     while error is not None and not isinstance(error, KeyboardInterrupt | click.Abort):
         error = error.__context__
     return error

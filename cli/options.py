@@ -94,6 +94,7 @@ weights = click.option(
     help="Each lambda's share of the population. By default they are equal.",
 )
 opponent = click.option("--opponent", metavar="MODEL", help="The opponent model; see below.")
+game = click.option("--game", metavar="GAME", help="For a player that does not name its game.")
 iterations = click.option(
     "--iterations", type=count, metavar="N", help="By default, chosen to suit the game."
 )

@@ -9,11 +9,13 @@ import os
 import shutil
 import stat
 import sys
+import time
 import uuid
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
+from tokenize import TokenError
 from typing import IO, Any
 
 import numpy as np
@@ -37,7 +39,7 @@ def explained(verb: str, path: PathLike) -> Iterator[None]:
 
 
 def _target(path: PathLike) -> Path:
-    """The file that `path` leads to, in a folder that exists."""
+    """The file that `path` leads to, with `~` and links resolved. Its folder is created."""
     if os.path.basename(path) in ("", "."):
         raise QrarenaError(f"cannot write {path}: it is a folder's name, and not a file's")
     target = Path(os.path.realpath(os.path.expanduser(path)))
@@ -50,28 +52,34 @@ def _target(path: PathLike) -> Path:
     return target
 
 
-def _lock(file: IO[bytes]) -> bool:
+def _lock(file: IO[bytes], unsure: bool = True) -> bool:
     """Whether this process now has the file to itself, until it closes the file or dies."""
-    if sys.platform != "win32":  # where an open file cannot be removed anyway
+    if sys.platform != "win32":  # Windows needs no lock: it cannot remove an open file
         import fcntl
 
         try:
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except OSError as error:  # any other error is from a disk that has no locks
-            return not isinstance(error, BlockingIOError)
+            return unsure and not isinstance(error, BlockingIOError)
     return True
 
 
 @contextlib.contextmanager
 def _scratch(folder: Path, name: str | None = None) -> Iterator[tuple[Path, IO[bytes]]]:
-    """A locked, hidden file, which is removed afterwards. A given `name` may be locked already."""
+    """Yield the path and handle of a locked, hidden file, which is removed afterwards.
+
+    With a `name`, raise `QrarenaError` if another command holds that file.
+    """
     while True:
         path = folder / f".{(name or uuid.uuid4().hex)[:12]}.partial"
         with path.open("wb") as file:
             locked = _lock(file)
+            if name and not locked:  # `_tidy` may be holding it for a moment
+                time.sleep(0.1)
+                locked = _lock(file)
             if name and not locked:
                 raise QrarenaError("another command is writing it")
-            if locked and os.fstat(file.fileno()).st_nlink:  # or else `_tidy` came first
+            if locked and os.fstat(file.fileno()).st_nlink:  # else it was removed: retry
                 try:
                     yield path, file
                 finally:
@@ -84,7 +92,7 @@ def _tidy(folder: Path) -> None:
     """Remove the scratch files of writers that were killed."""
     for path in folder.glob(_SCRATCH):
         with contextlib.suppress(OSError), path.open("rb+") as file:
-            if _lock(file) and os.fstat(file.fileno()).st_nlink:
+            if _lock(file, unsure=False) and os.fstat(file.fileno()).st_nlink:
                 path.unlink()
 
 
@@ -167,7 +175,7 @@ def check_stamp(document: object, kind: str, version: int, path: PathLike) -> di
 def write_archive(
     path: PathLike, header: Mapping[str, Any], arrays: Arrays, compress: bool = True
 ) -> None:
-    """A zip of `header.json` and `.npy` arrays. Equal contents give equal bytes."""
+    """Write a zip of `header.json` and `.npy` arrays. Equal contents give equal bytes."""
 
     def entry(name: str) -> zipfile.ZipInfo:
         info = zipfile.ZipInfo(name)
@@ -182,7 +190,7 @@ def write_archive(
 
 
 def _read_array(data: bytes) -> NDArray[Any]:
-    """An array whose header is believed only if that many numbers follow it."""
+    """The array in a `.npy` file's bytes. A shape too large for those bytes is refused."""
     file, npy = io.BytesIO(data), np.lib.format
     old = npy.read_magic(file) == (1, 0)
     shape, _, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(file)
@@ -193,8 +201,8 @@ def _read_array(data: bytes) -> NDArray[Any]:
 
 
 def read_archive(path: PathLike, kind: str, version: int) -> tuple[dict[str, Any], Arrays]:
-    """Read what `write_archive` wrote. Checksums are verified and nothing is unpickled."""
-    with explained("read", path), open(path, "rb") as file:
+    """The header and arrays that `write_archive` wrote. Checksums are verified; no unpickling."""
+    with explained("read", path), open(os.path.expanduser(path), "rb") as file:
         if file.read(4) != b"PK\x03\x04":
             raise QrarenaError(f"{path} is not a qrarena {kind} file")
         try:
@@ -212,6 +220,6 @@ def read_archive(path: PathLike, kind: str, version: int) -> tuple[dict[str, Any
             raise
         except (
             zipfile.BadZipFile, zlib.error, ValueError, EOFError, RuntimeError, MemoryError,
-            OSError, OverflowError, TypeError,
+            OSError, OverflowError, TypeError, TokenError,
         ) as error:  # fmt: skip
             raise QrarenaError(f"{path} is truncated or damaged ({one_line(error)})") from None

@@ -1,4 +1,4 @@
-"""Which source files can be compiled into a kernel, and so must name numba's cache."""
+"""The source files that can be compiled into a kernel. Their digest names numba's cache."""
 
 import ast
 import hashlib

@@ -16,7 +16,7 @@ _ambient: ContextVar[Progress] = ContextVar("progress", default=silent)
 
 
 def ambient() -> Progress:
-    """For work that any call may set off and that takes no `Progress`, such as loading a game."""
+    """The `Progress` set by `reporting_to`, for work that is passed none, as loading a game is."""
     return _ambient.get()
 
 

@@ -7,6 +7,7 @@ import difflib
 import io
 import logging
 import math
+import os
 import re
 import unicodedata
 from collections.abc import Container, Iterable, Iterator, Sequence
@@ -48,7 +49,7 @@ def _declared_encoding(start: bytes) -> str | None:
 @contextlib.contextmanager
 def open_text(path: PathLike) -> Iterator[IO[str]]:
     """A file in UTF-8, -16 or -32, to read by the line. A damaged character becomes U+FFFD."""
-    with explained("read", path), open(path, "rb") as file:
+    with explained("read", path), open(os.path.expanduser(path), "rb") as file:
         encoding = _declared_encoding(file.peek()) or "utf-8"
         with io.TextIOWrapper(file, encoding, errors="replace") as text:
             yield text
@@ -68,7 +69,7 @@ def _decode(data: bytes, path: PathLike) -> str:
 
 def read_text(path: PathLike, limit: int = MAX_BYTES) -> str:
     """The text of a file in UTF-8, -16 or -32, or else Windows-1252, with `\\n` line ends."""
-    with explained("read", path), open(path, "rb") as file:
+    with explained("read", path), open(os.path.expanduser(path), "rb") as file:
         data = file.read(limit + 1)
     if len(data) > limit:
         raise QrarenaError(f"{path} is larger than the limit of {format_bytes(limit)}")

@@ -6,8 +6,9 @@ import random
 from abc import ABC, abstractmethod
 
 from ..common.errors import check_count
+from ..games.hand import Hand
 from ..strategies.strategy import Strategy
-from .dealer import Decision
+from .dealer import Dealer, Decision
 
 _REMEMBERED = 100_000  # information sets; a large game's would otherwise fill the memory
 
@@ -36,11 +37,18 @@ class Agent(ABC):
     def begin(self) -> None:  # noqa: B027
         """A new hand begins."""
 
+    def observe(self, seat: int, hand: Hand, dealer: Dealer) -> None:  # noqa: B027
+        """The hand is over. Only what `seat` was shown may be taken from it."""
+
+    def printed(self) -> str:
+        """What it has printed since it was last asked, if that is captured."""
+        return ""
+
     def forget(self) -> None:  # noqa: B027
         """Lose any memory of the hands so far."""
 
     def close(self, clean: bool) -> None:  # noqa: B027
-        """Release what it holds. Unless the end is `clean`, it may be in the middle of a move."""
+        """Release its resources. If `clean` is False, it may be in the middle of a move."""
 
 
 class StrategyAgent(Agent):
@@ -58,7 +66,7 @@ class StrategyAgent(Agent):
         return actions[bisect.bisect(thresholds, self.random.random())]
 
     def _look_up(self, seat: int, infoset: str) -> tuple[list[str], list[float]]:
-        """The actions that are ever played, and the draws at which one gives way to the next."""
+        """The actions of positive probability, and their cumulative probabilities but the last."""
         played = {a: p for a, p in self.strategy.probabilities(seat, infoset).items() if p > 0}
         choices = list(played), list(itertools.accumulate(played.values()))[:-1]
         if len(self._choices) >= _REMEMBERED:

@@ -5,7 +5,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ..games.envs.positions import Position, start
+from ..games.envs.stepping import as_rlcard
 from ..games.game import Game
 from ..games.hand import Hand
 from ..games.rules import CHANCE, END, Moves
@@ -16,33 +19,56 @@ class Decision(NamedTuple):
     #: Each legal move, and its number in the environment's action space.
     legal: Mapping[str, int]
     infoset: str
-    #: The dealer's `show`.
+    #: The dealer's `show`: gives a seat's observation in a bot's protocol.
     show: Callable[[int, str], Any]
 
 
 class Dealer(ABC):
+    game: Game
+
     @abstractmethod
     def reset(self, deal: int | None) -> Decision | Hand:
-        """Begin a hand. Equal `deal`s give the same cards; with None, the last stream runs on."""
+        """Begin a hand, and return its first decision, or the hand if it has none.
+
+        `deal` seeds the cards. With None, the generator carries on from the last hand.
+        """
 
     @abstractmethod
     def step(self, move: str) -> Decision | Hand:
-        """Play one of the last decision's legal moves."""
+        """Play a legal move, and return the next decision or the finished hand."""
 
     @abstractmethod
     def show(self, seat: int, protocol: str) -> Any:
         """What `seat` observes now, as an `rlcard` or a `pettingzoo` bot expects it."""
 
-    @abstractmethod
     def rig(self, moves: Moves) -> Decision | Hand:
-        """Begin a hand that has had these moves, chance's included."""
+        """Jump to the position after these moves, chance's included, to look at it."""
+        raise NotImplementedError
+
+    def observation_space(self) -> Any:
+        """The Gymnasium space of what a `pettingzoo` bot is shown. This begins a hand."""
+        from gymnasium import spaces
+
+        def space_of(part: Any) -> Any:
+            if isinstance(part, Mapping):
+                return spaces.Dict({key: space_of(value) for key, value in part.items()})
+            part = np.asarray(part)
+            if part.dtype.kind == "f":
+                return spaces.Box(-np.inf, np.inf, part.shape, part.dtype.type)
+            kind = np.iinfo(np.int8 if part.dtype.kind == "b" else part.dtype)
+            return spaces.Box(kind.min, kind.max, part.shape, kind.dtype.type)
+
+        turn = self.reset(0)
+        space = space_of(self.show(getattr(turn, "seat", 0), "pettingzoo"))
+        space["action_mask"] = spaces.Box(0, 1, space["action_mask"].shape, np.int8)
+        return space
 
 
 class RulesDealer(Dealer):
     """Deals by the rules alone."""
 
     def __init__(self, game: Game, seed: int | None = None) -> None:
-        self.random = random.Random(seed)
+        self.game, self.random = game, random.Random(seed)
         self._start = self.position = start(game)
         self.moves: list[str] = []
 
@@ -66,7 +92,13 @@ class RulesDealer(Dealer):
         return self._advance(self.position.after(move))
 
     def show(self, seat: int, protocol: str) -> Any:
-        return self.position.observe(seat)
+        observation = self.position.observe(seat)
+        return as_rlcard(observation) if protocol == "rlcard" else observation
+
+    def observation_space(self) -> Any:
+        from ..games.envs.aec import AGENTS, make_env
+
+        return make_env(self.game).observation_space(AGENTS[0])
 
     def rig(self, moves: Moves) -> Decision | Hand:
         position, self.moves = self._start, list(moves)

@@ -21,7 +21,7 @@ class Entrant(Protocol):
     """What an engine needs of a player."""
 
     @property
-    def table(self) -> Strategy | None:
+    def drawn_from(self) -> Strategy | None:
         """The strategy from which its moves are drawn; None if a program makes them."""
 
     def agent(self, seed: int) -> Agent: ...
@@ -36,13 +36,13 @@ class Coach(Protocol):
 
     @property
     def lineups(self) -> Sequence[Lineup]:
-        """A program is the same in all of them."""
+        """Every lineup that it may choose. An external bot must be the same in all of them."""
 
     def choose(self, number: int) -> int:
-        """The lineup that plays this hand."""
+        """The index in `lineups` of the one that plays this hand."""
 
     def observe(self, number: int, hand: Hand) -> None:
-        """Told of each hand that was not forfeited."""
+        """Called after each hand that was not forfeited."""
 
 
 class Engine(ABC):
@@ -56,14 +56,19 @@ class Engine(ABC):
 
     @classmethod
     def refusal(cls, game: Game, programs: Sequence[str]) -> str | None:
-        """Why it cannot play this game, with the programs of these names; None if it can."""
+        """Why it cannot play `game` with the external bots named in `programs`; None if it can."""
         return None
 
+    @classmethod
     @abstractmethod
-    def dealer(self, seed: int) -> Dealer: ...
+    def deal(cls, game: Game, seed: int) -> Dealer:
+        """A new, seeded dealer."""
 
     def play(self, block: Block, coach: Coach | None = None) -> Played:
-        """A has seat 0 in the block's even hands. With a coach, deals may not be duplicated."""
+        """Play a block, and return its hands and faults. A has seat 0 in the even hands.
+
+        With a `coach`, `block.duplicate` must be False.
+        """
         generator = block.generator()
         dealer, *seeds = generator.integers(2**63, size=3).tolist()
         deals = generator.integers(2**32, size=(block.hands + 1) // 2).tolist()
@@ -72,13 +77,14 @@ class Engine(ABC):
             @functools.cache
             def agent(player: int, lineup: int) -> Agent:
                 entrant = (coach.lineups[lineup] if coach else self.lineup)[player]
-                if lineup and entrant.table is None:
+                if lineup and entrant.drawn_from is None:
                     return agent(player, 0)
                 made = entrant.agent(seeds[player] + lineup)
                 stack.push(lambda error, *_: made.close(clean=error is None))
                 return made
 
-            return self._referee(block, self.dealer(dealer), agent, deals, coach)
+            played = self._referee(block, self.deal(self.game, dealer), agent, deals, coach)
+            return played._replace(printed=(agent(0, 0).printed(), agent(1, 0).printed()))
 
     def _referee(
         self,
@@ -114,6 +120,8 @@ class Engine(ABC):
                     fault = Fault(player, error.kind, error.message, 1, block.start + number)
                     strikes[player] += error.fatal
                     retired = player if strikes[player] == STRIKES else None
+                    for seat, each in enumerate(seated):
+                        each.observe(seat, self.game.forfeit(error.seat), dealer)
             else:
                 fault = Fault(retired, "retired", RETIRED, 1, block.start + number)
             hands[number] = self.game.forfeit(fault.player ^ swapped)

@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-#: Timeouts and exits in one block of hands at which a bot forfeits the rest of its match.
+#: A bot forfeits the rest of its match after this many timeouts, exits or failed loads in a block.
 STRIKES = 3
 RETIRED = f"forfeited the rest of the match after {STRIKES} timeouts, exits or failures to load"
-_MESSAGES = 5  # kept apart for each player and kind
+_MESSAGES = 5  # distinct messages that are kept for each player and kind of fault
 
 
 @dataclass(frozen=True)

@@ -22,11 +22,14 @@ def hand_steps(dealer: Dealer, seated: Sequence[Agent | None], deal: int | None)
             fault.seat = turn.seat
             raise
         turn = dealer.step(move)
+    for seat, each in enumerate(seated):
+        if each is not None:
+            each.observe(seat, turn, dealer)
     return turn
 
 
 def advance(steps: Steps, move: str | None = None) -> Decision | Hand:
-    """Start a hand, or send it a move; give the next decision that is the caller's, or the end."""
+    """Start a hand, or send it a move. Return the caller's next decision, or the finished hand."""
     try:
         return next(steps) if move is None else steps.send(move)
     except StopIteration as end:

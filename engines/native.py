@@ -3,6 +3,8 @@
 import functools
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from ..common.arrays import Floats, Ints
 from ..games.game import Game
 from ..games.hand import Hand
@@ -18,14 +20,16 @@ def _hand(game: Game, leaf: int, first: float, second: float) -> Hand:
 
 
 class _Leaves(Hands):
-    """Hands that are kept as their leaves, and spelled out only if someone asks."""
+    """Hands stored as leaf numbers. Their moves are worked out only when they are iterated."""
 
     def __init__(self, game: Game, leaves: Ints, payoffs: Floats) -> None:
         self.game, self._leaves, self.payoffs = game, leaves, payoffs
 
     def __iter__(self) -> Iterator[Hand]:
+        leaves, first, places = np.unique(self._leaves, return_index=True, return_inverse=True)
         spell = functools.partial(_hand, self.game)
-        return map(spell, self._leaves.tolist(), *self.payoffs.T.tolist())
+        distinct = list(map(spell, leaves.tolist(), *self.payoffs[first].T.tolist()))
+        return map(distinct.__getitem__, places.tolist())
 
     @property
     def leaves(self) -> Ints:
@@ -37,14 +41,16 @@ class Native(Engine):
 
     def __init__(self, game: Game, a: Entrant, b: Entrant) -> None:
         super().__init__(game, a, b)
-        assert a.table and b.table
+        assert a.drawn_from and b.drawn_from
         self._samplers = [
             game.form.sampler((first.behaviours[0], second.behaviours[1]))
-            for first, second in ((a.table, b.table), (b.table, a.table))
+            for first, second in ((a.drawn_from, b.drawn_from), (b.drawn_from, a.drawn_from))
         ]
 
     @classmethod
     def refusal(cls, game: Game, programs: Sequence[str]) -> str | None:
+        if not game.has_tree:
+            return f"the native engine needs a tree, and {game.spec} has none; leave it unset"
         if not programs:
             return None
         return (
@@ -52,8 +58,9 @@ class Native(Engine):
             "program; leave the engine unset, or use pettingzoo"
         )
 
-    def dealer(self, seed: int) -> Dealer:
-        return RulesDealer(self.game, seed)
+    @classmethod
+    def deal(cls, game: Game, seed: int) -> Dealer:
+        return RulesDealer(game, seed)
 
     def play(self, block: Block, coach: Coach | None = None) -> Played:
         if coach is not None:

@@ -1,14 +1,16 @@
-"""Play in a PettingZoo AEC environment: PettingZoo's own for its Leduc, and otherwise ours."""
+"""Play in a PettingZoo AEC environment: ours, PettingZoo's own or a user's."""
 
 from collections.abc import Sequence
 from typing import Any
 
 from ..games.envs.aec import AGENTS, make_env
+from ..games.envs.outside import OutsideGame
 from ..games.envs.stock import STOCK_GAME, make_stock_pettingzoo_env
 from ..games.game import Game
 from ..games.hand import Hand
 from .dealer import Dealer, Decision, RulesDealer
 from .engine import Engine
+from .outside import OutsideDealer
 from .rlcard import StockDealer
 
 
@@ -52,5 +54,14 @@ class _StockDealer(StockDealer):
 
 
 class PettingZoo(Engine):
-    def dealer(self, seed: int) -> Dealer:
-        return (_StockDealer if self.game.spec == STOCK_GAME else _OurDealer)(self.game, seed)
+    @classmethod
+    def refusal(cls, game: Game, programs: Sequence[str]) -> str | None:
+        if isinstance(game, OutsideGame) and game.engine != "pettingzoo":
+            return f"{game.spec} is no PettingZoo environment; leave the engine unset"
+        return None
+
+    @classmethod
+    def deal(cls, game: Game, seed: int) -> Dealer:
+        if isinstance(game, OutsideGame):
+            return OutsideDealer(game, seed)
+        return (_StockDealer if game.spec == STOCK_GAME else _OurDealer)(game, seed)

@@ -33,9 +33,10 @@ class Hands:
 
 class Played(NamedTuple):
     first: Hands  # the even hands, in which A has seat 0
-    second: Hands  # the odd ones, in which B has
+    second: Hands  # the odd hands, in which B has seat 0
     faults: tuple[Fault, ...] = ()
     retired: int | None = None  # the player who has forfeited the rest of the match
+    printed: tuple[str, str] = ("", "")  # by A and by B, where that is captured
 
     @classmethod
     def of(

@@ -3,24 +3,25 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
+from ..games.envs.outside import OutsideGame
+from ..games.envs.stepping import as_pettingzoo
 from ..games.envs.stock import STOCK_ACTIONS, STOCK_GAME, make_rlcard_env, stock_legal
 from ..games.game import Game
 from ..games.hand import Hand
 from ..games.rules import CHANCE, END, Moves
 from .dealer import Dealer, Decision
 from .engine import Engine
+from .outside import OutsideDealer
 
 
 class StockDealer(Dealer):
     """RLCard deals and pays, and our rules follow along to name the information sets.
 
-    It draws the small blind at random, so the players sit down after the deal.
+    RLCard draws the small blind at random, so seats are mapped to its players after the deal.
     """
 
     def __init__(self, game: Game, table: Any) -> None:
-        self._rules, self.table = game.rules, table
+        self.game, self._rules, self.table = game, game.rules, table
 
     def _deal(self) -> None:
         self.table.reset()
@@ -29,7 +30,7 @@ class StockDealer(Dealer):
         self.table.step(action)
 
     def _payoffs(self) -> Sequence[float]:
-        """By RLCard's numbers of the players."""
+        """The payoffs, indexed by RLCard's player numbers and not by seat."""
         return list(self.table.get_payoffs())
 
     def _sit_down(self) -> Decision | Hand:
@@ -68,10 +69,7 @@ class StockDealer(Dealer):
 
     def show(self, seat: int, protocol: str) -> Any:
         state = self.table.get_state(self._players[seat])
-        if protocol == "rlcard":
-            return state
-        mask = np.array([n in state["legal_actions"] for n in range(len(STOCK_ACTIONS))], np.int8)
-        return {"observation": state["obs"].astype(np.float32), "action_mask": mask}
+        return state if protocol == "rlcard" else as_pettingzoo(state, len(STOCK_ACTIONS))
 
     def rig(self, moves: Moves) -> Decision | Hand:
         self._deal()
@@ -90,12 +88,15 @@ class StockDealer(Dealer):
 class RLCard(Engine):
     @classmethod
     def refusal(cls, game: Game, programs: Sequence[str]) -> str | None:
-        if game.spec == STOCK_GAME:
+        if game.spec == STOCK_GAME or (isinstance(game, OutsideGame) and game.engine == "rlcard"):
             return None
         return (
-            f"the rlcard engine plays only {STOCK_GAME}, and {game.spec} is a different game; "
-            "use native or pettingzoo"
+            f"the rlcard engine plays only {STOCK_GAME} and RLCard's environments, and {game.spec} "
+            "is a different game; leave the engine unset"
         )
 
-    def dealer(self, seed: int) -> Dealer:
-        return StockDealer(self.game, make_rlcard_env(seed))
+    @classmethod
+    def deal(cls, game: Game, seed: int) -> Dealer:
+        if isinstance(game, OutsideGame):
+            return OutsideDealer(game, seed)
+        return StockDealer(game, make_rlcard_env(seed))

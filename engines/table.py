@@ -15,7 +15,10 @@ ENGINES = {
 
 
 def choose_engine(game: Any, wanted: str | None, programs: Sequence[str] = ()) -> str:
-    """The name of the `wanted` engine, if it can play the game with the programs of these names."""
+    """The name of the engine to use: `wanted`, or with None the first that can play the game.
+
+    `programs` names the match's external bots. An engine that cannot play is refused.
+    """
     for name in ENGINES if wanted is None else [check_choice("engine", wanted, ENGINES)]:
         if (refusal := ENGINES[name].load().refusal(game, programs)) is None:
             return name

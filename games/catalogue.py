@@ -9,6 +9,7 @@ from typing import Any
 from ..common.errors import QrarenaError, check_choice
 from ..common.files import PathLike
 from ..common.specs import read_options, spec_name, write_spec
+from .envs.outside import restore
 from .game import Game
 from .loaders.python_rules import python_game
 from .loaders.stored import StoredGame, rebuild
@@ -71,6 +72,8 @@ def load_game(source: GameSource, *, beside: PathLike | None = None) -> Game:
 def restore_game(record: Mapping[str, Any]) -> Game:
     """The game whose `record` this is. It reads no other file, and runs no code of anyone's."""
     spec, fingerprint = str(record.get("game")), str(record.get("fingerprint"))
+    if "environment" in record:
+        return restore(spec, fingerprint, record["environment"])
     game = rebuild(spec, fingerprint, record["tree"]) if "tree" in record else built_in_game(spec)
     if game.fingerprint != fingerprint:
         raise QrarenaError(f"it was made under other rules of {game.spec} than these")

@@ -1,10 +1,13 @@
 """The game that is played. What is solved is its sequence form."""
 
+import itertools
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ..common.arrays import Floats
+from ..common.errors import QrarenaError
 from .hand import Hand
-from .rules import Rules
+from .rules import CHANCE, END, Moves, Rules
 from .sequence.form import SequenceForm
 
 
@@ -12,8 +15,15 @@ class Game:
     """Get one from `load_game`. Of its attributes, `spec`, `units`, `actions`, `zero_sum` and
     `fingerprint` are public; the rest serves qrarena's own modules."""
 
+    #: Whether it has `rules` and a sequence `form`, which an outside environment lacks.
+    has_tree = True
+    #: Whether a seed decides the deal.
+    repeats = True
+    #: How far `replay` can be trusted, in words.
+    log_check = "each checked against the rules"
+
     def __init__(self, rules: Rules, form: SequenceForm) -> None:
-        self.rules, self.form = rules, form
+        self._rules, self._form = rules, form
         self.spec, self.units = form.spec, form.units
         #: The name of each action in the environment's action space.
         self.actions = form.actions
@@ -21,6 +31,14 @@ class Game:
         self.constant = form.constant
         #: (2, 2): the least and the most that each seat can win.
         self.bounds: Floats = form.bounds
+
+    @property
+    def rules(self) -> Rules:
+        return self._rules
+
+    @property
+    def form(self) -> SequenceForm:
+        return self._form
 
     @property
     def zero_sum(self) -> bool:
@@ -40,6 +58,40 @@ class Game:
     def forfeit(self, seat: int) -> Hand:
         """The hand in which `seat` gets its worst payoff for a fault, and the other its best."""
         return Hand((), (float(self.bounds[0, seat]), float(self.bounds[1, 1 - seat])), seat)
+
+    def replay(self, moves: Moves, deal: object, payoffs: object) -> Hand:
+        """The hand that a log's moves make up. Moves that break the rules are refused."""
+        rules, state = self.rules, self.rules.start()
+        for count, move in enumerate(moves, 1):
+            if rules.turn(state) == END or move not in rules.moves(state):
+                raise QrarenaError(f"move {count}, {move!r:.40}, is not legal")
+            state = rules.play(state, move)
+        if rules.turn(state) != END:
+            raise QrarenaError("the moves stop before the hand is over")
+        first, second = rules.payoffs(state)
+        return Hand(moves, (float(first), float(second)))
+
+    def narrate(self, moves: Moves, deal: int | None, names: Sequence[str]) -> Iterator[list[str]]:
+        """For each move: who made it, what it was, and what they knew. `names` go by seat."""
+        rules, state = self.rules, self.rules.start()
+        for move in moves:
+            turn, word = rules.turn(state), rules.word(state, move, names)
+            yield (
+                ["chance", word, ""]
+                if turn == CHANCE
+                else [names[turn], word, rules.infoset(state)]
+            )
+            state = rules.play(state, move)
+
+    def seen(self, moves: Moves, seat: int) -> list[str]:
+        """A hand's moves, with `?` for those that `seat` was not shown. A user's rules do not say
+        what is shown, so there it is only the seat's own."""
+        rules = self.rules
+        hidden = set(rules.hidden(moves, seat))
+        if not rules.observation_size:
+            states = itertools.accumulate(moves[:-1], rules.play, initial=rules.start())
+            hidden = {at for at, state in enumerate(states) if rules.turn(state) != seat}
+        return ["?" if at in hidden else move for at, move in enumerate(moves)]
 
     def __repr__(self) -> str:
         return f"<Game {self.spec}>"

@@ -12,3 +12,5 @@ class Hand(NamedTuple):
     payoffs: tuple[float, float]
     #: The seat that forfeited, if one did.
     forfeit: int | None = None
+    #: The seed with which an outside environment dealt it, since its moves leave chance's out.
+    deal: int | None = None

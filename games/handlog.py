@@ -16,7 +16,6 @@ from ..common.text import open_text
 from .catalogue import restore_game
 from .game import Game
 from .hand import Hand
-from .rules import END
 
 FORMAT_VERSION = 1
 _KIND = "hands"
@@ -34,6 +33,7 @@ class LoggedHand:
     moves: tuple[str, ...]  # chance's too; none if the hand was forfeited
     payoffs: tuple[float, float]
     forfeit: int | None
+    deal: int | None = None  # the seed of an outside environment
 
 
 def _compact(value: object) -> str:
@@ -42,12 +42,19 @@ def _compact(value: object) -> str:
 
 @functools.lru_cache(_REMEMBERED)
 def _ending(hand: Hand) -> str:
-    return _compact(hand._asdict())[1:]
+    fields = hand._asdict()
+    if hand.deal is None:
+        del fields["deal"]
+    return _compact(fields)[1:]
 
 
 def log_lines(start: int, hands: Iterable[Hand]) -> str:
     """The lines of hands that are numbered from `start`."""
-    numbered = enumerate(map(_ending, hands), start)
+    listed = list(hands)  # compiled play gives one object for all hands that end alike
+    endings = {
+        key: _ending(hand) for key, hand in dict(zip(map(id, listed), listed, strict=True)).items()
+    }
+    numbered = enumerate(map(endings.__getitem__, map(id, listed)), start)
     return "".join([f'{{"hand":{k},"seat":{k & 1},{ending}\n' for k, ending in numbered])
 
 
@@ -71,7 +78,7 @@ class HandLog:
                 raise
 
     def _prepare(self, header: bytes, size: int) -> None:
-        file = self._file
+        file, self._start = self._file, len(header)
         file.seek(0)
         found = file.read(len(header) + 1)
         if size:
@@ -84,6 +91,12 @@ class HandLog:
         file.seek(size)
         file.write(b"" if size else header)
         file.flush()
+
+    def rewind(self) -> None:
+        """Drop every hand."""
+        with explained("write", self.path):
+            self._file.truncate(self._start)
+            self._file.seek(self._start)
 
     def append(self, lines: str) -> None:
         """Add what `log_lines` gave for the next hands."""
@@ -146,20 +159,6 @@ def _read_header(line: str, path: PathLike) -> tuple[Game, tuple[str, str]]:
     return game, (players[0], players[1])
 
 
-def _replayed(game: Game, moves: object) -> Hand:
-    if not isinstance(moves, list):
-        raise QrarenaError('"moves" must be a list')
-    rules, state = game.rules, game.rules.start()
-    for count, move in enumerate(moves, 1):
-        if rules.turn(state) == END or move not in rules.moves(state):
-            raise QrarenaError(f"move {count}, {move!r:.40}, is not legal")
-        state = rules.play(state, move)
-    if rules.turn(state) != END:
-        raise QrarenaError("the moves stop before the hand is over")
-    first, second = rules.payoffs(state)
-    return Hand(tuple(moves), (float(first), float(second)))
-
-
 def _checked_hand(game: Game, record: object, number: int) -> Hand:
     """The hand of a record, if that has this number and agrees with the rules."""
     if not isinstance(record, dict):
@@ -168,7 +167,9 @@ def _checked_hand(game: Game, record: object, number: int) -> Hand:
         if record.get(key) != due:
             raise QrarenaError(f'"{key}" should be {due}, not {record.get(key)!r:.40}')
     if record.get("forfeit") is None:
-        hand = _replayed(game, record.get("moves"))
+        if not isinstance(moves := record.get("moves"), list):
+            raise QrarenaError('"moves" must be a list')
+        hand = game.replay(tuple(moves), record.get("deal"), record.get("payoffs"))
     elif record.get("moves"):
         raise QrarenaError("a forfeited hand has no moves")
     else:

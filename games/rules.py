@@ -1,6 +1,5 @@
 """The interface that a game's rules implement. Everything else is derived from it."""
 
-import functools
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -95,7 +94,3 @@ class Rules(ABC):
     def result(self, state: Any) -> int | None:
         """What is announced of the round of two moves that has just ended."""
         return None
-
-
-def state_after(rules: Rules, moves: Sequence[str]) -> Any:
-    return functools.reduce(rules.play, moves, rules.start())

@@ -1,23 +1,66 @@
-"""From a spec, a file or a strategy to a player."""
+"""From a spec, a file or an object to a player."""
 
 import os
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from ..common.errors import QrarenaError, unknown
 from ..common.files import PathLike
 from ..common.registry import Entry
 from ..common.specs import spec_name
+from ..games.catalogue import GameSource, load_game
 from ..games.game import Game
 from ..strategies.blueprint import load_blueprint
-from ..strategies.importing import import_table
+from ..strategies.importing import import_mapping, import_table
 from ..strategies.strategy import Strategy
+from .external.live import is_agent, load_live
+from .openspiel import is_policy, policy_game, policy_strategy
 from .player import Loading, Player
 from .table import PLAYERS
 
-PlayerSource = PathLike | Strategy | Player
+#: A spec, a path, a strategy, a table as a dict, an agent, an OpenSpiel policy or a `Player`.
+PlayerSource = Any
 Kinds = Mapping[str, Entry]
+
+
+def _kind(source: PlayerSource, kinds: Kinds) -> Entry | None:
+    named = {spec_name(usage): kind for usage, kind in kinds.items()}
+    return named.get(spec_name(source)) if isinstance(source, str) else None
+
+
+def _read_file(
+    source: PathLike, game: Game | None, beside: PathLike | None, kinds: Kinds
+) -> Strategy:
+    path = os.path.join(beside or "", os.path.expanduser(source))
+    if isinstance(source, str):
+        name = spec_name(source)
+        if name.endswith(".py") and (":" in source or os.path.isfile(path)):
+            target = "" if ":" in source else ":OBJECT"
+            raise QrarenaError(f"to seat a bot, write py:{source}{target}")
+        if not (os.path.lexists(path) or os.path.dirname(source) or Path(name).suffix):
+            raise unknown("player or blueprint file", name, map(spec_name, kinds))
+    read = import_table if Path(path).suffix.lower() in (".json", ".csv") else load_blueprint
+    return read(path, game)
+
+
+def _tabled(
+    source: PlayerSource, game: Game | None, beside: PathLike | None, kinds: Kinds
+) -> Player | None:
+    """The player of a source that holds a strategy, and so may name its game; else None."""
+    if isinstance(source, Strategy):
+        source.check_game(game or source.game)
+        return Player(getattr(source, "solver", "strategy"), game or source.game, source)
+    if isinstance(source, str | os.PathLike):
+        name, strategy = os.fspath(source), _read_file(source, game, beside, kinds)
+    elif isinstance(source, Mapping | list):
+        name, strategy = "table", import_mapping(source, game)
+    elif is_policy(source) and (game := game or policy_game(source)):
+        name, strategy = type(source).__name__, policy_strategy(source, game)
+    else:
+        return None
+    return Player(name, game or strategy.game, strategy)
 
 
 def _read_player(source: PlayerSource, loading: Loading, kinds: Kinds) -> Player:
@@ -26,24 +69,14 @@ def _read_player(source: PlayerSource, loading: Loading, kinds: Kinds) -> Player
         if source.game.fingerprint != game.fingerprint:
             raise QrarenaError(f"{source.name} was loaded for {source.game.spec}, not {game.spec}")
         return source
-    if isinstance(source, Strategy):
-        source.check_game(game)
-        return Player(getattr(source, "solver", "strategy"), game, source)
-    if not isinstance(source, str | os.PathLike):
-        raise QrarenaError(f"a player is a name, a path or a Blueprint, not {source!r}")
-    path = os.path.join(loading.beside or "", os.path.expanduser(source))
-    if isinstance(source, str):
-        name, named = spec_name(source), {spec_name(usage): kind for usage, kind in kinds.items()}
-        if name in named:
-            player: Player = named[name].load()(source, loading)
-            return player
-        if name.endswith(".py") and (":" in source or os.path.isfile(path)):
-            target = "" if ":" in source else ":OBJECT"
-            raise QrarenaError(f"to seat a bot, write py:{source}{target}")
-        if not (os.path.lexists(path) or os.path.dirname(source) or Path(name).suffix):
-            raise unknown("player or blueprint file", name, named)
-    read = import_table if Path(path).suffix.lower() in (".json", ".csv") else load_blueprint
-    return Player(os.fspath(source), game, read(path, game))
+    if kind := _kind(source, kinds):
+        player: Player = kind.load()(source, loading)
+        return player
+    if tabled := _tabled(source, game, loading.beside, kinds):
+        return tabled
+    if is_agent(source):
+        return load_live(source, loading)
+    raise QrarenaError(f"a player is a name, a path, a strategy or an agent, not {source!r:.60}")
 
 
 def load_player(
@@ -51,25 +84,38 @@ def load_player(
     game: Game,
     name: str | None = None,
     *,
-    time_limit: float | None = None,
-    beside: PathLike | None = None,
     kinds: Kinds = PLAYERS,
+    **loading: Any,
 ) -> Player:
-    """The player that a spec, a path or a strategy stands for. A spec wins over a file's name.
+    """The player that `source` stands for. A spec wins over a file's name.
 
-    Relative paths start from `beside`. A bot has `time_limit` seconds for each decision.
+    The other arguments are those of `Loading`.
     """
-    player = _read_player(source, Loading(game, beside, time_limit), kinds)
+    player = _read_player(source, Loading(game, **loading), kinds)
     return player if name is None else replace(player, name=name)
 
 
 def load_fixed(
-    source: PlayerSource, game: Game, advice: str, *, sampled: bool
+    source: PlayerSource, game: GameSource | None, advice: str = "", *, sampled: bool = True
 ) -> tuple[Player, Strategy]:
-    """A player with one known strategy, which may be a `sampled` one, and that strategy."""
-    name = source
+    """The player and its one fixed strategy, which may be an estimate only if `sampled` is set.
+
+    Any other player is refused, with `advice` at the end of the message.
+
+
+    `game` may be left out if the source names its own.
+    """
+    name, player = source, None
+    game = source.game if game is None and isinstance(source, Player) else game
+    if game is None and isinstance(source, str) and source.lower().startswith("rlcard:leduc"):
+        game = "leduc-rlcard"
     if not (isinstance(source, str) and spec_name(source) == "adaptive"):
-        player = _read_player(source, Loading(game, sample=sampled), PLAYERS)
+        if game is not None:
+            _ = (loaded := load_game(game)).rules  # refuses a game with no tree
+            player = _read_player(source, Loading(loaded, sample=sampled), PLAYERS)
+        elif _kind(source, PLAYERS) or not (player := _tabled(source, None, None, PLAYERS)):
+            label = source if isinstance(source, str) else "this player"
+            raise QrarenaError(f"{label} does not name its game; give it, as in --game leduc")
         if player.strategy is not None and (sampled or not player.estimated):
             return player, player.strategy
         name = player.name

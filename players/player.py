@@ -23,6 +23,8 @@ class Loading(NamedTuple):
     time_limit: float | None = None
     #: Whether to estimate the strategy of a program that does not state it.
     sample: bool = True
+    #: Whether to keep what a program prints, which otherwise goes to standard error.
+    capture: bool = False
 
 
 class Learner(Protocol):
@@ -56,24 +58,37 @@ class Player:
     #: It moves among the strategies of its `repertoire` as it learns.
     adapts: ClassVar[bool] = False
 
+    #: It is an object of the caller's, and so plays in the caller's process.
+    is_live: ClassVar[bool] = False
+
+    @property
+    def lives_on(self) -> bool:
+        """Whether one agent plays a whole match. Otherwise a new one plays each block."""
+        return False
+
+    @property
+    def learns(self) -> bool:
+        """Whether it is told how hands end, so that `strategy` is only how it starts."""
+        return False
+
     @property
     def lam(self) -> float | None:
-        """Its own rationality, if it is a quantal model."""
+        """Its λ if it is a quantal model, and otherwise None."""
         return None
 
     @property
     def digest(self) -> str:
-        """Changes with whatever decides how it plays, and not with its name."""
+        """A hash of whatever decides how it plays. Its name is left out."""
         assert self.strategy is not None
         return digest(None, *self.strategy.behaviours)
 
     @property
     def repertoire(self) -> Sequence["Player"]:
-        """The players, none of them adaptive, as one of which it plays each hand."""
+        """The non-adaptive players that it chooses among for each hand; by default, itself."""
         return [self]
 
     def learner(self, belief: Sequence[float]) -> Learner:
-        """For a player that `adapts`. An empty `belief` starts a match."""
+        """The `Learner` of a player that `adapts`, resumed from `belief`, or new if it is empty."""
         raise NotImplementedError
 
     def facing(self, other: "Player") -> "Player":
@@ -81,7 +96,7 @@ class Player:
         return self
 
     @property
-    def table(self) -> Strategy | None:
+    def drawn_from(self) -> Strategy | None:
         return None if self.is_program else self.strategy
 
     def agent(self, seed: int) -> Agent:

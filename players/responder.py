@@ -23,7 +23,8 @@ class Responder(Player):
         return digest(self.model.spec)
 
     def facing(self, other: Player) -> Player:
-        """Against a bot too broken to be sampled, it answers uniform play."""
+        """A fixed player with the model's response to `other`, or to uniform play if `other`
+        has no known strategy."""
         from ..opponents.response import respond
 
         faced = other.strategy or simple_strategy(self.game, "uniform")
@@ -34,5 +35,5 @@ class Responder(Player):
 
 
 def load(spec: str, loading: Loading) -> Player:
-    model = load_model(spec)
+    model, _ = load_model(spec), loading.game.form  # it needs the game's tree
     return Responder(model.spec, loading.game, model=model)

@@ -11,7 +11,7 @@ PLAYERS = {
     ),
     "rlcard:MODEL": Entry(
         "players.external.player:load",
-        "in leduc-rlcard: leduc-holdem-cfr,\nleduc-holdem-rule-v1 or leduc-holdem-rule-v2",
+        "one of RLCard's, such as leduc-holdem-cfr\nor limit-holdem-rule-v1",
     ),
     "uniform": Entry("players.simple:load", "every legal action equally often"),
     "always-call": Entry("players.simple:load", "in poker only"),

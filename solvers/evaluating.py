@@ -1,11 +1,11 @@
 """`evaluate`: a strategy's exact gain and exploitability, and what a wrong guess of λ costs."""
 
 from collections.abc import Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
-from ..common.files import PathLike
 from ..common.progress import Progress, silent
+from ..games.catalogue import GameSource
 from ..opponents.models import (
     Lambdas,
     Model,
@@ -15,8 +15,8 @@ from ..opponents.models import (
     stated_population,
     without_lambda,
 )
-from ..strategies.blueprint import Blueprint, load_blueprint
-from ..strategies.strategy import Strategy
+from ..players.catalogue import PlayerSource, load_fixed
+from ..strategies.blueprint import Blueprint
 from .evaluation.figures import Evaluation, measure
 from .settings import Settings, needs_opponent
 from .solving import solve
@@ -28,7 +28,7 @@ def _population(
     weights: Sequence[float] | None,
     opponent: str | None,
 ) -> Population | None:
-    """What is not asked for is as the blueprint was solved."""
+    """The opponents to evaluate against. Arguments left as None come from `solved`."""
     own = stated_population(solved)
     if own is None:
         return load_population(lam, weights, opponent)
@@ -52,9 +52,10 @@ def _told(blueprint: Blueprint, model: Model, progress: Progress) -> Blueprint:
 
 
 def evaluate(
-    blueprint: PathLike | Strategy,
+    blueprint: PlayerSource,
     lam: Lambdas | None = None,
     *,
+    game: GameSource | None = None,
     weights: Sequence[float] | None = None,
     opponent: str | None = None,
     costs: bool = False,
@@ -62,11 +63,12 @@ def evaluate(
 ) -> Evaluation:
     """Evaluate both seats exactly, by default against the opponent that they were solved for.
 
+    `blueprint` is any player with a fixed strategy; one that does not name its game needs `game`.
     `lam`, `weights` and `opponent` are as in `solve`. With `costs`, the game is solved again for
     each λ, to show what the blueprint loses there by having been solved for another.
     """
-    strategy = blueprint if isinstance(blueprint, Strategy) else load_blueprint(blueprint)
+    player, strategy = load_fixed(blueprint, game, " to evaluate")
     population, told = _population(strategy.solved_with, lam, weights, opponent), {}
     if costs and population and isinstance(strategy, Blueprint) and needs_opponent(strategy.solver):
         told = {model: _told(strategy, model, progress) for model in population.models}
-    return measure(strategy, population, told)
+    return replace(measure(strategy, population, told), estimated=player.estimated)

@@ -30,7 +30,7 @@ class Deadline:
             )
 
     def left(self) -> float:
-        """The seconds left, if there are any."""
+        """The seconds left. Raises `OutOfTime` if there are none."""
         left = self._end - time.monotonic()
         self.check(left <= 0)
         return left

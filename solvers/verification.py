@@ -26,7 +26,8 @@ def _refusal(form: SequenceForm, solver: str, promise: str, by: float) -> Qraren
 def _gap(
     form: SequenceForm, settings: Settings, seat: int, solution: Solution, plans: Plans
 ) -> float:
-    """The seat's distance from the solver's solution concept. A broken promise is refused."""
+    """The seat's distance from the solver's solution concept. Raises if the plan is over the
+    limit on exploitability, or misses the `equilibrium` or `ceiling` that its solver claims."""
     if (limit := settings.max_exploitability) is not None:
         risk = exploitability(form, seat, plans[seat])
         if not risk <= allowance(form, seat, limit):
@@ -47,7 +48,7 @@ def _gap(
 def verify(
     form: SequenceForm, settings: Settings, solutions: tuple[Solution, Solution]
 ) -> tuple[Report, Report]:
-    """Each seat's report, with its `gap` and whether it has `converged`; if not, with a warning."""
+    """Each seat's report, with `gap` and `converged` set. Logs a warning if one has not."""
     plans = repaired(form.seats[0], solutions[0].plan), repaired(form.seats[1], solutions[1].plan)
     reports = []
     for seat, solution in enumerate(solutions):

@@ -3,7 +3,7 @@
 import contextlib
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
@@ -59,7 +59,7 @@ def _plain_index(names: Iterable[str]) -> dict[str, int | None]:
 
 
 def _probability(value: object) -> float:
-    """No probability has thousands, so the comma in 1,000 is a decimal one."""
+    """`value` as a number from 0 to 1. A comma is always a decimal mark, even in 1,000."""
     number = parse_number(value.replace(",", ".")) if isinstance(value, str) else value
     if isinstance(number, bool) or not isinstance(number, int | float) or not 0 <= number <= 1:
         raise QrarenaError(f"a probability must be from 0 to 1, not {value!r:.40}")
@@ -119,7 +119,7 @@ class _Seat:
         self.lines[sequence] = entry.line
 
     def behaviour(self, path: PathLike) -> Floats:
-        """Refuse a table with gaps, and undo rounding. Exact probabilities keep every bit."""
+        """The behaviour, renormalised only where it was rounded. A table with gaps is refused."""
         first, sums = self.treeplex.first, set_sums(self.treeplex, self.values)
         slack = np.minimum(_ROUNDING * np.diff(first), _MOST_OFF)
         if not len(bad := np.flatnonzero(~(abs(sums - 1) <= slack))):
@@ -225,7 +225,33 @@ def import_table(path: PathLike, game: GameSource | None = None) -> Blueprint:
         entries = _json_entries(document.get("seats"), path)
     else:
         document, entries = {}, _csv_entries(text, path)
-    game = _game(document, game, path)
+    return _blueprint(_game(document, game, path), entries, path)
+
+
+def import_mapping(table: Any, game: GameSource | None = None) -> Blueprint:
+    """A table as Python holds it: what `table_json` or `Blueprint.table` gives, or one dict from
+    the information sets of both seats to their actions' probabilities."""
+    about = table if isinstance(table, Mapping) and "seats" in table else {"seats": table}
+    known = {key: about[key] for key in ("game", "fingerprint") if key in about}
+    tree = {"tree": _Object(about["tree"].items())} if "tree" in about else {}
+    loaded, seats = _game(known | tree, game, "the table"), about["seats"]
+    if isinstance(seats, Mapping):
+        form = loaded.form
+        names = [{form.set_name(s, i) for i in range(form.seats[s].sets)} for s in (0, 1)]
+        seats = [
+            {k: row for k, row in seats.items() if k in names[s] or k not in names[1 - s]}
+            for s in (0, 1)
+        ]
+
+    def pairs(part: Any) -> Any:
+        if isinstance(part, Mapping):
+            return _Object((str(key), pairs(value)) for key, value in part.items())
+        return part.item() if isinstance(part, np.generic) else part
+
+    return _blueprint(loaded, _json_entries(list(map(pairs, seats)), "the table"), "the table")
+
+
+def _blueprint(game: Game, entries: Iterable[_Entry], path: PathLike) -> Blueprint:
     seats = {_plain(str(seat)): _Seat(game, seat) for seat in (0, 1)}
     for entry in entries:
         try:

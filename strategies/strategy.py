@@ -58,6 +58,7 @@ class Strategy:
         game = load_game(game)
         if game.fingerprint == self.game.fingerprint:
             return
+        _ = game.rules  # refuses a game with no tree
         words = ["qrarena", "solve", game.spec]
         for key, value in self.solved_with.items():
             if key != "iterations":

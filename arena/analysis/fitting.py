@@ -27,7 +27,7 @@ from . import fit_records as records
 
 FORMAT_VERSION = 1
 FAMILIES = ("clqr", "laqr", "canonical:generator=power", "canonical:generator=softplus")
-_REJECTED = 0.01  # a p-value below this
+_REJECTED = 0.01  # a model whose test of fit has a p-value below this is rejected
 _CLEARLY_BETTER = 4.0  # in AIC
 _ENOUGH_TO_COMPARE = 30  # hands; AIC is a large-sample rule
 _VAGUE = 10.0  # the ratio of an interval's ends

@@ -33,6 +33,8 @@ class Rows:
     rows: tuple[StrategyRow, ...]
     #: How many sets passed the filters (and differ, in a comparison), before the limit.
     matched: int
+    #: Whether a strategy was only sampled from a bot's play.
+    estimated: bool = False
 
     @property
     def compares(self) -> bool:
@@ -40,7 +42,11 @@ class Rows:
 
     def to_dict(self) -> dict[str, Any]:
         about = {"game": self.game.spec, "names": self.names, "opponents": self.opponents}
-        return about | {"matched": self.matched, "rows": [asdict(row) for row in self.rows]}
+        return about | {
+            "estimated": self.estimated,
+            "matched": self.matched,
+            "rows": [asdict(row) for row in self.rows],
+        }
 
 
 def line_order(line: str) -> tuple[int, list[tuple[int, str]]]:

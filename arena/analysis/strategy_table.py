@@ -8,12 +8,11 @@ import numpy as np
 
 from ...common.errors import QrarenaError, check_count, unknown
 from ...common.files import PathLike
+from ...games.catalogue import GameSource
 from ...games.game import Game
 from ...games.poker.rules import Poker, infoset_parts, poker_rules
 from ...games.sequence.treeplex import set_sums
 from ...players.catalogue import PlayerSource, load_fixed
-from ...strategies.blueprint import load_blueprint
-from ...strategies.strategy import Strategy
 from .strategy_reach import visits
 from .strategy_rows import SAMPLE, WHOLE, Rows, StrategyRow, line_order
 
@@ -72,8 +71,9 @@ def _reading_order(game: Game, row: StrategyRow) -> tuple[Any, ...]:
 
 
 def show(
-    blueprint: PathLike | Strategy,
+    blueprint: PlayerSource,
     *,
+    game: GameSource | None = None,
     seat: int | None = None,
     card: str | None = None,
     board: str | None = None,
@@ -89,15 +89,11 @@ def show(
     """
     seats = [0, 1] if seat is None else [check_count("seat", seat, 0, 1)]
     limit = None if limit is None else check_count("limit", limit, 0)
-    first = blueprint if isinstance(blueprint, Strategy) else load_blueprint(blueprint)
-    game = first.game
+    loaded = [load_fixed(blueprint, game, " to show")]
+    game = (first := loaded[0][1]).game
     tests = _filters(game, card, board, line, infoset)
-    named: list[tuple[str, Strategy]] = [
-        (getattr(first, "solver", "strategy") if blueprint is first else str(blueprint), first)
-    ]
-    if against is not None:
-        player, strategy = load_fixed(against, game, " to compare with", sampled=True)
-        named.append((player.name, strategy))
+    loaded += [] if against is None else [load_fixed(against, game, " to compare with")]
+    named = [(player.name, strategy) for player, strategy in loaded]
     names, strategies = zip(*named, strict=True)
     if (
         seat is None
@@ -136,4 +132,6 @@ def show(
         other, weight = (others[0], weight) if others else (None, None)
         rows.append(StrategyRow(side, name, share, own, other, weight))
     rows.sort(key=lambda row: (-round(row.weight or 0, 12), _reading_order(game, row)))
-    return StrategyTable(game, names, opponents, tuple(rows), len(found))
+    return StrategyTable(
+        game, names, opponents, tuple(rows), len(found), any(p.estimated for p, _ in loaded)
+    )

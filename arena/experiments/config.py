@@ -136,7 +136,8 @@ class Experiment(TomlTable):
 
 
 def _document(path: PathLike) -> dict[str, Any]:
-    """Empty if it is not TOML, which the reader of ordinary configs explains."""
+    """The file's TOML with its keys in lower case; empty if it is not TOML, a fault that the
+    reader of ordinary configs reports."""
     text = read_text(path, MAX_BYTES)
     try:
         document = tomllib.loads(text)

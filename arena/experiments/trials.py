@@ -70,7 +70,7 @@ class Design:
 
 
 def _warmed(design: Design) -> Design:
-    """Each solver runs once untimed, so that no trial pays for imports or compiling."""
+    """`design`, after untimed runs of each solver, so no trial pays for imports or compiling."""
     for name in design.config.solvers:
         options = design.options(name, 1.0, None)
         options |= {"iterations": 20} if "iterations" in options else {"max_seconds": None}

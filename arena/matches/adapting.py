@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...common.arrays import Floats
-from ...common.errors import QrarenaError
 from ...engines.blocks import Block
+from ...engines.engine import Lineup
 from ...engines.table import ENGINES
 from ...games.game import Game
 from ...games.hand import Hand
@@ -22,7 +22,7 @@ _LARGEST_BLOCK = 2**14
 class _Coach:
     """For one block. Lineup k has the k-th strategy of the adaptive player, who is A (0) or B."""
 
-    def __init__(self, learner: Learner, player: int, lineups: Sequence[Pair]) -> None:
+    def __init__(self, learner: Learner, player: int, lineups: Sequence[Lineup]) -> None:
         self._learner, self._player, self.lineups = learner, player, lineups
         #: The lineup of each hand in which A has seat 0, and of each in which it has seat 1.
         self.chosen: tuple[list[int], list[int]] = [], []
@@ -43,20 +43,14 @@ class _Coach:
 class AdaptivePairing(Pairing):
     """Its blocks are played here, in order. A responder answers the blueprint of each hand."""
 
-    dependent = True
-
     def __init__(self, game: Game, players: Pair, settings: MatchSettings, seed: int) -> None:
         super().__init__(game, players, settings, seed)
         self._player = int(players[1].adapts)
-        if settings.duplicate:
-            raise QrarenaError(
-                f"{self.names[self._player]} learns from each deal, so it cannot be given the "
-                "same deal again; drop duplicate, and use AIVAT to reduce the variance"
-            )
         self.largest_block = min(self.largest_block, _LARGEST_BLOCK)
 
     def play(self, block: Block, before: Position, logged: bool) -> Report:
-        learner, lineups = self.players[self._player].learner(before.belief), self.lineups
+        learner = self.players[self._player].learner(before.belief)
+        lineups = [self.seated(lineup) for lineup in self.lineups]
         coach = _Coach(learner, self._player, lineups)
         played = ENGINES[self.engine].load()(self.game, *lineups[0]).play(block, coach)
         chosen = [np.array(half, np.int64) for half in coach.chosen]

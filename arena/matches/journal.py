@@ -1,8 +1,9 @@
 """How far each match has got, kept in a file so that an interrupted run can carry on."""
 
+import itertools
 import json
 import time
-from collections.abc import Callable, Sized
+from collections.abc import Callable, Sequence, Sized
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Self
@@ -15,7 +16,7 @@ from ..statistics.intervals import Score, Tally
 
 VERSION = 1
 _SECONDS = 1.0  # between saves: about this much work is repeated after a crash
-_SHARE = 0.05  # of the time may go on saving, so a large file is saved less often
+_SHARE = 0.05  # the most of the time that saving may take, so a large file is saved less often
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ class JournalFile:
         self._path, self._kind, self._version, self._due = path, kind, version, 0.0
 
     def restore(self, take: Callable[[dict[str, Any]], None]) -> None:
-        """Give `take` what was saved, if anything. What it trips over is reported as damage."""
+        """Pass the saved document, if any, to `take`. If that fails on it, report damage."""
         if not (path := self._path).exists():
             return
         try:
@@ -66,26 +67,48 @@ class JournalFile:
     def due(self) -> bool:
         return time.monotonic() >= self._due
 
-    def save(self, key: str, work: Sized) -> None:
-        """No work leaves no file, which would only tie the folder to settings that failed."""
+    def save(self, key: str, work: Sized, **more: object) -> None:
+        """Save `work` unless it is empty: a file would tie the folder to settings that failed."""
         if len(work):
             start = time.monotonic()
-            write_json(self._path, stamp(self._kind, self._version) | {key: work})
+            write_json(self._path, stamp(self._kind, self._version) | {key: work} | more)
             self._due = start + max(_SECONDS, (time.monotonic() - start) / _SHARE)
 
 
 class Journal:
-    """`positions[k]` is the k-th match's. Without a path they are kept only in memory."""
+    """`positions[k]` is the k-th match's. Without a path they are kept only in memory.
 
-    def __init__(self, path: Path | None, matches: int) -> None:
-        self.positions = [Position()] * matches
+    A match has a numbered slot, which it keeps when other players join or leave. Its key is its
+    two names and then whatever else decides it; if that has changed, the match starts again.
+    """
+
+    def __init__(self, path: Path | None, keys: Sequence[list[str]]) -> None:
+        self._keys: dict[int, list[str]] = {}
+        self._stored: dict[int, Position] = {}
         self._file = None if path is None else JournalFile(path, "journal", VERSION)
         if self._file:
             self._file.restore(self._take)
+        self._keys = self._keys or dict(enumerate(keys))  # a journal without keys goes by order
+        known: dict[tuple[str, ...], list[int]] = {}
+        for slot, key in self._keys.items():
+            known.setdefault(tuple(key[:2]), []).append(slot)
+        free = itertools.count(max(self._keys, default=-1) + 1)
+        self.slots = [(known.get(tuple(key[:2])) or [next(free)]).pop(0) for key in keys]
+        self.positions = [self._stored.pop(slot, Position()) for slot in self.slots]
+        for index, (slot, key) in enumerate(zip(self.slots, keys, strict=True)):
+            if self._keys.get(slot, key) != key:
+                self.restart(index)
+            self._keys[slot] = key
+
+    def restart(self, index: int) -> None:
+        """The log's size is kept, as the proof that the log is this match's to rewind."""
+        self.positions[index] = Position(log_size=self.positions[index].log_size)
 
     def _take(self, stored: dict[str, Any]) -> None:
-        for index, position in stored["matches"].items():
-            self.positions[int(index)] = Position.from_dict(position)
+        self._keys = {
+            int(slot): list(map(str, key)) for slot, key in stored.get("keys", {}).items()
+        }
+        self._stored = {int(slot): Position.from_dict(at) for slot, at in stored["matches"].items()}
 
     @property
     def due(self) -> bool:
@@ -93,5 +116,6 @@ class Journal:
 
     def save(self) -> None:
         if self._file:
-            begun = {k: asdict(s) for k, s in enumerate(self.positions) if s.blocks or s.log_size}
-            self._file.save("matches", begun)
+            every = self._stored | dict(zip(self.slots, self.positions, strict=True))
+            begun = {k: asdict(s) for k, s in sorted(every.items()) if s.blocks or s.log_size}
+            self._file.save("matches", begun, keys=self._keys)

@@ -41,8 +41,9 @@ def match(
 ) -> MatchResult:
     """Play two players, who change seats after each hand, and report for `a`.
 
-    A player is a `Blueprint`, a file's path, or a spec such as `clqr:lambda=2` or
-    `py:mybot.py:Agent`. The result depends on `seed`, and not on the workers.
+    A player is a `Blueprint`, a file's path, a spec such as `clqr:lambda=2` or `py:bot.py:Agent`,
+    an agent object, an OpenSpiel policy or a dict.
+    The result depends on `seed`, and not on the workers.
 
     Args:
         hands: 10,000 by default; with a rule for stopping it is a limit, 1,000,000 by default.
@@ -86,7 +87,7 @@ def match(
             pool=pool,
             progress=progress,
             journal=None if out is None else Path(out, JOURNAL),
-            logs=None if log is None else [Path(log)],
+            logs=None if log is None else lambda _: Path(log),
         )
         if out is not None:
             write_json(Path(out, MATCH), stamp("match", VERSION) | result.to_dict())

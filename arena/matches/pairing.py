@@ -8,7 +8,7 @@ import numpy as np
 from ...common.arrays import Floats
 from ...common.errors import QrarenaError
 from ...engines.blocks import Block
-from ...engines.engine import Engine
+from ...engines.engine import Engine, Lineup
 from ...engines.faults import Fault
 from ...engines.played import Played
 from ...engines.table import ENGINES, choose_engine
@@ -18,6 +18,7 @@ from ...players.player import Player
 from ..parallel.pool import Shared
 from ..statistics.intervals import Score, Tally
 from .journal import Position
+from .lasting import Lasting
 from .scoring import AivatResult, MatchResult, Scorer
 from .settings import MatchSettings
 
@@ -34,6 +35,7 @@ class Report(NamedTuple):
     faults: tuple[Fault, ...]
     retired: int | None
     lines: str  # for the hand log, if there is one
+    printed: tuple[str, str]
     #: As in `Position`, after this block; only with an adaptive player.
     belief: tuple[float, ...] = ()
     uses: tuple[int, ...] = ()
@@ -45,7 +47,7 @@ def summarise(block: Block, played: Played, values: LeafValues | None, logged: b
         aivat = Score.of(values[0][first.leaves], values[1][second.leaves])
     tally = Tally.of(first.payoffs, second.payoffs, not first.game.zero_sum)
     lines = log_lines(block.start, played.in_order()) if logged else ""
-    return Report(tally, aivat, played.faults, played.retired, lines)
+    return Report(tally, aivat, played.faults, played.retired, lines, played.printed)
 
 
 class BlockPlayer:
@@ -62,7 +64,11 @@ class BlockPlayer:
 
 
 def _is_known(player: Player) -> bool:
-    return player.responds or player.adapts or (bool(player.strategy) and not player.estimated)
+    return (
+        player.responds
+        or player.adapts
+        or (bool(player.strategy) and not (player.estimated or player.learns))
+    )
 
 
 def unpairable(a: Player, b: Player) -> str | None:
@@ -78,10 +84,7 @@ def unpairable(a: Player, b: Player) -> str | None:
 
 
 class Pairing:
-    """Making one checks the pair against the terms; the costly parts wait until they are used."""
-
-    #: Whether a hand depends on those before it, so that blocks must be played in order.
-    dependent = False
+    """Making one checks the pair against the settings. Costly parts wait until they are used."""
 
     def __init__(
         self, game: Game, players: tuple[Player, Player], settings: MatchSettings, seed: int
@@ -94,6 +97,17 @@ class Pairing:
         )
         self.largest_block = ENGINES[self.engine].load().largest_block
         self.names = players[0].name, players[1].name
+        self._lasting = [Lasting(player) if player.lives_on else None for player in players]
+        #: Whether an agent's memory lasts through the match, so that it cannot be resumed midway.
+        self.remembers = any(self._lasting)
+        #: Whether a hand's expectation depends on the hands before it.
+        self.dependent = self.remembers or any(player.adapts for player in players)
+        #: Whether its blocks are played in order, in this process.
+        self.local = self.dependent or any(player.is_live for player in players)
+        if settings.duplicate:
+            self._check_duplicate()
+        if settings.aivat is not None:
+            _ = game.form.tree  # refuses a game with too many histories
         #: For each player, whether AIVAT uses its strategy.
         self._used = [
             settings.aivat == letter or (settings.aivat == "known" and _is_known(player))
@@ -102,12 +116,29 @@ class Pairing:
         for used, player in zip(self._used, players, strict=True):
             if used and not _is_known(player):
                 raise QrarenaError(f"AIVAT cannot use {player.name}: it states no probabilities")
-        if settings.aivat is not None:
-            _ = game.form.tree  # refuses a game with too many histories
+
+    def _check_duplicate(self) -> None:
+        if not self.game.repeats:
+            raise QrarenaError(
+                f"a seed does not repeat the deal of {self.game.spec}; drop duplicate"
+            )
+        for player in self.players:
+            if player.adapts or (player.learns and player.is_live):
+                raise QrarenaError(
+                    f"{player.name} learns from each deal, so it cannot be given the same deal "
+                    "again; drop duplicate, and use AIVAT to reduce the variance"
+                )
+
+    def seated(self, lineup: Pair) -> Lineup:
+        return self._lasting[0] or lineup[0], self._lasting[1] or lineup[1]
+
+    def close(self, clean: bool) -> None:
+        for lasting in filter(None, self._lasting):
+            lasting.end(clean)
 
     @cached_property
     def lineups(self) -> list[Pair]:
-        """Who takes the seats. Only an adaptive player makes it more than one pair."""
+        """The (A, B) pairs that may play a hand: one, or one for each adaptive strategy."""
         a, b = (player.repertoire for player in self.players)
         return [(one.facing(other), other.facing(one)) for one in a for other in b]
 
@@ -134,27 +165,33 @@ class Pairing:
             aivat_values(form, 1, (other[0], own[1]), guess=a or b),
         )
 
+    @property
+    def _first_values(self) -> LeafValues | None:
+        return self._aivat_values and (self._aivat_values[0][0], self._aivat_values[1][0])
+
     def shared(self, logged: bool) -> Shared[BlockPlayer]:
-        values = self._aivat_values and (self._aivat_values[0][0], self._aivat_values[1][0])
-        return Shared(BlockPlayer, self.engine, self.game, self.lineups[0], values, logged)
+        return Shared(
+            BlockPlayer, self.engine, self.game, self.lineups[0], self._first_values, logged
+        )
 
     def play(self, block: Block, before: Position, logged: bool) -> Report:
-        """For a `dependent` pairing: play the block that follows `before`, in this process."""
-        raise NotImplementedError
+        """For a `local` pairing: play the block that follows `before`."""
+        played = ENGINES[self.engine].load()(self.game, *self.seated(self.lineups[0])).play(block)
+        return summarise(block, played, self._first_values, logged)
 
     def _expectation(self, position: Position) -> float | None:
         from ...solvers.evaluation.figures import expected_payoff
 
         total = 0.0
         for (a, b), shares in zip(self.lineups, self._shares(position).T, strict=True):
-            if a.strategy is None or b.strategy is None:
+            if a.strategy is None or b.strategy is None or a.learns or b.learns:
                 return None
             first, second = (expected_payoff(a.strategy, b.strategy, seat) for seat in (0, 1))
             total += float(shares[0] * first + shares[1] * second)
         return total
 
     def _aivat(self, position: Position, scorer: Scorer) -> AivatResult | None:
-        """None if a hand was forfeited: it has no estimate, and leaving it out would be biased."""
+        """The AIVAT result. None without AIVAT, or after a forfeit, whose omission is a bias."""
         if self._aivat_values is None or position.faults:
             return None
         first, second = self._aivat_values
@@ -164,7 +201,7 @@ class Pairing:
         return AivatResult(score.mean, scorer.interval(score, bounds), score.sd, known)
 
     def result(self, position: Position, scorer: Scorer) -> MatchResult:
-        """Also lets go of the strategies, which in a large game are large."""
+        """The match's result. Also frees the lineups and AIVAT tables, which can be large."""
         expected = self._expectation(position)
         sampled = any(player.estimated for player in self.players)
         aivat = self._aivat(position, scorer)

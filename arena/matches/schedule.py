@@ -1,9 +1,10 @@
 """Playing matches: blocks of hands go to a pool, and their reports are merged in order."""
 
 import contextlib
+import functools
 import itertools
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -23,6 +24,10 @@ from .scoring import MatchResult, Scorer
 from .settings import MatchSettings
 
 Pairs = Sequence[tuple[Player, Player]]
+#: Gives the path of a match's log, from its slot in the journal.
+Logs = Callable[[int], Path]
+#: Takes a player's name and some text that it has printed.
+Printed = Callable[[str, str], None]
 
 
 def _pairing(
@@ -30,6 +35,11 @@ def _pairing(
 ) -> Pairing:
     kind = AdaptivePairing if any(player.adapts for player in pair) else Pairing
     return kind(game, pair, settings, seed)
+
+
+def match_keys(pairs: Pairs) -> list[list[str]]:
+    digest = functools.cache(lambda player: player.digest)
+    return [[a.name, b.name, digest(a), digest(b)] for a, b in pairs]
 
 
 def check_settings(game: Game, settings: MatchSettings, pairs: Pairs) -> None:
@@ -43,9 +53,12 @@ class _Schedule:
     that the results are those of playing one block at a time."""
 
     def __init__(
-        self, pairings: list[Pairing], journal: Journal, logs: Sequence[Path] | None
+        self, pairings: list[Pairing], journal: Journal, logs: Logs | None, printed: Printed | None
     ) -> None:
-        self.pairings, self.journal, self.logs = pairings, journal, logs
+        self.pairings, self.journal, self.logs, self.printed = pairings, journal, logs, printed
+        for index, pairing in enumerate(pairings):
+            if pairing.remembers and journal.positions[index].stopped is None:
+                journal.restart(index)
         self.scorers = [
             Scorer(
                 p.game, p.settings, len(pairings), p.dependent, any(x.is_program for x in p.players)
@@ -66,7 +79,7 @@ class _Schedule:
 
     def tasks(self) -> Iterator[Task[BlockPlayer, Block]]:
         for index, pairing in enumerate(self.pairings):
-            if self._playing(index) and not pairing.dependent:
+            if self._playing(index) and not pairing.local:
                 shared = pairing.shared(self.logs is not None)
                 for block in self._blocks_left(index):
                     if not self._playing(index):
@@ -79,7 +92,7 @@ class _Schedule:
         if before.retired is not None:
             played = forfeit_block(pairing.game, block, before.retired)
             return summarise(block, played, None, self.logs is not None)
-        if pairing.dependent:
+        if pairing.local:
             return pairing.play(block, before, self.logs is not None)
         return next(report for report in reports if self._sent.popleft() == index)
 
@@ -89,12 +102,13 @@ class _Schedule:
         if positions[index].stopped is not None:
             return
         with contextlib.ExitStack() as stack:
+            stack.push(lambda error, *_: pairing.close(clean=error is None))
             log = None
             if self.logs is not None:
-                log = HandLog(
-                    self.logs[index], pairing.game, pairing.names, positions[index].log_size
-                )
-                stack.enter_context(log)
+                path, size = self.logs(self.journal.slots[index]), positions[index].log_size
+                log = stack.enter_context(HandLog(path, pairing.game, pairing.names, size))
+                if not positions[index].blocks:
+                    log.rewind()
                 positions[index] = replace(positions[index], log_size=log.sync())
                 self.journal.save()
             for block in self._blocks_left(index):
@@ -102,6 +116,9 @@ class _Schedule:
                 report = self._next_report(index, block, reports)
                 if log is not None:
                     log.append(report.lines)
+                for name, text in zip(pairing.names, report.printed, strict=True):
+                    if text and self.printed:
+                        self.printed(name, text)
                 after = Position(
                     before.blocks + 1,
                     before.tally + report.tally,
@@ -128,7 +145,8 @@ def play_matches(
     pool: Pool,
     progress: Progress = silent,
     journal: Path | None = None,
-    logs: Sequence[Path] | None = None,
+    logs: Logs | None = None,
+    printed: Printed | None = None,
 ) -> list[MatchResult]:
     """A match for each pair, on one pool. Each plays the hands that `match` would for its seed.
 
@@ -138,12 +156,17 @@ def play_matches(
         _pairing(game, pair, settings, check_count("seed", seed, 0))
         for pair, seed in zip(pairs, seeds, strict=True)
     ]
-    schedule = _Schedule(pairings, Journal(journal, len(pairs)), logs)
+    schedule = _Schedule(
+        pairings,
+        Journal(journal, match_keys(pairs) if journal else [[]] * len(pairs)),
+        logs,
+        printed,
+    )
     positions, each = schedule.journal.positions, settings.most_hands
     left = sum(
         each - position.tally.hands
         for pairing, position in zip(pairings, positions, strict=True)
-        if position.stopped is None and not pairing.dependent
+        if position.stopped is None and not pairing.local
     )
     results = []
     try:

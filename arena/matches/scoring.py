@@ -51,10 +51,10 @@ class MatchResult:
     win_rate_ci: tuple[float, float]
     b_mean: float
     b_ci: tuple[float, float]
-    #: Of `mean`; and that times the root of `hands`. None with fewer than two pairs of hands.
+    #: The standard error of `mean`; `sd` is that × √`hands`. None under two pairs of hands.
     stderr: float | None
     sd: float | None
-    #: Two-sided, that neither player earns more than the other; for this match alone.
+    #: Two-sided, against equal expected payoffs. It is not corrected for other matches.
     p_value: float
     duplicate: bool
     #: Whether the intervals and `p_value` allow for looks along the way, and for dependent hands.
@@ -82,7 +82,7 @@ class MatchResult:
 
 
 class Scorer:
-    """The intervals that suit a game's payoffs and a match's terms."""
+    """The intervals that suit a game's payoffs and the match settings."""
 
     def __init__(
         self,
@@ -90,24 +90,24 @@ class Scorer:
         settings: MatchSettings,
         matches: int,
         dependent: bool = False,
-        guests: bool = False,
+        programs: bool = False,
     ) -> None:
-        """`dependent` says that a hand's expectation depends on the hands before it, and `guests`
+        """`dependent` says that a hand's expectation depends on the hands before it, and `programs`
         that it may do so within a block, because a user's bot plays."""
-        self._settings, self._anytime, self._guests = (
+        self._settings, self._anytime, self._programs = (
             settings,
             settings.stops_early or dependent,
-            guests,
+            programs,
         )
         self._constant = game.constant
-        # Among many matches, a verdict has to outlast the correction for their number.
+        # Bonferroni: a match stops as decided only if it stays so once all are corrected for.
         self._decisive = (1 - CONFIDENCE) / max(1, matches)
         low, high = game.bounds.mean(axis=0).tolist()  # of a pair of hands, one in each seat
         self.payoffs: Interval = low, high
         self._leads: Interval = (low - high) / 2, (high - low) / 2
 
     def _by_block(self, score: Score) -> BlockError | None:
-        return BlockError.of(score.pairs) if self._guests and blocks_differ(score.pairs) else None
+        return BlockError.of(score.pairs) if self._programs and blocks_differ(score.pairs) else None
 
     def interval(self, score: Score, bounds: Interval) -> Interval:
         found = score.interval(bounds, confidence_sequence if self._anytime else interval)

@@ -165,7 +165,7 @@ class Pool:
     def _map_here(
         self, function: Callable[[S, T], R], tasks: Iterator[Task[S, T]], left: float
     ) -> Generator[R, None, bool]:
-        """Returns False if it has left some tasks to Ray."""
+        """Yield results from this process. Return False if the rest are better run on Ray."""
         share_saved = 1 - 1 / self.workers
         seconds = measured = 0.0
         for number, task in enumerate(tasks):
@@ -211,8 +211,8 @@ class Pool:
             self.workers = max(1, int(self._ray.cluster_resources().get("CPU", 0)))
 
     def _at_once(self) -> int:
-        """Where we have a worker for each CPU, a second task each waits its turn. Elsewhere, it
-        would take another CPU."""
+        """How many tasks to have on Ray at once: two a worker if we hold every CPU, so that the
+        second waits in line; otherwise one, since a second would take another CPU."""
         if self.address is not None and time.monotonic() > self._counted + _RECOUNT_SECONDS:
             self._count_cpus()
         return self.workers * (2 if self._has_every_cpu else 1)

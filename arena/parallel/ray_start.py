@@ -1,4 +1,4 @@
-"""The one place where Ray is started or joined: calling nobody, and leaving nothing behind."""
+"""The one place where Ray is started or joined: with no outside calls and no files left."""
 
 import contextlib
 import functools

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from ...common.files import stamp, write_json
 from ...common.text import write_csv
-from ..folder import BLUEPRINTS_CSV, MATCHES_CSV, RESULTS, STANDINGS_CSV, log_name
+from ..folder import BLUEPRINTS_CSV, MATCHES_CSV, RESULTS, STANDINGS_CSV
 from ..statistics.rankings import ERROR_RATE, holm
 
 if TYPE_CHECKING:
@@ -50,6 +50,11 @@ class RunResult:
     repeat: Mapping[str, Any]
     _players: tuple[Mapping[str, Any], ...] = field(repr=False)
     _game: Game = field(repr=False)
+    #: Each player that forfeited too many hands to be ranked, and the share that it forfeited.
+    disqualified: Mapping[str, float] = field(default_factory=dict)
+    #: Each entry of a folder that could not be loaded, and why.
+    left_out: Mapping[str, str] = field(default_factory=dict)
+    _logs: tuple[str, ...] = field(default=(), repr=False)
 
     @property
     def p_adjusted(self) -> tuple[float, ...]:
@@ -88,11 +93,14 @@ class RunResult:
                 | {
                     "p_adjusted": p,
                     "significant": p <= ERROR_RATE,
-                    "log": log_name(index) if logged else None,
+                    "log": self._logs[index] if logged else None,
+                    "counted": not {match.a, match.b} & self.disqualified.keys(),
                 }
                 for index, (match, p) in enumerate(zip(self.matches, self.p_adjusted, strict=True))
             ],
             "standings": [asdict(row) for row in self.standings],
+            "disqualified": [{"name": n, "share": s} for n, s in self.disqualified.items()],
+            "left_out": [{"name": n, "reason": why} for n, why in self.left_out.items()],
             "notes": list(self.notes),
             "repeat": dict(self.repeat),
             **self._game.record,

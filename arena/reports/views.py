@@ -7,7 +7,8 @@ from .results import Document
 
 
 def _for_b(match: dict[str, Any], total: float | None) -> dict[str, Any]:
-    """Unless the two payoffs add up to `total`, only what B got as played is known."""
+    """The match's record from B's side. `exact`, `estimate` and `aivat` are None unless the two
+    payoffs add up to `total`."""
     mean = match["b_mean"]
     if total is None or not math.isclose(mean, total - match["mean"], abs_tol=1e-9):
         played = {"mean": mean, "ci": match["b_ci"] if total is None else None}

@@ -64,16 +64,16 @@ def _stored(job: _Job, game: Game) -> Blueprint:
 
 
 def _at_once(game: Game, pool: Pool, jobs: int) -> int:
-    """A worker needs what this process has now, which includes the game, and a solver's vectors."""
+    """How many solves can run at once. Each needs this process's memory plus a solver's vectors."""
     vectors = SOLVER_BYTES * max(seat.sequences for seat in game.form.seats)
     each = int(psutil.Process().memory_info().rss) + vectors
     return min(pool.workers, jobs, pool.memory // each)
 
 
 def _solve_in_worker(shared: tuple[Game, Path], job: _Job) -> tuple[Blueprint, list[str]]:
-    """The blueprint and the solver's warnings. Progress is left in a file on the board.
+    """The blueprint and the solver's warnings. Progress goes to a file in the folder `board`.
 
-    A worker on another machine sees no board, and leaves its own disk alone.
+    A worker on another machine cannot see that folder, and leaves its own disk alone.
     """
     game, board = shared
 

@@ -11,7 +11,14 @@ from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
-from ...common.errors import QrarenaError, check_count, check_positive, located, unknown
+from ...common.errors import (
+    QrarenaError,
+    check_count,
+    check_number,
+    check_positive,
+    located,
+    unknown,
+)
 from ...common.files import PathLike
 from ...common.specs import parse_count
 from ...common.text import lower_keys, read_text
@@ -92,6 +99,7 @@ class Config(TomlTable):
     until_width: Annotated[float | None, Field(alias="until-width")] = None
     until_decided: Annotated[bool, Field(alias="until-decided")] = False
     time_limit: Annotated[float | None, Field(alias="time-limit")] = None
+    max_forfeits: Annotated[float | None, Field(alias="max-forfeits")] = None
     log: bool = False
     workers: Count | None = None
     seed: int = 0
@@ -134,6 +142,8 @@ class Config(TomlTable):
         _ = self.settings  # checks itself
         if self.time_limit is not None:
             check_positive("time-limit", self.time_limit)
+        if self.max_forfeits is not None:
+            check_number("max-forfeits", self.max_forfeits, 0, 1)
         check_count("seed", self.seed, 0)
         if self.workers is not None:
             check_count("workers", self.workers)
@@ -205,7 +215,7 @@ def _unknown_key(place: tuple[int | str, ...]) -> str:
 
 
 def explain(failure: ValidationError) -> str:
-    """The first fault. A misspelt key comes before the missing key that it was meant to be."""
+    """A one-line message for the first fault. Unknown keys come first: they may be misspelt."""
     # A lambda fails twice, as a number and as a list, and each kind is named in the fault's place.
     faults = [
         fault

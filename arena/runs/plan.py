@@ -3,15 +3,17 @@
 import hashlib
 import itertools
 import json
+import logging
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from ...bots.table import SEATED
 from ...common.errors import QrarenaError, located
 from ...common.files import PathLike
+from ...common.progress import ambient
 from ...engines.table import choose_engine
 from ...games.catalogue import GameSource, load_game
 from ...games.game import Game
@@ -21,6 +23,7 @@ from ...players.responder import Responder
 from ..folder import release
 from ..matches.schedule import check_settings
 from .config import Config, split_name
+from .entries import entry_folder, entry_spec, list_entries
 
 #: A player's source, with the name that it was given, if any.
 Entry = tuple[str | None, PlayerSource]
@@ -35,8 +38,11 @@ class RunPlan:
     players: dict[str, Player]
     #: The config's opponents, who do not meet each other, by name.
     opponents: dict[str, Player]
-    #: How each of both was written; None for an object.
+    #: How each player and opponent was written; None for one given as an object.
     specs: dict[str, str | None]
+    #: The names of the players that came from a folder, and why each other entry there is left out.
+    entered: tuple[str, ...] = ()
+    left_out: dict[str, str] = field(default_factory=dict)
 
     @property
     def entrants(self) -> list[str]:
@@ -73,7 +79,8 @@ class RunPlan:
         return int.from_bytes(digest[:6])
 
     def gain_options(self) -> dict[str, Any]:
-        """As the config's. If it has players and names no opponent, they suggest CLQR's λ."""
+        """The config's `gain_options`. If it has players but names no opponent: CLQR, at the λ
+        of the first CLQR player, or else of the first blueprint, or else the default."""
         if self.config.gain_options or not self.players:
             return self.config.gain_options
         listed = (self.players | self.opponents).values()
@@ -88,7 +95,7 @@ class RunPlan:
     def identity(self) -> dict[str, Any]:
         """Everything that the results depend on, which the number of workers is not."""
         return {
-            **self.config.model_dump(by_alias=True, exclude={"version", "workers"}),
+            **self.config.model_dump(by_alias=True, exclude={"version", "workers", "max_forfeits"}),
             "game": self.game.spec,
             "lambda": self.config.gain_options.get("lam"),
             "hands": self.config.settings.most_hands,
@@ -96,11 +103,14 @@ class RunPlan:
             "opponents": list(self.opponents),
             "digests": {name: p.digest for name, p in (self.players | self.opponents).items()},
             "fingerprint": self.game.fingerprint,
+            **({"entered": self.entered} if self.entered else {}),
             **release(),
         }
 
 
 def _check_matches(plan: RunPlan) -> None:
+    if not plan.entrants:
+        raise QrarenaError("no entry could be loaded, so there is nobody to play")
     pairings = plan.pairings()
     met = {name for pair in pairings for name in pair}
     if idle := [name for name in plan.players if name not in met]:
@@ -132,19 +142,39 @@ def make_plan(
     def place(*key: str) -> tuple[object, ...]:
         return () if path is None else (path, *key)
 
+    entered: list[str] = []
+    left_out: dict[str, str] = {}
+
+    def seat(name: str | None, source: PlayerSource) -> Player:
+        options = {"time_limit": config.time_limit, "beside": beside, "capture": True}
+        player = load_player(source, loaded, name, kinds=SEATED, **options)
+        if name is None and not isinstance(source, str | os.PathLike):  # objects are numbered
+            numbered = (f"{player.name}-{n}" if n > 1 else player.name for n in itertools.count(1))
+            player = replace(player, name=next(one for one in numbered if one not in specs))
+        if player.name in specs:
+            raise QrarenaError(f"{player.name!r} is listed twice; name one with NAME=SPEC")
+        if player.name in config.blueprints:
+            raise QrarenaError(f"{player.name!r} is also the name of a blueprint")
+        specs[player.name] = os.fspath(source) if isinstance(source, str | Path) else None
+        return player
+
     def load(listed: Iterable[Entry]) -> dict[str, Player]:
-        players = {}
+        players = []
         for name, source in listed:
-            player = load_player(
-                source, loaded, name, time_limit=config.time_limit, beside=beside, kinds=SEATED
-            )
-            if player.name in specs:
-                raise QrarenaError(f"{player.name!r} is listed twice; name one with NAME=SPEC")
-            if player.name in config.blueprints:
-                raise QrarenaError(f"{player.name!r} is also the name of a blueprint")
-            players[player.name] = player
-            specs[player.name] = os.fspath(source) if isinstance(source, str | Path) else None
-        return players
+            if name is not None or (folder := entry_folder(source, beside)) is None:
+                players.append(seat(name, source))
+                continue
+            for name, entry in list_entries(folder).items():
+                ambient()("loading the entries", 0, 0, name)
+                try:
+                    players.append(
+                        seat(name, entry_spec(entry if beside is None else entry.absolute()))
+                    )
+                    entered.append(name)
+                except QrarenaError as error:
+                    left_out[name] = str(error)
+                    logging.getLogger("qrarena").warning("%s is left out: %s", name, error)
+        return {player.name: player for player in players}
 
     with located(*place("game")):
         loaded = load_game(config.game if game is None else game, beside=beside)
@@ -154,7 +184,7 @@ def make_plan(
         players = load(entries or (split_name(text, beside) for text in config.players))
     with located(*place("opponents")):
         opponents = load(split_name(text, beside) for text in config.opponents)
-    plan = RunPlan(config, loaded, players, opponents, specs)
+    plan = RunPlan(config, loaded, players, opponents, specs, tuple(entered), left_out)
     with located(*place()):
         _check_matches(plan)
     return plan

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import functools
 import platform
 import shlex
 from collections.abc import Iterator
+from dataclasses import replace
 from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,10 +16,11 @@ from ...common.files import PathLike
 from ...common.progress import Progress, silent
 from ...configs import SHIPPED
 from ..experiments.config import is_experiment
-from ..folder import JOURNAL, blueprint_path, claim, log_name
+from ..folder import JOURNAL, blueprint_path, claim, log_name, recorded_run
 from ..parallel.pool import Pool
 from ..reports.results import RunResult, write_tables
 from .config import find_config, read_config
+from .output import keep_output, output_name
 
 if TYPE_CHECKING:
     from ...players.player import Player
@@ -29,7 +32,7 @@ _LIBRARIES = ("qrarena", "numpy", "numba", "scipy", "pettingzoo", "rlcard", "ray
 
 
 def _everyone(plan: RunPlan, folder: Path) -> dict[str, Player]:
-    """Blueprints are loaded from their files, so that what was saved is measured."""
+    """Every player by name. Blueprints are read from their files, to measure what was saved."""
     from ...players.catalogue import load_player
 
     solved = {
@@ -51,28 +54,35 @@ def _evaluate(
             progress("evaluating", done, len(players), name)
             # All face the run's opponent, and none the one that it was solved for.
             strategy = Strategy(plan.game, player.strategy.behaviours)
-            evaluations[name] = evaluate(strategy, **plan.gain_options())
+            evaluations[name] = replace(
+                evaluate(strategy, **plan.gain_options()), estimated=player.estimated
+            )
     return evaluations
 
 
 def _play(
     plan: RunPlan, players: dict[str, Player], folder: Path, pool: Pool, progress: Progress
-) -> list[MatchResult]:
-    from ..matches.schedule import play_matches
+) -> tuple[list[MatchResult], list[int]]:
+    """The matches, and the number of each one's log."""
+    from ..matches.journal import Journal
+    from ..matches.schedule import match_keys, play_matches
 
     if not (pairings := plan.pairings()):
-        return []
-    logs = [folder / log_name(index) for index in range(len(pairings))]
-    return play_matches(
+        return [], []
+    pairs = [(players[a], players[b]) for a, b in pairings]
+    slots = Journal(folder / JOURNAL, match_keys(pairs)).slots
+    matches = play_matches(
         plan.game,
-        [(players[a], players[b]) for a, b in pairings],
+        pairs,
         plan.config.settings,
         seeds=[plan.match_seed(a, b) for a, b in pairings],
         pool=pool,
         progress=progress,
         journal=folder / JOURNAL,
-        logs=logs if plan.config.log else None,
+        logs=(lambda slot: folder / log_name(slot)) if plan.config.log else None,
+        printed=functools.partial(keep_output, folder),
     )
+    return matches, slots
 
 
 def _match_notes(matches: list[MatchResult]) -> Iterator[str]:
@@ -117,15 +127,22 @@ def carry_out(
 ) -> RunResult:
     """Do whatever of `plan` is not yet done in `folder`. `command` is how to repeat it."""
     from .blueprints import solve_blueprints
-    from .standings import notes, standings
+    from .standings import disqualified, notes, standings
+
+    before = (recorded_run(folder) or {}).get("digests", {})
 
     with claim(folder, plan.identity(), plays=bool(plan.pairings())):
+        for name in plan.entered:
+            if before.get(name) != (plan.players | plan.opponents)[name].digest:
+                (folder / output_name(name)).unlink(missing_ok=True)
         with pool:
             blueprints = solve_blueprints(plan, folder, pool, progress)
             players = _everyone(plan, folder)
             evaluations = _evaluate(plan, players, progress)
-            matches = _play(plan, players, folder, pool, progress)
-        rows = standings(plan.ranked, matches, plan.config.seed, plan.game.zero_sum)
+            matches, slots = _play(plan, players, folder, pool, progress)
+        apart = disqualified(players, matches, plan.config.max_forfeits)
+        counted = [match for match in matches if not {match.a, match.b} & apart.keys()]
+        rows = standings(plan.ranked, counted, plan.config.seed, plan.game.zero_sum)
         result = RunResult(
             folder=folder,
             game=plan.game.spec,
@@ -139,6 +156,9 @@ def carry_out(
             },
             matches=tuple(matches),
             standings=rows,
+            disqualified=apart,
+            left_out=plan.left_out,
+            _logs=tuple(map(log_name, slots)),
             notes=(*notes(plan, rows), *_match_notes(matches)),
             repeat=_repeat(plan, command),
             _players=tuple(
@@ -147,6 +167,7 @@ def carry_out(
                     "spec": plan.specs.get(name, blueprint_path(Path(), name).as_posix()),
                     "digest": player.digest,
                     "estimated": player.estimated,
+                    "output": output_name(name) if (folder / output_name(name)).exists() else None,
                     "lambda": player.lam,
                 }
                 for name, player in players.items()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -11,6 +11,8 @@ from ..statistics.rankings import Meeting, nash_average, ranks, winnings
 if TYPE_CHECKING:
     from ..matches.scoring import MatchResult
     from .plan import RunPlan
+
+MAX_FORFEITS = 0.01
 
 
 @dataclass(frozen=True)
@@ -38,11 +40,21 @@ def _forfeits(name: str, matches: Sequence[MatchResult]) -> int:
     return sum(f.count for m in matches for f in m.faults if (m.a, m.b)[f.player] == name)
 
 
+def disqualified(
+    names: Iterable[str], matches: Sequence[MatchResult], most: float | None
+) -> dict[str, float]:
+    """The players that forfeited over `most` of their hands, and the share that each did."""
+    hands = {name: sum(m.hands for m in matches if name in (m.a, m.b)) for name in names}
+    shares = {name: _forfeits(name, matches) / count for name, count in hands.items() if count}
+    return {name: s for name, s in shares.items() if s > (MAX_FORFEITS if most is None else most)}
+
+
 def standings(
     ranked: Sequence[str], matches: Sequence[MatchResult], seed: int, zero_sum: bool
 ) -> tuple[Standing, ...]:
     """The `ranked` players, best winnings first. Matches with others count only in winnings."""
-    if not matches:
+    ranked = [name for name in ranked if any(name in (m.a, m.b) for m in matches)]
+    if not ranked:
         return ()
     names = dict.fromkeys([*ranked, *(name for m in matches for name in (m.a, m.b))])
     number = {name: index for index, name in enumerate(names)}
@@ -101,6 +113,12 @@ def notes(plan: RunPlan, rows: Sequence[Standing]) -> tuple[str, ...]:
             f"Adaptive, with no single strategy to evaluate: {', '.join(adaptive)}. Each match "
             "starts from the prior and has anytime intervals; two adaptive players do not meet."
         )
-    if unread := [name for name, p in listed.items() if p.is_program and not p.strategy]:
+    if lasting := [name for name, player in listed.items() if player.lives_on]:
+        said.append(
+            f"Learning or keeping a state through each match: {', '.join(lasting)}. They have "
+            "anytime intervals, and any strategy that is measured is the one that they start with."
+        )
+    unread = [name for name, p in listed.items() if p.is_program and not p.strategy]
+    if unread and plan.game.has_tree:
         said.append(f"No strategy could be read from {', '.join(unread)}, so none is evaluated.")
     return tuple(said)

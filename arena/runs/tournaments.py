@@ -14,6 +14,7 @@ from ...common.files import PathLike
 from ...common.progress import Progress, silent
 from ..parallel.pool import Pool
 from .config import Config, check_name, make_config, split_name
+from .entries import entry_folder
 from .running import carry_out
 
 if TYPE_CHECKING:
@@ -22,15 +23,19 @@ if TYPE_CHECKING:
     from ..reports.results import RunResult
     from .plan import Entry, RunPlan
 
+    Players = Sequence[PlayerSource] | Mapping[str, PlayerSource] | PathLike
 
-def _entries(players: Sequence[PlayerSource] | Mapping[str, PlayerSource]) -> list[Entry]:
+
+def _entries(players: Players) -> list[Entry]:
     entries: list[Entry] = []
     if isinstance(players, Mapping):
         entries = [(check_name(name), source) for name, source in players.items()]
     elif isinstance(players, Sequence) and not isinstance(players, str):
         entries = [split_name(p) if isinstance(p, str) else (None, p) for p in players]
-    if len(entries) < 2:
-        raise QrarenaError("a tournament needs a list of at least two players")
+    else:
+        entries = [(None, players)]
+    if len(entries) < 2 and not any(entry_folder(source) for _, source in entries):
+        raise QrarenaError("a tournament needs a list of at least two players, or a folder of them")
     return entries
 
 
@@ -47,7 +52,7 @@ def _spec(game: GameSource) -> str:
 
 
 def _command(config: Config) -> str:
-    """Each key of a tournament's config is an option of the same name."""
+    """The command line that repeats this tournament. Each key of its config is an option."""
     options = config.model_dump(by_alias=True, exclude={"game", "players"}, exclude_defaults=True)
     words = []
     for key, value in options.items():
@@ -71,7 +76,7 @@ def _default_folder(plan: RunPlan, command: str, game: GameSource) -> Path:
 
 def tournament(
     game: GameSource,
-    players: Sequence[PlayerSource] | Mapping[str, PlayerSource],
+    players: Players,
     *,
     gauntlet: bool = False,
     hands: int | None = None,
@@ -81,6 +86,7 @@ def tournament(
     until_width: float | None = None,
     until_decided: bool = False,
     time_limit: float | None = None,
+    max_forfeits: float | None = None,
     lam: float | Sequence[float] | None = None,
     weights: Sequence[float] | None = None,
     opponent: str | None = None,
@@ -93,8 +99,9 @@ def tournament(
 ) -> RunResult:
     """Play a round robin, or with `gauntlet` the first player against the rest, and rank them.
 
-    `players` are as in `match`, and are named by a mapping's keys or as `NAME=SPEC`. The options
-    from `hands` to `time_limit` apply to each match. Gain is measured against the opponent that
+    `players` are as in `match`, and are named by a mapping's keys or as `NAME=SPEC`. A folder
+    stands for the bots in it. One that forfeits over `max_forfeits` of its hands is not ranked.
+    The options from `hands` to `time_limit` apply to each match. Gain is measured against what
     `lam`, `weights` and `opponent` describe, as in `solve`.
     `out` receives the results, and with `log` every hand; it defaults to a folder in `results/`
     that is named after the arguments. The same call resumes an unfinished tournament there.
@@ -114,6 +121,7 @@ def tournament(
             "until-width": until_width,
             "until-decided": until_decided,
             "time-limit": time_limit,
+            "max-forfeits": max_forfeits,
             "lambda": lam,
             "weights": list(weights) if isinstance(weights, tuple) else weights,
             "opponent": opponent,

@@ -17,7 +17,7 @@ Interval = tuple[float, float]
 
 @dataclass(frozen=True)
 class Moments:
-    """All that an interval needs of some samples. `+` joins two lots."""
+    """The summary of some samples from which intervals are computed. `+` joins two batches."""
 
     count: int = 0
     total: float = 0.0
@@ -25,11 +25,11 @@ class Moments:
     squares: float = 0.0
     least: float = 0.0
     most: float = 0.0
-    #: The count, mean and `squares` of the first lot, which no earlier samples predicted.
+    #: The count, mean and `squares` of the first batch, which no earlier samples predicted.
     opening: tuple[float, ...] = field(default=(), compare=False)
-    #: For each later lot, the sum of squares about the mean of all before it.
+    #: The total, over later batches, of each one's squares about the mean of all before it.
     missed: float = field(default=0.0, compare=False)
-    #: Over the lots, each of n samples with mean m: the sums of 1, n·m², n², n²·m and n²·m².
+    #: Over the batches, each of n samples with mean m: the sums of 1, n·m², n², n²·m and n²·m².
     by_lot: tuple[float, ...] = field(default=(0.0,) * 5, compare=False)
 
     @classmethod
@@ -65,7 +65,8 @@ class Moments:
         )
 
     def surprise(self, bounds: Interval) -> float:
-        """The sum of squares about guesses made beforehand: for the first lot, the middle."""
+        """The sum of squared prediction errors. Each batch is predicted by the mean of those
+        before it, and the first by the middle of `bounds`."""
         count, mean, squares = self.opening or (self.count, self.mean, self.squares)
         return self.missed + squares + count * (mean - sum(bounds) / 2) ** 2
 
@@ -149,7 +150,7 @@ class Score:
 
     @property
     def sd(self) -> float | None:
-        """A hand's standard deviation, as far as the error of the mean is concerned."""
+        """The standard error of the mean × √hands; None with fewer than two pairs of hands."""
         pairs = self.pairs
         return math.sqrt(2 * pairs.squares / (pairs.count - 1)) if pairs.count > 1 else None
 

@@ -1,4 +1,4 @@
-"""Our poker games in the terms of the Annual Computer Poker Competition's dealer."""
+"""Our poker games as definitions for the Annual Computer Poker Competition's dealer."""
 
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ class DealtGame(NamedTuple):
 
 
 def dealt_game(game: Game) -> DealtGame:
-    """Refuses a game that no definition can describe."""
+    """The game's rules and deck as a dealer has them. Refuses a game that it cannot deal."""
     refusal = f"an ACPC dealer cannot deal {game.spec}"
     rules = poker_rules(game, f"{refusal}: it deals only poker, such as kuhn, one-card and leduc")
     if rules.structure.free_fold or rules.structure.turns_run_on:

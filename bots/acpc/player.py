@@ -17,7 +17,7 @@ def excerpt(message: str) -> str:
 
 
 def _read_cards(deck: dict[str, str], dealt: str) -> tuple[str, ...]:
-    """Our names for both seats' cards ("" if hidden) and the board's; none if they cannot be."""
+    """Our names for both seats' cards ("" if hidden) and the board's; () if invalid."""
     holes, *board = dealt.split("/")
     held = holes.split("|")
     seen = [*filter(None, held), *board]

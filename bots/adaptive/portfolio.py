@@ -34,7 +34,7 @@ def _solved(game: Game, limit: float) -> tuple[Blueprint, ...]:
 
 
 def _verified(source: BlueprintSource, number: int, game: Game, limit: float) -> Blueprint:
-    """Whatever a blueprint says of itself, an exact best response decides."""
+    """The loaded blueprint. It is refused if an exact best response shows it over `limit`."""
     blueprint = load_blueprint(source, game)
     for seat in (0, 1):
         risk = exploitability(game.form, seat, blueprint.plan(seat))

@@ -2,7 +2,7 @@
 
 import contextlib
 import json
-import os
+import logging
 from typing import Any
 
 import click
@@ -21,15 +21,7 @@ _FIGURES = {
     "exploitability": "exploitability",
 }
 _LEAVES_FOR_COSTS = 100_000
-_TABLES = (".csv", ".json")
-
-
-def refuse_table(file: str) -> None:
-    if file.lower().endswith(_TABLES) and os.path.isfile(file):
-        raise QrarenaError(
-            f"{file} is not a qrarena blueprint file; "
-            "if it is a strategy table, make a blueprint of it with `qrarena import`"
-        )
+ESTIMATED = "The strategy was sampled from the bot's play, so every figure is an estimate."
 
 
 def _print_by_lambda(seats: list[dict[str, Any]]) -> None:
@@ -51,8 +43,9 @@ def _print_by_lambda(seats: list[dict[str, Any]]) -> None:
         say(f"Cost is the {earned} that the same solver would add if it were told that lambda.")
 
 
-@click.command(epilog=options.MODELS_HELP)
-@click.argument("file")
+@click.command(epilog=f"{options.PLAYERS_HELP}\n\n{options.MODELS_HELP}")
+@click.argument("file", metavar="PLAYER")
+@options.game
 @options.lam
 @options.weights
 @options.opponent
@@ -66,6 +59,7 @@ def _print_by_lambda(seats: list[dict[str, Any]]) -> None:
 @options.quiet
 def evaluate(
     file: str,
+    game: str | None,
     lam: tuple[float, ...] | None,
     weights: tuple[float, ...] | None,
     opponent: str | None,
@@ -73,31 +67,30 @@ def evaluate(
     as_json: bool,
     quiet: bool,
 ) -> None:
-    """Compute a blueprint's exact gain and exploitability.
+    """Compute a player's exact gain and exploitability.
 
-    Gain is what each seat of FILE earns above the game's value against the quantal opponent, by
+    Gain is what each seat of PLAYER earns above the game's value against the quantal opponent, by
     default the one that it was solved for. Exploitability is how far below that value a perfect
     opponent holds it. A general-sum game has neither, so it gets the utility against each opponent.
     """
-    refuse_table(file)
     for one in lam or ():
         check_number("lambda", one)
     with working(quiet) as progress:
-        from ...strategies.blueprint import load_blueprint
+        from ...players.catalogue import load_fixed
 
-        blueprint = load_blueprint(file)
+        player, strategy = load_fixed(file, game, " to evaluate")
         from ...solvers import evaluating as evaluation
 
         def measure(costs: bool) -> dict[str, Any]:
             return evaluation.evaluate(
-                blueprint, lam, weights=weights, opponent=opponent, costs=costs, progress=progress
+                player, lam, weights=weights, opponent=opponent, costs=costs, progress=progress
             ).to_dict()
 
         result = None
         if costs is None:
-            faced = lam or blueprint.parameters.get("lambda")
+            faced = lam or strategy.solved_with.get("lambda")
             several = isinstance(faced, list | tuple) and len(faced) > 1
-            if several and blueprint.form.size <= _LEAVES_FOR_COSTS:
+            if several and strategy.form.size <= _LEAVES_FOR_COSTS:
                 # The solver may not take this model. Any other fault is raised again below.
                 with contextlib.suppress(QrarenaError):
                     result = measure(True)
@@ -108,8 +101,11 @@ def evaluate(
     from ...arena.reports.labels import describe_opponents, family_name
 
     specs, seats = result["opponents"], result["seats"]
-    say(f"{file}: {blueprint.solver} on {result['game']}, in {result['units']} per hand")
-    general = not blueprint.game.zero_sum
+    origin = getattr(strategy, "solver", "its strategy")
+    say(f"{file}: {origin} on {result['game']}, in {result['units']} per hand")
+    if player.estimated:
+        say(ESTIMATED)
+    general = not strategy.game.zero_sum
     earned = "utility" if general else "gain"
     if specs:
         mean = ", as a weighted mean" if len(specs) > 1 else ""
@@ -132,15 +128,16 @@ def evaluate(
         _print_by_lambda(seats)
 
 
-@click.command()
-@click.argument("file")
+@click.command(epilog=options.PLAYERS_HELP)
+@click.argument("file", metavar="PLAYER")
+@options.game
 @click.option(
     "--out", metavar="FILE", help="Write here instead of printing; as JSON if it ends in .json."
 )
 @options.force
 @options.as_json
-def export(file: str, out: str | None, force: bool, as_json: bool) -> None:
-    """Print a blueprint's action probabilities, as CSV or JSON.
+def export(file: str, game: str | None, out: str | None, force: bool, as_json: bool) -> None:
+    """Print a player's action probabilities, as CSV or JSON.
 
     The CSV has the columns seat, infoset, action and probability. A poker information set is named
     <own card><board card>:<betting>, as in KQ:rc/cr, with f for fold, c for check or call, r for
@@ -148,14 +145,15 @@ def export(file: str, out: str | None, force: bool, as_json: bool) -> None:
     """
     from ...common.destinations import check_destination
     from ...common.files import check_distinct, write_text
-    from ...strategies.blueprint import load_blueprint
+    from ...players.catalogue import load_fixed
     from ...strategies.tables import table_csv, table_json
 
-    refuse_table(file)
     with working():
-        blueprint = load_blueprint(file)
+        player, blueprint = load_fixed(file, game, " to export")
+        if player.estimated:
+            logging.getLogger("qrarena").warning(ESTIMATED)
     if out is not None:
-        check_distinct(out, file, "the blueprint itself")
+        check_distinct(out, file, "the player itself")
         check_destination(out, "strategy table", force)
     if as_json or (out or "").lower().endswith(".json"):
         text = json.dumps(table_json(blueprint), allow_nan=False) + "\n"

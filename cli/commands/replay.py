@@ -1,6 +1,5 @@
 """`qrarena replay`."""
 
-from collections.abc import Iterator
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
@@ -13,18 +12,6 @@ from ..output.progress import working
 
 if TYPE_CHECKING:
     from ...games.handlog import LoggedHand, LoggedMatch
-    from ...games.rules import Rules
-
-
-def _steps(rules: "Rules", hand: "LoggedHand", seated: tuple[str, ...]) -> Iterator[list[str]]:
-    """For each move: who made it, what it was, and what they knew."""
-    from ...games.rules import CHANCE
-
-    state = rules.start()
-    for move in hand.moves:
-        turn, word = rules.turn(state), rules.word(state, move, seated)
-        yield ["chance", word, ""] if turn == CHANCE else [seated[turn], word, rules.infoset(state)]
-        state = rules.play(state, move)
 
 
 def _print_hand(log: "LoggedMatch", hand: "LoggedHand") -> None:
@@ -32,7 +19,7 @@ def _print_hand(log: "LoggedMatch", hand: "LoggedHand") -> None:
     say(f"Hand {hand.hand} of {log.game.spec}: {seated[0]} in seat 0, {seated[1]} in seat 1")
     say()
     if hand.forfeit is None:
-        steps = list(_steps(log.game.rules, hand, seated))
+        steps = list(log.game.narrate(hand.moves, hand.deal, seated))
         print_table(["player", "move", "information set"], [steps], labels=3)
     else:
         say(f"{seated[hand.forfeit]} forfeited the hand.")
@@ -53,7 +40,7 @@ def _summary(log: "LoggedMatch") -> dict[str, Any]:
 
 
 def _print_summary(log: "LoggedMatch", summary: dict[str, Any]) -> None:
-    say(f"Hands of {log.game.spec}: {len(log):,}, each checked against the rules")
+    say(f"Hands of {log.game.spec}: {len(log):,}, {log.game.log_check}")
     if log.torn:
         say("The last line is unfinished, and was left out.")
     say()
@@ -84,6 +71,7 @@ def replay(file: str, hand: int | None, as_json: bool) -> None:
         held = f"its hands are 0 to {len(log) - 1}" if len(log) else "it holds none"
         raise QrarenaError(f"{file} has no hand {hand}; {held}")
     elif as_json:
-        print_json(about | asdict(log[hand]))
+        fields = asdict(log[hand]).items()
+        print_json(about | {key: v for key, v in fields if key != "deal" or v is not None})
     else:
         _print_hand(log, log[hand])

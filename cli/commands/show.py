@@ -9,7 +9,7 @@ from ...common.wording import printable
 from .. import options
 from ..output.display import print_json, print_table, say
 from ..output.progress import working
-from .blueprints import refuse_table
+from .blueprints import ESTIMATED
 
 if TYPE_CHECKING:
     from ...arena.analysis.strategy_rows import StrategyRow
@@ -21,7 +21,7 @@ _POKER_TITLES = {"f": "fold", "c": "check\ncall", "r": "bet\nraise"}
 
 
 def _percent(share: float, places: int) -> str:
-    """Never 0% for what can happen."""
+    """`share` as a percentage. A positive one that rounds to 0 is shown as, say, `<0.1%`."""
     text = f"{share:.{places}%}"
     return f"<{10.0**-places:g}%" if share > 0 and not float(text[:-1]) else text
 
@@ -56,6 +56,8 @@ def _print(table: "StrategyTable") -> None:
         return table.compares or (row.seat, by_line and infoset_parts(row.infoset)[2])
 
     say(f"{' | '.join(table.names)} in {table.game.spec}")
+    if table.estimated:
+        say(ESTIMATED)
     if not table.rows:
         say("The two strategies are the same at these information sets.")
         return
@@ -85,7 +87,8 @@ def _print(table: "StrategyTable") -> None:
 
 
 @click.command()
-@click.argument("file", metavar="BLUEPRINT")
+@click.argument("file", metavar="PLAYER")
+@options.game
 @click.option("--seat", type=int, metavar="0|1", help="Only this seat.")
 @click.option("--card", metavar="CARD", help="Poker: only with this card in hand.")
 @click.option("--board", metavar="CARD", help="Poker: only with this board card, or `none`.")
@@ -101,11 +104,10 @@ def _print(table: "StrategyTable") -> None:
 def show(
     file: str, limit: int | None, plot: str | None, force: bool, as_json: bool, **choice: Any
 ) -> None:
-    """Show a blueprint's strategy as a table or a picture, or compare two.
+    """Show a player's strategy as a table or a picture, or compare two.
 
-    OTHER is a blueprint, a strategy table, or a simple player such as uniform.
+    PLAYER and OTHER are blueprints, strategy tables, bots, or simple players such as uniform.
     """
-    refuse_table(file)
     from ...arena.analysis.strategy_table import show as tabulate
 
     with working():

@@ -16,6 +16,12 @@ from ..output.tournament_tables import print_tournament
 @click.option("--gauntlet", is_flag=True, help="Only the first player meets the rest.")
 @options.match_settings
 @options.time_limit
+@click.option(
+    "--max-forfeits",
+    type=options.real,
+    metavar="SHARE",
+    help="A bot that forfeits more of its hands is listed apart: 0.01 by default.",
+)
 @options.lam
 @options.weights
 @options.opponent
@@ -31,8 +37,9 @@ def tournament(
 ) -> None:
     """Play every player against every other, and rank them.
 
-    Write NAME=SPEC to name a player. If it is interrupted or killed, the same command resumes it;
-    a folder that holds the work of other settings or of a changed bot is refused.
+    Write NAME=SPEC to name a player. A folder stands for a bot for each of its files and
+    subfolders. The same command resumes a tournament that was stopped, and plays only the matches
+    of an entry that is late or has changed.
 
     Gain is measured against the opponent that --lambda, --weights and --opponent describe: by
     default, CLQR at a player's own lambda, or else at 1.

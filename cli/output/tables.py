@@ -16,7 +16,7 @@ def measures(seat: Record) -> dict[str, str]:
 
 
 def against(seat: Record, opponents: Sequence[str]) -> str:
-    """Whom those figures are measured against."""
+    """A sentence that names the opponents against whom gain or utility is measured."""
     from ...arena.reports.labels import describe_opponents
 
     if seat["game_value"] is None:

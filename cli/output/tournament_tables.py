@@ -107,9 +107,18 @@ def print_remarks(results: Record) -> None:
                 f"first in hand {fault['hand']:,}: {fault['message']}"
             )
         say()
-    for note in results["notes"]:
+    apart = [
+        f"Disqualified: {row['name']} forfeited {row['share']:.1%} of its hands, so its matches "
+        "count for nobody."
+        for row in results["disqualified"]
+    ]
+    apart += [f"Left out: {row['name']}: {row['reason']}" for row in results["left_out"]]
+    apart += [
+        f"What {p['name']} printed is in {p['output']}" for p in results["players"] if p["output"]
+    ]
+    for note in (notes := apart + results["notes"]):
         _paragraph(note)
-    if results["notes"]:
+    if notes:
         say()
 
 

@@ -113,7 +113,7 @@ class RandomTree(Rules):
 
 
 def random_tree(set: int, branching: int, observations: int, length: int, seed: int) -> Rules:
-    """One of the paper's sets, with any of its three numbers replaced that is not 0."""
+    """A tree of the paper's `set`. A nonzero `branching`, `observations` or `length` overrides."""
     given = branching, observations, length
     usual = TREE_SETS[check_count("set", set, 1, len(TREE_SETS))]
     branching, observations, length = (a or b for a, b in zip(given, usual, strict=True))

@@ -141,7 +141,7 @@ def to_plan(seat: Treeplex, behaviour: Floats) -> Floats:
 
 
 def repaired(seat: Treeplex, weights: Floats) -> Floats:
-    """An exact plan, from a vector that begins with one up to scale, rounding or a tolerance."""
+    """A valid plan from the first `seat.sequences` weights, renormalised within each set."""
     return to_plan(seat, to_behaviour(seat, weights[: seat.sequences]))
 
 

@@ -30,7 +30,7 @@ class Treeplex(NamedTuple):
 
 
 def make_treeplex(widths: Ints, parent: Ints, cuts: Ints | None = None) -> Treeplex:
-    """Unsigned indices spare compiled loops the test for a negative one."""
+    """A `Treeplex` with unsigned indices, which spare compiled loops a test for negatives."""
     first = np.concatenate(([1], 1 + np.cumsum(widths, dtype=np.int64))).astype(np.uint32)
     parts = np.array([len(parent)] if cuts is None else cuts, dtype=np.int64)
     return Treeplex(first, parent.astype(np.uint32), parts)

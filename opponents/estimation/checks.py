@@ -111,7 +111,7 @@ class FitTest:
         return None not in hand.results and masked(strategy.game.rules, filled, level) == hand
 
     def p_value(self, model: Model, seed: int) -> float | None:
-        """None if too little is known of some hand, or the game is too large."""
+        """The p-value of `model`; None if too little is known of a hand, or the game is large."""
         if not self._tables:
             return None
         probabilities, rng = self._likelihood.probabilities(model), np.random.default_rng(seed)

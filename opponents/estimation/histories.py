@@ -14,7 +14,7 @@ MAX_COMPLETIONS = 100_000
 
 
 class PartialHistory(NamedTuple):
-    """What is known of a hand. None stands for a move or a result that is not."""
+    """What is known of a hand. None stands for an unknown move or result."""
 
     seat: int  # of the player who is fitted
     moves: tuple[str | None, ...]  # chance's too, and Goofspiel's forced last round
@@ -78,7 +78,7 @@ def completions(game: Game, hand: PartialHistory) -> Iterator[Completion]:
 
 
 def listed(game: Game, hand: PartialHistory) -> list[Completion]:
-    """All of a hand's completions, if there are some and not too many."""
+    """All of a hand's completions. A hand with none, or over `MAX_COMPLETIONS`, is refused."""
     ways: list[Completion] = []
     for way in completions(game, hand):
         if len(ways) == MAX_COMPLETIONS:

@@ -16,7 +16,7 @@ DROP = 1.920729410347062
 LARGEST = 1e7
 _SMALLEST, _DECADES = 1e-3, 10
 _TIE = 1e-7  # in log-likelihood
-_PEAKS = 4  # that are refined
+_PEAKS = 4  # how many of the grid's highest peaks are refined
 
 
 class Peak(NamedTuple):
@@ -52,7 +52,7 @@ def search(log_likelihood: Callable[[float], float], per_decade: int = 8) -> Pea
 
 
 def _rank(first: float, share: float) -> Model:
-    """`share` places the second probability within the range that the first leaves it."""
+    """A `rank` model. `share`, from 0 to 1, places its second probability in the valid range."""
     low, high = (1 - first) / 2, min(first, 1 - first)
     second = min(first, low + share * (high - low))
     return load_model(f"rank:first={float(first)!r},second={float(second)!r}")

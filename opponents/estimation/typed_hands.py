@@ -14,7 +14,7 @@ from ...games.poker.rules import Poker
 from ...games.rules import END
 from .histories import PartialHistory
 
-#: The two sides, as the columns call them. A sighting's seat is the first one's.
+#: The two sides, as the columns call them. A partial history's seat is the player's.
 SIDES = ("player", "bot")
 _UNKNOWN = re.compile(r"[?*_.–—-]*|x+|#?n/?a|none|null|nan|unknown|hidden")
 _SEATS = {"0": 0, "first": 0, "1st": 0, "1": 1, "second": 1, "2nd": 1}

@@ -1,10 +1,9 @@
-"""A guest: someone's own bot, with the files that let any machine run it."""
+"""An external bot: a user's own code, with the files that let any machine run it."""
 
 import hashlib
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from ...common.errors import QrarenaError, check_choice
 from ...common.files import PathLike
@@ -12,6 +11,8 @@ from ...common.specs import spec_name
 
 #: Seconds for a decision.
 DEFAULT_TIME_LIMIT = 5.0
+#: In place of an object's name: whichever in the file is the bot.
+ANY = "*"
 
 
 @dataclass(frozen=True)
@@ -26,8 +27,8 @@ class ExternalBot:
     home: str
     #: Where its own modules are looked for.
     folder: str
-    #: Its game's `record`, since a user's game cannot be had again from its spec.
-    record: dict[str, Any] = field(repr=False)
+    #: Its game, pickled, so that it is rebuilt only for a bot that asks for an environment.
+    game: bytes = field(repr=False)
     #: The names of the actions, by their numbers in the environment.
     actions: tuple[str, ...]
     time_limit: float
@@ -36,14 +37,14 @@ class ExternalBot:
     files: dict[str, bytes] = field(default_factory=dict, repr=False)
     #: A digest of its module, if that is installed and so is not among `files`.
     installed: str = ""
-
-    @property
-    def game(self) -> str:
-        return str(self.record["game"])
+    #: Whether it has an `observe` method.
+    learns: bool = False
+    #: Whether what it prints is kept, and not passed to standard error.
+    capture: bool = False
 
     @property
     def digest(self) -> str:
-        """Changes with the bot's code and data, but not when its folder is moved."""
+        """A hash of the bot's code and data, which stays the same when its folder is moved."""
         named = sorted(
             (os.path.relpath(path, self.folder), hashlib.sha256(data).hexdigest())
             for path, data in self.files.items()
@@ -75,7 +76,7 @@ def read_bot_spec(spec: str, home: PathLike) -> tuple[str, str]:
 
         return "", check_choice("RLCard model", rest, RLCARD_MODELS)
     source, _, target = (part.strip() for part in rest.rpartition(":"))
-    if not source or not all(map(str.isidentifier, target.split("."))):
+    if not source or not (target == ANY or all(map(str.isidentifier, target.split(".")))):
         raise QrarenaError(f"{spec!r}: expected py:FILE.py:OBJECT or py:MODULE:OBJECT")
     if not source.endswith(".py") and all(map(str.isidentifier, source.split("."))):
         return source, target

@@ -1,8 +1,11 @@
-"""A bot's strategy: read out where it states its probabilities, and otherwise sampled."""
+"""A bot's strategy: extracted if it states its probabilities, and otherwise sampled."""
 
+import contextlib
+import functools
 import logging
+import pickle
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -12,39 +15,44 @@ from ...engines.agent import Agent, BotError
 from ...engines.blocks import Block
 from ...engines.dealer import Decision
 from ...engines.engine import Engine
+from ...engines.loop import advance, hand_steps
 from ...engines.table import ENGINES, choose_engine
 from ...games.game import Game
 from ...games.rules import CHANCE, END, Moves
 from ...games.sequence.treeplex import set_sums, to_behaviour
 from ...strategies.strategy import Strategy
-from ..player import Player
-from ..simple import simple_strategy, weighted_strategy
-from .agent import ExternalAgent
-from .bot import ExternalBot
+from .. import simple
+from ..player import Loading, Player
+from .agent import ProgramAgent, Witness
 
 _SEED = 0x5EA7  # fixed, so that a bot has one strategy whatever a match's seed
 _BLOCK = 600  # hands; the first block is the one against which stated probabilities are checked
 _HANDS_A_SET, _MOST_BLOCKS = 20, 10
 _MOST_LEAVES = 1_000_000  # of a game that is walked to find every information set
 _TOLERANCE = 1e-5  # of a probability; a network's are in single precision
+_QUESTIONS = 3_000  # about as many are put to a bot that seems deterministic
+_PROBE = 200  # decisions in which two starts of a bot are compared
 _log = logging.getLogger("qrarena")
+
+#: Makes the bot's agent from a seed and a witness.
+Seating = Callable[[int, Witness | None], ProgramAgent]
 
 
 class _Watched:
-    """A bot at the table, and what it has done and has stated there, by seat and sequence."""
+    """An entrant that records a bot's moves and stated probabilities, by seat and sequence."""
 
-    table = None
+    drawn_from = None
 
-    def __init__(self, game: Game, bot: ExternalBot) -> None:
-        self.form, self._bot = game.form, bot
+    def __init__(self, game: Game, seat: Seating, actions: int) -> None:
+        self.form, self._seat, self._actions = game.form, seat, actions
         self.counts = [np.zeros(seat.sequences) for seat in game.form.seats]
         self.stated = [np.full(seat.sequences, np.nan) for seat in game.form.seats]
         self.states_any = False
         #: Why its stated probabilities are not to be believed.
         self.doubt: str | None = None
 
-    def agent(self, seed: int) -> Agent:
-        return ExternalAgent(self._bot, seed, self._witness)
+    def agent(self, seed: int) -> ProgramAgent:
+        return self._seat(seed, self._witness)
 
     def _witness(self, decision: Decision, move: str, probs: Any) -> None:
         seat, action = decision.seat, decision.legal[move]
@@ -60,7 +68,7 @@ class _Watched:
 
     def _note(self, known: Floats, probs: Any, numbers: list[int], action: int) -> str | None:
         """Write a set's stated probabilities into `known`, or say what is wrong with them."""
-        if probs is None or len(probs) != len(self._bot.actions):
+        if probs is None or len(probs) != self._actions:
             return "it does not state a probability for each action"
         row = np.array(probs, float)
         legal = row[numbers]
@@ -79,6 +87,10 @@ class _Watched:
                 span = slice(seat.first[index], seat.first[index + 1])
                 yield counts[span], stated[span]
 
+    def is_pure(self) -> bool:
+        """Whether it has only ever made one move at each set."""
+        return all(np.count_nonzero(counts) == 1 for counts, _ in self._visited())
+
     def plays_as_stated(self) -> bool:
         """Whether its counts are about as near to its probabilities as simulated counts are."""
         generator = np.random.default_rng(_SEED)
@@ -93,10 +105,12 @@ class _Watched:
 
 
 def _explorer(game: Game) -> Player:
-    """Plays at random but never folds, since a fold shows nothing more of the other player."""
-    if game.rules.fold is None:
-        return Player("explorer", game, simple_strategy(game, "uniform"))
-    return Player("explorer", game, weighted_strategy(game, lambda a, _: a != game.rules.fold))
+    """A random player that never folds, since a fold shows nothing more of the other player."""
+    if not game.has_tree or game.rules.fold is None:
+        return simple.load("uniform", Loading(game))
+    return Player(
+        "explorer", game, simple.weighted_strategy(game, lambda a, _: a != game.rules.fold)
+    )
 
 
 def _one_history_a_set(game: Game) -> Iterator[Moves]:
@@ -121,7 +135,7 @@ def _question(engine: Engine, watched: _Watched) -> str | None:
     if game.form.size > _MOST_LEAVES:
         return f"{game.spec} is too large to ask about every information set"
     played = [counts.copy() for counts in watched.counts]
-    dealer, agent = engine.dealer(_SEED), watched.agent(_SEED)
+    dealer, agent = engine.deal(game, _SEED), watched.agent(_SEED)
     try:
         for decision in map(dealer.rig, _one_history_a_set(game)):
             assert isinstance(decision, Decision)
@@ -137,12 +151,69 @@ def _question(engine: Engine, watched: _Watched) -> str | None:
         watched.counts = played  # an estimate rests on real play alone
 
 
+def _proves_deterministic(engine: Engine, watched: _Watched) -> bool:
+    """Ask at every set, again and again and in shuffled order. It must always answer as it has
+    played, and draw no random number. If it does, its counts cover every set."""
+    game, played = engine.game, [counts.copy() for counts in watched.counts]
+    if not watched.is_pure() or game.form.size > _MOST_LEAVES:
+        return False
+    dealer, agent, decisions = engine.deal(game, _SEED), watched.agent(_SEED), []
+    for decision in map(dealer.rig, _one_history_a_set(game)):
+        assert isinstance(decision, Decision)
+        views = {name: dealer.show(decision.seat, name) for name in ("rlcard", "pettingzoo")}
+        decisions.append(decision._replace(show=functools.partial(_copy_of, views)))
+    rounds = max(2, _QUESTIONS // len(decisions))
+    order = np.random.default_rng(_SEED).permutation(rounds * len(decisions)) % len(decisions)
+    try:
+        before = agent.ask("randomness")
+        for index in order.tolist():
+            agent.begin()
+            agent.act(decisions[index])
+        if agent.ask("randomness") == before and watched.is_pure():
+            return True
+    except BotError:
+        pass
+    finally:
+        agent.close(clean=sys.exception() is None)
+    watched.counts = played
+    return False
+
+
+def _copy_of(views: dict[str, Any], seat: int, protocol: str) -> Any:
+    return pickle.loads(pickle.dumps(views[protocol]))
+
+
+def restarts_alike(game: Game, seat: Seating) -> bool:
+    """Whether a bot plays the same after every start, whatever its seed, and yet goes on to play
+    the same deals otherwise. It then has a memory, or a generator of its own making."""
+    dealer = ENGINES[choose_engine(game, None, ["it"])].load().deal(game, _SEED)
+    other = _explorer(game)
+
+    def moves(agent: Agent) -> list[Moves]:
+        seated, hands = [agent, other.agent(_SEED)], list[Moves]()
+        while sum(map(len, hands)) + len(hands) < 3 * _PROBE:
+            hand = advance(hand_steps(dealer, seated[:: 1 - len(hands) % 2 * 2], len(hands)))
+            hands.append(getattr(hand, "moves", ()))
+        return hands
+
+    with contextlib.ExitStack() as stack, contextlib.suppress(BotError):
+        agent = seat(1, None)
+        stack.push(lambda error, *_: agent.close(clean=error is None))
+        first = moves(agent)
+        agent.forget()
+        return first == moves(agent) != moves(agent)
+    return False
+
+
 def extract_strategy(
-    game: Game, bot: ExternalBot, name: str, sample: bool
+    game: Game, seat: Seating, actions: int, name: str, sample: bool
 ) -> tuple[Strategy | None, bool]:
     """The bot's strategy, if it can be had, and whether that is an estimate."""
-    watched, seats = _Watched(game, bot), game.form.seats
+    if not game.has_tree:
+        return None, False
+    watched, seats = _Watched(game, seat, actions), game.form.seats
     engine = ENGINES[choose_engine(game, None, [name])].load()(game, watched, _explorer(game))
+    estimated = True
     sets = seats[0].sets + seats[1].sets
     for number in range(min(2 + sets * _HANDS_A_SET // _BLOCK, _MOST_BLOCKS)):
         played = engine.play(Block(_SEED, number, _BLOCK))
@@ -158,7 +229,10 @@ def extract_strategy(
                 return Strategy(game, (first, second)), False
             verdict = "is estimated" if sample else "cannot be read"
             _log.warning("the strategy of %s %s, because %s", name, verdict, watched.doubt)
+        elif number == 0 and not played.faults and _proves_deterministic(engine, watched):
+            estimated = False
+            break
         if not sample:
             return None, False
     first, second = map(to_behaviour, seats, watched.counts)
-    return Strategy(game, (first, second)), True
+    return Strategy(game, (first, second)), estimated

@@ -1,14 +1,17 @@
-"""Executing a guest's code, afresh and seeded, and noting the files that it reads.
+"""Executing an external bot's code, afresh and seeded, and noting the files that it reads.
 
-This changes the interpreter for good, so only the guest's own process uses it.
+This changes the interpreter for good, so only the bot's own process uses it.
 """
 
+import functools
+import gc
 import hashlib
 import importlib
 import importlib.abc
 import importlib.machinery
 import inspect
 import os
+import pickle
 import pkgutil
 import random
 import site
@@ -16,15 +19,14 @@ import sys
 import sysconfig
 from pathlib import Path
 from types import ModuleType
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
-
-from ...common.errors import QrarenaError, unknown
-from .bot import ExternalBot
+from ...common.errors import unknown
+from .bot import ANY, ExternalBot
+from .generators import Seeder
+from .protocols import LoadedBot, OldArray, find_bot, make_bot, protocol_of
 
 _OURS = __name__.partition(".")[0]
-_OFFERED = ("num_actions", "env")
 #: What `rlcard.agents` offers, by the module below it that has it.
 _RLCARD_AGENTS = {
     "RandomAgent": "random_agent:RandomAgent",
@@ -33,12 +35,6 @@ _RLCARD_AGENTS = {
     "NFSPAgent": "nfsp_agent:NFSPAgent",
     "LeducholdemHumanAgent": "human_agents.leduc_holdem_human_agent:HumanAgent",
 }
-
-
-class LoadedBot(NamedTuple):
-    agent: Any
-    protocol: str
-    actions: tuple[str, ...]
 
 
 class _RLCardAgents(importlib.abc.MetaPathFinder, importlib.abc.Loader):
@@ -61,69 +57,29 @@ class _RLCardAgents(importlib.abc.MetaPathFinder, importlib.abc.Loader):
         vars(module).update(__getattr__=find, __all__=["RandomAgent", "CFRAgent"])
 
 
-def _capture_entropy(source: random.Random) -> None:
-    """Make `random.Random()` and `numpy.random.default_rng()` take their seeds from `source`."""
-    plain = random.Random.seed
-
-    def seed(self: random.Random, a: Any = None, version: int = 2) -> None:
-        plain(self, source.getrandbits(128) if a is None else a, version)
-
-    setattr(random.Random, "seed", seed)  # noqa: B010 (mypy forbids the assignment)
-    vars(np.random.bit_generator)["randbits"] = source.getrandbits
-
-
-def _protocol(agent: Any) -> str | None:
-    if hasattr(agent, "eval_step") or (hasattr(agent, "step") and hasattr(agent, "use_raw")):
-        return "rlcard"
-    if hasattr(agent, "act"):
-        return "pettingzoo"
-    return "rlcard" if hasattr(agent, "step") else None
-
-
-def _private_env(bot: ExternalBot, maker: Any) -> Any:
+def _spare_env(bot: ExternalBot, maker: Any) -> Any:
     """An environment for a constructor to look at. No hand of the match is dealt in it."""
-    from ...games.catalogue import restore_game
     from ...games.envs.aec import make_env
     from ...games.envs.stock import STOCK_GAME, make_rlcard_env, make_stock_pettingzoo_env
 
-    if bot.game != STOCK_GAME:
-        return make_env(restore_game(bot.record))
-    if inspect.isclass(maker) and _protocol(maker) != "rlcard":
+    game = pickle.loads(bot.game)
+    if not game.has_tree:
+        env = game.open().env
+    elif game.spec != STOCK_GAME:
+        return make_env(game)
+    elif inspect.isclass(maker) and protocol_of(maker) != "rlcard":
         return make_stock_pettingzoo_env()
-    return make_rlcard_env(random.getrandbits(32))
+    else:
+        env = make_rlcard_env(random.getrandbits(32))
+    if extract := getattr(env, "_extract_state", None):  # RLCard's, in which its agents may train
+        env.allow_step_back = env.game.allow_step_back = True
 
+        def extract_old(state: Any) -> Any:
+            extracted = extract(state)
+            return extracted | {"obs": extracted["obs"].view(OldArray)}
 
-def _make_bot(found: Any, bot: ExternalBot) -> LoadedBot:
-    """The agent that a class or a factory makes; an instance or a policy is itself the agent."""
-    agent = found
-    if inspect.isclass(found) or (callable(found) and not _protocol(found)):
-        parameters = inspect.signature(found).parameters
-        needed = [
-            name
-            for name, p in parameters.items()
-            if p.default is p.empty and p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)
-        ]
-        others = [name for name in needed if name not in _OFFERED]
-        if others and (inspect.isclass(found) or len(needed) > 1):
-            raise QrarenaError(
-                f"{bot.target} needs the argument {others[-1]!r}; name an instance, or a "
-                "function that takes nothing and returns one"
-            )
-        # A network's `__call__`, or a decorated policy, takes *args and is no factory.
-        passes_on = any(p.kind == p.VAR_POSITIONAL for p in parameters.values())
-        if not others and (inspect.isclass(found) or not passes_on):
-            given: dict[str, Any] = {}
-            if "num_actions" in parameters:
-                given["num_actions"] = len(bot.actions)
-            if "env" in needed:
-                given["env"] = _private_env(bot, found)
-            agent = found(**given)
-    protocol = _protocol(agent) or ("pettingzoo" if callable(agent) else None)
-    if protocol is None:
-        raise QrarenaError(
-            f"{bot.target} is not a bot: it has no eval_step, step or act, and cannot be called"
-        )
-    return LoadedBot(agent, protocol, bot.actions)
+        env._extract_state = extract_old
+    return env
 
 
 def _file_of(module: Any) -> str:
@@ -138,15 +94,17 @@ def _is_below(path: str, folders: list[str]) -> bool:
 def _import_file(path: str) -> ModuleType:
     name = Path(path).stem
     if name in sys.modules or name in sys.stdlib_module_names or "." in name:
-        name = "guest_bot"
+        name = "external_bot"
     module = sys.modules[name] = ModuleType(name)
     module.__file__ = path
+    # What the bot pickled when it was run as a script is looked for in `__main__`.
+    vars(sys.modules["__main__"])["__getattr__"] = functools.partial(getattr, module)
     exec(compile(Path(path).read_bytes(), path, "exec"), vars(module))
     return module
 
 
 class Loader:
-    """Loads one guest, as often as it is asked to."""
+    """Loads one external bot, as often as it is asked to."""
 
     def __init__(self) -> None:
         libraries = [sysconfig.get_path(name) for name in ("stdlib", "platstdlib")]
@@ -154,10 +112,10 @@ class Loader:
         self._libraries = [*libraries, *map(os.path.realpath, libraries)]
         self._path, self._modules = list(sys.path), set(sys.modules)
         self._opened: dict[str, bool] | None = None  # whether each file was only read
-        self._entropy = random.Random()
-        _capture_entropy(self._entropy)
+        self._seeder = Seeder()
         sys.meta_path.insert(0, _RLCardAgents())
         sys.addaudithook(self._audit)
+        gc.freeze()
 
     def _audit(self, event: str, arguments: tuple[Any, ...]) -> None:
         if event == "open" and self._opened is not None and not isinstance(arguments[0], int):
@@ -173,60 +131,65 @@ class Loader:
         return all(path != _file_of(sys.modules[name]) for name in (*names, "__main__"))
 
     def _local_modules(self) -> dict[str, str]:
-        files = {name: _file_of(sys.modules[name]) for name in set(sys.modules) - self._modules}
+        new = (
+            name for name in set(sys.modules) - self._modules if not name.startswith(f"{_OURS}.")
+        )
+        files = {name: _file_of(sys.modules[name]) for name in new}
         return {name: path for name, path in files.items() if self.is_local(path)}
 
-    def _seed(self, seed: int) -> None:
-        self._entropy.seed(seed)
-        random.seed(self._entropy.getrandbits(128))
-        np.random.seed(self._entropy.getrandbits(32))
-        if "torch" in sys.modules:
-            sys.modules["torch"].manual_seed(self._entropy.getrandbits(63))
-
-    def _execute(
-        self, bot: ExternalBot, root: str, seed: int
-    ) -> tuple[LoadedBot, ModuleType | None]:
+    def _unload(self) -> None:
         for name, path in self._local_modules().items():
             if path.endswith(".py"):  # an extension cannot be loaded twice
                 del sys.modules[name]
                 # A folder without an __init__.py is a package too, and would keep the old module.
                 while (name := name.rpartition(".")[0]) and not _file_of(sys.modules.get(name)):
                     sys.modules.pop(name, None)
+
+    def _execute(
+        self, bot: ExternalBot, root: str, seed: int
+    ) -> tuple[LoadedBot, ModuleType | None]:
+        self._unload()
+        spare = functools.partial(_spare_env, bot)
         os.chdir(root + bot.home)
         sys.path[:] = [root + bot.folder, *self._path]
         importlib.invalidate_caches()
         self._opened = {}
-        self._seed(seed)
+        self._seeder.before_loading(seed)
         if not bot.source:
             from .rlcard_models import load_rlcard_model
 
-            return _make_bot(load_rlcard_model(bot.target), bot), None
+            return make_bot(load_rlcard_model(bot.target), bot.target, bot.actions, spare), None
         if os.path.isabs(bot.source):
             module = _import_file(root + bot.source)
         else:
             sys.modules.pop(bot.source, None)
             module = importlib.import_module(bot.source)
         found: Any = module
-        for name in bot.target.split("."):
+        target = find_bot(module) if bot.target == ANY else bot.target
+        for name in target.split("."):
             if not hasattr(found, name):
                 raise unknown("object", name, [n for n in dir(found) if not n.startswith("_")])
             found = getattr(found, name)
-        return _make_bot(found, bot), module
+        return make_bot(found, target, bot.actions, spare), module
 
     def load(self, bot: ExternalBot, root: str, seed: int) -> tuple[LoadedBot, dict[str, Any]]:
         """The bot, from its files below `root`, and what the arena must know of it."""
         before = set(sys.modules)
         loaded, module = self._execute(bot, root, seed)
-        # A library may draw random numbers when it is first imported. So go again, and a new
-        # process plays just as a used one does.
-        if set(sys.modules) - before - set(self._local_modules()):
+        # A library may draw random numbers when it is first imported, and a bot may write a file
+        # that it reads from then on. So go again, and a new process plays just as a used one does.
+        wrote = not bot.protocol and not all((self._opened or {}).values())
+        if wrote or set(sys.modules) - before - set(self._local_modules()):
+            del loaded, module
+            self._unload()
+            gc.collect()
+            gc.freeze()  # so that the seeder need not look through the libraries
             loaded, module = self._execute(bot, root, seed)
+        self._seeder.after_loading(seed)
         opened, self._opened = self._opened or {}, None
         if bot.protocol:
             return loaded, {}
-        return loaded, {"protocol": loaded.protocol} | self._inventory(
-            bot, _file_of(module), opened
-        )
+        return loaded, loaded.traits() | self._inventory(bot, _file_of(module), opened)
 
     def _inventory(self, bot: ExternalBot, main: str, opened: dict[str, bool]) -> dict[str, Any]:
         files, folder, installed = set(self._local_modules().values()), bot.folder, ""

@@ -1,21 +1,47 @@
-"""A user's own bot as a player."""
+"""A user's own bot as a player: loading it once, to refuse a broken one and to get to know it."""
 
-from dataclasses import dataclass, field
+import contextlib
+import functools
+import os
+import pickle
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
 
-from ...engines.agent import Agent
+from ...common.errors import QrarenaError, check_number, check_positive
+from ...common.files import PathLike, explained
+from ...common.machine import format_bytes
+from ...engines.agent import Agent, BotError
+from ...games.envs.stock import STOCK_ACTIONS, STOCK_GAME
+from ...games.game import Game
 from ...games.sequence.form import digest
 from ..player import Loading, Player
-from .agent import ExternalAgent, load_bot
-from .bot import ExternalBot
-from .extraction import extract_strategy
+from .agent import ExternalAgent
+from .bot import ANY, DEFAULT_TIME_LIMIT, ExternalBot, read_bot_spec
+from .extraction import extract_strategy, restarts_alike
+from .process import BotProcess
+from .rlcard_models import check_model_plays
+
+_MOST_BYTES = 1_000_000_000
 
 
 @dataclass(frozen=True, eq=False)
 class ExternalPlayer(Player):
-    """Its `strategy` is what was read out or estimated, or None if neither could be."""
+    """Its `strategy` is what was extracted or estimated, or None if neither could be."""
 
     bot: ExternalBot = field(kw_only=True)
+    #: It has a state that no seed reaches, so every new start would play alike.
+    repeats: bool = field(kw_only=True, default=False)
     is_program = True
+
+    @property
+    def learns(self) -> bool:
+        return self.bot.learns
+
+    @property
+    def lives_on(self) -> bool:
+        return self.learns or self.repeats
 
     @property
     def digest(self) -> str:
@@ -26,7 +52,79 @@ class ExternalPlayer(Player):
         return ExternalAgent(self.bot, seed)
 
 
+def action_names(game: Game) -> tuple[str, ...]:
+    """The names of the actions that a bot is offered, by their numbers."""
+    return STOCK_ACTIONS if game.spec == STOCK_GAME else game.actions
+
+
+def check_protocol(game: Game, traits: Mapping[str, Any]) -> None:
+    ours = game.has_tree and game.spec != STOCK_GAME
+    if traits["protocol"] == "rlcard" and ours and not traits["wraps"]:
+        raise QrarenaError(
+            f"an RLCard agent plays only {STOCK_GAME} and outside environments, and {game.spec} "
+            "is a different game"
+        )
+
+
+def _described(bot: ExternalBot, game: Game) -> ExternalBot:
+    process = BotProcess(bot)
+    try:
+        reply = process.load(0)
+        check_protocol(game, reply)
+        with explained("read", "its files"):
+            if sum(map(os.path.getsize, reply["files"])) > _MOST_BYTES:
+                raise QrarenaError(f"its files are larger than {format_bytes(_MOST_BYTES)} in all")
+            files = {path: Path(path).read_bytes() for path in reply["files"]}
+    except BaseException:
+        process.close()
+        raise
+    known = {key: reply[key] for key in ("protocol", "folder", "installed", "learns")}
+    process.bot = replace(bot, files=files, **known)
+    process.release()
+    return process.bot
+
+
+def load_bot(
+    spec: str,
+    game: Game,
+    *,
+    time_limit: float | None = None,
+    beside: PathLike | None = None,
+    capture: bool = False,
+) -> ExternalBot:
+    """A bot works in the folder `beside`, or in its own if it cannot be loaded from there."""
+    home = os.path.realpath(beside or ".")
+    source, target = read_bot_spec(spec, home)
+    if not source:
+        check_model_plays(target, game)
+    seconds = DEFAULT_TIME_LIMIT if time_limit is None else check_positive("time limit", time_limit)
+    seconds, folder = check_number("time limit", seconds, high=1e6), os.path.dirname(source) or home
+    bot = ExternalBot(
+        source,
+        target,
+        folder,
+        folder,
+        pickle.dumps(game),
+        action_names(game),
+        seconds,
+        capture=capture,
+    )
+    try:
+        try:
+            return _described(bot if target == ANY else replace(bot, home=home), game)
+        except BotError as error:
+            if target != ANY and folder != home and error.kind == "error":
+                with contextlib.suppress(BotError):
+                    return _described(bot, game)
+            raise
+    except (BotError, QrarenaError) as error:
+        raise QrarenaError(f"cannot load {spec}: {error}") from None
+
+
 def load(spec: str, loading: Loading) -> Player:
-    game = loading.game
-    bot = load_bot(spec, game, time_limit=loading.time_limit, beside=loading.beside)
-    return ExternalPlayer(spec, game, *extract_strategy(game, bot, spec, loading.sample), bot=bot)
+    game, options = loading.game, loading._asdict()
+    bot = load_bot(spec, game, **{key: options[key] for key in ("time_limit", "beside", "capture")})
+    seat = functools.partial(ExternalAgent, bot)
+    strategy, estimated = extract_strategy(game, seat, len(bot.actions), spec, loading.sample)
+    repeats = not bot.learns and (strategy or not game.has_tree) and restarts_alike(game, seat)
+    return ExternalPlayer(spec, game, strategy, estimated, bot=bot, repeats=bool(repeats))

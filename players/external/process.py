@@ -1,4 +1,4 @@
-"""The process in which a guest runs, as the arena sees it.
+"""The process in which an external bot runs, as the arena sees it.
 
 Requests go in pickled, and only JSON comes back, on a socket that is none of the bot's standard
 streams. This contains accidents. It is not a sandbox.
@@ -10,12 +10,14 @@ import json
 import os
 import pickle
 import re
+import select
 import shutil
 import signal
 import socket
 import subprocess
 import sys
 import tempfile
+import time
 import uuid
 from dataclasses import replace
 from typing import Any
@@ -28,6 +30,7 @@ from .bot import ExternalBot
 
 _LOAD_SECONDS = 60.0  # on top of a decision's limit, for imports and weights
 _LONGEST_REPLY = 2**22
+_MOST_PRINTED = 2**16  # bytes that are kept between two calls of `printed`
 _MOST_IDLE = 4
 # The watchdog's input closes when we die, however that happens. It then kills its process group,
 # which the bot shares: a bot stuck in compiled code could never notice for itself.
@@ -41,7 +44,7 @@ class BotProcess:
         if os.name != "posix":
             raise QrarenaError("bots run on Linux and macOS; on Windows, use WSL")
         self.bot = bot
-        self._root = ""  # put before the guest's paths, once its files have been unpacked
+        self._root = ""  # put before the bot's paths, once its files have been unpacked
         with explained("start", "a process for a bot"):
             # Made only if it is needed, since Ray kills a worker's children before they can tidy.
             temporary = os.path.realpath(tempfile.gettempdir())
@@ -58,12 +61,17 @@ class BotProcess:
                 self._process = subprocess.Popen(
                     [sys.executable, "-BPu", "-m", host, str(theirs.fileno())],
                     stdin=subprocess.DEVNULL,
-                    stdout=2,
+                    stdout=subprocess.PIPE if bot.capture else 2,
+                    stderr=subprocess.STDOUT,
                     pass_fds=[theirs.fileno()],
                     process_group=self._watchdog.pid,
                     env=os.environ | {"PYTHONHASHSEED": "0"},
                 )
-        self._replies = self._socket.makefile("rb")
+        self._printed, self._poll = b"", select.poll()
+        self._poll.register(self._socket, select.POLLIN)
+        if self._process.stdout:
+            os.set_blocking(self._process.stdout.fileno(), False)
+            self._poll.register(self._process.stdout, select.POLLIN)
 
     @property
     def alive(self) -> bool:
@@ -83,15 +91,42 @@ class BotProcess:
         except BotError as error:
             raise BotError(error.kind, error.message, fatal=True) from None
 
-    def decide(self, shown: Any, new_hand: bool, stated: bool) -> dict[str, Any]:
-        """The reply gives its `action` and, if `stated` is wanted and it has any, its `probs`."""
-        return self._ask(("decide", shown, new_hand, stated), self.bot.time_limit)
+    def ask(self, *request: Any) -> dict[str, Any]:
+        """Call a method of the `LoadedBot`: its name, and then its arguments."""
+        return self._ask(request, self.bot.time_limit)
+
+    def _drain(self) -> None:
+        """Empty the pipe of what the bot prints, so that it never waits there."""
+        if pipe := self._process.stdout:
+            with contextlib.suppress(BlockingIOError, KeyError):
+                if not (text := os.read(pipe.fileno(), 2**20)):
+                    self._poll.unregister(pipe)
+                self._printed += text[: _MOST_PRINTED - len(self._printed)]
+
+    def printed(self) -> str:
+        self._drain()
+        text, self._printed = self._printed, b""
+        return text.decode(errors="replace")
+
+    def _reply(self, seconds: float) -> bytes:
+        line, end, channel = b"", time.monotonic() + seconds, self._socket.fileno()
+        while not line.endswith(b"\n"):
+            if seconds <= 0 or not (ready := self._poll.poll(1000 * seconds)):
+                raise TimeoutError
+            for descriptor, _ in ready:
+                if descriptor != channel:
+                    self._drain()
+                elif not (more := os.read(channel, 2**14)) or len(line) > _LONGEST_REPLY:
+                    raise ConnectionError
+                else:
+                    line += more
+            seconds = end - time.monotonic()
+        return line
 
     def _ask(self, request: tuple[Any, ...], seconds: float) -> dict[str, Any]:
         try:
-            self._socket.settimeout(seconds)
-            self._socket.sendall(pickle.dumps(request))
-            reply = dict(json.loads(self._replies.readline(_LONGEST_REPLY)))
+            self._socket.sendall(pickle.dumps(request, pickle.HIGHEST_PROTOCOL))
+            reply = dict(json.loads(self._reply(seconds).decode()))
         except TimeoutError:
             raise BotError("timeout", f"no answer within {seconds:g} s", fatal=True) from None
         except (OSError, ValueError, TypeError):
@@ -115,7 +150,7 @@ class BotProcess:
         return f"its process exited with status {code}"
 
     def release(self) -> None:
-        """Keep the process for the next block of this guest's hands."""
+        """Keep the process for the next block of this bot's hands."""
         _idle.append(self)
         while len(_idle) > _MOST_IDLE:
             _idle.pop(0).close()
@@ -127,7 +162,10 @@ class BotProcess:
         self._process.kill()
         self._process.wait()
         self._watchdog.communicate()
-        self._replies.close()
+        self._drain()
+        if self._process.stdout:
+            self._process.stdout.close()
+            self._process.stdout = None
         self._socket.close()
         shutil.rmtree(self._scratch, ignore_errors=True)
 
@@ -136,7 +174,7 @@ _idle: list[BotProcess] = []
 
 
 def borrow(bot: ExternalBot) -> BotProcess:
-    """An idle process of this guest's, or else a new one."""
+    """An idle process of this bot's, or else a new one."""
     for process in list(_idle):
         if process.bot == bot:
             try:

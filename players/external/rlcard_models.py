@@ -1,4 +1,4 @@
-"""The Leduc players that ship inside RLCard, loaded without `rlcard.models`.
+"""The players that ship inside RLCard, loaded without `rlcard.models`.
 
 Importing that package runs `pip freeze` and needs `distutils`, which Python 3.12 removed, and its
 CFR agent calls a method that numpy has since dropped. So the models are read from RLCard's files.
@@ -7,20 +7,35 @@ CFR agent calls a method that numpy has since dropped. So the models are read fr
 import ast
 import functools
 import pickle
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from ...common.arrays import Floats
-from ...common.errors import check_choice
+from ...common.errors import QrarenaError, check_choice
 from ...engines.agent import make_generator
 from ...games.envs.stock import STOCK_ACTIONS
+from ...games.game import Game
 
-_RULE_CLASSES = {
-    "leduc-holdem-rule-v1": "LeducHoldemRuleAgentV1",
-    "leduc-holdem-rule-v2": "LeducHoldemRuleAgentV2",
+#: Each rule bot's file and class, and a pattern that the specs of its games match.
+_RULE_BOTS = {
+    "leduc-holdem-rule-v1": ("leducholdem", "LeducHoldemRuleAgentV1", "leduc-rlcard|:.*leduc"),
+    "leduc-holdem-rule-v2": ("leducholdem", "LeducHoldemRuleAgentV2", "leduc-rlcard|:.*leduc"),
+    "limit-holdem-rule-v1": (
+        "limitholdem",
+        "LimitholdemRuleAgentV1",
+        ":limit-holdem|texas_holdem-",
+    ),
+    "uno-rule-v1": ("uno", "UNORuleAgentV1", ":uno"),
+    "gin-rummy-novice-rule": ("gin_rummy", "GinRummyNoviceRuleAgent", ":gin-rummy"),
 }
-RLCARD_MODELS = ("leduc-holdem-cfr", *_RULE_CLASSES)
+RLCARD_MODELS = ("leduc-holdem-cfr", *_RULE_BOTS)
+
+
+def check_model_plays(model: str, game: Game) -> None:
+    if not re.search(_RULE_BOTS.get(model, _RULE_BOTS["leduc-holdem-rule-v1"])[2], game.spec):
+        raise QrarenaError(f"RLCard's {model} is for another game than {game.spec}")
 
 
 def _models_folder() -> Path:
@@ -67,11 +82,12 @@ class _CfrModel:
 
 @functools.cache
 def _rule_class(model: str) -> Any:
-    """RLCard's own class, compiled apart from the imports at the top of its file."""
-    name = _RULE_CLASSES[model]
-    path = _models_folder() / "leducholdem_rule_models.py"
+    """RLCard's own class, compiled apart from what needs `rlcard.models`."""
+    file, name, _ = _RULE_BOTS[model]
+    path = _models_folder() / f"{file}_rule_models.py"
     module = ast.parse(path.read_bytes())
-    module.body = [n for n in module.body if isinstance(n, ast.ClassDef) and n.name == name]
+    unwanted = re.compile(r"class \w+\(Model\)|from rlcard.models")
+    module.body = [node for node in module.body if not unwanted.match(ast.unparse(node))]
     namespace: dict[str, Any] = {"__name__": __name__}
     exec(compile(module, path, "exec"), namespace)
     # No module holds the class for pickle to find, and its agents have no state to keep.
@@ -80,6 +96,6 @@ def _rule_class(model: str) -> Any:
 
 
 def load_rlcard_model(name: str, *, seed: int | None = None) -> Any:
-    """An agent for `set_agents`: `leduc-holdem-cfr`, `leduc-holdem-rule-v1` or `-rule-v2`."""
+    """An agent for `set_agents`: `leduc-holdem-cfr`, or a rule bot such as `uno-rule-v1`."""
     name = check_choice("RLCard model", name, RLCARD_MODELS)
-    return _rule_class(name)() if name in _RULE_CLASSES else _CfrModel(seed)
+    return _rule_class(name)() if name in _RULE_BOTS else _CfrModel(seed)

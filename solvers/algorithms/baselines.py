@@ -149,7 +149,7 @@ def _commitment(form: SequenceForm, seat: int, deadline: Deadline) -> Solution:
 
 
 def stackelberg(driver: Driver) -> tuple[Solution, Solution]:
-    """In a zero-sum game it is a Nash strategy, so there any tree will do."""
+    """Each seat's strong Stackelberg strategy: Nash if zero-sum, and else only for a matrix."""
     form, deadline = driver.form, driver.deadline()
     if form.zero_sum:
         return _zero_sum_nash(driver, "strong Stackelberg")

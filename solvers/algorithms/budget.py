@@ -17,7 +17,7 @@ from ..loop.updates import Update
 from .ascent import Ascent
 
 _WINDOWS, _SHORTEST_WINDOW = 100, 20  # p moves after each window of iterations
-_FEWEST_WINDOWS = 20  # in which p can travel as far as it may need to
+_FEWEST_WINDOWS = 20  # the fewest windows in which p can travel as far as it may need to
 _STEP = 0.5  # the most by which the log-odds of p move at first
 _ODDS = math.exp(9)  # the most that p's odds can be, for or against
 _BEST, _UNDER, _OVER = range(3)

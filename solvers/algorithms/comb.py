@@ -13,7 +13,7 @@ def combine(nash: Solution, quantal: Solution, p: float) -> Floats:
 
 
 def comb(driver: Driver) -> tuple[Solution, Solution]:
-    """Without a given p, the paper's sweep picks the one that earns the most."""
+    """Each seat's mix of Nash and QNE. Without a given p, the paper's sweep picks the best."""
     form, settings = driver.form, driver.settings
     nash, quantal = cfr(driver), cfr_qr(driver)
 

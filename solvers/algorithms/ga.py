@@ -26,7 +26,8 @@ _SPREAD = (
 
 
 def _start(driver: Driver, deadline: Deadline) -> tuple[Plans, str]:
-    """A general-sum equilibrium can take very long, so it gets half of the time."""
+    """Nash plans to start from, and their solver's name. In a general-sum game the integer
+    program gets half of the time left, and then CFR stands in."""
     if driver.form.zero_sum:
         return linear_nash(driver.form, deadline), "nash-lp"
     with contextlib.suppress(OutOfTime):
@@ -36,7 +37,7 @@ def _start(driver: Driver, deadline: Deadline) -> tuple[Plans, str]:
 
 
 def ga(driver: Driver) -> tuple[Solution, Solution]:
-    """It is given the exact gradient; the paper does not say how its own came by one."""
+    """Each seat's SLSQP solution, by the exact gradient. The paper does not say which it used."""
     form, population, deadline = driver.form, driver.settings.faced, driver.deadline()
     sequences = max(seat.sequences for seat in form.seats)
     require_size("ga", form, sequences, _MOST_SEQUENCES, "sequences a seat")
@@ -52,7 +53,8 @@ def ga(driver: Driver) -> tuple[Solution, Solution]:
         )
 
         def loss(weights: Floats) -> tuple[float, Floats]:
-            """A shift of the payoffs acts only off the set of plans, so that part is left out."""
+            """The scaled loss and its gradient, projected onto the flow constraints so that
+            adding a constant to the payoffs changes neither."""
             deadline.left()
             plan = weights - normals @ (normals.T @ (weights - plans[seat]))
             slope = payoffs_against(form, seat, plan, population, derive=True)

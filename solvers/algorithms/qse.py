@@ -28,7 +28,7 @@ from .trade_off import Point, TradeOff
 _SWEEP = np.append(1 / (1 + np.exp(np.linspace(6, -4, 38))), [1.0, 1.0])
 _NEARLY_SAFE = 4e-5  # an exploitability, as a share of the payoffs' spread
 _RADII = (3e-4, 3e-3, 3e-2, 1.0)  # how far the linear program may move each entry of a plan
-_OUT_OF_REACH = 1.25  # times the gain of a nearly safe plan, which no safe one is expected to beat
+_OUT_OF_REACH = 1.25  # no safe plan is expected to gain this many times a nearly safe one's gain
 
 
 def _default_restarts(form: SequenceForm) -> int:
@@ -61,12 +61,12 @@ class Search:
 
     def _add_nash(self) -> None:
         nash = nash_run(self.driver, "qse, Nash", self._iterations)[self.seat]
-        self._found.add(nash.plan, nash.report | {"p": 0.0})
+        self._cfr = self._found.add(nash.plan, nash.report | {"p": 0.0})
         if self._small:
             self._found.add(nash_plans(self.form)[self.seat], nash.report | {"p": 0.0})
 
     def _climb(self, p: float) -> None:
-        """From uniform play, and then from random strategies."""
+        """Add the plan of an ascent from uniform play, and of each random restart."""
 
         def start(attempt: int) -> Ascent:
             ascent = Ascent(*self._given, p, self.settings.seed, attempt)
@@ -92,8 +92,8 @@ class Search:
         for kept, (gap, p) in zip(finished.findings["kept"], scores, strict=True):
             self._found.add(kept, finished.report | {"gap": gap, "p": p})
 
-    def _steer(self, name: str, limit: float, attempt: int = 0) -> None:
-        """A run whose p is steered so as to meet one limit."""
+    def _steer(self, name: str, limit: float, attempt: int = 0) -> Point:
+        """Add the plans of a run whose p is steered to meet this limit on exploitability."""
 
         def start() -> BudgetedAscent:
             seed = self.settings.seed
@@ -103,11 +103,11 @@ class Search:
             return ascent
 
         finished = self.driver.run(name, start, self._iterations)
-        for plan in finished.findings.get("kept", [finished.plan]):
-            self._found.add(plan, finished.report)
+        kept = finished.findings.get("kept", [finished.plan])
+        return min((self._found.add(x, finished.report) for x in kept), key=lambda x: x.worst_case)
 
     def _explore(self) -> None:
-        """The runs that do not depend on the limit."""
+        """Add the plans of every run that does not depend on the limit."""
         self._add_nash()
         self._climb(1.0)
         if self._small:
@@ -118,8 +118,8 @@ class Search:
             self._found.refine()
 
     def _project(self, floor: float) -> None:
-        """Iterations only approach an exploitability of 0, and a mix meets it by giving up most
-        of the gain. So where it may matter, the linear program makes nearly safe plans safe."""
+        """Add safe plans that the linear program finds near the nearly safe ones, if they could
+        win. Iterating never reaches an exploitability of 0, and mixing loses most of the gain."""
         from ..programs.linear import SecurityProgram, rescalings
 
         form, seat, found = self.form, self.seat, self._found
@@ -128,9 +128,8 @@ class Search:
         if near is None or (best and best.utility - value > _OUT_OF_REACH * (near.utility - value)):
             return
         program = SecurityProgram(form, seat, rescalings(form, seat)[0])
-        self._steer(f"qse, seat {seat}, safe", allowance(form, seat, 0))
-        cfr, steered = found.points[0], found.points[-1]
-        for point, radii in ((cfr, _RADII[:1]), (steered, _RADII)):
+        steered = self._steer(f"qse, seat {seat}, safe", allowance(form, seat, 0))
+        for point, radii in ((self._cfr, _RADII[:1]), (steered, _RADII)):
             slope = payoffs_against(form, seat, point.plan, found.population, derive=True)
             for radius in radii:
                 if (plan := program.best_near(slope, value, point.plan, radius)) is not None:
@@ -154,7 +153,7 @@ class Search:
         return self._solution(best, gap=regret(self.form, self.seat, best.plan, slope), p=1.0)
 
     def weighted(self, p: float) -> Solution:
-        """The most of p × the utility + (1 − p) × the worst case."""
+        """The solution found with the highest p × utility + (1 − p) × worst case."""
         self._add_nash()
         self._climb(p)
         best = max(self._found.points, key=lambda x: p * x.utility + (1 - p) * x.worst_case)
@@ -170,7 +169,7 @@ class Search:
             for attempt in range(1 + (self.settings.restarts or 0)):
                 self._steer(_name(f"qse, seat {self.seat}", attempt), limit, attempt)
             if self._found.best(floor) is None:
-                self._found.add(nash_plans(self.form)[self.seat], self._found.points[0].report)
+                self._found.add(nash_plans(self.form)[self.seat], self._cfr.report)
         if (best := self._best(floor)) is None:
             safest = max(point.worst_case for point in self._found.points)
             raise _uncertifiable(self.form, value.high - safest)

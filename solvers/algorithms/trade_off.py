@@ -33,8 +33,9 @@ class TradeOff:
         earned = utility(form, seat, plan, self.population)
         return Point(worst_case(form, seat, plan), earned, plan, report)
 
-    def add(self, plan: Floats, report: dict[str, Any]) -> None:
+    def add(self, plan: Floats, report: dict[str, Any]) -> Point:
         self.points.append(self._measure(plan, report))
+        return self.points[-1]
 
     def boldest(self) -> Point:
         return max(self.points, key=lambda point: point.utility)

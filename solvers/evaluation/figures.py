@@ -52,6 +52,8 @@ class Evaluation:
     lam: float | None
     opponents: tuple[str, ...]
     seats: tuple[SeatEvaluation, SeatEvaluation]
+    #: Whether the strategy was only sampled from a bot's play, so that no figure is exact.
+    estimated: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         def named(items: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -92,7 +94,7 @@ def _evaluate_seat(
 def measure(
     strategy: Strategy, population: Population | None, told: Mapping[Model, Strategy]
 ) -> Evaluation:
-    """`told` has, for some models, the strategy that aims at that model alone."""
+    """Both seats' `Evaluation`. `told` maps some models to a strategy solved for that model."""
     first, second = (_evaluate_seat(strategy, seat, population, told) for seat in (0, 1))
     game, models = strategy.game, population.models if population else ()
     only = models[0].lam if len(models) == 1 else None

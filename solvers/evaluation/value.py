@@ -73,5 +73,5 @@ def exploitability(form: SequenceForm, seat: int, plan: Floats) -> float:
 
 
 def allowance(form: SequenceForm, seat: int, limit: float) -> float:
-    """A limit on exploitability as it is enforced: 0 stands for rounding error."""
+    """The limit on exploitability that is enforced: `limit`, or rounding error if that is more."""
     return max(limit, form.scales[seat].tolerance(value_of(form, seat).high, 1e-11))

@@ -13,7 +13,7 @@ from ..limits import Uncertifiable
 
 FORMAT_VERSION = 1
 _SECONDS = 3.0  # between saves, at least
-_SHARE = 0.03  # of the time that saving may take
+_SHARE = 0.03  # the most of the time that saving may take
 
 
 def checkpoint_path(out: PathLike) -> str:

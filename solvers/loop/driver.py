@@ -64,7 +64,10 @@ class Driver:
     def run(
         self, name: str, start: Callable[[], Training], iterations: int | None = None
     ) -> FinishedRun:
-        """A run of so many iterations, or else one that ends as the settings say."""
+        """Finish the run called `name`, or take it from the checkpoint, and return its outcome.
+
+        With `iterations` it runs exactly that many; otherwise it ends as the settings say.
+        """
         runs = self._checkpoint.runs
         if "plan" not in runs.get(name, {}):
             target = self.settings.target if iterations is None else None
@@ -130,7 +133,7 @@ class Driver:
         return f"utility {earned:.4f}, gap {gap:.2g}"
 
     def deadline(self) -> Deadline:
-        """For the solvers that cannot stop early with something to show."""
+        """A `Deadline` of `max_seconds`, for solvers that have no answer until they finish."""
         return Deadline(self.settings.solver, self.settings.max_seconds or DEFAULT_SECONDS)
 
     def each_seat(self, solve_seat: Callable[[int], Solution]) -> tuple[Solution, Solution]:

@@ -15,7 +15,7 @@ from .gradient_kernels import Operators, Opponents, assign, meet
 from .updates import Update
 
 SELF_PLAY, SAMPLED, GRADIENT = range(3)
-# The entries of `dials`, the loop's state that is not a vector over sequences.
+# The entries of `controls` (`dials` in a checkpoint): the loop's scalar state.
 P, STEP, DECAY, VALUE, GAIN, WAS_QUANTAL = range(6)
 _THRESHOLD = 1.00001  # the paper's: a smaller change in gain does not move p
 _Scales = tuple[float, float, float]  # of positive regrets, negative ones, and the prediction

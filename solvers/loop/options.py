@@ -48,6 +48,6 @@ class Options:
         return UPDATES[self.update or default]
 
     def iterations_for(self, form: SequenceForm) -> int:
-        """With a target, the default is only a limit, and so is far higher."""
+        """`iterations`, or else the game's default, which is 100 times higher with a `target`."""
         usual = 10_000 if form.size <= 100_000 else 1_000
         return int(self.iterations or usual * (1 if self.target is None else 100))

@@ -25,7 +25,7 @@ def new_learner(seat: Treeplex) -> Learner:
 
 
 class Training:
-    """`seat` learns against a learner if there is no `population`, else against that with
+    """One run for `seat`: self-play without a `population`, and else against the population with
     probability `p` and a best response otherwise."""
 
     mode = kernels.SAMPLED
@@ -91,7 +91,10 @@ class Training:
         return repaired(ours, self.us.total), repaired(theirs, self.them.total)
 
     def next_review(self) -> int:
-        """Reviews cost a few iterations each, so they thin out. They never depend on the clock."""
+        """The iteration at which the gap is next measured. That is costly, so reviews thin out.
+
+        They never depend on the clock.
+        """
         return self.done + max(20, self.done // 7)
 
     def review(self) -> tuple[Floats, Floats, float]:

@@ -31,7 +31,7 @@ class Rescaling:
 
 
 def rescalings(form: SequenceForm, seat: int) -> list[Rescaling]:
-    """Those to try in turn, until an answer holds in the game's own payoffs.
+    """The rescalings to try in turn, until an answer holds in the game's own payoffs.
 
     The first suits any ordinary game. The others are for payoffs that differ by many orders of
     magnitude: they shrink the outliers, whose exact size seldom matters, or zoom out to them.

@@ -43,14 +43,16 @@ def test_a_refused_log_does_not_block_the_retry(call):
     assert "1 hand," in call(f"{MATCH} --hands 1 --out m --log free.log")
 
 
-def test_tables_replace_no_other_file_and_point_to_import(call):
+def test_tables_replace_no_other_file_and_are_players(call):
     Path("my.toml").write_text("mine")
     call("export a.qrb --out a.json")
     for line in ("export a.qrb", "import a.json"):
         assert "my.toml exists" in call(f"{line} --out my.toml", 1)
     assert Path("my.toml").read_text() == "mine"
     for command in ("evaluate", "show"):
-        assert "qrarena import" in call(f"{command} a.json", 1)
+        assert call(f"{command} a.json --json") == call(f"{command} a.qrb --json").replace(
+            "qrb", "json"
+        )
 
 
 def test_a_run_in_which_nobody_is_ranked(call):
@@ -86,7 +88,9 @@ def test_fit_and_play_refuse_early_and_say_why(call):
     for line in ("fit h.log", "play kuhn"):  # loading it would complain of the missing file
         said = call(f"{line} adaptive:max-exploitability=0.1,blueprints=none.qrb", 1)
         assert "no fixed, known strategy" in said
-    Path("bot.py").write_text("def act(seen):\n    return int(seen['action_mask'].argmax())\n")
+    Path("bot.py").write_text(
+        "def act(seen):\n    return __import__('random').choice(seen['action_mask'].nonzero()[0])\n"
+    )
     assert "no fixed, known strategy" in call("play kuhn py:bot.py:act", 1)
 
 

@@ -12,6 +12,7 @@ from qrarena.games import load_game
 from qrarena.games.sequence.treeplex import set_sums, uniform_behaviour
 from qrarena.opponents.models import clqr, load_model
 from qrarena.opponents.response import respond
+from qrarena.players.catalogue import load_player
 from qrarena.players.simple import simple_strategy
 from qrarena.solvers import Blueprint, evaluate, game_value
 
@@ -155,4 +156,4 @@ def test_simple_players():
         set_sums(game.form.seats[0], simple_strategy(game, "always-call").behaviours[0]) == 1
     )
     with pytest.raises(QrarenaError, match="only poker"):
-        simple_strategy(load_game("goofspiel"), "always-call").behaviours[0]
+        load_player("always-call", load_game("goofspiel"))

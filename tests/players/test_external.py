@@ -22,8 +22,7 @@ from qrarena.engines.table import ENGINES, choose_engine
 from qrarena.games import load_game
 from qrarena.games.sequence.treeplex import to_behaviour
 from qrarena.players.catalogue import load_player
-from qrarena.players.external.agent import load_bot
-from qrarena.players.external.player import ExternalPlayer
+from qrarena.players.external.player import ExternalPlayer, load_bot
 from qrarena.players.external.process import close_idle
 from qrarena.solvers import Blueprint, evaluate
 
@@ -155,7 +154,9 @@ def test_false_probabilities_give_way_to_an_estimate(stated, played, reason, cap
 
 
 def test_a_silent_bot_is_estimated_and_its_prints_stay_off_standard_output(capfd):
-    spec = write("def bot(seen):\n    print('{}'); os.write(1, b'noise'); return 1")
+    spec = write(
+        "def bot(seen):\n    print('{}'); os.write(1, b'noise'); random.random(); return 1"
+    )
     result = match(KUHN, spec, "best-response", hands=20, workers=1)
     twin = match(KUHN, "always-call", "best-response", hands=20, workers=1)
     assert result.estimated and result.exact is None and not result.faults
