@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from qrarena.common.files import write_text
 
-from . import adapting, deciding, playing, sizes, solving, variance
+from . import adapting, deciding, playing, sizes, solving, strangers, variance
 from .measure import ROOT, Skipped, skipped_row
 from .report import hardware, replace_marked, table_head, table_line
 
@@ -36,6 +36,7 @@ TABLES = {
     "deciding": (_HEADER, {"decisions": deciding.decisions}),
     "variance": (variance.HEADER, {"variance": variance.leduc}),
     "adapting": (adapting.HEADER, {"adapting": adapting.leduc}),
+    "strangers": (strangers.HEADER, {"strangers": strangers.leduc}),
     "memory": (
         _HEADER,
         {

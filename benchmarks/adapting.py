@@ -59,5 +59,5 @@ def leduc(rounds: int) -> Iterator[Sequence[str]]:
             f"{gain:.3f}",
             *(f"{share:.1%}" for share in (fixed, early.mean(), shares.mean(), shares.min())),
             f"{sum(covered)} of {MATCHES}",
-            f"90%, 95%: {verdict(shares.mean() >= 0.9 and sum(covered) >= 0.95 * MATCHES)}",
+            f"95%, 95%: {verdict(shares.mean() >= 0.95 and sum(covered) >= 0.95 * MATCHES)}",
         )

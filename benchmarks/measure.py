@@ -61,6 +61,12 @@ def speed_row(work: str, ours: float, other: float, target: float | None = None)
     return Row(work, format_seconds(ours), format_seconds(other), result, *judged)
 
 
+def cost_row(work: str, ours: float, other: float, most: float) -> Row:
+    """Two times, and how many times longer ours takes."""
+    times, ratio = map(format_seconds, (ours, other)), ours / other
+    return Row(work, *times, f"{ratio:.3g}", f"at most {most:g}", verdict(ratio <= most))
+
+
 def skipped_row(work: str, reason: Skipped) -> Row:
     return Row(work, verdict=f"skipped: {reason}")
 

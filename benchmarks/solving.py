@@ -5,7 +5,7 @@ from functools import partial
 
 from qrarena.common.machine import cpu_count
 from qrarena.games import load_game
-from qrarena.opponents.models import load_population
+from qrarena.opponents.population import load_population
 from qrarena.solvers import solve
 from qrarena.solvers.algorithms.ascent import Ascent
 from qrarena.solvers.loop.training import Training
@@ -24,6 +24,7 @@ from .measure import (
     Row,
     Skipped,
     best_of,
+    cost_row,
     format_seconds,
     in_fresh_process,
     skipped_row,
@@ -117,16 +118,18 @@ def goofspiel_7(rounds: int) -> Iterator[Row]:
 def gradient_cost(rounds: int) -> Iterator[Row]:
     """With the adversary that a budget needs, which is QSE at its costliest."""
     for spec, iterations in ("leduc", 2000), ("goofspiel:cards=5", 500), ("goofspiel:cards=7", 10):
-        game, population = load_game(spec), load_population(1)
+        form, clqr = load_game(spec).form, load_population(1)
+        laqr = load_population(1, opponent="laqr")
         solvers = {
-            "qse": Ascent(game.form, 0, UPDATES["dcfr+"], population, p=0.5),
-            "cfr-qr": Training(game.form, 0, UPDATES["cfr+"], population, p=1.0),
+            "cfr-qr": Training(form, 0, UPDATES["cfr+"], clqr, p=1.0),
+            "clqr": Ascent(form, 0, UPDATES["dcfr+"], clqr, p=0.5),
+            "laqr": Ascent(form, 0, UPDATES["dcfr+"], laqr, p=0.5),
         }
         timers = {name: iteration_timer(solver, iterations) for name, solver in solvers.items()}
-        ours, other = best_of(timers, rounds).values()
-        work = f"Cost of a `qse` iteration with a budget, `{spec}`, against `cfr-qr`'s"
-        times = map(format_seconds, (ours, other))
-        yield Row(work, *times, f"{ours / other:.3g}", "at most 2", verdict(ours <= 2 * other))
+        best = best_of(timers, rounds)
+        work = f"Cost of a `qse` iteration with a budget, `{spec}`"
+        yield cost_row(f"{work}, against `cfr-qr`'s", best["clqr"], best["cfr-qr"], 2)
+        yield cost_row(f"{work}: LAQR against CLQR", best["laqr"], best["clqr"], 2)
 
 
 def recompiling(rounds: int) -> Iterator[Row]:

@@ -37,9 +37,16 @@ GAMES_HELP = "\n\n".join(
     )
 )
 PLAYERS_HELP = listing("Players (a model responds to the other):", _PLAYER_FILES | _help(SEATED))
-MODELS_HELP = listing("Opponent models, for --opponent; clqr by default:", _help(MODELS))
+MODELS_HELP = listing(
+    "Opponents, for --opponent; clqr by default:",
+    _help(MODELS)
+    | {
+        "PLAYER": "any with a fixed strategy: see `match --help`",
+        "panel": "CLQR and LAQR, weak and strong, and the named styles",
+    },
+)
 SOLVERS_HELP = listing(
-    "Solvers (* needs --lambda):",
+    "Solvers (* needs --lambda or --opponent):",
     {name + " *" * ("lambda" in solver.takes): solver.help for name, solver in SOLVERS.items()},
 )
 
@@ -91,9 +98,17 @@ weights = click.option(
     multiple=True,
     callback=_numbers,
     metavar="W[,W...]",
-    help="Each lambda's share of the population. By default they are equal.",
+    help="Each opponent's share of the population. By default they are equal.",
 )
-opponent = click.option("--opponent", metavar="MODEL", help="The opponent model; see below.")
+opponent = click.option(
+    "--opponent",
+    multiple=True,
+    callback=lambda context, parameter, given: (
+        list(given) if len(given) > 1 else next(iter(given), None)
+    ),
+    metavar="WHO",
+    help="A model, a player or the panel; see below. Several make a population.",
+)
 game = click.option("--game", metavar="GAME", help="For a player that does not name its game.")
 iterations = click.option(
     "--iterations", type=count, metavar="N", help="By default, chosen to suit the game."

@@ -34,12 +34,11 @@ Lineup = tuple[Entrant, Entrant]
 class Coach(Protocol):
     """Changes the players' strategies between hands, which are numbered within their block."""
 
-    @property
-    def lineups(self) -> Sequence[Lineup]:
-        """Every lineup that it may choose. An external bot must be the same in all of them."""
+    def lineup(self, index: int) -> Lineup:
+        """A lineup that it has chosen. An external bot must be the same in all of them."""
 
     def choose(self, number: int) -> int:
-        """The index in `lineups` of the one that plays this hand."""
+        """The index of the lineup that plays this hand."""
 
     def observe(self, number: int, hand: Hand) -> None:
         """Called after each hand that was not forfeited."""
@@ -76,7 +75,7 @@ class Engine(ABC):
 
             @functools.cache
             def agent(player: int, lineup: int) -> Agent:
-                entrant = (coach.lineups[lineup] if coach else self.lineup)[player]
+                entrant = (coach.lineup(lineup) if coach else self.lineup)[player]
                 if lineup and entrant.drawn_from is None:
                     return agent(player, 0)
                 made = entrant.agent(seeds[player] + lineup)

@@ -43,7 +43,7 @@ def _softplus_score(z: float) -> tuple[float, float]:
 def score_slope(rule: Rule, value: float) -> float:
     """The derivative of the log of the generator. It is 0 for a response to ranks alone."""
     kind, lam, _ = rule
-    if kind == LOGIT:
+    if kind in (LOGIT, AGENT):
         return lam
     if kind == POWER:
         return lam / math.hypot(1.0, value)
@@ -67,8 +67,8 @@ def _rank_weight(rule: Rule, values: Floats, value: float) -> float:
 
 
 @kernel
-def _respond_otherwise(rule: Rule, values: Floats, reach: float, behaviour: Floats) -> float:
-    """As `_respond_set`, for the models that are not a logit of counterfactual values."""
+def _respond_otherwise(rule: Rule, values: Floats, behaviour: Floats) -> float:
+    """As `_respond_set`, for the models that are not a logit."""
     kind, lam, _ = rule
     best, total, expected = -math.inf, 0.0, 0.0
     for value in values:
@@ -78,17 +78,21 @@ def _respond_otherwise(rule: Rule, values: Floats, reach: float, behaviour: Floa
             behaviour[a] = _rank_weight(rule, values, value)
         elif kind == POWER:
             behaviour[a] = math.exp(lam * (math.asinh(value) - math.asinh(best)))
-        elif kind == SOFTPLUS:
+        else:
             behaviour[a] = math.exp(
                 _softplus_score(lam * value)[0] - _softplus_score(lam * best)[0]
             )
-        else:  # a set that is never reached has no expected utilities, and is played uniformly
-            behaviour[a] = math.exp(lam * ((value - best) / reach)) if reach > 0.0 else 1.0
         total += behaviour[a]
     for a, value in enumerate(values):
         behaviour[a] /= total
         expected += behaviour[a] * value
     return expected
+
+
+@inlined
+def per_reach(value: float, reach: float) -> float:
+    """LAQR divides by a set's reach. One that is never reached is played uniformly."""
+    return value / reach if reach > 1e-250 else 0.0
 
 
 @kernel
@@ -101,14 +105,15 @@ def _respond_span(
     reach: Floats,
     behaviour: Floats,
 ) -> None:
+    kind, lam, other = rule
     for back in range(high - low):
         start, width, parent = locate(seat, high - 1 - back)
-        if rule[0] > LOGIT:
-            here, end = 0.0, start + width
-            if rule[0] == AGENT:  # every action's leaves add up to the set's reach
-                here = reach[start]
-                reach[parent] += here
-            expected = _respond_otherwise(rule, values[start:end], here, behaviour[start:end])
+        if kind == AGENT:  # every action's leaves add up to the set's reach
+            reach[parent] += reach[start]
+            rule = (kind, per_reach(lam, reach[start]), other)
+        if LOGIT < kind < AGENT:
+            end = start + width
+            expected = _respond_otherwise(rule, values[start:end], behaviour[start:end])
         elif width == 2:
             expected = _respond_set(start, 2, rule, values, behaviour)
         elif width == 3:
@@ -134,3 +139,12 @@ def fill_response(
         for k in prange(len(cuts) - 1):
             _respond_span(seat, cuts[k], cuts[k + 1], rule, values, reach, behaviour)
     _respond_span(seat, 0, cuts[0], rule, values, reach, behaviour)
+
+
+@kernel
+def roll_up(seat: Treeplex, behaviour: Floats, values: Floats) -> None:
+    """Add to each sequence's value those of the sequences below it, weighted by `behaviour`."""
+    for index in range(len(seat.parent) - 1, -1, -1):
+        start, width, parent = locate(seat, index)
+        for s in range(start, start + width):
+            values[parent] += behaviour[s] * values[s]

@@ -1,13 +1,16 @@
 """Opponent models: rules that turn the values of a set's actions into probabilities."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..common.errors import QrarenaError, check_choice, check_number
 from ..common.specs import Option, key_name, read_options, spec_name, write_spec
 
-BEST, LOGIT, POWER, SOFTPLUS, RANK, AGENT = range(6)
+if TYPE_CHECKING:  # `--help` reads this file, and should not wait for numpy
+    from ..strategies.strategy import Strategy
+
+BEST, LOGIT, POWER, SOFTPLUS, RANK, AGENT, FIXED = range(7)
 _GENERATORS = {"power": POWER, "softplus": SOFTPLUS}
 
 #: A model as the kernels take it: its kind, and its λ or the two probabilities of `rank`.
@@ -23,6 +26,23 @@ class Model:
     spec: str
     lam: float | None
     rule: Rule
+    #: What a `FIXED` model plays against anyone; None until its player has been loaded.
+    strategy: "Strategy | None" = field(default=None, repr=False)
+    #: Whether `qse` must earn no less than Nash against it, as against each of the panel.
+    guarded: bool = False
+
+    @property
+    def responds(self) -> bool:
+        return self.rule[0] != FIXED
+
+
+def fixed_model(name: str, strategy: "Strategy | None" = None) -> Model:
+    return Model(name, None, (FIXED, 0.0, 0.0), strategy)
+
+
+def is_model(source: object) -> bool:
+    """Whether it is the spec of a model that responds, and not a player or the panel."""
+    return isinstance(source, str) and spec_name(source) in MODELS
 
 
 def _rank_rule(first: float, second: float) -> Rule:
@@ -96,10 +116,14 @@ def without_lambda(spec: str) -> str:
     return f"{spec_name(spec)}:{','.join(items)}".removesuffix(":")
 
 
-def lacks_lambda(spec: str) -> bool:
-    """Whether the model takes a λ that the spec does not give."""
-    given = any(map(_is_lambda, spec.partition(":")[2].split(",")))
-    return spec_name(spec) in MODELS and "lambda" in MODELS[spec_name(spec)].options and not given
+def has_lambda(spec: str) -> bool:
+    return any(map(_is_lambda, spec.partition(":")[2].split(",")))
+
+
+def lacks_lambda(source: Any) -> bool:
+    """Whether it is the spec of a model that takes a λ, and does not give it."""
+    takes = is_model(source) and "lambda" in MODELS[spec_name(source)].options
+    return takes and not has_lambda(source)
 
 
 def clqr(lam: float) -> Model:
@@ -108,53 +132,3 @@ def clqr(lam: float) -> Model:
 
 
 BEST_RESPONSE = load_model("best-response")
-
-
-@dataclass(frozen=True)
-class Population:
-    """Models of one kind, and the share of the opponents that each stands for."""
-
-    models: tuple[Model, ...]
-    weights: tuple[float, ...] = (1.0,)
-
-    def members(self) -> Iterable[tuple[Model, float]]:
-        return zip(self.models, self.weights, strict=True)
-
-    def strengthened(self, factor: float) -> "Population":
-        """The same with every λ multiplied."""
-        models = (with_lambda(model.spec, (model.lam or 0.0) * factor) for model in self.models)
-        return Population(tuple(models), self.weights)
-
-
-def _listed(values: Lambdas) -> list[float]:
-    several = isinstance(values, Iterable) and not isinstance(values, str)
-    return list(values) if several else [values]  # type: ignore[arg-type, list-item]
-
-
-def stated_population(parameters: Mapping[str, Any]) -> Population | None:
-    """The opponent that a blueprint's or a frontier's parameters name, if they name one."""
-    given = map(parameters.get, ("lambda", "weights", "opponent"))
-    return load_population(*given)
-
-
-def load_population(
-    lam: Lambdas | None, weights: Sequence[float] | None = None, opponent: str | None = None
-) -> Population | None:
-    """The `opponent` model, CLQR by default, at each λ. None if neither is given."""
-    if lam is None:
-        models = [] if opponent is None else [load_model(opponent)]
-    elif opponent is not None and any(map(_is_lambda, opponent.partition(":")[2].split(","))):
-        raise QrarenaError(f"lambda is given twice: by itself and in {opponent!r}")
-    elif not (models := [with_lambda(opponent or "clqr", one) for one in _listed(lam)]):
-        raise QrarenaError("lambda is an empty list")
-    given = [1.0] * len(models) if weights is None else _listed(weights)
-    shares = [check_number("a weight", weight, 0, 1e100) for weight in given]
-    if len(shares) != len(models):
-        raise QrarenaError(
-            f"weights must be as many as the values of lambda: {len(models)}, not {len(shares)}"
-        )
-    if not models:
-        return None
-    if not sum(shares):
-        raise QrarenaError("the weights are all 0")
-    return Population(tuple(models), tuple(share / sum(shares) for share in shares))

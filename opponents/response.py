@@ -5,7 +5,7 @@ import numpy as np
 from ..common.arrays import Floats
 from ..games.sequence.form import SequenceForm, Weight
 from ..games.sequence.kernels import multiply, to_plan
-from .kernels import fill_response
+from .kernels import fill_response, roll_up
 from .models import AGENT, BEST, BEST_RESPONSE, Model
 
 
@@ -43,6 +43,10 @@ def answer(
 ) -> tuple[Floats, Floats]:
     """`seat`'s response to a plan, and the counterfactual value of each of its sequences."""
     values = sequence_payoffs(form, seat, other_plan, seat)
+    if model.strategy is not None:
+        behaviour = model.strategy.behaviours[seat].copy()
+        roll_up(form.seats[seat], behaviour, values)
+        return behaviour, values
     if model.rule[0] == BEST and not form.zero_sum:
         return _kind_best_response(form, seat, other_plan, values), values
     behaviour = np.empty_like(values)

@@ -30,6 +30,11 @@ def _kind(source: PlayerSource, kinds: Kinds) -> Entry | None:
     return named.get(spec_name(source)) if isinstance(source, str) else None
 
 
+def is_built_in(source: PlayerSource) -> bool:
+    """Whether it is a spec that loads with no file read and nobody's code run."""
+    return _kind(source, PLAYERS) is not None and spec_name(source) not in ("py", "rlcard")
+
+
 def _read_file(
     source: PathLike, game: Game | None, beside: PathLike | None, kinds: Kinds
 ) -> Strategy:
@@ -96,13 +101,16 @@ def load_player(
 
 
 def load_fixed(
-    source: PlayerSource, game: GameSource | None, advice: str = "", *, sampled: bool = True
+    source: PlayerSource,
+    game: GameSource | None,
+    advice: str = "",
+    *,
+    sampled: bool = True,
+    beside: PathLike | None = None,
 ) -> tuple[Player, Strategy]:
     """The player and its one fixed strategy, which may be an estimate only if `sampled` is set.
 
     Any other player is refused, with `advice` at the end of the message.
-
-
     `game` may be left out if the source names its own.
     """
     name, player = source, None
@@ -112,7 +120,7 @@ def load_fixed(
     if not (isinstance(source, str) and spec_name(source) == "adaptive"):
         if game is not None:
             _ = (loaded := load_game(game)).rules  # refuses a game with no tree
-            player = _read_player(source, Loading(loaded, sample=sampled), PLAYERS)
+            player = _read_player(source, Loading(loaded, beside, sample=sampled), PLAYERS)
         elif _kind(source, PLAYERS) or not (player := _tabled(source, None, None, PLAYERS)):
             label = source if isinstance(source, str) else "this player"
             raise QrarenaError(f"{label} does not name its game; give it, as in --game leduc")

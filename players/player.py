@@ -31,11 +31,11 @@ class Learner(Protocol):
     """An adaptive player in the course of one match."""
 
     @property
-    def belief(self) -> Sequence[float]:
-        """All that it has learnt, from which `Player.learner` carries on."""
+    def strategies(self) -> Sequence[Strategy]:
+        """The player's `repertoire`, and after it any that it has solved for this opponent."""
 
     def choose(self, seat: int) -> int:
-        """The place in the player's `repertoire` of the strategy that it would now play."""
+        """The place in `strategies` of the one that it would now play."""
 
     def observe(self, seat: int, choice: int, hand: Hand) -> None: ...
 
@@ -55,7 +55,7 @@ class Player:
     is_program: ClassVar[bool] = False
     #: Its strategy is an answer to its opponent's.
     responds: ClassVar[bool] = False
-    #: It moves among the strategies of its `repertoire` as it learns.
+    #: It moves among strategies as it learns.
     adapts: ClassVar[bool] = False
 
     #: It is an object of the caller's, and so plays in the caller's process.
@@ -84,11 +84,11 @@ class Player:
 
     @property
     def repertoire(self) -> Sequence["Player"]:
-        """The non-adaptive players that it chooses among for each hand; by default, itself."""
+        """The fixed players that it chooses among at first; by default, itself."""
         return [self]
 
-    def learner(self, belief: Sequence[float]) -> Learner:
-        """The `Learner` of a player that `adapts`, resumed from `belief`, or new if it is empty."""
+    def learner(self) -> Learner:
+        """For a player that `adapts`: itself, knowing nothing of its opponent yet."""
         raise NotImplementedError
 
     def facing(self, other: "Player") -> "Player":

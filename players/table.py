@@ -2,6 +2,7 @@
 
 from ..common.registry import Entry
 from ..opponents.models import MODELS
+from ..opponents.styles import STYLES
 
 #: Each target takes the spec and a `Loading`, and gives the `Player`.
 PLAYERS = {
@@ -16,6 +17,13 @@ PLAYERS = {
     "uniform": Entry("players.simple:load", "every legal action equally often"),
     "always-call": Entry("players.simple:load", "in poker only"),
     "always-raise": Entry("players.simple:load", "in poker only"),
+    "style": Entry(
+        "players.styled:load",
+        "plays poker by its cards: looseness=0.6,\naggression=0.4,bluffing=0.1,noise=0.02",
+    ),
+    **{
+        name: Entry("players.styled:load", f"a style: {text}") for name, (_, text) in STYLES.items()
+    },
     **{
         name + ":lambda=L" * ("lambda" in family.options): Entry(
             "players.responder:load", family.help

@@ -6,37 +6,49 @@ from typing import Any
 
 from ..common.progress import Progress, silent
 from ..games.catalogue import GameSource
-from ..opponents.models import (
-    Lambdas,
-    Model,
+from ..opponents.models import Lambdas, Model, is_model, without_lambda
+from ..opponents.population import (
+    OpponentSources,
     Population,
-    lacks_lambda,
-    load_population,
+    as_list,
+    needs_lambda,
     stated_population,
-    without_lambda,
 )
 from ..players.catalogue import PlayerSource, load_fixed
 from ..strategies.blueprint import Blueprint
-from .evaluation.figures import Evaluation, measure
+from ..strategies.strategy import Strategy
+from .aiming import game_population, solved_against
+from .evaluation.figures import Against, Evaluation, mean_payoff, measure
 from .settings import Settings, needs_opponent
 from .solving import solve
 
 
 def _population(
-    solved: dict[str, Any],
-    lam: Lambdas | None,
-    weights: Sequence[float] | None,
-    opponent: str | None,
+    strategy: Strategy, lam: Lambdas | None, weights: Sequence[float] | None, opponent: Any
 ) -> Population | None:
-    """The opponents to evaluate against. Arguments left as None come from `solved`."""
+    """The opponents to evaluate against. Arguments left as None come from the strategy's solve."""
+    solved = strategy.solved_with
+    if lam is None and opponent is None:
+        return solved_against(strategy, weights)
     own = stated_population(solved)
-    if own is None:
-        return load_population(lam, weights, opponent)
-    if lam is None and lacks_lambda(opponent or "clqr") and own.models[0].lam is not None:
-        lam, weights = [model.lam or 0.0 for model in own.models], weights or own.weights
-    if opponent is None and (lam is None or own.models[0].lam is not None):
-        opponent = without_lambda(own.models[0].spec)
-    return load_population(lam, weights, opponent)
+    if own and is_model(solved.get("opponent", "clqr")) and own.models[0].lam is not None:
+        if lam is None and needs_lambda(opponent) and len(as_list(opponent)) == 1:
+            lam, weights = [model.lam or 0.0 for model in own.models], weights or own.weights
+        if opponent is None:
+            opponent = without_lambda(own.models[0].spec)
+    return game_population(strategy.game, lam, weights, opponent)
+
+
+def _against(strategy: Strategy, sources: OpponentSources, progress: Progress) -> list[Against]:
+    if (population := game_population(strategy.game, None, None, sources)) is None:
+        return []
+    nash = solve(strategy.game, "cfr", progress=progress) if strategy.game.zero_sum else None
+    return [
+        Against(
+            model.spec, mean_payoff(strategy, model), mean_payoff(nash, model) if nash else None
+        )
+        for model in population.models
+    ]
 
 
 def _told(blueprint: Blueprint, model: Model, progress: Progress) -> Blueprint:
@@ -47,7 +59,7 @@ def _told(blueprint: Blueprint, model: Model, progress: Progress) -> Blueprint:
 
     kept = {field.name for field in fields(Settings)} - {"weights", "opponent"}
     options = {key: value for key, value in blueprint.parameters.items() if key in kept}
-    options |= {"opponent": model.spec, "seed": blueprint.seed or 0, "progress": report}
+    options |= {"opponent": model, "seed": blueprint.seed or 0, "progress": report}
     return solve(blueprint.game, blueprint.solver, **options)
 
 
@@ -57,7 +69,8 @@ def evaluate(
     *,
     game: GameSource | None = None,
     weights: Sequence[float] | None = None,
-    opponent: str | None = None,
+    opponent: OpponentSources = None,
+    against: OpponentSources = None,
     costs: bool = False,
     progress: Progress = silent,
 ) -> Evaluation:
@@ -65,10 +78,12 @@ def evaluate(
 
     `blueprint` is any player with a fixed strategy; one that does not name its game needs `game`.
     `lam`, `weights` and `opponent` are as in `solve`. With `costs`, the game is solved again for
-    each λ, to show what the blueprint loses there by having been solved for another.
+    each λ, to show what the blueprint loses there by having been solved for another. For each
+    player or model in `against`, which may be `panel`, it adds the payoff and that of `cfr`.
     """
     player, strategy = load_fixed(blueprint, game, " to evaluate")
-    population, told = _population(strategy.solved_with, lam, weights, opponent), {}
+    population, told = _population(strategy, lam, weights, opponent), {}
+    rows = tuple(_against(strategy, against, progress))
     if costs and population and isinstance(strategy, Blueprint) and needs_opponent(strategy.solver):
         told = {model: _told(strategy, model, progress) for model in population.models}
-    return replace(measure(strategy, population, told), estimated=player.estimated)
+    return replace(measure(strategy, population, told), estimated=player.estimated, against=rows)

@@ -12,6 +12,7 @@ from ..common.jit import use_threads
 from ..common.progress import Progress, silent
 from ..games.catalogue import GameSource, load_game
 from ..opponents.models import Lambdas
+from ..opponents.population import OpponentSources
 from .algorithms.cfr import cfr, cfr_qr
 from .algorithms.comb import SWEEP, combine
 from .algorithms.qse import Search
@@ -57,7 +58,7 @@ def frontier(
     *,
     lam: Lambdas | None = None,
     weights: Sequence[float] | None = None,
-    opponent: str | None = None,
+    opponent: OpponentSources = None,
     iterations: int | None = None,
     seed: int = 0,
     progress: Progress = silent,
@@ -68,14 +69,18 @@ def frontier(
     compared like for like, and is also run with none. The arguments are those of `solve`.
     """
     base = Settings("qse", lam, iterations, seed=seed, weights=weights, opponent=opponent)
-    form = load_game(game).form
+    game = load_game(game)
+    form = game.form
     if not form.zero_sum:
         raise QrarenaError(f"{form.spec} is general-sum, so it has no gain or exploitability")
+    base = base.loaded(game)
     seats = (0,) if form.symmetric else (0, 1)
     points: list[FrontierPoint] = []
 
     def driver(**changes: Any) -> Driver:
-        return Driver(form, replace(base, **changes), silent, Checkpoint(None, {}, False))
+        return Driver(
+            form, replace(base, **changes).loaded(game), silent, Checkpoint(None, {}, False)
+        )
 
     def add(
         solver: str, seat: int, plan: Floats, p: float | None = None, limit: float | None = None
@@ -104,7 +109,9 @@ def frontier(
             budgets = sorted(risk for risk in rivals if risk < points[-1].exploitability)
             for done, limit in enumerate(budgets):
                 progress(f"qse, seat {seat}", done, len(budgets), f"budget {limit:.3g}")
-                if not fits_linear_program(form):  # each limit needs runs of its own
+                if base.faced.guarded or not fits_linear_program(
+                    form
+                ):  # each limit needs runs of its own
                     search = Search(driver(), seat)
                 with contextlib.suppress(Uncertifiable):  # CFR's own, in a large game
                     add("qse", seat, search.within(limit).plan, limit=limit)

@@ -12,21 +12,23 @@ from ..common.progress import Progress, silent
 from ..games.catalogue import GameSource, load_game
 from ..games.sequence.treeplex import to_behaviour
 from ..opponents.models import Lambdas
+from ..opponents.population import OpponentSources
 from ..strategies.blueprint import Blueprint
+from .aiming import worth_keeping
 from .loop.checkpoint import Checkpoint, checkpoint_path
 from .loop.driver import Driver
-from .settings import Settings
+from .settings import Settings, default_solver
 from .table import SOLVERS
 from .verification import verify
 
 
 def solve(
     game: GameSource,
-    solver: str = "cfr",
+    solver: str | None = None,
     *,
     lam: Lambdas | None = None,
     weights: Sequence[float] | None = None,
-    opponent: str | None = None,
+    opponent: OpponentSources = None,
     train_factor: float | None = None,
     max_exploitability: float | None = None,
     restarts: int | None = None,
@@ -46,10 +48,12 @@ def solve(
 
     Args:
         solver: `cfr`, `cfr-qr`, `rqr`, `comb` or `qse`; or one of the paper's baselines,
-            `rm-qr`, `nash-lp`, `nash-milp`, `sse` and `ga`.
+            `rm-qr`, `nash-lp`, `nash-milp`, `sse` and `ga`. By default `qse` if a player or the
+            panel is aimed at, and otherwise `cfr`.
         lam: The opponent's λ, for the solvers that aim at one; or several, for a population.
-        weights: The share of each λ in the population; equal by default.
-        opponent: A model other than CLQR, such as `laqr`, `rank` or `canonical:generator=power`.
+        weights: Each opponent's share of the population; equal by default.
+        opponent: A model other than CLQR, such as `laqr`; any player with a fixed strategy, such
+            as `rock`, a file or an agent; or `panel`. A list of them makes a population.
         train_factor: For `cfr-qr`, `rqr` and `comb`, train against λ times this.
         max_exploitability: For `qse`, a limit that an exact best response verifies.
         restarts: For `qse`, runs from random strategies besides the one from uniform play.
@@ -66,7 +70,7 @@ def solve(
         progress: Called now and then with a task's name, work done, work in all and a status.
     """
     settings = Settings(
-        solver,
+        default_solver(opponent) if solver is None else solver,
         lam,
         iterations,
         p,
@@ -88,6 +92,7 @@ def solve(
         check_destination(out := os.path.expanduser(out), "blueprint", force)
     elif resume:
         raise QrarenaError("resume needs out, beside which the checkpoint is kept")
+    settings = settings.loaded(game)
     parameters = settings.parameters(form)
     identity: dict[str, object] = {
         "game": game.spec,
@@ -110,6 +115,7 @@ def solve(
             int(seed),
             verify(form, settings, (first, second)),
             driver.history,
+            worth_keeping(settings.opponent),
         )
         if out is not None:
             blueprint.save(out, force=force)

@@ -1,12 +1,15 @@
 """The one check that every solver's answer passes, in the game's own payoffs, before it is kept."""
 
+import contextlib
 import logging
+from collections.abc import Iterator
+from contextvars import ContextVar
 from typing import Any
 
 from ..common.errors import QrarenaError
 from ..games.sequence.form import SequenceForm
 from ..games.sequence.kernels import repaired
-from .evaluation.measures import Plans, deviation_gains, is_equilibrium, worst_case
+from .evaluation.measures import Plans, deviation_gains, is_equilibrium, utility, worst_case
 from .evaluation.value import allowance, exploitability
 from .loop.driver import Solution
 from .settings import Settings
@@ -14,6 +17,16 @@ from .settings import Settings
 #: A gap above this share of the payoffs' spread is far from converged.
 CONVERGED = 0.005
 Report = dict[str, Any]
+_WARNS = ContextVar("warns", default=True)
+
+
+@contextlib.contextmanager
+def without_convergence_warnings() -> Iterator[None]:
+    token = _WARNS.set(False)
+    try:
+        yield
+    finally:
+        _WARNS.reset(token)
 
 
 def _refusal(form: SequenceForm, solver: str, promise: str, by: float) -> QrarenaError:
@@ -27,11 +40,15 @@ def _gap(
     form: SequenceForm, settings: Settings, seat: int, solution: Solution, plans: Plans
 ) -> float:
     """The seat's distance from the solver's solution concept. Raises if the plan is over the
-    limit on exploitability, or misses the `equilibrium` or `ceiling` that its solver claims."""
+    limit on exploitability, or misses what its `Solution` promises."""
     if (limit := settings.max_exploitability) is not None:
         risk = exploitability(form, seat, plans[seat])
         if not risk <= allowance(form, seat, limit):
             raise _refusal(form, settings.solver, "the limit on exploitability", risk - limit)
+    for model, least in solution.floors:
+        short = least - utility(form, seat, plans[seat], model)
+        if not short <= form.scales[seat].tolerance(least):
+            raise _refusal(form, settings.solver, f"its floor against {model.spec}", short)
     if solution.equilibrium:
         gap = sum(deviation_gains(form, plans))
         if not is_equilibrium(form, plans):
@@ -55,7 +72,8 @@ def verify(
         gap, scale = _gap(form, settings, seat, solution, plans), form.scales[seat]
         most = settings.target or scale.tolerance(scale.centre, CONVERGED)
         reports.append(solution.report | {"gap": gap, "converged": gap <= most})
-    if gaps := [report["gap"] for report in reports if not report["converged"]]:
+    gaps = [report["gap"] for report in reports if not report["converged"]]
+    if gaps and _WARNS.get():
         verdict = (
             f"missed the target {settings.target:g}" if settings.target else "has not converged"
         )

@@ -28,6 +28,7 @@ class Blueprint(Strategy):
     convergence: tuple[dict[str, Any], dict[str, Any]] = field(repr=False)
     #: For each of the solver's runs, by name, its gap along the way as [iteration, gap].
     history: dict[str, list[list[float]]] = field(default_factory=dict, repr=False)
+    _aimed_at: dict[int, Strategy] = field(default_factory=dict, repr=False)
 
     @classmethod
     def unsolved(cls, strategy: Strategy, origin: str) -> "Blueprint":
@@ -37,6 +38,10 @@ class Blueprint(Strategy):
     @property
     def solved_with(self) -> dict[str, Any]:
         return {"solver": self.solver, **self.parameters} if self.parameters else {}
+
+    @property
+    def aimed_at(self) -> dict[int, Strategy]:
+        return self._aimed_at
 
     def save(self, path: PathLike, *, force: bool = False) -> None:
         """Write the blueprint atomically. The same blueprint always gives the same bytes.
@@ -53,14 +58,24 @@ class Blueprint(Strategy):
             "convergence": self.convergence,
             "history": self.history,
         }
-        arrays = {"seat0": self.behaviours[0]}
-        if not np.array_equal(*self.behaviours):
-            arrays["seat1"] = self.behaviours[1]
+        arrays = _arrays(self)
+        for place, opponent in self.aimed_at.items():
+            header.setdefault("aimed_at", []).append(place)
+            arrays |= _arrays(opponent, f"opponent{place}.")
         write_archive(path, header, arrays)
 
 
-def _behaviour(game: Game, seat: int, arrays: Arrays) -> Floats:
-    behaviour = arrays.get(f"seat{seat}", arrays["seat0"])
+def _arrays(strategy: Strategy, prefix: str = "") -> Arrays:
+    seats = (0,) if np.array_equal(*strategy.behaviours) else (0, 1)
+    return {f"{prefix}seat{seat}": strategy.behaviours[seat] for seat in seats}
+
+
+def _behaviours(game: Game, arrays: Arrays, prefix: str = "") -> tuple[Floats, Floats]:
+    first = arrays[f"{prefix}seat0"]
+    return _checked(game, 0, first), _checked(game, 1, arrays.get(f"{prefix}seat1", first))
+
+
+def _checked(game: Game, seat: int, behaviour: Floats) -> Floats:
     treeplex = game.form.seats[seat]
     if behaviour.shape != (treeplex.sequences,) or behaviour.dtype.kind != "f":
         raise ValueError(f"seat {seat}'s strategy has the wrong size")
@@ -77,12 +92,16 @@ def _read(path: PathLike) -> Blueprint:
         first, second = header["convergence"]
         return Blueprint(
             game,
-            (_behaviour(game, 0, arrays), _behaviour(game, 1, arrays)),
+            _behaviours(game, arrays),
             str(header["solver"]),
             dict(header["parameters"]),
             header["seed"],
             (dict(first), dict(second)),
             dict(header["history"]),
+            {
+                place: Strategy(game, _behaviours(game, arrays, f"opponent{place}."))
+                for place in header.get("aimed_at", ())
+            },
         )
     except QrarenaError as error:
         raise QrarenaError(f"cannot load {path}: {error}") from None

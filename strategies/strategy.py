@@ -1,14 +1,18 @@
 """A strategy for both seats. Nothing here imports numba."""
 
 import shlex
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
+
+import numpy as np
 
 from ..common.arrays import Floats
 from ..common.errors import QrarenaError, check_count
 from ..games.catalogue import GameSource, load_game
 from ..games.game import Game
 from ..games.sequence.form import SequenceForm
+from ..games.sequence.treeplex import to_behaviour
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +28,12 @@ class Strategy:
     @property
     def solved_with(self) -> dict[str, Any]:
         """The `solver` and the parameters that gave it; empty if no solver did."""
+        return {}
+
+    @property
+    def aimed_at(self) -> dict[int, "Strategy"]:
+        """The strategies of the files and bots that it was solved against, by their place in its
+        list of opponents."""
         return {}
 
     def plan(self, seat: int) -> Floats:
@@ -61,7 +71,9 @@ class Strategy:
         _ = game.rules  # refuses a game with no tree
         words = ["qrarena", "solve", game.spec]
         for key, value in self.solved_with.items():
-            if key != "iterations":
+            if key == "opponent" and isinstance(value, list):
+                words += [word for name in value for word in ("--opponent", name)]
+            elif key not in ("iterations", "opponent_digests"):
                 items = value if isinstance(value, list) else [value]
                 text = ",".join(str(item).removesuffix(".0") for item in items)
                 words += [f"--{key.replace('_', '-')}", text]
@@ -69,3 +81,13 @@ class Strategy:
             f"{name} is for {self.game.spec}, which is a different game from {game.spec}; "
             f"make one with: {shlex.join(words)} --out FILE"
         )
+
+
+def mixture(weights: Mapping[Strategy, float]) -> Strategy:
+    """The strategy of one who draws among these for each hand, in proportion to their weights."""
+    some = next(iter(weights))
+    first, second = (
+        to_behaviour(treeplex, np.sum([w * one.plan(seat) for one, w in weights.items()], axis=0))
+        for seat, treeplex in enumerate(some.form.seats)
+    )
+    return Strategy(some.game, (first, second))

@@ -64,11 +64,13 @@ def logged_sample(logged: LoggedMatch) -> Sample:
     return sample
 
 
-def typed_sample(path: PathLike, strategy: Strategy) -> Sample:
-    sample = Sample(strategy.game, SIDES)
-    first, second = strategy.behaviours
-    differ = first.shape != second.shape or bool(abs(first - second).max() > 1e-9)
-    for line, hand in read_typed_hands(path, strategy.game, differ):
+def typed_sample(path: PathLike, game: Game, strategy: Strategy | None) -> Sample:
+    """The table must name the seats, unless the strategy is known to play both alike."""
+    sample, differ = Sample(game, SIDES), not game.form.symmetric
+    if strategy is not None:
+        first, second = strategy.behaviours
+        differ = first.shape != second.shape or bool(abs(first - second).max() > 1e-9)
+    for line, hand in read_typed_hands(path, game, differ):
         sample.add(hand, f"{path}, line {line}")
     return sample
 

@@ -6,8 +6,9 @@ from ...common.arrays import Floats
 from ...games.sequence.form import SequenceForm
 from ...games.sequence.kernels import to_plan
 from ...opponents.kernels import fill_response
-from ...opponents.models import BEST_RESPONSE, stated_population
+from ...opponents.models import BEST_RESPONSE
 from ...opponents.response import answer, sequence_payoffs
+from ...solvers.aiming import solved_against
 from ...strategies.strategy import Strategy
 from ..reports.labels import describe_opponents
 
@@ -26,7 +27,7 @@ def visits(strategy: Strategy, seat: int) -> tuple[Floats, str]:
     form = strategy.form
     own, other = form.seats[seat], form.seats[1 - seat]
     plan = strategy.plan(seat)
-    population = stated_population(strategy.solved_with)
+    population = solved_against(strategy)
     if population is None:
         faced, whom = strategy.plan(1 - seat), "itself"
     else:

@@ -5,6 +5,7 @@ import itertools
 import random
 import secrets
 import time
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,16 +13,21 @@ from typing import Self
 
 import numpy as np
 
+from ...bots.table import SEATED
 from ...common.errors import QrarenaError, check_count
 from ...common.files import PathLike, check_writable, explained
+from ...common.specs import spec_name
 from ...engines.agent import StrategyAgent
 from ...engines.dealer import Decision, RulesDealer
 from ...engines.loop import advance, hand_steps
 from ...games.catalogue import GameSource, load_game
 from ...games.hand import Hand
 from ...games.handlog import HandLog, LoggedMatch, log_lines
-from ...players.catalogue import PlayerSource, load_fixed
+from ...players.catalogue import PlayerSource, load_fixed, load_player
+from ...players.player import Player
+from ...players.seated import Seated
 from ...strategies.blueprint import Blueprint
+from ...strategies.strategy import Strategy, mixture
 from ..statistics.intervals import Interval, Score
 
 PERSON = "you"
@@ -103,14 +109,15 @@ class Sitting:
         self.game = load_game(game)
         advice = (
             ", so it cannot play a person; "
-            "give a blueprint, a strategy table or a simple player such as uniform"
+            "give a blueprint, a strategy table, adaptive, or a player such as uniform or rock"
         )
-        player, strategy = load_fixed(bot, self.game, advice, sampled=False)
-        self.bot, self._dealer = player.name, RulesDealer(self.game)
-        self.strategy = (
-            strategy if isinstance(strategy, Blueprint) else Blueprint.unsolved(strategy, self.bot)
-        )
-        self._agent = StrategyAgent(strategy, random.Random())
+        if isinstance(bot, str) and spec_name(bot) == "adaptive":
+            bot = load_player(bot, self.game, kinds=SEATED)
+        if not (isinstance(bot, Player) and bot.adapts):
+            bot = load_fixed(bot, self.game, advice, sampled=False)[0]
+        self.bot, self._dealer, self._seated = bot.name, RulesDealer(self.game), Seated(bot)
+        #: The strategy that the bot played in each finished hand.
+        self._played: list[Strategy] = []
         #: What the person won in each finished hand.
         self.payoffs: list[float] = []
         self._hands: list[Hand] = []
@@ -122,13 +129,23 @@ class Sitting:
         """The person's, in the next hand."""
         return len(self._hands) % 2
 
+    @property
+    def strategy(self) -> Blueprint:
+        """The bot's. For an adaptive bot, its mean over the hands so far."""
+        uses = Counter(self._played or [self._seated.strategy_for(1)])
+        strategy = mixture(uses) if len(uses) > 1 else next(iter(uses))
+        return (
+            strategy if isinstance(strategy, Blueprint) else Blueprint.unsolved(strategy, self.bot)
+        )
+
     def play_hand(self, ask: Callable[[Turn], str]) -> Outcome:
         """Play a hand, and put it on the disk. If `ask` raises, the hand is not counted."""
         rules, number, seat, dealer = self.game.rules, len(self._hands), self.seat, self._dealer
         # Streams of their own, so that a seed's cards do not depend on how anyone plays.
         dealer.random.seed(f"{self._seed} {number} deck")
-        self._agent.random.seed(f"{self._seed} {number} bot")
-        steps = hand_steps(dealer, (self._agent, None) if seat else (None, self._agent), None)
+        strategy = self._seated.strategy_for(1 - seat)
+        agent = StrategyAgent(strategy, random.Random(f"{self._seed} {number} bot"))
+        steps = hand_steps(dealer, (agent, None) if seat else (None, agent), None)
         step = advance(steps)
         while isinstance(step, Decision):
             state = dealer.position.state
@@ -142,6 +159,8 @@ class Sitting:
         self._hands.append(step)
         self.payoffs.append(step.payoffs[seat])
         self._log.sync()
+        self._played.append(strategy)
+        self._seated.observe(1 - seat, step)
         return Outcome(rules.describe(dealer.position.state, seat), step.payoffs[seat])
 
     @property

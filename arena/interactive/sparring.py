@@ -23,44 +23,11 @@ from ...games.hand import Hand
 from ...players.catalogue import PlayerSource, load_fixed, load_player
 from ...players.external.player import action_names
 from ...players.external.process import close_idle
-from ...players.player import Learner, Player
+from ...players.player import Player
+from ...players.seated import Seated
 
 Observation = dict[str, Any]
 Info = dict[str, Any]
-
-
-class _Partner:
-    """The player in the other seat, with what it keeps from one hand to the next."""
-
-    def __init__(self, player: Player) -> None:
-        self.player, self._lineup = player, player.repertoire
-        self._agents: dict[int, Agent] = {}
-        self._learner: Learner | None = None
-        self._choice = 0
-
-    def face(self, other: Player) -> None:
-        """A hand that is under way keeps its agent."""
-        self._lineup, self._agents = [self.player.facing(other)], {}
-
-    def seated(self, seat: int, generator: np.random.Generator) -> Agent:
-        """Its agent for the next hand."""
-        if self.player.adapts:
-            self._learner = self._learner or self.player.learner(())
-            self._choice = self._learner.choose(seat)
-        if self._choice not in self._agents:
-            seed = int(generator.integers(2**63))
-            self._agents[self._choice] = self._lineup[self._choice].agent(seed)
-        return self._agents[self._choice]
-
-    def observe(self, seat: int, hand: Hand) -> None:
-        if self._learner is not None:
-            self._learner.observe(seat, self._choice, hand)
-
-    def dismiss(self, clean: bool) -> None:
-        """Its next hand is a first one. A `clean` end keeps a bot's process for that hand."""
-        agents, self._agents, self._learner = self._agents, {}, None
-        for agent in agents.values():
-            agent.close(clean)
 
 
 class SparringEnv(gymnasium.Env[Observation, Any]):
@@ -70,7 +37,7 @@ class SparringEnv(gymnasium.Env[Observation, Any]):
     _agent: Agent
 
     def __init__(self, game: Game, opponent: Player, dealer: Dealer, seat: int | None) -> None:
-        self.game, self._partner, self._dealer = game, _Partner(opponent), dealer
+        self.game, self._partner, self._dealer = game, Seated(opponent), dealer
         self._actions = len(action_names(game))
         self.action_space = gymnasium.spaces.Discrete(self._actions)
         self.observation_space = dealer.observation_space()
@@ -105,7 +72,9 @@ class SparringEnv(gymnasium.Env[Observation, Any]):
         # A seed decides the seat too, so seeding every episode with its number still alternates.
         in_turn = 1 - self._seat if seed is None else int(seed) % 2
         self._seat = in_turn if self._fixed_seat is None else self._fixed_seat
-        self._agent = self._partner.seated(1 - self._seat, self.np_random)
+        self._agent = self._partner.agent(
+            1 - self._seat, lambda: int(self.np_random.integers(2**63))
+        )
         seated = (self._agent, None) if self._seat else (None, self._agent)
         self._steps = hand_steps(self._dealer, seated, int(self.np_random.integers(2**32)))
         self._advance(None)

@@ -1,6 +1,7 @@
-"""A match with an adaptive player, whose belief passes from each block to the next."""
+"""A match with an adaptive player, who learns from each block to the next."""
 
-from collections.abc import Sequence
+import functools
+from collections.abc import Callable
 
 import numpy as np
 
@@ -10,23 +11,27 @@ from ...engines.engine import Lineup
 from ...engines.table import ENGINES
 from ...games.game import Game
 from ...games.hand import Hand
-from ...players.player import Learner
+from ...players.player import Learner, Player
+from ...strategies.strategy import Strategy
 from ..statistics.intervals import Score
-from .journal import Position
-from .pairing import Pair, Pairing, Report, summarise
+from .journal import Adapted, Position
+from .pairing import Pair, Pairing, Report, expected_payoffs, pair_extremes, summarise
 from .settings import MatchSettings
 
 _LARGEST_BLOCK = 2**14
 
 
 class _Coach:
-    """For one block. Lineup k has the k-th strategy of the adaptive player, who is A (0) or B."""
+    """Lineup k has the k-th strategy of the adaptive player, who is A (0) or B."""
 
-    def __init__(self, learner: Learner, player: int, lineups: Sequence[Lineup]) -> None:
-        self._learner, self._player, self.lineups = learner, player, lineups
+    def __init__(self, learner: Learner, player: int, lineup: Callable[[int], Lineup]) -> None:
+        self._learner, self._player, self._lineup = learner, player, lineup
         #: The lineup of each hand in which A has seat 0, and of each in which it has seat 1.
         self.chosen: tuple[list[int], list[int]] = [], []
         self._pair: list[int] = []
+
+    def lineup(self, index: int) -> Lineup:
+        return self._lineup(index)
 
     def choose(self, number: int) -> int:
         # A pair of hands is one sample, and an interval is for its expectation given the earlier
@@ -47,25 +52,49 @@ class AdaptivePairing(Pairing):
         super().__init__(game, players, settings, seed)
         self._player = int(players[1].adapts)
         self.largest_block = min(self.largest_block, _LARGEST_BLOCK)
+        self._learner: Learner | None = None
+
+    def _lineup(self, strategy: Strategy) -> Pair:
+        ours = Player(self.names[self._player], self.game, strategy)
+        other = self.players[1 - self._player].facing(ours)
+        return (other, ours) if self._player else (ours, other)
 
     def play(self, block: Block, before: Position, logged: bool) -> Report:
-        learner = self.players[self._player].learner(before.belief)
-        lineups = [self.seated(lineup) for lineup in self.lineups]
-        coach = _Coach(learner, self._player, lineups)
-        played = ENGINES[self.engine].load()(self.game, *lineups[0]).play(block, coach)
+        learner = self._learner = self._learner or self.players[self._player].learner()
+        stock = len(self.lineups)
+
+        @functools.cache
+        def lineup(k: int) -> Pair:
+            return self.lineups[k] if k < stock else self._lineup(learner.strategies[k])
+
+        coach = _Coach(learner, self._player, lambda k: self.seated(lineup(k)))
+        played = ENGINES[self.engine].load()(self.game, *coach.lineup(0)).play(block, coach)
         chosen = [np.array(half, np.int64) for half in coach.chosen]
-        uses = np.concatenate([np.bincount(half, minlength=len(lineups)) for half in chosen])
-        aivat = Score()
-        if self._aivat_values is not None and not played.faults:
-            first, second = self._aivat_values
-            aivat = Score.of(
-                first[chosen[0], played.first.leaves], second[chosen[1], played.second.leaves]
-            )
-        return summarise(block, played, None, logged)._replace(
-            aivat=aivat,
-            belief=tuple(learner.belief),
-            uses=tuple((uses + (before.uses or 0)).tolist()),
+        uses = np.stack([np.bincount(half, minlength=len(learner.strategies)) for half in chosen])
+        expected, extremes = before.adapted.expected, [*before.adapted.extremes]
+        scored = self._aivat_values is not None and not played.faults
+        estimates = [np.zeros(len(half)) for half in chosen]
+        for k in np.flatnonzero(uses.sum(axis=0)).tolist():
+            if k >= stock:
+                expected += float(np.dot(uses[:, k], expected_payoffs(lineup(k)) or (0, 0)))
+            if scored:
+                values = self._leaf_values(lineup(k))
+                extremes += pair_extremes(*values)
+                for seat, hands in enumerate((played.first, played.second)):
+                    own = chosen[seat] == k
+                    estimates[seat][own] = values[seat][hands.leaves[own]]
+        adapted = Adapted(
+            tuple((uses[:, :stock].ravel() + (before.adapted.uses or 0)).tolist()),
+            before.adapted.tailored + int(uses[:, stock:].sum()),
+            expected,
+            (min(extremes), max(extremes)) if extremes else (),
         )
+        aivat = Score.of(*estimates) if scored else Score()
+        return summarise(block, played, None, logged)._replace(aivat=aivat, adapted=adapted)
+
+    def close(self, clean: bool) -> None:
+        super().close(clean)
+        self._learner = None
 
     def _shares(self, position: Position) -> Floats:
-        return np.reshape(position.uses, (2, -1)) / sum(position.uses)
+        return np.reshape(position.adapted.uses, (2, -1)) / (position.adapted.hands or 1)

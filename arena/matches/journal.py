@@ -20,6 +20,32 @@ _SHARE = 0.05  # the most of the time that saving may take, so a large file is s
 
 
 @dataclass(frozen=True)
+class Adapted:
+    """What an adaptive player has played so far."""
+
+    #: Its hands with each blueprint of its repertoire: A in seat 0, then in seat 1.
+    uses: tuple[int, ...] = ()
+    #: Its hands with blueprints solved during the match, and the sum of A's expectations in them.
+    tailored: int = 0
+    expected: float = 0.0
+    #: The least and the most that AIVAT could have given a pair of hands.
+    extremes: tuple[float, ...] = ()
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> Self:
+        return cls(
+            tuple(map(int, stored["uses"])),
+            int(stored.get("tailored", 0)),
+            float(stored.get("expected", 0)),
+            tuple(map(float, stored.get("extremes", ()))),
+        )
+
+    @property
+    def hands(self) -> int:
+        return sum(self.uses) + self.tailored
+
+
+@dataclass(frozen=True)
 class Position:
     """A match after some blocks. Blocks are seeded, so this is all that it needs to go on."""
 
@@ -30,9 +56,7 @@ class Position:
     retired: int | None = None
     stopped: str | None = None
     log_size: int = 0
-    #: An adaptive player's belief, and its hands with each blueprint: A in seat 0, then in seat 1.
-    belief: tuple[float, ...] = ()
-    uses: tuple[int, ...] = ()
+    adapted: Adapted = field(default_factory=Adapted)
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> Self:
@@ -40,10 +64,10 @@ class Position:
             "tally": Tally.from_dict(stored["tally"]),
             "aivat": Score.from_dict(stored["aivat"]),
             "faults": tuple(Fault(**fault) for fault in stored["faults"]),
-            "belief": tuple(map(float, stored["belief"])),
-            "uses": tuple(map(int, stored["uses"])),
+            # Before there was `adapted`, a journal had its `uses`, and a `belief`, at the top.
+            "adapted": Adapted.from_dict(stored.get("adapted") or {"uses": stored["uses"]}),
         }
-        return cls(**stored | parts)
+        return cls(**{k: v for k, v in stored.items() if k not in ("belief", "uses")} | parts)
 
 
 class JournalFile:

@@ -17,7 +17,7 @@ from ...games.handlog import log_lines
 from ...players.player import Player
 from ..parallel.pool import Shared
 from ..statistics.intervals import Score, Tally
-from .journal import Position
+from .journal import Adapted, Position
 from .lasting import Lasting
 from .scoring import AivatResult, MatchResult, Scorer
 from .settings import MatchSettings
@@ -37,8 +37,7 @@ class Report(NamedTuple):
     lines: str  # for the hand log, if there is one
     printed: tuple[str, str]
     #: As in `Position`, after this block; only with an adaptive player.
-    belief: tuple[float, ...] = ()
-    uses: tuple[int, ...] = ()
+    adapted: Adapted = Adapted()
 
 
 def summarise(block: Block, played: Played, values: LeafValues | None, logged: bool) -> Report:
@@ -71,6 +70,21 @@ def _is_known(player: Player) -> bool:
     )
 
 
+def expected_payoffs(lineup: Pair) -> list[float] | None:
+    """A's in each seat, if both strategies are known and stay as they are."""
+    from ...solvers.evaluation.figures import expected_payoff
+
+    a, b = lineup
+    if a.strategy is None or b.strategy is None or a.learns or b.learns:
+        return None
+    return [expected_payoff(a.strategy, b.strategy, seat) for seat in (0, 1)]
+
+
+def pair_extremes(first: Floats, second: Floats) -> tuple[float, float]:
+    """The least and the most that a pair of hands averages, given each seat's values."""
+    return float(first.min() + second.min()) / 2, float(first.max() + second.max()) / 2
+
+
 def unpairable(a: Player, b: Player) -> str | None:
     """Why two players cannot meet, or None if they can."""
     if a.responds and b.responds:
@@ -98,12 +112,11 @@ class Pairing:
         self.largest_block = ENGINES[self.engine].load().largest_block
         self.names = players[0].name, players[1].name
         self._lasting = [Lasting(player) if player.lives_on else None for player in players]
-        #: Whether an agent's memory lasts through the match, so that it cannot be resumed midway.
-        self.remembers = any(self._lasting)
-        #: Whether a hand's expectation depends on the hands before it.
-        self.dependent = self.remembers or any(player.adapts for player in players)
+        #: Whether a player's memory lasts through the match. Then a hand's expectation depends on
+        #: the hands before it, and the match cannot be resumed midway.
+        self.remembers = any(self._lasting) or any(player.adapts for player in players)
         #: Whether its blocks are played in order, in this process.
-        self.local = self.dependent or any(player.is_live for player in players)
+        self.local = self.remembers or any(player.is_live for player in players)
         if settings.duplicate:
             self._check_duplicate()
         if settings.aivat is not None:
@@ -138,7 +151,7 @@ class Pairing:
 
     @cached_property
     def lineups(self) -> list[Pair]:
-        """The (A, B) pairs that may play a hand: one, or one for each adaptive strategy."""
+        """The (A, B) pairs that may play a hand: one, or one for each of a repertoire."""
         a, b = (player.repertoire for player in self.players)
         return [(one.facing(other), other.facing(one)) for one in a for other in b]
 
@@ -180,22 +193,19 @@ class Pairing:
         return summarise(block, played, self._first_values, logged)
 
     def _expectation(self, position: Position) -> float | None:
-        from ...solvers.evaluation.figures import expected_payoff
-
         total = 0.0
-        for (a, b), shares in zip(self.lineups, self._shares(position).T, strict=True):
-            if a.strategy is None or b.strategy is None or a.learns or b.learns:
+        for lineup, shares in zip(self.lineups, self._shares(position).T, strict=True):
+            if (payoffs := expected_payoffs(lineup)) is None:
                 return None
-            first, second = (expected_payoff(a.strategy, b.strategy, seat) for seat in (0, 1))
-            total += float(shares[0] * first + shares[1] * second)
-        return total
+            total += float(shares[0] * payoffs[0] + shares[1] * payoffs[1])
+        return total + position.adapted.expected / (position.adapted.hands or 1)
 
     def _aivat(self, position: Position, scorer: Scorer) -> AivatResult | None:
         """The AIVAT result. None without AIVAT, or after a forfeit, whose omission is a bias."""
         if self._aivat_values is None or position.faults:
             return None
-        first, second = self._aivat_values
-        bounds = float(first.min() + second.min()) / 2, float(first.max() + second.max()) / 2
+        extremes = *pair_extremes(*self._aivat_values), *position.adapted.extremes
+        bounds = min(extremes), max(extremes)
         known = tuple(name for name, used in zip(self.names, self._used, strict=True) if used)
         score = position.aivat
         return AivatResult(score.mean, scorer.interval(score, bounds), score.sd, known)

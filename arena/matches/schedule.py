@@ -61,7 +61,7 @@ class _Schedule:
                 journal.restart(index)
         self.scorers = [
             Scorer(
-                p.game, p.settings, len(pairings), p.dependent, any(x.is_program for x in p.players)
+                p.game, p.settings, len(pairings), p.remembers, any(x.is_program for x in p.players)
             )
             for p in pairings
         ]
@@ -126,8 +126,7 @@ class _Schedule:
                     merge_faults(before.faults, report.faults),
                     report.retired if before.retired is None else before.retired,
                     log_size=0 if log is None else log.sync(),
-                    belief=report.belief or before.belief,
-                    uses=report.uses or before.uses,
+                    adapted=report.adapted,
                 )
                 positions[index] = replace(after, stopped=self.scorers[index].stopped(after))
                 if self.journal.due:

@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 
 from ...common.wording import printable
-from ...opponents.models import load_model, without_lambda
+from ...opponents.models import is_model, load_model, without_lambda
+from ...opponents.panel import QUANTAL_PANEL
+from ...opponents.styles import STYLES
 
 
 def shortened(name: str, length: int = 28) -> str:
@@ -14,11 +16,19 @@ def shortened(name: str, length: int = 28) -> str:
 
 def family_name(spec: str) -> str:
     """What models that differ only in λ have in common."""
-    family = without_lambda(spec)
+    family = without_lambda(spec) if is_model(spec) else spec
     return family.upper() if family in ("clqr", "laqr") else family
 
 
 def describe_opponents(specs: Sequence[str], symbol: str = "lambda") -> str:
-    """Models of one family, as in `CLQR at lambda = 1, 2`."""
-    lambdas = [f"{lam:g}" for spec in specs if (lam := load_model(spec).lam) is not None]
-    return family_name(specs[0]) + (f" at {symbol} = {', '.join(lambdas)}" if lambdas else "")
+    """As in `CLQR at lambda = 1, 2 and rock`."""
+    if list(specs) in (["panel"], [*QUANTAL_PANEL, *STYLES]):
+        return "the panel"
+    families: dict[str, list[str]] = {}
+    for spec in specs:
+        lam = load_model(spec).lam if is_model(spec) else None
+        families.setdefault(family_name(spec), []).extend([] if lam is None else [f"{lam:g}"])
+    return " and ".join(
+        name + (f" at {symbol} = {', '.join(lambdas)}" if lambdas else "")
+        for name, lambdas in families.items()
+    )

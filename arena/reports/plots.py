@@ -17,7 +17,8 @@ from ...common.destinations import check_destination
 from ...common.errors import QrarenaError
 from ...common.files import PathLike, atomic_write
 from ...common.wording import printable
-from ...opponents.models import BEST_RESPONSE, stated_population
+from ...opponents.models import BEST_RESPONSE
+from ...opponents.population import stated_population
 from ...strategies.blueprint import Blueprint
 from ..folder import CONVERGENCE_PLOT, GAIN_PLOT, LAMBDA_PLOT, UTILITY_PLOT
 from .labels import describe_opponents, family_name, shortened

@@ -142,7 +142,7 @@ def solve_blueprints(
     """Every blueprint of the config, saved in `folder`. Equal settings are solved only once."""
     game, config = plan.game, plan.config
     jobs = [
-        _Job(name, config.solve_options(name), blueprint_path(folder, name))
+        _Job(name, plan.solve_options(name), blueprint_path(folder, name))
         for name in config.blueprints
     ]
     known: dict[str, Blueprint] = {}

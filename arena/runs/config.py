@@ -24,7 +24,8 @@ from ...common.specs import parse_count
 from ...common.text import lower_keys, read_text
 from ...configs import SHIPPED, shipped_names
 from ...games.catalogue import is_built_in
-from ...opponents.models import lacks_lambda, load_population
+from ...opponents.models import is_model
+from ...opponents.population import load_population, needs_lambda
 from ...solvers.settings import Settings
 from ..matches.settings import MatchSettings
 
@@ -68,7 +69,7 @@ class BlueprintConfig(TomlTable):
     solver: str
     lam: Annotated[float | list[float] | None, Field(alias="lambda")] = None
     weights: list[float] | None = None
-    opponent: str | None = None
+    opponent: str | list[str] | None = None
     iterations: Count | None = None
     p: float | None = None
     seed: int | None = None
@@ -87,7 +88,7 @@ class Config(TomlTable):
     game: str
     lam: Annotated[float | list[float] | None, Field(alias="lambda")] = None
     weights: list[float] | None = None
-    opponent: str | None = None
+    opponent: str | list[str] | None = None
     players: list[str] = []
     opponents: list[str] = []
     gauntlet: bool = False
@@ -115,7 +116,7 @@ class Config(TomlTable):
     def gain_options(self) -> dict[str, Any]:
         """The keyword arguments of `evaluate` that measure every blueprint against one opponent."""
         candidates = [self.model_dump()]
-        if self.lam is None and lacks_lambda(self.opponent or "clqr"):
+        if self.lam is None and needs_lambda(self.opponent):
             candidates = [self.solve_options(name) for name in self.blueprints]
         found = {}
         for candidate in candidates:
@@ -133,8 +134,8 @@ class Config(TomlTable):
         """The keyword arguments of `solve` for a blueprint, with the config's as defaults."""
         own = self.blueprints[name].model_dump(exclude_none=True)
         inherited = {"opponent", "seed"}
-        if "lam" not in own and lacks_lambda(own.get("opponent", "clqr")):
-            inherited |= {"lam", "weights"}
+        if "lam" not in own and needs_lambda(own.get("opponent")):
+            inherited |= {"lam"} if isinstance(own.get("opponent"), list) else {"lam", "weights"}
         return self.model_dump(include=inherited, exclude_none=True) | own
 
     @model_validator(mode="after")
@@ -216,16 +217,17 @@ def _unknown_key(place: tuple[int | str, ...]) -> str:
 
 def explain(failure: ValidationError) -> str:
     """A one-line message for the first fault. Unknown keys come first: they may be misspelt."""
-    # A lambda fails twice, as a number and as a list, and each kind is named in the fault's place.
+    # A key that takes one value or a list fails as each, and the fault's place names the kind.
+    single = (("lambda", "float"), ("opponent", "str"))
     faults = [
         fault
         for fault in failure.errors()
-        if not (fault["loc"][-2:] == ("lambda", "float") and isinstance(fault["input"], list))
+        if not (fault["loc"][-2:] in single and isinstance(fault["input"], list))
     ]
     fault = min(faults, key=lambda fault: fault["type"] != "extra_forbidden")
     kind, place = fault["type"], fault["loc"]
     key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in place)[1:]
-    key = re.sub(r"\blambda\.(float|list\[float\])", "lambda", key)
+    key = re.sub(r"\b(lambda|opponent)\.(float|str|list\[\w+\])", r"\1", key)
     if kind == "extra_forbidden":
         return unquoted_name(fault) or _unknown_key(place)
     if kind == "missing":
@@ -249,12 +251,16 @@ def lower_tables(tables: object, keywords: Container[str] = ()) -> object:
 
 def _in_lower_case(document: dict[str, Any]) -> dict[str, Any]:
     """Letter case matters only in names and paths."""
-    keywords = ("opponent", "engine", "aivat", "solver", "update")
+    keywords = ("engine", "aivat", "solver", "update")
     lowered = lower_keys(document, keywords)
     if isinstance(game := lowered.get("game"), str) and is_built_in(game):
         lowered["game"] = game.strip().lower()
     if "blueprints" in lowered:
         lowered["blueprints"] = lower_tables(lowered["blueprints"], keywords)
+    blueprints = lowered.get("blueprints")
+    for table in (lowered, *(blueprints.values() if isinstance(blueprints, dict) else ())):
+        if isinstance(table, dict) and is_model(table.get("opponent")):
+            table["opponent"] = str(table["opponent"]).strip().lower()
     return lowered
 
 

@@ -17,9 +17,12 @@ from ...common.progress import ambient
 from ...engines.table import choose_engine
 from ...games.catalogue import GameSource, load_game
 from ...games.game import Game
+from ...games.sequence.form import digest
+from ...opponents.population import as_list
 from ...players.catalogue import PlayerSource, load_player
 from ...players.player import Player
 from ...players.responder import Responder
+from ...solvers.aiming import load_opponents, worth_keeping
 from ..folder import release
 from ..matches.schedule import check_settings
 from .config import Config, split_name
@@ -43,6 +46,8 @@ class RunPlan:
     #: The names of the players that came from a folder, and why each other entry there is left out.
     entered: tuple[str, ...] = ()
     left_out: dict[str, str] = field(default_factory=dict)
+    #: Each opponent that the config aims at or measures gain against, loaded, by how it is written.
+    aims: dict[str, Any] = field(default_factory=dict)
 
     @property
     def entrants(self) -> list[str]:
@@ -75,14 +80,21 @@ class RunPlan:
 
     def match_seed(self, a: str, b: str) -> int:
         """A pairing's own seed: unrelated to the others', and small enough for any JSON reader."""
-        digest = hashlib.sha256(json.dumps([self.config.seed, a, b]).encode()).digest()
-        return int.from_bytes(digest[:6])
+        hashed = hashlib.sha256(json.dumps([self.config.seed, a, b]).encode()).digest()
+        return int.from_bytes(hashed[:6])
+
+    def _aimed(self, options: dict[str, Any]) -> dict[str, Any]:
+        loaded = [self.aims.get(name, name) for name in as_list(options.get("opponent"))]
+        return options | {"opponent": loaded or None}
+
+    def solve_options(self, name: str) -> dict[str, Any]:
+        return self._aimed(self.config.solve_options(name))
 
     def gain_options(self) -> dict[str, Any]:
         """The config's `gain_options`. If it has players but names no opponent: CLQR, at the λ
         of the first CLQR player, or else of the first blueprint, or else the default."""
         if self.config.gain_options or not self.players:
-            return self.config.gain_options
+            return self._aimed(self.config.gain_options)
         listed = (self.players | self.opponents).values()
         lambdas = [
             p.lam for p in listed if isinstance(p, Responder) and p.model.spec.startswith("clqr:")
@@ -94,6 +106,7 @@ class RunPlan:
 
     def identity(self) -> dict[str, Any]:
         """Everything that the results depend on, which the number of workers is not."""
+        kept = worth_keeping(list(self.aims.values())).values()
         return {
             **self.config.model_dump(by_alias=True, exclude={"version", "workers", "max_forfeits"}),
             "game": self.game.spec,
@@ -104,6 +117,7 @@ class RunPlan:
             "digests": {name: p.digest for name, p in (self.players | self.opponents).items()},
             "fingerprint": self.game.fingerprint,
             **({"entered": self.entered} if self.entered else {}),
+            **({"aims": [digest(None, *fixed.behaviours) for fixed in kept]} if kept else {}),
             **release(),
         }
 
@@ -184,7 +198,11 @@ def make_plan(
         players = load(entries or (split_name(text, beside) for text in config.players))
     with located(*place("opponents")):
         opponents = load(split_name(text, beside) for text in config.opponents)
-    plan = RunPlan(config, loaded, players, opponents, specs, tuple(entered), left_out)
+    named = [config.opponent, *(table.opponent for table in config.blueprints.values())]
+    written = list(dict.fromkeys(name for names in named for name in as_list(names)))
+    with located(*place("opponent")):
+        aims = dict(zip(written, load_opponents(written, loaded, beside), strict=True))
+    plan = RunPlan(config, loaded, players, opponents, specs, tuple(entered), left_out, aims)
     with located(*place()):
         _check_matches(plan)
     return plan

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from ...common.errors import QrarenaError
 from ...common.files import PathLike
 from ...common.progress import Progress, silent
+from ...opponents.population import as_list
 from ..parallel.pool import Pool
 from .config import Config, check_name, make_config, split_name
 from .entries import entry_folder
@@ -56,6 +57,9 @@ def _command(config: Config) -> str:
     options = config.model_dump(by_alias=True, exclude={"game", "players"}, exclude_defaults=True)
     words = []
     for key, value in options.items():
+        if key == "opponent":
+            words += [f"--opponent={name}" for name in as_list(value)]
+            continue
         text = ",".join(map(str, value)) if isinstance(value, list) else value
         words.append(f"--{key}" if value is True else f"--{key}={text}")
     named = [config.game, *config.players]
@@ -89,7 +93,7 @@ def tournament(
     max_forfeits: float | None = None,
     lam: float | Sequence[float] | None = None,
     weights: Sequence[float] | None = None,
-    opponent: str | None = None,
+    opponent: str | Sequence[str] | None = None,
     seed: int = 0,
     out: PathLike | None = None,
     log: bool = False,
@@ -124,7 +128,7 @@ def tournament(
             "max-forfeits": max_forfeits,
             "lambda": lam,
             "weights": list(weights) if isinstance(weights, tuple) else weights,
-            "opponent": opponent,
+            "opponent": list(opponent) if isinstance(opponent, tuple) else opponent,
             "seed": seed,
             "log": log,
         }

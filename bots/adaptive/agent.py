@@ -1,4 +1,4 @@
-"""The agent that learns its opponent's λ as it plays."""
+"""The agent that learns its opponent as it plays."""
 
 from collections.abc import Iterable
 
@@ -10,6 +10,7 @@ from ...games.catalogue import GameSource, load_game
 from ...games.sequence.tree import Tree
 from ...strategies.blueprint import Blueprint
 from ..agent import BlueprintAgent, BlueprintSource
+from .learner import new_learner
 from .portfolio import LAMBDAS, Portfolio
 
 _UNSEEN = "?"
@@ -33,11 +34,12 @@ def _leaves_after(tree: Tree, moves: Iterable[str]) -> list[int]:
 
 
 class AdaptiveAgent:
-    """Keeps a belief over one opponent's λ, and plays the blueprint that expects most against it.
+    """Learns one opponent, as a CLQR response of unknown λ or as a fixed player of unknown habits,
+    and plays the blueprint that expects most against them.
 
-    The opponent is taken to be a CLQR response to the blueprint in use in each hand. Whether or
-    not it is, no hand is played with more than `max_exploitability`. By default the blueprints are
-    solved here, for λ from 0.1 to 100; of given `blueprints`, one over the limit is refused.
+    Whoever the opponent is, no hand is played with more than `max_exploitability`. By default the
+    blueprints are solved here. If `blueprints` are given it keeps to those, and so learns only λ;
+    one over the limit is refused.
     """
 
     def __init__(
@@ -48,29 +50,30 @@ class AdaptiveAgent:
         blueprints: Iterable[BlueprintSource] | None = None,
         seed: int | None = None,
     ) -> None:
-        seeds = make_generator(seed)
+        self._seeds = make_generator(seed)
         self._portfolio = Portfolio(load_game(game), max_exploitability, blueprints)
-        self._agents = [BlueprintAgent(b, seed=seeds.getrandbits(64)) for b in self.blueprints]
-        self._belief = self._portfolio.prior()
+        self._learner = new_learner(self._portfolio)
+        self._agents: list[BlueprintAgent] = []
         self._choose()
 
     def _choose(self) -> None:
-        self._choices = [self._portfolio.choose(self._belief, seat) for seat in (0, 1)]
+        self._choices = [self._learner.choose(seat) for seat in (0, 1)]
+        for blueprint in self._learner.strategies[len(self._agents) :]:
+            self._agents.append(BlueprintAgent(blueprint, seed=self._seeds.getrandbits(64)))
 
     @property
     def blueprints(self) -> tuple[Blueprint, ...]:
-        """All that it moves among."""
-        return self._portfolio.blueprints
+        """All that it moves among, those that it has solved for this opponent last."""
+        return tuple(self._learner.strategies)
 
     @property
     def belief(self) -> dict[float, float]:
-        """The posterior probability of each λ."""
-        weights = np.exp(self._belief)
-        return dict(zip(LAMBDAS, (weights / weights.sum()).tolist(), strict=True))
+        """The posterior probability of each λ, if the opponent is a CLQR response."""
+        return dict(zip(LAMBDAS, self._learner.belief.tolist(), strict=True))
 
     def in_use(self, seat: int) -> Blueprint:
         """The blueprint that it plays in `seat`. Only `observe` changes it."""
-        return self.blueprints[self._choices[check_count("seat", seat, 0, 1)]]
+        return self._learner.strategies[self._choices[check_count("seat", seat, 0, 1)]]
 
     def act(self, seat: int, infoset: str) -> str:
         """The name of an action for `seat` at an information set, such as `KQ:rc/cr`."""
@@ -86,5 +89,5 @@ class AdaptiveAgent:
         leaves = _leaves_after(portfolio.game.form.tree, moves)
         if np.ptp(portfolio.view_of[seat][leaves]):
             raise QrarenaError(f"a {_UNSEEN!r} hides something that seat {seat} was shown")
-        self._belief = portfolio.updated(self._belief, seat, self._choices[seat], leaves[0])
+        self._learner.see(seat, self._choices[seat], portfolio.view_of[seat][leaves[0]])
         self._choose()

@@ -3,6 +3,7 @@
 import functools
 import os
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -11,12 +12,15 @@ from ...common.errors import QrarenaError, check_number
 from ...common.machine import require_memory
 from ...games.game import Game
 from ...opponents.estimation.likelihood import Likelihood, views
-from ...opponents.models import clqr
+from ...opponents.models import clqr, fixed_model
 from ...solvers.evaluation.measures import utility
-from ...solvers.evaluation.value import allowance, exploitability
+from ...solvers.evaluation.value import allowance, exploitability, fits_linear_program
 from ...solvers.solving import solve
+from ...solvers.verification import without_convergence_warnings
 from ...strategies.blueprint import Blueprint, load_blueprint
+from ...strategies.strategy import Strategy
 from ..agent import BlueprintSource
+from .fixed_players import FixedPlayers
 
 #: The values of λ that a belief is over; at first they are equally likely.
 LAMBDAS: tuple[float, ...] = tuple(np.logspace(-1.5, 2.5, 49).tolist())
@@ -25,12 +29,17 @@ SOLVED_FOR: tuple[float, ...] = tuple(np.logspace(-1, 2, 13).tolist())
 _ITERATIONS = 1000
 
 
+def _within(game: Game, limit: float, iterations: int, **aim: Any) -> Blueprint:
+    """The limit is verified. A few iterations short of the best gain is not worth a warning."""
+    with without_convergence_warnings():
+        return solve(
+            game, "qse", max_exploitability=limit, iterations=iterations, restarts=0, **aim
+        )
+
+
 @functools.lru_cache(maxsize=4)
 def _solved(game: Game, limit: float) -> tuple[Blueprint, ...]:
-    return tuple(
-        solve(game, "qse", lam=lam, max_exploitability=limit, iterations=_ITERATIONS, restarts=0)
-        for lam in SOLVED_FOR
-    )
+    return tuple(_within(game, limit, _ITERATIONS, lam=lam) for lam in SOLVED_FOR)
 
 
 def _verified(source: BlueprintSource, number: int, game: Game, limit: float) -> Blueprint:
@@ -48,8 +57,7 @@ def _verified(source: BlueprintSource, number: int, game: Game, limit: float) ->
 
 
 class Portfolio:
-    """Shared by any number of matches, each of which keeps its own belief: the log-likelihood of
-    each of `LAMBDAS`, less the largest."""
+    """What does not change with the opponent, and so is shared by any number of matches."""
 
     def __init__(
         self, game: Game, limit: float, sources: Iterable[BlueprintSource] | None = None
@@ -65,44 +73,48 @@ class Portfolio:
         leaves = len(game.form.tree.leaves)  # refuses a game with too many histories
         tables = 2 * len(given or SOLVED_FOR)
         require_memory(f"an adaptive bot for {game.spec}", 8 * tables * leaves * len(LAMBDAS))
-        self.game = game
+        self.game, self.limit = game, limit
+        #: Whether it may solve more blueprints, which it never does beside a user's own.
+        self.tailors = given is None
         self.blueprints = tuple(
             _verified(source, number, game, limit)
             for number, source in enumerate(given or _solved(game, limit), 1)
         )
         seen = views(game, 0), views(game, 1)
         #: For each seat: the view that it has of each leaf, and the leaves of each view.
-        self.view_of, self._views = [of for of, _ in seen], [ways for _, ways in seen]
+        self.view_of, self.views = [of for of, _ in seen], [ways for _, ways in seen]
         self._models = [clqr(lam) for lam in LAMBDAS]
         self._utilities = [self._utility_table(seat) for seat in (0, 1)]
         self._evidence: dict[tuple[int, int], Floats] = {}
 
     def _utility_table(self, seat: int) -> Floats:
         """(blueprints, lambdas): what each earns against the response to it."""
-        plans = (b.plan(seat) for b in self.blueprints)
-        return np.array(
-            [
-                [utility(self.game.form, seat, plan, model) for model in self._models]
-                for plan in plans
-            ]
-        )
+        form, plans = self.game.form, (b.plan(seat) for b in self.blueprints)
+        return np.array([[utility(form, seat, x, model) for model in self._models] for x in plans])
 
-    def _evidence_table(self, seat: int, choice: int) -> Floats:
+    def evidence_table(self, seat: int, blueprint: Blueprint) -> Floats:
         """(views, lambdas): log-likelihoods, if the opponent responds to this blueprint."""
-        likelihood = Likelihood(self.blueprints[choice], self._views[seat])
+        likelihood = Likelihood(blueprint, self.views[seat])
         return np.stack([likelihood.logs(model) for model in self._models], axis=1)
 
-    def prior(self) -> Floats:
-        return np.zeros(len(LAMBDAS))
+    def evidence(self, seat: int, choice: int) -> Floats:
+        if (seat, choice) not in self._evidence:
+            self._evidence[seat, choice] = self.evidence_table(seat, self.blueprints[choice])
+        return self._evidence[seat, choice]
 
     def choose(self, belief: Floats, seat: int) -> int:
-        """The blueprint with the highest posterior expectation in this seat."""
-        return int((self._utilities[seat] * np.exp(belief)).sum(axis=1).argmax())
+        """The blueprint with the highest expectation in this seat, given the weight of each λ."""
+        return int((self._utilities[seat] * belief).sum(axis=1).argmax())
 
-    def updated(self, belief: Floats, seat: int, choice: int, leaf: int) -> Floats:
-        """The belief after a hand. Of `leaf` it uses only what `seat` was shown."""
-        if (seat, choice) not in self._evidence:
-            self._evidence[seat, choice] = self._evidence_table(seat, choice)
-        after: Floats = belief + self._evidence[seat, choice][self.view_of[seat][leaf]]
-        after -= after.max()
-        return after
+    def tailor(self, opponent: Strategy, lam: float) -> Blueprint:
+        """The blueprint that earns most from a fixed player, within the limit.
+
+        It names `lam` too, as all of the bot's blueprints name a λ, but gives it no weight.
+        """
+        limit, iterations = self.limit, 200 if fits_linear_program(self.game.form) else _ITERATIONS
+        aim = ["clqr", fixed_model("the estimate", opponent)]
+        return _within(self.game, limit, iterations, lam=lam, opponent=aim, weights=[0, 1])
+
+    @functools.cached_property
+    def fixed_players(self) -> FixedPlayers:
+        return FixedPlayers(self.blueprints[0], self.views)

@@ -24,23 +24,40 @@ _LEAVES_FOR_COSTS = 100_000
 ESTIMATED = "The strategy was sampled from the bot's play, so every figure is an estimate."
 
 
-def _print_by_lambda(seats: list[dict[str, Any]]) -> None:
+def _print_against(against: list[dict[str, Any]]) -> None:
+    rows = []
+    for row in against:
+        payoff, nash = row["payoff"], row["nash_payoff"]
+        lead = None if nash is None else payoff - nash
+        rows.append([row["player"], number(payoff), number(nash), number(lead)])
+    say()
+    print_table(["against, mean of both seats", "payoff", "Nash's", "difference"], [rows])
+
+
+def _print_by_opponent(specs: list[str], seats: list[dict[str, Any]]) -> None:
+    """Models of one family go by their λ."""
+    from ...arena.reports.labels import family_name
+
+    lambdas = [row["lambda"] for row in seats[0]["by_lambda"]]
+    by_name = None in lambdas or len(set(map(family_name, specs))) > 1
+    what = "opponent" if by_name else "lambda"
+    names = specs if by_name else [f"{lam:g}" for lam in lambdas]
     costs = seats[0]["by_lambda"][0]["cost"] is not None
     key, earned = ("vs_clqr", "utility") if seats[0]["game_value"] is None else ("gain", "gain")
     keys = (key, "cost") if costs else (key,)
     rows = [
         [
-            "-" if pair[0]["lambda"] is None else f"{pair[0]['lambda']:g}",
+            name,
             number(pair[0]["weight"], places=3),
             *(number(row[key]) for row in pair for key in keys),
         ]
-        for pair in zip(*(seat["by_lambda"] for seat in seats), strict=True)
+        for name, *pair in zip(names, *(seat["by_lambda"] for seat in seats), strict=True)
     ]
     titles = [title for seat in (0, 1) for title in (f"seat {seat}\n{earned}", *keys[1:])]
     say()
-    print_table(["lambda", "weight", *titles], [rows], labels=0)
+    print_table([what, "weight", *titles], [rows], labels=int(by_name))
     if costs:
-        say(f"Cost is the {earned} that the same solver would add if it were told that lambda.")
+        say(f"Cost is the {earned} that the same solver would add if it were told that {what}.")
 
 
 @click.command(epilog=f"{options.PLAYERS_HELP}\n\n{options.MODELS_HELP}")
@@ -49,6 +66,12 @@ def _print_by_lambda(seats: list[dict[str, Any]]) -> None:
 @options.lam
 @options.weights
 @options.opponent
+@click.option(
+    "--against",
+    multiple=True,
+    metavar="WHO",
+    help="Also give the payoff against this player, or each of the panel, with Nash's beside it.",
+)
 @click.option(
     "--costs/--no-costs",
     default=None,
@@ -62,7 +85,8 @@ def evaluate(
     game: str | None,
     lam: tuple[float, ...] | None,
     weights: tuple[float, ...] | None,
-    opponent: str | None,
+    opponent: str | list[str] | None,
+    against: tuple[str, ...],
     costs: bool | None,
     as_json: bool,
     quiet: bool,
@@ -83,7 +107,13 @@ def evaluate(
 
         def measure(costs: bool) -> dict[str, Any]:
             return evaluation.evaluate(
-                player, lam, weights=weights, opponent=opponent, costs=costs, progress=progress
+                player,
+                lam,
+                weights=weights,
+                opponent=opponent,
+                against=against,
+                costs=costs,
+                progress=progress,
             ).to_dict()
 
         result = None
@@ -99,6 +129,7 @@ def evaluate(
         print_json(result)
         return
     from ...arena.reports.labels import describe_opponents, family_name
+    from ...opponents.models import is_model
 
     specs, seats = result["opponents"], result["seats"]
     origin = getattr(strategy, "solver", "its strategy")
@@ -111,7 +142,8 @@ def evaluate(
         mean = ", as a weighted mean" if len(specs) > 1 else ""
         say(f"{earned.title()} is against {describe_opponents(specs)}{mean}")
     say()
-    model = family_name(specs[0]).partition(":")[0] if specs else "CLQR"
+    kinds = {family_name(spec).partition(":")[0] if is_model(spec) else spec for spec in specs}
+    model = "these opponents" if len(kinds) > 1 else next(iter(kinds), "CLQR")
     rows = [
         [label.format(model=model), *(number(seat[key]) for seat in seats)]
         for key, label in _FIGURES.items()
@@ -122,10 +154,12 @@ def evaluate(
     if general:
         say("The game is general-sum, so it has no value, gain or exploitability.")
         say("The best response breaks ties in the blueprint's favour.")
-    if not specs:
+    if against:
+        _print_against(result["against"])
+    elif not specs:
         say(f"Give --lambda to measure {earned} against a CLQR opponent.")
     elif len(specs) > 1 or seats[0]["by_lambda"][0]["cost"] is not None:
-        _print_by_lambda(seats)
+        _print_by_opponent(specs, seats)
 
 
 @click.command(epilog=options.PLAYERS_HELP)

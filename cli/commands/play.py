@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 from ...common.errors import QrarenaError, check_count
+from ...common.specs import spec_name
 from ...common.wording import counted, printable
 from .. import options
 from ..output.display import say
@@ -123,6 +124,8 @@ def _print_summary(sitting: "Sitting") -> None:
     say(f"The hands are in {sitting.path}")
     mean, (low, high) = sitting.result()
     say(f"{mean:+z.2f} {units} a hand (95% interval {low:+z.2f} to {high:+z.2f})")
+    if spec_name(sitting.bot) == "adaptive":
+        say("The bot changed as it learnt, so what follows is against its mean strategy.")
     _print_mistakes(sitting)
     _print_fit(sitting)
 
@@ -140,8 +143,9 @@ def _print_summary(sitting: "Sitting") -> None:
 def play(game: str, bot: str, log: str | None, hands: int | None, seed: int | None) -> None:
     """Play against a bot yourself, and learn your lambda.
 
-    BOT is a blueprint, a strategy table, uniform, always-call or always-raise. You change seats
-    after each hand. On leaving you see your result, your lambda and your costliest decisions.
+    BOT is a blueprint, a strategy table, a player such as uniform or rock, or one that learns you:
+    adaptive:max-exploitability=0.1. You change seats after each hand. On leaving you see your
+    result, your lambda and your costliest decisions.
     """
     from ...arena.interactive.session import Sitting
 

@@ -17,7 +17,7 @@ from ..output.progress import working
 
 if TYPE_CHECKING:
     from ...games.game import Game
-    from ...opponents.models import Population
+    from ...opponents.population import Population
 
 _LABELS_SHOWN = 8
 
@@ -30,11 +30,12 @@ def _resume_command() -> str:
         name = str(parameter.name)
         if name == "resume" or context.get_parameter_source(name) is ParameterSource.DEFAULT:
             continue
-        if isinstance(parameter, click.Option):
-            words.append(parameter.opts[-1])
-        value = context.params[name]
-        if value is not True:
-            words.append(",".join(map(str, value)) if isinstance(value, tuple) else str(value))
+        given = context.params[name]
+        for value in given if isinstance(given, list) else [given]:
+            if isinstance(parameter, click.Option):
+                words.append(parameter.opts[-1])
+            if value is not True:
+                words.append(",".join(map(str, value)) if isinstance(value, tuple) else str(value))
     return shlex.join([*words, "--resume"])
 
 
@@ -82,7 +83,7 @@ def _print_convergence(seats: Sequence[Mapping[str, Any]]) -> None:
     }
     if any(seat["iterations"] for seat in seats):
         columns["iterations"] = [f"{seat['iterations']:,}" for seat in seats]
-    if "p" in seats[0]:
+    if all("p" in seat for seat in seats):
         columns["p"] = [number(seat["p"], "", 3) for seat in seats]
     if "start" in seats[0]:
         columns["started from"] = [seat["start"] for seat in seats]
@@ -91,7 +92,11 @@ def _print_convergence(seats: Sequence[Mapping[str, Any]]) -> None:
 
 @click.command(epilog=f"{options.SOLVERS_HELP}\n\n{options.MODELS_HELP}\n\n{options.GAMES_HELP}")
 @click.argument("game")
-@click.option("--solver", default="cfr", show_default=True, metavar="NAME", help="See below.")
+@click.option(
+    "--solver",
+    metavar="NAME",
+    help="See below. By default cfr, or qse against a player or the panel.",
+)
 @options.lam
 @options.weights
 @options.opponent
@@ -167,9 +172,12 @@ def solve(
     """
     from ...common.destinations import check_destination, check_picture
     from ...common.files import check_distinct
+    from ...opponents.population import as_list
     from ...solvers.loop.checkpoint import checkpoint_path
-    from ...solvers.settings import Settings
+    from ...solvers.settings import Settings, default_solver
 
+    if given["solver"] is None:
+        given["solver"] = default_solver(given["opponent"])
     # Whatever can be refused is refused before numba loads.
     settings, out = Settings(**given), os.path.expanduser(out)
     if threads is not None:
@@ -184,6 +192,10 @@ def solve(
 
         loaded = load_game(game)
         check_destination(out, "blueprint", force)
+        for source in as_list(given["opponent"]):
+            check_distinct(out, source, "the opponent")
+        settings = settings.loaded(loaded)
+        given["opponent"] = settings.opponent
         from ...solvers import solving
 
         try:

@@ -57,16 +57,20 @@ class Poker(Rules):
         cards, line = state
         return infoset_name(cards[self.lines[line].seat], "".join(cards[2:]), line)
 
+    def showdown(self, cards: Sequence[str]) -> int:
+        """1 if seat 0 has the better hand, −1 if seat 1 has, and 0 for a tie."""
+        board = self.rank[cards[2]] if len(cards) > 2 else None
+        first, second = ((self.rank[card] == board, self.rank[card]) for card in cards[:2])
+        return (first > second) - (first < second)
+
     def payoffs(self, state: State) -> tuple[float, float]:
         cards, line = state
         betting = self.lines[line]
         loser = betting.folded
         if loser is None:
-            board = self.rank[cards[2]] if len(cards) > 2 else None
-            first, second = ((self.rank[card] == board, self.rank[card]) for card in cards[:2])
-            if first == second:
+            if not (ahead := self.showdown(cards)):
                 return 0.0, 0.0
-            loser = int(first > second)
+            loser = int(ahead > 0)
         stake = betting.stakes[loser] / self.structure.chips_per_unit
         return (stake, -stake) if loser else (-stake, stake)
 

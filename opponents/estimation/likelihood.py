@@ -10,17 +10,20 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from ...common.arrays import Floats, Ints
+from ...common.arrays import Floats, Ints, dot
 from ...games.game import Game
 from ...games.rules import END
 from ...games.sequence.kernels import to_plan
 from ...strategies.strategy import Strategy
+from ..kernels import roll_up
 from ..models import Model
 from ..response import answer
 from .histories import Completion
 
 #: The least likelihood of a hand, so that every logarithm is finite.
 FLOOR = 1e-300
+#: A vector for each seat.
+Behaviours = tuple[Floats, Floats]
 
 
 class Likelihood:
@@ -28,7 +31,7 @@ class Likelihood:
 
     def __init__(self, strategy: Strategy, hands: Sequence[tuple[int, Sequence[Completion]]]):
         """`hands` has the model's seat in each, and the ways in which it could have gone."""
-        self._form = form = strategy.form
+        self.form = form = strategy.form
         self._faced = strategy.plan(1), strategy.plan(0)
         start = (0, form.seats[0].sequences)
         columns, weights = [], []
@@ -38,14 +41,32 @@ class Likelihood:
         ends = np.cumsum([0, *(len(ways) for _, ways in hands)])
         shape = (len(hands), start[1] + form.seats[1].sequences)
         self._matrix = csr_array((weights, columns, ends), shape=shape)
+        self._transposed = self._matrix.T
 
-    def probabilities(self, model: Model) -> Floats:
-        form = self._form
-        plans = [to_plan(form.seats[s], answer(form, s, self._faced[s], model)[0]) for s in (0, 1)]
-        return np.asarray(self._matrix @ np.concatenate(plans))
+    def behaviours(self, model: Model) -> Behaviours:
+        first, second = (answer(self.form, s, self._faced[s], model)[0] for s in (0, 1))
+        return first, second
 
-    def logs(self, model: Model) -> Floats:
-        return np.log(np.maximum(self.probabilities(model), FLOOR))
+    def _plans(self, player: Model | Behaviours) -> Floats:
+        behaviours = self.behaviours(player) if isinstance(player, Model) else player
+        return np.concatenate(list(map(to_plan, self.form.seats, behaviours)))
+
+    def probabilities(self, player: Model | Behaviours) -> Floats:
+        return np.asarray(self._matrix @ self._plans(player))
+
+    def logs(self, player: Model | Behaviours) -> Floats:
+        return np.log(np.maximum(self.probabilities(player), FLOOR))
+
+    def visits(self, behaviours: Behaviours, counts: Floats) -> tuple[float, Behaviours]:
+        """The log-likelihood of `counts` of each hand, and how often each sequence is expected to
+        have been played in them, given what was seen."""
+        plans = self._plans(behaviours)
+        likely = np.maximum(self._matrix @ plans, FLOOR)
+        ends = plans * (self._transposed @ (counts / likely))
+        first, second = np.split(ends, [self.form.seats[0].sequences])
+        for seat, visits in zip(self.form.seats, (first, second), strict=True):
+            roll_up(seat, np.ones_like(visits), visits)
+        return dot(counts, np.log(likely)), (first, second)
 
 
 def views(game: Game, observer: int) -> tuple[Ints, list[tuple[int, list[Completion]]]]:

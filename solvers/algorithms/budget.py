@@ -8,7 +8,7 @@ import numpy as np
 from ...common.arrays import Floats
 from ...common.files import Arrays
 from ...games.sequence.form import SequenceForm
-from ...opponents.models import Population
+from ...opponents.population import Population
 from ..evaluation.measures import utility
 from ..evaluation.value import exploitability
 from ..loop import kernels
@@ -23,7 +23,12 @@ _ODDS = math.exp(9)  # the most that p's odds can be, for or against
 _BEST, _UNDER, _OVER = range(3)
 
 
-class _Windows(Ascent):
+def window_length(iterations: int) -> int:
+    usual = max(_SHORTEST_WINDOW, iterations // _WINDOWS)
+    return max(1, min(usual, iterations // _FEWEST_WINDOWS))
+
+
+class Windows(Ascent):
     """Each review gives the average plan since the last, and some of those plans are kept."""
 
     def __init__(self, kept: int, *training: Any) -> None:
@@ -43,7 +48,7 @@ class _Windows(Ascent):
         return Training.state(self) | {"kept": self._kept, "kept.scores": self._scores}
 
 
-class Sweep(_Windows):
+class Sweep(Windows):
     """A window at each of `ps`. Every window's plan is kept, scored by its gap and its p."""
 
     def __init__(
@@ -73,7 +78,7 @@ class Sweep(_Windows):
         return plan, rational, gap
 
 
-class BudgetedAscent(_Windows):
+class BudgetedAscent(Windows):
     """After each window, p falls if its plan was over a limit on exploitability, and else rises.
 
     (1 − p) / p is the Lagrange multiplier of the limit, so this is dual ascent. Three plans are
@@ -96,8 +101,7 @@ class BudgetedAscent(_Windows):
         self._limit, self._iterations = limit, iterations
 
     def next_review(self) -> int:
-        window = max(_SHORTEST_WINDOW, self._iterations // _WINDOWS)
-        return self.done + max(1, min(window, self._iterations // _FEWEST_WINDOWS))
+        return self.done + window_length(self._iterations)
 
     def review(self) -> tuple[Floats, Floats, float]:
         assert self.population is not None

@@ -8,21 +8,27 @@ the limit on exploitability, so a looser limit only widens the choice.
 import functools
 import math
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...common.arrays import Floats
 from ...games.sequence.form import SequenceForm
-from ..evaluation.measures import regret
+from ...opponents.models import BEST_RESPONSE
+from ..evaluation.measures import regret, utility
 from ..evaluation.value import allowance, fits_linear_program, nash_plans, value_of
 from ..limits import DoesNotApply, Uncertifiable
 from ..loop.driver import Driver, Solution
+from ..loop.options import usual_iterations
 from ..loop.population import payoffs_against
 from .ascent import Ascent
 from .budget import BudgetedAscent, Sweep
 from .cfr import nash_run
+from .floors import FlooredAscent, Floors, floor_tolerance
 from .trade_off import Point, TradeOff
+
+if TYPE_CHECKING:
+    from ..programs.linear import SecurityProgram
 
 #: The weights p that a sweep passes through, from nearly all safety to all gain.
 _SWEEP = np.append(1 / (1 + np.exp(np.linspace(6, -4, 38))), [1.0, 1.0])
@@ -58,9 +64,10 @@ class Search:
         self._found = TradeOff(self.form, seat, settings.trained_against)
         self._small = self.form.zero_sum and fits_linear_program(self.form)
         self._nearly_safe, self._projected = _NEARLY_SAFE * self.form.scales[seat].spread, False
+        self._explored = False
 
-    def _add_nash(self) -> None:
-        nash = nash_run(self.driver, "qse, Nash", self._iterations)[self.seat]
+    def _add_nash(self, iterations: int | None = None) -> None:
+        nash = nash_run(self.driver, "qse, Nash", iterations or self._iterations)[self.seat]
         self._cfr = self._found.add(nash.plan, nash.report | {"p": 0.0})
         if self._small:
             self._found.add(nash_plans(self.form)[self.seat], nash.report | {"p": 0.0})
@@ -108,6 +115,7 @@ class Search:
 
     def _explore(self) -> None:
         """Add the plans of every run that does not depend on the limit."""
+        self._explored = True
         self._add_nash()
         self._climb(1.0)
         if self._small:
@@ -117,17 +125,20 @@ class Search:
             self._found.refine()
             self._found.refine()
 
+    def _program(self) -> "SecurityProgram":
+        from ..programs.linear import SecurityProgram, rescalings
+
+        return SecurityProgram(self.form, self.seat, rescalings(self.form, self.seat)[0])
+
     def _project(self, floor: float) -> None:
         """Add safe plans that the linear program finds near the nearly safe ones, if they could
         win. Iterating never reaches an exploitability of 0, and mixing loses most of the gain."""
-        from ..programs.linear import SecurityProgram, rescalings
-
         form, seat, found = self.form, self.seat, self._found
         value = value_of(form, seat).low
         near, best = found.best(value - self._nearly_safe), found.best(floor)
         if near is None or (best and best.utility - value > _OUT_OF_REACH * (near.utility - value)):
             return
-        program = SecurityProgram(form, seat, rescalings(form, seat)[0])
+        program = self._program()
         steered = self._steer(f"qse, seat {seat}, safe", allowance(form, seat, 0))
         for point, radii in ((self._cfr, _RADII[:1]), (steered, _RADII)):
             slope = payoffs_against(form, seat, point.plan, found.population, derive=True)
@@ -137,7 +148,7 @@ class Search:
         self._projected = True
 
     def _best(self, floor: float) -> Point | None:
-        if not self._found.points:
+        if not self._explored:
             self._explore()
         if self._small and not self._projected:
             self._project(floor)
@@ -146,7 +157,59 @@ class Search:
     def _solution(self, point: Point, **more: Any) -> Solution:
         return Solution(point.plan, point.report | {"concept": "local quantal Stackelberg"} | more)
 
+    def _exactly(self, floor: float) -> Solution | None:
+        """Against fixed players the utility is linear, so a linear program gives the optimum."""
+        form, seat, found = self.form, self.seat, self._found
+        if not found.points:
+            self._add_nash()
+        payoffs = payoffs_against(form, seat, self._cfr.plan, found.population)
+        aim = min(value_of(form, seat).low, floor + allowance(form, seat, 0) / 2)
+        if (optimum := self._program().best(payoffs, aim)) is None:
+            return None
+        found.add(optimum[0], {})
+        if (best := found.best(floor)) is None:
+            return None
+        report = {"concept": "best safe response", "iterations": 0}
+        return Solution(best.plan, report | {"gap": max(0.0, optimum[1] - best.utility)})
+
+    def _above_floors(self, worst: float | None) -> Solution:
+        """Earn no less than Nash against each guarded opponent, and at worst `worst`."""
+        form, seat, population = self.form, self.seat, self._found.population
+        if not form.zero_sum:
+            raise DoesNotApply(f"{form.spec} is general-sum, so the panel has no floors there")
+        # In a small game the floors are those of the default `cfr`, whatever the iterations.
+        self._add_nash(usual_iterations(form) if self._small else None)
+        nash, tolerance = self._cfr, floor_tolerance(form, seat)
+        least = {
+            model: utility(form, seat, nash.plan, model) - tolerance
+            for model in population.models
+            if model.guarded
+        }
+        floors = Floors(form, seat, least if worst is None else least | {BEST_RESPONSE: worst})
+        found = TradeOff(form, seat, population, floors.margin)
+        found.add(nash.plan, nash.report)
+        if self._small and worst is not None and nash.worst_case < worst:
+            payoffs, value = np.zeros_like(nash.plan), value_of(form, seat).low
+            for radius in _RADII:
+                if (
+                    plan := self._program().best_near(payoffs, value, nash.plan, radius)
+                ) is not None:
+                    found.add(plan, nash.report)
+        slack = np.maximum(floors.margins(nash.plan), 4 * tolerance)
+        finished = self.driver.run(
+            f"qse, seat {seat}",
+            lambda: FlooredAscent(floors, slack, self._iterations, *self._given),
+            self._iterations,
+        )
+        for plan in finished.findings["kept"]:
+            found.add(plan, finished.report)
+        if (best := found.best(0.0)) is None:
+            raise _uncertifiable(form, value_of(form, seat).high - nash.worst_case)
+        return self._solution(best)._replace(floors=tuple(least.items()))
+
     def unlimited(self) -> Solution:
+        if self._found.population.guarded:
+            return self._above_floors(None)
         best = self._best(-math.inf)
         assert best is not None
         slope = payoffs_against(self.form, self.seat, best.plan, self._found.population, True)
@@ -164,7 +227,12 @@ class Search:
         if value.high - value.low > limit:
             raise _uncertifiable(self.form, value.high - value.low)
         floor = value.high - limit + allowance(self.form, self.seat, 0) / 2  # room for rounding
+        if self._found.population.guarded:
+            return self._above_floors(floor)
+        if self._small and not self._found.population.responds and (exact := self._exactly(floor)):
+            return exact
         if not self._small:  # one run that is steered to the limit stands in for all the others
+            self._explored = True
             self._add_nash()
             for attempt in range(1 + (self.settings.restarts or 0)):
                 self._steer(_name(f"qse, seat {self.seat}", attempt), limit, attempt)

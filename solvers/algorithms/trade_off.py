@@ -1,12 +1,14 @@
 """The trade between a plan's utility and its worst case, among the plans found so far."""
 
+import functools
 import itertools
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from ...common.arrays import Floats
 from ...games.sequence.form import SequenceForm
 from ...games.sequence.kernels import repaired
-from ...opponents.models import Population
+from ...opponents.population import Population
 from ..evaluation.measures import utility, worst_case
 
 
@@ -23,7 +25,15 @@ def _slope(safe: Point, bold: Point) -> float:
 
 
 class TradeOff:
-    def __init__(self, form: SequenceForm, seat: int, population: Population) -> None:
+    def __init__(
+        self,
+        form: SequenceForm,
+        seat: int,
+        population: Population,
+        safety: Callable[[Floats], float] | None = None,
+    ) -> None:
+        """`safety` scores a plan in place of its worst case."""
+        self._safety = safety or functools.partial(worst_case, form, seat)
         self.form, self.seat, self.population = form, seat, population
         self.points: list[Point] = []
 
@@ -31,7 +41,7 @@ class TradeOff:
         form, seat = self.form, self.seat
         plan = repaired(form.seats[seat], plan)
         earned = utility(form, seat, plan, self.population)
-        return Point(worst_case(form, seat, plan), earned, plan, report)
+        return Point(self._safety(plan), earned, plan, report)
 
     def add(self, plan: Floats, report: dict[str, Any]) -> Point:
         self.points.append(self._measure(plan, report))

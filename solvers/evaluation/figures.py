@@ -5,10 +5,8 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from ...common.arrays import dot
-from ...opponents.models import (
-    Model,
-    Population,
-)
+from ...opponents.models import Model
+from ...opponents.population import Population
 from ...opponents.response import sequence_payoffs
 from ...strategies.strategy import Strategy
 from .measures import utility, worst_case
@@ -44,6 +42,16 @@ class SeatEvaluation:
 
 
 @dataclass(frozen=True)
+class Against:
+    """The payoff a hand against one player, and Nash's, each the mean of both seats. A
+    general-sum game has no `nash_payoff`."""
+
+    player: str
+    payoff: float
+    nash_payoff: float | None
+
+
+@dataclass(frozen=True)
 class Evaluation:
     """`lam` is None unless there is exactly one λ. `opponents` has each model's spec."""
 
@@ -54,12 +62,16 @@ class Evaluation:
     seats: tuple[SeatEvaluation, SeatEvaluation]
     #: Whether the strategy was only sampled from a bot's play, so that no figure is exact.
     estimated: bool = False
+    against: tuple[Against, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         def named(items: list[tuple[str, Any]]) -> dict[str, Any]:
             return {"lambda" if key == "lam" else key: value for key, value in items}
 
-        return asdict(self, dict_factory=named)
+        document = asdict(self, dict_factory=named)
+        if not self.against:
+            del document["against"]
+        return document
 
 
 def _evaluate_seat(
@@ -99,6 +111,11 @@ def measure(
     game, models = strategy.game, population.models if population else ()
     only = models[0].lam if len(models) == 1 else None
     return Evaluation(game.spec, game.units, only, tuple(m.spec for m in models), (first, second))
+
+
+def mean_payoff(strategy: Strategy, model: Model) -> float:
+    """What the strategy wins a hand against the model, over both seats."""
+    return sum(utility(strategy.form, seat, strategy.plan(seat), model) for seat in (0, 1)) / 2
 
 
 def expected_payoff(own: Strategy, other: Strategy, seat: int) -> float:

@@ -3,7 +3,8 @@
 from ...common.arrays import Floats, dot
 from ...games.sequence.form import SequenceForm
 from ...games.sequence.kernels import to_plan
-from ...opponents.models import BEST_RESPONSE, Model, Population
+from ...opponents.models import BEST_RESPONSE, Model
+from ...opponents.population import Population
 from ...opponents.response import answer, best_total, sequence_payoffs
 
 #: A plan for each seat.

@@ -10,6 +10,7 @@ from ...common.errors import QrarenaError
 from ...common.files import Arrays
 from ...common.progress import Progress, silent
 from ...games.sequence.form import SequenceForm
+from ...opponents.models import Model
 from ..evaluation.measures import utility
 from ..evaluation.value import fits_linear_program, value_of
 from ..limits import Deadline
@@ -29,6 +30,8 @@ class Solution(NamedTuple):
     equilibrium: bool = False
     #: It promises that the plan earns this against a best response, and that no plan earns more.
     ceiling: float | None = None
+    #: It promises to earn at least so much against each of these models.
+    floors: tuple[tuple[Model, float], ...] = ()
 
 
 class FinishedRun(NamedTuple):

@@ -11,7 +11,7 @@ from ...games.sequence.kernels import fill_plan, locate, multiply
 from ...games.sequence.treeplex import Treeplex
 from ...opponents.kernels import fill_response
 from ...opponents.models import BEST
-from .gradient_kernels import Operators, Opponents, assign, meet
+from .gradient_kernels import Operators, Opponents, assign, finish_gradient, meet
 from .updates import Update
 
 SELF_PLAY, SAMPLED, GRADIENT = range(3)
@@ -178,9 +178,6 @@ def iterate(
                 learn(theirs, them, update, t)
                 assign(faced, them.plan, 1.0 - p, p)
         multiply(ops.ours, faced, us.values)
-        if mode == GRADIENT and not ops.opposed:
-            multiply(
-                ops.theirs_over_ours, opponents.pushed, us.plan
-            )  # the plan is about to be redone
-            assign(us.values, us.plan, p, 1.0)
+        if mode == GRADIENT:  # our plan is about to be redone, so its room is spare
+            finish_gradient(ops, opponents, p, us.values, us.plan)
         learn(ours, us, update, t)

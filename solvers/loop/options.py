@@ -6,10 +6,15 @@ from functools import cached_property
 
 from ...common.errors import QrarenaError, check_positive
 from ...games.sequence.form import SequenceForm
-from ...opponents.models import Lambdas, Population, load_population
+from ...opponents.models import Lambdas
+from ...opponents.population import OpponentSources, Population, load_population
 from .updates import UPDATES, Update
 
 DEFAULT_SECONDS = 60.0
+
+
+def usual_iterations(form: SequenceForm) -> int:
+    return 10_000 if form.size <= 100_000 else 1_000
 
 
 @dataclass(frozen=True)
@@ -22,7 +27,7 @@ class Options:
     update: str | None = None
     target: float | None = None
     weights: Sequence[float] | None = None
-    opponent: str | None = None
+    opponent: OpponentSources = None
     train_factor: float | None = None
     max_exploitability: float | None = None
     restarts: int | None = None
@@ -49,5 +54,4 @@ class Options:
 
     def iterations_for(self, form: SequenceForm) -> int:
         """`iterations`, or else the game's default, which is 100 times higher with a `target`."""
-        usual = 10_000 if form.size <= 100_000 else 1_000
-        return int(self.iterations or usual * (1 if self.target is None else 100))
+        return int(self.iterations or usual_iterations(form) * (1 if self.target is None else 100))

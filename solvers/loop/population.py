@@ -4,9 +4,10 @@ import numpy as np
 
 from ...common.arrays import Floats
 from ...games.sequence.form import SequenceForm
-from ...opponents.models import AGENT, BEST_RESPONSE, Population
+from ...opponents.models import AGENT, BEST_RESPONSE
+from ...opponents.population import Population
 from ...opponents.response import sequence_payoffs
-from .gradient_kernels import Operators, Opponents, meet
+from .gradient_kernels import Operators, Opponents, finish_gradient, meet
 
 
 def prepare_opponents(
@@ -14,19 +15,30 @@ def prepare_opponents(
 ) -> tuple[Operators, Opponents]:
     """What `seat` needs to meet the population. Vectors that go unused take no memory."""
     population = population or Population((BEST_RESPONSE,))
-    other, kinds = 1 - seat, {model.rule[0] for model in population.models}
+    other, by_reach = 1 - seat, any(model.rule[0] == AGENT for model in population.models)
     opposed, theirs = form.constant == 0, form.operator(other, other)
     operators = Operators(
         form.operator(seat, seat),
         theirs,
         theirs if opposed else form.operator(other, seat),
         theirs if opposed else form.operator(seat, other),
-        form.operator(other, "reach") if AGENT in kinds else theirs,
+        form.operator(other, "reach") if by_reach else theirs,
+        form.operator(seat, "reach") if by_reach else theirs,
+        by_reach,
         opposed,
     )
-    members = np.array([(weight, *model.rule) for model, weight in population.members()])
-    vectors = (np.zeros(form.seats[other].sequences) for _ in range(7))
-    return operators, Opponents(members, *vectors)
+    members = np.zeros((sum(model.responds for model in population.models), 4))
+    opponents = Opponents(members, *(np.zeros(form.seats[other].sequences) for _ in range(10)))
+    weigh_opponents(opponents, other, population)
+    return operators, opponents
+
+
+def weigh_opponents(opponents: Opponents, seat: int, population: Population) -> None:
+    """Give the opponents in `seat` the population's weights."""
+    rows = [(weight, *model.rule) for model, weight in population.members() if model.responds]
+    opponents.members[:] = np.reshape(rows, (-1, 4))
+    plans = ((model.strategy, weight) for model, weight in population.members())
+    opponents.fixed[:] = sum(weight * fixed.plan(seat) for fixed, weight in plans if fixed)
 
 
 def payoffs_against(
@@ -38,6 +50,6 @@ def payoffs_against(
     theirs = sequence_payoffs(form, 1 - seat, plan, 1 - seat)
     meet(form.seats[1 - seat], operators, plan, theirs, opponents, derive)
     payoffs = sequence_payoffs(form, seat, opponents.faced, seat)
-    if derive and not operators.opposed:
-        payoffs += sequence_payoffs(form, seat, opponents.pushed, 1 - seat)
+    if derive:
+        finish_gradient(operators, opponents, 1.0, payoffs, np.empty_like(payoffs))
     return payoffs

@@ -9,7 +9,7 @@ from ...common.files import Arrays
 from ...games.sequence.form import SequenceForm
 from ...games.sequence.kernels import repaired, to_plan
 from ...games.sequence.treeplex import Treeplex, to_behaviour, uniform_behaviour
-from ...opponents.models import Population
+from ...opponents.population import Population
 from ...opponents.response import sequence_payoffs
 from ..evaluation.measures import regret
 from . import kernels

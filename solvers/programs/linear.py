@@ -11,9 +11,10 @@ from ...common.arrays import Floats
 from ...games.sequence.form import SequenceForm
 from ...games.sequence.kernels import repaired, to_plan
 from ...games.sequence.treeplex import Treeplex, uniform_behaviour
+from ...opponents.response import best_total, sequence_payoffs
 from ..evaluation.measures import Plans, is_equilibrium, worst_case
 from ..limits import Deadline
-from .highs import Program
+from .highs import Optimum, Program
 
 _UNHURRIED = Deadline("the linear program")
 
@@ -60,6 +61,7 @@ class SecurityProgram:
     at each of the opponent's information sets."""
 
     def __init__(self, form: SequenceForm, seat: int, rescale: Rescaling) -> None:
+        self._form, self._seat = form, seat
         self._treeplex, theirs, self._rescale = form.seats[seat], form.seats[1 - seat], rescale
         worst = [-form.matrix(1 - seat, seat, rescale), flow_matrix(theirs).T]
         rows = sparse.block_array([[flow_matrix(self._treeplex), None], worst], format="csc")
@@ -69,18 +71,20 @@ class SecurityProgram:
 
     def _optimise(
         self, cost: Floats, least: Any, most: Any, floor: float, deadline: Deadline
-    ) -> Floats | None:
+    ) -> Optimum | None:
         count, variables = self._treeplex.sequences, self._variables
         low, high = np.full(variables, -np.inf), np.full(variables, np.inf)
         low[:count], high[:count], low[count] = least, most, floor
         cost = np.pad(cost, (0, variables - len(cost)))
-        found = self._program.minimise(cost, (low, high), deadline)
+        return self._program.minimise(cost, (low, high), deadline)
+
+    def _plan(self, found: Optimum | None) -> Floats | None:
         return None if found is None else repaired(self._treeplex, found.variables)
 
     def safest(self, deadline: Deadline) -> Floats | None:
         """The plan with the best worst case: a Nash strategy."""
         cost = np.append(np.zeros(self._treeplex.sequences), -1.0)
-        return self._optimise(cost, 0, np.inf, -np.inf, deadline)
+        return self._plan(self._optimise(cost, 0, np.inf, -np.inf, deadline))
 
     def best_near(
         self, payoffs: Floats, floor: float, plan: Floats, radius: float
@@ -88,7 +92,20 @@ class SecurityProgram:
         """The plan that collects most `payoffs` with a worst case of at least `floor`, among those
         within `radius` of `plan` in every entry; None if there is none."""
         least, cost = np.maximum(plan - radius, 0), -payoffs / self._rescale.unit
-        return self._optimise(cost, least, plan + radius, self._rescale(floor), _UNHURRIED)
+        found = self._optimise(cost, least, plan + radius, self._rescale(floor), _UNHURRIED)
+        return self._plan(found)
+
+    def best(self, payoffs: Floats, floor: float) -> tuple[Floats, float] | None:
+        """The plan that collects most `payoffs` with a worst case of at least `floor`, and a bound
+        on what any such plan collects, which is computed in the game's own payoffs."""
+        cost = -payoffs / self._rescale.unit
+        if (found := self._optimise(cost, 0, np.inf, self._rescale(floor), _UNHURRIED)) is None:
+            return None
+        # The duals are an adversary's plan, times the price of the floor.
+        form, seat, duals = self._form, self._seat, abs(found.duals[self._treeplex.sets + 1 :])
+        feared = sequence_payoffs(form, seat, repaired(form.seats[1 - seat], duals), seat)
+        bound = best_total(form, seat, payoffs + duals[0] * feared) - duals[0] * floor
+        return repaired(self._treeplex, found.variables), float(bound)
 
 
 def linear_nash(form: SequenceForm, deadline: Deadline = _UNHURRIED) -> Plans:

@@ -15,8 +15,10 @@ from qrarena.arena.reports.views import both_ways
 from qrarena.cli.main import main
 
 BOTS = """
+import random
+
 def silent(observation):
-    return int(observation["action_mask"].argmax())
+    return int(random.choice(observation["action_mask"].nonzero()[0]))
 
 def broken(observation):
     raise ValueError("</td><script>document.title = 'ran'</script>")

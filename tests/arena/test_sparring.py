@@ -160,10 +160,10 @@ def test_replacing_the_strategy_leaves_the_hand_under_way_alone():
 def test_the_adaptive_player_learns_across_episodes_until_a_seed_restarts_it():
     env = sparring_env("kuhn", "adaptive:max-exploitability=0.1")
     episodes(env, 200, at_random())
-    learnt = np.array(env._partner._learner.belief)
+    learnt = env._partner._learner.belief
     env.reset(seed=0)
-    prior = np.array(env._partner._learner.belief)
-    assert learnt[-1] - learnt[0] < prior[-1] - prior[0] - 5  # random play has the lowest lambda
+    assert np.ptp(env._partner._learner.belief) == 0
+    assert learnt[-1] < np.exp(-5) * learnt[0]  # random play has the lowest lambda
 
 
 def test_a_learning_opponent_is_told_of_every_hand():

@@ -94,12 +94,9 @@ def test_a_faulty_bot_is_named_with_its_error_and_the_rest_play_on(capsys):
         == 0
     )
     assert "ZeroDivisionError" in capsys.readouterr().out.partition("bad against uniform: error")[2]
-    standings = json.loads(Path("o/results.json").read_text())["standings"]
-    assert [(row["name"] == "bad", row["faults"] > 0) for row in standings] == [
-        (False, False),
-        (False, False),
-        (True, True),
-    ]
+    stored = json.loads(Path("o/results.json").read_text())
+    assert [row["faults"] for row in stored["standings"]] == [0, 0]
+    assert [row["name"] for row in stored["disqualified"]] == ["bad"]
 
 
 @pytest.mark.parametrize(

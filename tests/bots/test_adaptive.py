@@ -1,5 +1,6 @@
 """The adaptive bot: its belief, its budget, and its matches."""
 
+import functools
 import itertools
 import json
 import math
@@ -8,7 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from qrarena.arena import match, run
+from card_followers import beginner, card_follower
+from qrarena.arena import Sitting, match, run
 from qrarena.bots import AdaptiveAgent
 from qrarena.bots.table import SEATED
 from qrarena.common.errors import QrarenaError
@@ -66,9 +68,9 @@ def test_the_belief_is_bayes_rule_on_what_was_shown(hand):
 @pytest.mark.parametrize(("game", "lam"), [("leduc", 4.2), ("goofspiel:cards=3", 1.33)])
 def test_the_agent_finds_lambda(game, lam):
     agent, generator = AdaptiveAgent(game, max_exploitability=0.1, seed=1), random.Random(2)
-    answers = {blueprint: answering(blueprint, lam) for blueprint in agent.blueprints}
+    answers = functools.cache(lambda blueprint: answering(blueprint, lam))
     for seat in (0, 1) * 500:
-        agent.observe(seat, deal(agent, seat, answers[agent.in_use(seat)], generator))
+        agent.observe(seat, deal(agent, seat, answers(agent.in_use(seat)), generator))
     assert sum(p for near, p in agent.belief.items() if abs(math.log(near / lam)) < 0.4) > 0.95
 
 
@@ -112,6 +114,38 @@ def test_it_earns_nine_tenths_of_the_told_gain(bot, lam):
     assert unlearnt.exact < result.exact
 
 
+def best_safe_gain(opponent):
+    told = solve("leduc", opponent=opponent, max_exploitability=0.1, iterations=100)
+    return evaluate(told, against=opponent).against[0].payoff
+
+
+def test_it_earns_most_of_the_best_safe_gain_from_fixed_players(bot):
+    players = [beginner(bot.game), *(card_follower(bot.game, seed) for seed in range(5))]
+    earned = [match("leduc", bot, player, hands=2000, workers=1).exact for player in players]
+    assert np.mean(np.divide(earned, list(map(best_safe_gain, players)))) >= 0.8
+
+
+def test_it_notices_a_change_of_style_and_keeps_its_limit():
+    agent, generator = AdaptiveAgent("leduc", max_exploitability=0.1, seed=1), random.Random(2)
+    for name, hands in ("calling-station", 1500), ("rock", 400):
+        other = load_player(name, load_game("leduc")).strategy
+        for seat in (0, 1) * (hands // 2):
+            agent.observe(seat, deal(agent, seat, other, generator))
+        earned = evaluate(agent.in_use(0), against=name).against[0].payoff
+        assert earned > 0.8 * best_safe_gain(name)
+    assert len(agent.blueprints) > 13
+    for blueprint in agent.blueprints[13:]:
+        assert max(seat.exploitability for seat in evaluate(blueprint).seats) <= 0.1 + 1e-10
+
+
+def test_it_learns_a_person_at_the_table(bot, tmp_path):
+    with Sitting("leduc", bot, log=tmp_path / "calls.log", seed=0) as sitting:
+        for _ in range(200):
+            sitting.play_hand(lambda turn: "c")
+    earned = evaluate(sitting.strategy, against="always-call").against[0].payoff
+    assert earned > 0.85 * best_safe_gain("always-call")
+
+
 def test_intervals_cover_the_expectation_of_the_hands_played(bot):
     results = [
         match("leduc", bot, "clqr:lambda=7.5", hands=300, seed=seed, workers=1)
@@ -141,7 +175,7 @@ def test_the_arena_learns_as_player_b_too(bot):
     assert -second.exact == pytest.approx(first.exact, rel=0.02)
 
 
-def test_a_resumed_match_keeps_its_belief(bot, tmp_path):
+def test_an_interrupted_match_ends_as_an_unbroken_one(bot, tmp_path):
     blocks = itertools.count()
 
     def interrupt(*_):
@@ -152,7 +186,7 @@ def test_a_resumed_match_keeps_its_belief(bot, tmp_path):
     with pytest.raises(KeyboardInterrupt):
         match(*players, hands=1000, out=tmp_path, workers=1, progress=interrupt)
     stored = json.loads((tmp_path / "journal.json").read_text())["matches"]["0"]
-    assert sum(stored["uses"]) == 384
+    assert sum(stored["adapted"]["uses"]) == 384
     resumed = match(*players, hands=1000, out=tmp_path, workers=2)
     assert resumed == match(*players, hands=1000, workers=1)
 

@@ -65,8 +65,9 @@ def test_costs_are_left_out_where_the_solver_cannot_take_the_model(call):
     solve("kuhn", "qse", lam=1, iterations=20).save("q.qrb")
     line = "evaluate q.qrb --lambda 1,2"
     assert "Cost is" in call(line)
-    assert "Cost is" not in call(f"{line} --opponent laqr")
-    assert "laqr" in call(f"{line} --opponent laqr --costs", 1).lower()
+    line += " --opponent clqr --opponent best-response"
+    assert "Cost is" not in call(line)
+    assert "does not apply to best-response" in call(f"{line} --costs", 1)
 
 
 def test_a_tournaments_recorded_command_repeats_it(call):
@@ -85,9 +86,9 @@ def test_fit_and_play_refuse_early_and_say_why(call):
     call(f"{MATCH} --hands 1 --log h.log")
     assert "fit LOG STRATEGY" in call("fit a.qrb h.log", 1)
     assert "fits better" not in call("fit h.log always-call")
-    for line in ("fit h.log", "play kuhn"):  # loading it would complain of the missing file
-        said = call(f"{line} adaptive:max-exploitability=0.1,blueprints=none.qrb", 1)
-        assert "no fixed, known strategy" in said
+    # Loading it would complain of the missing file.
+    said = call("fit h.log adaptive:max-exploitability=0.1,blueprints=none.qrb", 1)
+    assert "no fixed, known strategy" in said
     Path("bot.py").write_text(
         "def act(seen):\n    return __import__('random').choice(seen['action_mask'].nonzero()[0])\n"
     )

@@ -73,7 +73,7 @@ def test_the_resume_command_keeps_lists(call, monkeypatch):
     [
         (f"{SOLVE} --lambda 1,,2", 2, "not a number"),
         (f"{SOLVE} --lambda 1,2 --weights 1", 1, "values of lambda: 2, not 1"),
-        (f"{SOLVE} --lambda 1 --opponent laqr", 1, "use rqr"),
+        (f"{SOLVE} --opponent best-response", 1, "use rqr"),
         (f"{SOLVE} --lambda 1 --train-factor 2", 1, "takes no train-factor"),
         ("frontier kuhn", 1, "frontier needs the opponent's lambda"),
     ],

@@ -98,7 +98,7 @@ def test_names_are_kept_as_the_docs_spell_them():
     assert not lacks_lambda("clqr:λ=2")
     typed = Settings("RQR", update="DCFR+", opponent="LAQR:λ=2")
     assert typed == Settings("rqr", update="dcfr+", opponent="laqr:lambda=2")
-    assert (typed.solver, typed.update, typed.opponent) == ("rqr", "dcfr+", "laqr:lambda=2")
+    assert (typed.solver, typed.update, typed.opponent) == ("rqr", "dcfr+", ["laqr:lambda=2"])
     assert MatchSettings(engine="RLCard", aivat="Chance").engine == "rlcard"
     assert MatchSettings(aivat="Chance").aivat == "chance"
     assert read_bot_spec("RLCard:Leduc-Holdem-CFR", ".") == ("", "leduc-holdem-cfr")

@@ -46,7 +46,7 @@ def test_every_hand_comes_back(tmp_path, spec):
     assert [(h.hand, h.forfeit) for h in found if h.forfeit is not None] == [(1, 0), (3, 1)]
     for hand, played in zip(found, blocks[0] + blocks[200], strict=True):
         assert hand == found[hand.hand]
-        assert (hand.moves, hand.payoffs, hand.forfeit) == played
+        assert (hand.moves, hand.payoffs, hand.forfeit, hand.deal) == played
 
 
 def test_resuming_gives_the_bytes_of_an_unbroken_log(tmp_path):

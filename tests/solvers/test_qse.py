@@ -6,19 +6,22 @@ from plain import Matrix, Signals, game_of, random_blueprint
 from qrarena.common import QrarenaError
 from qrarena.games import load_game
 from qrarena.games.sequence.kernels import to_plan
-from qrarena.opponents.models import load_population
+from qrarena.games.sequence.treeplex import to_behaviour
+from qrarena.opponents.models import fixed_model
+from qrarena.opponents.population import load_population
 from qrarena.solvers import evaluate, frontier, load_blueprint, solve
 from qrarena.solvers.evaluation import value
 from qrarena.solvers.evaluation.measures import utility
 from qrarena.solvers.loop.population import payoffs_against
 
-FAMILIES = ["clqr", "canonical:generator=power", "canonical:generator=softplus"]
+FAMILIES = ["clqr", "laqr", "canonical:generator=power", "canonical:generator=softplus"]
 
 
 def assert_gradient(game, seed, seat, population):
-    here, there = (
-        to_plan(game.form.seats[seat], random_blueprint(game, seed + k).behaviours[seat])
-        for k in (0, 1)
+    treeplex = game.form.seats[seat]
+    here, there = (  # a step must be small beside every reach, by which LAQR divides
+        to_plan(treeplex, to_behaviour(treeplex, random_blueprint(game, k).behaviours[seat] + 0.1))
+        for k in (seed, seed + 1)
     )
     step = 1e-6 * (there - here)
     ahead, behind = (utility(game.form, seat, here + sign * step, population) for sign in (1, -1))
@@ -41,7 +44,9 @@ def test_the_gradient_matches_finite_differences(seed, zero_sum, seat, family, l
 
 @pytest.mark.parametrize("spec", ["leduc", "goofspiel:cards=6"])
 def test_the_gradient_in_built_in_games(spec):
-    assert_gradient(load_game(spec), 0, 1, load_population(2))
+    game = load_game(spec)
+    mixed = ["clqr", "laqr", fixed_model("fixed", random_blueprint(game, 5))]
+    assert_gradient(game, 0, 1, load_population(2, [1, 2, 3], mixed))
 
 
 def test_restarts_escape_the_local_optimum_of_game_1():
@@ -178,7 +183,7 @@ def test_solvers_exploit_the_other_models(family, solver):
         ({"lam": [1, 2], "weights": [1]}, "values of lambda: 2, not 1"),
         ({"lam": [1, 2], "weights": [0, 0]}, "all 0"),
         ({"lam": []}, "empty"),
-        ({"lam": 1, "opponent": "laqr"}, "does not apply"),
+        ({"opponent": "best-response"}, "does not apply"),
         ({"lam": 1, "opponent": "rank"}, "rank has no lambda"),
         ({"lam": 1, "opponent": "clqr:lambda=2"}, "twice"),
         ({"opponent": "rank:first=0.2,second=0.1"}, "for the rest"),

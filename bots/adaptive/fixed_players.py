@@ -1,0 +1,48 @@
+"""What the adaptive bot's hands would say of an opponent who plays one fixed strategy."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.stats import qmc
+
+from ...common.arrays import Floats
+from ...games.poker.rules import Poker
+from ...games.poker.situations import situations
+from ...games.sequence.treeplex import uniform_behaviour
+from ...opponents.estimation.habits import Habits
+from ...opponents.estimation.histories import Completion
+from ...opponents.estimation.learning import estimate_table
+from ...opponents.estimation.likelihood import Behaviours, Likelihood
+from ...opponents.style_play import style_behaviour
+from ...opponents.styles import Style
+from ...strategies.strategy import Strategy
+
+_IMAGINED_VISITS = 4.0
+_STYLES = 64
+#: The least and the most of each of a style's numbers.
+_LEAST, _MOST = Style(0.2, 0.0, 0.0, 0.05), Style(1.0, 1.0, 0.5, 0.2)
+
+
+class FixedPlayers:
+    """Views are numbered through seat 0's and then seat 1's."""
+
+    def __init__(self, ours: Strategy, views: Sequence[list[tuple[int, list[Completion]]]]) -> None:
+        """A view leaves out our own moves, so any strategy will do for `ours`."""
+        rules, form = ours.game.rules, ours.form
+        self.likelihood = Likelihood(ours, [*views[0], *views[1]])
+        self.first_view = 0, len(views[0])
+        self._uniform = uniform_behaviour(form.seats[0]), uniform_behaviour(form.seats[1])
+        self._habits, players = None, [self._uniform]
+        if isinstance(rules, Poker):
+            self._habits = Habits(rules, form)
+            first, second = (situations(rules, form, seat) for seat in (0, 1))
+            points = qmc.scale(qmc.Halton(4, scramble=False).random(_STYLES), _LEAST, _MOST)
+            styles = map(Style._make, points.tolist())
+            players += [(style_behaviour(s, first), style_behaviour(s, second)) for s in styles]
+        #: (views, players): log-likelihoods under a spread of styles, which a change may lead to.
+        self.alternatives = np.stack(list(map(self.likelihood.logs, players)), axis=1)
+
+    def estimate(self, counts: Floats) -> Behaviours:
+        """The opponent's strategy, from how often each view came up."""
+        prior = self._habits.fit(self.likelihood, counts) if self._habits else self._uniform
+        return estimate_table(self.likelihood, counts, prior, _IMAGINED_VISITS)

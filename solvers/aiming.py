@@ -1,0 +1,71 @@
+"""The opponents that a solver aims at, loaded for a game: players, and the panel."""
+
+import logging
+from typing import Any
+
+from ..common.errors import QrarenaError
+from ..common.files import PathLike
+from ..games.game import Game
+from ..opponents.models import Model, fixed_model, is_model
+from ..opponents.panel import is_panel, panel_models
+from ..opponents.population import OpponentSources, Population, as_list, load_population
+from ..players.catalogue import is_built_in, load_fixed
+from ..strategies.strategy import Strategy
+
+
+def _load(source: Any, game: Game, beside: PathLike | None) -> Any:
+    if isinstance(source, Model | int | float) or is_model(source) or is_panel(source):
+        return source
+    player, strategy = load_fixed(source, game, " to aim at", beside=beside)
+    if player.estimated:
+        message = (
+            "the strategy of %s was sampled from its play, so figures against it are estimates"
+        )
+        logging.getLogger("qrarena").warning(message, player.name)
+    return fixed_model(player.name, strategy)
+
+
+def load_opponents(
+    opponent: OpponentSources, game: Game, beside: PathLike | None = None
+) -> list[Any]:
+    """The same opponents, with each player's strategy read once and for all."""
+    return [_load(source, game, beside) for source in as_list(opponent)]
+
+
+def with_panel(population: Population, game: Game) -> Population:
+    """The panel's members stand in for it, and share its weight equally."""
+    members = []
+    for model, weight in population.members():
+        models = panel_models(game) if model.strategy is None and is_panel(model.spec) else [model]
+        members += [(one, weight / len(models)) for one in models]
+    return Population(*zip(*members, strict=True))
+
+
+def game_population(
+    game: Game, lam: Any, weights: Any, opponent: OpponentSources
+) -> Population | None:
+    """`load_population`, with every member ready to play `game`."""
+    population = load_population(lam, weights, load_opponents(opponent, game))
+    return population and with_panel(population, game)
+
+
+def worth_keeping(opponent: OpponentSources) -> dict[int, Strategy]:
+    """The strategies that a blueprint keeps, since their names alone would not give them again."""
+    return {
+        place: model.strategy
+        for place, model in enumerate(as_list(opponent))
+        if isinstance(model, Model) and model.strategy and not is_built_in(model.spec)
+    }
+
+
+def solved_against(strategy: Strategy, weights: Any = None) -> Population | None:
+    """The opponents that a strategy was solved for. No file that it names is read, or bot run."""
+    solved, opponents = strategy.solved_with, []
+    for place, name in enumerate(as_list(solved.get("opponent"))):
+        if place in strategy.aimed_at:
+            name = fixed_model(name, strategy.aimed_at[place])
+        elif not (is_built_in(name) or is_panel(name)):
+            raise QrarenaError(f"the blueprint does not hold its opponent, {name}; name one")
+        opponents.append(name)
+    weights = weights or solved.get("weights")
+    return game_population(strategy.game, solved.get("lambda"), weights, opponents)
