@@ -3,6 +3,8 @@ from .analysis.fitting import ModelFit as ModelFit
 from .analysis.fitting import fit as fit
 from .analysis.mistakes import Mistake as Mistake
 from .analysis.mistakes import costliest_decisions as costliest_decisions
+from .analysis.real_exploitability import RealExploitability as RealExploitability
+from .analysis.real_exploitability import real_exploitability as real_exploitability
 from .analysis.strategy_rows import StrategyRow as StrategyRow
 from .analysis.strategy_table import StrategyTable as StrategyTable
 from .analysis.strategy_table import show as show

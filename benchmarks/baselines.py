@@ -2,7 +2,7 @@
 
 import numba
 import numpy as np
-from qrarena.common.jit import use_threads
+from qrarena.common.compiled.jit import use_threads
 from qrarena.games import Game
 from qrarena.games.rules import CHANCE
 from qrarena.games.sequence.kernels import sparse_operator

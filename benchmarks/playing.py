@@ -10,7 +10,7 @@ from qrarena.arena.matches.schedule import play_matches
 from qrarena.arena.matches.settings import MatchSettings
 from qrarena.arena.parallel.pool import Pool
 from qrarena.bots import load_rlcard_model
-from qrarena.common.jit import use_threads
+from qrarena.common.compiled.jit import use_threads
 from qrarena.common.machine import cpu_count
 from qrarena.games import load_game, make_env
 from qrarena.games.envs.stock import STOCK_GAME, make_stock_pettingzoo_env

@@ -39,7 +39,7 @@ def _deals(game: Game) -> tuple[Floats, Floats]:
     leaf's probability into its probability given the deal."""
     tree = game.form.tree
     dealt = [
-        tuple(move for move in game.form.leaf_moves(leaf) if move not in game.actions)
+        tuple(move for move in game.leaf_moves(leaf) if move not in game.actions)
         for leaf in range(game.form.size)
     ]
     chances = dict(zip(dealt, tree.reach[tree.leaves], strict=True))

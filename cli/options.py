@@ -22,6 +22,7 @@ def _help(table: Mapping[str, Any]) -> dict[str, str]:
 
 _GAME_FILES = {
     "FILE.efg, FILE.nfg": "Gambit's formats",
+    "FILE.game": "an ACPC definition of two-player limit poker",
     "FILE.csv": "a payoff matrix; where it could be read two ways, add\n"
     ":labels=both (or rows, columns, none) or\n:commas=pairs (or decimal, thousands)",
 }
@@ -108,6 +109,13 @@ opponent = click.option(
     ),
     metavar="WHO",
     help="A model, a player or the panel; see below. Several make a population.",
+)
+buckets = click.option(
+    "--buckets",
+    callback=lambda context, parameter, text: text and [count(part) for part in text.split(",")],
+    metavar="N[,N...]",
+    help="In poker, the card abstraction: buckets in every round, or in each. Hold'em has 3 unless "
+    "told; 5 is stronger, and takes ten times as long.",
 )
 game = click.option("--game", metavar="GAME", help="For a player that does not name its game.")
 iterations = click.option(

@@ -30,6 +30,12 @@ def environment(values: Mapping[str, str | None]) -> Iterator[None]:
         _set_variables(before)
 
 
+def cache_home() -> Path:
+    """The folder for all that qrarena can work out again."""
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    return Path(os.environ.get("NUMBA_CACHE_DIR") or home, "qrarena")
+
+
 def _numbers(*names: str) -> list[int]:
     """The numbers in these cgroup files; none if a file is absent or sets no limit."""
     try:

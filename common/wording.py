@@ -8,3 +8,8 @@ def printable(text: object) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def only_within(abstraction: str, figures: str = "Every figure holds") -> str:
+    """The sentence that goes with any figure that is true only in an abstraction."""
+    return f"{figures} only within the abstraction ({abstraction}), and not with real cards."

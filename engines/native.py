@@ -16,7 +16,7 @@ from .played import Hands, Played
 
 @functools.lru_cache(2**16)
 def _hand(game: Game, leaf: int, first: float, second: float) -> Hand:
-    return Hand(game.form.leaf_moves(leaf), (first, second))
+    return Hand(game.leaf_moves(leaf), (first, second))
 
 
 class _Leaves(Hands):
@@ -26,6 +26,9 @@ class _Leaves(Hands):
         self.game, self._leaves, self.payoffs = game, leaves, payoffs
 
     def __iter__(self) -> Iterator[Hand]:
+        if self._leaves.ndim > 1:  # no two deals of hold'em are alike
+            moves = map(self.game.leaf_moves, self._leaves.tolist())
+            return map(Hand, moves, map(tuple, self.payoffs.tolist()))
         leaves, first, places = np.unique(self._leaves, return_index=True, return_inverse=True)
         spell = functools.partial(_hand, self.game)
         distinct = list(map(spell, leaves.tolist(), *self.payoffs[first].T.tolist()))
@@ -43,7 +46,7 @@ class Native(Engine):
         super().__init__(game, a, b)
         assert a.drawn_from and b.drawn_from
         self._samplers = [
-            game.form.sampler((first.behaviours[0], second.behaviours[1]))
+            game.sampler((first.form, second.form), (first.behaviours[0], second.behaviours[1]))
             for first, second in ((a.drawn_from, b.drawn_from), (b.drawn_from, a.drawn_from))
         ]
 

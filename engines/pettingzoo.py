@@ -5,7 +5,7 @@ from typing import Any
 
 from ..games.envs.aec import AGENTS, make_env
 from ..games.envs.outside import OutsideGame
-from ..games.envs.stock import STOCK_GAME, make_stock_pettingzoo_env
+from ..games.envs.stock import STOCK_GAMES, make_stock_pettingzoo_env
 from ..games.game import Game
 from ..games.hand import Hand
 from .dealer import Dealer, Decision, RulesDealer
@@ -39,7 +39,7 @@ class _StockDealer(StockDealer):
     """PettingZoo's poker, which wraps RLCard's."""
 
     def __init__(self, game: Game, seed: int) -> None:
-        self._env: Any = make_stock_pettingzoo_env()
+        self._env: Any = make_stock_pettingzoo_env(game.spec)
         self._env.reset(seed=seed)
         super().__init__(game, self._env.unwrapped.env)
 
@@ -64,4 +64,4 @@ class PettingZoo(Engine):
     def deal(cls, game: Game, seed: int) -> Dealer:
         if isinstance(game, OutsideGame):
             return OutsideDealer(game, seed)
-        return (_StockDealer if game.spec == STOCK_GAME else _OurDealer)(game, seed)
+        return (_StockDealer if game.spec in STOCK_GAMES else _OurDealer)(game, seed)

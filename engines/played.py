@@ -27,7 +27,7 @@ class Hands:
     @property
     def leaves(self) -> Ints:
         """Each hand's leaf in the game's tree, or -1 if it was forfeited."""
-        leaf = self.game.form.leaf
+        leaf = self.game.leaf
         return np.array([leaf(h.moves) if h.forfeit is None else -1 for h in self], np.int64)
 
 

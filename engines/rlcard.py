@@ -5,7 +5,7 @@ from typing import Any
 
 from ..games.envs.outside import OutsideGame
 from ..games.envs.stepping import as_pettingzoo
-from ..games.envs.stock import STOCK_ACTIONS, STOCK_GAME, make_rlcard_env, stock_legal
+from ..games.envs.stock import STOCK_ACTIONS, STOCK_GAME, STOCK_GAMES, make_rlcard_env, stock_legal
 from ..games.game import Game
 from ..games.hand import Hand
 from ..games.rules import CHANCE, END, Moves
@@ -44,11 +44,17 @@ class StockDealer(Dealer):
         self._moves.append(move)
         self._state = self._rules.play(self._state, move)
 
+    def _card_names(self) -> list[str]:
+        game = self.table.game
+        first, second = (game.players[player].hand for player in self._players)
+        if self.game.spec == STOCK_GAME:
+            return [card.rank for card in (first, second, game.public_card) if card is not None]
+        return [card.rank + card.suit.lower() for card in (*first, *second, *game.public_cards)]
+
     def _advance(self) -> Decision | Hand:
         game = self.table.game
         while (seat := self._rules.turn(self._state)) == CHANCE:
-            cards = [*(game.players[player].hand for player in self._players), game.public_card]
-            self._follow(cards[self._dealt].rank)
+            self._follow(self._card_names()[self._dealt])
             self._dealt += 1
         if seat == END:
             first, second = map(self._payoffs().__getitem__, self._players)
@@ -88,15 +94,15 @@ class StockDealer(Dealer):
 class RLCard(Engine):
     @classmethod
     def refusal(cls, game: Game, programs: Sequence[str]) -> str | None:
-        if game.spec == STOCK_GAME or (isinstance(game, OutsideGame) and game.engine == "rlcard"):
+        if game.spec in STOCK_GAMES or (isinstance(game, OutsideGame) and game.engine == "rlcard"):
             return None
         return (
-            f"the rlcard engine plays only {STOCK_GAME} and RLCard's environments, and {game.spec} "
-            "is a different game; leave the engine unset"
+            f"the rlcard engine plays only {', '.join(STOCK_GAMES)} and RLCard's environments, and "
+            f"{game.spec} is a different game; leave the engine unset"
         )
 
     @classmethod
     def deal(cls, game: Game, seed: int) -> Dealer:
         if isinstance(game, OutsideGame):
             return OutsideDealer(game, seed)
-        return StockDealer(game, make_rlcard_env(seed))
+        return StockDealer(game, make_rlcard_env(seed, game.spec))

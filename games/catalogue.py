@@ -9,10 +9,12 @@ from typing import Any
 from ..common.errors import QrarenaError, check_choice
 from ..common.files import PathLike
 from ..common.specs import read_options, spec_name, write_spec
+from .buckets.game import BucketedGame, Buckets, in_buckets
 from .envs.outside import restore
 from .game import Game
 from .loaders.python_rules import python_game
 from .loaders.stored import StoredGame, rebuild
+from .poker.build import defined_game
 from .rules import Rules
 from .table import DOMAINS, GAMES, SOURCES
 
@@ -42,13 +44,18 @@ def built_in_game(spec: str) -> Game:
     return _build(write_spec(name, read_options(spec, defaults), defaults))
 
 
-def load_game(source: GameSource, *, beside: PathLike | None = None) -> Game:
+def load_game(
+    source: GameSource, *, beside: PathLike | None = None, buckets: Buckets | None = None
+) -> Game:
     """The game that a spec or a file names, or that some `Rules` define.
 
     A spec is a built-in game's, such as `goofspiel:cards=4`, or `openspiel:GAME`, or
-    `py:FILE.py:NAME`. A file is a `.efg`, `.nfg` or `.csv`; a relative path starts from `beside`.
-    A matrix may have options, as in `game.csv:labels=both,commas=decimal`.
+    `py:FILE.py:NAME`. A file is a `.efg`, `.nfg`, `.csv` or `.game`; a relative path starts from
+    `beside`. A matrix may have options, as in `game.csv:labels=both,commas=decimal`.
+    `buckets` is a poker game's card abstraction: a count for all rounds, or one for each.
     """
+    if buckets is not None:
+        return in_buckets(load_game(source, beside=beside), buckets, solving=True)
     if isinstance(source, Game):
         return source
     if isinstance(source, Rules):
@@ -61,11 +68,11 @@ def load_game(source: GameSource, *, beside: PathLike | None = None) -> Game:
         return game
     path = os.path.join(folder, os.path.expanduser(spec))
     if not is_built_in(spec):
-        from .loaders.files import read_rules, split_options
+        from .loaders.files import read_game, split_options
 
         file, options = (path, "") if os.path.isfile(path) else split_options(path)
         if "." in spec_name(spec) or os.path.isfile(file):
-            return StoredGame(spec, read_rules(file, options))
+            return read_game(spec, file, options)
     return built_in_game(spec)
 
 
@@ -74,12 +81,17 @@ def restore_game(record: Mapping[str, Any]) -> Game:
     spec, fingerprint = str(record.get("game")), str(record.get("fingerprint"))
     if "environment" in record:
         return restore(spec, fingerprint, record["environment"])
-    game = rebuild(spec, fingerprint, record["tree"]) if "tree" in record else built_in_game(spec)
+    if "tree" in record:
+        game: Game = rebuild(spec, fingerprint, record["tree"])
+    elif "definition" in record:
+        game = defined_game(spec, str(record["definition"]))
+    else:
+        game = built_in_game(spec)
     if game.fingerprint != fingerprint:
         raise QrarenaError(f"it was made under other rules of {game.spec} than these")
-    return game
+    return in_buckets(game, record["buckets"]) if "buckets" in record else game
 
 
 # A worker process rebuilds a game from its record, once, rather than receive its arrays.
-for kind in (Game, StoredGame):
+for kind in (Game, StoredGame, BucketedGame):
     copyreg.pickle(kind, lambda game: (restore_game, (game.record,)))

@@ -8,7 +8,7 @@ from ..common.arrays import Floats
 from ..common.errors import QrarenaError
 from .hand import Hand
 from .rules import CHANCE, END, Moves, Rules
-from .sequence.form import SequenceForm
+from .sequence.form import ListedForm, Sampler, SequenceForm
 
 
 class Game:
@@ -21,9 +21,14 @@ class Game:
     repeats = True
     #: How far `replay` can be trusted, in words.
     log_check = "each checked against the rules"
+    #: In words, the abstraction that its `form` is; None if that is the real game.
+    abstraction: str | None = None
 
-    def __init__(self, rules: Rules, form: SequenceForm) -> None:
-        self._rules, self._form = rules, form
+    def __init__(
+        self, rules: Rules, form: ListedForm, source: dict[str, Any] | None = None
+    ) -> None:
+        """`source` has what `record` needs besides the spec."""
+        self._rules, self._form, self.source = rules, form, source or {}
         self.spec, self.units = form.spec, form.units
         #: The name of each action in the environment's action space.
         self.actions = form.actions
@@ -53,7 +58,18 @@ class Game:
     @property
     def record(self) -> dict[str, Any]:
         """What a file must hold, as JSON, for `restore_game` to give this game again."""
-        return {"game": self.spec, "fingerprint": self.fingerprint}
+        return {"game": self.spec, "fingerprint": self.fingerprint, **self.source}
+
+    def sampler(self, forms: Sequence[SequenceForm], behaviours: Sequence[Floats]) -> Sampler:
+        """Compiled play between seat 0's behaviour and seat 1's, each over its own form."""
+        return self._form.sampler(behaviours)
+
+    def leaf(self, moves: Moves) -> Any:
+        """A finished hand as `sampler` gives it: its number, or in buckets a row of numbers."""
+        return self._form.leaf(moves)
+
+    def leaf_moves(self, leaf: Any) -> Moves:
+        return self._form.leaf_moves(leaf)
 
     def forfeit(self, seat: int) -> Hand:
         """The hand in which `seat` gets its worst payoff for a fault, and the other its best."""

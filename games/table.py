@@ -30,6 +30,10 @@ GAMES = {
     "leduc-rlcard": BuiltIn(
         "games.poker.build:leduc_rlcard", "the game that RLCard and PettingZoo call Leduc"
     ),
+    "holdem": BuiltIn("games.poker.build:holdem", "heads-up limit Texas hold'em, by ACPC's rules"),
+    "holdem-rlcard": BuiltIn(
+        "games.poker.build:holdem_rlcard", "the same by RLCard's and PettingZoo's"
+    ),
     "goofspiel": BuiltIn(
         "games.goofspiel.build:goofspiel",
         "cards=5, order=descending (or ascending),\nbids=hidden (or open)",

@@ -3,8 +3,8 @@
 import math
 
 from ..common.arrays import Floats
-from ..common.jit import inlined, kernel, parallel_kernel, prange
-from ..common.threads import may_share
+from ..common.compiled.jit import inlined, kernel, parallel_kernel, prange
+from ..common.compiled.threads import may_share
 from ..games.sequence.kernels import locate
 from ..games.sequence.treeplex import Treeplex
 from .models import AGENT, BEST, LOGIT, POWER, RANK, SOFTPLUS, Rule

@@ -60,6 +60,14 @@ def respond(form: SequenceForm, seat: int, other_behaviour: Floats, model: Model
     return answer(form, seat, to_plan(form.seats[1 - seat], other_behaviour), model)[0]
 
 
+def set_reach(form: SequenceForm, seat: int, other_plan: Floats) -> Floats:
+    """The probability that chance and the other seat lead to each of `seat`'s sets."""
+    reach = sequence_payoffs(form, seat, other_plan, "reach")
+    # Every action of a set gathers the same reach from below, so taking the best sums it upward.
+    fill_response(form.seats[seat], BEST_RESPONSE.rule, reach, reach, np.empty_like(reach))
+    return reach[form.seats[seat].first[:-1]]
+
+
 def best_total(form: SequenceForm, seat: int, payoffs: Floats) -> float:
     """The most that any plan of `seat` collects from these payoffs for each sequence."""
     values = payoffs.copy()

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..common.arrays import Floats
 from ..games.game import Game
-from ..games.poker.rules import poker_rules
+from ..games.poker.limit import poker_rules
 from ..games.poker.situations import Situations, situations
 from ..strategies.strategy import Strategy
 from .styles import Style

@@ -19,6 +19,7 @@ from .external.live import is_agent, load_live
 from .openspiel import is_policy, policy_game, policy_strategy
 from .player import Loading, Player
 from .table import PLAYERS
+from .translation import translate
 
 #: A spec, a path, a strategy, a table as a dict, an agent, an OpenSpiel policy or a `Player`.
 PlayerSource = Any
@@ -56,8 +57,8 @@ def _tabled(
     """The player of a source that holds a strategy, and so may name its game; else None."""
     if isinstance(source, Strategy):
         source.check_game(game or source.game)
-        return Player(getattr(source, "solver", "strategy"), game or source.game, source)
-    if isinstance(source, str | os.PathLike):
+        name, strategy = getattr(source, "solver", "strategy"), source
+    elif isinstance(source, str | os.PathLike):
         name, strategy = os.fspath(source), _read_file(source, game, beside, kinds)
     elif isinstance(source, Mapping | list):
         name, strategy = "table", import_mapping(source, game)
@@ -65,7 +66,10 @@ def _tabled(
         name, strategy = type(source).__name__, policy_strategy(source, game)
     else:
         return None
-    return Player(name, game or strategy.game, strategy)
+    game = game or strategy.game
+    # Where the real game can be listed, a strategy in buckets is spelled out for it. The other way
+    # round it would lose what it sees, so only a solver that aims at it does that.
+    return Player(name, game, strategy if game.abstraction else translate(strategy, game))
 
 
 def _read_player(source: PlayerSource, loading: Loading, kinds: Kinds) -> Player:

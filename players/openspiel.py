@@ -54,7 +54,7 @@ def policy_strategy(policy: Any, game: Game) -> Strategy:
     """
     # A policy that names no game is tried in each twin.
     twins = twin_names(game) if getattr(policy, "game", None) is None else [policy.game]
-    if game.form.size > MAX_NODES:
+    if game.abstraction or game.form.size > MAX_NODES:
         raise QrarenaError(f"reading a policy needs every history, and {game.spec} has too many")
     refusals = []
     for twin in twins:

@@ -7,6 +7,7 @@ from ..opponents.models import Model, load_model
 from ..strategies.strategy import Strategy
 from .player import Loading, Player
 from .simple import simple_strategy
+from .translation import sighted
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,11 +28,11 @@ class Responder(Player):
         has no known strategy."""
         from ..opponents.response import respond
 
-        faced = other.strategy or simple_strategy(self.game, "uniform")
+        faced = sighted(other.strategy or simple_strategy(self.game, "uniform"), self.game)
         first, second = (
             respond(faced.form, s, faced.behaviours[1 - s], self.model) for s in (0, 1)
         )
-        return Player(self.name, self.game, Strategy(self.game, (first, second)))
+        return Player(self.name, self.game, Strategy(faced.game, (first, second)))
 
 
 def load(spec: str, loading: Loading) -> Player:

@@ -10,6 +10,7 @@ from ..common.errors import QrarenaError
 from ..common.specs import read_options, spec_name
 from ..engines.agent import Agent
 from ..engines.dealer import Decision
+from ..games.buckets.game import in_buckets
 from ..games.game import Game
 from ..games.sequence.form import digest
 from ..games.sequence.treeplex import to_behaviour, uniform_behaviour
@@ -48,8 +49,14 @@ class _Treeless(Player):
         return _SimpleAgent(self.rule, seed)
 
 
+def _blind(game: Game) -> Game:
+    """One bucket is enough for a player who ignores the cards, and needs no card tables."""
+    return in_buckets(game, 1) if game.abstraction else game
+
+
 def weighted_strategy(game: Game, weigh: Callable[[str, tuple[str, ...]], float]) -> Strategy:
     """The strategy that plays each action in proportion to `weigh(action, the legal actions)`."""
+    game = _blind(game)
     form, behaviours = game.form, []
     for seat, treeplex in enumerate(form.seats):
         sets = (form.set_actions(seat, index) for index in range(treeplex.sets))
@@ -60,6 +67,7 @@ def weighted_strategy(game: Game, weigh: Callable[[str, tuple[str, ...]], float]
 
 def simple_strategy(game: Game, name: str) -> Strategy:
     if name == "uniform":
+        game = _blind(game)
         first, second = map(uniform_behaviour, game.form.seats)
         return Strategy(game, (first, second))
     return weighted_strategy(game, lambda action, legal: action in _choices(name, legal))

@@ -1,6 +1,7 @@
 """The opponents that a solver aims at, loaded for a game: players, and the panel."""
 
 import logging
+from dataclasses import replace
 from typing import Any
 
 from ..common.errors import QrarenaError
@@ -10,10 +11,14 @@ from ..opponents.models import Model, fixed_model, is_model
 from ..opponents.panel import is_panel, panel_models
 from ..opponents.population import OpponentSources, Population, as_list, load_population
 from ..players.catalogue import is_built_in, load_fixed
+from ..players.translation import translate
 from ..strategies.strategy import Strategy
 
 
 def _load(source: Any, game: Game, beside: PathLike | None) -> Any:
+    if isinstance(source, Model) and source.strategy is not None:
+        translated = translate(source.strategy, game)
+        return source if translated is source.strategy else replace(source, strategy=translated)
     if isinstance(source, Model | int | float) or is_model(source) or is_panel(source):
         return source
     player, strategy = load_fixed(source, game, " to aim at", beside=beside)
@@ -22,7 +27,7 @@ def _load(source: Any, game: Game, beside: PathLike | None) -> Any:
             "the strategy of %s was sampled from its play, so figures against it are estimates"
         )
         logging.getLogger("qrarena").warning(message, player.name)
-    return fixed_model(player.name, strategy)
+    return fixed_model(player.name, translate(strategy, game))
 
 
 def load_opponents(

@@ -6,6 +6,8 @@ from typing import Any
 
 from ..common.progress import Progress, silent
 from ..games.catalogue import GameSource
+from ..games.game import Game
+from ..games.sequence.treeplex import to_behaviour
 from ..opponents.models import Lambdas, Model, is_model, without_lambda
 from ..opponents.population import (
     OpponentSources,
@@ -15,10 +17,12 @@ from ..opponents.population import (
     stated_population,
 )
 from ..players.catalogue import PlayerSource, load_fixed
+from ..players.translation import sighted
 from ..strategies.blueprint import Blueprint
 from ..strategies.strategy import Strategy
 from .aiming import game_population, solved_against
 from .evaluation.figures import Against, Evaluation, mean_payoff, measure
+from .evaluation.value import fits_linear_program, nash_plans
 from .settings import Settings, needs_opponent
 from .solving import solve
 
@@ -39,10 +43,18 @@ def _population(
     return game_population(strategy.game, lam, weights, opponent)
 
 
+def _nash(game: Game, progress: Progress) -> Strategy:
+    """The strategy whose payoffs are the panel's floors."""
+    if game.abstraction is None or fits_linear_program(game.form):
+        return solve(game, "cfr", progress=progress)
+    first, second = map(to_behaviour, game.form.seats, nash_plans(game.form))
+    return Strategy(game, (first, second))
+
+
 def _against(strategy: Strategy, sources: OpponentSources, progress: Progress) -> list[Against]:
     if (population := game_population(strategy.game, None, None, sources)) is None:
         return []
-    nash = solve(strategy.game, "cfr", progress=progress) if strategy.game.zero_sum else None
+    nash = _nash(strategy.game, progress) if strategy.game.zero_sum else None
     return [
         Against(
             model.spec, mean_payoff(strategy, model), mean_payoff(nash, model) if nash else None
@@ -80,8 +92,11 @@ def evaluate(
     `lam`, `weights` and `opponent` are as in `solve`. With `costs`, the game is solved again for
     each λ, to show what the blueprint loses there by having been solved for another. For each
     player or model in `against`, which may be `panel`, it adds the payoff and that of `cfr`.
+    For a strategy in buckets, every figure holds only within them; see `real_exploitability`.
     """
     player, strategy = load_fixed(blueprint, game, " to evaluate")
+    if not isinstance(strategy, Blueprint):
+        strategy = sighted(strategy, player.game)
     population, told = _population(strategy, lam, weights, opponent), {}
     rows = tuple(_against(strategy, against, progress))
     if costs and population and isinstance(strategy, Blueprint) and needs_opponent(strategy.solver):

@@ -6,9 +6,9 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from ..common.arrays import Floats
+from ..common.compiled.jit import use_threads
 from ..common.errors import QrarenaError
 from ..common.files import stamp
-from ..common.jit import use_threads
 from ..common.progress import Progress, silent
 from ..games.catalogue import GameSource, load_game
 from ..opponents.models import Lambdas

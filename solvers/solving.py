@@ -4,11 +4,12 @@ import contextlib
 import os
 from collections.abc import Sequence
 
+from ..common.compiled.jit import use_threads
 from ..common.destinations import check_destination
 from ..common.errors import QrarenaError, check_count
 from ..common.files import PathLike, reserved
-from ..common.jit import use_threads
 from ..common.progress import Progress, silent
+from ..games.buckets.game import Buckets
 from ..games.catalogue import GameSource, load_game
 from ..games.sequence.treeplex import to_behaviour
 from ..opponents.models import Lambdas
@@ -26,6 +27,7 @@ def solve(
     game: GameSource,
     solver: str | None = None,
     *,
+    buckets: Buckets | None = None,
     lam: Lambdas | None = None,
     weights: Sequence[float] | None = None,
     opponent: OpponentSources = None,
@@ -50,6 +52,8 @@ def solve(
         solver: `cfr`, `cfr-qr`, `rqr`, `comb` or `qse`; or one of the paper's baselines,
             `rm-qr`, `nash-lp`, `nash-milp`, `sse` and `ga`. By default `qse` if a player or the
             panel is aimed at, and otherwise `cfr`.
+        buckets: In poker, the card abstraction: a count for all rounds, or one for each. Hold'em
+            has 3 by default. Every figure and limit then holds only within those buckets.
         lam: The opponent's λ, for the solvers that aim at one; or several, for a population.
         weights: Each opponent's share of the population; equal by default.
         opponent: A model other than CLQR, such as `laqr`; any player with a fixed strategy, such
@@ -58,7 +62,7 @@ def solve(
         max_exploitability: For `qse`, a limit that an exact best response verifies.
         restarts: For `qse`, runs from random strategies besides the one from uniform play.
         max_seconds: The time that `nash-lp`, `nash-milp`, `sse` or `ga` may take; 60 by default.
-        iterations: For each run of the regret loop; 10,000, or 1,000 in a large game.
+        iterations: For each run of the regret loop; 10,000, or fewer in a large game.
         p: For `rqr`, `comb` and `qse`, a fixed weight of the quantal opponent, from 0 to 1.
         seed: For `rqr`, and for the restarts of `qse`.
         update: `cfr+`, `dcfr`, `dcfr+`, `pcfr+` or `pdcfr+`; by default, what suits the solver.
@@ -86,19 +90,19 @@ def solve(
     )
     solver = settings.solver
     threads = None if threads is None else check_count("threads", threads)
-    game = load_game(game)
-    form = game.form
+    game = load_game(game, buckets=buckets)
     if out is not None:
         check_destination(out := os.path.expanduser(out), "blueprint", force)
     elif resume:
         raise QrarenaError("resume needs out, beside which the checkpoint is kept")
-    settings = settings.loaded(game)
+    settings, form = settings.loaded(game), game.form
     parameters = settings.parameters(form)
     identity: dict[str, object] = {
         "game": game.spec,
         "fingerprint": game.fingerprint,
         "solver": solver,
     }
+    identity |= {"buckets": game.abstraction} if game.abstraction else {}
     identity |= {"seed": int(seed), **parameters}
     with (
         contextlib.nullcontext() if out is None else reserved(out),

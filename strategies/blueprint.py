@@ -58,6 +58,8 @@ class Blueprint(Strategy):
             "convergence": self.convergence,
             "history": self.history,
         }
+        if self.game.abstraction:
+            header["abstraction"] = self.form.fingerprint
         arrays = _arrays(self)
         for place, opponent in self.aimed_at.items():
             header.setdefault("aimed_at", []).append(place)
@@ -89,6 +91,8 @@ def _read(path: PathLike) -> Blueprint:
     header, arrays = read_archive(path, "blueprint", FORMAT_VERSION)
     try:
         game = restore_game(header)
+        if game.abstraction and header["abstraction"] != game.form.fingerprint:
+            raise QrarenaError("it was solved in other buckets than this release cuts")
         first, second = header["convergence"]
         return Blueprint(
             game,

@@ -184,6 +184,8 @@ def _own_game(document: dict[str, Any], given: bool) -> Game | None:
         return restore_game(document | {"tree": dict(tree)})
     if (named := document.get("game")) is None:
         return None
+    if "buckets" in document or "definition" in document:
+        return restore_game(document)
     if is_built_in(str(named)):
         return built_in_game(str(named))
     if given:
@@ -203,7 +205,7 @@ def _game(document: dict[str, Any], wanted: GameSource | None, path: PathLike) -
             raise QrarenaError(
                 f"{path} is for {own.spec}, which is a different game from {game.spec}"
             )
-        game = game or own
+        game = own if own.abstraction else game or own
     if game is None:
         raise QrarenaError(f"{path} does not name its game; give it, as in --game leduc")
     if str(document.get("fingerprint") or game.fingerprint).strip().lower() != game.fingerprint:
@@ -232,7 +234,9 @@ def import_mapping(table: Any, game: GameSource | None = None) -> Blueprint:
     """A table as Python holds it: what `table_json` or `Blueprint.table` gives, or one dict from
     the information sets of both seats to their actions' probabilities."""
     about = table if isinstance(table, Mapping) and "seats" in table else {"seats": table}
-    known = {key: about[key] for key in ("game", "fingerprint") if key in about}
+    known = {
+        key: about[key] for key in ("game", "fingerprint", "buckets", "definition") if key in about
+    }
     tree = {"tree": _Object(about["tree"].items())} if "tree" in about else {}
     loaded, seats = _game(known | tree, game, "the table"), about["seats"]
     if isinstance(seats, Mapping):

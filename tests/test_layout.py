@@ -11,7 +11,7 @@ from collections import Counter
 from pathlib import Path
 
 import pytest
-from qrarena.common.kernel_sources import cache_name, kernel_sources
+from qrarena.common.compiled.kernel_sources import cache_name, kernel_sources
 from qrarena.common.registry import Entry
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -147,7 +147,7 @@ def test_every_folder_can_be_taken_in_at_a_glance():
 
 
 def test_kernels_live_in_the_files_that_name_the_cache():
-    """Otherwise an edited kernel could be served stale from numba's cache (see common/jit.py)."""
+    """Otherwise an edited kernel could be served stale from numba's cache (see jit.py)."""
     homes = {
         source
         for source in SOURCES
@@ -156,12 +156,12 @@ def test_kernels_live_in_the_files_that_name_the_cache():
         and any(ast.unparse(d).endswith("kernel") for d in node.decorator_list)
     }
     assert {home for home in homes if not home.name.endswith("kernels.py")} == {
-        Path("common/jit.py")
+        Path("common/compiled/jit.py")
     }
 
 
 def test_a_kernel_that_shares_its_work_asks_first():
-    """Otherwise OpenMP would kill a forked worker (see common/threads.py)."""
+    """Otherwise OpenMP would kill a forked worker (see common/compiled/threads.py)."""
     asks = {
         f"{source}:{node.name}": "may_share()" in ast.unparse(node)
         for source in SOURCES

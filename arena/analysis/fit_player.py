@@ -7,7 +7,7 @@ import numpy as np
 
 from ...common.arrays import Floats, dot
 from ...games.game import Game
-from ...games.poker.rules import Poker
+from ...games.poker.limit import LimitPoker
 from ...games.sequence.kernels import to_plan
 from ...games.sequence.treeplex import Treeplex, spread, uniform_behaviour
 from ...opponents.estimation.habits import Habits
@@ -32,7 +32,7 @@ class PlayerFitter:
     def __init__(self, game: Game, likelihood: Likelihood, seed: int) -> None:
         self._form, self._likelihood, self._seed = game.form, likelihood, seed
         self._habits: dict[str, Fitter] = {}
-        if isinstance(game.rules, Poker):
+        if isinstance(game.rules, LimitPoker):
             self._habits["habits"] = functools.partial(
                 Habits(game.rules, game.form).fit, likelihood
             )

@@ -9,9 +9,9 @@ from ...common.errors import check_count
 from ...games.handlog import LoggedMatch
 from ...games.sequence.treeplex import spread
 from ...opponents.models import BEST_RESPONSE
-from ...opponents.response import answer
+from ...opponents.response import answer, set_reach
+from ...players.translation import sighted
 from ...strategies.strategy import Strategy
-from .strategy_reach import set_reach
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,7 @@ def costliest_decisions(logged: LoggedMatch, strategy: Strategy, player: int) ->
     """
     game, rules = logged.game, logged.game.rules
     strategy.check_game(game)
+    strategy = sighted(strategy, game)
     player = check_count("player", player, 0, 1)
     values = [_action_values(strategy, seat) for seat in (0, 1)]
     found = []

@@ -3,22 +3,11 @@
 import numpy as np
 
 from ...common.arrays import Floats
-from ...games.sequence.form import SequenceForm
 from ...games.sequence.kernels import to_plan
-from ...opponents.kernels import fill_response
-from ...opponents.models import BEST_RESPONSE
-from ...opponents.response import answer, sequence_payoffs
+from ...opponents.response import answer, set_reach
 from ...solvers.aiming import solved_against
 from ...strategies.strategy import Strategy
 from ..reports.labels import describe_opponents
-
-
-def set_reach(form: SequenceForm, seat: int, other_plan: Floats) -> Floats:
-    """The probability that chance and the other seat lead to each of `seat`'s sets."""
-    reach = sequence_payoffs(form, seat, other_plan, "reach")
-    # Every action of a set gathers the same reach from below, so taking the best sums it upward.
-    fill_response(form.seats[seat], BEST_RESPONSE.rule, reach, reach, np.empty_like(reach))
-    return reach[form.seats[seat].first[:-1]]
 
 
 def visits(strategy: Strategy, seat: int) -> tuple[Floats, str]:

@@ -10,7 +10,8 @@ from ...common.errors import QrarenaError, check_count, unknown
 from ...common.files import PathLike
 from ...games.catalogue import GameSource
 from ...games.game import Game
-from ...games.poker.rules import Poker, infoset_parts, poker_rules
+from ...games.poker.limit import LimitPoker, poker_rules
+from ...games.poker.rules import infoset_parts
 from ...games.sequence.treeplex import set_sums
 from ...players.catalogue import PlayerSource, load_fixed
 from .strategy_reach import visits
@@ -29,7 +30,7 @@ class StrategyTable(Rows):
         plot_strategy(self, path, force)
 
 
-def _cards(rules: Poker, typed: str) -> set[str]:
+def _cards(rules: LimitPoker, typed: str) -> set[str]:
     """A card, or both suits of a rank."""
     wanted = typed.strip().lower()
     found = {card for card in rules.rank if wanted in (card.lower(), card.rstrip("sh").lower())}

@@ -10,12 +10,16 @@ from ...common.errors import QrarenaError
 from ...engines.blocks import Block
 from ...engines.engine import Engine, Lineup
 from ...engines.faults import Fault
-from ...engines.played import Played
+from ...engines.played import Hands, Played
 from ...engines.table import ENGINES, choose_engine
+from ...games.buckets.game import BucketedGame
 from ...games.game import Game
 from ...games.handlog import log_lines
 from ...players.player import Player
+from ...players.simple import simple_strategy
+from ...players.translation import sighted
 from ..parallel.pool import Shared
+from ..statistics.aivat import DealEstimator, aivat_values
 from ..statistics.intervals import Score, Tally
 from .journal import Adapted, Position
 from .lasting import Lasting
@@ -25,6 +29,7 @@ from .settings import MatchSettings
 Pair = tuple[Player, Player]
 #: A's AIVAT estimate for each leaf, in seat 0 and in seat 1.
 LeafValues = tuple[Floats, Floats]
+Estimators = LeafValues | tuple[DealEstimator, DealEstimator]
 
 
 class Report(NamedTuple):
@@ -40,10 +45,16 @@ class Report(NamedTuple):
     adapted: Adapted = Adapted()
 
 
-def summarise(block: Block, played: Played, values: LeafValues | None, logged: bool) -> Report:
+def _estimates(values: Floats | DealEstimator, hands: Hands, block: Block) -> Floats:
+    if isinstance(values, DealEstimator):  # its redeals must be independent of the block's deals
+        return values.estimates(hands.leaves, block.generator().spawn(2)[values.seat])
+    return values[hands.leaves]
+
+
+def summarise(block: Block, played: Played, values: Estimators | None, logged: bool) -> Report:
     first, second, aivat = played.first, played.second, Score()
     if values is not None and not played.faults:
-        aivat = Score.of(values[0][first.leaves], values[1][second.leaves])
+        aivat = Score.of(_estimates(values[0], first, block), _estimates(values[1], second, block))
     tally = Tally.of(first.payoffs, second.payoffs, not first.game.zero_sum)
     lines = log_lines(block.start, played.in_order()) if logged else ""
     return Report(tally, aivat, played.faults, played.retired, lines, played.printed)
@@ -53,7 +64,7 @@ class BlockPlayer:
     """What a worker holds of a match."""
 
     def __init__(
-        self, engine: str, game: Game, lineup: Pair, values: LeafValues | None, logged: bool
+        self, engine: str, game: Game, lineup: Pair, values: Estimators | None, logged: bool
     ) -> None:
         self._engine: Engine = ENGINES[engine].load()(game, *lineup)
         self._values, self._logged = values, logged
@@ -71,13 +82,18 @@ def _is_known(player: Player) -> bool:
 
 
 def expected_payoffs(lineup: Pair) -> list[float] | None:
-    """A's in each seat, if both strategies are known and stay as they are."""
+    """A's in each seat, if both strategies are known, stay as they are, and share any buckets."""
     from ...solvers.evaluation.figures import expected_payoff
 
     a, b = lineup
     if a.strategy is None or b.strategy is None or a.learns or b.learns:
         return None
-    return [expected_payoff(a.strategy, b.strategy, seat) for seat in (0, 1)]
+    own, other = a.strategy, b.strategy
+    if own.game.abstraction != other.game.abstraction:
+        own = sighted(own, other.game)
+        if (other := sighted(other, own.game)).game.abstraction != own.game.abstraction:
+            return None
+    return [expected_payoff(own, other, seat) for seat in (0, 1)]
 
 
 def pair_extremes(first: Floats, second: Floats) -> tuple[float, float]:
@@ -119,7 +135,7 @@ class Pairing:
         self.local = self.remembers or any(player.is_live for player in players)
         if settings.duplicate:
             self._check_duplicate()
-        if settings.aivat is not None:
+        if settings.aivat is not None and not game.abstraction:
             _ = game.form.tree  # refuses a game with too many histories
         #: For each player, whether AIVAT uses its strategy.
         self._used = [
@@ -162,14 +178,12 @@ class Pairing:
     @cached_property
     def _aivat_values(self) -> tuple[Floats, Floats] | None:
         """A's estimate for each (lineup, leaf), in seat 0 and in seat 1."""
-        if self.settings.aivat is None:
+        if self.settings.aivat is None or self.game.abstraction:
             return None
         first, second = zip(*map(self._leaf_values, self.lineups), strict=True)
         return np.stack(first), np.stack(second)
 
     def _leaf_values(self, lineup: Pair) -> LeafValues:
-        from ..statistics.aivat import aivat_values
-
         pairs = zip(lineup, self._used, strict=True)
         a, b = (p.strategy.behaviours if used and p.strategy else None for p, used in pairs)
         own, other, form = a or (None, None), b or (None, None), self.game.form
@@ -179,7 +193,16 @@ class Pairing:
         )
 
     @property
-    def _first_values(self) -> LeafValues | None:
+    def _first_values(self) -> Estimators | None:
+        if self.settings.aivat is not None and isinstance(game := self.game, BucketedGame):
+            pairs = zip(self.lineups[0], self._used, strict=True)
+            a, b = (player.strategy if used else None for player, used in pairs)
+            guess = a or b or simple_strategy(game, "always-call")
+            seated, (first, second) = (a or guess, b or guess), self._used
+            return (
+                DealEstimator(game, 0, seated, (first, second)),
+                DealEstimator(game, 1, seated[::-1], (second, first)),
+            )
         return self._aivat_values and (self._aivat_values[0][0], self._aivat_values[1][0])
 
     def shared(self, logged: bool) -> Shared[BlockPlayer]:
@@ -202,9 +225,12 @@ class Pairing:
 
     def _aivat(self, position: Position, scorer: Scorer) -> AivatResult | None:
         """The AIVAT result. None without AIVAT, or after a forfeit, whose omission is a bias."""
-        if self._aivat_values is None or position.faults:
+        if self.settings.aivat is None or position.faults:
             return None
-        extremes = *pair_extremes(*self._aivat_values), *position.adapted.extremes
+        if self._aivat_values is None:  # no table gives the extremes, so the payoff's stand in
+            extremes = [*scorer.payoffs, position.aivat.pairs.least, position.aivat.pairs.most]
+        else:
+            extremes = [*pair_extremes(*self._aivat_values), *position.adapted.extremes]
         bounds = min(extremes), max(extremes)
         known = tuple(name for name, used in zip(self.names, self._used, strict=True) if used)
         score = position.aivat
@@ -215,16 +241,21 @@ class Pairing:
         expected = self._expectation(position)
         sampled = any(player.estimated for player in self.players)
         aivat = self._aivat(position, scorer)
-        del self.lineups, self._aivat_values
+        inexact = sampled or bool(self.game.abstraction)
+        used = (p.strategy.game.abstraction for p in self.lineups[0] if p.strategy)
+        abstraction = " and ".join(dict.fromkeys(filter(None, used))) or self.game.abstraction
+        del self.lineups
+        vars(self).pop("_aivat_values", None)
         return MatchResult(
             self.game.spec,
             self.game.units,
             *self.names,
             engine=self.engine,
             seed=self.seed,
-            exact=None if sampled else expected,
+            exact=None if inexact else expected,
             estimated=sampled,
-            estimate=expected if sampled else None,
+            estimate=expected if inexact else None,
+            abstraction=abstraction,
             aivat=aivat,
             **scorer.figures(position),
         )

@@ -68,6 +68,9 @@ class MatchResult:
     estimate: float | None
     aivat: AivatResult | None
     faults: tuple[Fault, ...]
+    #: In hold'em, the strategies' buckets. A responder sees no more than those, and `estimate`
+    #: holds only within them. The hands themselves are played with real cards.
+    abstraction: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """What `qrarena match --json` prints."""
@@ -76,6 +79,8 @@ class MatchResult:
             return {key: list(part) if isinstance(part, tuple) else part for key, part in items}
 
         document = asdict(self, dict_factory=listed)
+        if self.abstraction is None:
+            del document["abstraction"]
         for fault in document["faults"]:
             fault["player"] = (self.a, self.b)[fault["player"]]
         return document

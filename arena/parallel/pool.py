@@ -59,7 +59,7 @@ _prepared: dict[str, Any] = {}
 def _run_in_worker(
     wanted: str, function: Callable[[S, T], R], key: str, recipe: Callable[[], S], argument: T
 ) -> R:
-    from ...common.jit import use_threads
+    from ...common.compiled.jit import use_threads
 
     with use_threads(1):
         if key not in _prepared:

@@ -86,6 +86,7 @@ class Config(TomlTable):
 
     version: int = VERSION
     game: str
+    buckets: int | list[int] | None = None
     lam: Annotated[float | list[float] | None, Field(alias="lambda")] = None
     weights: list[float] | None = None
     opponent: str | list[str] | None = None
@@ -218,7 +219,7 @@ def _unknown_key(place: tuple[int | str, ...]) -> str:
 def explain(failure: ValidationError) -> str:
     """A one-line message for the first fault. Unknown keys come first: they may be misspelt."""
     # A key that takes one value or a list fails as each, and the fault's place names the kind.
-    single = (("lambda", "float"), ("opponent", "str"))
+    single = (("lambda", "float"), ("opponent", "str"), ("buckets", "int"))
     faults = [
         fault
         for fault in failure.errors()
@@ -227,7 +228,7 @@ def explain(failure: ValidationError) -> str:
     fault = min(faults, key=lambda fault: fault["type"] != "extra_forbidden")
     kind, place = fault["type"], fault["loc"]
     key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in place)[1:]
-    key = re.sub(r"\b(lambda|opponent)\.(float|str|list\[\w+\])", r"\1", key)
+    key = re.sub(r"\b(lambda|opponent|buckets)\.(float|str|int|list\[\w+\])", r"\1", key)
     if kind == "extra_forbidden":
         return unquoted_name(fault) or _unknown_key(place)
     if kind == "missing":

@@ -106,9 +106,15 @@ class RunPlan:
 
     def identity(self) -> dict[str, Any]:
         """Everything that the results depend on, which the number of workers is not."""
+        unrecorded = {
+            "version",
+            "workers",
+            "max_forfeits",
+            *["buckets"] * (not self.config.buckets),
+        }
         kept = worth_keeping(list(self.aims.values())).values()
         return {
-            **self.config.model_dump(by_alias=True, exclude={"version", "workers", "max_forfeits"}),
+            **self.config.model_dump(by_alias=True, exclude=unrecorded),
             "game": self.game.spec,
             "lambda": self.config.gain_options.get("lam"),
             "hands": self.config.settings.most_hands,
@@ -191,7 +197,9 @@ def make_plan(
         return {player.name: player for player in players}
 
     with located(*place("game")):
-        loaded = load_game(config.game if game is None else game, beside=beside)
+        loaded = load_game(
+            config.game if game is None else game, beside=beside, buckets=config.buckets
+        )
     with located(*place("engine")):
         choose_engine(loaded, config.engine)
     with located(*place("players")):

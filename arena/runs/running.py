@@ -45,6 +45,7 @@ def _everyone(plan: RunPlan, folder: Path) -> dict[str, Player]:
 def _evaluate(
     plan: RunPlan, players: dict[str, Player], progress: Progress
 ) -> dict[str, Evaluation]:
+    from ...players.translation import sighted
     from ...solvers.evaluating import evaluate
     from ...strategies.strategy import Strategy
 
@@ -53,7 +54,9 @@ def _evaluate(
         if player.strategy is not None:
             progress("evaluating", done, len(players), name)
             # All face the run's opponent, and none the one that it was solved for.
-            strategy = Strategy(plan.game, player.strategy.behaviours)
+            strategy = sighted(
+                Strategy(player.strategy.game, player.strategy.behaviours), plan.game
+            )
             evaluations[name] = replace(
                 evaluate(strategy, **plan.gain_options()), estimated=player.estimated
             )

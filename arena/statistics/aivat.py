@@ -8,14 +8,21 @@ information sets, so all that it has not seen is averaged out.
 A correction is a group's value before a known move less its value after, and the base value is
 the last group's. The sum telescopes, and leaves the value of the root plus the change in value
 over each move of an *unknown* seat. That shorter form is the one computed.
+
+Hold'em has too many leaves for a table, so there each hand is corrected as it comes.
 """
+
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Floats
+from ...common.arrays import Floats, Ints
+from ...games.buckets.game import BucketedGame
 from ...games.sequence.form import SequenceForm
 from ...games.sequence.tree import Tree
 from ...games.sequence.treeplex import uniform_behaviour
+from ...strategies.strategy import Strategy
 
 Known = tuple[Floats | None, Floats | None]
 
@@ -76,3 +83,23 @@ def aivat_values(
     table = estimates[tree.leaves]
     possible = table[reach[tree.leaves] > 0]
     return np.clip(table, possible.min(), possible.max())
+
+
+class DealEstimator(NamedTuple):
+    """Estimates `seat`'s payoff in hands with real cards, between strategies in buckets."""
+
+    game: BucketedGame
+    seat: int
+    #: By seat: the strategy that it really plays if that is `known`, and else a guess.
+    strategies: Sequence[Strategy]
+    known: tuple[bool, bool]
+
+    def estimates(self, leaves: Ints, random: np.random.Generator) -> Floats:
+        from ...games.buckets.hand_kernels import estimate_hands
+
+        game, out = self.game, np.zeros(len(leaves))
+        first, second = (game.seat(s.form, s.behaviours[k]) for k, s in enumerate(self.strategies))
+        rows = leaves.astype(np.int32).reshape(-1, 1 + game.rules.dealt[-1])
+        keys = random.bit_generator.random_raw(len(leaves))
+        estimate_hands(game.nodes, (first, second), self.known, rows, keys, out)
+        return -out if self.seat else out

@@ -6,7 +6,7 @@ import re
 from ...common.errors import QrarenaError
 from ...games.rules import END
 from ..agent import BlueprintAgent, BlueprintSource
-from .definition import dealt_game
+from .definition import DealtGame, dealt_game
 
 _STATE = re.compile(r"MATCHSTATE:([0-9]+):([0-9]+):([^:]*):([^:]*)")
 _SEATS = {"0": 0, "1": 1}
@@ -16,14 +16,20 @@ def excerpt(message: str) -> str:
     return ascii(message[:60]) + ("..." if len(message) > 60 else "")
 
 
-def _read_cards(deck: dict[str, str], dealt: str) -> tuple[str, ...]:
+def _read_cards(game: DealtGame, dealt: str) -> tuple[str, ...]:
     """Our names for both seats' cards ("" if hidden) and the board's; () if invalid."""
-    holes, *board = dealt.split("/")
-    held = holes.split("|")
-    seen = [*filter(None, held), *board]
-    if len(held) != 2 or len(deck.keys() & seen) < len(seen):
+    deck, (holes, *board) = game.rules.deck, dealt.split("/")
+    held = holes.split("|")[:: 1 - 2 * game.rules.structure.first_position]
+    cards: list[str] = []
+    for at, (text, count) in enumerate(
+        zip((*held, *board), (deck.hole, deck.hole, *deck.board[1:]), strict=False)
+    ):
+        if len(text) != 2 * count and (text or at > 1):
+            return ()
+        cards += [text[2 * k : 2 * k + 2] for k in range(count)]
+    if len(game.cards.keys() & cards) < len(cards) - cards.count(""):
         return ()
-    return tuple(deck.get(card, "") for card in held + board)
+    return tuple(game.cards.get(card, "") for card in cards)
 
 
 class AcpcPlayer:
@@ -35,8 +41,8 @@ class AcpcPlayer:
     def __init__(self, blueprint: BlueprintSource, *, seed: int | None = None) -> None:
         self._agent = BlueprintAgent(blueprint, seed=seed)
         self.game = self._agent.blueprint.game
-        self._rules, _, _, self._cards = dealt_game(self.game)
-        self._read_cards = functools.cache(functools.partial(_read_cards, self._cards))
+        self._rules, self._cards = dealt = dealt_game(self.game)
+        self._read_cards = functools.lru_cache(1024)(functools.partial(_read_cards, dealt))
         self.hands, self.total = 0, 0.0
         #: The dealer's number for the hand in progress.
         self.hand: str | None = None
@@ -51,6 +57,7 @@ class AcpcPlayer:
         seat, betting = _SEATS.get(position), self._rules.lines.get(line)
         if seat is None or dealt.count("|") != 1:
             raise self._misfit(message, "the game has two players")
+        seat ^= self._rules.structure.first_position
         if betting is None:
             raise self._misfit(message, "the game has no such betting")
         if self.hand is not None and hand != self.hand:
@@ -60,11 +67,16 @@ class AcpcPlayer:
         if dealt.count("/") != line.count("/"):
             raise self._misfit(message, "the board does not match the round")
         cards, over = self._read_cards(dealt), betting.seat == END
-        if not (cards and cards[seat]) or (over and betting.folded is None and not all(cards)):
-            raise self._misfit(message, f"expected single cards from {' '.join(self._cards)}")
+        hole = self._rules.deck.hole
+        if not (cards and cards[seat * hole]) or (
+            over and betting.folded is None and not all(cards)
+        ):
+            held = "single cards" if hole == 1 else "two cards each"
+            raise self._misfit(message, f"expected {held} from {' '.join(self._cards)}")
 
         if over:
-            self.total += self._rules.payoffs((cards, line))[seat]
+            won = self._rules.payoffs((cards, line))[seat]
+            self.total += round(won * self._rules.structure.chips_per_unit)
             self.hands, self.hand, self._line = self.hands + 1, None, ""
             return None
         self.hand, self._line = hand, line

@@ -11,9 +11,9 @@ from ...strategies.blueprint import Blueprint
 from ..agent import BlueprintAgent
 
 
-def _probabilities(blueprint: Blueprint, player: int, choice: Choice) -> dict[int, float]:
-    infoset, numbers = choice
-    return {numbers[a]: p for a, p in blueprint.probabilities(player, infoset).items()}
+def _probabilities(blueprint: Blueprint, choice: Choice) -> dict[int, float]:
+    seat, infoset, numbers = choice
+    return {numbers[a]: p for a, p in blueprint.probabilities(seat, infoset).items()}
 
 
 class BlueprintPolicy(Policy):  # type: ignore[misc]
@@ -28,7 +28,7 @@ class BlueprintPolicy(Policy):  # type: ignore[misc]
             raise QrarenaError("both players move in this state: give a player_id")
         player = state.current_player() if player_id is None else player_id
         choice = self._reader.choice(state, player)
-        return {} if choice is None else _probabilities(self.blueprint, player, choice)
+        return {} if choice is None else _probabilities(self.blueprint, choice)
 
 
 class BlueprintBot(pyspiel.Bot):  # type: ignore[misc]
@@ -60,11 +60,11 @@ class BlueprintBot(pyspiel.Bot):  # type: ignore[misc]
         return choice
 
     def step(self, state: Any) -> int:
-        infoset, numbers = self._choice(state)
-        return numbers[self._agent.act(self._player, infoset)]
+        seat, infoset, numbers = self._choice(state)
+        return numbers[self._agent.act(seat, infoset)]
 
     def get_policy(self, state: Any) -> list[tuple[int, float]]:
-        return list(_probabilities(self.blueprint, self._player, self._choice(state)).items())
+        return list(_probabilities(self.blueprint, self._choice(state)).items())
 
     def step_with_policy(self, state: Any) -> tuple[list[tuple[int, float]], int]:
         return self.get_policy(state), self.step(state)

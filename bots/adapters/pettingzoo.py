@@ -1,4 +1,4 @@
-"""A blueprint as a player of PettingZoo's AEC environments: ours, and the stock Leduc."""
+"""A blueprint as a player of PettingZoo's AEC environments: ours, and the stock poker."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,29 +6,24 @@ from typing import Any
 import numpy as np
 
 from ...common.errors import QrarenaError
-from ...games.catalogue import load_game
 from ...games.envs.positions import observation_size
-from ...games.envs.stock import (
-    STOCK_ACTIONS,
-    STOCK_GAME,
-    StockHistory,
-    legal_stock_actions,
-    to_stock_action,
-)
+from ...games.envs.stock import STOCK_ACTIONS, legal_stock_actions, to_stock_action
+from ...games.poker.limit import LimitPoker
 from ..agent import BlueprintAgent, BlueprintSource
+from .stock import stock_reader
 
 
 class PettingZooAgent:
     """Plays from its own observations alone.
 
-    In stock Leduc it has to remember the hand, so each player needs an agent of its own, which
+    In the stock games it has to remember the hand, so each player needs an agent of its own, which
     must be told when a hand is over: by `reset()`, or by passing `act` the final observation.
     """
 
     def __init__(self, blueprint: BlueprintSource, *, seed: int | None = None) -> None:
         self._agent = BlueprintAgent(blueprint, seed=seed)
         self.blueprint = self._agent.blueprint
-        self._history: StockHistory | None = None
+        self._history: Any = None
 
     def reset(self) -> None:
         """Forget the hand in progress. The random generator runs on."""
@@ -51,9 +46,24 @@ class PettingZooAgent:
         if over or not any(allowed):
             self.reset()
             return None
-        if "infoset" in observation:
+        if "infoset" in observation and not self.blueprint.game.abstraction:
             return self._act_in_ours(int(observation["infoset"]), len(vector), allowed)
+        rules = self.blueprint.game.rules
+        if isinstance(rules, LimitPoker) and len(allowed) == len(rules.actions):
+            return self._act_by_features(rules, np.asarray(vector))
         return self._act_in_stock(vector, allowed)
+
+    def _act_by_features(self, rules: LimitPoker, vector: Any) -> int:
+        if len(vector) != rules.observation_size:
+            raise self._misfit()
+        return rules.actions.index(
+            self._agent.act(*rules.read_features(vector.nonzero()[0].tolist()))
+        )
+
+    def _misfit(self) -> QrarenaError:
+        return QrarenaError(
+            f"the blueprint is for {self.blueprint.game.spec}, and this observation is not"
+        )
 
     def _act_in_ours(self, number: int, size: int, mask: list[int]) -> int:
         game = self.blueprint.game
@@ -63,13 +73,13 @@ class PettingZooAgent:
             legal = game.form.set_actions(seat, index)
             if mask == [action in legal for action in game.actions]:
                 return game.actions.index(self._agent.act(seat, game.form.set_name(seat, index)))
-        raise QrarenaError(f"the blueprint is for {game.spec}, and this observation is not")
+        raise self._misfit()
 
     def _act_in_stock(self, vector: Any, mask: list[int]) -> int:
         if self._history is None:
-            self.blueprint.check_game(load_game(STOCK_GAME))
-            self._history = StockHistory()
-        action = self._agent.act(*self._history.locate(vector))
-        name = to_stock_action(action, legal_stock_actions(mask))
+            self._history = stock_reader(self.blueprint).StockHistory()
+        legal = legal_stock_actions(mask)
+        action = self._agent.act(*self._history.locate(vector, legal))
+        name = to_stock_action(action, legal)
         self._history.record(action)
         return STOCK_ACTIONS.index(name)

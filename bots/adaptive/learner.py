@@ -47,7 +47,7 @@ class QuantalLearner:
     def observe(self, seat: int, choice: int, hand: Hand) -> None:
         """Of the hand it uses only what `seat` was shown."""
         portfolio = self._portfolio
-        self.see(seat, choice, portfolio.view_of[seat][portfolio.game.form.leaf(hand.moves)])
+        self.see(seat, choice, portfolio.view_of[seat][portfolio.game.leaf(hand.moves)])
 
 
 class OpenLearner(QuantalLearner):

@@ -39,7 +39,8 @@ def acpc(
 ) -> None:
     """Play a blueprint at a dealer that speaks ACPC protocol 2.0.
 
-    BLUEPRINT is for kuhn, one-card or leduc, with at most 13 ranks. Start the dealer on the file
+    BLUEPRINT is for holdem, a .game file, or kuhn, one-card or leduc with at most 13 ranks.
+    Start the dealer on the file
     that --definition prints, then give its HOST and one of its PORTs.
     """
     from ...bots import acpc_definition, play_acpc

@@ -7,7 +7,8 @@ from typing import Any
 
 import click
 
-from ...common.errors import QrarenaError, check_number
+from ...common.errors import QrarenaError, check_count, check_number
+from ...common.wording import only_within
 from .. import options
 from ..output.display import number, print_json, print_table, say
 from ..output.progress import working
@@ -32,6 +33,14 @@ def _print_against(against: list[dict[str, Any]]) -> None:
         rows.append([row["player"], number(payoff), number(nash), number(lead)])
     say()
     print_table(["against, mean of both seats", "payoff", "Nash's", "difference"], [rows])
+
+
+def _print_real(real: dict[str, Any], estimated: bool) -> None:
+    low, high = real["ci"]
+    how = f"95% interval {low:.4f} to {high:.4f}, from {real['flops']:,} flops"
+    how = how if low < high else "of the sampled strategy" if estimated else "exact"
+    say()
+    say(f"Exploitability with real cards, over both seats: {real['exploitability']:.4f} ({how})")
 
 
 def _print_by_opponent(specs: list[str], seats: list[dict[str, Any]]) -> None:
@@ -78,6 +87,18 @@ def _print_by_opponent(specs: list[str], seats: list[dict[str, Any]]) -> None:
     help="Solve again for each lambda, to show what a wrong guess costs. By default, for several "
     f"in a game of up to {_LEAVES_FOR_COSTS:,} leaves, if the solver takes the model.",
 )
+@click.option(
+    "--real", is_flag=True, help="In hold'em, also give the exploitability with real cards."
+)
+@click.option(
+    "--flops",
+    type=options.count,
+    metavar="N",
+    help="With --real, a random sample of N flops. By default all 1,755, which can take hours.",
+)
+@options.workers
+@options.ray_address
+@options.seed
 @options.as_json
 @options.quiet
 def evaluate(
@@ -88,17 +109,24 @@ def evaluate(
     opponent: str | list[str] | None,
     against: tuple[str, ...],
     costs: bool | None,
+    real: bool,
     as_json: bool,
     quiet: bool,
+    **sampling: Any,
 ) -> None:
     """Compute a player's exact gain and exploitability.
 
     Gain is what each seat of PLAYER earns above the game's value against the quantal opponent, by
     default the one that it was solved for. Exploitability is how far below that value a perfect
     opponent holds it. A general-sum game has neither, so it gets the utility against each opponent.
+    In hold'em both hold only within the player's buckets; see --real.
     """
     for one in lam or ():
         check_number("lambda", one)
+    if sampling["flops"] is not None:
+        check_count("flops", sampling["flops"], 2)
+        if not real:
+            raise click.UsageError("--flops goes with --real.")
     with working(quiet) as progress:
         from ...players.catalogue import load_fixed
 
@@ -125,6 +153,10 @@ def evaluate(
                 with contextlib.suppress(QrarenaError):
                     result = measure(True)
         result = result or measure(bool(costs))
+        if real:
+            from ...arena.analysis.real_exploitability import real_exploitability
+
+            result["real"] = real_exploitability(player, **sampling, progress=progress).to_dict()
     if as_json:
         print_json(result)
         return
@@ -136,6 +168,8 @@ def evaluate(
     say(f"{file}: {origin} on {result['game']}, in {result['units']} per hand")
     if player.estimated:
         say(ESTIMATED)
+    if "abstraction" in result:
+        say(only_within(result["abstraction"], "The tables hold"))
     general = not strategy.game.zero_sum
     earned = "utility" if general else "gain"
     if specs:
@@ -160,6 +194,10 @@ def evaluate(
         say(f"Give --lambda to measure {earned} against a CLQR opponent.")
     elif len(specs) > 1 or seats[0]["by_lambda"][0]["cost"] is not None:
         _print_by_opponent(specs, seats)
+    if real:
+        _print_real(result["real"], player.estimated)
+    elif "abstraction" in result:
+        say("Add --real --flops 20 for the exploitability with real cards, which is far higher.")
 
 
 @click.command(epilog=options.PLAYERS_HELP)

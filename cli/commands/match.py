@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from ...common.wording import counted
+from ...common.wording import counted, only_within
 from .. import options
 from ..output import tables
 from ..output.display import number, print_json, print_table, say
@@ -27,7 +27,10 @@ def _print(result: dict[str, Any], stopping: bool) -> None:
     rows = [[f"payoff per hand ({result['units']})", tables.payoff(result)]]
     if aivat := result["aivat"]:
         rows.append(["payoff by AIVAT", tables.payoff(aivat)])
-    for key, label in ("exact", "exact expectation"), ("estimate", "estimated expectation"):
+    guessed = (
+        "expectation in the abstraction" if "abstraction" in result else "estimated expectation"
+    )
+    for key, label in ("exact", "exact expectation"), ("estimate", guessed):
         if result[key] is not None:
             rows.append([label, number(result[key], "+", 3)])
     rows.append(["standard deviation a hand", number(result["sd"], "", 3)])
@@ -45,6 +48,9 @@ def _print(result: dict[str, Any], stopping: bool) -> None:
         say(_ENDINGS[result["stopped"]].format(better=better))
     if result["by_block"]:
         say("Blocks of hands differed, as when a bot keeps state, so the intervals are widened.")
+    if buckets := result.get("abstraction"):
+        say("The hands were played with real cards.")
+        say(only_within(buckets, "An expectation, or a response such as best-response, holds"))
     if result["estimated"]:
         say("A bot's strategy was sampled, so any response to it is an estimate too.")
     for fault in result["faults"]:

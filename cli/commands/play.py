@@ -10,7 +10,7 @@ import click
 
 from ...common.errors import QrarenaError, check_count
 from ...common.specs import spec_name
-from ...common.wording import counted, printable
+from ...common.wording import counted, only_within, printable
 from .. import options
 from ..output.display import say
 from ..output.progress import working
@@ -127,7 +127,10 @@ def _print_summary(sitting: "Sitting") -> None:
     if spec_name(sitting.bot) == "adaptive":
         say("The bot changed as it learnt, so what follows is against its mean strategy.")
     _print_mistakes(sitting)
-    _print_fit(sitting)
+    if abstraction := sitting.strategy.game.abstraction:
+        _paragraph(only_within(abstraction, "These costs hold"))
+    else:
+        _print_fit(sitting)
 
 
 @click.command(epilog=options.GAMES_HELP)

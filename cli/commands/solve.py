@@ -9,7 +9,7 @@ import click
 from click.core import ParameterSource
 
 from ...common.errors import QrarenaError, check_count
-from ...common.wording import counted
+from ...common.wording import counted, only_within
 from ...solvers.loop.updates import UPDATES
 from .. import options
 from ..output.display import number, print_json, print_table, say
@@ -30,7 +30,7 @@ def _resume_command() -> str:
         name = str(parameter.name)
         if name == "resume" or context.get_parameter_source(name) is ParameterSource.DEFAULT:
             continue
-        given = context.params[name]
+        given = tuple(context.params[name]) if name == "buckets" else context.params[name]
         for value in given if isinstance(given, list) else [given]:
             if isinstance(parameter, click.Option):
                 words.append(parameter.opts[-1])
@@ -97,6 +97,7 @@ def _print_convergence(seats: Sequence[Mapping[str, Any]]) -> None:
     metavar="NAME",
     help="See below. By default cfr, or qse against a player or the panel.",
 )
+@options.buckets
 @options.lam
 @options.weights
 @options.opponent
@@ -157,6 +158,7 @@ def _print_convergence(seats: Sequence[Mapping[str, Any]]) -> None:
 @options.quiet
 def solve(
     game: str,
+    buckets: list[int] | None,
     out: str,
     resume: bool,
     force: bool,
@@ -190,7 +192,7 @@ def solve(
     with working(quiet) as progress:
         from ...games.catalogue import load_game
 
-        loaded = load_game(game)
+        loaded = load_game(game, buckets=buckets)
         check_destination(out, "blueprint", force)
         for source in as_list(given["opponent"]):
             check_distinct(out, source, "the opponent")
@@ -231,6 +233,7 @@ def solve(
                 "convergence": blueprint.convergence,
                 "converged": converged,
             }
+            | ({"abstraction": loaded.abstraction} if loaded.abstraction else {})
         )
         return
     done = "Solved" if converged else "Stopped short of solving"
@@ -238,3 +241,6 @@ def solve(
     _print_what_was_read(read)
     say()
     _print_convergence(blueprint.convergence)
+    if loaded.abstraction:
+        say(only_within(loaded.abstraction, "The gap and any limit hold"))
+        say(f"For the real exploitability: qrarena evaluate {shlex.quote(out)} --real --flops 20")

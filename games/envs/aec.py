@@ -38,10 +38,11 @@ class GameEnv(pettingzoo.AECEnv):  # type: ignore[misc]
             agent: spaces.Dict(
                 observation=spaces.Box(0, 1, (observation_size(game),), np.int8),
                 action_mask=spaces.Box(0, 1, (len(game.actions),), np.int8),
-                infoset=spaces.Discrete(game.form.seats[0].sets + game.form.seats[1].sets + 1),
             )
             for agent in AGENTS
         }
+        for space in () if game.abstraction else self.observation_spaces.values():
+            space["infoset"] = spaces.Discrete(sum(seat.sets for seat in game.form.seats) + 1)
         self._random = random.Random()
         self.position = start(game)
         #: The moves of this hand, chance's included: for the dealer, not for the players.

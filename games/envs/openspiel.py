@@ -13,7 +13,10 @@ from ...common.errors import QrarenaError, one_line
 from ..game import Game
 from ..goofspiel.rules import Goofspiel
 from ..loaders.openspiel import PREFIX, OpenSpielRules, register, require_openspiel, silenced
-from ..poker.betting import LEDUC, ONE_CARD
+from ..poker.betting import LEDUC, ONE_CARD, Structure
+from ..poker.deck import Deck
+from ..poker.definition import KEYS, read_definition, write_definition
+from ..poker.holdem import Holdem
 from ..poker.rules import Poker
 from ..rules import CHANCE
 
@@ -26,6 +29,7 @@ History = tuple[int, ...]
 class Choice(NamedTuple):
     """What a player has to decide."""
 
+    seat: int  # ours for the player, which may differ from OpenSpiel's number for them
     infoset: str
     #: OpenSpiel's number for each legal action.
     numbers: Mapping[str, int]
@@ -38,6 +42,11 @@ class _Family(ABC):
     @abstractmethod
     def names(game: Game) -> list[str]:
         """The game's twins, the usual one first. Empty if it is not of this family."""
+
+    @classmethod
+    def holds(cls, game: Game, twin: Any) -> bool:
+        """Whether an OpenSpiel game is one of the game's twins."""
+        return any(is_named(twin, name) for name in cls.names(game))
 
     @abstractmethod
     def __init__(self, game: Game, twin: Any) -> None: ...
@@ -77,7 +86,45 @@ class _SmallPoker(_Family):
             dealt = rules.turn(state) == CHANCE
             move = self._deck[number] if dealt else _named(self._numbers(state), number)
             state = rules.play(state, move)
-        return Choice(rules.infoset(state), self._numbers(state))
+        return Choice(seat, rules.infoset(state), self._numbers(state))
+
+
+class _Holdem(_Family):
+    """`universal_poker` with the same definition, whatever its chips and its players' order."""
+
+    @staticmethod
+    def names(game: Game) -> list[str]:
+        rules = game.rules
+        if not isinstance(rules, Holdem) or rules.structure.free_fold:
+            return []
+        lines = write_definition(rules.structure, rules.deck).splitlines()[2:-1]
+        return [f"universal_poker(betting=limit,{','.join(lines).replace(' = ', '=')})"]
+
+    @staticmethod
+    def _definition(twin: Any) -> tuple[Structure, Deck]:
+        given = twin.get_parameters()
+        lines = [f"{key} = {given[key]}" for key in KEYS if key in given and key != "stack"]
+        return read_definition("\n".join([given.get("betting", ""), *lines, "END GAMEDEF"]))
+
+    @classmethod
+    def holds(cls, game: Game, twin: Any) -> bool:
+        assert isinstance(game.rules, Holdem)
+        with contextlib.suppress(QrarenaError):
+            structure, deck = cls._definition(twin)
+            return (structure.in_units, deck) == (game.rules.structure.in_units, game.rules.deck)
+        return False
+
+    def __init__(self, game: Game, twin: Any) -> None:
+        assert isinstance(game.rules, Holdem)
+        self._rules, self._swapped = game.rules, self._definition(twin)[0].first_position
+
+    def choice(self, history: History, seat: int) -> Choice:
+        rules, state = self._rules, self._rules.start()
+        for number in (*history[2:4], *history[:2], *history[4:]) if self._swapped else history:
+            names = rules.pack if rules.turn(state) == CHANCE else rules.actions
+            state = rules.play(state, names[number])
+        numbers = {action: rules.actions.index(action) for action in rules.moves(state)}
+        return Choice(seat ^ self._swapped, rules.infoset(state), numbers)
 
 
 class _Goofspiel(_Family):
@@ -99,7 +146,7 @@ class _Goofspiel(_Family):
         rules, state = self._rules, tuple(number + 1 for number in history)
         if rules.turn(state) != seat:  # any bid will do for seat 0, as seat 1 does not see it
             state = rules.play(state, rules.moves(state)[0])
-        return Choice(rules.infoset(state), {bid: int(bid) - 1 for bid in rules.moves(state)})
+        return Choice(seat, rules.infoset(state), {bid: int(bid) - 1 for bid in rules.moves(state)})
 
 
 class _FromOpenSpiel(_Family):
@@ -147,13 +194,14 @@ class _FromOpenSpiel(_Family):
         form, infoset = self._game.form, self._rules.infoset(state)
         with contextlib.suppress(KeyError):
             if form.set_actions(seat, form.set_index(seat, infoset)) == tuple(state.actions):
-                return Choice(infoset, state.actions)
+                return Choice(seat, infoset, state.actions)
         raise QrarenaError(f"{self._game.spec} was stored under other rules than OpenSpiel now has")
 
 
 #: Each family, and how a refusal describes its games.
 _FAMILIES: dict[type[_Family], str] = {
     _SmallPoker: "kuhn, leduc with 3 ranks",
+    _Holdem: "hold'em by ACPC's rules",
     _Goofspiel: "goofspiel with hidden bids",
     _FromOpenSpiel: f"any {PREFIX} game",
 }
@@ -221,7 +269,7 @@ def _load_twin(game: Game, wanted: Any) -> Any:
         wanted = _load(names[0] if wanted is None else wanted)
     if not isinstance(wanted, require_openspiel().Game):
         raise QrarenaError(f"game must be an OpenSpiel game or its name, not {wanted!r}")
-    if not any(is_named(wanted, name) for name in names):
+    if not _family(game).holds(game, wanted):
         raise QrarenaError(
             f"{game.spec} is a different game from OpenSpiel's {wanted}; "
             f"there it is {' or '.join(names)}"

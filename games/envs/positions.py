@@ -23,17 +23,20 @@ def observe(game: Game, state: Any, seat: int) -> Observation:
 
     `infoset` numbers seat 0's information sets and then seat 1's, and is one past them all when
     it is not this seat's turn. A game without features of its own gets that number one-hot.
+    Hold'em's sets are too many to number, so it has no `infoset`.
     """
     rules = game.rules
     vector = np.zeros(observation_size(game), np.int8)
     mask = np.zeros(len(game.actions), np.int8)
+    vector[rules.features(state, seat)] = 1
+    moves = rules.turn(state) == seat
+    for move in rules.moves(state) if moves else ():
+        mask[game.actions.index(move)] = 1
+    if game.abstraction:
+        return {"observation": vector, "action_mask": mask}
     infoset = game.form.seats[0].sets + game.form.seats[1].sets
-    for position in rules.features(state, seat):
-        vector[position] = 1
-    if rules.turn(state) == seat:
+    if moves:
         infoset = game.form.set_index(seat, rules.infoset(state)) + seat * game.form.seats[0].sets
-        for move in rules.moves(state):
-            mask[game.actions.index(move)] = 1
         if not rules.observation_size:
             vector[infoset] = 1
     return {"observation": vector, "action_mask": mask, "infoset": np.int64(infoset)}
@@ -80,15 +83,10 @@ class Position:
         shown = self._shown.get(seat)
         if shown is None:
             shown = self._shown[seat] = observe(self.game, self.state, seat)
-        return {
-            "observation": shown["observation"].copy(),
-            "action_mask": shown["action_mask"].copy(),
-            "infoset": shown["infoset"],
-        }
+        return shown | {key: shown[key].copy() for key in ("observation", "action_mask")}
 
 
 @functools.lru_cache(maxsize=4)
 def start(game: Game) -> Position:
-    return Position(
-        game, game.rules.start(), game.form.size * observation_size(game) <= _REMEMBERED
-    )
+    small = not game.abstraction and game.form.size * observation_size(game) <= _REMEMBERED
+    return Position(game, game.rules.start(), small)

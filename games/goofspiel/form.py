@@ -17,7 +17,7 @@ import numpy as np
 from ...common.arrays import Floats, Ints, Keys
 from ...common.errors import QrarenaError
 from ..rules import Moves
-from ..sequence.form import Rescale, Sampler, SequenceForm, Weight, digest
+from ..sequence.form import ListedForm, Rescale, Sampler, Weight, digest
 from ..sequence.scale import PayoffScale
 from ..sequence.tree import MAX_NODES, Tree, walk
 from ..sequence.treeplex import make_treeplex
@@ -38,7 +38,7 @@ def estimate(cards: int, open_bids: bool) -> tuple[float, float]:
     return sequences, 4 * lines[-1] ** 2 + 90 * sum(sets)
 
 
-class GoofspielForm(SequenceForm):
+class GoofspielForm(ListedForm):
     symmetric = True
     constant = 0.0
 

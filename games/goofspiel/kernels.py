@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats, Ints, Keys
-from ...common.jit import inlined, kernel, parallel_kernel, prange, uniform
-from ...common.threads import may_share
+from ...common.compiled.jit import inlined, kernel, parallel_kernel, prange, uniform
+from ...common.compiled.threads import may_share
 from ..sequence.kernels import PRODUCTS
 
 

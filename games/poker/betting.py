@@ -1,6 +1,7 @@
 """Limit betting, apart from the cards."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ..rules import END
@@ -21,17 +22,34 @@ class Structure:
 
     blinds: tuple[int, int]
     bets: tuple[int, ...]  # the size of a bet in each round
-    raises: int  # bets and raises allowed in a round
+    raises: tuple[int, ...]  # bets and raises allowed in each round
+    #: The seat that opens each round; or none, if it is whoever did not close the last one.
+    openers: tuple[int, ...]
     free_fold: bool = False  # a seat may fold when it could check
-    turns_run_on: bool = False  # a round is opened by whoever did not close the last one
     chips_per_unit: int = 1
+    #: The number that an ACPC dealer gives seat 0.
+    first_position: int = field(default=0, compare=False)
+
+    @property
+    def showdowns(self) -> int:
+        """How many lines of betting reach a showdown."""
+        return math.prod(2 * most + 1 for most in self.raises)
+
+    @property
+    def in_units(self) -> tuple[object, ...]:
+        """All that decides the game, whatever the size of a chip."""
+        amounts = [chips / self.chips_per_unit for chips in (*self.blinds, *self.bets)]
+        return amounts, self.raises, self.openers, self.free_fold
 
 
-ONE_CARD = Structure(blinds=(1, 1), bets=(1,), raises=1)
-LEDUC = Structure(blinds=(1, 1), bets=(2, 4), raises=2)
-LEDUC_RLCARD = Structure(
-    blinds=(1, 2), bets=(2, 4), raises=2, free_fold=True, turns_run_on=True, chips_per_unit=2
+ONE_CARD = Structure(blinds=(1, 1), bets=(1,), raises=(1,), openers=(0,))
+LEDUC = Structure(blinds=(1, 1), bets=(2, 4), raises=(2, 2), openers=(0, 0))
+LEDUC_RLCARD = Structure((1, 2), (2, 4), (2, 2), openers=(), free_fold=True, chips_per_unit=2)
+#: In the chips of ACPC's holdem.limit.2p.reverse_blinds.
+HOLDEM = Structure(
+    (5, 10), (10, 10, 20, 20), (3, 4, 4, 4), (0, 1, 1, 1), chips_per_unit=10, first_position=1
 )
+HOLDEM_RLCARD = Structure((1, 2), (2, 2, 4, 4), (4,) * 4, (), free_fold=True, chips_per_unit=2)
 
 
 def betting_lines(structure: Structure) -> dict[str, Betting]:
@@ -48,12 +66,12 @@ def betting_lines(structure: Structure) -> dict[str, Betting]:
         if not this_round:
             after["c"] = visit(line + "c", 1 - seat, (theirs, theirs))
         elif stage + 1 < len(structure.bets):
-            opener = 1 - seat if structure.turns_run_on else 0
+            opener = structure.openers[stage + 1] if structure.openers else 1 - seat
             after["c"] = visit(line + "c/", opener, (theirs, theirs))
         else:
             after["c"] = line + "c"
             lines[line + "c"] = Betting(END, (theirs, theirs), {}, None)
-        if this_round.count("r") < structure.raises:
+        if this_round.count("r") < structure.raises[stage]:
             raised = theirs + structure.bets[stage]
             after["r"] = visit(line + "r", 1 - seat, (theirs, raised) if seat else (raised, theirs))
         lines[line] = Betting(seat, stakes, after, None)

@@ -2,7 +2,8 @@
 
 A hand's *equity* is its share of the pot against a random hand, if all cards were dealt. Its
 *strength* is its percentile by equity among all the hands of its round, so that it means the same
-with any deck. Hands of equal equity share a range of percentiles.
+with any deck. Hands of equal equity share a range of percentiles. In buckets, hands are ranked
+by their scores instead, and a lane has a range that stands for its hands.
 """
 
 import functools
@@ -14,9 +15,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats, Ints
+from ..buckets.form import BucketedForm
 from ..sequence.form import SequenceForm
 from .betting import Betting
-from .rules import Poker, infoset_parts
+from .limit import LimitPoker
+from .rules import infoset_parts
 
 
 class Situations(NamedTuple):
@@ -46,7 +49,9 @@ class Situations(NamedTuple):
     @property
     def legal(self) -> Ints:
         """(sets, 3): whether fold, call and raise are legal."""
-        by_line = [[action in at.after for action in Poker.actions] for at in self.lines.values()]
+        by_line = [
+            [action in at.after for action in LimitPoker.actions] for at in self.lines.values()
+        ]
         return np.array(by_line)[self.line]
 
     def behaviour(self, weights: Floats) -> Floats:
@@ -54,6 +59,18 @@ class Situations(NamedTuple):
         legal = self.legal
         weights = weights * legal
         return np.append(1.0, (weights / weights.sum(axis=1, keepdims=True))[legal])
+
+    def smoothed(self, counts: Floats) -> Floats:
+        """A behaviour from counts of each sequence. Sets that were seldom seen play like those of
+        the same round, bets and fifth of strength, and those like all with the same bets."""
+        seen, shares = np.zeros(self.legal.shape), np.ones(self.legal.shape) / 3
+        seen[self.legal] = counts[1:]
+        bets = 2 * self.bets + self.owes
+        fifth = np.minimum(2.5 * (self.low + self.high), 4).astype(int)
+        for group in bets, 100 * bets + 5 * self.stage + fifth, np.arange(len(seen)):
+            pooled = np.stack([np.bincount(group, action)[group] for action in seen.T], axis=1)
+            shares = (pooled + 2 * shares) / (pooled.sum(axis=1, keepdims=True) + 2)
+        return self.behaviour(shares)
 
 
 def percentiles(equity: Sequence[float], chance: Sequence[float]) -> Floats:
@@ -64,7 +81,7 @@ def percentiles(equity: Sequence[float], chance: Sequence[float]) -> Floats:
 
 
 @functools.lru_cache(maxsize=4)
-def strengths(rules: Poker) -> dict[tuple[str, str], Floats]:
+def strengths(rules: LimitPoker) -> dict[tuple[str, str], Floats]:
     """The range of strength of each own card and board card, which is empty in the first round."""
     rounds = len(rules.structure.bets)
     sums: list[dict[tuple[str, str], list[float]]] = [
@@ -85,7 +102,16 @@ def strengths(rules: Poker) -> dict[tuple[str, str], Floats]:
     return found
 
 
-def situations(rules: Poker, form: SequenceForm, seat: int) -> Situations:
+def _in_buckets(form: BucketedForm, seat: int) -> Situations:
+    own = form.lines[seat]
+    line = np.repeat(np.arange(len(own)), list(map(form.lanes, own)))
+    low, high = np.concatenate([form.buckets.strengths(line.count("/")) for line in own]).T
+    return Situations({line: form.rules.lines[line] for line in own}, line, low, high)
+
+
+def situations(rules: LimitPoker, form: SequenceForm, seat: int) -> Situations:
+    if isinstance(form, BucketedForm):
+        return _in_buckets(form, seat)
     lines = {line: betting for line, betting in rules.lines.items() if betting.seat == seat}
     number, strength = {line: at for at, line in enumerate(lines)}, strengths(rules)
     parts = [infoset_parts(form.set_name(seat, i)) for i in range(form.seats[seat].sets)]

@@ -17,6 +17,7 @@ from .treeplex import Treeplex
 #: Bytes for each sequence of a seat while the hungriest solver runs: about 26 vectors of floats.
 SOLVER_BYTES = 210
 #: What an operator sums over the leaves: a seat's payoff, or 1 to get the reach of each sequence.
+#: Every action of a set has the same reach, so an operator may give it for first actions alone.
 Weight = int | Literal["reach"]
 #: A tuple of arrays, whose type has a kernel registered in `kernels.PRODUCTS`.
 Operator = Any
@@ -42,6 +43,8 @@ class SequenceForm(ABC):
     size: int
     #: Both seats have the same decisions and payoffs, so one solution serves both.
     symmetric = False
+    #: In words, the abstraction within which alone its figures hold; None if it is the real game.
+    abstraction: str | None = None
 
     @property
     def zero_sum(self) -> bool:
@@ -75,6 +78,10 @@ class SequenceForm(ABC):
     @abstractmethod
     def set_index(self, seat: int, name: str) -> int:
         """Raises KeyError if the seat has no information set of this name."""
+
+
+class ListedForm(SequenceForm):
+    """The form of a real game, whose hands are numbered."""
 
     @abstractmethod
     def sampler(self, behaviours: Sequence[Floats]) -> Sampler:

@@ -7,8 +7,8 @@ import numpy as np
 from numba.extending import overload
 
 from ...common.arrays import Floats, Ints, Keys
-from ...common.jit import inlined, kernel, parallel_kernel, prange, uniform
-from ...common.threads import may_share
+from ...common.compiled.jit import inlined, kernel, parallel_kernel, prange, uniform
+from ...common.compiled.threads import may_share
 from .treeplex import Treeplex, to_behaviour
 
 _BATCH = 512  # hands that are played side by side

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...common.arrays import Floats, Ints, Keys
 from ..rules import CHANCE, Moves, Rules
-from .form import Operator, Rescale, Sampler, SequenceForm, Weight, digest
+from .form import ListedForm, Operator, Rescale, Sampler, Weight, digest
 from .scale import PayoffScale
 from .tree import Tree
 
@@ -21,7 +21,7 @@ def _constant_sum(payoffs: Floats, spread: float) -> float | None:
     return constant if np.all(abs(sums - constant) <= 2 * noise) else None
 
 
-class TreeForm(SequenceForm):
+class TreeForm(ListedForm):
     def __init__(self, spec: str, rules: Rules, tree: Tree) -> None:
         self.spec, self.units, self._tree = spec, rules.units, tree
         self.seats = tree.seats

@@ -9,8 +9,8 @@ from scipy import sparse
 from scipy.optimize import minimize
 
 from ...common.arrays import Floats, Ints, dot
-from ...common.blas import one_blas_thread
-from ...games.poker.rules import Poker
+from ...common.compiled.blas import one_blas_thread
+from ...games.poker.limit import LimitPoker
 from ...games.poker.situations import Situations, situations
 from ...games.sequence.form import SequenceForm
 from ...games.sequence.treeplex import set_sums, spread, to_behaviour
@@ -30,7 +30,7 @@ def _groups(at: Situations, seat: int) -> list[Ints]:
 class Habits:
     """The model for one game. Its parameters are in units of their priors' deviations."""
 
-    def __init__(self, rules: Poker, form: SequenceForm) -> None:
+    def __init__(self, rules: LimitPoker, form: SequenceForm) -> None:
         self._form = form
         groups, values, usual, slots = [], [], [], []
         for seat in (0, 1):

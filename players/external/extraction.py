@@ -18,6 +18,8 @@ from ...engines.engine import Engine
 from ...engines.loop import advance, hand_steps
 from ...engines.table import ENGINES, choose_engine
 from ...games.game import Game
+from ...games.poker.limit import poker_rules
+from ...games.poker.situations import situations
 from ...games.rules import CHANCE, END, Moves
 from ...games.sequence.treeplex import set_sums, to_behaviour
 from ...strategies.strategy import Strategy
@@ -155,7 +157,7 @@ def _proves_deterministic(engine: Engine, watched: _Watched) -> bool:
     """Ask at every set, again and again and in shuffled order. It must always answer as it has
     played, and draw no random number. If it does, its counts cover every set."""
     game, played = engine.game, [counts.copy() for counts in watched.counts]
-    if not watched.is_pure() or game.form.size > _MOST_LEAVES:
+    if not watched.is_pure() or game.abstraction or game.form.size > _MOST_LEAVES:
         return False
     dealer, agent, decisions = engine.deal(game, _SEED), watched.agent(_SEED), []
     for decision in map(dealer.rig, _one_history_a_set(game)):
@@ -220,7 +222,7 @@ def extract_strategy(
         if played.retired is not None or not any(counts.any() for counts in watched.counts):
             _log.warning("%s has no strategy to read: %s", name, played.faults[0].message)
             return None, False
-        if number == 0 and watched.states_any:
+        if number == 0 and watched.states_any and not game.abstraction:
             if played.faults:
                 watched.doubt = f"it forfeits hands ({played.faults[0].message})"
             watched.doubt = _question(engine, watched)
@@ -234,5 +236,10 @@ def extract_strategy(
             break
         if not sample:
             return None, False
+    if game.abstraction:  # most sets were never seen
+        rules = poker_rules(game, "")
+        watched.counts = [
+            situations(rules, game.form, s).smoothed(watched.counts[s]) for s in (0, 1)
+        ]
     first, second = map(to_behaviour, seats, watched.counts)
     return Strategy(game, (first, second)), estimated

@@ -60,17 +60,17 @@ class _RLCardAgents(importlib.abc.MetaPathFinder, importlib.abc.Loader):
 def _spare_env(bot: ExternalBot, maker: Any) -> Any:
     """An environment for a constructor to look at. No hand of the match is dealt in it."""
     from ...games.envs.aec import make_env
-    from ...games.envs.stock import STOCK_GAME, make_rlcard_env, make_stock_pettingzoo_env
+    from ...games.envs.stock import STOCK_GAMES, make_rlcard_env, make_stock_pettingzoo_env
 
     game = pickle.loads(bot.game)
     if not game.has_tree:
         env = game.open().env
-    elif game.spec != STOCK_GAME:
+    elif game.spec not in STOCK_GAMES:
         return make_env(game)
     elif inspect.isclass(maker) and protocol_of(maker) != "rlcard":
-        return make_stock_pettingzoo_env()
+        return make_stock_pettingzoo_env(game.spec)
     else:
-        env = make_rlcard_env(random.getrandbits(32))
+        env = make_rlcard_env(random.getrandbits(32), game.spec)
     if extract := getattr(env, "_extract_state", None):  # RLCard's, in which its agents may train
         env.allow_step_back = env.game.allow_step_back = True
 

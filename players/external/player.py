@@ -13,7 +13,7 @@ from ...common.errors import QrarenaError, check_number, check_positive
 from ...common.files import PathLike, explained
 from ...common.machine import format_bytes
 from ...engines.agent import Agent, BotError
-from ...games.envs.stock import STOCK_ACTIONS, STOCK_GAME
+from ...games.envs.stock import STOCK_ACTIONS, STOCK_GAMES
 from ...games.game import Game
 from ...games.sequence.form import digest
 from ..player import Loading, Player
@@ -54,15 +54,15 @@ class ExternalPlayer(Player):
 
 def action_names(game: Game) -> tuple[str, ...]:
     """The names of the actions that a bot is offered, by their numbers."""
-    return STOCK_ACTIONS if game.spec == STOCK_GAME else game.actions
+    return STOCK_ACTIONS if game.spec in STOCK_GAMES else game.actions
 
 
 def check_protocol(game: Game, traits: Mapping[str, Any]) -> None:
-    ours = game.has_tree and game.spec != STOCK_GAME
+    ours = game.has_tree and game.spec not in STOCK_GAMES
     if traits["protocol"] == "rlcard" and ours and not traits["wraps"]:
         raise QrarenaError(
-            f"an RLCard agent plays only {STOCK_GAME} and outside environments, and {game.spec} "
-            "is a different game"
+            f"an RLCard agent plays only {', '.join(STOCK_GAMES)} and outside environments, and "
+            f"{game.spec} is a different game"
         )
 
 

@@ -25,7 +25,7 @@ _RULE_BOTS = {
     "limit-holdem-rule-v1": (
         "limitholdem",
         "LimitholdemRuleAgentV1",
-        ":limit-holdem|texas_holdem-",
+        ":limit-holdem|texas_holdem-|^holdem-rlcard",
     ),
     "uno-rule-v1": ("uno", "UNORuleAgentV1", ":uno"),
     "gin-rummy-novice-rule": ("gin_rummy", "GinRummyNoviceRuleAgent", ":gin-rummy"),

@@ -4,6 +4,7 @@ from ...opponents.response import sequence_payoffs
 from ..evaluation.measures import regret, worst_case
 from ..limits import DoesNotApply, is_matrix
 from ..loop.driver import Driver, Solution
+from ..loop.options import nash_update
 from ..loop.training import Training
 from ..loop.updates import UPDATES
 
@@ -16,8 +17,8 @@ def nash_run(
     driver: Driver, name: str, iterations: int | None = None, update: str | None = None
 ) -> tuple[Solution, Solution]:
     """Both seats learn in turn, seat 0 first. The gap is the sum of their exploitabilities."""
-    form = driver.form
-    finished = driver.run(name, lambda: Training(form, 1, UPDATES[update or "pdcfr+"]), iterations)
+    form, rule = driver.form, UPDATES[update or nash_update(driver.form)]
+    finished = driver.run(name, lambda: Training(form, 1, rule), iterations)
     second = finished.solution("Nash equilibrium")
     first = Solution(finished.rational_plan, second.report)
     if form.symmetric:  # either plan fits both seats, so keep the safer

@@ -67,6 +67,11 @@ class Search:
         self._explored = False
 
     def _add_nash(self, iterations: int | None = None) -> None:
+        if self.form.abstraction and not self._small:  # the run that bounded the value serves
+            value = value_of(self.form, self.seat)
+            report = {"gap": value.high - value.low, "iterations": usual_iterations(self.form)}
+            self._cfr = self._found.add(nash_plans(self.form)[self.seat], report | {"p": 0.0})
+            return
         nash = nash_run(self.driver, "qse, Nash", iterations or self._iterations)[self.seat]
         self._cfr = self._found.add(nash.plan, nash.report | {"p": 0.0})
         if self._small:

@@ -63,15 +63,15 @@ class Evaluation:
     #: Whether the strategy was only sampled from a bot's play, so that no figure is exact.
     estimated: bool = False
     against: tuple[Against, ...] = ()
+    #: In words, the abstraction within which alone the figures hold; None if they are the game's.
+    abstraction: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         def named(items: list[tuple[str, Any]]) -> dict[str, Any]:
             return {"lambda" if key == "lam" else key: value for key, value in items}
 
         document = asdict(self, dict_factory=named)
-        if not self.against:
-            del document["against"]
-        return document
+        return {k: v for k, v in document.items() if v or k not in ("against", "abstraction")}
 
 
 def _evaluate_seat(
@@ -110,7 +110,8 @@ def measure(
     first, second = (_evaluate_seat(strategy, seat, population, told) for seat in (0, 1))
     game, models = strategy.game, population.models if population else ()
     only = models[0].lam if len(models) == 1 else None
-    return Evaluation(game.spec, game.units, only, tuple(m.spec for m in models), (first, second))
+    specs, seats = tuple(model.spec for model in models), (first, second)
+    return Evaluation(game.spec, game.units, only, specs, seats, abstraction=game.abstraction)
 
 
 def mean_payoff(strategy: Strategy, model: Model) -> float:

@@ -4,10 +4,13 @@ import functools
 from dataclasses import dataclass
 
 from ...common.arrays import Floats
+from ...common.cache import cached
 from ...common.errors import QrarenaError, check_count
+from ...common.files import Arrays
 from ...common.progress import ambient
 from ...games.catalogue import GameSource, load_game
 from ...games.sequence.form import SequenceForm
+from ..loop.options import nash_update, usual_iterations
 from ..loop.training import Training
 from ..loop.updates import UPDATES
 from .measures import Plans, worst_case
@@ -41,15 +44,24 @@ def nash_plans(form: SequenceForm) -> Plans:
         from ..programs.linear import linear_nash
 
         return linear_nash(form)
-    training = Training(form, 0, UPDATES["pdcfr+"])
-    while training.done < _BOUND_ITERATIONS:
-        ambient()("bounding the game's value", training.done, _BOUND_ITERATIONS, "")
-        training.advance(training.done + 20)
-    return training.plans()
+    if form.abstraction is None:
+        first, second = _iterated(form, "pdcfr+", _BOUND_ITERATIONS).values()
+    else:  # the default solve's, which every evaluation in these buckets needs
+        run = functools.partial(_iterated, form, nash_update(form), usual_iterations(form))
+        first, second = cached(f"nash-{form.fingerprint}", run).values()
+    return first, second
+
+
+def _iterated(form: SequenceForm, update: str, iterations: int) -> Arrays:
+    training = Training(form, 0, UPDATES[update])
+    while training.done < iterations:
+        ambient()("bounding the game's value", training.done, iterations, "")
+        training.advance(training.done + 10)
+    return dict(zip(("seat0", "seat1"), training.plans(), strict=True))
 
 
 def game_value(game: GameSource, seat: int = 0) -> GameValue:
-    """What `seat` wins a hand when both play perfectly."""
+    """What `seat` wins a hand when both play perfectly; in hold'em, within its buckets."""
     return value_of(load_game(game).form, check_count("seat", seat, 0, 1))
 
 

@@ -8,8 +8,8 @@ our utility with respect to v.
 from typing import Any, NamedTuple
 
 from ...common.arrays import Floats
-from ...common.jit import kernel, parallel_kernel, prange
-from ...common.threads import may_share
+from ...common.compiled.jit import kernel, parallel_kernel, prange
+from ...common.compiled.threads import may_share
 from ...games.sequence.kernels import fill_plan, locate, multiply
 from ...games.sequence.treeplex import Treeplex
 from ...opponents.kernels import fill_response, per_reach, roll_up, score_slope

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats
-from ...common.jit import inlined, kernel, parallel_kernel, prange, uniform
-from ...common.threads import may_share
+from ...common.compiled.jit import inlined, kernel, parallel_kernel, prange, uniform
+from ...common.compiled.threads import may_share
 from ...games.sequence.kernels import fill_plan, locate, multiply
 from ...games.sequence.treeplex import Treeplex
 from ...opponents.kernels import fill_response

@@ -14,7 +14,12 @@ DEFAULT_SECONDS = 60.0
 
 
 def usual_iterations(form: SequenceForm) -> int:
-    return 10_000 if form.size <= 100_000 else 1_000
+    return 10_000 if form.size <= 100_000 else 400 if form.abstraction else 1_000
+
+
+def nash_update(form: SequenceForm) -> str:
+    """Prediction pays only over thousands of iterations, which hold'em cannot afford."""
+    return "dcfr+" if usual_iterations(form) < 1_000 else "pdcfr+"
 
 
 @dataclass(frozen=True)

@@ -269,7 +269,7 @@ def test_container_limits_are_obeyed(tmp_path, monkeypatch):
 
 
 def test_the_random_stream_is_splitmix64():
-    from qrarena.common.jit import uniform
+    from qrarena.common.compiled.jit import uniform
 
     # The generator's first outputs from the seed 0.
     outputs = [0xE220A8397B1DCDAF, 0x6E789E6AA1B965F4, 0x06C45D188009454F]

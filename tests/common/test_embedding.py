@@ -59,7 +59,7 @@ def test_threads_forks_and_spawned_workers_agree_with_the_parent(tmp_path):
 results = [*in_threads(), work()]
 multiprocessing.set_start_method("spawn")
 results += [in_worker(), in_worker("fork")]
-from qrarena.common.threads import may_share
+from qrarena.common.compiled.threads import may_share
 print(len(results), len(set(results)), may_share())
 """
     assert run(tmp_path, WORK, program) == ["5", "1", "True"]

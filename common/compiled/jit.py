@@ -2,18 +2,16 @@
 
 import contextlib
 import functools
-import os
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 
+from ..machine import cache_home, cpu_count
 from .kernel_sources import cache_name
-from .machine import cpu_count
 from .threads import start_threads
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -28,8 +26,7 @@ def _cache_folder() -> str | None:
     numba checks only a kernel's own file for changes, so it would keep a stale copy of a kernel,
     a constant or a tuple's layout from another file. Naming the folder after all rules that out.
     """
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    folder = Path(os.environ.get("NUMBA_CACHE_DIR") or home, "qrarena", cache_name())
+    folder = cache_home() / cache_name()
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()

@@ -18,7 +18,7 @@ from llvmlite import binding, ir
 from numba.core import cgutils
 from numba.extending import lower_builtin, type_callable
 
-from .machine import environment
+from ..machine import environment
 
 _NOBODY, _EVERYBODY = 0, 1
 _FORKED_WITHOUT_EXEC = 0x40  # among a Linux process's flags

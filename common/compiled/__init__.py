@@ -1,0 +1,1 @@
+"""Compiled code: numba, its cache and threads, vector instructions, and BLAS."""

@@ -1,0 +1,1 @@
+"""Card abstraction: poker solved over buckets of hands, and played with real cards."""
