@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from qrarena.common.files import write_text
 
-from . import adapting, deciding, playing, sizes, solving, strangers, variance
+from . import adapting, deciding, holdem, playing, sizes, solving, strangers, variance
 from .measure import ROOT, Skipped, skipped_row
 from .report import hardware, replace_marked, table_head, table_line
 
@@ -34,6 +34,15 @@ TABLES = {
         },
     ),
     "deciding": (_HEADER, {"decisions": deciding.decisions}),
+    "holdem": (
+        _HEADER,
+        {
+            "holdem-iterations": holdem.iterations,
+            "holdem-response": holdem.best_response,
+            "holdem-playing": holdem.playing,
+        },
+    ),
+    "published": (_HEADER, {"published": holdem.published}),
     "variance": (variance.HEADER, {"variance": variance.leduc}),
     "adapting": (adapting.HEADER, {"adapting": adapting.leduc}),
     "strangers": (strangers.HEADER, {"strangers": strangers.leduc}),
@@ -73,12 +82,13 @@ def main(arguments: Sequence[str] | None = None) -> None:
         parser.error(f"no benchmark is named {unknown[0]!r}; choose from {', '.join(NAMES)}")
     if options.rounds < 1:
         parser.error("--rounds must be at least 1")
-    if options.write and set(names) != set(NAMES):
-        parser.error("--write takes no names: the page's figures come from one run")
+    tables = [table for table, (_, own) in TABLES.items() if own.keys() & set(names)]
+    if options.write and (left := [n for t in tables for n in TABLES[t][1] if n not in names]):
+        parser.error(f"--write needs a whole table, whose figures come from one run; add {left[0]}")
 
     parts = {"hardware": hardware()}
     print(parts["hardware"])
-    for table in TABLES:
+    for table in tables:
         lines = []
         for line in _lines(table, names, options.rounds):
             print(line if lines else f"\n{line}", flush=True)

@@ -11,7 +11,11 @@ from qrarena.bots.acpc.definition import dealt_game
 from qrarena.bots.acpc.player import AcpcPlayer
 from qrarena.common import QrarenaError
 from qrarena.games import make_env
-from qrarena.games.envs.stock import STOCK_GAME, make_rlcard_env, make_stock_pettingzoo_env
+from qrarena.games.envs.stock import (
+    STOCK_GAME,
+    make_rlcard_env,
+    make_stock_pettingzoo_env,
+)
 from qrarena.games.rules import CHANCE, END
 
 from .measure import Row, clock, format_seconds, in_fresh_process, verdict
@@ -37,8 +41,8 @@ def _plain(path):
     return lambda: bots.BlueprintAgent(path, seed=0).act, calls, len(calls)
 
 
-def _rlcard(path):
-    agent, env, calls = bots.RLCardAgent(path, seed=0), make_rlcard_env(0), []
+def rlcard_calls(path, spec=STOCK_GAME):
+    agent, env, calls = bots.RLCardAgent(path, seed=0), make_rlcard_env(0, spec), []
     for _ in range(_HANDS):
         state, _ = env.reset()
         while not env.is_over():
@@ -47,7 +51,7 @@ def _rlcard(path):
     return lambda: bots.RLCardAgent(path, seed=0).step, calls, len(calls)
 
 
-def _pettingzoo(path, env):
+def pettingzoo_calls(path, env):
     agent, other = (bots.PettingZooAgent(path, seed=seed) for seed in (0, 1))
     calls, decisions = [], 0
     env.reset(seed=0)
@@ -98,9 +102,11 @@ def _openspiel(path):
 
 _AGENTS = {
     "`BlueprintAgent`": lambda leduc, _: _plain(leduc),
-    "`RLCardAgent`": lambda _, stock: _rlcard(stock),
-    "`PettingZooAgent` in our environment": lambda leduc, _: _pettingzoo(leduc, make_env("leduc")),
-    "`PettingZooAgent` in the stock one": lambda _, stock: _pettingzoo(
+    "`RLCardAgent`": lambda _, stock: rlcard_calls(stock),
+    "`PettingZooAgent` in our environment": lambda leduc, _: pettingzoo_calls(
+        leduc, make_env("leduc")
+    ),
+    "`PettingZooAgent` in the stock one": lambda _, stock: pettingzoo_calls(
         stock, make_stock_pettingzoo_env()
     ),
     "the ACPC client": lambda leduc, _: _acpc(leduc),
@@ -108,7 +114,7 @@ _AGENTS = {
 }
 
 
-def _repeat(make, calls, decisions: int) -> float:
+def repeat_calls(make, calls, decisions: int) -> float:
     decide = make()
     return clock(lambda: [decide(*call) for call in calls], decisions)
 
@@ -124,7 +130,7 @@ def time_agents(leduc: str, stock: str, rounds: int) -> dict:
                 raise
             times[name] = None
         else:
-            times[name] = min(_repeat(*played) for _ in range(rounds))
+            times[name] = min(repeat_calls(*played) for _ in range(rounds))
     return {"times": times, "heavy": [name for name in ("ray", "numba") if name in sys.modules]}
 
 

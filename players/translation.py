@@ -50,8 +50,12 @@ def translate(strategy: Strategy, game: Game) -> Strategy:
     return Strategy(game, (first, second))
 
 
+def is_blind(strategy: Strategy) -> bool:
+    """Whether it has one bucket, and so ignores its cards."""
+    return isinstance(strategy.form, BucketedForm) and strategy.form.buckets.blind
+
+
 def sighted(strategy: Strategy, game: Game) -> Strategy:
     """A strategy that ignores its cards is put in `game`'s buckets, so that a response to it can
     look at cards. Any other stays in its own."""
-    blind = isinstance(strategy.form, BucketedForm) and strategy.form.buckets.blind
-    return translate(strategy, game) if blind else strategy
+    return translate(strategy, game) if is_blind(strategy) else strategy

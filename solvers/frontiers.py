@@ -48,9 +48,12 @@ class Frontier:
     parameters: dict[str, Any]
     seed: int
     points: tuple[FrontierPoint, ...]
+    #: In words, the abstraction within which alone the figures hold; None if they are the game's.
+    abstraction: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        return stamp("frontier", FORMAT_VERSION) | asdict(self)
+        fields = {key: value for key, value in asdict(self).items() if value is not None}
+        return stamp("frontier", FORMAT_VERSION) | fields
 
 
 def frontier(
@@ -109,11 +112,10 @@ def frontier(
             budgets = sorted(risk for risk in rivals if risk < points[-1].exploitability)
             for done, limit in enumerate(budgets):
                 progress(f"qse, seat {seat}", done, len(budgets), f"budget {limit:.3g}")
-                if base.faced.guarded or not fits_linear_program(
-                    form
-                ):  # each limit needs runs of its own
-                    search = Search(driver(), seat)
+                if base.faced.guarded or not fits_linear_program(form):
+                    search = Search(driver(), seat)  # each limit needs runs of its own
                 with contextlib.suppress(Uncertifiable):  # CFR's own, in a large game
                     add("qse", seat, search.within(limit).plan, limit=limit)
     points.sort(key=lambda point: (point.seat, point.solver, point.p or 0, point.exploitability))
-    return Frontier(form.spec, form.units, base.parameters(form), int(seed), tuple(points))
+    about = form.spec, form.units, base.parameters(form), int(seed)
+    return Frontier(*about, tuple(points), form.abstraction)

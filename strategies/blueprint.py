@@ -49,7 +49,7 @@ class Blueprint(Strategy):
         A file that is not a blueprint is replaced only with `force`.
         """
         check_destination(path, "blueprint", force)
-        header = stamp("blueprint", FORMAT_VERSION) | {
+        header: dict[str, Any] = stamp("blueprint", FORMAT_VERSION) | {
             **self.game.record,
             "units": self.game.units,
             "solver": self.solver,

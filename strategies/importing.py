@@ -123,7 +123,8 @@ class _Seat:
         first, sums = self.treeplex.first, set_sums(self.treeplex, self.values)
         slack = np.minimum(_ROUNDING * np.diff(first), _MOST_OFF)
         if not len(bad := np.flatnonzero(~(abs(sums - 1) <= slack))):
-            return self.values / spread(self.treeplex, np.where(abs(sums - 1) < 1e-12, 1.0, sums))
+            totals = spread(self.treeplex, np.where(abs(sums - 1) < 1e-12, 1.0, sums))
+            return np.asarray(self.values / totals)
         index = int(bad[0])
         row = slice(first[index], first[index + 1])
         missing = np.isnan(self.values[row])

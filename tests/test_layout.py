@@ -180,11 +180,12 @@ def test_the_cache_is_named_after_every_constant_that_kernels_import():
     def imports(path):
         """Each name that the file takes from qrarena, and the file that it is from."""
         return {
-            alias.asname or alias.name: path.parents[node.level - 1].joinpath(
-                f"{(node.module or alias.name).replace('.', '/')}.py"
+            alias.asname or alias.name: (base / alias.name if base.is_dir() else base).with_suffix(
+                ".py"
             )
             for node in parse(path).body
             if isinstance(node, ast.ImportFrom) and node.level
+            for base in [path.parents[node.level - 1].joinpath(*(node.module or "").split("."))]
             for alias in node.names
         }
 

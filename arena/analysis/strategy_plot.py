@@ -14,6 +14,7 @@ from matplotlib.patches import Patch
 from ...common.destinations import check_picture
 from ...common.errors import QrarenaError
 from ...common.files import PathLike
+from ...games.poker.holdem import Holdem
 from ...games.poker.rules import infoset_parts
 from ..reports.labels import shortened
 from ..reports.plots import literal, save_figure
@@ -85,6 +86,33 @@ def _poker_figure(table: Rows) -> Figure:
         _name_axes(axes, names, [line or "start" for line in lines])
         axes.set_title(f"seat {seat}, round {stage + 1}", fontsize="medium", weight="bold")
         axes.set_ylabel("betting so far")
+    return _with_poker_legend(figure)
+
+
+def _chart_figure(table: Rows, rules: Holdem) -> Figure:
+    """A chart of the starting hands for each decision of the first round."""
+    form, chart = table.game.form, rules.starting_hands()
+    rows = {(row.seat, form.set_index(row.seat, row.infoset)): row for row in table.first_round}
+    lines = sorted({infoset_parts(row.infoset)[2] for row in table.first_round}, key=line_order)
+    across = min(len(lines), 4 if len(lines) < 9 else 5)
+    down = math.ceil(len(lines) / across)
+    figure = Figure(figsize=(max(7, 4.2 * across), 1.2 + 4.2 * down), layout="constrained")
+    for place, line in enumerate(lines, 1):
+        axes, seat, cells = figure.add_subplot(down, across, place), rules.lines[line].seat, []
+        for y, hands in enumerate(chart):
+            for x, (name, cards) in enumerate(hands):
+                if cards and (row := rows.get((seat, form.set_index(seat, f"{cards}:{line}")))):
+                    cells.append((x, y, row))
+                    axes.text(x, y, name, ha="center", va="center", size=7, color="white")
+        _draw(axes, cells, _POKER_COLOURS, False)
+        axes.set(xlim=(-0.5, len(chart) - 0.5), ylim=(len(chart) - 0.5, -0.5), xticks=[], yticks=[])
+        words = ", ".join(rules.action_word(line[:at], move) for at, move in enumerate(line))
+        when = f"after {words}" if line else "first to act"
+        axes.set_title(f"seat {seat}, {when}", fontsize="medium", weight="bold")
+    return _with_poker_legend(figure)
+
+
+def _with_poker_legend(figure: Figure) -> Figure:
     handles = [Patch(color=_POKER_COLOURS[a], label=word) for a, word in _POKER_WORDS.items()]
     figure.legend(handles=handles, loc="outside lower center", ncols=3, frameon=False)
     return figure
@@ -119,11 +147,17 @@ def plot_strategy(table: Rows, path: PathLike, force: bool) -> None:
     check_picture(path, force)
     if not table.rows:
         raise QrarenaError("the two strategies do not differ here, so there is nothing to draw")
-    poker = bool(table.game.rules.rank)
-    figure = _poker_figure(table) if poker else _list_figure(table)
+    rules, buckets = table.game.rules, table.game.abstraction
+    poker = bool(rules.rank and (table.first_round or not buckets))
+    if isinstance(rules, Holdem) and poker:
+        figure = _chart_figure(table, rules)
+    else:
+        figure = _poker_figure(table) if poker else _list_figure(table)
     names = [shortened(name) for name in table.names]
     whose = "{} (upper bars) and {} (lower)".format(*names) if table.compares else names[0]
     key = f"widths are probabilities; pale bars are reached in under {_RARE:.2%} of hands"
+    if buckets:
+        key += f" (within {buckets})"
     if table.compares and poker:
         key += "\na set is left blank where the two agree, or if it was not selected"
     figure.suptitle(f"{literal(f'{table.game.spec}: {whose}')}\n{key}", fontsize="medium")

@@ -35,6 +35,8 @@ class Rows:
     matched: int
     #: Whether a strategy was only sampled from a bot's play.
     estimated: bool = False
+    #: In hold'em, the first round's sets that passed the filters, whatever the limit.
+    first_round: tuple[StrategyRow, ...] = ()
 
     @property
     def compares(self) -> bool:
@@ -42,6 +44,8 @@ class Rows:
 
     def to_dict(self) -> dict[str, Any]:
         about = {"game": self.game.spec, "names": self.names, "opponents": self.opponents}
+        if self.game.abstraction:
+            about["abstraction"] = self.game.abstraction
         return about | {
             "estimated": self.estimated,
             "matched": self.matched,

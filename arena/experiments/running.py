@@ -67,7 +67,7 @@ def run_experiment(
     with claim(folder, identity | release(), plays=True):
         with pool:
             trials = run_trials(design, folder / JOURNAL, pool, progress)
-        document = stamp("experiment", VERSION) | {
+        document: dict[str, Any] = stamp("experiment", VERSION) | {
             "config": written,
             "size": size,
             "versions": versions(),

@@ -97,4 +97,5 @@ class AdaptivePairing(Pairing):
         self._learner = None
 
     def _shares(self, position: Position) -> Floats:
-        return np.reshape(position.adapted.uses, (2, -1)) / (position.adapted.hands or 1)
+        uses = np.reshape(position.adapted.uses, (2, -1))
+        return np.asarray(uses / (position.adapted.hands or 1))

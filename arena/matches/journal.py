@@ -60,7 +60,7 @@ class Position:
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> Self:
-        parts = {
+        parts: dict[str, Any] = {
             "tally": Tally.from_dict(stored["tally"]),
             "aivat": Score.from_dict(stored["aivat"]),
             "faults": tuple(Fault(**fault) for fault in stored["faults"]),

@@ -17,7 +17,7 @@ from ...games.game import Game
 from ...games.handlog import log_lines
 from ...players.player import Player
 from ...players.simple import simple_strategy
-from ...players.translation import sighted
+from ...players.translation import is_blind, sighted
 from ..parallel.pool import Shared
 from ..statistics.aivat import DealEstimator, aivat_values
 from ..statistics.intervals import Score, Tally
@@ -242,7 +242,8 @@ class Pairing:
         sampled = any(player.estimated for player in self.players)
         aivat = self._aivat(position, scorer)
         inexact = sampled or bool(self.game.abstraction)
-        used = (p.strategy.game.abstraction for p in self.lineups[0] if p.strategy)
+        known = filter(None, (player.strategy for player in self.lineups[0]))
+        used = (strategy.game.abstraction for strategy in known if not is_blind(strategy))
         abstraction = " and ".join(dict.fromkeys(filter(None, used))) or self.game.abstraction
         del self.lineups
         vars(self).pop("_aivat_values", None)

@@ -31,6 +31,7 @@ def write_frontier(frontier: Frontier, folder: PathLike, *, force: bool = False)
     check_frontier_folder(folder, force)
     document = frontier.to_dict()
     write_json(Path(folder, _JSON), document)
-    rows = [asdict(point) | {"units": frontier.units} for point in frontier.points]
+    about = {key: document[key] for key in ("units", "abstraction") if key in document}
+    rows = [asdict(point) | about for point in frontier.points]
     write_csv(Path(folder, _CSV), rows)
     save_figure(frontier_figure(document), Path(folder, _PLOT))

@@ -1,6 +1,7 @@
 """Players and opponent models in words, for tables and plots."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from ...common.wording import printable
 from ...opponents.models import is_model, load_model, without_lambda
@@ -12,6 +13,14 @@ def shortened(name: str, length: int = 28) -> str:
     """Both ends of a long name, since names often differ only at one."""
     name = printable(name)
     return name if len(name) <= length else f"{name[: length // 2]}…{name[1 - length // 2 :]}"
+
+
+def basis(player: Mapping[str, Any]) -> str:
+    """What the gain and exploitability of a player in stored results rest on."""
+    words = ["estimate"] * player["estimated"]
+    if "abstraction" in player:
+        words.append(f"within {player['abstraction']}")
+    return ", ".join(words) or "exact"
 
 
 def family_name(spec: str) -> str:

@@ -55,7 +55,7 @@ def _pictures(document: Document) -> dict[str, str]:
 
 
 def _template() -> jinja2.Template:
-    from .labels import describe_opponents, shortened
+    from .labels import basis, describe_opponents, shortened
 
     def shown(value: object) -> object:
         plain = isinstance(value, str) and not isinstance(value, Markup)
@@ -74,6 +74,7 @@ def _template() -> jinja2.Template:
         "p_value": _p_value,
         "thousands": "{:,}".format,
         "shortened": shortened,
+        "basis": basis,
         "opponents": lambda specs: describe_opponents(specs, "λ"),
         "json_lines": lambda data: json.dumps(data, indent=2, ensure_ascii=False).split("\n"),
         "sha256": lambda text: _base64(hashlib.sha256(text.encode()).digest()),

@@ -22,7 +22,7 @@ from ...opponents.population import stated_population
 from ...strategies.blueprint import Blueprint
 from ..folder import CONVERGENCE_PLOT, GAIN_PLOT, LAMBDA_PLOT, UTILITY_PLOT
 from .labels import describe_opponents, family_name, shortened
-from .results import Document, general_sum
+from .results import Document, abstraction, general_sum
 from .views import both_ways
 
 # Okabe and Ito's colours, which the colour-blind can tell apart. There is one marker more, so
@@ -56,9 +56,10 @@ def _any_script() -> Iterator[None]:
         yield
 
 
-def new_figure(title: str) -> Figure:
+def new_figure(title: str, buckets: str | None = None) -> Figure:
     figure = Figure(figsize=(8.5, _HEIGHT), layout="constrained")
-    figure.suptitle(literal(title))
+    caveat = f"\nonly within the abstraction ({buckets})" if buckets else ""
+    figure.suptitle(literal(title) + caveat)
     return figure
 
 
@@ -144,7 +145,9 @@ def payoff_against_lambda(results: Document) -> Figure | None:
             limit.set_xticks([0], ["best\nresponse"])
             limit.set_xlim(-1, 1)
     dashes = "dashes: estimated; " if any(player["estimated"] for player in everyone) else ""
-    key = f"lines: exact; {dashes}points: as played, with 95% intervals"
+    buckets = abstraction(results)
+    lines = f"dashes: only within {buckets}; " if buckets else f"lines: exact; {dashes}"
+    key = f"{lines}points: as played, with 95% intervals"
     rows[0][0].set_title(key, fontsize="small")
     return finish(figure)
 
@@ -154,7 +157,8 @@ def _gain_panels(document: Document, specs: list[str], titles: list[str], genera
     x, y = (
         ("utility against the best response", "utility") if general else ("exploitability", "gain")
     )
-    figure = new_figure(f"{document['game']}: {y} against {describe_opponents(specs, 'λ')}")
+    title = f"{document['game']}: {y} against {describe_opponents(specs, 'λ')}"
+    figure = new_figure(title, abstraction(document))
     panels = figure.subplots(1, len(titles), sharex=True, sharey=True, squeeze=False)[0]
     for axes, title in zip(panels, titles, strict=True):
         axes.margins(0.08)
@@ -174,7 +178,7 @@ def frontier_figure(frontier: Document) -> Figure:
     for seat, axes in enumerate(figure.axes):
         for index, solver in enumerate(("qse", "rqr", "comb", "cfr-qr", "cfr")):
             points = [p for p in frontier["points"] if (p["seat"], p["solver"]) == (seat, solver)]
-            look = series_style(index) | {"markersize": 3.5, "linewidth": 1.3}
+            look: dict[str, Any] = series_style(index) | {"markersize": 3.5, "linewidth": 1.3}
             if solver.startswith("cfr"):
                 look |= {"markersize": 11, "linestyle": "", "fillstyle": "none", "color": "black"}
             xs, ys = ([point[key] for point in points] for key in ("exploitability", "gain"))
@@ -219,8 +223,8 @@ def utilities(results: Document) -> Figure | None:
     return _strategies(results, "vs_best_response", "vs_clqr") if general_sum(results) else None
 
 
-def _gaps(game: str, units: str, runs: dict[str, list[list[float]]]) -> Figure:
-    figure = new_figure(f"{game}: convergence")
+def _gaps(game: str, units: str, buckets: str | None, runs: dict[str, list[list[float]]]) -> Figure:
+    figure = new_figure(f"{game}: convergence", buckets)
     axes = figure.subplots()
     for index, (label, points) in enumerate(runs.items()):
         xs, gaps = zip(*points, strict=True)
@@ -242,7 +246,7 @@ def convergence(results: Document) -> Figure | None:
         for run, points in blueprint["history"].items()
         if ", restart " not in run
     }
-    return _gaps(results["game"], results["units"], runs) if runs else None
+    return _gaps(results["game"], results["units"], abstraction(results), runs) if runs else None
 
 
 def plot_convergence(blueprint: Blueprint, path: PathLike, *, force: bool = False) -> None:
@@ -253,7 +257,8 @@ def plot_convergence(blueprint: Blueprint, path: PathLike, *, force: bool = Fals
     check_destination(path, "picture", force)
     if not blueprint.history:
         raise QrarenaError("this blueprint has no history of a solve to plot")
-    save_figure(_gaps(blueprint.game.spec, blueprint.game.units, blueprint.history), path)
+    game = blueprint.game
+    save_figure(_gaps(game.spec, game.units, game.abstraction, blueprint.history), path)
 
 
 def save_figure(figure: Figure, path: PathLike) -> None:

@@ -65,6 +65,11 @@ class RunResult:
         """The contents of results.json."""
         seats = {name: found.to_dict()["seats"] for name, found in self.evaluations.items()}
         logged = self.repeat["config"]["log"]
+        within = {
+            name: {"abstraction": found.abstraction}
+            for name, found in self.evaluations.items()
+            if found.abstraction
+        }
         return {
             **stamp("results", VERSION),
             "game": self.game,
@@ -87,7 +92,10 @@ class RunResult:
                 for name, blueprint in self.blueprints.items()
             ],
             "opponents": [{"name": name, "lambda": lam} for name, lam in self.opponents.items()],
-            "players": [{**player, "seats": seats.get(player["name"])} for player in self._players],
+            "players": [
+                {**player, "seats": seats.get(player["name"]), **within.get(player["name"], {})}
+                for player in self._players
+            ],
             "matches": [
                 match.to_dict()
                 | {
@@ -109,6 +117,17 @@ class RunResult:
 
 def general_sum(results: Document) -> bool:
     return results["payoff_sum"] is None
+
+
+def abstraction(document: Document) -> str:
+    """The buckets within which alone a result's or a frontier's computed figures hold, if any."""
+    parts = (document, *document.get("players", ()), *document.get("matches", ()))
+    named = (one for part in parts for one in part.get("abstraction", "").split(" and "))
+    return " and ".join(dict.fromkeys(filter(None, named)))
+
+
+def _within(buckets: str | None) -> dict[str, object]:
+    return {"abstraction": buckets} if buckets else {}
 
 
 def _with_ends(name: str, value: float | None, ends: Sequence[float] | None) -> dict[str, object]:
@@ -134,6 +153,7 @@ def match_rows(results: Document) -> list[dict[str, object]]:
             "faults": sum(fault["count"] for fault in match["faults"]),
             "log": match["log"],
             **(_with_ends("b_mean", match["b_mean"], match["b_ci"]) if general else {}),
+            **_within(match.get("abstraction")),
         }
         for match in results["matches"]
     ]
@@ -171,6 +191,7 @@ def blueprint_rows(results: Document) -> list[dict[str, object]]:
             **{key: values[key] for key in figures},
             "units": results["units"],
             "gain_against": " ".join(results["gain_against"]),
+            **_within(results["players"][0].get("abstraction")),
         }
         for blueprint in results["blueprints"]
         for seat, values in enumerate(blueprint["seats"])

@@ -49,7 +49,8 @@ class _Job(NamedTuple):
 
 def _key(game: Game, solver: str, parameters: Mapping[str, Any], seed: int | None) -> str:
     """All that decides a blueprint."""
-    return json.dumps([game.spec, game.fingerprint, solver, parameters, seed], sort_keys=True)
+    about = [game.spec, game.fingerprint, game.abstraction, solver, parameters, seed]
+    return json.dumps(about, sort_keys=True)
 
 
 def _stored(job: _Job, game: Game) -> Blueprint:

@@ -14,11 +14,12 @@ from typing import TYPE_CHECKING, Any
 from ...common.errors import QrarenaError
 from ...common.files import PathLike
 from ...common.progress import Progress, silent
+from ...common.wording import only_within
 from ...configs import SHIPPED
 from ..experiments.config import is_experiment
 from ..folder import JOURNAL, blueprint_path, claim, log_name, recorded_run
 from ..parallel.pool import Pool
-from ..reports.results import RunResult, write_tables
+from ..reports.results import RunResult, abstraction, write_tables
 from .config import find_config, read_config
 from .output import keep_output, output_name
 
@@ -89,6 +90,9 @@ def _play(
 
 
 def _match_notes(matches: list[MatchResult]) -> Iterator[str]:
+    if buckets := abstraction({"matches": [match.to_dict() for match in matches]}):
+        figures = "Gain, exploitability, limits, expectations and responses such as best-response"
+        yield f"Hands were played with real cards. {only_within(buckets, figures + ' hold')}"
     if any(match.faults for match in matches):
         yield (
             "Payoffs and standings include forfeited hands. Exact and estimated figures, such as "

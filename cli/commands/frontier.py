@@ -9,6 +9,7 @@ import click
 from .. import options
 from ..output.display import number, print_json, print_table, say
 from ..output.progress import working
+from ..output.tables import exactness
 
 
 def _print_points(points: list[dict[str, Any]]) -> None:
@@ -23,6 +24,7 @@ def _print_points(points: list[dict[str, Any]]) -> None:
 
 @click.command(epilog=f"{options.MODELS_HELP}\n\n{options.GAMES_HELP}")
 @click.argument("game")
+@options.buckets
 @options.lam
 @options.weights
 @options.opponent
@@ -33,7 +35,13 @@ def _print_points(points: list[dict[str, Any]]) -> None:
 @options.as_json
 @options.quiet
 def frontier(
-    game: str, out: str | None, force: bool, as_json: bool, quiet: bool, **given: Any
+    game: str,
+    buckets: list[int] | None,
+    out: str | None,
+    force: bool,
+    as_json: bool,
+    quiet: bool,
+    **given: Any,
 ) -> None:
     """Draw each solver's gain against its exploitability.
 
@@ -51,7 +59,7 @@ def frontier(
     with working(quiet) as progress:
         from ...games.catalogue import load_game
 
-        loaded = load_game(game)
+        loaded = load_game(game, buckets=buckets)
         default = Path("results", "frontier-" + re.sub(r"\W", "-", loaded.spec))
         folder = default if out is None else Path(out)
         check_frontier_folder(folder, force)
@@ -64,7 +72,7 @@ def frontier(
     if as_json:
         print_json(document)
         return
-    say(f"Frontier of {result.game}: exact, in {result.units} per hand")
+    say(f"Frontier of {result.game}: {exactness(result.abstraction)}, in {result.units} per hand")
     say()
     _print_points(document["points"])
     say()

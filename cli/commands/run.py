@@ -13,13 +13,14 @@ from ..output import tournament_tables
 from ..output.display import number, print_json, print_table, say
 from ..output.experiment_tables import print_experiment
 from ..output.progress import working
-from ..output.tables import Record, against, measures, print_value_bounds
+from ..output.tables import Record, against, exactness, measures, print_value_bounds
 
 
 def _print_blueprints(results: dict[str, Any]) -> None:
     first = results["blueprints"][0]["seats"][0]
     figures = measures(first)
-    say(f"Blueprints for {results['game']}: exact, in {results['units']} per hand")
+    how = exactness(results["players"][0].get("abstraction"))
+    say(f"Blueprints for {results['game']}: {how}, in {results['units']} per hand")
     if results["gain_against"]:
         say(against(first, results["gain_against"]))
     say()

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ...common.wording import printable
+from ...common.wording import only_within, printable
 from .. import options
 from ..output.display import print_json, print_table, say
 from ..output.progress import working
@@ -71,7 +71,10 @@ def _print(table: "StrategyTable") -> None:
     ]
     print_table(header, groups, labels=2 + listed)
     say()
-    if poker:
+    if buckets := table.game.abstraction:
+        say("A set is your bucket in each round, from 1 for the weakest, and the betting.")
+        say(only_within(buckets, "Reached holds"))
+    elif poker:
         say("A set is your card, any board card, and the betting; / ends a round.")
     if table.compares:
         say(f"Actions are in percent, as {'|'.join(table.names)}.")
@@ -84,14 +87,35 @@ def _print(table: "StrategyTable") -> None:
         most = "weight" if table.compares else "reach"
         shown = f"{len(table.rows):,} of {table.matched:,}"
         say(f"These are the {shown} sets with the most {most}; --limit 0 lists all.")
+    if table.first_round:
+        _print_chart(table)
+
+
+def _print_chart(table: "StrategyTable") -> None:
+    from ...games.poker.holdem import Holdem
+
+    rules, form = table.game.rules, table.game.form
+    assert isinstance(rules, Holdem)
+    chart = rules.starting_hands()
+    ranks = [hands[row][0][0] for row, hands in enumerate(chart)]
+
+    def bucket(cards: str) -> str:
+        return cards and form.set_name(0, form.set_index(0, f"{cards}:")).strip("#:")
+
+    say()
+    say("Each starting hand's bucket, with suited hands above the diagonal:")
+    rows = [
+        [rank, *(bucket(c) for _, c in hands)] for rank, hands in zip(ranks, chart, strict=True)
+    ]
+    print_table(["", *ranks], [rows])
 
 
 @click.command()
 @click.argument("file", metavar="PLAYER")
 @options.game
 @click.option("--seat", type=int, metavar="0|1", help="Only this seat.")
-@click.option("--card", metavar="CARD", help="Poker: only with this card in hand.")
-@click.option("--board", metavar="CARD", help="Poker: only with this board card, or `none`.")
+@click.option("--card", metavar="CARD", help="Poker: only with this hand, as K or AsKd.")
+@click.option("--board", metavar="CARD", help="Poker: only with this board, or `none`.")
 @click.option("--line", metavar="GLOB", help="Poker: only this betting, such as 'rc/*' or `start`.")
 @click.option("--infoset", metavar="GLOB", help="Only sets with such a name, such as '5w,*'.")
 @click.option("--against", metavar="OTHER", help="List the differences from this strategy.")
@@ -113,7 +137,7 @@ def show(
     with working():
         table = tabulate(file, limit=limit, **choice)
     if plot is not None:
-        cut = limit is None and len(table.rows) < table.matched
+        cut = limit is None and len(table.rows) < table.matched and not table.game.abstraction
         (tabulate(file, limit=_DRAWN, **choice) if cut else table).plot(plot, force=force)
     if as_json:
         print_json(table.to_dict())

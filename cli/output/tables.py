@@ -8,6 +8,10 @@ from .display import number, print_table, say
 Record = Mapping[str, Any]
 
 
+def exactness(abstraction: str | None) -> str:
+    return f"only within {abstraction}" if abstraction else "exact"
+
+
 def measures(seat: Record) -> dict[str, str]:
     """The keys and titles of a strategy's two figures. A general-sum game has only utilities."""
     if seat["game_value"] is None:
@@ -50,9 +54,11 @@ def print_matches(groups: Sequence[Sequence[Record]], general: bool) -> None:
     columns |= {"win rate [95%]": win_rate, "payoff [95%]": payoff}
     if any(match["aivat"] for match in matches):
         columns["AIVAT [95%]"] = lambda match: payoff(match["aivat"]) if match["aivat"] else "-"
-    columns["exact"] = lambda match: number(match["exact"], "+", 3)
+    if not (in_buckets := "abstraction" in matches[0]):
+        columns["exact"] = lambda match: number(match["exact"], "+", 3)
     if any(match["estimate"] is not None for match in matches):
-        columns["estimate"] = lambda match: number(match["estimate"], "+", 3)
+        title = "expected\nin buckets" if in_buckets else "estimate"
+        columns[title] = lambda match: number(match["estimate"], "+", 3)
     if general:
         columns["opponent's\npayoff [95%]"] = lambda match: interval(match["b_mean"], match["b_ci"])
     rows = [[[cell(match) for cell in columns.values()] for match in group] for group in groups]

@@ -79,6 +79,8 @@ def print_standings(results: Record) -> None:
 
 
 def print_strategies(results: Record, players: list[Record]) -> None:
+    from ...arena.reports.labels import basis
+
     if not (known := [player for player in players if player["seats"]]):
         return
     titles = measures(known[0]["seats"][0])
@@ -86,7 +88,7 @@ def print_strategies(results: Record, players: list[Record]) -> None:
     def row(player: Record) -> list[str]:
         figures = [[seat[key] for seat in player["seats"]] for key in titles]
         means = [number(None if None in seats else fmean(seats)) for seats in figures]
-        return [player["name"], *means, "estimate" if player["estimated"] else "exact"]
+        return [player["name"], *means, basis(player)]
 
     title = "Strategies: the mean of both seats"
     if results["gain_against"]:

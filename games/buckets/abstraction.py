@@ -146,7 +146,7 @@ def _strengths(seen: Ints, lane: Ints, lanes: int) -> Floats:
     )
     mean, square = first / np.maximum(weight, 1), second / np.maximum(weight, 1)
     half = np.sqrt(3 * np.maximum(square - mean**2, 1e-12))
-    return np.clip(np.stack((mean - half, mean + half), axis=1), 0, 1)
+    return np.asarray(np.clip(np.stack((mean - half, mean + half), axis=1), 0, 1))
 
 
 @functools.lru_cache(maxsize=2)

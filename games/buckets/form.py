@@ -231,4 +231,4 @@ def describe(counts: tuple[int, ...]) -> str:
 
 def payoff_bounds(rules: LimitPoker) -> Floats:
     most = max(min(at.stakes) for at in rules.lines.values() if at.seat == END)
-    return np.array([[-most, most]] * 2) / rules.structure.chips_per_unit
+    return np.asarray(np.array([[-most, most]] * 2) / rules.structure.chips_per_unit)

@@ -51,6 +51,7 @@ class OutsideGame(Game):
         self, spec: str, fingerprint: str, about: Mapping[str, Any], make: Callable[[], Any] | None
     ) -> None:
         self.spec, self._fingerprint, self._about, self._make = spec, fingerprint, dict(about), make
+        self.source = {"environment": self._about}
         self.units, self.actions = str(about["units"]), tuple(map(str, about["actions"]))
         self.constant = None if about["sum"] is None else float(about["sum"])
         low, high = map(float, about["payoffs"])
@@ -73,10 +74,6 @@ class OutsideGame(Game):
     @property
     def fingerprint(self) -> str:
         return self._fingerprint
-
-    @property
-    def record(self) -> dict[str, Any]:
-        return super().record | {"environment": self._about}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return OutsideGame, (self.spec, self._fingerprint, self._about, self._make)

@@ -74,12 +74,11 @@ class StockHistory:
         going_on = self._cards and set(self._cards) <= set(cards)
         ways = [(self._cards, line) for line in lines[self._line].after.values() if going_on]
         for known, line in (*ways, ([], ""), ([], "c"), ([], "r")):
-            counts, stakes = [part.count("r") for part in line.split("/")], lines[line].stakes
-            owes = stakes[0] != stakes[1]
+            counts = [part.count("r") for part in line.split("/")]
             if (
                 _sees(line, len(cards))
                 and counts == raises[: len(counts)]
-                and owes == ("call" in legal)
+                and lines[line].owes == ("call" in legal)
             ):
                 self._line, self._cards = line, list(dict.fromkeys([*known, *cards]))
                 return _located(self._cards, line)

@@ -42,7 +42,7 @@ def _lines_behind(record: tuple[tuple[int, str], ...]) -> dict[_Sight, list[str]
     for player, action in record:
         seat, letter = int(player != record[0][0]), LETTERS[action]
         for betting in [lines[line] for line in reached]:
-            misnamed = action == ("call" if betting.stakes[0] == betting.stakes[1] else "check")
+            misnamed = action == ("check" if betting.owes else "call")
             if betting.seat == seat and letter in betting.after and not misnamed:
                 reached.add(betting.after[letter])
     found: dict[_Sight, list[str]] = {}

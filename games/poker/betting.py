@@ -15,6 +15,11 @@ class Betting(NamedTuple):
     after: dict[str, str]  # the line that each legal action leads to
     folded: int | None
 
+    @property
+    def owes(self) -> bool:
+        """Whether a call costs the seat to move anything."""
+        return self.stakes[self.seat] < max(self.stakes)
+
 
 @dataclass(frozen=True)
 class Structure:
@@ -58,22 +63,24 @@ def betting_lines(structure: Structure) -> dict[str, Betting]:
 
     def visit(line: str, seat: int, stakes: tuple[int, int]) -> str:
         stage, this_round = line.count("/"), line.rpartition("/")[2]
-        theirs = stakes[1 - seat]
-        after = {}
-        if structure.free_fold or stakes[seat] < theirs:
+        most, after = max(stakes), {}
+
+        def paid(chips: int) -> tuple[int, int]:
+            return (stakes[0], chips) if seat else (chips, stakes[1])
+
+        if structure.free_fold or stakes[seat] < most:
             after["f"] = line + "f"
             lines[line + "f"] = Betting(END, stakes, {}, seat)
         if not this_round:
-            after["c"] = visit(line + "c", 1 - seat, (theirs, theirs))
+            after["c"] = visit(line + "c", 1 - seat, paid(most))
         elif stage + 1 < len(structure.bets):
             opener = structure.openers[stage + 1] if structure.openers else 1 - seat
-            after["c"] = visit(line + "c/", opener, (theirs, theirs))
+            after["c"] = visit(line + "c/", opener, paid(most))
         else:
             after["c"] = line + "c"
-            lines[line + "c"] = Betting(END, (theirs, theirs), {}, None)
+            lines[line + "c"] = Betting(END, paid(most), {}, None)
         if this_round.count("r") < structure.raises[stage]:
-            raised = theirs + structure.bets[stage]
-            after["r"] = visit(line + "r", 1 - seat, (theirs, raised) if seat else (raised, theirs))
+            after["r"] = visit(line + "r", 1 - seat, paid(most + structure.bets[stage]))
         lines[line] = Betting(seat, stakes, after, None)
         return line
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from .betting import Structure
-from .deck import NAMES, Deck, mask_of
+from .deck import NAMES, RANKS, Deck, mask_of
 from .evaluator import hand_value
 from .limit import LimitPoker
 
@@ -40,3 +40,15 @@ class Holdem(LimitPoker):
             f"bet is {', '.join(bets)}, with {', '.join(map(str, structure.raises))} bets or "
             "raises at most."
         )
+
+    def starting_hands(self) -> list[list[tuple[str, str]]]:
+        """The usual chart, high ranks first: each hand's name, and its first information set's
+        cards. Pairs are on the diagonal, and suited hands above it. A short deck may lack some."""
+        ranks = RANKS[::-1][: self.deck.ranks]
+
+        def hand(row: int, column: int) -> tuple[str, str]:
+            high, low = ranks[min(row, column)], ranks[max(row, column)]
+            kind, suit = ("s", "s") if row < column else ("o" * (row > column), "h")
+            return high + low + kind, f"{high}s{low}{suit}" if low + suit in self.rank else ""
+
+        return [[hand(row, column) for column in range(len(ranks))] for row in range(len(ranks))]

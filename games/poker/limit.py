@@ -144,8 +144,7 @@ class LimitPoker(Rules):
 
     def action_word(self, line: str, action: str) -> str:
         """What a player would call `action` after this line: check or call, bet or raise."""
-        stakes = self.lines[line].stakes
-        level = {"c": "check", "r": "bet"} if stakes[0] == stakes[1] else {}
+        level = {} if self.lines[line].owes else {"c": "check", "r": "bet"}
         return level.get(action, ACTION_WORDS[action])
 
     def word(self, state: State, move: str, names: Sequence[str] = ()) -> str:

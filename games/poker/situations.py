@@ -44,7 +44,7 @@ class Situations(NamedTuple):
     @property
     def owes(self) -> Ints:
         """Whether a call costs anything."""
-        return np.array([at.stakes[0] != at.stakes[1] for at in self.lines.values()])[self.line]
+        return np.array([at.owes for at in self.lines.values()])[self.line]
 
     @property
     def legal(self) -> Ints:

@@ -83,7 +83,8 @@ class _Responder:
                 columns[column] += np.multiply.outer((worse, step), won(betting))
             elif at.seat != self._seat:
                 for action in at.after:
-                    visit(betting + action, column)
+                    if any(root + betting + action in self._reached for root in roots):
+                        visit(betting + action, column)
             else:  # the value of folding moves to the parent, which saves the fold a column
                 folding = won(betting + "f") if "f" in at.after else 0.0
                 columns[column][0] += folding
@@ -93,8 +94,9 @@ class _Responder:
                 choices.append((column, own["c"], own.get("r", own["c"]), "f" in at.after))
 
         visit("", new_column(0.0))
-        amounts = aligned_zeros(len(columns), self._form.lanes(roots[0]), 2, WIDTH)
-        amounts[..., : len(roots)] = np.transpose(columns, (0, 2, 1, 3))
+        worse, step = np.transpose(columns, (1, 2, 0, 3))
+        amounts = aligned_zeros(len(worse), 3, len(columns), WIDTH)
+        amounts[..., : len(roots)] = np.stack((worse, step, 2 * worse + step), axis=1)
         amounts[abs(amounts) < 1e-20] = 0.0  # subnormal numbers are slow
         return _Block(roots, amounts, np.array(choices))
 
@@ -128,7 +130,7 @@ class RealResponse:
         self._buckets, self._deck = form.buckets, form.rules.deck
         self._seats = [_Responder(form, seat, strategy.plan(1 - seat)) for seat in (0, 1)]
         self._hands, self._symmetry = self._deck.hands, Symmetry(self._deck)
-        self._room = functools.cache(lambda count: aligned_zeros(count, len(self._hands), WIDTH))
+        self._room = functools.cache(lambda count: aligned_zeros(3, TOTAL + 1, count, WIDTH))
         holders = np.arange(len(self._hands)).repeat(2)
         self._holds = csr_array((np.ones(len(holders)), (holders, self._hands.ravel())))
         #: For every flop, the first that is like it.
@@ -154,16 +156,15 @@ class RealResponse:
 
     def _last_round(self, boards: Sequence[int], dealt: Ints, weights: Floats) -> list[Floats]:
         hands, buckets = self._hands, self._buckets
-        shape = len(dealt), len(hands)
-        ranked = Ranked(*(np.zeros(size, np.uint32) for size in (shape, shape, (*shape, 3))))
+        ranked = Ranked.room(len(dealt), len(hands))
         whole = np.column_stack((np.tile(boards, (len(dealt), 1)), dealt))
         rank_boards(buckets.scores, buckets.cuts, hands, whole, ranked)
-        found, sums = [], aligned_zeros(TOTAL, WIDTH)
+        found = []
         for seat in self._seats:
             values: dict[str, Floats] = {}
             for lines, amounts, choices in seat.blocks:
-                room, out = self._room(len(amounts)), aligned_zeros(len(hands), WIDTH)
-                sweep_boards(amounts, choices, ranked, weights, sums, room, out)
+                room, out = self._room(amounts.shape[2]), aligned_zeros(len(hands), WIDTH)
+                sweep_boards(amounts, choices, ranked, weights, room, out)
                 values |= dict(zip(lines, out.T, strict=False))
             found.append(np.reshape([values[line] for line in seat.roots[-1]], (-1, len(hands))))
         return found
@@ -176,7 +177,7 @@ class RealResponse:
         alike, lanes = self._symmetry.alike_hands(boards), self._lanes(boards)
         for seat, values in zip(self._seats, later, strict=True):
             if len(alike) > 1:  # one board stood for all that are like it
-                values = sum(values.take(hands, axis=1) for hands in alike) / len(alike)
+                values = np.asarray(sum(values.take(hands, axis=1) for hands in alike) / len(alike))
             ends = dict(zip(seat.roots[stage + 1], values, strict=True))
             ends |= seat.folds(stage, lanes, self._unblocked)
             begun = [seat.value(line, ends) for line in seat.roots[stage]]

@@ -69,7 +69,7 @@ def test_the_belief_is_bayes_rule_on_what_was_shown(hand):
 def test_the_agent_finds_lambda(game, lam):
     agent, generator = AdaptiveAgent(game, max_exploitability=0.1, seed=1), random.Random(2)
     answers = functools.cache(lambda blueprint: answering(blueprint, lam))
-    for seat in (0, 1) * 500:
+    for seat in (0, 1) * 2500:
         agent.observe(seat, deal(agent, seat, answers(agent.in_use(seat)), generator))
     assert sum(p for near, p in agent.belief.items() if abs(math.log(near / lam)) < 0.4) > 0.95
 
