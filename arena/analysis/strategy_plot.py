@@ -103,7 +103,7 @@ def _chart_figure(table: Rows, rules: Holdem) -> Figure:
             for x, (name, cards) in enumerate(hands):
                 if cards and (row := rows.get((seat, form.set_index(seat, f"{cards}:{line}")))):
                     cells.append((x, y, row))
-                    axes.text(x, y, name, ha="center", va="center", size=7, color="white")
+                    axes.text(x, y, name, ha="center", va="center", size=7)
         _draw(axes, cells, _POKER_COLOURS, False)
         axes.set(xlim=(-0.5, len(chart) - 0.5), ylim=(len(chart) - 0.5, -0.5), xticks=[], yticks=[])
         words = ", ".join(rules.action_word(line[:at], move) for at, move in enumerate(line))

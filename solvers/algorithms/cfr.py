@@ -16,11 +16,13 @@ def cfr(driver: Driver) -> tuple[Solution, Solution]:
 def nash_run(
     driver: Driver, name: str, iterations: int | None = None, update: str | None = None
 ) -> tuple[Solution, Solution]:
-    """Both seats learn in turn, seat 0 first. The gap is the sum of their exploitabilities."""
+    """Both seats learn in turn. The gap is the sum of their exploitabilities."""
     form, rule = driver.form, UPDATES[update or nash_update(driver.form)]
-    finished = driver.run(name, lambda: Training(form, 1, rule), iterations)
-    second = finished.solution("Nash equilibrium")
-    first = Solution(finished.rational_plan, second.report)
+    later = 0 if form.abstraction else 1  # hold'em converges faster if the big blind learns first
+    finished = driver.run(name, lambda: Training(form, later, rule), iterations)
+    own = finished.solution("Nash equilibrium")
+    other = Solution(finished.rational_plan, own.report)
+    first, second = (other, own) if later else (own, other)
     if form.symmetric:  # either plan fits both seats, so keep the safer
         plan = max(first.plan, second.plan, key=lambda plan: worst_case(form, 0, plan))
         gap = 2 * regret(form, 0, plan, sequence_payoffs(form, 0, plan, 0))

@@ -143,7 +143,7 @@ def test_each_solver_gains_more_than_nash(large, solver, opponent):
 
 
 def test_the_panels_bot_keeps_its_limit_and_its_floors(large):
-    blueprint = solve(large, "qse", opponent="panel", max_exploitability=0.05, iterations=100)
+    blueprint = solve(large, "qse", opponent="panel", max_exploitability=0.05)
     found = evaluate(blueprint, against="panel")
     leads = [row.payoff - row.nash_payoff for row in found.against]
     assert max(seat.exploitability for seat in found.seats) <= 0.05 + 1e-6
