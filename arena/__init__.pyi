@@ -1,6 +1,3 @@
-from .analysis.fitting import Fit as Fit
-from .analysis.fitting import ModelFit as ModelFit
-from .analysis.fitting import fit as fit
 from .analysis.mistakes import Mistake as Mistake
 from .analysis.mistakes import costliest_decisions as costliest_decisions
 from .analysis.real_exploitability import RealExploitability as RealExploitability
@@ -10,6 +7,11 @@ from .analysis.strategy_table import StrategyTable as StrategyTable
 from .analysis.strategy_table import show as show
 from .experiments.running import ExperimentResult as ExperimentResult
 from .experiments.running import run_experiment as run_experiment
+from .fitting.fitting import fit as fit
+from .fitting.results import Estimate as Estimate
+from .fitting.results import Fit as Fit
+from .fitting.results import ModelFit as ModelFit
+from .fitting.results import ParticipantFit as ParticipantFit
 from .interactive.session import Outcome as Outcome
 from .interactive.session import Sitting as Sitting
 from .interactive.session import Turn as Turn

@@ -140,6 +140,12 @@ def _near_miss(header: list[str], wanted: Sequence[str]) -> str:
     return ""
 
 
+def has_columns(text: str, path: PathLike, columns: Sequence[str]) -> bool:
+    """Whether some row near the top is a header with all of these."""
+    rows = split_rows(text[:20_000], find_separator(text, path, columns), path)
+    return any(set(columns) <= set(_header(cells, columns)) for _, cells in rows)
+
+
 def read_columns(
     text: str, path: PathLike, required: Sequence[str], optional: Sequence[str] = ()
 ) -> list[tuple[int, dict[str, str]]]:

@@ -5,7 +5,7 @@ import functools
 import json
 import math
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Any, Self
@@ -58,13 +58,21 @@ def log_lines(start: int, hands: Iterable[Hand]) -> str:
     return "".join([f'{{"hand":{k},"seat":{k & 1},{ending}\n' for k, ending in numbered])
 
 
+def log_line(number: int, hand: Hand, more: Mapping[str, object]) -> str:
+    """One hand's line, with further keys."""
+    return _compact(json.loads(log_lines(number, [hand])) | dict(more)) + "\n"
+
+
 class HandLog:
     """Writes a log. With `size` 0 it starts one, and overwrites nothing. Otherwise it cuts the
     log back to a size that `sync` gave, and carries on from there."""
 
-    def __init__(self, path: PathLike, game: Game, names: tuple[str, str], size: int = 0) -> None:
+    def __init__(
+        self, path: PathLike, game: Game, names: tuple[str, str], size: int = 0, study: bool = False
+    ) -> None:
         self.path = Path(path)
         about = game.record | {"units": game.units, "players": names}
+        about |= {"study": True} if study else {}
         header = _compact(stamp(_KIND, FORMAT_VERSION) | about) + "\n"
         check_writable(path)
         if size and not self.path.exists():
@@ -130,6 +138,8 @@ class LoggedMatch:
     #: The file ends in an unfinished line, which was left out.
     torn: bool
     _hands: Sequence[Hand] = field(repr=False)
+    #: The first player's ID, if they played in a study.
+    participant: str | None = None
 
     def __len__(self) -> int:
         return len(self._hands)
@@ -150,13 +160,13 @@ def _parsed(line: str) -> Any:
         return None
 
 
-def _read_header(line: str, path: PathLike) -> tuple[Game, tuple[str, str]]:
+def _read_header(line: str, path: PathLike) -> tuple[Game, tuple[str, str], str | None]:
     header = check_stamp(_parsed(line), _KIND, FORMAT_VERSION, path)
     with located(f"{path}, line 1"):
         game, players = restore_game(header), header.get("players")
         if not isinstance(players, list) or [type(name) for name in players] != [str, str]:
             raise QrarenaError('"players" must be two names')
-    return game, (players[0], players[1])
+    return game, (players[0], players[1]), players[0] if header.get("study") else None
 
 
 def _checked_hand(game: Game, record: object, number: int) -> Hand:
@@ -208,5 +218,5 @@ def read_log(path: PathLike) -> LoggedMatch:
         number = 1
         while (header := file.readline(_LONGEST_HEADER)).isspace():
             number += 1
-        game, players = _read_header(header, path)
-        return LoggedMatch(game, players, *_read_hands(file, number + 1, game, path))
+        game, players, participant = _read_header(header, path)
+        return LoggedMatch(game, players, *_read_hands(file, number + 1, game, path), participant)

@@ -24,6 +24,7 @@ PLAYERS = {
     **{
         name: Entry("players.styled:load", f"a style: {text}") for name, (_, text) in STYLES.items()
     },
+    "irc-1995": Entry("players.fitted:load", "in hold'em, a model fitted to people's hands"),
     **{
         name + ":lambda=L" * ("lambda" in family.options): Entry(
             "players.responder:load", family.help

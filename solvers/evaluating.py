@@ -43,7 +43,7 @@ def _population(
     return game_population(strategy.game, lam, weights, opponent)
 
 
-def _nash(game: Game, progress: Progress) -> Strategy:
+def nash_strategy(game: Game, progress: Progress) -> Strategy:
     """The strategy whose payoffs are the panel's floors."""
     if game.abstraction is None or fits_linear_program(game.form):
         return solve(game, "cfr", progress=progress)
@@ -54,7 +54,7 @@ def _nash(game: Game, progress: Progress) -> Strategy:
 def _against(strategy: Strategy, sources: OpponentSources, progress: Progress) -> list[Against]:
     if (population := game_population(strategy.game, None, None, sources)) is None:
         return []
-    nash = _nash(strategy.game, progress) if strategy.game.zero_sum else None
+    nash = nash_strategy(strategy.game, progress) if strategy.game.zero_sum else None
     return [
         Against(
             model.spec, mean_payoff(strategy, model), mean_payoff(nash, model) if nash else None

@@ -36,13 +36,6 @@ class Deadline:
         return left
 
 
-def is_matrix(form: SequenceForm) -> bool:
-    """Whether each seat makes one choice, without seeing the other's."""
-    if any(seat.sets != 1 for seat in form.seats):
-        return False
-    return not any(form.matrix(seat, "reach")[[0]].nnz for seat in (0, 1))
-
-
 def require_size(solver: str, form: SequenceForm, size: int, most: int, what: str) -> None:
     if size > most:
         raise DoesNotApply(

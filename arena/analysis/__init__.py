@@ -1,1 +1,1 @@
-"""Looking into one strategy or one player's hands."""
+"""Looking into a strategy: its table, its picture, its real exploitability, a player's mistakes."""

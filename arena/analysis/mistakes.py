@@ -62,3 +62,11 @@ def costliest_decisions(logged: LoggedMatch, strategy: Strategy, player: int) ->
                     found.append(Mistake(hand.hand, name, view, played, better, loss))
             state = rules.play(state, move)
     return sorted(found, key=lambda mistake: -mistake.loss)
+
+
+def repeated_mistakes(mistakes: list[Mistake], most: int = 3) -> list[tuple[Mistake, int]]:
+    """The first of each kind of mistake, and how many more times it was made."""
+    alike: dict[tuple[int, str, str], list[Mistake]] = {}
+    for mistake in mistakes:
+        alike.setdefault((mistake.hand % 2, mistake.infoset, mistake.played), []).append(mistake)
+    return [(first, len(repeats)) for first, *repeats in list(alike.values())[:most]]

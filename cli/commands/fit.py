@@ -1,6 +1,7 @@
 """`qrarena fit`."""
 
-from typing import TYPE_CHECKING
+import textwrap
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -9,7 +10,7 @@ from ..output.display import number, print_json, print_table, say
 from ..output.progress import working
 
 if TYPE_CHECKING:
-    from ...arena.analysis.fitting import ModelFit
+    from ...arena.fitting.results import Estimate, Fit, ModelFit
 
 _TABLES_HELP = """\b
 A table of poker hands (leave a card that was not seen blank, or write ?):
@@ -17,84 +18,125 @@ A table of poker hands (leave a card that was not seen blank, or write ?):
   first,K,Q,J,bet call / check check
   second,?,K,,rf
 \b
+A table of hold'em hands may instead go by the blinds:
+  small blind,big blind,betting,small blind cards,big blind cards,board
+  ann,bo,rc/crc/cc/rc,AdTs,9s9c,5c9h4h6c6s
+\b
+Counts of choices in a matrix game (a column `game` may name each row's):
+  seat,action,count
+  first,1,12
+\b
 A table of Goofspiel games (results are the player's):
   player bids,bot bids,results
   5 4 3 2 1,4 5 1 2 3,
-  ?,5 3 4 1 2,l w l w t"""
+  ?,5 3 4 1 2,l w l w t
+\b
+A column `participant` says whose each row is."""
+_REASONS_SHOWN = 3
 
 
-def _row(model: "ModelFit", best: float) -> list[str]:
-    lam = span = "-"
-    if model.ci is not None:
-        low, high = model.ci
-        lam = "unbounded" if model.lam is None else f"{model.lam:.3g}"
-        span = f"{low:.3g} or more" if high is None else f"{low:.3g} to {high:.3g}"
-        lam, span = ("-", "any") if not low and high is None and model.lam is None else (lam, span)
-    name = model.name.replace(":generator=", " ")
-    fits = "-" if model.p_value is None else "no" if model.rejected else "yes"
-    return [name, lam, span, number(model.aic - best, "+", 1), number(model.p_value, "", 3), fits]
+def _span(value: float | None, ci: tuple[float, float | None] | None) -> list[str]:
+    """An estimate, and its interval."""
+    if ci is None:
+        return ["-", "-"]
+    low, high = ci
+    if value is None and not low and high is None:
+        return ["-", "any"]
+    shown = "unbounded" if value is None else f"{value:.3g}"
+    return [shown, f"{low:.3g} or more" if high is None else f"{low:.3g} to {high:.3g}"]
+
+
+def _print_models(found: "Fit") -> None:
+    best = min(model.aic for model in found.models)
+
+    def row(model: "ModelFit") -> list[str]:
+        fits = "-" if model.p_value is None else "no" if model.rejected else "yes"
+        scores = [number(model.aic - best, "+", 1), number(model.p_value, "", 3), fits]
+        return [model.name.replace(":generator=", " "), *_span(model.lam, model.ci), *scores]
+
+    header = ["model", "lambda", "95% interval", "AIC", "p", "fits"]
+    rows = {model.name: row(model) for model in found.models}
+    others = {name: [name, *"-" * 5] for name in found.held_out if name not in rows}
+    for name, loss in found.held_out.items():
+        (rows | others)[name].append(number(loss, "", 3))
+    header += ["log loss"] * bool(found.held_out)
+    used = [k for k in range(len(header)) if k < 3 or any(r[k] != "-" for r in rows.values())]
+    groups = [[[r[k] for k in used] for r in group.values()] for group in (rows, others) if group]
+    print_table([header[k] for k in used], groups)
+    if found.held_out:
+        say("Log loss is in nats a decision, on 30% of the hands, after fitting the others.")
+
+
+def _print_participants(found: "Fit") -> None:
+    def cell(estimate: "Estimate") -> str:
+        return "{} [{}]".format(*_span(estimate.value, estimate.ci))
+
+    keys = found.participants[0].estimates
+    titles = [f"{key} {'odds' if key in ('fold', 'raise') else 'lambda'} [95%]" for key in keys]
+    rows = [[p.name, f"{p.hands:,}", *map(cell, p.estimates.values())] for p in found.participants]
+    print_table(["participant", "hands", *titles], [rows])
+    if "fold" in keys:
+        say("Odds are a factor on those of the pooled habits; 1 is like the pool.")
+    say()
+
+
+def _print_skipped(skipped: tuple[tuple[str, str], ...]) -> None:
+    for place, reason in skipped[:_REASONS_SHOWN]:
+        say(f"Skipped {place}: {reason}")
+    by_file: dict[str, list[str]] = {}
+    for place, _ in skipped[_REASONS_SHOWN:]:
+        file, _, spot = place.rpartition(" ")
+        by_file.setdefault(file, []).append(spot)
+    for file, spots in by_file.items():
+        for line in textwrap.wrap(f"Also {file} {', '.join(spots)}", 100, subsequent_indent="  "):
+            say(line)
+    if by_file:
+        say("--json gives the reason for each.")
 
 
 @click.command(epilog=_TABLES_HELP)
-@click.argument("log")
-@click.argument("strategy", required=False)
+@click.argument("files", metavar="HANDS... [STRATEGY]", nargs=-1, required=True)
 @click.option("--game", metavar="GAME", help="Needed for a table, unless STRATEGY is a blueprint.")
 @click.option(
     "--player",
     metavar="WHO",
-    help="A name in the log, first or second. By default, whoever did not play STRATEGY.",
+    help="A name in the files, first or second. By default, whoever did not play STRATEGY.",
 )
+@click.option("--each", is_flag=True, help="Also fit each participant alone.")
 @click.option("--all-cards", is_flag=True, help="Also use cards and bids that were never shown.")
 @click.option("--out", metavar="FILE", help="Save the estimated strategy as a player (.qrb).")
 @options.force
 @options.seed
 @options.as_json
-def fit(
-    log: str,
-    strategy: str | None,
-    game: str | None,
-    player: str | None,
-    all_cards: bool,
-    out: str | None,
-    force: bool,
-    seed: int,
-    as_json: bool,
-) -> None:
-    """Measure a player's lambda and strategy from their hands.
+@options.quiet
+def fit(files: tuple[str, ...], as_json: bool, quiet: bool, **given: Any) -> None:
+    """Measure players' lambda and strategy from their hands.
 
-    LOG is a hand log or a CSV table. STRATEGY is what they faced: a blueprint, a strategy table,
-    or any other player whose strategy is fixed. Without it, that is estimated too.
+    HANDS are hand logs, CSV tables, ACPC logs, PHH files or folders, and are pooled. STRATEGY is
+    what was faced: a blueprint, a strategy table, or any other player whose strategy is fixed.
+    Without it, that is estimated too, or in hold'em taken to be Nash.
     """
-    from ...arena.analysis import fitting
+    with working(quiet) as progress:
+        from ...arena.fitting import fitting
+        from ...arena.fitting.sources import holds_hands
 
-    with working():
-        found = fitting.fit(
-            log,
-            strategy,
-            game=game,
-            player=player,
-            all_cards=all_cards,
-            seed=seed,
-            out=out,
-            force=force,
-        )
+        hands = list(files)
+        strategy = None if len(hands) == 1 or holds_hands(hands[-1]) else hands.pop()
+        found = fitting.fit(hands, strategy, **given, progress=progress)
     if as_json:
         print_json(found.to_dict())
         return
     faced = f" against {strategy}" if strategy else ""
     say(f"Hands of {found.game} by {found.player}{faced}: {found.hands:,}")
     say()
-    header = ["model", "lambda", "95% interval", "AIC", "p", "fits"]
-    rows = {model.name: _row(model, found.models[0].aic) for model in found.models}
-    others = {name: [name, *"-" * 5] for name in found.held_out if name not in rows}
-    for name, loss in found.held_out.items():
-        (rows | others)[name].append(number(loss, "", 3))
-    groups = [list(group.values()) for group in (rows, others) if group]
-    print_table(header + ["log loss"] * bool(found.held_out), groups)
-    if found.held_out:
-        say("Log loss is in nats a decision, on 30% of the hands, after fitting the others.")
+    _print_models(found)
     say()
+    if found.participants:
+        _print_participants(found)
     for sentence in (found.verdict, *found.notes):
         say(sentence)
-    say(f"The learnt player is {found.basis}.")
-    say(f"It is saved in {out}" if out else "Save it with --out FILE, to seat it or aim at it.")
+    _print_skipped(found.skipped)
+    if found.strategy:
+        out = given["out"]
+        say(f"The learnt player is {found.basis}.")
+        say(f"It is saved in {out}" if out else "Save it with --out FILE, to seat it or aim at it.")

@@ -4,9 +4,10 @@ import contextlib
 import io
 import sys
 import textwrap
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
+from click.core import ParameterSource
 
 from ...common.errors import QrarenaError, check_count
 from ...common.specs import spec_name
@@ -14,12 +15,12 @@ from ...common.wording import counted, only_within, printable
 from .. import options
 from ..output.display import say
 from ..output.progress import working
+from .web import play_in_browser
 
 if TYPE_CHECKING:
     from ...arena.interactive.session import Sitting, Turn
     from ...games.rules import Rules
 
-_COSTLIEST = 3
 _SLOW_FIT = 1_000_000  # leaves
 _KEYS = "Type help for the rules, or quit (or Ctrl-C) to leave and see how you did."
 
@@ -82,27 +83,24 @@ def _play_hand(sitting: "Sitting", hands: int | None) -> None:
 
 
 def _print_fit(sitting: "Sitting") -> None:
-    from ...arena.analysis.fitting import fit_log
+    from ...arena.fitting.listed import fit_log
 
     _heading("Your lambda (0 is random play; higher is more rational)")
     if sitting.game.form.size > _SLOW_FIT:
         say("This takes a while in so large a game. Ctrl-C skips it, and loses no hand.")
     try:
-        _paragraph(fit_log(sitting.logged, sitting.strategy, 0).verdict)
+        _paragraph(fit_log(sitting.logged, sitting.strategy).verdict)
     except QrarenaError as error:
         _paragraph(f"It cannot be fitted: {error}.")
 
 
 def _print_mistakes(sitting: "Sitting") -> None:
-    from ...arena.analysis.mistakes import Mistake, costliest_decisions
+    from ...arena.analysis.mistakes import costliest_decisions, repeated_mistakes
 
     _heading("Your costliest decisions, given what you could see")
     found, units = costliest_decisions(sitting.logged, sitting.strategy, 0), sitting.game.units
-    alike: dict[tuple[int, str, str], list[Mistake]] = {}
-    for mistake in found:
-        alike.setdefault((mistake.hand % 2, mistake.infoset, mistake.played), []).append(mistake)
-    for mistake, *repeats in list(alike.values())[:_COSTLIEST]:
-        again = f" and {len(repeats):,} more" if repeats else ""
+    for mistake, repeats in repeated_mistakes(found):
+        again = f" and {repeats:,} more" if repeats else ""
         say(
             f"Hand {mistake.hand:,}{again}: you chose {mistake.played}; "
             f"{mistake.best} was worth {mistake.loss:.3g} {units} more on average."
@@ -116,6 +114,8 @@ def _print_mistakes(sitting: "Sitting") -> None:
 
 
 def _print_summary(sitting: "Sitting") -> None:
+    from ...players.translation import sighted
+
     played, units = len(sitting.payoffs), sitting.game.units
     if not played:
         say("No hand was finished, so there is no log.")
@@ -127,7 +127,7 @@ def _print_summary(sitting: "Sitting") -> None:
     if spec_name(sitting.bot) == "adaptive":
         say("The bot changed as it learnt, so what follows is against its mean strategy.")
     _print_mistakes(sitting)
-    if abstraction := sitting.strategy.game.abstraction:
+    if abstraction := sighted(sitting.strategy, sitting.game).game.abstraction:
         _paragraph(only_within(abstraction, "These costs hold"))
     else:
         _print_fit(sitting)
@@ -143,17 +143,47 @@ def _print_summary(sitting: "Sitting") -> None:
 @click.option(
     "--seed", type=options.count, metavar="S", help="Repeat a deal. By default each sitting is new."
 )
-def play(game: str, bot: str, log: str | None, hands: int | None, seed: int | None) -> None:
+@click.option("--web", is_flag=True, help="Play at a table in the browser; prints its address.")
+@click.option(
+    "--host", default="127.0.0.1", metavar="H", help="With --web, listen here, and not on loopback."
+)
+@click.option("--port", type=options.count, metavar="P", help="With --web; by default a free one.")
+@click.option(
+    "--study",
+    metavar="DIR",
+    help="With --web, ask each visitor for an ID, and keep their logs here. The same command "
+    "carries on after a restart.",
+)
+@click.option(
+    "--feedback/--no-feedback", default=True, help="With --web, whether results are shown."
+)
+def play(
+    game: str,
+    bot: str,
+    log: str | None,
+    hands: int | None,
+    seed: int | None,
+    web: bool,
+    **served: Any,
+) -> None:
     """Play against a bot yourself, and learn your lambda.
 
     BOT is a blueprint, a strategy table, a player such as uniform or rock, or one that learns you:
     adaptive:max-exploitability=0.1. You change seats after each hand. On leaving you see your
     result, your lambda and your costliest decisions.
     """
-    from ...arena.interactive.session import Sitting
-
     if hands is not None:
         check_count("hands", hands)
+    if web:
+        if served["study"] is not None and log is not None:
+            raise click.UsageError("a study has a log for each participant, so drop --log.")
+        play_in_browser(game, bot, log=log, hands=hands, seed=seed, **served)
+        return
+    for name in served:
+        if click.get_current_context().get_parameter_source(name) is not ParameterSource.DEFAULT:
+            raise click.UsageError(f"--{name.replace('feedback', 'no-feedback')} goes with --web.")
+    from ...arena.interactive.session import Sitting
+
     if sys.stdin is None:
         raise QrarenaError("there is no standard input to read moves from")
     if isinstance(sys.stdin, io.TextIOWrapper):

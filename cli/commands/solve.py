@@ -42,12 +42,11 @@ def _resume_command() -> str:
 def _what_was_read(game: "Game", population: "Population | None") -> dict[str, Any]:
     """The game and the opponent as they were understood. Only a matrix has a shape and labels."""
     sets = [int(seat.sets) for seat in game.form.seats]
-    labels = [game.form.set_actions(seat, 0) for seat in (0, 1)] if sets == [1, 1] else []
-    is_matrix = bool(labels) and game.form.size == len(labels[0]) * len(labels[1])
+    labels = [game.form.set_actions(seat, 0) for seat in (0, 1)] if game.form.is_matrix else None
     models = population.models if population else ()
     return {
-        "shape": list(map(len, labels)) if is_matrix else None,
-        "labels": labels if is_matrix else None,
+        "shape": labels and list(map(len, labels)),
+        "labels": labels,
         "information_sets": sets,
         "zero_sum": game.zero_sum,
         "lambda": [model.lam for model in models if model.lam is not None],

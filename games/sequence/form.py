@@ -52,6 +52,17 @@ class SequenceForm(ABC):
         return self.constant is not None
 
     @property
+    def is_matrix(self) -> bool:
+        """Whether each seat makes one choice, without seeing the other's."""
+        if any(seat.sets != 1 for seat in self.seats):
+            return False
+        return not any(self.matrix(seat, "reach")[[0]].nnz for seat in (0, 1))
+
+    def payoff_matrix(self, seat: int, whose: int) -> Floats:
+        """In a matrix game, a seat's payoffs with `seat`'s actions as the rows."""
+        return np.asarray(self.matrix(seat, whose).toarray()[1:, 1:])
+
+    @property
     @abstractmethod
     def fingerprint(self) -> str:
         """A digest of the structure and payoffs. A strategy fits games with the same one."""

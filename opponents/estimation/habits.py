@@ -7,72 +7,105 @@ A situation's terms are sums of shared ones and its own, each of which a normal 
 import numpy as np
 from scipy import sparse
 from scipy.optimize import minimize
+from scipy.special import softmax
 
-from ...common.arrays import Floats, Ints, dot
+from ...common.arrays import Floats, dot
 from ...common.compiled.blas import one_blas_thread
-from ...games.poker.limit import LimitPoker
-from ...games.poker.situations import Situations, situations
+from ...games.poker.limit import ACTION_WORDS, LimitPoker
+from ...games.poker.situations import situations
 from ...games.sequence.form import SequenceForm
-from ...games.sequence.treeplex import set_sums, spread, to_behaviour
+from ..habit_play import HabitTable, situation_name, strength_terms
 from .likelihood import Behaviours, Likelihood
 
-#: Before any hand is seen, weak hands fold and strong ones raise: the slopes of fold, call, raise.
-_USUAL_SLOPES = np.array([-2.0, 0.0, 1.5])
-#: The priors' standard deviations, for a bias, a slope and a curve, at each level of sharing.
-_SHARED, _BY_ROUND, _BY_LINE = (1.0, 1.5, 0.7), (0.5, 0.7, 0.4), (0.4, 0.5, 0.0)
-
-
-def _groups(at: Situations, seat: int) -> list[Ints]:
-    """For each level of sharing, a number for the group that each set is in."""
-    return [at.owes.astype(int), 100 * at.stage + at.bets, 2 * at.line + seat]
+#: Before any hand is seen, weak hands fold and strong ones raise: [term, fold or call or raise].
+_USUAL = np.array([[0.0, 0.0, 0.0], [-2.0, 0.0, 1.5], [0.0, 0.0, 0.0]])
+#: The priors' standard deviations, for a bias, a slope and a curve. They are of the terms shared by
+#: whether a bet is faced, by the round and its bets so far, and of a situation's own.
+_DEVIATIONS = np.array([(1.0, 1.5, 0.7), (0.5, 0.7, 0.4), (0.4, 0.5, 0.0)])
 
 
 class Habits:
-    """The model for one game. Its parameters are in units of their priors' deviations."""
+    """The model for one game. A situation is a line of betting, or in hold'em, which has thousands,
+    the latest round's. Parameters are in units of their priors' deviations."""
 
     def __init__(self, rules: LimitPoker, form: SequenceForm) -> None:
-        self._form = form
-        groups, values, usual, slots = [], [], [], []
-        for seat in (0, 1):
-            at = situations(rules, form, seat)
-            # The first row stands for the empty sequence, whose weight does not matter.
-            sets, actions = (np.append(0, index) for index in np.nonzero(at.legal))
-            strength = (at.low + at.high - 1)[sets]
-            terms = np.stack((np.ones_like(strength), strength, 1.5 * strength**2 - 0.5), axis=1)
-            terms[0] = 0.0
-            groups.append(3 * np.stack(_groups(at, seat), axis=1)[sets] + np.arange(3))
-            slots.append(3 * actions[:, None, None] + np.arange(3))
-            values.append(terms[:, None, :] * np.array((_SHARED, _BY_ROUND, _BY_LINE)))
-            usual.append(_USUAL_SLOPES[actions] * strength)
-        distinct, group = np.unique(np.concatenate(groups), return_inverse=True)
-        columns = 9 * group.reshape(-1, 3, 1) + np.concatenate(slots)
-        self._usual = np.concatenate(usual)
-        ends = 9 * np.arange(len(self._usual) + 1)
-        entries = np.concatenate(values).ravel(), columns.ravel(), ends
-        self._features = sparse.csr_array(entries, shape=(len(self._usual), 9 * len(distinct)))
-        self._transposed = self._features.T
+        self._rules, self._first = rules, form.seats[0].sequences
+        seats = [situations(rules, form, seat) for seat in (0, 1)]
+        named = situation_name if len(rules.dealt) > 2 else str
+        lines = {named(line): line for at in seats for line in at.lines}
+        number = {name: place for place, name in enumerate(lines)}
+        #: A line of each situation, and the group that it is in at each level of sharing.
+        self._lines = list(lines.values())
+        labels = [
+            (int(rules.lines[line].owes), 2 + 4 * bets + line.count("/"), -1 - place)
+            for place, line in enumerate(self._lines)
+            for bets in [line.rpartition("/")[2].count("r")]
+        ]
+        self._groups = np.unique(labels, return_inverse=True)[1].reshape(-1, 3)
 
-    def behaviours(self, parameters: Floats | None = None) -> Behaviours:
-        """With no parameters, the prior's guess."""
-        logits = self._usual if parameters is None else self._usual + self._features @ parameters
-        weights = np.split(np.exp(np.clip(logits, -50, 50)), [self._form.seats[0].sequences])
-        first, second = map(to_behaviour, self._form.seats, weights)
-        return first, second
+        # Information sets in one situation with one strength play alike, and share a cell.
+        situation = np.concatenate(
+            [np.array([number[named(line)] for line in at.lines])[at.line] for at in seats]
+        )
+        strength = np.concatenate([at.low + at.high - 1 for at in seats])
+        levels, level = np.unique(strength, return_inverse=True)
+        key = situation * len(levels) + level
+        _, first, cell = np.unique(key, return_index=True, return_inverse=True)
+        legal = np.concatenate([at.legal for at in seats])
+        sets, actions = np.nonzero(legal)
+        self._slots = 3 * cell[sets] + actions  # of every sequence but the empty ones
+        terms = strength_terms(strength[first])
+        self._usual = np.where(legal[first], terms @ _USUAL, -np.inf)
+        columns = 3 * self._groups[situation[first], :, None] + np.arange(3)
+        entries = (
+            (terms[:, None] * _DEVIATIONS).ravel(),
+            columns.ravel(),
+            9 * np.arange(len(first) + 1),
+        )
+        self._features = sparse.csr_array(entries, shape=(len(first), 3 * (self._groups.max() + 1)))
 
-    def fit(self, likelihood: Likelihood, counts: Floats) -> Behaviours:
+    def _shares(self, parameters: Floats, odds: tuple[float, ...] = (1, 1, 1)) -> Floats:
+        logits = self._usual + self._features @ parameters.reshape(-1, 3)
+        return np.asarray(softmax(logits + np.log(np.maximum(odds, 1e-30)), axis=1))
+
+    def behaviours(self, parameters: Floats, odds: tuple[float, ...] = (1, 1, 1)) -> Behaviours:
+        """`odds` multiply those of folding, calling and raising, everywhere."""
+        played = self._shares(parameters, odds).ravel()[self._slots]
+        return np.append(1.0, played[: self._first - 1]), np.append(1.0, played[self._first - 1 :])
+
+    def parameters(self, likelihood: Likelihood, counts: Floats) -> Floats:
         """The most probable habits, given `counts` of each of the likelihood's hands."""
 
         def loss(parameters: Floats) -> tuple[float, Floats]:
-            behaviours = self.behaviours(parameters)
-            height, visits = likelihood.visits(behaviours, counts)
-            surplus = [
-                seen - behaviour * spread(seat, set_sums(seat, seen))
-                for seat, behaviour, seen in zip(self._form.seats, behaviours, visits, strict=True)
-            ]
-            slope = self._transposed @ np.concatenate(surplus)
+            height, (first, second) = likelihood.visits(self.behaviours(parameters), counts)
+            visits = np.concatenate((first[1:], second[1:]))
+            seen = np.bincount(self._slots, visits, self._usual.size).reshape(-1, 3)
+            surplus = seen - self._shares(parameters) * seen.sum(axis=1, keepdims=True)
+            slope = (self._features.T @ surplus).ravel()
             return dot(parameters, parameters) / 2 - height, parameters - slope
 
-        start, options = np.zeros(self._features.shape[1]), {"maxiter": 200, "ftol": 1e-6}
+        start, options = np.zeros(3 * self._features.shape[1]), {"maxiter": 200, "ftol": 1e-6}
         with one_blas_thread():
-            found = minimize(loss, start, jac=True, method="L-BFGS-B", options=options)
-        return self.behaviours(found.x)
+            return np.asarray(minimize(loss, start, jac=True, method="L-BFGS-B", options=options).x)
+
+    def fit(self, likelihood: Likelihood, counts: Floats) -> Behaviours:
+        return self.behaviours(self.parameters(likelihood, counts))
+
+    def table(self, parameters: Floats) -> HabitTable:
+        """Hold'em's habits, to three places, as `habit_strategy` plays them."""
+        own = parameters.reshape(-1, 3, 3)[self._groups] * _DEVIATIONS[:, :, None]
+        weights = _USUAL + own.sum(axis=1)
+        odds = np.round(weights - weights[:, :, 1:2], 3) + 0.0
+        return {
+            situation_name(line): {
+                ACTION_WORDS[action]: odds[place, :, "fcr".index(action)].tolist()
+                for action in self._rules.lines[line].after
+                if action != "c"
+            }
+            for place, line in sorted(enumerate(self._lines), key=lambda item: self._order(item[1]))
+        }
+
+    @staticmethod
+    def _order(line: str) -> tuple[int, int, str]:
+        latest = line.rpartition("/")[2]
+        return line.count("/"), len(latest), latest

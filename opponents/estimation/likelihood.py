@@ -26,21 +26,26 @@ FLOOR = 1e-300
 Behaviours = tuple[Floats, Floats]
 
 
+def _summed(strategy: Strategy, hands: Sequence[tuple[int, Sequence[Completion]]]) -> Any:
+    form, plans = strategy.form, (strategy.plan(0), strategy.plan(1))
+    start = (0, form.seats[0].sequences)
+    columns, weights = [], []
+    for seat, ways in hands:
+        columns += [start[seat] + way.sequences[seat] for way in ways]
+        weights += [way.chance * plans[1 - seat][way.sequences[1 - seat]] for way in ways]
+    ends = np.cumsum([0, *(len(ways) for _, ways in hands)])
+    shape = (len(hands), start[1] + form.seats[1].sequences)
+    return csr_array((weights, columns, ends), shape=shape)
+
+
 class Likelihood:
     """The probability of each of some hands, when a model plays against a strategy."""
 
-    def __init__(self, strategy: Strategy, hands: Sequence[tuple[int, Sequence[Completion]]]):
-        """`hands` has the model's seat in each, and the ways in which it could have gone."""
-        self.form = form = strategy.form
-        self._faced = strategy.plan(1), strategy.plan(0)
-        start = (0, form.seats[0].sequences)
-        columns, weights = [], []
-        for seat, ways in hands:
-            columns += [start[seat] + way.sequences[seat] for way in ways]
-            weights += [way.chance * self._faced[seat][way.sequences[1 - seat]] for way in ways]
-        ends = np.cumsum([0, *(len(ways) for _, ways in hands)])
-        shape = (len(hands), start[1] + form.seats[1].sequences)
-        self._matrix = csr_array((weights, columns, ends), shape=shape)
+    def __init__(self, strategy: Strategy, hands: Sequence[tuple[int, Sequence[Completion]]] | Any):
+        """`hands` has the model's seat in each, and the ways in which it could have gone. Or it is
+        the matrix itself: a row for each hand, over seat 0's sequences and then seat 1's."""
+        self.form, self._faced = strategy.form, (strategy.plan(1), strategy.plan(0))
+        self._matrix = hands if isinstance(hands, csr_array) else _summed(strategy, hands)
         self._transposed = self._matrix.T
 
     def behaviours(self, model: Model) -> Behaviours:

@@ -6,8 +6,10 @@ from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 from scipy.optimize import brentq, minimize, minimize_scalar
 
+from ...common.arrays import Floats
 from ..models import Model, load_model
 
 #: Half of the 95% point of chi-squared with one degree of freedom.
@@ -16,6 +18,7 @@ DROP = 1.920729410347062
 LARGEST = 1e7
 _SMALLEST, _DECADES = 1e-3, 10
 _TIE = 1e-7  # in log-likelihood
+_RIPPLE = 0.01  # likewise
 _PEAKS = 4  # how many of the grid's highest peaks are refined
 
 
@@ -26,9 +29,13 @@ class Peak(NamedTuple):
     split: bool  # the interval spans a gap of values that are ruled out
 
 
+def _grid(per_decade: int) -> list[float]:
+    return [0.0, *np.geomspace(_SMALLEST, LARGEST, _DECADES * per_decade + 1).tolist()]
+
+
 def search(log_likelihood: Callable[[float], float], per_decade: int = 8) -> Peak:
     """Scan 0 and a logarithmic grid, then refine the highest peaks and the interval's ends."""
-    grid = [0.0, *np.geomspace(_SMALLEST, LARGEST, _DECADES * per_decade + 1).tolist()]
+    grid = _grid(per_decade)
     found = {lam: log_likelihood(lam) for lam in grid}
     heights = [-math.inf, *found.values(), math.inf]
     peaks = [k for k in range(len(grid)) if heights[k] < heights[k + 1] >= heights[k + 2]]
@@ -49,6 +56,23 @@ def search(log_likelihood: Callable[[float], float], per_decade: int = 8) -> Pea
     ci = (0.0 if from_zero else ends[0], None if unbounded else ends[-1])
     at_limit = found[grid[-1]] >= height - _TIE
     return Peak(None if at_limit else best, height, ci, len(ends) + from_zero + unbounded > 2)
+
+
+class Dial:
+    """One parameter of a costly model. Each hand's log-likelihood is worked out once, on a grid,
+    and a spline through their sums then gives the peak for any counts of those hands."""
+
+    def __init__(self, logs: Callable[[float], Floats]) -> None:
+        self._grid = _grid(6)
+        self._logs = np.stack(list(map(logs, self._grid)), axis=1)
+
+    def peak(self, counts: Floats) -> Peak:
+        used = np.flatnonzero(counts)
+        heights = (counts[used, None] * self._logs[used]).sum(axis=0)
+        curve = CubicSpline(np.arcsinh(np.divide(self._grid, _SMALLEST)), heights)
+        peak = search(lambda lam: float(curve(math.asinh(lam / _SMALLEST))), 6)
+        # Where the likelihood levels off for good, a spline's ripple would pass for a peak.
+        return peak._replace(lam=None) if heights[-1] > peak.height - _RIPPLE else peak
 
 
 def _rank(first: float, share: float) -> Model:

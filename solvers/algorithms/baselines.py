@@ -8,7 +8,7 @@ from ...common.errors import QrarenaError
 from ...games.sequence.form import SequenceForm
 from ...games.sequence.kernels import repaired
 from ..evaluation.measures import Plans, deviation_gains, is_equilibrium, worst_case
-from ..limits import Deadline, DoesNotApply, is_matrix, require_size
+from ..limits import Deadline, DoesNotApply, require_size
 from ..loop.driver import Driver, Solution
 from ..programs.highs import Program
 from ..programs.linear import Rescaling, flow_matrix, linear_nash, rescalings
@@ -153,7 +153,7 @@ def stackelberg(driver: Driver) -> tuple[Solution, Solution]:
     form, deadline = driver.form, driver.deadline()
     if form.zero_sum:
         return _zero_sum_nash(driver, "strong Stackelberg")
-    if not is_matrix(form):
+    if not form.is_matrix:
         raise DoesNotApply(
             f"sse does not apply to {form.spec}, a general-sum game that is no matrix"
         )

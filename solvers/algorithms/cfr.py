@@ -2,7 +2,7 @@
 
 from ...opponents.response import sequence_payoffs
 from ..evaluation.measures import regret, worst_case
-from ..limits import DoesNotApply, is_matrix
+from ..limits import DoesNotApply
 from ..loop.driver import Driver, Solution
 from ..loop.options import nash_update
 from ..loop.training import Training
@@ -32,7 +32,7 @@ def nash_run(
 
 def rm_qr(driver: Driver) -> tuple[Solution, Solution]:
     """The paper's name for CFR-QR on a matrix."""
-    if not is_matrix(driver.form):
+    if not driver.form.is_matrix:
         raise DoesNotApply(f"rm-qr does not apply to {driver.form.spec}, no matrix; use cfr-qr")
     return cfr_qr(driver)
 

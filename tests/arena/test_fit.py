@@ -23,8 +23,8 @@ from qrarena.opponents.estimation.checks import FitTest
 from qrarena.opponents.estimation.histories import known_history, listed, masked
 from qrarena.opponents.estimation.likelihood import Likelihood, views
 from qrarena.opponents.estimation.search import DROP, search
-from qrarena.opponents.estimation.typed_hands import read_typed_hands
 from qrarena.opponents.models import clqr
+from qrarena.opponents.records.typed_hands import read_typed_hands
 from qrarena.opponents.response import respond
 from qrarena.players.catalogue import load_player
 from qrarena.solvers import solve
@@ -82,7 +82,7 @@ def table(tmp_path_factory):
 
 
 def read(path, game="leduc"):
-    return [hand for _, hand in read_typed_hands(path, load_game(game), False)]
+    return [hand for _, hand, _ in read_typed_hands(path, load_game(game), False)]
 
 
 @pytest.mark.parametrize("seat", [0, 1])

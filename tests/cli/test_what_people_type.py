@@ -14,8 +14,8 @@ from qrarena.common import QrarenaError
 from qrarena.common.specs import parse_count, read_options
 from qrarena.common.text import read_columns
 from qrarena.games import load_game
-from qrarena.opponents.estimation.typed_hands import read_typed_hands
 from qrarena.opponents.models import lacks_lambda, load_model
+from qrarena.opponents.records.typed_hands import read_typed_hands
 from qrarena.players.catalogue import load_player
 from qrarena.players.external.bot import read_bot_spec
 from qrarena.solvers import import_table
@@ -132,7 +132,7 @@ def test_a_dotted_name_is_told_to_take_quotes(name):
 @pytest.mark.parametrize("name", ["result", "Results:", "RESULT(S)"])
 def test_a_column_is_found_whatever_its_plural_or_punctuation(name, tmp_path):
     (path := tmp_path / "t.csv").write_text(f"Player's bid,botbids,{name}\n?,3 1 2,l w t")
-    ((_, hand),) = read_typed_hands(path, load_game("goofspiel:cards=3"), False)
+    ((_, hand, _),) = read_typed_hands(path, load_game("goofspiel:cards=3"), False)
     assert hand.results == (-1, 1, 0)
 
 

@@ -8,12 +8,11 @@ from pathlib import Path
 
 from ...common.errors import QrarenaError, unknown
 from ...common.files import PathLike
-from ...common.text import open_text
 from ...games.game import Game
-from ...games.handlog import LoggedMatch, read_log
+from ...games.handlog import LoggedMatch
 from ...opponents.estimation.checks import evidence_against
 from ...opponents.estimation.histories import Completion, PartialHistory, known_history, listed
-from ...opponents.estimation.typed_hands import SIDES, read_typed_hands
+from ...opponents.records.typed_hands import SIDES, read_typed_hands
 from ...strategies.strategy import Strategy
 
 #: The log of the likelihood ratio at which a strategy is said not to have played some hands.
@@ -29,10 +28,13 @@ class Sample:
     counts: Counter[PartialHistory] = field(default_factory=Counter)
     places: dict[PartialHistory, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    #: The same counts for each participant who played the first side.
+    own: dict[str, Counter[PartialHistory]] = field(default_factory=dict)
     _ways: dict[PartialHistory, list[Completion]] = field(default_factory=dict)
 
-    def add(self, hand: PartialHistory, place: str) -> None:
-        self.counts[hand] += 1
+    def add(self, hand: PartialHistory, place: str, who: str, times: int = 1) -> None:
+        self.counts[hand] += times
+        self.own.setdefault(who, Counter())[hand] += times
         self.places.setdefault(hand, place)
 
     def ways(self, hand: PartialHistory, place: str) -> list[Completion]:
@@ -44,19 +46,12 @@ class Sample:
         return self._ways[hand]
 
 
-def open_log(path: PathLike) -> LoggedMatch | None:
-    """The log in this file, or None for a table."""
-    with open_text(path) as file:
-        is_log = file.read(64).lstrip().startswith("{")
-    return read_log(path) if is_log else None
-
-
 def logged_sample(logged: LoggedMatch) -> Sample:
     sample = Sample(logged.game, logged.players)
     seen = functools.cache(functools.partial(known_history, logged.game.rules))
     for hand in logged:
         if hand.forfeit is None:
-            sample.add(seen(hand.seat, hand.moves), f"hand {hand.hand}")
+            sample.add(seen(hand.seat, hand.moves), f"hand {hand.hand}", logged.players[0])
     if forfeits := len(logged) - sample.counts.total():
         sample.notes.append(f"Forfeited hands were left out: {forfeits:,}.")
     if logged.torn:
@@ -70,8 +65,8 @@ def typed_sample(path: PathLike, game: Game, strategy: Strategy | None) -> Sampl
     if strategy is not None:
         first, second = strategy.behaviours
         differ = first.shape != second.shape or bool(abs(first - second).max() > 1e-9)
-    for line, hand in read_typed_hands(path, game, differ):
-        sample.add(hand, f"{path}, line {line}")
+    for line, hand, who in read_typed_hands(path, game, differ):
+        sample.add(hand, f"{path}, line {line}", who or SIDES[0])
     return sample
 
 
@@ -86,18 +81,27 @@ def doubt(sample: Sample, strategy: Strategy, player: int) -> float:
     return evidence_against(strategy, lines)
 
 
-def named_side(sample: Sample, player: str | int) -> int:
+def named_side(sides: tuple[str, str], player: str | int) -> int:
     """The side that a name stands for, or `first` or 0, or `second` or 1."""
-    text, names = str(player), [name.casefold() for name in sample.sides]
+    text, names = str(player), [name.casefold() for name in sides]
     if text.casefold() in names:
-        if sample.sides.count(text) == 1:
-            return sample.sides.index(text)
+        if sides.count(text) == 1:
+            return sides.index(text)
         if names[0] == names[1]:
             raise QrarenaError(f"both players are called {text!r}; say first or second")
         return names.index(text.casefold())
     if (side := {"first": 0, "0": 0, "second": 1, "1": 1}.get(text.lower())) is None:
-        raise unknown("player", player, [*sample.sides, "first", "second"])
+        raise unknown("player", player, [*sides, "first", "second"])
     return side
+
+
+def unnamed_side(sides: tuple[str, str], name: str) -> int | None:
+    """The side that does not go by this name, if one does."""
+    for short in (str, lambda text: Path(text).name.removesuffix(".qrb")):
+        named = [short(side) == short(name) for side in sides]
+        if sum(named) == 1:
+            return named.index(False)
+    return None
 
 
 def other_side(sample: Sample, strategy: Strategy, name: str) -> int:
@@ -105,10 +109,8 @@ def other_side(sample: Sample, strategy: Strategy, name: str) -> int:
     doubts = [doubt(sample, strategy, player) for player in (0, 1)]
     if min(doubts) < DOUBT < max(doubts):
         return doubts.index(min(doubts))
-    for short in (str, lambda text: Path(text).name.removesuffix(".qrb")):
-        named = [short(side) == short(name) for side in sample.sides]
-        if sum(named) == 1:
-            return named.index(False)
+    if (side := unnamed_side(sample.sides, name)) is not None:
+        return side
     if sample.sides[0] != "you":
         sample.notes.append("The log does not tell who played the strategy; the first was fitted.")
     return 0

@@ -17,7 +17,8 @@ from ...opponents.estimation.likelihood import Likelihood
 from ...opponents.models import Model, clqr
 
 #: The share of the hands that is held out, and the fewest hands from which it is taken.
-_HELD_OUT, _FEWEST_HANDS = 0.3, 10
+HELD_OUT, FEWEST_HANDS = 0.3, 10
+HABITS = "the model of habit and hand strength"
 #: Gives each family's best model for some counts of each hand, by name, the best of all first.
 BestModels = Callable[[Floats], dict[str, Model]]
 
@@ -51,12 +52,12 @@ class PlayerFitter:
         A model's loss is uniform play's, less the log of its likelihood ratio to uniform play.
         """
         seats, likelihood = self._form.seats, self._likelihood
-        fitted, held = split(counts, [1 - _HELD_OUT, _HELD_OUT], self._seed)
+        fitted, held = split(counts, [1 - HELD_OUT, HELD_OUT], self._seed)
         choices = [_decisions(seat) for seat in seats]
         chances = [to_plan(seat, uniform_behaviour(seat)) for seat in seats]
         ends = [(seat, ways[0].sequences[seat]) for seat, ways in hands]
         decisions = dot(held, np.array([choices[seat][end] for seat, end in ends]))
-        if counts.sum() < _FEWEST_HANDS or not decisions:
+        if counts.sum() < FEWEST_HANDS or not decisions:
             return {}
         base = likelihood.logs(clqr(0)) - np.log([chances[seat][end] for seat, end in ends])
         models = best(fitted)
@@ -69,7 +70,7 @@ class PlayerFitter:
 
 
 def describe(learnt: Learnt) -> str:
-    basis = "the model of habit and hand strength" if learnt.basis == "habits" else learnt.basis
+    basis = HABITS if learnt.basis == "habits" else learnt.basis
     if learnt.imagined is None:
         return f"{basis}, since these hands show no more than that"
     return f"a table of its own, which leans on {basis} where few hands were seen"

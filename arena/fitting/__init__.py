@@ -1,0 +1,1 @@
+"""`fit`: from recorded hands to a player's λ, habits and whole strategy."""

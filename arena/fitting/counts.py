@@ -1,0 +1,132 @@
+"""Fitting one λ to counts of choices in matrix games."""
+
+import functools
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from scipy.special import chdtrc, log_softmax, xlogy
+
+from ...common.arrays import Floats, dot
+from ...common.errors import QrarenaError, unknown
+from ...games.game import Game
+from ...opponents.estimation.qre import PrincipalBranch
+from ...opponents.estimation.search import LARGEST, Peak, search
+from ...opponents.records.cells import read_seat
+from ...opponents.records.counts import Choices, read_counts
+from ...strategies.blueprint import Blueprint
+from ...strategies.strategy import Strategy
+from .participants import fit_each, pooled
+from .results import Fit, ModelFit, in_words
+from .sources import Request, Written
+
+#: From λ to each seat's log-probabilities.
+Play = Callable[[float], list[Floats]]
+_MEANING = {"clqr": "a logit response to the other seat", "qre": "a logit equilibrium (QRE)"}
+
+
+class _Matrix:
+    """One game's counts, and each model of its play."""
+
+    def __init__(self, game: Game, rows: Sequence[Choices], faced: Strategy | None) -> None:
+        self.game, form = game, game.form
+        self._payoffs = [form.payoff_matrix(seat, seat) for seat in (0, 1)]
+        seen = [np.zeros(len(own)) for own in self._payoffs]
+        for row in rows:
+            seen[row.seat][row.action] += row.times
+        #: Whether each seat's play is known, from the strategy or from its counts.
+        self.known = [faced is not None or bool(counts.any()) for counts in seen]
+        shares = [counts / (counts.sum() or 1) for counts in seen]
+        self._faced = [behaviour[1:] for behaviour in faced.behaviours] if faced else shares
+
+    def _response(self, lam: float) -> list[Floats]:
+        return [log_softmax(lam * self._payoffs[s] @ self._faced[1 - s]) for s in (0, 1)]
+
+    def model(self, name: str) -> Play:
+        return self._response if name == "clqr" else PrincipalBranch(*self._payoffs).logs
+
+
+def _chosen(rows: list[Choices], player: str | int | None) -> list[Choices]:
+    if player is None:
+        return rows
+    names = dict.fromkeys(filter(None, (row.participant for row in rows)))
+    if str(player) in names:
+        return [row for row in rows if row.participant == str(player)]
+    try:
+        seat = read_seat(str(player).lower())
+    except QrarenaError:
+        raise unknown("player", player, [*names, "first", "second"]) from None
+    return [row for row in rows if row.seat == seat]
+
+
+def _saturated(rows: Sequence[Choices]) -> tuple[float, int]:
+    """The log-likelihood of the observed frequencies themselves, and how many of them are free."""
+    seen: dict[tuple[str, int], Floats] = {}
+    for row in rows:
+        size = row.game.form.seats[row.seat].sequences - 1
+        seen.setdefault((row.game.fingerprint, row.seat), np.zeros(size))[row.action] += row.times
+    height = sum(float(xlogy(counts, counts / counts.sum()).sum()) for counts in seen.values())
+    return height, sum(len(counts) - 1 for counts in seen.values())
+
+
+def fit_counts(request: Request, tables: Sequence[Written], game: Game | None) -> Fit:
+    every = [row for table in tables for row in read_counts(table.text, table.path, game)]
+    if not (rows := [row for row in _chosen(every, request.player) if row.times]):
+        raise QrarenaError("there are no choices to fit")
+    matrices = {
+        key: _Matrix(one, [r for r in every if r.game.fingerprint == key], request.faced(one)[1])
+        for key, one in {row.game.fingerprint: row.game for row in rows}.items()
+    }
+    counts = np.array([row.times for row in rows], float)
+    answered = all(matrices[row.game.fingerprint].known[1 - row.seat] for row in rows)
+    names = ["clqr"] * answered + ["qre"] * (request.strategy is None)
+    plays = {name: {key: matrix.model(name) for key, matrix in matrices.items()} for name in names}
+
+    @functools.lru_cache(1024)
+    def logs(name: str, lam: float) -> Floats:
+        played = {key: play(lam) for key, play in plays[name].items()}
+        return np.array([played[row.game.fingerprint][row.seat][row.action] for row in rows])
+
+    def peak(name: str, counts: Floats) -> Peak:
+        return search(lambda lam: dot(counts, logs(name, lam)))
+
+    def tested(name: str, height: float, found: Peak | None) -> ModelFit:
+        (most, free), used = _saturated(rows), int(found is not None)
+        p = float(chdtrc(free - used, max(0.0, 2 * (most - height)))) if free > used else None
+        lam, ci = (found.lam, found.ci) if found else (None, None)
+        spec = f"clqr:lambda={LARGEST if lam is None else lam!r}" if name == "clqr" else name
+        return ModelFit(name, spec, lam, ci, height, 2 * (used - height), p)
+
+    peaks = {name: peak(name, counts) for name in names}
+    models = [tested(name, found.height, found) for name, found in peaks.items()]
+    main, headline = models[0], peaks[names[0]]
+    models.append(tested("uniform", dot(counts, logs(main.name, 0.0)), None))
+    verdict = " ".join(f"As {_MEANING[name]}, {in_words(one)}." for name, one in peaks.items())
+
+    owners = [row.participant or f"seat {row.seat}" for row in rows]
+    whom, notes = pooled(dict.fromkeys(owners), request.each)
+    if not any(row.participant for row in rows) and len(set(owners)) > 1:
+        whom, notes = "both seats", []
+    if main.rejected:
+        notes.append(f"The model {main.name} does not fit these counts, so do not rely on lambda.")
+    if answered and request.strategy is None:
+        notes.append("The other seat's play is taken from its counts, as if they had no error.")
+    dials = {name: functools.partial(peak, name) for name in names}
+    own = zip(owners, range(len(rows)), (row.times for row in rows), strict=True)
+    (key, matrix), *others = matrices.items()
+    lam = LARGEST if headline.lam is None else headline.lam
+    first, second = (np.append(1.0, np.exp(seat)) for seat in plays[main.name][key](lam))
+    return Fit(
+        " and ".join(each.game.spec for each in matrices.values()),
+        whom,
+        int(counts.sum()),
+        headline.lam,
+        headline.ci,
+        tuple(sorted(models, key=lambda model: round(model.aic, 6))),
+        verdict,
+        tuple(notes),
+        strategy=None
+        if others
+        else Blueprint.unsolved(Strategy(matrix.game, (first, second)), "fit"),
+        basis="" if others else _MEANING[main.name],
+        participants=tuple(fit_each(own, len(rows), dials) if request.each else ()),
+    )

@@ -1,0 +1,68 @@
+"""Measure players' λ, and estimate their whole strategy, from the hands that they played."""
+
+import os
+from collections.abc import Sequence
+
+from ...common.compiled.blas import one_blas_thread
+from ...common.destinations import check_destination
+from ...common.errors import QrarenaError, check_count
+from ...common.files import PathLike, check_distinct
+from ...common.progress import Progress, silent
+from ...games.catalogue import GameSource
+from ...players.catalogue import PlayerSource
+from .counts import fit_counts
+from .holdem import fit_holdem
+from .listed import fit_listed
+from .results import Fit
+from .sources import Hands, Request, Written, list_files, named_game, open_sources
+
+
+def _fit(request: Request, game: GameSource | None) -> Fit:
+    played = named_game(request, game)
+    if tables := [s for s in request.sources if isinstance(s, Written) and s.kind == "counts"]:
+        if len(tables) < len(request.sources):
+            raise QrarenaError(f"{tables[0].path} holds counts, which cannot be pooled with hands")
+        with one_blas_thread():
+            return fit_counts(request, tables, played)
+    if played is None:
+        raise QrarenaError("a table of hands does not name its game; give --game, or a blueprint")
+    return (fit_holdem if played.abstraction else fit_listed)(request, played)
+
+
+def fit(
+    log: Hands | Sequence[Hands],
+    strategy: PlayerSource = None,
+    *,
+    game: GameSource | None = None,
+    player: str | int | None = None,
+    each: bool = False,
+    all_cards: bool = False,
+    seed: int = 0,
+    out: PathLike | None = None,
+    force: bool = False,
+    progress: Progress = silent,
+) -> Fit:
+    """Fit every opponent model, and a whole strategy, to the hands in some files.
+
+    `log` is a hand log, a table of hands or of counts, an ACPC log, a PHH file, a folder, or a list
+    of them. Their players are pooled, and with `each` are also fitted one by one.
+    `strategy` is what they faced; without it, that is estimated, or in hold'em taken to be Nash.
+    `player` is a name in the files, `first` or `second`. What the other side was never shown is
+    summed over, unless `all_cards` is set. `seed` affects the p-values and which hands are held
+    out. `out` receives the strategy, and with `force` may replace a file that is not a blueprint.
+    """
+    seed = check_count("seed", seed, 0)
+    files = list_files(log if isinstance(log, list | tuple) else [log], strategy)  # type: ignore[list-item]
+    if out is not None:
+        read = [*((file, "the hands") for file in files), (strategy, "the strategy that was faced")]
+        for source, what in read:
+            if isinstance(source, str | os.PathLike):
+                check_distinct(out, source, what)
+        check_destination(out, "blueprint", force)
+    request = Request(open_sources(files), strategy, player, each, all_cards, seed, progress)
+    result = _fit(request, game)
+    if out is not None:
+        if result.strategy is None:
+            raise QrarenaError("counts from several games give no one player to save")
+        result.strategy.save(out, force=force)
+    return result

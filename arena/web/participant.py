@@ -1,0 +1,225 @@
+"""One person's table. Each step is on the disk before it is shown, so no restart can undo it."""
+
+import datetime
+import json
+import secrets
+import threading
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ...common.errors import QrarenaError, one_line
+from ...common.files import check_stamp, explained, stamp, write_json
+from ...common.text import read_text
+from ...engines.dealer import Decision
+from ...games.game import Game
+from ...games.hand import Hand
+from ...games.handlog import HandLog, log_line, read_log
+from ...players.player import Player
+from ..interactive.heads_up import HeadsUp, Step, deal_seed
+from .views import View, action_views, summary_view, table_view
+
+FORMAT_VERSION = 1
+STATE_SUFFIX = ".state"
+
+
+class Refused(QrarenaError):
+    """A request that changes nothing, with its HTTP status."""
+
+    def __init__(self, status: int, message: str) -> None:
+        super().__init__(message)
+        self.status = status
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What is the same for everyone at a server."""
+
+    game: Game
+    bot: Player
+    hands: int | None
+    feedback: bool
+    seed: int | None
+    study: bool
+
+    def record(self) -> dict[str, Any]:
+        return {
+            "game": [self.game.spec, self.game.fingerprint],
+            "bot": [self.bot.name, self.bot.digest],
+            **{key: getattr(self, key) for key in ("hands", "feedback", "seed")},
+        }
+
+
+def read_record(path: Path, kind: str, terms: dict[str, Any]) -> dict[str, Any]:
+    """A stored document, if it was begun under these terms."""
+    try:
+        document = check_stamp(json.loads(read_text(path)), kind, FORMAT_VERSION, path)
+        changed = [key for key, value in terms.items() if document["terms"][key] != value]
+    except QrarenaError:
+        raise
+    except (ValueError, LookupError, TypeError, RecursionError) as error:
+        raise QrarenaError(f"{path} is damaged ({one_line(error)})") from None
+    if changed:
+        raise QrarenaError(
+            f"{path} was begun with another {changed[0]} setting; repeat the first command, or "
+            "start afresh elsewhere"
+        )
+    return document
+
+
+def _now() -> str:
+    return datetime.datetime.now(datetime.UTC).isoformat(timespec="milliseconds")
+
+
+def state_path(log: Path) -> Path:
+    return log.with_name(log.name + STATE_SUFFIX)
+
+
+class Participant(HeadsUp):
+    """The state file holds the seed, and the moves of the hand on the table. Playing those again
+    gives that hand as it stood."""
+
+    def __init__(self, terms: Terms, path: Path, state: dict[str, Any]) -> None:
+        super().__init__(terms.game, terms.bot, state["seed"])
+        self.path, self._terms, self._state = path, terms, state
+        self.name, self.token = str(state["id"]), str(state["token"])
+        self._lock = threading.Lock()
+        self._log: HandLog | None = None
+        self._size = 0
+
+    @classmethod
+    def begin(cls, terms: Terms, record: dict[str, Any], path: Path, name: str) -> "Participant":
+        state: dict[str, Any] = {"terms": record, "id": name, "token": secrets.token_urlsafe(18)}
+        state |= {"seed": deal_seed(terms.seed), "hand": 0, "started": None, "decisions": []}
+        new = cls(terms, path, stamp("seat", FORMAT_VERSION) | state)
+        new._save()
+        new._step = new._deal()
+        return new
+
+    @classmethod
+    def resume(cls, terms: Terms, record: dict[str, Any], path: Path) -> "Participant":
+        state = read_record(state_path(path), "seat", record)
+        try:
+            old = cls(terms, path, state)
+            old._restore()
+        except QrarenaError:
+            raise
+        except (ValueError, LookupError, TypeError) as error:
+            raise QrarenaError(f"{state_path(path)} is damaged ({one_line(error)})") from None
+        return old
+
+    def _restore(self) -> None:
+        with explained("read", self.path):
+            written = self.path.read_bytes() if self.path.exists() else b""
+        self._size = (
+            written.rfind(b"\n") + 1
+        )  # a line that a crash left unfinished is written again
+        logged = list(read_log(self.path))[: written.count(b"\n") - 1] if self._size else []
+        hands = [Hand(hand.moves, hand.payoffs) for hand in logged]
+        if len(hands) - self._state["hand"] not in (0, 1):
+            raise QrarenaError(f"{self.path} does not hold the hands that were played; restore it")
+        for hand in hands[: self._state["hand"]]:
+            self._count(hand)
+        self._step: Step = self._deal()
+        for decision in self._state["decisions"]:
+            self._step = self._play(decision["move"])
+        for hand in hands[self._state["hand"] :]:
+            self._count(hand)
+
+    def _save(self, **changes: Any) -> None:
+        write_json(state_path(self.path), self._state | changes)
+        self._state |= changes
+
+    @property
+    def _logged(self) -> bool:
+        """Whether the hand on the table is in the log."""
+        return bool(len(self.payoffs) > self._state["hand"])
+
+    def _settle(self) -> None:
+        """Log the hand on the table if it is over. After a failure, this tries again."""
+        if isinstance(hand := self._step.next, Hand) and not self._logged:
+            times = {key: self._state[key] for key in ("started", "decisions")}
+            log, self._log = self._log, None
+            names, study = (self.name, self.bot), self._terms.study
+            log = log or HandLog(self.path, self.game, names, self._size, study)
+            try:
+                self._size = self._size or log.sync()
+                log.append(log_line(len(self.payoffs), hand, times))
+                self._size = log.sync()
+            except QrarenaError:
+                log.close()
+                raise
+            self._log = log
+            self._count(hand)
+
+    @property
+    def finished(self) -> bool:
+        return len(self.payoffs) == self._terms.hands
+
+    @property
+    def _position(self) -> str:
+        """Names this moment, so that a request that is sent twice takes effect once."""
+        return f"{self._state['hand']}.{len(self._state['decisions'])}"
+
+    def _view(self) -> View:
+        if self._state["started"] is None:  # the clock starts when the first hand is first shown
+            self._save(started=_now())
+        self._settle()
+        (step, state), rules, hand = self._step, self.game.rules, self._state["hand"]
+        over, feedback = isinstance(step, Hand), self._terms.feedback
+        return {
+            "id": self.name,
+            "position": self._position,
+            "hand": hand,
+            "hands": self._terms.hands,
+            "first": hand % 2 == 0,
+            "table": table_view(self.game, state, hand % 2) if feedback or not over else None,
+            "actions": [] if over else action_views(rules, state),
+            "finished": self.finished,
+            "payoff": self.payoffs[-1] if over and feedback else None,
+            "total": sum(self.payoffs) if feedback else None,
+        }
+
+    def view(self) -> View:
+        with self._lock:
+            return self._view()
+
+    def act(self, position: object, move: object) -> View:
+        """Play a move, or with None go on to the next hand."""
+        with self._lock:
+            self._view()
+            step, decisions = self._step.next, self._state["decisions"]
+            if position != self._position:
+                raise Refused(409, "the table has moved on since then")
+            if isinstance(step, Decision):
+                if not isinstance(move, str) or move not in step.legal:
+                    raise Refused(400, "that is not a legal move")
+                shown, moved = (
+                    decisions[-1]["moved"] if decisions else self._state["started"],
+                    _now(),
+                )
+                taken = datetime.datetime.fromisoformat(moved) - datetime.datetime.fromisoformat(
+                    shown
+                )
+                made = {"move": move, "moved": moved, "seconds": taken.total_seconds()}
+                self._save(decisions=[*decisions, made])
+                self._step = self._play(move)
+            elif move is not None or self.finished:
+                raise Refused(409, "all hands are played" if self.finished else "the hand is over")
+            else:
+                self._save(hand=len(self.payoffs), started=_now(), decisions=[])
+                self._step = self._deal()
+            return self._view()
+
+    def summary(self) -> View:
+        with self._lock:
+            if not (
+                self._terms.feedback and self.payoffs and (self.finished or not self._terms.hands)
+            ):
+                raise Refused(403, "there is no summary to show")
+            return summary_view(self)
+
+    def close(self) -> None:
+        with self._lock:
+            if self._log is not None:
+                self._log.close()

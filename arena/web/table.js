@@ -1,0 +1,198 @@
+// The table draws whatever the server last sent. All text goes in as text, never as markup.
+
+const SUITS = { s: "♠", h: "♥", d: "♦", c: "♣" };
+const $ = (id) => document.getElementById(id);
+const number = (value) => String(Number(value.toPrecision(6))).replace("-", "−");
+const signed = (value) => (value > 0 ? "+" : "") + number(value);
+const tone = (value) => (value > 0 ? "won" : value < 0 ? "lost" : "");
+let about, busy = false;
+
+function make(tag, className, ...children) {
+  const element = Object.assign(document.createElement(tag), { className });
+  element.append(...children);
+  return element;
+}
+
+// The part of the address after # is this person's token, so a reload finds their table.
+async function call(route, body) {
+  const headers = { Authorization: `Bearer ${location.hash.slice(1)}`, "Content-Type": "application/json" };
+  const options = body ? { method: "POST", headers, body: JSON.stringify(body) } : { headers };
+  const reply = await fetch(route, options).catch(() => {
+    throw new Error("the server does not answer; nothing is lost, so try again in a moment");
+  });
+  const data = await reply.json().catch(() => ({ error: reply.statusText }));
+  if (!reply.ok) throw Object.assign(new Error(data.error), { status: reply.status });
+  return data;
+}
+
+// One request at a time, with any failure shown.
+async function attempt(work) {
+  if (busy) return;
+  busy = true;
+  try {
+    await work();
+    $("problem").textContent = "";
+  } catch (error) {
+    $("problem").textContent = `Sorry: ${error.message}.`;
+  } finally {
+    busy = false;
+  }
+}
+
+function showOnly(section) {
+  for (const id of ["join", "play", "summary"]) $(id).hidden = id !== section;
+}
+
+function card(name, blank = "back") {
+  if (name === null) return make("div", `card ${blank}`);
+  const [, rank, suit] = String(name).match(/^(.+?)([shdc]?)$/);
+  const face = [make("span", "", rank === "T" ? "10" : rank), make("span", "", SUITS[suit] ?? "")];
+  return make("div", suit === "h" || suit === "d" ? "card red" : "card", ...face);
+}
+
+const row = (cards, blank) => make("div", "row", ...cards.map((name) => card(name, blank)));
+
+const FELTS = {
+  poker: ({ own, other, board, stakes }) => [
+    make("div", "", `Opponent: ${number(stakes[1])} in`),
+    row(other),
+    row(board, "empty"),
+    make("div", "pot", `Pot ${number(stakes[0] + stakes[1])}`),
+    row(own),
+    make("div", "", `You: ${number(stakes[0])} in`),
+  ],
+  goofspiel: ({ prizes, rounds, lead }) => [
+    make("div", "", "Opponent's bids"),
+    make("div", "row", ...prizes.map((prize, at) => {
+      const round = rounds[at], middle = card(prize);
+      middle.classList.add("prize");
+      const result = round ? ["lost", "tied", "won"][round.result + 1] : "\u00a0";
+      const bids = round ? [card(round.other), card(round.own)] : [card(null, "empty"), card(null, "empty")];
+      return make("div", at === rounds.length ? "column now" : "column",
+        bids[0], middle, bids[1], make("span", "", result));
+    })),
+    make("div", "", "Your bids"),
+    make("div", "pot", `Your lead ${signed(lead)}`),
+  ],
+  matrix: ({ cells }) => [
+    make("div", "text", "You pick a row. Each cell has your payoff, and then your opponent's."),
+    make("div", "wide", make("table", "", ...cells.map((texts, y) =>
+      make("tr", "", ...texts.map((text, x) => make(x && y ? "td" : "th", "", text)))))),
+  ],
+  plain: ({ text }) => [make("div", "text", text)],
+};
+
+function bettingSoFar(rounds = []) {
+  const told = (moves) => moves.map(({ own, word }) => (own ? `you ${word}` : `opponent ${word}s`));
+  return make("dl", "", ...rounds.flatMap((moves, at) =>
+    moves.length ? [make("dt", "", `Round ${at + 1}`), make("dd", "", told(moves).join(", "))] : []));
+}
+
+function button(label, key, work, className = "") {
+  const element = make("button", className, label, key && key !== label ? make("kbd", "", key) : "");
+  element.dataset.key = key;
+  element.addEventListener("click", () => attempt(work));
+  return element;
+}
+
+function statusOf({ actions, payoff, finished }) {
+  if (actions.length) return "Your move";
+  if (payoff === null) return finished ? "You have played every hand. Thank you." : "The hand is over.";
+  return payoff ? `You ${payoff > 0 ? "win" : "lose"} ${number(Math.abs(payoff))}` : "You break even";
+}
+
+function draw(view) {
+  // A refusal as out of date means that another tab, or a lost reply, has moved the table on.
+  const send = (move) => async () => draw(await call("act", { position: view.position, move })
+    .catch((error) => (error.status === 409 ? call("table") : Promise.reject(error))));
+  const buttons = view.actions.map(({ move, label, key }) => button(label, key, send(move)));
+  if (!buttons.length) {
+    if (!view.finished) buttons.push(button("Next hand", "n", send(null)));
+    if (view.total !== null && (view.finished || view.hands === null)) {
+      buttons.push(button("How did I do?", "s", () => drawSummary(view), view.finished ? "" : "quiet"));
+    }
+  }
+  $("who").textContent = about.study ? view.id : "";
+  $("count").textContent = `Hand ${view.hand + 1}${view.hands ? ` of ${view.hands}` : ""}, `
+    + `${view.first ? "first" : "second"} seat`;
+  $("total").textContent = view.total === null ? "" : `${signed(view.total)} ${about.units}`;
+  $("total").className = tone(view.total);
+  $("felt").replaceChildren(...(view.table ? FELTS[view.table.kind](view.table) : []));
+  $("betting").replaceChildren(bettingSoFar(view.table?.betting));
+  Object.assign($("status"), { textContent: statusOf(view), className: tone(view.payoff) });
+  $("actions").replaceChildren(...buttons);
+  $("play").dataset.position = view.position;
+  showOnly("play");
+}
+
+function plot(payoffs) {
+  function shape(tag, attributes, ...children) {
+    const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
+    for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+    element.append(...children);
+    return element;
+  }
+  const totals = [0];
+  for (const payoff of payoffs) totals.push(totals.at(-1) + payoff);
+  const low = Math.min(...totals), high = Math.max(...totals);
+  const x = (hand) => 55 + (390 * hand) / payoffs.length;
+  const y = (total) => 175 - (160 * (total - low)) / (high - low || 1);
+  const apart = (total) => !total || Math.abs(y(total) - y(0)) > 14;
+  const label = (text, left, top) => shape("text", { x: left, y: top, "text-anchor": "end" }, text);
+  return shape("svg", { viewBox: "0 0 460 205", role: "img", "aria-label": "Winnings after each hand" },
+    shape("line", { x1: x(0), x2: x(payoffs.length), y1: y(0), y2: y(0) }),
+    ...[...new Set([low, 0, high])].filter(apart).map((total) => label(signed(total), 48, y(total) + 4)),
+    label(`hand ${payoffs.length}`, x(payoffs.length), 197),
+    shape("polyline", { points: totals.map((total, hand) => `${x(hand)},${y(total)}`).join(" ") }));
+}
+
+async function drawSummary(view) {
+  $("status").textContent = "Working out your decisions…";
+  const { payoffs, mean, ci, mistakes, caveat } = await call("summary");
+  const [middle, low, high] = [mean, ...ci].map((value) => signed(Number(value.toFixed(2))));
+  const costly = mistakes.flatMap(({ hand, repeats, played, best, loss, view: seen }) => [
+    make("div", "", `Hand ${hand + 1}${repeats ? ` and ${repeats} more` : ""}: you chose ${played}; `
+      + `${best} was worth ${Number(loss.toPrecision(2))} ${about.units} more on average.`),
+    make("pre", "", seen),
+  ]);
+  $("summary").replaceChildren(
+    make("h2", "", `Your winnings, in ${about.units}`),
+    plot(payoffs),
+    make("p", "", `${middle} a hand (95% interval ${low} to ${high})`),
+    make("h2", "", "Your costliest decisions, given what you could see"),
+    ...(costly.length ? costly : [make("p", "", "None: every move was a best one.")]),
+    make("p", "", make("small", "", caveat)),
+    button("Back to the table", "n", async () => draw(view), "quiet"));
+  showOnly("summary");
+}
+
+// The browser remembers each ID's token, so that typing the ID again also carries on.
+async function join(id) {
+  const key = `${location.pathname} ${id.trim().toLowerCase()}`;
+  const token = (about.study && localStorage.getItem(key)) || (await call("join", { id })).token;
+  history.replaceState(null, "", `#${token}`);
+  localStorage.setItem(key, token);
+  draw(await call("table"));
+}
+
+$("join").addEventListener("submit", (event) => {
+  event.preventDefault();
+  attempt(() => join($("id").value));
+});
+
+document.addEventListener("keydown", (event) => {
+  if (event.repeat || event.ctrlKey || event.metaKey || event.altKey) return;
+  const buttons = document.querySelectorAll("section:not([hidden]) button");
+  [...buttons].find((element) => element.dataset.key === event.key.toLowerCase())?.click();
+});
+
+addEventListener("hashchange", () => location.reload());
+
+attempt(async () => {
+  about = await call("about");
+  document.title = $("game").textContent = about.game;
+  $("rules").textContent = about.rules;
+  if (!about.study) return join("");
+  showOnly("join");
+  if (location.hash) draw(await call("table"));
+});

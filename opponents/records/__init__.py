@@ -1,0 +1,1 @@
+"""Reading people's hands and choices from tables and from other programs' logs."""
