@@ -1,4 +1,4 @@
-"""An experiment's TOML config: which solvers meet which games, at each of two sizes."""
+"""An experiment's TOML config: which solvers meet which games, at each of its sizes."""
 
 # ruff: noqa: RUF012 (pydantic copies a default)
 
@@ -14,7 +14,7 @@ from ...solvers.settings import Settings, takes
 from ..runs.config import MAX_BYTES, Count, TomlTable, explain, lower_tables, unquoted_name
 
 VERSION = 1
-SIZES = ("quick", "paper")
+SIZES = ("quick", "medium", "paper")
 #: What is measured of each solve, and its title. All but the time are seat 0's.
 MEASURES = {
     "seconds": "CPU seconds",
@@ -40,8 +40,11 @@ class Series(TomlTable):
     game: str
     sizes: dict[str, list[int]] = {}
     without: list[str] = []
+    #: For a size of the experiment, the games at each of `sizes`, in place of its one number.
+    games: dict[str, list[Count]] | None = None
+    discard_degenerate: Annotated[bool | None, Field(alias="discard-degenerate")] = None
 
-    @field_validator("sizes")
+    @field_validator("sizes", "games")
     @classmethod
     def _name_sizes(cls, sizes: dict[str, Any]) -> dict[str, Any]:
         return lower_keys(sizes)
@@ -51,7 +54,7 @@ class Series(TomlTable):
 
 
 class Scale(TomlTable):
-    """The `[quick]` or the `[paper]` table."""
+    """The `[quick]`, the `[medium]` or the `[paper]` table."""
 
     games: Count = 1
     iterations: Count | None = None
@@ -80,10 +83,11 @@ class Experiment(TomlTable):
     solvers: Annotated[dict[str, SolverEntry], Field(min_length=1)]
     series: Annotated[dict[str, Series], Field(min_length=1)]
     quick: Scale
+    medium: Scale | None = None
     paper: Scale | None = None
 
     def scale(self, size: str) -> Scale:
-        scale = self.quick if check_choice("size", size, SIZES) == "quick" else self.paper
+        scale: Scale | None = getattr(self, check_choice("size", size, SIZES))
         if scale is None:
             raise QrarenaError(f"there is no [{size}] table")
         return scale
@@ -95,7 +99,7 @@ class Experiment(TomlTable):
             for name in names:
                 if name not in self.solvers:
                     raise unknown("name of a solver", name, self.solvers)
-        for size in SIZES[: 2 if self.paper else 1]:
+        for size in filter(lambda size: getattr(self, size), SIZES):
             with located(size):
                 self._check_scale(self.scale(size))
             for name, series in self.series.items():
@@ -116,8 +120,13 @@ class Experiment(TomlTable):
                         Settings(**scale.options(entry, lam, p))
 
     def _check_series(self, series: Series, size: str) -> None:
-        for key in series.sizes:
+        for key in (*series.sizes, *(series.games or ())):
             check_choice("size", key, SIZES)
+        if (games := (series.games or {}).get(size)) is not None:
+            if len(games) != len(series.sizes.get(size, ())):
+                raise QrarenaError(f"games.{size} needs a number for each of sizes.{size}")
+            for count in games:
+                check_count(f"games.{size}", count, 1, self.scale(size).games)
         if ("{size}" in series.game) != bool(series.sizes.get(size)):
             raise QrarenaError(f"sizes.{size} and a {{size}} in the game need each other")
         if self.along == "size" and "{size}" not in series.game:

@@ -38,7 +38,7 @@ def run_experiment(
     ray_address: str | None = None,
     progress: Progress = silent,
 ) -> ExperimentResult:
-    """Run an experiment's config, such as `paper-gain`, at its `quick` or its `paper` size.
+    """Run an experiment's config, such as `paper-gain`, at its `quick`, `medium` or `paper` size.
 
     `out` defaults to `results/NAME-SIZE`, and is refused if it holds the work of a different
     config. The solves that it already holds are reused.

@@ -8,11 +8,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...common.progress import Progress
+from ...common.compiled.blas import one_blas_thread
+from ...common.errors import QrarenaError
+from ...common.progress import Progress, ambient
 from ...games.catalogue import load_game
+from ...games.game import Game
+from ...opponents.models import clqr
+from ...opponents.population import Population
+from ...solvers.algorithms.ascent import Ascent
 from ...solvers.evaluating import evaluate
-from ...solvers.evaluation.value import game_value
+from ...solvers.evaluation.value import exploitability, game_value
 from ...solvers.limits import DoesNotApply, OutOfTime
+from ...solvers.loop.updates import UPDATES
 from ...solvers.solving import solve
 from ..matches.journal import JournalFile
 from ..parallel.pool import Pool, Shared, Task
@@ -22,6 +29,7 @@ VERSION = 1
 SOLVED, OUT_OF_TIME, DOES_NOT_APPLY, SKIPPED = "solved", "out of time", "does not apply", "skipped"
 STATUSES = (SOLVED, OUT_OF_TIME, DOES_NOT_APPLY, SKIPPED)
 _KIND = "experiment-journal"
+_MOST_DRAWS = 100  # for each game that is to be kept
 Record = dict[str, Any]
 
 
@@ -39,6 +47,17 @@ class Trial(NamedTuple):
         return {"lambda" if key == "lam" else key: value for key, value in self._asdict().items()}
 
 
+def _is_degenerate(game: Game) -> bool:
+    """Whether the most gain at λ = 1 is that of a Nash strategy, for seat 0. The paper asks GA,
+    which is too slow in large trees; `qse`'s ascent stands in for it."""
+    form, population = game.form, Population((clqr(1),))
+    if not form.zero_sum:
+        raise QrarenaError(f"discard-degenerate needs zero-sum games, and {game.spec} is not one")
+    ascent = Ascent(form, 0, UPDATES["dcfr+"], population, p=1.0)
+    ascent.advance(2_000)
+    return exploitability(form, 0, ascent.review()[0]) <= form.scales[0].tolerance(0.0, 1e-5)
+
+
 @dataclass(frozen=True)
 class Design:
     """An experiment at one size. The paths of its games start from `beside`."""
@@ -50,6 +69,21 @@ class Design:
     def sizes(self, series: str) -> list[int | None]:
         return [*self.config.series[series].sizes.get(self.size, ())] or [None]
 
+    def seeds(self, name: str, size: int | None) -> list[int]:
+        series, count = self.config.series[name], self.config.scale(self.size).games
+        if own := (series.games or {}).get(self.size):
+            count = own[self.sizes(name).index(size)]
+        kept: list[int] = []
+        for seed in range(_MOST_DRAWS * count):
+            if series.discard_degenerate:
+                ambient()("discarding degenerate games", len(kept), count, name)
+                if _is_degenerate(load_game(series.spec(size, seed), beside=self.beside)):
+                    continue
+            kept.append(seed)
+            if len(kept) == count:
+                return kept
+        raise QrarenaError(f"series.{name}: nearly every game is degenerate, so keep them")
+
     def waves(self) -> Iterator[list[Trial]]:
         """Every series at its first size, then at its second, and so on."""
         config, scale = self.config, self.config.scale(self.size)
@@ -58,7 +92,7 @@ class Design:
                 Trial(name, size, seed, lam, solver, p)
                 for name, series in config.series.items()
                 for size in self.sizes(name)[step : step + 1]
-                for seed in range(scale.games)
+                for seed in self.seeds(name, size)
                 for lam in scale.lambdas
                 for solver, entry in config.solvers.items()
                 if solver not in series.without
@@ -88,7 +122,8 @@ def _attempt(design: Design, trial: Trial) -> Record:
     options = design.options(trial.solver, trial.lam, trial.p)
     start = time.process_time()
     try:
-        blueprint = solve(game, **options, seed=trial.seed, threads=1)
+        with one_blas_thread():
+            blueprint = solve(game, **options, seed=trial.seed, threads=1)
     except (DoesNotApply, OutOfTime) as refusal:
         status = OUT_OF_TIME if isinstance(refusal, OutOfTime) else DOES_NOT_APPLY
         return {"status": status, "reason": str(refusal)}

@@ -51,7 +51,7 @@ def _print_matches(results: dict[str, Any]) -> None:
 @click.option("--out", metavar="DIR", help="Where to write. By default, results/<config's name>.")
 @click.option(
     "--size",
-    type=click.Choice(["quick", "paper"], case_sensitive=False),
+    type=click.Choice(["quick", "medium", "paper"], case_sensitive=False),
     help="For an experiment; quick by default.",
 )
 @options.workers

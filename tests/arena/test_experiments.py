@@ -147,9 +147,22 @@ def test_experiments_and_other_configs_are_told_apart(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["time", "gain", "general-sum", "lambda", "p"])
-def test_each_shipped_experiment_has_qse_at_both_sizes(name):
+def test_each_shipped_experiment_has_qse_at_every_size(name):
     path = find_config(f"paper-{name}")
     config = read_experiment(path)
-    quick, paper = (next(Design(config, size, path.parent).waves()) for size in SIZES)
-    assert len(quick) < len(paper)
-    assert {trial.series for trial in quick if trial.solver == "qse"} == set(config.series)
+    quick, medium, paper = (config.scale(size) for size in SIZES)
+    assert quick.games <= medium.games <= paper.games
+    assert quick.iterations < medium.iterations <= paper.iterations
+    trials = next(Design(config, "quick", path.parent).waves())
+    assert {trial.series for trial in trials if trial.solver == "qse"} == set(config.series)
+
+
+def test_the_trees_that_are_discarded_are_those_in_which_ga_ends_at_a_nash_strategy():
+    path = find_config("paper-gain")
+    design = Design(read_experiment(path), "quick", path.parent)
+    kept = design.seeds("tree-sets", 2)
+    assert len(kept) == 8 <= kept[-1]
+    for seed in range(kept[-1] + 1):
+        ga = evaluate(solve(f"random-tree:set=2,seed={seed}", "ga", lam=1)).seats[0]
+        assert (ga.exploitability > 1e-4) == (seed in kept)
+    assert len(Design(design.config, "quick", path.parent).seeds("matrices", 5)) == 8
