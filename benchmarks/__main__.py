@@ -1,13 +1,14 @@
 """Measure qrarena against its peers and its targets, and print Markdown tables."""
 
 import argparse
+import os
 from collections.abc import Iterator, Sequence
 
 from qrarena.common.files import write_text
 
 from . import adapting, deciding, holdem, playing, sizes, solving, strangers, variance
 from .measure import ROOT, Skipped, skipped_row
-from .report import hardware, replace_marked, table_head, table_line
+from .report import figures_only, hardware, replace_marked, table_head, table_line
 
 PAGE = ROOT / "docs" / "performance.md"
 _HEADER = ("Work", "Ours", "Other", "Result", "Target", "Verdict")
@@ -87,17 +88,17 @@ def main(arguments: Sequence[str] | None = None) -> None:
         parser.error(f"--write needs a whole table, whose figures come from one run; add {left[0]}")
 
     parts = {"hardware": hardware()}
-    print(parts["hardware"])
+    print(parts["hardware"], f"The load average is {os.getloadavg()[0]:.1f}.")
     for table in tables:
         lines = []
         for line in _lines(table, names, options.rounds):
             print(line if lines else f"\n{line}", flush=True)
             lines.append(line)
-        parts[table] = "\n".join(lines)
+        parts[table] = figures_only("\n".join(lines))
     if options.write:
         page = PAGE.read_text(encoding="utf-8")
         for name, text in parts.items():
-            page = replace_marked(page, name, text)
+            page = replace_marked(page, name, text) if f"<!-- {name} -->" in page else page
         write_text(PAGE, page)
 
 

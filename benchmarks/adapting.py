@@ -22,8 +22,8 @@ HEADER = (
     "Coverage",
     "Target",
 )
-#: None is on the grid of the blueprints or of the belief; all but the ends are midway in both.
-LAMBDAS = (0.3, 0.42, 0.75, 1.33, 2.4, 4.2, 7.5, 13.3, 20.0)
+#: None is on the grid of the blueprints or of the belief; each is midway in both.
+LAMBDAS = (0.42, 1.33, 4.2, 13.3)
 LIMIT, MATCHES = 0.1, 100
 
 

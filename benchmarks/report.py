@@ -1,7 +1,6 @@
 """Markdown tables, and their marked places in a page."""
 
 import contextlib
-import os
 import platform
 import re
 from collections.abc import Iterable, Sequence
@@ -21,7 +20,6 @@ def table_head(header: Sequence[str]) -> str:
 
 
 def hardware() -> str:
-    """Call it before measuring, so that the load is that of other programs."""
     info = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
     versions = [f"Python {platform.python_version()}"]
@@ -30,8 +28,18 @@ def hardware() -> str:
             versions.append(f"{name} {metadata.version(name)}")
     return (
         f"Measured on {cpu_count()} CPUs ({model[1] if model else platform.machine()}) with "
-        f"{format_bytes(psutil.virtual_memory().total)} of memory, {platform.system()}, at a load "
-        f"average of {os.getloadavg()[0]:.1f} before the run; {', '.join(versions)}."
+        f"{format_bytes(psutil.virtual_memory().total)} of memory, {platform.system()}; "
+        f"{', '.join(versions)}."
+    )
+
+
+def figures_only(table: str) -> str:
+    """The table without its targets and verdicts, and without rows that have nothing else."""
+    header, _, *rows = ([c.strip() for c in line[1:-1].split("|")] for line in table.splitlines())
+    kept = [k for k, title in enumerate(header) if not title.startswith(("Target", "Verdict"))]
+    shown = [[row[k] for k in kept] for row in rows]
+    return "\n".join(
+        [table_head([header[k] for k in kept]), *(table_line(r) for r in shown if any(r[1:]))]
     )
 
 

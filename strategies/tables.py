@@ -11,11 +11,13 @@ COLUMNS = ("seat", "infoset", "action", "probability")
 
 
 def table_json(blueprint: Strategy) -> dict[str, Any]:
+    """A strategy table, ready for `json.dump`."""
     about = blueprint.game.record | {"seats": blueprint.table()}
     return stamp("strategy", FORMAT_VERSION) | about
 
 
 def table_csv(blueprint: Strategy) -> str:
+    """A strategy table as CSV text."""
     rows = (
         (seat, infoset, action, probability)
         for seat, table in enumerate(blueprint.table())

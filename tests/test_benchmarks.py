@@ -1,5 +1,6 @@
 """The benchmarks compare like with like, and report what they find. Nothing here is timed."""
 
+import functools
 import importlib
 import sys
 from pathlib import Path
@@ -75,12 +76,20 @@ def test_writing_replaces_every_table_and_keeps_the_prose(bench, monkeypatch, tm
     before = command.PAGE.read_text(encoding="utf-8")
     page.write_text(before, encoding="utf-8")
     monkeypatch.setattr(command, "PAGE", page)
+
+    def lines(word, table, *_):
+        return [
+            "| Work | Result | Target | Verdict |\n|---|---|---|---|",
+            f"| {word} {table} | 2 | 3 | missed |",
+        ]
+
     for word in ("stale", "fresh"):
-        monkeypatch.setattr(command, "_lines", lambda table, *_, word=word: [f"| {word} {table} |"])
+        monkeypatch.setattr(command, "_lines", functools.partial(lines, word))
         command.main(["--write"])
     after = page.read_text(encoding="utf-8")
-    assert all(f"| fresh {table} |" in after for table in command.TABLES)
-    assert "| stale" not in after
+    shown = [table for table in command.TABLES if f"<!-- {table} -->" in before]
+    assert len(shown) > 5 and all(f"| fresh {table} | 2 |\n" in after for table in shown)
+    assert "| stale" not in after and "missed" not in after
     assert all(line in after for line in before.splitlines() if line.startswith(("#", "- ")))
 
 

@@ -7,6 +7,7 @@ block, such as `console`, is only shown.
 
 import os
 import re
+import runpy
 import subprocess
 import sys
 import sysconfig
@@ -16,7 +17,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 FENCE = re.compile(r"^( *)```(\w*)[^\n]*\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
 RUNNER = """
 import subprocess
@@ -104,4 +105,10 @@ def test_readme_has_examples_and_lists_every_page():
     readme, *pages = PAGES
     assert examples(readme)
     text = readme.read_text(encoding="utf-8")
-    assert [page.name for page in pages if f"(docs/{page.name})" not in text] == []
+    assert [page for page in pages if f"({page.relative_to(ROOT).as_posix()})" not in text] == []
+
+
+def test_the_generated_pages_are_up_to_date():
+    for name, text in runpy.run_path(str(ROOT / "docs" / "generate.py"))["pages"]().items():
+        written = (ROOT / "docs" / "reference" / name).read_text(encoding="utf-8")
+        assert written == text, "run: python docs/generate.py"

@@ -38,6 +38,8 @@ class ModelFit:
 
 @dataclass(frozen=True)
 class Estimate:
+    """One parameter's most likely value."""
+
     #: None if no finite value is more likely than the limit.
     value: float | None
     #: The 95% likelihood-ratio interval. The upper end is None if there is none.
@@ -46,6 +48,8 @@ class Estimate:
 
 @dataclass(frozen=True)
 class ParticipantFit:
+    """A participant's estimates: `clqr` and `laqr` or `qre`; in hold'em `fold` and `raise` too."""
+
     name: str
     hands: int
     #: The λ of each model. In hold'em also `fold` and `raise`: the factor on the pooled habits'

@@ -16,6 +16,7 @@ from ...common.text import read_text
 from ...common.wording import printable
 from ..folder import MATCH, PAGE, RESULTS
 from . import views
+from .findings import findings
 from .results import VERSION, Document, general_sum
 
 _MAX_BYTES = 10**9  # results may hold a game's tree
@@ -46,9 +47,10 @@ def _pictures(document: Document) -> dict[str, str]:
     from . import plots
 
     figures = {
-        "Payoff against λ": plots.payoff_against_lambda(document),
         "Gain against exploitability": plots.gain_against_exploitability(document),
         "Utility against the quantal and the best response": plots.utilities(document),
+        "Payoff against λ": plots.payoff_against_lambda(document),
+        "Winnings": plots.winnings(document),
         "Convergence of the solvers": plots.convergence(document),
     }
     return {title: _base64(plots.as_svg(figure)) for title, figure in figures.items() if figure}
@@ -95,7 +97,8 @@ def _page(document: Document) -> str:
         matches=matches,
         cells=cells,
         order=[name for name in ranked if name in seated],
-        pictures=_pictures(document),
+        findings=findings(document),
+        pictures=list(_pictures(document).items()),
     )
 
 

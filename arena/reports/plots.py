@@ -69,6 +69,8 @@ def finish(figure: Figure) -> Figure:
         axes.set_axisbelow(True)
         axes.spines[["top", "right"]].set_visible(False)
     handles, labels = figure.axes[0].get_legend_handles_labels()
+    if not labels:
+        return figure
     fitting = _HEIGHT * len(labels) / _LEGEND_LINES
     figure.set_figheight(max(figure.get_figheight(), fitting))
     legend = figure.legend(handles, labels, loc="outside right center", frameon=False)
@@ -221,6 +223,21 @@ def gain_against_exploitability(results: Document) -> Figure | None:
 def utilities(results: Document) -> Figure | None:
     """What a general-sum game has in place of gain and exploitability."""
     return _strategies(results, "vs_best_response", "vs_clqr") if general_sum(results) else None
+
+
+def winnings(results: Document) -> Figure | None:
+    """The standings, each with its interval; None with under two."""
+    if len(rows := results["standings"]) < 2:
+        return None
+    figure = new_figure(f"{results['game']}: winnings as played, with 95% intervals")
+    figure.set_figheight(1.3 + 0.3 * len(rows))
+    axes = figure.subplots()
+    for place, row in enumerate(rows):
+        axes.plot(row["winnings_ci"], [place] * 2, color=_COLOURS[0])
+        axes.plot(row["winnings"], place, **series_style(0))
+    axes.set_yticks(range(len(rows)), [legend_label(row["name"]) for row in rows])
+    axes.set(ylim=(len(rows) - 0.5, -0.5), xlabel=literal(f"{results['units']} per hand"))
+    return finish(figure)
 
 
 def _gaps(game: str, units: str, buckets: str | None, runs: dict[str, list[list[float]]]) -> Figure:

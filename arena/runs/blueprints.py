@@ -19,6 +19,7 @@ from ...common.progress import Progress
 from ...games.game import Game
 from ...games.sequence.form import SOLVER_BYTES
 from ...solvers.loop.checkpoint import checkpoint_path
+from ...solvers.loop.training import compile_loop
 from ...solvers.settings import Settings
 from ...solvers.solving import solve
 from ...strategies.blueprint import Blueprint, load_blueprint
@@ -97,6 +98,7 @@ def _solve_on_ray(
     game: Game, jobs: list[_Job], pool: Pool, at_once: int, progress: Progress
 ) -> dict[str, Blueprint]:
     solved: dict[str, Blueprint] = {}
+    compile_loop(game.form)  # or every worker would, at once
     with tempfile.TemporaryDirectory(prefix="qrarena", ignore_cleanup_errors=True) as board:
 
         def report() -> None:

@@ -13,6 +13,7 @@ from ..output import tournament_tables
 from ..output.display import number, print_json, print_table, say
 from ..output.experiment_tables import print_experiment
 from ..output.progress import working
+from ..output.run_summary import print_summary
 from ..output.tables import Record, against, exactness, measures, print_value_bounds
 
 
@@ -54,6 +55,7 @@ def _print_matches(results: dict[str, Any]) -> None:
     type=click.Choice(["quick", "medium", "paper"], case_sensitive=False),
     help="For an experiment; quick by default.",
 )
+@click.option("-v", "--verbose", is_flag=True, help="Print every table, and not only a summary.")
 @options.workers
 @options.ray_address
 @options.as_json
@@ -62,6 +64,7 @@ def run(
     config: str,
     out: str | None,
     size: str | None,
+    verbose: bool,
     workers: int | None,
     ray_address: str | None,
     as_json: bool,
@@ -80,7 +83,7 @@ def run(
     with working(quiet) as progress:
         from ...arena.experiments import running as experiment
         from ...arena.experiments.config import is_experiment
-        from ...arena.folder import EXPERIMENT_PLOT
+        from ...arena.folder import EXPERIMENT_PLOT, PAGE
         from ...arena.reports.results import RunResult
         from ...arena.runs import running
         from ...arena.runs.config import find_config
@@ -108,6 +111,10 @@ def run(
     if not results["blueprints"]:
         tournament_tables.print_tournament(results)
         say(f"The tables and report.html are in {result.folder}")
+        return
+    if not verbose:
+        print_summary(results)
+        say(f"The report is {result.folder / PAGE}; --verbose prints the rest.")
         return
     _print_blueprints(results)
     say()

@@ -131,6 +131,8 @@ def show(
     """Show a player's strategy as a table or a picture, or compare two.
 
     PLAYER and OTHER are blueprints, strategy tables, bots, or simple players such as uniform.
+    A set's reach is against the opponent that PLAYER was solved for, or else against itself. A
+    comparison weighs it by the probability that differs, and not by what that earns.
     """
     from ...arena.analysis.strategy_table import show as tabulate
 

@@ -94,7 +94,7 @@ def _print_convergence(seats: Sequence[Mapping[str, Any]]) -> None:
 @click.option(
     "--solver",
     metavar="NAME",
-    help="See below. By default cfr, or qse against a player or the panel.",
+    help="One of the solvers below. By default cfr, or qse against a player or the panel.",
 )
 @options.buckets
 @options.lam

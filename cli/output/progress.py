@@ -32,7 +32,8 @@ def plain_lines(clock: Callable[[], float] = time.monotonic) -> Progress:
     def report(task: str, done: float, total: float, status: str) -> None:
         nonlocal last_line
         left = _time_left(pace, task, done, total)
-        if task not in begun or clock() - last_line >= _SECONDS_BETWEEN_LINES:
+        due = (total or status) and clock() - last_line >= _SECONDS_BETWEEN_LINES
+        if task not in begun or due:
             begun.add(task)
             last_line = clock()
             share = f"{done / total:.0%}" if total else ""

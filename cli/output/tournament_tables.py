@@ -3,7 +3,6 @@
 import shutil
 import sys
 import textwrap
-from statistics import fmean
 
 from ...common.wording import counted, printable
 from .display import number, print_table, say
@@ -79,6 +78,7 @@ def print_standings(results: Record) -> None:
 
 
 def print_strategies(results: Record, players: list[Record]) -> None:
+    from ...arena.reports.findings import mean_of_seats
     from ...arena.reports.labels import basis
 
     if not (known := [player for player in players if player["seats"]]):
@@ -86,8 +86,7 @@ def print_strategies(results: Record, players: list[Record]) -> None:
     titles = measures(known[0]["seats"][0])
 
     def row(player: Record) -> list[str]:
-        figures = [[seat[key] for seat in player["seats"]] for key in titles]
-        means = [number(None if None in seats else fmean(seats)) for seats in figures]
+        means = [number(mean_of_seats(player, key)) for key in titles]
         return [player["name"], *means, basis(player)]
 
     title = "Strategies: the mean of both seats"

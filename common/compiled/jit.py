@@ -8,9 +8,11 @@ from collections.abc import Callable, Iterator
 from typing import Any, TypeVar, cast
 
 import numba
+import numba.core.event
 import numpy as np
 
 from ..machine import cache_home, cpu_count
+from ..progress import ambient
 from .kernel_sources import cache_name
 from .threads import start_threads
 
@@ -33,6 +35,21 @@ def _cache_folder() -> str | None:
     except OSError:
         return None
     return str(folder)
+
+
+class _Announcer(numba.core.event.Listener):  # type: ignore[misc]
+    """Says why the first use takes so long."""
+
+    def on_start(self, event: Any) -> None:
+        if event.data["dispatcher"].py_func.__module__.startswith("qrarena."):
+            later = "later runs use the cache" if _cache_folder() else "the cache cannot be written"
+            ambient()(f"compiling ({later})", 0, 0, "")
+
+    def on_end(self, event: Any) -> None:
+        pass
+
+
+numba.core.event.register("numba:compile", _Announcer())
 
 
 def _compile(function: F, **options: Any) -> F:

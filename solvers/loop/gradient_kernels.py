@@ -1,6 +1,6 @@
 """A population's answer to our plan, and the exact gradient of what we earn against it.
 
-docs/qse.md derives the gradient. The names here are its names: b, y and v are the opponent's
+docs/methods.md derives the gradient. The names here are its names: b, y and v are the opponent's
 behaviour, plan and action values, w our action values over its sequences, and d the derivative of
 our utility with respect to v.
 """

@@ -15,7 +15,7 @@ from ..evaluation.measures import regret
 from . import kernels
 from .kernels import Learner
 from .population import payoffs_against, prepare_opponents
-from .updates import Update
+from .updates import UPDATES, Update
 
 
 def new_learner(seat: Treeplex) -> Learner:
@@ -129,3 +129,8 @@ class Training:
             for name in ("regret", "behaviour", "plan", "total"):
                 arrays[f"{side}.{name}"] = getattr(learner, name)
         return arrays
+
+
+def compile_loop(form: SequenceForm) -> None:
+    """Put the kernels that a solve of this form needs in the cache."""
+    Training(form, 0, UPDATES["cfr+"]).advance(0)

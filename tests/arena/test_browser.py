@@ -1,11 +1,11 @@
-"""The table in headless Chromium. With SCREENSHOTS set to a folder, pictures are kept there."""
+"""The table and the report in headless Chromium. SCREENSHOTS may name a folder for pictures."""
 
 import os
 import shutil
 from pathlib import Path
 
 import pytest
-from qrarena.arena import read_log
+from qrarena.arena import read_log, tournament
 from selenium import webdriver
 from selenium.webdriver.common.by import By
 from selenium.webdriver.support.wait import WebDriverWait
@@ -21,12 +21,12 @@ class Page:
     def __init__(self, driver):
         self.driver = driver
 
-    def open(self, address, width):
+    def open(self, address, width, ready="#play:not([hidden]), #join:not([hidden])"):
         self.width = width
         size = {"width": width, "height": 720, "deviceScaleFactor": 1, "mobile": width < 500}
         self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
         self.driver.get(address)
-        self.wait(lambda: self.find("#play:not([hidden]), #join:not([hidden])"))
+        self.wait(lambda: self.find(ready))
 
     def find(self, selector):
         return self.driver.find_elements(By.CSS_SELECTOR, selector)
@@ -123,3 +123,16 @@ def test_a_participant_keeps_their_hand_through_a_reload_and_a_restart(page, tmp
         sign_in()
         assert page.text("#play") == table
         page.check("study")
+
+
+@pytest.mark.parametrize(("players", "width"), [(3, 340), (12, 1000), (30, 1000)])
+def test_a_reports_cross_table_fits_the_page(page, players, width, tmp_path):
+    entries = {f"a-long-name-of-player-{n}": f"style:looseness={n / 40}" for n in range(players)}
+    result = tournament("kuhn", entries, hands=2000, workers=1, out=tmp_path)
+    page.open((tmp_path / "report.html").as_uri(), width, "#cross")
+    assert page.text("#finding").startswith(f"{result.standings[0].name} won the most")
+    assert page.find("#finding + img") and page.find("#cross")[0].size["width"] < width
+    spills = "return arguments[0].some((cell) => cell.scrollWidth > cell.clientWidth + 1)"
+    assert not page.driver.execute_script(spills, page.find("#cross td"))
+    page.driver.execute_script("document.getElementById('cross').scrollIntoView()")
+    page.check(f"report-{players}")

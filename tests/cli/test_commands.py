@@ -14,6 +14,7 @@ import pytest
 from qrarena.cli import main as cli
 from qrarena.cli.output.display import print_table
 from qrarena.cli.output.progress import plain_lines
+from qrarena.configs import SHIPPED
 from qrarena.engines.table import ENGINES
 from qrarena.games.table import GAMES
 from qrarena.solvers.table import SOLVERS
@@ -114,7 +115,7 @@ def test_match(call):
 
 def test_run_prints_one_whole_line_for_each_match_into_a_pipe(call, tmp_path):
     (tmp_path / "mine.toml").write_text(CONFIG)
-    printed = call("run mine.toml")
+    printed = call("run mine.toml --verbose")
     assert printed.err
     stored = json.loads((tmp_path / "results/mine/results.json").read_text())
     assert len(stored["matches"]) == 2
@@ -124,10 +125,29 @@ def test_run_prints_one_whole_line_for_each_match_into_a_pipe(call, tmp_path):
     assert json.loads(call("run mine.toml --json").out) == stored
 
 
+def test_a_run_ends_on_one_screen(call, tmp_path):
+    shipped = (SHIPPED / "leduc.toml").read_text().replace("20_000", "200")
+    quick = shipped.replace("workers = 2", "workers = 1").replace(
+        "solver =", "iterations = 300\nsolver ="
+    )
+    (tmp_path / "leduc.toml").write_text(quick)
+    lines = call("run leduc.toml").out.splitlines()
+    assert len(lines) <= 24 and max(map(len, lines)) <= 100
+    assert "results/leduc/report.html" in lines[-1]
+    stored = json.loads((tmp_path / "results/leduc/results.json").read_text())
+    for match in (match for match in stored["matches"] if match["b"] == "clqr:lambda=2"):
+        payoffs, rates = (line for line in lines if line.startswith(f"{match['a']} "))
+        [seats] = (player["seats"] for player in stored["players"] if player["name"] == match["a"])
+        assert (
+            f"{match['aivat']['mean']:+z.3f} ±" in payoffs and f"{match['win_rate']:.1%} ±" in rates
+        )
+        assert payoffs.endswith(f"{sum(seat['exploitability'] for seat in seats) / 2:.3f}")
+
+
 def test_run_fits_a_terminal_without_cutting_a_figure(tmp_path):
     (tmp_path / "mine.toml").write_text(CONFIG)
     env = {**os.environ, "TERM": "xterm", "COLUMNS": "80", "NO_COLOR": "1"}
-    line = shlex.join([*COMMAND, "run", "mine.toml"])
+    line = shlex.join([*COMMAND, "run", "mine.toml", "--verbose"])
     screen, status = pexpect.run(
         line, cwd=tmp_path, env=env, encoding="utf-8", timeout=200, withexitstatus=True
     )
