@@ -8,15 +8,15 @@ from ...common.machine import require_memory
 from ..buckets.game import DEFAULT_BUCKETS, BucketedGame
 from ..game import Game
 from ..sequence.form import digest
-from ..sequence.tree import walk
 from ..sequence.tree_form import TreeForm
 from .betting import HOLDEM, HOLDEM_RLCARD, LEDUC, LEDUC_RLCARD, ONE_CARD, Structure
 from .deck import Deck
 from .definition import read_definition
 from .holdem import FULL_DECK, Holdem
 from .rules import Poker
+from .tree import poker_tree
 
-_NODE_BYTES = 170  # while a tree is walked
+_NODE_BYTES = 170  # while a tree is built
 
 
 def _poker(
@@ -25,7 +25,7 @@ def _poker(
     rounds, kinds = len(structure.bets), ranks * len(set(suits))
     require_memory(spec, kinds ** (1 + rounds) * 4 * structure.showdowns * _NODE_BYTES)
     rules = Poker(structure, [name(rank) for rank in range(ranks)], suits)
-    return Game(rules, TreeForm(spec, rules, walk(rules, max_nodes=2**31 - 1)))
+    return Game(rules, TreeForm(spec, rules, poker_tree(rules)))
 
 
 def _number(rank: int) -> str:

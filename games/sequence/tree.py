@@ -18,7 +18,7 @@ from .treeplex import Treeplex, make_treeplex
 MAX_DEPTH = 500
 MAX_NODES = 3_000_000
 MAX_PAYOFF = 1e12
-_REPORT_EVERY = 10_000  # nodes, so that a small game loads without a word
+REPORT_EVERY = 10_000  # nodes, so that a small game loads without a word
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +64,7 @@ class Tree:
         return probability
 
 
-class _Sets:
+class Sets:
     """One seat's information sets, numbered as they are met."""
 
     def __init__(self) -> None:
@@ -102,6 +102,27 @@ class _Sets:
         return make_treeplex(widths[order], parent), new_set, new_sequence
 
 
+def order_sets(
+    sets: Sequence[Sets],
+    turns: Ints,
+    infosets: Ints,
+    sequence: Ints,
+    number: Callable[[int, str], int] | None = None,
+) -> dict[str, Any]:
+    """A `Tree`'s `seats`, `names` and `actions`. It renumbers `infosets` and `sequence` to fit."""
+    seats, set_names, actions = [], [], []
+    for seat, met in enumerate(sets):
+        found = list(met.number)
+        order = np.argsort([number(seat, name) for name in found]) if number else met.by_depth()
+        treeplex, new_set, new_sequence = met.renumber(order)
+        infosets[turns == seat] = new_set[infosets[turns == seat]]
+        sequence[seat] = new_sequence[sequence[seat]]
+        seats.append(treeplex)
+        set_names.append([found[index] for index in order])
+        actions.append([met.actions[index] for index in order])
+    return {"seats": tuple(seats), "names": tuple(set_names), "actions": tuple(actions)}
+
+
 def _checked_moves(rules: Rules, state: Any, turn: int) -> tuple[tuple[str, ...], Sequence[float]]:
     if turn not in (0, 1, CHANCE):
         raise QrarenaError(f"only two seats can play, but it is the turn of {turn!r}")
@@ -131,7 +152,7 @@ def walk(
     rules: Rules, max_nodes: int = MAX_NODES, number: Callable[[int, str], int] | None = None
 ) -> Tree:
     """Expand `rules`. `number(seat, name)` fixes the order of the information sets if given."""
-    sets = (_Sets(), _Sets())
+    sets = (Sets(), Sets())
     labels: dict[str, int] = {"": 0}
     parent, move, chance = array("i", [-1]), array("i", [0]), array("d", [1.0])
     visits, reaches, payoffs = array("i"), array("d"), array("d")
@@ -141,7 +162,7 @@ def walk(
     names, done = [""], 0.0
     while stack:
         node, state, first, second, reach, depth, share = stack.pop()
-        if node and not len(reaches) % _REPORT_EVERY:
+        if node and not len(reaches) % REPORT_EVERY:
             ambient()("loading the game", done, 1.0, f"{len(reaches):,} nodes")
         try:
             if node:
@@ -186,16 +207,6 @@ def walk(
     by_node = np.argsort(table[:, 0])
     turns, children, widths, infosets = (table[by_node, column] for column in range(1, 5))
     sequence = np.ascontiguousarray(table[by_node, 5:].T)
-    seats, set_names, actions = [], [], []
-    for seat, met in enumerate(sets):
-        found = list(met.number)
-        order = np.argsort([number(seat, name) for name in found]) if number else met.by_depth()
-        treeplex, new_set, new_sequence = met.renumber(order)
-        infosets[turns == seat] = new_set[infosets[turns == seat]]
-        sequence[seat] = new_sequence[sequence[seat]]
-        seats.append(treeplex)
-        set_names.append([found[index] for index in order])
-        actions.append([met.actions[index] for index in order])
     return Tree(
         turn=turns,
         parent=np.array(parent),
@@ -209,7 +220,5 @@ def walk(
         leaves=table[table[:, 1] == END, 0],
         payoffs=np.array(payoffs).reshape(-1, 2),
         labels=names,
-        seats=(seats[0], seats[1]),
-        names=(set_names[0], set_names[1]),
-        actions=(actions[0], actions[1]),
+        **order_sets(sets, turns, infosets, sequence, number),
     )

@@ -15,7 +15,8 @@ from .tree import Tree
 
 def _constant_sum(payoffs: Floats, spread: float) -> float | None:
     """What the two payoffs add up to at every leaf, to within that leaf's own rounding error."""
-    sums, noise = payoffs.sum(axis=1), 1e-12 * spread + 1e-15 * np.abs(payoffs).sum(axis=1)
+    first, second = payoffs.T
+    sums, noise = first + second, 1e-12 * spread + 1e-15 * (abs(first) + abs(second))
     surest = noise.argmin()
     constant = float(sums[surest]) if abs(sums[surest]) > noise[surest] else 0.0
     return constant if np.all(abs(sums - constant) <= 2 * noise) else None
@@ -28,7 +29,7 @@ class TreeForm(ListedForm):
         met = dict.fromkeys(name for seat in tree.actions for names in seat for name in names)
         self.actions = rules.actions or tuple(met)
         self.size = len(tree.leaves)
-        self.bounds = np.stack((tree.payoffs.min(axis=0), tree.payoffs.max(axis=0)), axis=1)
+        self.bounds = np.array([(own.min(), own.max()) for own in tree.payoffs.T])
         self.scales = PayoffScale.of(tree.payoffs[:, 0]), PayoffScale.of(tree.payoffs[:, 1])
         self.constant = _constant_sum(tree.payoffs, min(scale.spread for scale in self.scales))
         self._index = [{name: i for i, name in enumerate(names)} for names in tree.names]
