@@ -2,8 +2,10 @@
 
 import math
 
+import numpy as np
+
 from ..common.arrays import Floats
-from ..common.compiled.jit import inlined, kernel, parallel_kernel, prange
+from ..common.compiled.jit import inlined, lean_kernel, parallel_kernel, prange
 from ..common.compiled.threads import may_share
 from ..games.sequence.kernels import locate
 from ..games.sequence.treeplex import Treeplex
@@ -29,7 +31,7 @@ def _respond_set(start: int, width: int, rule: Rule, values: Floats, behaviour: 
     return expected
 
 
-@kernel
+@lean_kernel
 def _softplus_score(z: float) -> tuple[float, float]:
     """log(log(1 + e^z)) and its derivative, without overflow."""
     z = min(max(z, -1e300), 1e300)
@@ -50,7 +52,7 @@ def score_slope(rule: Rule, value: float) -> float:
     return lam * _softplus_score(lam * value)[1] if kind == SOFTPLUS else 0.0
 
 
-@kernel
+@lean_kernel
 def _rank_weight(rule: Rule, values: Floats, value: float) -> float:
     """The mean probability of the places that this value and those tied with it take."""
     _, first, second = rule
@@ -66,7 +68,7 @@ def _rank_weight(rule: Rule, values: Floats, value: float) -> float:
     return total / tied
 
 
-@kernel
+@lean_kernel
 def _respond_otherwise(rule: Rule, values: Floats, behaviour: Floats) -> float:
     """As `_respond_set`, for the models that are not a logit."""
     kind, lam, _ = rule
@@ -95,7 +97,7 @@ def per_reach(value: float, reach: float) -> float:
     return value / reach if reach > 1e-250 else 0.0
 
 
-@kernel
+@lean_kernel
 def _respond_span(
     seat: Treeplex,
     low: int,
@@ -106,8 +108,8 @@ def _respond_span(
     behaviour: Floats,
 ) -> None:
     kind, lam, other = rule
-    for back in range(high - low):
-        start, width, parent = locate(seat, high - 1 - back)
+    for index in range(np.int64(seat.runs[high]) - 1, np.int64(seat.runs[low]) - 1, -1):
+        start, width, parent = locate(seat, index)
         if kind == AGENT:  # every action's leaves add up to the set's reach
             reach[parent] += reach[start]
             rule = (kind, per_reach(lam, reach[start]), other)
@@ -141,7 +143,7 @@ def fill_response(
     _respond_span(seat, 0, cuts[0], rule, values, reach, behaviour)
 
 
-@kernel
+@lean_kernel
 def roll_up(seat: Treeplex, behaviour: Floats, values: Floats) -> None:
     """Add to each sequence's value those of the sequences below it, weighted by `behaviour`."""
     for index in range(len(seat.parent) - 1, -1, -1):

@@ -85,21 +85,37 @@ def kernel(function: F) -> F:
 
     If its name begins with an underscore, only other kernels may call it.
     """
-    return _compile(function)
+    return _compile(function, _nrt=True)  # unless told, it would do as its first caller does
+
+
+def lean_kernel(function: F) -> F:
+    """As `kernel`, but faster to call and to compile, since it counts no references to arrays.
+
+    So it may not allocate, nor return an array, nor call a kernel that returns one.
+    """
+    return _compile(function, _nrt=False)
 
 
 def inlined(function: F) -> F:
     """The body of a kernel's loop, compiled into each call. It may not allocate.
 
-    Called with a constant width, its loops unroll. That is why the passes single out information
+    Called with a constant width, its loops unroll. That is why a pass singles out information
     sets of two and three actions, which are nearly all of them.
     """
     return _compile(function, forceinline=True, _nrt=False)
 
 
+def pasted(function: F) -> F:
+    """A part of one kernel that has a name of its own only to be read more easily.
+
+    It is pasted into its caller, which spares optimising all that it calls a second time.
+    """
+    return _compile(function, inline="always")
+
+
 def parallel_kernel(function: F) -> F:
     """As `kernel`, with `prange` loops shared among threads. It must first ask `may_share`."""
-    return _compile(function, parallel=True)
+    return _compile(function, parallel=True, _nrt=True)
 
 
 @contextlib.contextmanager

@@ -82,9 +82,9 @@ subtract = _binary(lambda builder, a, b: builder.fsub(a, b))
 larger = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
 
 
-def aligned_zeros(*shape: int) -> Any:
+def aligned_zeros(*shape: int, dtype: Any = np.float32) -> Any:
     """An array in which no vector straddles two of the processor's cache lines."""
     size = int(np.prod(shape))
-    spare = np.zeros(size + WIDTH, np.float32)
-    start = -spare.ctypes.data // 4 % WIDTH
+    spare = np.zeros(size + WIDTH, dtype)
+    start = -spare.ctypes.data % 64 // spare.itemsize
     return spare[start : start + size].reshape(shape)

@@ -7,53 +7,118 @@ import numpy as np
 from numba.extending import overload
 
 from ...common.arrays import Floats, Ints, Keys
-from ...common.compiled.jit import inlined, kernel, parallel_kernel, prange, uniform
+from ...common.compiled.jit import inlined, kernel, lean_kernel, parallel_kernel, prange, uniform
 from ...common.compiled.threads import may_share
+from ...common.compiled.tile_kernels import (
+    ONE,
+    ROWS,
+    THREE,
+    TWO,
+    Columns,
+    gather,
+    read,
+    scatter,
+    scratch,
+    write,
+    zeros,
+)
+from ...common.compiled.vector_kernels import aligned_zeros
 from .treeplex import Treeplex, to_behaviour
 
 _BATCH = 512  # hands that are played side by side
+_TALLEST = 16  # rows in a block, so that even one large block fills a group
 
 
 class Sparse(NamedTuple):
-    """A sparse matrix whose rows are taken four at a time, sorted by length and padded to match.
+    """A sparse matrix as small dense blocks, which are taken eight at a time, in *groups*.
 
-    A game's rows are short, and four sums at once keep the processor busy where one would stall.
+    A block is some rows with much the same columns, as in poker all hands have after one line of
+    betting; or else it is a single row. A group's blocks are padded to the same shape.
     """
 
-    rows: Ints  # (groups, 4); the last row is repeated to fill its group
-    starts: Ints  # group g has the entries starts[g]:starts[g + 1]
-    columns: Ints  # (entries, 4)
-    values: Floats  # (entries, 4)
+    shapes: Ints  # (groups, 2): how many rows and columns
+    rows: Ints  # flat, as [group, row, block]
+    columns: Ints  # flat, as [group, column, block]
+    values: Floats  # flat, as [group, row, column, block]
+    widest: int  # the most columns in a block
+
+
+def _count_up(counts: Ints) -> Ints:
+    """0 to count - 1, for each count in turn."""
+    starts: Ints = (np.cumsum(counts) - counts).repeat(counts)
+    return np.arange(len(starts)) - starts
+
+
+def _find_blocks(pattern: Any) -> Ints:
+    """A block's number for each row. Rows that are linked by columns share blocks, if that fills
+    at least half of them."""
+    from scipy.sparse import block_array
+    from scipy.sparse.csgraph import connected_components
+
+    count, labels = connected_components(block_array([[None, pattern], [pattern.T, None]]))
+    of_row, of_column = np.split(labels, [pattern.shape[0]])
+    heights, widths = (np.bincount(some, minlength=count) for some in (of_row, of_column))
+    dense = 2 * np.bincount(of_row, np.diff(pattern.indptr), count) >= heights * widths
+    pieces = np.where(dense, -(-heights // _TALLEST), heights)
+    place = np.empty_like(of_row)
+    place[np.argsort(of_row, kind="stable")] = _count_up(heights)
+    blocks: Ints = (np.cumsum(pieces) - pieces)[of_row] + place % pieces[of_row]
+    return blocks
+
+
+def _side_by_side(lists: Any, groups: Ints) -> tuple[Ints, Ints, Any]:
+    """Pad the lists of each group's blocks, which are the rows of a CSR array, to one length by
+    repeating their ends. Gives each group's length, the entries, and which are not padding."""
+    lengths = np.diff(lists.indptr)[groups]
+    longest = lengths.max(axis=1)
+    places, lengths = _count_up(longest)[:, None], lengths.repeat(longest, axis=0)
+    starts = lists.indptr[groups].repeat(longest, axis=0)
+    return longest, lists.indices[starts + np.minimum(places, lengths - 1)], places < lengths
 
 
 def sparse_operator(matrix: Any) -> Sparse:
     """From a scipy CSR array."""
-    lengths = np.diff(matrix.indptr)
-    order = np.argsort(lengths, kind="stable")
-    rows = np.pad(order, (0, -len(order) % 4), mode="edge").reshape(-1, 4)
-    longest = lengths[rows[:, 3]]
-    starts = np.concatenate(([0], np.cumsum(longest)))
-    owners = rows.repeat(longest, axis=0)
-    within = (np.arange(starts[-1]) - starts[:-1].repeat(longest))[:, None]
-    real = within < lengths[owners]
-    entries = np.where(real, matrix.indptr[owners] + within, 0)
-    indices = (rows, starts, matrix.indices[entries])
-    values = np.where(real, matrix.data[entries], 0.0)
-    return Sparse._make([*(index.astype(np.uint32) for index in indices), values])
+    from scipy.sparse import csr_array
+
+    pattern = matrix != 0
+    blocks = _find_blocks(pattern)
+    rows_of = csr_array((np.ones(len(blocks), bool), (blocks, np.arange(len(blocks)))))
+    columns_of = (rows_of @ pattern).sorted_indices()
+    order = np.lexsort((np.diff(columns_of.indptr), np.diff(rows_of.indptr)))
+    groups = np.pad(order, (0, -len(order) % ROWS), mode="edge").reshape(-1, ROWS)
+    heights, rows, _ = _side_by_side(rows_of, groups)
+    widths, columns, real = _side_by_side(columns_of, groups)
+    lengths = widths.repeat(heights)  # of each row
+    at = (np.cumsum(widths) - widths).repeat(heights * widths) + _count_up(lengths)
+    values = aligned_zeros(at.size * ROWS, dtype=float)
+    if at.size:
+        values[:] = (
+            matrix[rows.repeat(lengths, axis=0).ravel(), columns[at].ravel()] * real[at].ravel()
+        )
+    shapes = np.stack((heights, widths), axis=1)
+    indices = (index.astype(np.uint32) for index in (shapes, rows.ravel(), columns.ravel()))
+    return Sparse._make([*indices, values, int(widths.max())])
 
 
 @kernel
 def multiply_sparse(op: Sparse, plan: Floats, out: Floats) -> None:
-    rows, starts, columns, values = op
-    for group in range(len(rows)):
-        a = b = c = d = 0.0
-        for k in range(starts[group], starts[group + 1]):
-            a += values[k, 0] * plan[columns[k, 0]]
-            b += values[k, 1] * plan[columns[k, 1]]
-            c += values[k, 2] * plan[columns[k, 2]]
-            d += values[k, 3] * plan[columns[k, 3]]
-        out[rows[group, 0]], out[rows[group, 1]] = a, b
-        out[rows[group, 2]], out[rows[group, 3]] = c, d
+    """Each row is summed from left to right, whatever its block."""
+    gathered = scratch(op.widest * ROWS)
+    row = column = entry = 0
+    for group in range(len(op.shapes)):
+        height, width = op.shapes[group, 0], op.shapes[group, 1]
+        for k in range(width):
+            write(gathered, k * ROWS, ROWS, gather(plan, op.columns, column, ROWS))
+            column += ROWS
+        for _ in range(height):
+            sums = zeros()
+            for k in range(width):
+                sums = sums + read(op.values, entry, ROWS, ONE) * read(
+                    gathered, k * ROWS, ROWS, ONE
+                )
+                entry += ROWS
+            scatter(out, op.rows, row, ROWS, sums)
+            row += ROWS
 
 
 #: The kernel for each type of operator. Another type adds itself where it is defined.
@@ -82,23 +147,26 @@ def locate(seat: Treeplex, index: int) -> tuple[Any, Any, Any]:
 
 
 @inlined
-def _plan_set(
-    start: int,
-    width: int,
-    reach: float,
-    behaviour: Floats,
-    plan: Floats,
-    total: Floats,
-    weight: float,
+def locate_run(seat: Treeplex, run: int) -> tuple[Any, Any, Any, Any]:
+    """A run's first set, its number of sets, its first sequence, and each set's actions."""
+    at = np.uint64(run)
+    index: Any = np.int64(seat.runs[at])
+    start, width, _ = locate(seat, index)
+    return index, np.int64(seat.runs[at + np.uint64(1)]) - index, start, width
+
+
+@inlined
+def _plan_tiles(
+    seat: Treeplex, run: int, columns: Columns, behaviour: Floats, plan: Floats
 ) -> None:
-    for a in range(width):
-        share = reach * behaviour[start + a]
-        plan[start + a] = share
-        if weight != 0.0:
-            total[start + a] += weight * share
+    index, sets, first, _ = locate_run(seat, run)
+    for done in range(0, sets, ROWS):
+        start, rows = first + done * len(columns), min(ROWS, sets - done)
+        reach = gather(plan, seat.parent, index + done, rows)
+        write(plan, start, rows, reach * read(behaviour, start, rows, columns))
 
 
-@kernel
+@lean_kernel
 def _plan_span(
     seat: Treeplex,
     low: int,
@@ -108,29 +176,45 @@ def _plan_span(
     total: Floats,
     weight: float,
 ) -> None:
-    for index in range(low, high):
-        start, width, parent = locate(seat, index)
+    for run in range(low, high):
+        index, sets, _, width = locate_run(seat, run)
         if width == 2:
-            _plan_set(start, 2, plan[parent], behaviour, plan, total, weight)
+            _plan_tiles(seat, run, TWO, behaviour, plan)
         elif width == 3:
-            _plan_set(start, 3, plan[parent], behaviour, plan, total, weight)
+            _plan_tiles(seat, run, THREE, behaviour, plan)
         else:
-            _plan_set(start, width, plan[parent], behaviour, plan, total, weight)
+            for done in range(sets):
+                start, _, parent = locate(seat, index + done)
+                for s in range(np.uint64(start), np.uint64(start + width)):
+                    plan[s] = plan[parent] * behaviour[s]
+    if weight != 0.0:
+        for s in range(seat.first[seat.runs[low]], seat.first[seat.runs[high]]):
+            total[s] += weight * plan[s]
 
 
 @parallel_kernel
+def _plan_parts(
+    seat: Treeplex, behaviour: Floats, plan: Floats, total: Floats, weight: float
+) -> None:
+    cuts = seat.cuts
+    if may_share():
+        for k in prange(len(cuts) - 1):
+            _plan_span(seat, cuts[k], cuts[k + 1], behaviour, plan, total, weight)
+    else:
+        _plan_span(seat, cuts[0], cuts[-1], behaviour, plan, total, weight)
+
+
+@inlined
 def fill_plan(
     seat: Treeplex, behaviour: Floats, plan: Floats, total: Floats, weight: float
 ) -> None:
     """Top-down: write the plan of `behaviour`, and add `weight` times it to `total`."""
-    cuts = seat.cuts if may_share() else seat.cuts[-1:]
     plan[0] = 1.0
     if weight != 0.0:
         total[0] += weight
-    _plan_span(seat, 0, cuts[0], behaviour, plan, total, weight)
-    if len(cuts) > 1:
-        for k in prange(len(cuts) - 1):
-            _plan_span(seat, cuts[k], cuts[k + 1], behaviour, plan, total, weight)
+    _plan_span(seat, 0, seat.cuts[0], behaviour, plan, total, weight)
+    if len(seat.cuts) > 1:
+        _plan_parts(seat, behaviour, plan, total, weight)
 
 
 def to_plan(seat: Treeplex, behaviour: Floats) -> Floats:

@@ -8,7 +8,7 @@ our utility with respect to v.
 from typing import Any, NamedTuple
 
 from ...common.arrays import Floats
-from ...common.compiled.jit import kernel, parallel_kernel, prange
+from ...common.compiled.jit import lean_kernel, parallel_kernel, prange
 from ...common.compiled.threads import may_share
 from ...games.sequence.kernels import fill_plan, locate, multiply
 from ...games.sequence.treeplex import Treeplex
@@ -45,13 +45,13 @@ class Opponents(NamedTuple):
     d: Floats
 
 
-@kernel
+@lean_kernel
 def assign(target: Floats, source: Floats, scale: float, keep: float) -> None:
     for s in range(len(target)):
         target[s] = keep * target[s] + scale * source[s]
 
 
-@kernel
+@lean_kernel
 def _derive_span(
     seat: Treeplex,
     low: int,
@@ -65,7 +65,7 @@ def _derive_span(
     w, sign = (v, -1.0) if opposed else (opponents.w, 1.0)
     kind, lam, other = rule
     reaches = opponents.reach
-    for index in range(low, high):
+    for index in range(seat.runs[low], seat.runs[high]):
         start, width, parent = locate(seat, index)
         mean_v = mean_w = 0.0
         for s in range(start, start + width):
@@ -111,7 +111,7 @@ def _derive(
             _derive_span(seat, cuts[k], cuts[k + 1], opponents, rule, weight, opposed)
 
 
-@kernel
+@lean_kernel
 def meet(
     theirs: Treeplex,
     ops: Operators,
@@ -148,7 +148,7 @@ def meet(
         _derive(theirs, opponents, kind, lam, other, weight, ops.opposed)
 
 
-@kernel
+@lean_kernel
 def finish_gradient(
     ops: Operators, opponents: Opponents, weight: float, gradient: Floats, spare: Floats
 ) -> None:

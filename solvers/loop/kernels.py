@@ -5,12 +5,24 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats
-from ...common.compiled.jit import inlined, kernel, parallel_kernel, prange, uniform
+from ...common.compiled.jit import inlined, lean_kernel, parallel_kernel, pasted, prange, uniform
 from ...common.compiled.threads import may_share
-from ...games.sequence.kernels import fill_plan, locate, multiply
+from ...common.compiled.tile_kernels import (
+    ROWS,
+    THREE,
+    TWO,
+    Columns,
+    Tile,
+    if_above,
+    read,
+    row_sums,
+    scatter_add,
+    write,
+)
+from ...games.sequence.kernels import fill_plan, locate, locate_run, multiply
 from ...games.sequence.treeplex import Treeplex
 from ...opponents.kernels import fill_response
-from ...opponents.models import BEST
+from ...opponents.models import AGENT, BEST
 from .gradient_kernels import Operators, Opponents, assign, finish_gradient, meet
 from .updates import Update
 
@@ -32,73 +44,91 @@ class Learner(NamedTuple):
 
 
 @inlined
-def _regret_set(learner: Learner, start: int, width: int, scales: _Scales) -> float:
-    """Update one set, and return its value under the behaviour that was played."""
-    regret, behaviour, values = learner.regret, learner.behaviour, learner.values
+def _match(regret: Tile, latest: Tile, scales: _Scales) -> tuple[Tile, Tile]:
+    """An action's new regret, and its weight in the next behaviour; or a tile of each."""
     positive, negative, prediction = scales
-    expected = total = 0.0
-    for a in range(width):
-        expected += behaviour[start + a] * values[start + a]
-    for a in range(width):
-        latest = values[start + a] - expected
-        kept = regret[start + a] + latest
-        if negative == 0.0:
-            kept = positive * (kept if kept > 0.0 else 0.0)
-        else:  # halved again and again, a regret would become subnormal, which is slow
-            kept *= positive if kept > 0.0 else negative if kept < -1e-200 else 0.0
-        regret[start + a] = kept
-        weight = kept
-        if prediction != 0.0 or negative != 0.0:
-            weight += prediction * latest
-            weight = weight if weight > 0.0 else 0.0
-        behaviour[start + a] = weight
-        total += weight
-    for a in range(width):
-        behaviour[start + a] = behaviour[start + a] / total if total > 0.0 else 1.0 / width
-    return expected
+    kept = regret + latest
+    if negative == 0.0 and prediction == 0.0:  # the usual case, in fewer steps
+        kept = positive * if_above(kept, 0.0, kept, 0.0)
+        return kept, kept
+    # Halved again and again, a regret would become subnormal, which is slow.
+    kept = kept * if_above(kept, 0.0, positive, if_above(-1e-200, kept, negative, 0.0))
+    weight = kept + prediction * latest
+    return kept, if_above(weight, 0.0, weight, 0.0)
 
 
 @inlined
-def _regret_sets(seat: Treeplex, low: int, high: int, learner: Learner, scales: _Scales) -> None:
-    for back in range(high - low):
-        start, width, parent = locate(seat, high - 1 - back)
-        if width == 2:
-            expected = _regret_set(learner, start, 2, scales)
-        elif width == 3:
-            expected = _regret_set(learner, start, 3, scales)
-        else:
-            expected = _regret_set(learner, start, width, scales)
-        learner.values[parent] += expected
+def _regret_set(seat: Treeplex, index: int, learner: Learner, scales: _Scales) -> None:
+    """Update one set, and add its value under the behaviour that was played to its parent's."""
+    regret, behaviour, values = learner.regret, learner.behaviour, learner.values
+    start, width, parent = locate(seat, index)
+    low, high = np.uint64(start), np.uint64(start + width)
+    expected = total = 0.0
+    for s in range(low, high):
+        expected += behaviour[s] * values[s]
+    for s in range(low, high):
+        regret[s], behaviour[s] = _match(regret[s], values[s] - expected, scales)
+        total += behaviour[s]
+    for s in range(low, high):
+        behaviour[s] = behaviour[s] / total if total > 0.0 else 1.0 / width
+    values[parent] += expected
 
 
-@kernel
+@inlined
+def _regret_tiles(
+    seat: Treeplex, run: int, columns: Columns, learner: Learner, scales: _Scales
+) -> None:
+    """As `_regret_set` for each set of a run, last first, and with the same rounding."""
+    index, sets, first, _ = locate_run(seat, run)
+    for done in range((sets - 1) // ROWS * ROWS, -1, -ROWS):
+        start, rows = first + done * len(columns), min(ROWS, sets - done)
+        values = read(learner.values, start, rows, columns)
+        expected = row_sums(read(learner.behaviour, start, rows, columns) * values)
+        before = read(learner.regret, start, rows, columns)
+        regret, weights = _match(before, values - expected, scales)
+        total = row_sums(weights)
+        behaviour = if_above(total, 0.0, weights / total, 1.0 / len(columns))
+        write(learner.regret, start, rows, regret)
+        write(learner.behaviour, start, rows, behaviour)
+        scatter_add(learner.values, seat.parent, index + done, rows, expected)
+
+
+@lean_kernel
 def _regret_span(seat: Treeplex, low: int, high: int, learner: Learner, scales: _Scales) -> None:
-    if scales == (1.0, 0.0, 0.0):  # as constants, plain regret matching+'s scales compile away
-        _regret_sets(seat, low, high, learner, (1.0, 0.0, 0.0))
-    else:
-        _regret_sets(seat, low, high, learner, scales)
+    for run in range(high - 1, low - 1, -1):
+        index, sets, _, width = locate_run(seat, run)
+        if width == 2:
+            _regret_tiles(seat, run, TWO, learner, scales)
+        elif width == 3:
+            _regret_tiles(seat, run, THREE, learner, scales)
+        else:
+            for back in range(sets):
+                _regret_set(seat, index + sets - 1 - back, learner, scales)
 
 
 @parallel_kernel
-def _update_regrets(
+def _regret_parts(
     seat: Treeplex, learner: Learner, positive: float, negative: float, prediction: float
 ) -> None:
-    cuts = seat.cuts if may_share() else seat.cuts[-1:]
-    if len(cuts) > 1:
+    cuts = seat.cuts
+    if may_share():
         for k in prange(len(cuts) - 1):
             _regret_span(seat, cuts[k], cuts[k + 1], learner, (positive, negative, prediction))
-    _regret_span(seat, 0, cuts[0], learner, (positive, negative, prediction))
+    else:
+        _regret_span(seat, cuts[0], cuts[-1], learner, (positive, negative, prediction))
 
 
-@kernel
+@lean_kernel
 def learn(seat: Treeplex, learner: Learner, update: Update, t: float) -> None:
     """Iteration `t` of regret matching, given each sequence's payoff in `learner.values`."""
     positive = 1.0 / (1.0 + (1.0 / t) ** update.alpha) if update.alpha < np.inf else 1.0
-    _update_regrets(seat, learner, positive, update.negative, update.prediction)
+    if len(seat.cuts) > 1:
+        _regret_parts(seat, learner, positive, update.negative, update.prediction)
+    _regret_span(seat, 0, seat.cuts[0], learner, (positive, update.negative, update.prediction))
     fill_plan(seat, learner.behaviour, learner.plan, learner.total, t**update.gamma)
 
 
-@kernel
+@lean_kernel
 def _tune(controls: Floats, gain: float) -> None:
     """The paper's rule: move p towards the kind of response that last raised the gain."""
     old = controls[GAIN]
@@ -110,7 +140,7 @@ def _tune(controls: Floats, gain: float) -> None:
     controls[STEP] *= controls[DECAY]
 
 
-@kernel
+@pasted
 def _sample_answer(
     theirs: Treeplex,
     ops: Operators,
@@ -120,9 +150,17 @@ def _sample_answer(
     controls: Floats,
     draw: float,
     weight: float,
-) -> Floats:
-    """RQR's opponent: the population's plan with probability p, and else a best response's."""
+) -> None:
+    """RQR's opponent: with probability p the population's plan, in `opponents.faced`, and else a
+    best response's, in `them.plan`. `controls[WAS_QUANTAL]` says which."""
     tuning = controls[STEP] > 0.0
+    if not tuning and draw < controls[P] and len(opponents.members) == 1:
+        share, kind, lam, other = opponents.members[0]
+        if share == 1.0 and kind != AGENT:  # a lone model needs none of the copies of `meet`
+            controls[WAS_QUANTAL] = True
+            fill_response(theirs, (int(kind), lam, other), them.values, opponents.w, opponents.b)
+            fill_plan(theirs, opponents.b, opponents.faced, opponents.faced, 0.0)
+            return
     if tuning or draw < controls[P]:
         meet(theirs, ops, us.plan, them.values, opponents, False)
     if tuning:
@@ -132,14 +170,12 @@ def _sample_answer(
             earned += us.plan[s] * us.values[s]
         _tune(controls, earned - controls[VALUE])
     controls[WAS_QUANTAL] = draw < controls[P]
-    if controls[WAS_QUANTAL]:
-        return opponents.faced
-    fill_response(theirs, (BEST, 0.0, 0.0), them.values, opponents.w, them.behaviour)
-    fill_plan(theirs, them.behaviour, them.plan, them.total, weight)
-    return them.plan
+    if not controls[WAS_QUANTAL]:
+        fill_response(theirs, (BEST, 0.0, 0.0), them.values, opponents.w, them.behaviour)
+        fill_plan(theirs, them.behaviour, them.plan, them.total, weight)
 
 
-@kernel
+@lean_kernel
 def iterate(
     seats: tuple[Treeplex, Treeplex],
     ops: Operators,
@@ -168,9 +204,8 @@ def iterate(
             faced = them.plan
         elif mode == SAMPLED:
             draw = uniform(key, step)
-            faced = _sample_answer(
-                theirs, ops, us, them, opponents, controls, draw, t**update.gamma
-            )
+            _sample_answer(theirs, ops, us, them, opponents, controls, draw, t**update.gamma)
+            faced = opponents.faced if controls[WAS_QUANTAL] else them.plan
         else:
             meet(theirs, ops, us.plan, them.values, opponents, mode == GRADIENT)
             faced = opponents.faced
