@@ -8,9 +8,9 @@ other seat's line. An information set is a pair (seen, line) that some play of t
 import itertools
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -36,6 +36,18 @@ def estimate(cards: int, open_bids: bool) -> tuple[float, float]:
     sets = [count * (count if open_bids else 3**bids) for bids, count in enumerate(lines)]
     sequences = sum(count * (cards - bids) for bids, count in enumerate(sets))
     return sequences, 4 * lines[-1] ** 2 + 90 * sum(sets)
+
+
+class _Side(NamedTuple):
+    """One seat's sets in some blocks of the payoff operator that have the same pattern."""
+
+    sets: Ints  # (sets, blocks): the number of each
+    hands: Ints  # which two cards each holds
+    paired: Ints  # its set paired[k] is a neighbour of the other side's set paired[k]
+
+
+#: Our side, their side with `paired` in order, and for each of their sets our points so far.
+_Pattern = tuple[_Side, _Side, Ints]
 
 
 class GoofspielForm(ListedForm):
@@ -130,54 +142,84 @@ class GoofspielForm(ListedForm):
         return walk(self.rules, number=self.set_index)
 
     def _last_rounds(self, hands: list[list[int]]) -> Floats:
-        """[their hand, their choice, our hand, our choice]: our points in the last two rounds."""
+        """[their hand, our hand, 2 * their choice + our choice]: our points in the last two."""
         bids = np.array([(hand, hand[::-1]) for hand in hands])
-        results = outcome(bids[None, None], bids[:, :, None, None])
-        return np.array(results @ self.rules.prizes[-2:], float).reshape(len(hands), 2, -1)
+        results = outcome(bids[None, :, None], bids[:, None, :, None])
+        return np.array(results @ self.rules.prizes[-2:], float).reshape(len(hands), -1, 4)
+
+    def _hidden_patterns(self, table: Ints, hand: Ints) -> Iterator[_Pattern]:
+        """A block is the sets that have seen the same results. Reordering the rounds turns it into
+        another, in which the same lines, reordered, are neighbours and hold the same cards."""
+        bids, rounds = self._bids[-1], self.rules.cards - 2
+        results, prizes = self._results(rounds), np.array(self.rules.prizes[:rounds], np.int64)
+        digits = np.array(list(itertools.product(range(3), repeat=rounds)), np.int64)
+        powers = self.rules.cards ** np.arange(rounds)[::-1]  # lines are sorted by this code
+        for seen in np.flatnonzero((np.diff(digits) >= 0).all(axis=1)):
+            alike = np.flatnonzero((np.sort(digits) == digits[seen]).all(axis=1))
+            orders = digits[alike].argsort().argsort()
+            reordered = np.searchsorted(bids @ powers, bids[:, orders] @ powers)
+            # A win for one seat is a loss for the other, so ~seen counts from the end.
+            ours, theirs = np.flatnonzero(table[seen] >= 0), np.flatnonzero(table[~seen] >= 0)
+            met = results[theirs].take(ours, axis=1) == len(digits) - 1 - int(seen)
+            other, own = np.divmod(np.flatnonzero(met), len(ours))
+            yield (
+                _Side(table[alike, reordered[ours]], hand[ours], own),
+                _Side(table[~alike, reordered[theirs]], hand[theirs], other),
+                np.tile((digits[alike] - 1) @ prizes, (len(theirs), 1)),
+            )
+
+    def _open_patterns(self, table: Ints, hand: Ints) -> Iterator[_Pattern]:
+        """A block is the sets of one line of ours, each with its only neighbour."""
+        bids, prizes = self._bids[-1], np.array(self.rules.prizes[:-2], np.int64)
+        every = np.arange(len(bids))
+        for held in np.unique(hand):
+            alike = np.flatnonzero(hand == held)
+            yield (
+                _Side(table[:, alike], np.full_like(hand, held), every),
+                _Side(table[alike].T, hand, every),
+                outcome(bids[alike], bids[:, None]) @ prizes,
+            )
 
     @cached_property
     def _blocks(self) -> "Blocks":
-        from .kernels import Blocks, list_neighbours
+        from ...common.compiled.tile_kernels import ROWS
+        from .kernels import Blocks
 
-        last = self.rules.cards - 2
-        bids = self._bids[last]
-        table = self._number[self._offsets[last] :].reshape(-1, len(bids))
-        seen, line = np.nonzero(table >= 0)  # the last round's sets, sorted by what was seen
-        hands = [list(pair) for pair in itertools.combinations(range(1, last + 3), 2)]
-        hand = np.array([hands.index(self.rules.hand(row)) for row in bids.tolist()])
-        prizes = np.array(self.rules.prizes[:last], np.int64)
-        if self.rules.open_bids:
-            lead = np.zeros(len(seen), np.int64)
-            for made, prize in enumerate(prizes):
-                lead += prize * outcome(bids[line, made], bids[seen, made])
-            blocks, facing = np.arange(len(seen) + 1), line * len(bids) + seen
-            starts, neighbours = blocks, np.zeros(len(seen), np.uint16)
-        else:
-            digits = np.arange(3**last)[:, None] // 3 ** np.arange(last)[::-1] % 3
-            lead = (digits - 1) @ prizes
-            blocks = np.searchsorted(seen, np.arange(3**last + 1))
-            facing = np.arange(3**last)[::-1]  # a win for one seat is a loss for the other
-            position = np.cumsum(table >= 0, axis=1) - 1
-            starts, neighbours = (
-                np.zeros(len(seen) + 1, np.int64),
-                np.empty(len(bids) ** 2, np.uint16),
-            )
-            list_neighbours(self._results(last), position, blocks, starts, neighbours)
-        # Jobs of about equal work. Their number is fixed, so results do not depend on threads.
-        jobs = 64 if self.rules.cards >= _THREADED_FROM else 1
-        work = starts[blocks] + 8 * blocks
+        bids, first = self._bids[-1], self.seats[0].first
+        table = self._number[self._offsets[-2] :].reshape(-1, len(bids))  # [seen, line]
+        hands = [list(pair) for pair in itertools.combinations(range(1, self.rules.cards + 1), 2)]
+        hand = np.array([hands.index(self.rules.hand(row)) for row in bids.tolist()], np.uint8)
+        patterns = self._open_patterns if self.rules.open_bids else self._hidden_patterns
+        groups = []
+        for us, them, leads in patterns(table, hand):
+            # Each group of the pattern gets a copy of what its blocks share.
+            shared = us.hands, them.hands, np.bincount(them.paired), us.paired.astype(np.uint16)
+            columns = first[us.sets], first[them.sets], leads.astype(np.int8)
+            for at in range(0, leads.shape[1], ROWS):
+                count = min(ROWS, leads.shape[1] - at)
+                padding = (0, 0), (0, ROWS - count)
+                padded = (np.pad(some[:, at : at + count], padding).ravel() for some in columns)
+                groups.append(([len(leads)], [count], *padded, *shared))
+        sizes, blocks, ours, theirs, lead, our_hand, their_hand, counts, neighbours = map(
+            np.concatenate, zip(*groups, strict=True)
+        )
+        entries, starts = (np.cumsum(np.append(0, some)) for some in (sizes, counts))
+        jobs = 64 if self.rules.cards >= _THREADED_FROM else 1  # of about equal work
+        work = starts[entries] + 16 * entries
         return Blocks(
             jobs=np.searchsorted(work, np.linspace(0, work[-1], jobs + 1)),
-            blocks=blocks.astype(np.uint32),
-            facing=facing.astype(np.uint32),
-            lead=lead.astype(np.int8),
-            sequence=self.seats[0].first[table[seen, line]],
-            hand=hand[line].astype(np.uint8),
+            groups=entries.astype(np.uint32),
+            blocks=blocks,
+            ours=ours.reshape(-1, ROWS),
+            theirs=theirs.reshape(-1, ROWS),
+            lead=lead.reshape(-1, ROWS).astype(float),
+            our_hand=our_hand,
+            their_hand=their_hand,
             starts=starts.astype(np.uint32),
             neighbours=neighbours,
             endings=self._last_rounds(hands),
             scale=1.0,
-            widest=int(np.diff(blocks).max()),
+            widest=int(sizes.max()),
         )
 
     def operator(self, seat: int, weight: Weight) -> "Blocks":
@@ -190,17 +232,16 @@ class GoofspielForm(ListedForm):
         from scipy.sparse import csr_array
 
         op = self.operator(seat, weight)
-        counts = np.diff(op.starts)
-        theirs = np.repeat(np.arange(len(counts), dtype=np.int32), counts)
-        block = np.repeat(op.facing, np.diff(op.blocks))[theirs]
-        ours = op.blocks[block] + op.neighbours
+        counts, sizes = np.diff(op.starts), np.diff(op.groups)
+        theirs = np.repeat(np.arange(len(counts)), counts)
+        ours = op.groups[:-1].repeat(sizes)[theirs] + op.neighbours
+        real = np.arange(op.ours.shape[1]) < op.blocks.repeat(sizes)[theirs, None]
         shape = (self.seats[0].sequences,) * 2
         matrix = csr_array(shape)
-        for our_choice, their_choice in itertools.product((0, 1), repeat=2):
-            ending = op.endings[op.hand[theirs], their_choice, 2 * op.hand[ours] + our_choice]
-            at = (op.sequence[ours] + our_choice, op.sequence[theirs] + their_choice)
+        for choices, ending in enumerate(op.endings[op.their_hand[theirs], op.our_hand[ours]].T):
+            at = (op.ours[ours][real] + choices % 2, op.theirs[theirs][real] + choices // 2)
             rows, columns = (index.astype(np.int32) for index in at)
-            values = rescale(op.scale * op.lead[block] + ending)
+            values = rescale((op.scale * op.lead[theirs] + ending[:, None])[real])
             matrix += csr_array((values, (rows, columns)), shape=shape)
         return matrix
 

@@ -7,86 +7,87 @@ import numpy as np
 from ...common.arrays import Floats, Ints, Keys
 from ...common.compiled.jit import inlined, kernel, parallel_kernel, prange, uniform
 from ...common.compiled.threads import may_share
+from ...common.compiled.tile_kernels import (
+    ONE,
+    ROWS,
+    Tile,
+    all_zero,
+    gather,
+    read,
+    scatter,
+    scratch,
+    write,
+    zeros,
+)
 from ..sequence.kernels import PRODUCTS
 
 
 class Blocks(NamedTuple):
     """The payoff matrix as 0/1 blocks over the information sets of the last decision.
 
-    A block holds the sets that have seen the same public results, so its lead in points is one
-    number. Two sets are neighbours if their bids give those results. The last two rounds depend
-    only on the two cards that each still holds, so they are summed from a small table.
+    One of our sets and one of theirs are *neighbours* if a hand can pass through both. Either
+    tells our lead in points by then. The last two rounds depend only on the two cards that each
+    still holds, so they are summed from a small table.
+
+    A block is some sets of ours with all of their neighbours. Many blocks have the same pattern of
+    neighbours and cards, so a *group* of up to eight is summed at once. Its n-th *entry* stands
+    for the n-th set of ours, and of theirs, in each of its blocks.
     """
 
-    jobs: Ints  # blocks jobs[k]:jobs[k + 1] are one thread's task
-    blocks: Ints  # block b has the sets blocks[b]:blocks[b + 1]
-    facing: Ints  # the other seat's block for the same results
-    lead: Ints  # a block's points so far
-    sequence: Ints  # the first of each set's two sequences
-    hand: Ints  # which two cards each set holds
-    starts: Ints  # set j has the neighbours starts[j]:starts[j + 1]
-    neighbours: Ints  # as positions within the facing block
-    endings: Floats  # [their hand, their choice, 2 * our hand + our choice]
+    jobs: Ints  # groups jobs[k]:jobs[k + 1] are one thread's task
+    groups: Ints  # group g has the entries groups[g]:groups[g + 1]
+    blocks: Ints  # how many are in each group
+    ours: Ints  # (entries, 8): the first of our set's two sequences
+    theirs: Ints
+    lead: Floats  # (entries, 8): our points so far, at their set
+    our_hand: Ints  # which two cards an entry's sets hold
+    their_hand: Ints
+    starts: Ints  # their sets of entry j have the neighbours starts[j]:starts[j + 1]
+    neighbours: Ints  # as entries, counted from the group's first
+    endings: Floats  # [their hand, our hand, 2 * their choice + our choice]
     scale: float  # of `lead`
-    widest: int  # the most sets in a block
-
-
-@kernel
-def list_neighbours(
-    results: Ints, position: Ints, blocks: Ints, starts: Ints, neighbours: Ints
-) -> None:
-    """Fill `starts` (zeroed) and `neighbours` from the results of every pair of lines."""
-    lines, last = len(results), len(blocks) - 2
-    for own in range(lines):
-        for other in range(lines):
-            seen = results[own, other]
-            starts[blocks[seen] + position[seen, own] + 1] += 1
-    for index in range(1, len(starts)):
-        starts[index] += starts[index - 1]
-    filled = starts.copy()
-    for own in range(lines):
-        for other in range(lines):
-            seen = results[own, other]
-            index = blocks[seen] + position[seen, own]
-            neighbours[filled[index]] = position[last - seen, other]
-            filled[index] += 1
+    widest: int  # the most entries in a group
 
 
 @inlined
-def _multiply_block(
-    op: Blocks, theirs: int, plan: Floats, out: Floats, sums: Floats, by_hand: Floats
-) -> None:
-    """Fill the block that faces `theirs`. `sums`, which comes and goes zeroed, stays in cache."""
-    sequence, hand, starts, neighbours = op.sequence, op.hand, op.starts, op.neighbours
-    ours = op.facing[theirs]
-    base, lead = op.blocks[ours], op.scale * op.lead[ours]
-    for j in range(op.blocks[theirs], op.blocks[theirs + 1]):
-        low, high = plan[sequence[j]], plan[sequence[j] + 1]
-        if low == 0.0 and high == 0.0:  # most of a solver's plan is zero
+def _add(sums: Floats, column: int, more: Tile) -> None:
+    write(sums, column * ROWS, ROWS, read(sums, column * ROWS, ROWS, ONE) + more)
+
+
+@inlined
+def _multiply_group(op: Blocks, group: int, plan: Floats, out: Floats, sums: Floats) -> None:
+    """`sums`, which stays in cache, gets a column for each of an entry's two sequences."""
+    first, last, blocks = op.groups[group], op.groups[group + 1], op.blocks[group]
+    our_hand, endings = op.our_hand[first:last], op.endings
+    for column in range(2 * (last - first)):
+        write(sums, column * ROWS, ROWS, zeros())
+    for j in range(first, last):
+        low = gather(plan, op.theirs, j * ROWS, blocks)
+        high = gather(plan[1:], op.theirs, j * ROWS, blocks)
+        if all_zero(low) and all_zero(high):  # most of a solver's plan is zero
             continue
-        so_far, if_low, if_high = (
-            lead * (low + high),
-            op.endings[hand[j], 0],
-            op.endings[hand[j], 1],
+        so_far, held = (
+            op.scale * read(op.lead, j * ROWS, ROWS, ONE) * (low + high),
+            op.their_hand[j],
         )
-        for at in range(len(by_hand)):
-            by_hand[at] = so_far + low * if_low[at] + high * if_high[at]
-        for k in range(starts[j], starts[j + np.uint64(1)]):
-            i = neighbours[k]
-            at = 2 * hand[base + i]
-            first, second = sums[2 * i] + by_hand[at], sums[2 * i + 1] + by_hand[at + 1]
-            sums[2 * i], sums[2 * i + 1] = first, second
-    for j in range(base, op.blocks[ours + 1]):
-        pair = 2 * np.uint32(j - base)
-        out[sequence[j]], out[sequence[j] + 1] = sums[pair], sums[pair + 1]
-        sums[pair] = sums[pair + 1] = 0.0
+        for k in range(op.starts[j], op.starts[j + np.uint64(1)]):
+            i = op.neighbours[k]
+            ending = endings[held, our_hand[i]]
+            lower = so_far + low * ending[0] + high * ending[2]
+            higher = so_far + low * ending[1] + high * ending[3]
+            _add(sums, 2 * i, lower)
+            _add(sums, 2 * i + 1, higher)
+    for i in range(first, last):
+        at = 2 * (i - first) * ROWS
+        scatter(out, op.ours, i * ROWS, blocks, read(sums, at, ROWS, ONE))
+        scatter(out[1:], op.ours, i * ROWS, blocks, read(sums, at + ROWS, ROWS, ONE))
 
 
 @kernel
 def _multiply_job(op: Blocks, job: np.int64, plan: Floats, out: Floats) -> None:
-    sums, by_hand = np.zeros(2 * op.widest), np.empty(op.endings.shape[2])
-    for theirs in range(op.jobs[job], op.jobs[job + 1]):
-        _multiply_block(op, theirs, plan, out, sums, by_hand)
+    sums = scratch(2 * ROWS * op.widest)
+    for group in range(op.jobs[job], op.jobs[job + 1]):
+        _multiply_group(op, group, plan, out, sums)
 
 
 @parallel_kernel
