@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from qrarena.common.files import write_text
 
-from . import adapting, deciding, holdem, playing, sizes, solving, strangers, variance
+from . import adapting, deciding, holdem, playing, release, sizes, solving, strangers, variance
 from .measure import ROOT, Skipped, skipped_row
 from .report import figures_only, hardware, replace_marked, table_head, table_line
 
@@ -25,6 +25,7 @@ TABLES = {
         },
     ),
     "lead": (_HEADER, {"sequence-form": solving.sequence_form}),
+    "release": (_HEADER, {"release": release.against_release}),
     "playing": (
         _HEADER,
         {
