@@ -197,9 +197,10 @@ def test_the_cache_is_named_after_every_constant_that_kernels_import():
             for node in parse(path).body
             if isinstance(node, ast.Assign | ast.AnnAssign)
             for names in [[part for part in ast.walk(node) if isinstance(part, ast.Name)]]
-            if any(part.id == name and isinstance(part.ctx, ast.Store) for part in names)
+            for stored in [{part.id for part in names if isinstance(part.ctx, ast.Store)}]
+            if name in stored
             for part in names
-            if isinstance(part.ctx, ast.Load)
+            if part.id not in stored  # as a comprehension's own variable is
         }
         return {home for other in used for home in origins(path, other)}
 

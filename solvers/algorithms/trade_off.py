@@ -5,6 +5,8 @@ import itertools
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ...common.arrays import Floats
 from ...games.sequence.form import SequenceForm
 from ...games.sequence.kernels import repaired
@@ -39,7 +41,9 @@ class TradeOff:
 
     def _measure(self, plan: Floats, report: dict[str, Any]) -> Point:
         form, seat = self.form, self.seat
-        plan = repaired(form.seats[seat], plan)
+        sound = repaired(form.seats[seat], plan)
+        # A plan that was sound keeps its last bits, so falling back on Nash gives Nash itself.
+        plan = plan.copy() if np.allclose(plan, sound, rtol=1e-14, atol=0.0) else sound
         earned = utility(form, seat, plan, self.population)
         return Point(self._safety(plan), earned, plan, report)
 
