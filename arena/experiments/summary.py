@@ -36,6 +36,7 @@ def summarise(trials: Sequence[Record]) -> list[Record]:
         | {"games": len(games)}
         | {end.replace(" ", "_"): sum(game["status"] == end for game in games) for end in STATUSES}
         | _means([game for game in games if game["status"] == SOLVED])
+        | {"unconverged": sum(game.get("converged") is False for game in games)}
         for key, games in _groups(trials).items()
     ]
 

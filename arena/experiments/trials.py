@@ -1,6 +1,7 @@
 """An experiment's solves: listing them, running them on a pool, and keeping the finished ones."""
 
 import contextlib
+import logging
 import time
 from collections import Counter
 from collections.abc import Iterator
@@ -109,9 +110,20 @@ def _warmed(design: Design) -> Design:
         options = design.options(name, 1.0, None)
         options |= {"iterations": 20} if "iterations" in options else {"max_seconds": None}
         for kind in ("zero", "general"):
-            with contextlib.suppress(DoesNotApply):
+            with contextlib.suppress(DoesNotApply), _without_warnings():
                 solve(f"random-matrix:actions=3,sum={kind}", **options, threads=1)
     return design
+
+
+@contextlib.contextmanager
+def _without_warnings() -> Iterator[None]:
+    """Unconverged solves are counted in the tables, since there may be hundreds."""
+    log = logging.getLogger("qrarena")
+    before, log.disabled = log.disabled, True
+    try:
+        yield
+    finally:
+        log.disabled = before
 
 
 def _attempt(design: Design, trial: Trial) -> Record:
@@ -122,13 +134,14 @@ def _attempt(design: Design, trial: Trial) -> Record:
     options = design.options(trial.solver, trial.lam, trial.p)
     start = time.process_time()
     try:
-        with one_blas_thread():
+        with one_blas_thread(), _without_warnings():
             blueprint = solve(game, **options, seed=trial.seed, threads=1)
     except (DoesNotApply, OutOfTime) as refusal:
         status = OUT_OF_TIME if isinstance(refusal, OutOfTime) else DOES_NOT_APPLY
         return {"status": status, "reason": str(refusal)}
     measured = {"seconds": time.process_time() - start} | vars(evaluate(blueprint).seats[0])
-    return {"status": SOLVED} | {measure: measured[measure] for measure in MEASURES}
+    converged = all(report["converged"] for report in blueprint.convergence)
+    return {"status": SOLVED, "converged": converged} | {key: measured[key] for key in MEASURES}
 
 
 class _Finished:
@@ -149,7 +162,8 @@ class _Finished:
         if (status := STATUSES[STATUSES.index(outcome["status"])]) != SOLVED:
             return {"status": status, "reason": str(outcome["reason"])}
         values = {key: None if outcome[key] is None else float(outcome[key]) for key in MEASURES}
-        return {"status": status, **values}
+        converged = None if outcome.get("converged") is None else bool(outcome["converged"])
+        return {"status": status, "converged": converged, **values}
 
     def add(self, outcome: Record) -> None:
         self.outcomes.append(outcome)

@@ -8,7 +8,7 @@ from .tables import Record
 
 
 def _ended(row: Record) -> str:
-    ends = ("solved", "out_of_time", "does_not_apply", "skipped")
+    ends = ("solved", "unconverged", "out_of_time", "does_not_apply", "skipped")
     return ", ".join(f"{end.replace('_', ' ')}: {row[end]}" for end in ends if row[end])
 
 
@@ -34,7 +34,7 @@ def _print_rows(config: Record, rows: list[Record], names: Callable[[Record], li
 def print_experiment(results: Record) -> None:
     config = results["config"]
     say(f"{config['experiment']} ({results['size']} size): mean ± standard error")
-    say("Times are for both seats, and all else is seat 0's")
+    say("Times are for both seats, and all else is seat 0's. Means include unconverged solves.")
     say()
     _print_rows(config, results["summary"], lambda row: [row["solver"], _ended(row)])
     if results["differences"]:

@@ -41,9 +41,9 @@ def _lines_behind(record: tuple[tuple[int, str], ...]) -> dict[_Sight, list[str]
     lines, reached = stock_lines(), {""}
     for player, action in record:
         seat, letter = int(player != record[0][0]), LETTERS[action]
-        for betting in [lines[line] for line in reached]:
+        for betting in [lines[line] for line in reached if lines[line].seat == seat]:
             misnamed = action == ("check" if betting.owes else "call")
-            if betting.seat == seat and letter in betting.after and not misnamed:
+            if letter in betting.after and not misnamed:
                 reached.add(betting.after[letter])
     found: dict[_Sight, list[str]] = {}
     for line in reached:

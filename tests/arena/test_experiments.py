@@ -65,6 +65,16 @@ def test_means_and_paired_errors_match_solving_by_hand(results):
         assert (row["gain"], row["gain_se"]) == pytest.approx((values.mean(), stats.sem(values)))
 
 
+def test_unconverged_solves_are_counted_and_not_warned_of(tmp_path, no_plot, caplog):
+    config = written(tmp_path, CONFIG.replace("iterations = 50", "iterations = 2"))
+    summary = run_experiment(config, out=tmp_path / "out", workers=1).to_dict()["summary"]
+    assert not caplog.records
+    for seed in range(3):
+        solve(f"random-matrix:actions=4,seed={seed}", "rqr", lam=2, seed=seed, iterations=2)
+    counts = {row["solver"]: row["unconverged"] for row in summary if row["size"] == 4}
+    assert counts == {"=nash": 0, "rqr": len(caplog.records)} and caplog.records
+
+
 def test_the_files_say_what_does_not_apply(results):
     assert json.loads((results.folder / "results.json").read_text()) == results.to_dict()
     assert (results.folder / "experiment.png").read_bytes().startswith(b"\x89PNG")

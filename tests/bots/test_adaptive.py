@@ -170,9 +170,11 @@ def test_every_hand_is_played_by_the_blueprint_that_exact_counts(game, engine, s
 
 
 def test_the_arena_learns_as_player_b_too(bot):
-    first = match("leduc", bot, "clqr:lambda=20", hands=2000, workers=1)
-    second = match("leduc", "clqr:lambda=20", bot, hands=2000, workers=1)
-    assert -second.exact == pytest.approx(first.exact, rel=0.02)
+    def earned(*players):
+        return sum(match("leduc", *players, hands=2000, workers=1, seed=k).exact for k in range(3))
+
+    first, second = earned(bot, "clqr:lambda=20"), earned("clqr:lambda=20", bot)
+    assert -second == pytest.approx(first, rel=0.02)
 
 
 def test_an_interrupted_match_ends_as_an_unbroken_one(bot, tmp_path):

@@ -217,7 +217,7 @@ def test_the_documented_loop_survives_an_illegal_move():
 def test_an_rlcard_agent_plays_on_after_pickling(name):
     def play_with(agent):
         np.random.seed(0)  # RLCard's rule models draw from numpy's global generator
-        game = "leduc-holdem" if name == "ours" else re.sub("-(rule|cfr).*", "", name)
+        game = "leduc-holdem" if name == "ours" else re.sub("-(novice|rule|cfr).*", "", name)
         env = rlcard.make(game, {"seed": 0})
         env.set_agents([agent, agent])
         return [(env.run()[1].tolist(), env.action_recorder) for _ in range(20)]

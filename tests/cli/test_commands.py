@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 import shlex
 import signal
 import subprocess
@@ -126,7 +127,7 @@ def test_run_prints_one_whole_line_for_each_match_into_a_pipe(call, tmp_path):
 
 
 def test_a_run_ends_on_one_screen(call, tmp_path):
-    shipped = (SHIPPED / "leduc.toml").read_text().replace("20_000", "200")
+    shipped = re.sub(r"hands = \S+", "hands = 200", (SHIPPED / "leduc.toml").read_text())
     quick = shipped.replace("workers = 2", "workers = 1").replace(
         "solver =", "iterations = 300\nsolver ="
     )
