@@ -32,6 +32,13 @@ _CONSTANTS = {
 }
 #: What the user has set for some other Ray does not apply to one that we start.
 _OUR_OWN = {"RAY_AUTH_MODE": "token", "RAY_ENABLE_K8S_TOKEN_AUTH": None, "RAY_REDIS_ADDRESS": None}
+_JOINING = {
+    "RAY_gcs_server_port_wait_time_s": "1",  # one attempt, not 20
+    # A task on a node that falls silent is sent again only when a ping goes unanswered, which by
+    # default takes seven minutes. Ray's servers allow one ping a minute.
+    "RAY_grpc_client_keepalive_time_ms": "65000",
+    "RAY_grpc_client_keepalive_timeout_ms": "30000",
+}
 #: A socket's path may have 103 bytes, of which our folder's name and Ray take up to 78.
 _LONGEST_TEMP = 24
 _NOT_A_NODE = "this machine is not one of its nodes; add it with `ray start --address`"
@@ -169,7 +176,7 @@ def join_ray(address: str) -> Iterator[Any]:
             raise QrarenaError(f"cannot use the Ray cluster at {address}: {_NOT_A_NODE}")
         stack.callback(ray.shutdown)  # of a cluster that it did not start, only the connection
         try:
-            with environment({"RAY_gcs_server_port_wait_time_s": "1"}):  # one attempt, not 20
+            with environment(_JOINING):
                 ray.init(address=address, log_to_driver=False, logging_level=logging.CRITICAL)
         except Exception as error:
             raise QrarenaError(
