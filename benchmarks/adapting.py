@@ -24,7 +24,7 @@ HEADER = (
 )
 #: None is on the grid of the blueprints or of the belief; each is midway in both.
 LAMBDAS = (0.42, 1.33, 4.2, 13.3)
-LIMIT, MATCHES = 0.1, 100
+LIMIT, MATCHES = 0.1, 50
 
 
 def told_gain(game: Game, lam: float) -> tuple[float, float]:

@@ -79,7 +79,7 @@ def _print(table: "StrategyTable") -> None:
     if table.compares:
         say(f"Actions are in percent, as {'|'.join(table.names)}.")
         say("Weight is reached times the probability that differs.")
-        faced = " and ".join(dict.fromkeys(table.opponents))
+        faced = ", and against ".join(dict.fromkeys(table.opponents))
         say(f"Reached is the mean of their shares of hands, against {faced}.")
     else:
         say(f"Reached is the share of the seat's hands, against {table.opponents[0]}.")

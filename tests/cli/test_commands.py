@@ -246,3 +246,13 @@ def test_a_closed_pipe_is_one_line(nash):
     done = subprocess.run([*COMMAND, "export", nash], stdout=writer, stderr=subprocess.PIPE)
     os.close(writer)
     assert (done.returncode, done.stderr.count(b"\n")) == (141, 1)
+
+
+def test_compiling_is_announced_once_and_not_again(tmp_path):
+    def announcements():
+        line = [*COMMAND, "evaluate", "uniform", "--game", "kuhn"]
+        env = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
+        done = subprocess.run(line, env=env, capture_output=True, text=True, check=True)
+        return done.stderr.count("compiling")
+
+    assert [announcements(), announcements()] == [1, 0]
