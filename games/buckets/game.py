@@ -69,8 +69,8 @@ class BucketedGame(Game):
 
         def sample(deals: Keys, plays: Keys) -> tuple[Ints, Floats]:
             leaves = np.zeros((len(deals), 1 + self.rules.dealt[-1]), np.int32)
-            won = np.empty(len(deals))
-            play_hands(self.nodes, first, second, deals, plays, leaves, won)
+            lanes, won = np.zeros((len(deals), 2), np.int64), np.empty(len(deals))
+            play_hands(self.nodes, first, second, deals, plays, leaves, lanes, won)
             return leaves, np.stack((won, 0.0 - won), axis=1)
 
         return sample

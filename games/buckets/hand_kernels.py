@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...common.arrays import Floats, Ints, Keys
-from ...common.compiled.jit import inlined, kernel, uniform
+from ...common.compiled.jit import inlined, kernel, lean_kernel, uniform
 from ..poker.deck import BITS
 from ..rules import END
 from .card_kernels import deal_card, find_row, hand_class, hand_value, refine
@@ -33,14 +33,22 @@ def _deal_round(nodes: Nodes, stage: int, key: np.uint64, draw: int, cards: Ints
 
 
 @inlined
-def _next_lane(nodes: Nodes, seat: Seat, side: int, stage: int, cards: Ints, lane: int) -> int:
-    if seat.cuts.counts[stage] == 1:
-        return lane
+def _next_lanes(
+    nodes: Nodes, first: Seat, second: Seat, stage: int, cards: Ints, one: int, two: int
+) -> tuple[int, int]:
+    """Both seats' lanes in this round, from those in the last. The board is looked up once."""
+    if first.cuts.counts[stage] == second.cuts.counts[stage] == 1:
+        return one, two
+    scores = first.scores if first.cuts.counts[stage] > 1 else second.scores
     hole = nodes.dealt[0] // 2
-    row, places = find_row(seat.scores, stage, _mask(cards, 2 * hole, nodes.dealt[stage]))
-    position = hand_class(places, cards[side * hole], cards[side * hole + hole - 1])
-    refined: int = refine(seat.cuts, stage, lane, seat.scores.values[row + position])
-    return refined
+    row, places = find_row(scores, stage, _mask(cards, 2 * hole, nodes.dealt[stage]))
+    own = scores.values[row + hand_class(places, cards[0], cards[hole - 1])]
+    other = scores.values[row + hand_class(places, cards[hole], cards[2 * hole - 1])]
+    if first.cuts.counts[stage] > 1:
+        one = refine(first.cuts, stage, one, own)
+    if second.cuts.counts[stage] > 1:
+        two = refine(second.cuts, stage, two, other)
+    return one, two
 
 
 @inlined
@@ -62,27 +70,42 @@ def _choose(nodes: Nodes, seat: Seat, node: int, lane: int, left: float) -> int:
     return child
 
 
-@kernel
+@lean_kernel
 def play_hands(
-    nodes: Nodes, first: Seat, second: Seat, deals: Keys, plays: Keys, leaves: Ints, won: Floats
+    nodes: Nodes,
+    first: Seat,
+    second: Seat,
+    deals: Keys,
+    plays: Keys,
+    leaves: Ints,
+    lanes: Ints,
+    won: Floats,
 ) -> None:
-    """Play a hand for each pair of keys. `won` is seat 0's payoff."""
-    for hand in range(len(deals)):
-        cards, node, stage, one, two = leaves[hand, 1:], 0, -1, 0, 0
-        while nodes.turn[node] != END:
-            if nodes.stage[node] > stage:
-                stage += 1
+    """Play a hand for each pair of keys. `leaves` and `lanes` start at 0; `won` is seat 0's payoff.
+
+    All hands take each step together, so that the processor overlaps their waits for memory.
+    """
+    for stage in range(len(nodes.dealt)):
+        for hand in range(len(deals)):
+            if nodes.turn[leaves[hand, 0]] != END:
+                cards, one, two = leaves[hand, 1:], lanes[hand, 0], lanes[hand, 1]
                 _deal_round(nodes, stage, deals[hand], 0, cards)
-                one = _next_lane(nodes, first, 0, stage, cards, one)
-                two = _next_lane(nodes, second, 1, stage, cards, two)
-            if nodes.turn[node]:
-                node = _choose(nodes, second, node, two, uniform(plays[hand], node))
-            else:
-                node = _choose(nodes, first, node, one, uniform(plays[hand], node))
+                one, two = _next_lanes(nodes, first, second, stage, cards, one, two)
+                lanes[hand, 0], lanes[hand, 1] = one, two
+        for hand in range(len(deals)):
+            node = leaves[hand, 0]
+            while nodes.turn[node] != END and nodes.stage[node] <= stage:
+                if nodes.turn[node]:
+                    node = _choose(nodes, second, node, lanes[hand, 1], uniform(plays[hand], node))
+                else:
+                    node = _choose(nodes, first, node, lanes[hand, 0], uniform(plays[hand], node))
+            leaves[hand, 0] = node
+    for hand in range(len(deals)):
+        node, cards = leaves[hand, 0], leaves[hand, 1:]
         ahead = nodes.folded[node] or _showdown(
             nodes, cards, _mask(cards, nodes.dealt[0], len(cards))
         )
-        leaves[hand, 0], won[hand] = node, nodes.stake[node] * ahead + 0.0
+        won[hand] = nodes.stake[node] * ahead + 0.0
 
 
 @inlined
@@ -153,10 +176,9 @@ def estimate_hands(
                     draw += 256
                     if redeal:
                         _deal_round(nodes, stage, keys[hand], draw, cards)
-                    for side in range(2):
-                        lanes[side] = _next_lane(
-                            nodes, seats[side], side, stage, cards, before[side]
-                        )
+                    lanes[0], lanes[1] = _next_lanes(
+                        nodes, seats[0], seats[1], stage, cards, before[0], before[1]
+                    )
                     edge = _edge(nodes, stage, cards, keys[hand], draw + len(cards))
                     _value_round(nodes, seats, node, lanes, edge, values)
                     total += values[node] / _REDEALS if redeal else -values[node]
