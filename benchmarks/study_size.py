@@ -33,7 +33,8 @@ def hands_needed(bot: Blueprint, family: str, lam: float, errors=_ERRORS) -> lis
 def main() -> None:
     print(table_head(["Game", *(f"{family.upper()}, λ = {lam:g}" for family, lam in MODELS)]))
     for game in _GAMES:
-        needed = [hands_needed(solve(game), *model) for model in MODELS]
+        bot = solve(game)
+        needed = [hands_needed(bot, *model) for model in MODELS]
         cells = [" / ".join(f"{n:,}" if n else "more" for n in pair) for pair in needed]
         print(table_line([f"`{game}`", *cells]), flush=True)
 

@@ -10,7 +10,7 @@ from ...common.arrays import Floats, dot
 from ...common.errors import QrarenaError, unknown
 from ...games.game import Game
 from ...opponents.estimation.qre import PrincipalBranch
-from ...opponents.estimation.search import LARGEST, Peak, search
+from ...opponents.estimation.search import Peak, search
 from ...opponents.records.cells import read_seat
 from ...opponents.records.counts import Choices, read_counts
 from ...strategies.blueprint import Blueprint
@@ -93,7 +93,7 @@ def fit_counts(request: Request, tables: Sequence[Written], game: Game | None) -
         (most, free), used = _saturated(rows), int(found is not None)
         p = float(chdtrc(free - used, max(0.0, 2 * (most - height)))) if free > used else None
         lam, ci = (found.lam, found.ci) if found else (None, None)
-        spec = f"clqr:lambda={LARGEST if lam is None else lam!r}" if name == "clqr" else name
+        spec = f"clqr:lambda={found.finite_lam!r}" if found and name == "clqr" else name
         return ModelFit(name, spec, lam, ci, height, 2 * (used - height), p)
 
     peaks = {name: peak(name, counts) for name in names}
@@ -113,7 +113,7 @@ def fit_counts(request: Request, tables: Sequence[Written], game: Game | None) -
     dials = {name: functools.partial(peak, name) for name in names}
     own = zip(owners, range(len(rows)), (row.times for row in rows), strict=True)
     (key, matrix), *others = matrices.items()
-    lam = LARGEST if headline.lam is None else headline.lam
+    lam = headline.finite_lam
     first, second = (np.append(1.0, np.exp(seat)) for seat in plays[main.name][key](lam))
     return Fit(
         " and ".join(each.game.spec for each in matrices.values()),

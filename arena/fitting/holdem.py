@@ -15,7 +15,7 @@ from ...opponents.estimation.habits import Habits
 from ...opponents.estimation.hidden_cards import lane_matrix
 from ...opponents.estimation.learning import split
 from ...opponents.estimation.likelihood import Behaviours, Likelihood
-from ...opponents.estimation.search import LARGEST, Dial, Peak
+from ...opponents.estimation.search import Dial, Peak
 from ...opponents.models import Model, clqr, with_lambda
 from ...opponents.records.acpc_log import read_acpc_log
 from ...opponents.records.dealt import DealtHand, Records
@@ -121,7 +121,7 @@ class _Models:
         peaks = {family: peak(counts) for family, peak in self.dials.items()}
         players: dict[str, Model | Behaviours] = {"uniform": clqr(0)}
         for family, peak in peaks.items():
-            players[family] = with_lambda(family, LARGEST if peak.lam is None else peak.lam)
+            players[family] = with_lambda(family, peak.finite_lam)
         parameters = self.habits.parameters(self.likelihood, counts)
         return players | {"habits": self.habits.behaviours(parameters)}, peaks, parameters
 

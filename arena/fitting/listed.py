@@ -15,7 +15,7 @@ from ...games.handlog import LoggedMatch
 from ...opponents.estimation.checks import FitTest
 from ...opponents.estimation.histories import Completion, Level, PartialHistory, masked
 from ...opponents.estimation.likelihood import Likelihood
-from ...opponents.estimation.search import LARGEST, Peak, search, search_rank
+from ...opponents.estimation.search import Peak, search, search_rank
 from ...opponents.models import Model, clqr, with_lambda
 from ...players.player import Player
 from ...players.simple import simple_strategy
@@ -68,7 +68,7 @@ def _best_models(likelihood: Likelihood, counts: Floats, per_decade: int) -> dic
     found = {}
     for name in FAMILIES:
         peak = search(functools.partial(family_height, name), per_decade)
-        model = with_lambda(name, LARGEST if peak.lam is None else peak.lam)
+        model = with_lambda(name, peak.finite_lam)
         found[name] = _Candidate(model, 1, height(model), peak)
     # Between two actions, only the ratio of rank's two probabilities matters.
     widest = max(int(np.diff(seat.first).max(initial=1)) for seat in likelihood.form.seats)

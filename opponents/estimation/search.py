@@ -28,6 +28,11 @@ class Peak(NamedTuple):
     ci: tuple[float, float | None]
     split: bool  # the interval spans a gap of values that are ruled out
 
+    @property
+    def finite_lam(self) -> float:
+        """The λ to play with: where none is the most likely, the largest that is searched."""
+        return LARGEST if self.lam is None else self.lam
+
 
 def _grid(per_decade: int) -> list[float]:
     return [0.0, *np.geomspace(_SMALLEST, LARGEST, _DECADES * per_decade + 1).tolist()]
