@@ -64,8 +64,10 @@ def _compile(function: F, **options: Any) -> F:
             compiled = jit(function)
         finally:
             numba.config.CACHE_DIR = before
-    if compiled is function:  # under NUMBA_DISABLE_JIT
-        return function
+    if compiled is function:
+        # NUMBA_DISABLE_JIT is set. Kernels overflow and divide by zero on purpose, and numpy
+        # would warn of that where compiled code does not.
+        return np.errstate(all="ignore")(function)
     typed, load = compiled.get_call_template, compiled.compile
 
     def start_and_load(signature: Any) -> Any:
