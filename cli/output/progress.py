@@ -80,7 +80,7 @@ class _WarningLines(logging.Handler):
 
 
 @contextlib.contextmanager
-def _showing_warnings() -> Iterator[None]:
+def showing_warnings() -> Iterator[None]:
     log, handler = logging.getLogger("qrarena"), _WarningLines(logging.WARNING)
     log.addHandler(handler)
     try:
@@ -92,7 +92,7 @@ def _showing_warnings() -> Iterator[None]:
 @contextlib.contextmanager
 def working(quiet: bool = False) -> Iterator[Progress]:
     """Show progress. Whatever other libraries print meanwhile stays off standard output."""
-    with contextlib.redirect_stdout(sys.stderr), _showing_warnings():
+    with contextlib.redirect_stdout(sys.stderr), showing_warnings():
         if quiet:
             yield silent
         elif sys.stderr.isatty():
