@@ -31,7 +31,11 @@ register_model(_Vector)(lambda manager, kind: models.PrimitiveModel(manager, kin
 
 def _in_kernels(instructions: Callable[..., Any]) -> Callable[[F], F]:
     """Replace a numpy function by these instructions, unless numba's compiler is switched off."""
-    return lambda plain: plain if config.DISABLE_JIT else cast(F, intrinsic(instructions))
+
+    def choose(plain: F) -> F:
+        return plain if config.DISABLE_JIT else cast(F, intrinsic(instructions))
+
+    return choose
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
