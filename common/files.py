@@ -150,6 +150,35 @@ def write_json(path: PathLike, data: Mapping[str, Any]) -> None:
     write_text(path, json.dumps(data, indent=1, allow_nan=False) + "\n")
 
 
+class GrowingFile:
+    """A file that is only added to, and that is `size` bytes long so far.
+
+    It is opened by its name for each addition. Editors and sync tools save a file by renaming a
+    new one over it, and whatever is then written to the old, open file is lost.
+    """
+
+    def __init__(self, path: PathLike, size: int) -> None:
+        self._name, self.size = path, size
+        self.path = Path(path).absolute()  # the working directory may change
+
+    @property
+    def intact(self) -> bool:
+        """Whether the file that now has this name is as long as we left it."""
+        with explained("read", self._name):
+            return self.path.exists() and self.path.stat().st_size == self.size
+
+    def append(self, data: bytes) -> bool:
+        """Add `data` and put it on the disk. Return False if the file is no longer `intact`."""
+        if not self.intact:
+            return False
+        with explained("write", self._name), self.path.open("ab") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        self.size += len(data)
+        return self.intact  # it may have been replaced during the write
+
+
 def stamp(kind: str, version: int) -> dict[str, Any]:
     """The two keys with which every stored document begins."""
     return {"format": f"qrarena-{kind}", "version": version}

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import IO, Any, Self
 
 from ..common.errors import QrarenaError, check_count, located
-from ..common.files import PathLike, check_stamp, check_writable, explained, stamp
+from ..common.files import GrowingFile, PathLike, check_stamp, check_writable, explained, stamp
 from ..common.text import open_text
 from .catalogue import restore_game
 from .game import Game
@@ -63,70 +63,76 @@ def log_line(number: int, hand: Hand, more: Mapping[str, object]) -> str:
     return _compact(json.loads(log_lines(number, [hand])) | dict(more)) + "\n"
 
 
-class HandLog:
-    """Writes a log. With `size` 0 it starts one, and overwrites nothing. Otherwise it cuts the
-    log back to a size that `sync` gave, and carries on from there."""
+def log_header(game: Game, names: tuple[str, str], study: bool = False) -> str:
+    """A log's first line. In a `study`, the first name is a participant's ID."""
+    about = game.record | {"units": game.units, "players": names}
+    about |= {"study": True} if study else {}
+    return _compact(stamp(_KIND, FORMAT_VERSION) | about) + "\n"
 
-    def __init__(
-        self, path: PathLike, game: Game, names: tuple[str, str], size: int = 0, study: bool = False
-    ) -> None:
-        self.path = Path(path)
-        about = game.record | {"units": game.units, "players": names}
-        about |= {"study": True} if study else {}
-        header = _compact(stamp(_KIND, FORMAT_VERSION) | about) + "\n"
+
+class HandLog:
+    """Writes a match's log. With `size` 0 it starts one, and overwrites nothing. Otherwise it cuts
+    the log back to a size that `sync` gave, and carries on from there.
+
+    If another program deletes the log or changes its length, the next call is refused.
+    """
+
+    def __init__(self, path: PathLike, game: Game, names: tuple[str, str], size: int = 0) -> None:
+        header = log_header(game, names).encode()
+        self.path, self._start = Path(path), len(header)
+        self._file = GrowingFile(path, size or len(header))
         check_writable(path)
         if size and not self.path.exists():
-            raise QrarenaError(f"cannot carry on the hand log {path}: it is gone")
-        with explained("write", path):
-            self._file = self.path.open("a+b")
-            try:
-                self._prepare(header.encode(), size)
-            except BaseException:
-                self.close()
-                raise
+            raise self._refusal()
+        with explained("write", path), self.path.open("a+b") as file:
+            self._prepare(file, header, size)
 
-    def _prepare(self, header: bytes, size: int) -> None:
-        file, self._start = self._file, len(header)
+    def _refusal(self) -> QrarenaError:
+        cause = "it has been changed" if self._file.path.exists() else "it is gone"
+        return QrarenaError(f"cannot carry on the hand log {self.path}: {cause}")
+
+    def _prepare(self, file: IO[bytes], header: bytes, size: int) -> None:
         file.seek(0)
         found = file.read(len(header) + 1)
         if size:
             file.seek(size - 1)
             if not found.startswith(header) or file.read(1) != b"\n":
-                raise QrarenaError(f"cannot carry on the hand log {self.path}: it has been changed")
+                raise self._refusal()
         elif not header.startswith(found):  # a start that got no further has nothing to lose
             raise QrarenaError(f"{self.path} exists; move it, or give the hand log another name")
         file.truncate(size)
-        file.seek(size)
         file.write(b"" if size else header)
         file.flush()
+        os.fsync(file.fileno())
 
     def rewind(self) -> None:
         """Drop every hand."""
+        self.sync()
         with explained("write", self.path):
-            self._file.truncate(self._start)
-            self._file.seek(self._start)
+            os.truncate(self._file.path, self._start)
+        self._file.size = self._start
 
     def append(self, lines: str) -> None:
-        """Add what `log_lines` gave for the next hands."""
-        with explained("write", self.path):
-            self._file.write(lines.encode())
-            self._file.flush()
+        """Add what `log_lines` gave for the next hands, and put it on the disk."""
+        if not self._file.append(lines.encode()):
+            raise self._refusal()
 
     def sync(self) -> int:
-        """Put all that was appended on the disk, and give the log's size in bytes."""
-        with explained("write", self.path):
-            os.fsync(self._file.fileno())
-            return self._file.tell()
+        """Check that the log still holds all that was appended, and give its size in bytes."""
+        if not self._file.intact:
+            raise self._refusal()
+        return self._file.size
 
     def close(self) -> None:
-        with contextlib.suppress(OSError):  # all is flushed, but for a write that has raised
-            self._file.close()
+        """Check the log for the last time."""
+        self.sync()
 
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
-        self.close()
+    def __exit__(self, error: object, *_: object) -> None:
+        if error is None:
+            self.close()
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,6 +4,7 @@ import contextlib
 import http.client
 import json
 import re
+import resource
 import signal
 import subprocess
 import sys
@@ -11,25 +12,39 @@ from urllib.parse import urlsplit
 
 
 class Server:
-    def __init__(self, arguments, folder):
-        command = [sys.executable, "-m", "qrarena.cli", "play", *arguments.split(), "--web"]
+    def __init__(self, arguments, folder, open_files=None):
+        """`open_files` is the soft and the hard limit on them, as `ulimit -n` sets."""
+
+        def limit():
+            resource.setrlimit(resource.RLIMIT_NOFILE, open_files)
+
         self.process = subprocess.Popen(
-            command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+            [sys.executable, "-m", "qrarena.cli", "play", *arguments.split(), "--web"],
+            cwd=folder,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            preexec_fn=limit if open_files else None,
         )
-        said = ""
-        while not (found := re.search(r"http://\S+", said)):
+        #: What it printed as it started.
+        self.said = ""
+        while not (found := re.search(r"http://\S+", self.said)):
             line = self.process.stdout.readline()
-            assert line, said
-            said += line
+            assert line, self.said
+            self.said += line
         self.address = found[0]
 
-    def call(self, route, body=None, token="", **headers):
-        """The status, and the reply as JSON if it is that."""
+    def link(self):
+        """A connection that opens when it is used, and stays open until either end closes it."""
+        return http.client.HTTPConnection(urlsplit(self.address).netloc, timeout=120)
+
+    def call(self, route, body=None, token="", link=None, **headers):
+        """The status, and the reply as JSON if it is that. A given `link` is not closed."""
         where = urlsplit(self.address)
         data = body if body is None or isinstance(body, bytes) else json.dumps(body)
         headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"} | headers
         path = route if route.startswith("/") else where.path + route
-        with contextlib.closing(http.client.HTTPConnection(where.netloc, timeout=120)) as link:
+        with contextlib.nullcontext(link) if link else contextlib.closing(self.link()) as link:
             link.request("GET" if body is None else "POST", path, data, headers)
             reply = link.getresponse()
             text = reply.read().decode()
@@ -58,8 +73,8 @@ class Server:
 
 
 @contextlib.contextmanager
-def serving(arguments, folder):
-    server = Server(arguments, folder)
+def serving(arguments, folder, open_files=None):
+    server = Server(arguments, folder, open_files)
     try:
         yield server
     finally:

@@ -12,9 +12,10 @@ from ...common.errors import QrarenaError
 from ...common.files import PathLike, check_writable, explained
 from ...engines.dealer import Decision
 from ...games.catalogue import GameSource, load_game
-from ...games.handlog import HandLog, log_lines
+from ...games.handlog import log_header, log_lines
 from ...players.catalogue import PlayerSource
 from .heads_up import PERSON, HeadsUp, deal_seed, load_bot
+from .person_log import PersonLog
 
 _POKER_WORDS = {
     "fold": "f", "check": "c", "k": "c", "call": "c", "bet": "r", "b": "r", "raise": "r"
@@ -93,7 +94,7 @@ class Sitting(HeadsUp):
         seed, game = deal_seed(seed), load_game(game)
         super().__init__(game, load_bot(bot, game), seed)
         self.path = new_log(log)
-        self._log = HandLog(self.path, self.game, (PERSON, self.bot))
+        self._log = PersonLog(self.path, log_header(self.game, (PERSON, self.bot)))
 
     def play_hand(self, ask: Callable[[Turn], str]) -> Outcome:
         """Play a hand, and put it on the disk. If `ask` raises, the hand is not counted."""
@@ -104,8 +105,7 @@ class Sitting(HeadsUp):
             if move not in words:
                 raise QrarenaError(f"{move!r} is not a legal move")
             step, state = self._play(move)
-        self._log.append(log_lines(len(self._hands), [step]))
-        self._log.sync()
+        self._log.add(log_lines(len(self._hands), [step]))
         self._count(step)
         return Outcome(rules.describe(state, seat), step.payoffs[seat])
 

@@ -9,14 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from ...common.errors import QrarenaError, one_line
-from ...common.files import check_stamp, explained, stamp, write_json
+from ...common.files import check_stamp, stamp, write_json
 from ...common.text import read_text
 from ...engines.dealer import Decision
 from ...games.game import Game
 from ...games.hand import Hand
-from ...games.handlog import HandLog, log_line, read_log
+from ...games.handlog import log_header, log_line
 from ...players.player import Player
 from ..interactive.heads_up import HeadsUp, Step, deal_seed
+from ..interactive.person_log import PersonLog
 from .views import View, action_views, summary_view, table_view
 
 FORMAT_VERSION = 1
@@ -50,11 +51,17 @@ class Terms:
         }
 
 
+def _essentials(terms: dict[str, Any]) -> dict[str, Any]:
+    """The game and the bot are known by their digests alone, since a file has many names."""
+    return terms | {"game": terms["game"][1], "bot": terms["bot"][1]}
+
+
 def read_record(path: Path, kind: str, terms: dict[str, Any]) -> dict[str, Any]:
     """A stored document, if it was begun under these terms."""
     try:
         document = check_stamp(json.loads(read_text(path)), kind, FORMAT_VERSION, path)
-        changed = [key for key, value in terms.items() if document["terms"][key] != value]
+        stored = _essentials(document["terms"])
+        changed = [key for key, value in _essentials(terms).items() if stored[key] != value]
     except QrarenaError:
         raise
     except (ValueError, LookupError, TypeError, RecursionError) as error:
@@ -84,8 +91,8 @@ class Participant(HeadsUp):
         self.path, self._terms, self._state = path, terms, state
         self.name, self.token = str(state["id"]), str(state["token"])
         self._lock = threading.Lock()
-        self._log: HandLog | None = None
-        self._size = 0
+        names = self.name, str(state["terms"]["bot"][0])
+        self._log = PersonLog(path, log_header(terms.game, names, terms.study))
 
     @classmethod
     def begin(cls, terms: Terms, record: dict[str, Any], path: Path, name: str) -> "Participant":
@@ -109,22 +116,22 @@ class Participant(HeadsUp):
         return old
 
     def _restore(self) -> None:
-        with explained("read", self.path):
-            written = self.path.read_bytes() if self.path.exists() else b""
-        self._size = (
-            written.rfind(b"\n") + 1
-        )  # a line that a crash left unfinished is written again
-        logged = list(read_log(self.path))[: written.count(b"\n") - 1] if self._size else []
-        hands = [Hand(hand.moves, hand.payoffs) for hand in logged]
-        if len(hands) - self._state["hand"] not in (0, 1):
+        hands, number = self._log.read_back(), self._state["hand"]
+        if len(hands) < number:
             raise QrarenaError(f"{self.path} does not hold the hands that were played; restore it")
-        for hand in hands[: self._state["hand"]]:
+        for hand in hands[:number]:
             self._count(hand)
         self._step: Step = self._deal()
         for decision in self._state["decisions"]:
-            self._step = self._play(decision["move"])
-        for hand in hands[self._state["hand"] :]:
-            self._count(hand)
+            step, move = self._step.next, decision["move"]
+            if not isinstance(step, Decision) or move not in step.legal:
+                raise ValueError(f"the move {move!r} is not legal")
+            self._step = self._play(move)
+        if hands[number:]:  # only the hand on the table may follow, and only if it is over
+            if hands[number:] != [self._step.next]:
+                raise QrarenaError(f"{state_path(self.path)} is older than its log; restore it")
+            self._count(hands[number])
+        self._settle()
 
     def _save(self, **changes: Any) -> None:
         write_json(state_path(self.path), self._state | changes)
@@ -139,17 +146,7 @@ class Participant(HeadsUp):
         """Log the hand on the table if it is over. After a failure, this tries again."""
         if isinstance(hand := self._step.next, Hand) and not self._logged:
             times = {key: self._state[key] for key in ("started", "decisions")}
-            log, self._log = self._log, None
-            names, study = (self.name, self.bot), self._terms.study
-            log = log or HandLog(self.path, self.game, names, self._size, study)
-            try:
-                self._size = self._size or log.sync()
-                log.append(log_line(len(self.payoffs), hand, times))
-                self._size = log.sync()
-            except QrarenaError:
-                log.close()
-                raise
-            self._log = log
+            self._log.add(log_line(len(self.payoffs), hand, times))
             self._count(hand)
 
     @property
@@ -167,13 +164,14 @@ class Participant(HeadsUp):
         self._settle()
         (step, state), rules, hand = self._step, self.game.rules, self._state["hand"]
         over, feedback = isinstance(step, Hand), self._terms.feedback
+        shown = feedback or not over
         return {
             "id": self.name,
             "position": self._position,
             "hand": hand,
             "hands": self._terms.hands,
             "first": hand % 2 == 0,
-            "table": table_view(self.game, state, hand % 2) if feedback or not over else None,
+            "table": table_view(self.game, state, hand % 2, feedback) if shown else None,
             "actions": [] if over else action_views(rules, state),
             "finished": self.finished,
             "payoff": self.payoffs[-1] if over and feedback else None,
@@ -221,5 +219,4 @@ class Participant(HeadsUp):
 
     def close(self) -> None:
         with self._lock:
-            if self._log is not None:
-                self._log.close()
+            self._log.close()

@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+import logging
 import re
 import secrets
 import threading
@@ -61,9 +62,22 @@ class Room(contextlib.ExitStack):
             if not (isinstance(stored.get("secret"), str) and isinstance(stored.get("port"), int)):
                 raise QrarenaError(f"{record} is damaged")
             self.secret, self._stored_port = stored["secret"], stored["port"]
+            self._record = stored["terms"]  # so that every log gives the bot the same name
         for state in sorted(self.path.glob(f"*.log{STATE_SUFFIX}")):
-            self._seat(Participant.resume(self.terms, self._record, state.with_suffix("")))
+            try:
+                self._seat(self._resume(state))
+            except QrarenaError as error:
+                if not record.exists():  # then nothing shows that these are the study's terms
+                    raise
+                logging.getLogger("qrarena").warning("a participant cannot carry on: %s", error)
         return self._stored_port
+
+    def _resume(self, state: Path) -> Participant:
+        participant = Participant.resume(self.terms, self._record, state.with_suffix(""))
+        if (name := log_name(participant.name)) != participant.path.name:
+            # A sync tool's copy has the original's token, and would take the original's seat.
+            raise QrarenaError(f"{state} is a copy of {name}{STATE_SUFFIX}, or was renamed")
+        return participant
 
     def keep_address(self, port: int) -> None:
         """So that a study's address still works after a restart."""

@@ -3,15 +3,52 @@
 import ipaddress
 import logging
 import socket
+import sys
 from collections.abc import Callable
 
 import waitress
+from waitress.channel import HTTPChannel
+from waitress.task import WSGITask
 
 from ...common.errors import QrarenaError
 from .app import MOST_BYTES, make_app
-from .room import Room
+from .room import MOST_PARTICIPANTS, Room
 
 _THREADS = 40  # so that a class can all wait for their summaries, and the rest still play
+_MOST_CONNECTIONS = 6 * MOST_PARTICIPANTS  # a browser opens up to six
+_OTHER_FILES = 2 * _THREADS + 40  # that may be open beside the connections, such as logs
+_IDLE_SECONDS = 5  # until a connection is closed that a browser opened ahead and has not used
+
+
+class _LastTask(WSGITask):  # type: ignore[misc]
+    def start(self) -> None:
+        super().start()
+        self.set_close_on_finish()
+
+
+class _OneRequest(HTTPChannel):  # type: ignore[misc]
+    """A connection that closes after its first reply. Otherwise a browser would hold it open while
+    its participant thinks, and a few hundred browsers would leave none for the others."""
+
+    task_class = _LastTask
+
+
+def _connection_limit() -> int:
+    """How many connections may be open at once, so that files can still be opened to save moves.
+
+    This first raises the process's limit on open files, as far as is needed and allowed.
+    """
+    if sys.platform == "win32":
+        return 400  # its `select` takes at most 512 sockets
+    import resource
+
+    wanted = _MOST_CONNECTIONS + _OTHER_FILES
+    limits = resource.getrlimit(resource.RLIMIT_NOFILE)
+    now, allowed = (wanted if n == resource.RLIM_INFINITY else min(n, wanted) for n in limits)
+    if now < allowed:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (allowed, limits[1]))
+    # Under a very low limit fewer threads are at work, and so fewer other files are open.
+    return max(allowed - _OTHER_FILES, allowed // 4)
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -29,17 +66,20 @@ def serve(room: Room, listener: socket.socket, host: str, ready: Callable[[str],
     bound = ipaddress.ip_address(address)
     shown = socket.gethostname() if bound.is_unspecified else host
     app = make_app(room, {"localhost", shown.lower(), address}, bound.is_unspecified)
-    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    logging.getLogger("waitress").setLevel(logging.ERROR)  # it warns whenever a request must wait
     server = waitress.create_server(
         app,
         sockets=[listener],
         threads=_THREADS,
-        connection_limit=400,
+        connection_limit=_connection_limit(),
+        channel_timeout=_IDLE_SECONDS,
+        cleanup_interval=1,
         max_request_body_size=MOST_BYTES,
         max_request_header_size=16_384,
         asyncore_use_poll=True,
         ident="qrarena",
     )
+    server.channel_class = _OneRequest
     room.keep_address(port)
     ready(f"http://{f'[{shown}]' if ':' in shown else shown}:{port}/{room.secret}/")
     server.run()

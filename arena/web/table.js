@@ -5,7 +5,8 @@ const $ = (id) => document.getElementById(id);
 const number = (value) => String(Number(value.toPrecision(6))).replace("-", "−");
 const signed = (value) => (value > 0 ? "+" : "") + number(value);
 const tone = (value) => (value > 0 ? "won" : value < 0 ? "lost" : "");
-let about, busy = false;
+const DOUBLE_CLICK_MS = 500;
+let about, token = "", busy = false, lastClick = -Infinity;
 
 function make(tag, className, ...children) {
   const element = Object.assign(document.createElement(tag), { className });
@@ -13,9 +14,8 @@ function make(tag, className, ...children) {
   return element;
 }
 
-// The part of the address after # is this person's token, so a reload finds their table.
 async function call(route, body) {
-  const headers = { Authorization: `Bearer ${location.hash.slice(1)}`, "Content-Type": "application/json" };
+  const headers = { Authorization: `Bearer ${token}`, "Content-Type": "application/json" };
   const options = body ? { method: "POST", headers, body: JSON.stringify(body) } : { headers };
   const reply = await fetch(route, options).catch(() => {
     throw new Error("the server does not answer; nothing is lost, so try again in a moment");
@@ -33,6 +33,7 @@ async function attempt(work) {
     await work();
     $("problem").textContent = "";
   } catch (error) {
+    if (error.status === 401 && about.study) askForId();
     $("problem").textContent = `Sorry: ${error.message}.`;
   } finally {
     busy = false;
@@ -40,7 +41,7 @@ async function attempt(work) {
 }
 
 function showOnly(section) {
-  for (const id of ["join", "play", "summary"]) $(id).hidden = id !== section;
+  for (const id of ["join", "returning", "play", "summary"]) $(id).hidden = id !== section;
 }
 
 function card(name, blank = "back") {
@@ -72,7 +73,7 @@ const FELTS = {
         bids[0], middle, bids[1], make("span", "", result));
     })),
     make("div", "", "Your bids"),
-    make("div", "pot", `Your lead ${signed(lead)}`),
+    lead === null ? "" : make("div", "pot", `Your lead ${signed(lead)}`),
   ],
   matrix: ({ cells }) => [
     make("div", "text", "You pick a row. Each cell has your payoff, and then your opponent's."),
@@ -166,14 +167,58 @@ async function drawSummary(view) {
   showOnly("summary");
 }
 
+function askForId() {
+  history.replaceState(null, "", location.pathname);
+  for (const id of ["who", "count", "total"]) $(id).textContent = "";
+  showOnly("join");
+  $("id").select();
+}
+
+// The token goes into the address, so that a reload finds the table.
+function sitDown(view) {
+  history.replaceState(null, "", `#${token}`);
+  sessionStorage.setItem("token", token);
+  draw(view);
+}
+
+// On a shared computer, a remembered ID or address may be that of the person who sat there before.
+function askIfOwner(view) {
+  $("owner").textContent = view.id;
+  $("answers").replaceChildren(
+    button("Yes, carry on", "", async () => sitDown(view)),
+    button("No, use another ID", "", async () => askForId(), "quiet"));
+  showOnly("returning");
+}
+
 // The browser remembers each ID's token, so that typing the ID again also carries on.
 async function join(id) {
   const key = `${location.pathname} ${id.trim().toLowerCase()}`;
-  const token = (about.study && localStorage.getItem(key)) || (await call("join", { id })).token;
-  history.replaceState(null, "", `#${token}`);
+  token = about.study && localStorage.getItem(key);
+  if (token) {
+    try {
+      return askIfOwner(await call("table"));
+    } catch (error) {
+      // A token that the server no longer knows is no reason to refuse the ID.
+      if (error.status !== 401) throw error;
+    }
+  }
+  ({ token } = await call("join", { id }));
   localStorage.setItem(key, token);
-  draw(await call("table"));
+  sitDown(await call("table"));
 }
+
+// The first click of a double click draws new buttons, and the second must not press one of them.
+// `detail` counts the clicks in a row, and is 0 when a key presses the button. The time is checked
+// too, because a pointer that has moved a little starts a new count.
+document.addEventListener("click", (event) => {
+  if (!event.detail || !event.target.closest("button")) return;
+  if (event.detail > 1 || event.timeStamp - lastClick < DOUBLE_CLICK_MS) {
+    event.preventDefault();
+    event.stopPropagation();
+  } else {
+    lastClick = event.timeStamp;
+  }
+}, { capture: true });
 
 $("join").addEventListener("submit", (event) => {
   event.preventDefault();
@@ -194,5 +239,9 @@ attempt(async () => {
   $("rules").textContent = about.rules;
   if (!about.study) return join("");
   showOnly("join");
-  if (location.hash) draw(await call("table"));
+  token = location.hash.slice(1);
+  if (!token) return;
+  const view = await call("table"), reloaded = sessionStorage.getItem("token") === token;
+  if (reloaded) sitDown(view);
+  else askIfOwner(view);
 });

@@ -39,12 +39,13 @@ def _poker(rules: LimitPoker, state: Any, seat: int) -> View:
     }
 
 
-def _goofspiel(rules: Goofspiel, state: Any, seat: int) -> View:
+def _goofspiel(rules: Goofspiel, state: Any, seat: int, feedback: bool) -> View:
+    """Who took each prize is shown even without `feedback`, as the rules let a player know it."""
     rounds = [
         {"own": own, "other": other if rules.open_bids else None, "result": outcome(own, other)}
         for own, other in rules.rounds(state, seat)
     ]
-    lead = rules.payoffs(state)[seat]
+    lead = rules.payoffs(state)[seat] if feedback else None
     return {"kind": "goofspiel", "prizes": rules.prizes, "rounds": rounds, "lead": lead}
 
 
@@ -62,12 +63,12 @@ def _matrix(game: Game, seat: int) -> list[list[str]] | None:
     return [["", *form.set_actions(1 - seat, 0)], *rows]
 
 
-def table_view(game: Game, state: Any, seat: int) -> View:
+def table_view(game: Game, state: Any, seat: int, feedback: bool) -> View:
     rules = game.rules
     if isinstance(rules, LimitPoker):
         return _poker(rules, state, seat)
     if isinstance(rules, Goofspiel):
-        return _goofspiel(rules, state, seat)
+        return _goofspiel(rules, state, seat, feedback)
     if cells := _matrix(game, seat):
         return {"kind": "matrix", "cells": cells}
     over = rules.turn(state) == END

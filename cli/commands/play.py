@@ -14,7 +14,7 @@ from ...common.specs import spec_name
 from ...common.wording import counted, only_within, printable
 from .. import options
 from ..output.display import say
-from ..output.progress import working
+from ..output.progress import showing_warnings, working
 from .web import play_in_browser
 
 if TYPE_CHECKING:
@@ -191,7 +191,7 @@ def play(
             sys.stdin.reconfigure(errors="replace")
     with working():
         sitting = Sitting(game, bot, log=log, seed=seed)
-    with sitting:
+    with showing_warnings(), sitting:
         try:
             say(f"You are playing {sitting.game.spec} against {sitting.bot}.")
             _paragraph(sitting.game.rules.instructions())

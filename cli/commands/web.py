@@ -5,7 +5,7 @@ import shlex
 from ...common.errors import check_count
 from ...common.wording import counted
 from ..output.display import say
-from ..output.progress import working
+from ..output.progress import showing_warnings, working
 
 
 def play_in_browser(
@@ -38,7 +38,7 @@ def play_in_browser(
         say(f"{'Give participants' if study else 'Open'} this address: {address}")
         say(f"Hands are saved in {room.path}. Press Ctrl-C to stop.")
 
-    with room:
+    with showing_warnings(), room:
         if study is None:
             room.open_table(log)
         last_port = 0 if study is None else room.open_study(study)

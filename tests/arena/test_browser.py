@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import time
 from pathlib import Path
 
 import pytest
@@ -19,7 +20,7 @@ pytestmark = pytest.mark.skipif(
 
 class Page:
     def __init__(self, driver):
-        self.driver = driver
+        self.driver, self.clicked = driver, 0.0
 
     def open(self, address, width, ready="#play:not([hidden]), #join:not([hidden])"):
         self.width = width
@@ -44,6 +45,23 @@ class Page:
         before = self.position()
         self.find("body")[0].send_keys(key)
         self.wait(lambda: self.position() != before)
+
+    def click(self, selector, after=None, count=1):
+        """Click with the mouse: too late for a double click, or `after` so many seconds since the
+        last click. The event carries its own time, so a slow machine changes nothing."""
+        self.clicked = self.clicked + after if after else max(self.clicked + 0.6, time.time())
+        time.sleep(max(0, self.clicked - time.time()))  # Chromium refuses an event from the future
+        box = self.find(selector)[0].rect
+        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        event = {"x": x, "y": y, "button": "left", "clickCount": count, "timestamp": self.clicked}
+        for kind in ("mousePressed", "mouseReleased"):
+            self.driver.execute_cdp_cmd("Input.dispatchMouseEvent", event | {"type": kind})
+
+    def type_id(self, name, then):
+        self.wait(lambda: self.find("#join:not([hidden])"))
+        self.find("#id")[0].clear()
+        self.find("#id")[0].send_keys(name + "\n")
+        self.wait(lambda: self.find(f"#{then}:not([hidden])"))
 
     def keys(self):
         return [button.get_attribute("data-key") for button in self.find("#actions button")]
@@ -71,6 +89,13 @@ def page(tmp_path_factory):
         options.add_argument(f"--{flag}")
     with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver"))) as driver:
         yield Page(driver)
+
+
+@pytest.fixture(scope="module")
+def goofspiel(tmp_path_factory):
+    command = "goofspiel:cards=5 uniform --study study --no-feedback"
+    with serving(command, tmp_path_factory.mktemp("goofspiel")) as server:
+        yield server
 
 
 @pytest.mark.parametrize(
@@ -104,14 +129,10 @@ def test_a_sitting_is_played_by_its_keys_to_the_summary(page, name, game, width,
 def test_a_participant_keeps_their_hand_through_a_reload_and_a_restart(page, tmp_path):
     name, command = "<img src=x onerror=alert(1)>", "leduc always-raise --study s --hands 5"
 
-    def sign_in():
-        page.find("#id")[0].send_keys(name + "\n")
-        page.wait(lambda: page.find("#play:not([hidden])"))
-
     with serving(command, tmp_path) as server:
         page.open(server.address, 340)
         page.check("join")
-        sign_in()
+        page.type_id(name, then="play")
         page.press("c")
         table = page.text("#play")
         assert page.text("#who") == name and not page.find("img") and "opponent bets" in table
@@ -120,9 +141,57 @@ def test_a_participant_keeps_their_hand_through_a_reload_and_a_restart(page, tmp
         page.wait(lambda: page.text("#play") == table)
         page.driver.get("about:blank")
         page.open(server.address, 340)
-        sign_in()
+        page.type_id(name, then="returning")
+        assert page.text("#owner") == name and not page.find("img")
+        page.check("returning")
+        page.click("#answers button")
         assert page.text("#play") == table
         page.check("study")
+
+
+# The second click may come slowly, or it may count as a first because the pointer has moved.
+@pytest.mark.parametrize(("after", "count"), [(0.15, 2), (0.6, 2), (0.15, 1)])
+def test_a_double_click_plays_one_move(page, goofspiel, after, count):
+    page.open(goofspiel.address, 900)
+    page.type_id(f"{after} {count}", then="play")
+    page.click("#actions button")
+    page.wait(lambda: page.position() == "0.1")
+    page.click("#actions button", after, count)
+    page.click("#actions button:last-child")
+    page.wait(lambda: page.position() != "0.1")
+    bids = page.find(".column > :nth-child(3)")
+    assert [bid.text for bid in bids] == ["1", "5", "", "", ""]
+    assert "lead" not in page.text("#play")
+    page.check("goofspiel-no-feedback")
+
+
+def test_on_a_shared_computer_nobody_enters_anothers_table_unasked(page, goofspiel):
+    page.open(goofspiel.address, 900)
+    page.type_id("ann", then="play")
+    address = page.driver.current_url
+    page.driver.switch_to.new_window("tab")
+    page.open(address, 900, "#returning:not([hidden]), #play:not([hidden])")  # from the history
+    assert page.text("#owner") == "ann" and not page.text("#play")
+    page.click("#answers .quiet")
+    page.type_id("Ann", then="returning")
+    assert page.driver.current_url == goofspiel.address and not page.text("#play")
+    page.click("#answers .quiet")
+    page.type_id("bo", then="play")
+    assert page.text("#who") == "bo"
+
+
+def test_a_token_that_the_server_has_forgotten_locks_nobody_out(page, tmp_path):
+    command = "kuhn uniform --study study"
+    with serving(command, tmp_path) as server:
+        page.open(server.address, 340)
+        page.type_id("ann", then="play")
+    (tmp_path / "study" / "ann.log.state").unlink()  # so that she can start again
+    with serving(command, tmp_path):
+        page.find("body")[0].send_keys("c")
+        page.wait(lambda: page.text("#problem"))
+        page.type_id("ann", then="play")
+        page.press("c")
+        assert all("401" in entry["message"] for entry in page.driver.get_log("browser"))
 
 
 @pytest.mark.parametrize(("players", "width"), [(3, 340), (12, 1000), (30, 1000)])

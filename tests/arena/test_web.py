@@ -1,16 +1,22 @@
 """The table's server: a study's logs, carrying on, and what it refuses."""
 
+import contextlib
 import datetime
 import json
 import random
+import shutil
 import signal
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
+import psutil
 import pytest
 from qrarena.arena import Sitting, fit, read_log
 from qrarena.cli.main import main
 from served import serving
 from short_deck import definition
+
+V1 = Path(__file__).parents[1] / "data" / "v1"
 
 
 @pytest.fixture(scope="module")
@@ -46,6 +52,31 @@ def test_thirty_participants_play_at_once_and_are_fitted_each(tmp_path):
     assert len(deals) > 25
     found = fit(tmp_path / "study", "rock", each=True)
     assert {p.name: p.hands for p in found.participants} == {f"P{n}": 6 for n in range(30)}
+
+
+def test_five_hundred_browsers_play_under_a_low_limit_on_open_files(tmp_path):
+    """Each keeps its connection for as long as the server lets it, as a browser does."""
+    with (
+        serving("kuhn always-call --study study --hands 1", tmp_path, (256, 256)) as server,
+        contextlib.ExitStack() as stack,
+    ):
+        for number in range(500):
+            link = stack.enter_context(contextlib.closing(server.link()))
+            token = server.call("join", {"id": f"p{number}"}, link=link)[1]["token"]
+            act = {"position": "0.0", "move": "c"}
+            assert server.call("act", act, token, link)[1]["finished"]
+        assert server.call("join", {"id": "late"}) == (429, {"error": "the study is full"})
+        assert "500 hands by 500 participants" in server.stop()
+    assert len(list((tmp_path / "study").glob("*.log"))) == 500
+
+
+def test_connections_that_are_opened_ahead_keep_nobody_out(tmp_path):
+    """The server raises its soft limit on open files to make room for them."""
+    with serving("kuhn uniform", tmp_path, (256, 1024)) as server, contextlib.ExitStack() as stack:
+        for _ in range(200):
+            stack.enter_context(contextlib.closing(server.link())).connect()
+        assert server.call("about")[0] == 200
+        assert psutil.Process(server.process.pid).rlimit(psutil.RLIMIT_NOFILE) == (1024, 1024)
 
 
 def test_a_hand_is_logged_with_its_times_before_its_result_is_shown(study):
@@ -94,6 +125,94 @@ def test_a_hand_that_missed_the_log_in_a_crash_is_logged_on_restart(tmp_path):
     assert (tmp_path / "mine.log").read_text() == whole
 
 
+def test_no_hand_is_lost_when_a_log_is_replaced_during_a_study(tmp_path):
+    def replace_by_first_hand(name):
+        log, copy = tmp_path / "study" / f"{name}.log", tmp_path / "copy"
+        copy.write_text("".join(log.read_text().splitlines(keepends=True)[:2]))
+        copy.replace(log)
+
+    with serving("kuhn uniform --study study --hands 6", tmp_path) as server:
+        token = server.join("midway")
+        view = server.call("table", token=token)[1]
+        while not view["finished"]:
+            view = server.step(token, view)
+            if view["position"] in ("1.0", "4.0"):
+                replace_by_first_hand("midway")
+        assert len(read_log(tmp_path / "study" / "midway.log")) == 6
+        server.play_all(server.join("after"))
+        replace_by_first_hand("after")
+        assert server.stop().count("qrarena: warning:") == 2
+    assert len(read_log(tmp_path / "study" / "after.log")) == 6
+
+
+def test_one_participants_damaged_files_close_only_their_table(tmp_path):
+    def change_state(**changes):
+        return lambda log, state: state.write_text(
+            json.dumps(json.loads(state.read_text()) | changes)
+        )
+
+    damages = {
+        "no-log": lambda log, state: log.unlink(),
+        "empty-log": lambda log, state: log.write_text(""),
+        "false-log": lambda log, state: log.write_text(log.read_text().replace(":0,", ":7,")),
+        "empty-state": lambda log, state: state.write_text(""),
+        "old-state": change_state(hand=0),
+        "old-moves": change_state(decisions=[]),
+        "false-move": change_state(decisions=[{"move": "x"}]),
+        "no-terms": change_state(terms=None),
+    }
+    command, folder = "kuhn uniform --study study --hands 3", tmp_path / "study"
+    with serving(command, tmp_path) as server:
+        tokens = {name: server.join(name) for name in (*damages, "whole")}
+        last = {name: server.play_all(token)[-1] for name, token in tokens.items()}
+    for name, damage in damages.items():
+        damage(folder / f"{name}.log", folder / f"{name}.log.state")
+    for suffix in (".log", ".log.state"):
+        shutil.copy(folder / f"whole{suffix}", folder / f"whole_conflict{suffix}")
+    before = {path: path.read_bytes() for path in folder.glob("*.log*")}
+    with serving(command, tmp_path) as server:
+        assert server.call("table", token=tokens["whole"])[1] == last["whole"]
+        for name in damages:
+            assert server.call("table", token=tokens[name])[0] == 401
+            assert server.call("join", {"id": name})[0] == 409
+        warnings = server.said.splitlines()[:-1]
+        server.stop()
+    for name, line in zip(sorted([*damages, "whole_conflict"]), warnings, strict=True):
+        assert line.startswith("qrarena: warning: a participant") and f"study/{name}.log" in line
+    assert {path: path.read_bytes() for path in folder.glob("*.log*")} == before
+
+
+def test_a_study_of_the_first_version_carries_on_with_its_bot_by_another_path(tmp_path):
+    """Ann has finished, Bo has played two hands, and Cy has only typed an ID."""
+    folder = shutil.copytree(V1 / "study", tmp_path / "study")
+    shutil.copy(V1 / "kuhn.qrb", tmp_path)
+    states = [json.loads(path.read_text()) for path in sorted(folder.glob("*.state"))]
+    with serving("kuhn ./kuhn.qrb --study study --hands 4 --seed 5 --port 0", tmp_path) as server:
+        assert json.loads((V1 / "study" / "study.json").read_text())["secret"] in server.address
+        for token in [*(state["token"] for state in states), server.join("di")]:
+            server.play_all(token, min)
+    for name in ("ann", "bo", "cy", "di"):
+        log = read_log(folder / f"{name}.log")
+        assert (list(log), log.players[1]) == (list(read_log(V1 / "study" / "ann.log")), "kuhn.qrb")
+    assert (folder / "bo.log").read_text().startswith((V1 / "study" / "bo.log").read_text())
+
+
+def test_a_game_file_is_known_by_its_contents_and_so_is_a_bot(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    Path("game.csv").write_text("1,-1\n-1,2\n")
+    for path in ("game.csv", tmp_path / "game.csv"):
+        with serving(f"{path} uniform --log mine.log --hands 1", tmp_path) as server:
+            server.play_all(server.join())
+    Path("game.csv").write_text("1,-1\n-1,3\n")
+    assert main(["play", "game.csv", "uniform", "--web", "--log", "mine.log", "--hands", "1"])
+    assert "another game" in capsys.readouterr().err
+    shutil.copytree(V1 / "study", "study")
+    line = "play kuhn uniform --web --study study --hands 4 --seed 5 --port 0"
+    assert main(line.split()) and "another bot" in capsys.readouterr().err
+    Path("study/study.json").unlink()
+    assert main(line.split()) and "another bot" in capsys.readouterr().err
+
+
 def test_a_step_that_cannot_be_saved_is_not_shown(study):
     token = study.join("blocked")
     view, state = study.call("table", token=token)[1], study.folder / "blocked.log.state"
@@ -132,6 +251,7 @@ def test_hidden_bids_stay_hidden_and_without_feedback_so_do_results(tmp_path):
         assert server.call("summary", token=token)[0] == 403
     assert {(view["payoff"], view["total"]) for view in views} == {(None, None)}
     assert all((view["table"] is None) == (not view["actions"]) for view in views)
+    assert {view["table"]["lead"] for view in views if view["table"]} == {None}
     assert {r["other"] for view in views if view["table"] for r in view["table"]["rounds"]} == {
         None
     }

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 from plain import engine_for, random_blueprint
-from qrarena.arena import read_log
+from qrarena.arena import match, read_log
 from qrarena.cli.main import main
 from qrarena.common.errors import QrarenaError
 from qrarena.engines.blocks import Block
@@ -74,6 +74,42 @@ def test_no_other_file_is_overwritten(path):
     assert path.read_bytes() == before
     with pytest.raises(QrarenaError, match="gone"):
         HandLog(path.with_name("other"), game, NAMES, size)
+
+
+def replace(path, data):
+    """Save a file as editors and sync tools do."""
+    path.with_name("copy").write_bytes(data)
+    path.with_name("copy").replace(path)
+
+
+def test_a_match_carries_on_in_a_copy_that_replaces_its_log(tmp_path):
+    path, options = tmp_path / "log", {"hands": 1000, "engine": "pettingzoo", "workers": 1}
+
+    def save_again(task, *_):
+        if task == "hands":
+            replace(path, path.read_bytes())
+
+    match("kuhn", "uniform", "uniform", log=path, progress=save_again, **options)
+    assert len(read_log(path)) == 1000
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (lambda path: replace(path, path.read_bytes()[:-1]), "changed"),
+        (lambda path: path.write_bytes(path.read_bytes() + b"a note\n"), "changed"),
+        (lambda path: path.unlink(), "gone"),
+    ],
+)
+def test_a_log_that_was_changed_meanwhile_is_refused_and_left_alone(path, spoil, cause):
+    game = load_game("leduc")
+    log = HandLog(path, game, NAMES, path.stat().st_size)
+    spoil(path)
+    before = [file.read_bytes() for file in path.parent.iterdir()]
+    for call in (lambda: log.append(log_lines(4, [game.forfeit(0)])), log.rewind, log.close):
+        with pytest.raises(QrarenaError, match=cause):
+            call()
+    assert [file.read_bytes() for file in path.parent.iterdir()] == before
 
 
 def test_a_write_that_does_not_fit_is_one_clear_error(tmp_path):
