@@ -29,6 +29,9 @@ _WORKER_BYTES = 200e6
 _REPORT_SECONDS = 0.5  # between reports while long tasks run
 _RECOUNT_SECONDS = 2.0  # between counts of a cluster's CPUs, as nodes come and go
 _KEPT = 2  # prepared inputs in each worker
+#: By default Ray lowers its workers' priority. Bots' time limits go by the clock, so on a busy
+#: machine a bot would then run out of time in a worker and not in this process.
+_WORKER_SETTINGS = {"RAY_worker_niceness": "0"}
 
 
 class Shared(Generic[S]):
@@ -189,7 +192,10 @@ class Pool:
             self._ray, self._has_every_cpu = self._stack.enter_context(start_ray(self.workers))
         else:
             self._join(self.address)
-        self._remote = self._ray.remote(num_cpus=1, max_retries=_RETRIES)(_entry_point())
+        as_task = self._ray.remote(
+            num_cpus=1, max_retries=_RETRIES, runtime_env={"env_vars": _WORKER_SETTINGS}
+        )
+        self._remote = as_task(_entry_point())
 
     def _join(self, address: str) -> None:
         self._progress("joining Ray", 0, 0, address)

@@ -138,6 +138,7 @@ def test_a_cluster_that_loses_a_node_gives_one_workers_results(cluster, tmp_path
         assert_only_loopback()
         assert play_matches(*work, seeds=[1, 2], pool=pool, progress=lose_a_busy_node) == alone
         assert 0 < lost_at[0] < 1
+        assert apply(pool, lambda *_: os.nice(0), [0]) == [os.nice(0)]
     assert not sys.modules["ray"].is_initialized()
 
     # The cluster is still running, and is now asked for a release that it does not have.
@@ -254,6 +255,13 @@ def test_workers_have_the_real_home_and_one_numba_thread(pool, home):
 
     assert set(apply(pool, look, range(8))) == {(home, 1)}
     assert os.path.expanduser("~") == home
+
+
+def test_workers_have_this_programs_priority(pool):
+    """Bots' time limits go by the clock, so a worker that gave way to others would forfeit."""
+    assert set(apply(pool, lambda *_: os.nice(0), range(8))) == {os.nice(0)}
+    with Pool(2) as guest:  # in a Ray that was running already
+        assert apply(guest, lambda *_: os.nice(0), [0]) == [os.nice(0)]
 
 
 def test_results_keep_their_order_and_each_worker_prepares_once(pool):
