@@ -6,7 +6,18 @@ from collections.abc import Iterator, Sequence
 
 from qrarena.common.files import write_text
 
-from . import adapting, deciding, holdem, playing, release, sizes, solving, strangers, variance
+from . import (
+    adapting,
+    browsers,
+    deciding,
+    holdem,
+    playing,
+    release,
+    sizes,
+    solving,
+    strangers,
+    variance,
+)
 from .measure import ROOT, Skipped, skipped_row
 from .report import figures_only, hardware, replace_marked, table_head, table_line
 
@@ -35,6 +46,7 @@ TABLES = {
             "outside": playing.outside_bots,
         },
     ),
+    "browsers": (browsers.HEADER, {"browsers": browsers.full_study}),
     "deciding": (_HEADER, {"decisions": deciding.decisions}),
     "holdem": (
         _HEADER,

@@ -93,6 +93,15 @@ def test_writing_replaces_every_table_and_keeps_the_prose(bench, monkeypatch, tm
     assert all(line in after for line in before.splitlines() if line.startswith(("#", "- ")))
 
 
+def test_the_simulated_browsers_play_every_hand(bench, monkeypatch):
+    browsers = bench("browsers")
+    small = {"MOST_PARTICIPANTS": 3, "HANDS": 2, "_ARRIVAL_SECONDS": 0, "_PAUSE_SECONDS": (0, 0)}
+    for name, value in small.items():
+        monkeypatch.setattr(browsers, name, value)
+    row = browsers._row(256)
+    assert len(row) == len(browsers.HEADER) and row[1] == "6 of 6"
+
+
 def test_the_match_that_is_timed_on_ray_plays(bench):
     playing = bench("playing")
     assert playing.play_on(playing.Pool(1), "leduc", "pettingzoo", 10).hands == 10
