@@ -131,7 +131,6 @@ class Participant(HeadsUp):
             if hands[number:] != [self._step.next]:
                 raise QrarenaError(f"{state_path(self.path)} is older than its log; restore it")
             self._count(hands[number])
-        self._settle()
 
     def _save(self, **changes: Any) -> None:
         write_json(state_path(self.path), self._state | changes)
@@ -219,4 +218,5 @@ class Participant(HeadsUp):
 
     def close(self) -> None:
         with self._lock:
+            self._settle()  # a crash may have kept the last hand out of the log
             self._log.close()

@@ -42,6 +42,8 @@ async function attempt(work) {
 
 function showOnly(section) {
   for (const id of ["join", "returning", "play", "summary"]) $(id).hidden = id !== section;
+  const seated = section === "play" || section === "summary";
+  for (const id of ["who", "count", "total"]) $(id).hidden = !seated;
 }
 
 function card(name, blank = "back") {
@@ -169,20 +171,20 @@ async function drawSummary(view) {
 
 function askForId() {
   history.replaceState(null, "", location.pathname);
-  for (const id of ["who", "count", "total"]) $(id).textContent = "";
   showOnly("join");
+  $("id").focus();
   $("id").select();
 }
 
 // The token goes into the address, so that a reload finds the table.
 function sitDown(view) {
   history.replaceState(null, "", `#${token}`);
-  sessionStorage.setItem("token", token);
   draw(view);
 }
 
 // On a shared computer, a remembered ID or address may be that of the person who sat there before.
 function askIfOwner(view) {
+  history.replaceState(null, "", location.pathname);
   $("owner").textContent = view.id;
   $("answers").replaceChildren(
     button("Yes, carry on", "", async () => sitDown(view)),
@@ -231,17 +233,21 @@ document.addEventListener("keydown", (event) => {
   [...buttons].find((element) => element.dataset.key === event.key.toLowerCase())?.click();
 });
 
-addEventListener("hashchange", () => location.reload());
+// Only a reload goes straight to the table that the address names.
+async function arrive(reloaded) {
+  if (!about.study) return join("");
+  token = location.hash.slice(1);
+  if (!token) return askForId();
+  const view = await call("table");
+  if (reloaded) sitDown(view);
+  else askIfOwner(view);
+}
+
+addEventListener("hashchange", () => attempt(() => arrive(false)));
 
 attempt(async () => {
   about = await call("about");
   document.title = $("game").textContent = about.game;
   $("rules").textContent = about.rules;
-  if (!about.study) return join("");
-  showOnly("join");
-  token = location.hash.slice(1);
-  if (!token) return;
-  const view = await call("table"), reloaded = sessionStorage.getItem("token") === token;
-  if (reloaded) sitDown(view);
-  else askIfOwner(view);
+  await arrive(performance.getEntriesByType("navigation")[0]?.type === "reload");
 });

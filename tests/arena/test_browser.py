@@ -169,15 +169,19 @@ def test_on_a_shared_computer_nobody_enters_anothers_table_unasked(page, goofspi
     page.open(goofspiel.address, 900)
     page.type_id("ann", then="play")
     address = page.driver.current_url
-    page.driver.switch_to.new_window("tab")
+    page.driver.get("about:blank")
     page.open(address, 900, "#returning:not([hidden]), #play:not([hidden])")  # from the history
     assert page.text("#owner") == "ann" and not page.text("#play")
+    assert page.driver.current_url == goofspiel.address  # so that a reload cannot skip the question
     page.click("#answers .quiet")
     page.type_id("Ann", then="returning")
-    assert page.driver.current_url == goofspiel.address and not page.text("#play")
+    assert not page.text("#play")
     page.click("#answers .quiet")
     page.type_id("bo", then="play")
     assert page.text("#who") == "bo"
+    page.open(address, 900, "#returning:not([hidden])")  # only the part after # changes
+    assert page.text("#owner") == "ann" and not page.text("#who")
+    page.check("another-table")
 
 
 def test_a_token_that_the_server_has_forgotten_locks_nobody_out(page, tmp_path):

@@ -123,6 +123,11 @@ def test_a_hand_that_missed_the_log_in_a_crash_is_logged_on_restart(tmp_path):
     with serving("kuhn uniform --log mine.log --hands 3", tmp_path) as server:
         assert server.call("table", token=server.join())[1] == last
     assert (tmp_path / "mine.log").read_text() == whole
+    (tmp_path / "mine.log").write_text(whole[:-20])
+    with serving("kuhn uniform --log mine.log --hands 3", tmp_path) as server:
+        server.call("about")
+        assert "after 3 hands" in server.stop()  # though the person never came back
+    assert (tmp_path / "mine.log").read_text() == whole
 
 
 def test_no_hand_is_lost_when_a_log_is_replaced_during_a_study(tmp_path):
