@@ -112,7 +112,7 @@ def frontier(
             budgets = sorted(risk for risk in rivals if risk < points[-1].exploitability)
             for done, limit in enumerate(budgets):
                 progress(f"qse, seat {seat}", done, len(budgets), f"budget {limit:.3g}")
-                if base.faced.guarded or not fits_linear_program(form):
+                if not fits_linear_program(form):
                     search = Search(driver(), seat)  # each limit needs runs of its own
                 with contextlib.suppress(Uncertifiable):  # CFR's own, in a large game
                     add("qse", seat, search.within(limit).plan, limit=limit)

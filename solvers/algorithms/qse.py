@@ -15,7 +15,7 @@ import numpy as np
 from ...common.arrays import Floats
 from ...games.sequence.form import SequenceForm
 from ...opponents.models import BEST_RESPONSE
-from ..evaluation.measures import regret, utility
+from ..evaluation.measures import regret, utility, worst_case
 from ..evaluation.value import allowance, fits_linear_program, nash_plans, value_of
 from ..limits import DoesNotApply, Uncertifiable
 from ..loop.driver import Driver, Solution
@@ -35,6 +35,9 @@ _SWEEP = np.append(1 / (1 + np.exp(np.linspace(6, -4, 38))), [1.0, 1.0])
 _NEARLY_SAFE = 4e-5  # an exploitability, as a share of the payoffs' spread
 _RADII = (3e-4, 3e-3, 3e-2, 1.0)  # how far the linear program may move each entry of a plan
 _OUT_OF_REACH = 1.25  # no safe plan is expected to gain this many times a nearly safe one's gain
+#: The limits at which a small game is solved against the panel, as shares of the payoffs' spread.
+#: They lie closest together near 0, where the gain rises fastest.
+_RUNGS = np.linspace(0, 1, 38) ** 3
 
 
 def _default_restarts(form: SequenceForm) -> int:
@@ -177,44 +180,89 @@ class Search:
         report = {"concept": "best safe response", "iterations": 0}
         return Solution(best.plan, report | {"gap": max(0.0, optimum[1] - best.utility)})
 
-    def _above_floors(self, worst: float | None) -> Solution:
-        """Earn no less than Nash against each guarded opponent, and at worst `worst`."""
-        form, seat, population = self.form, self.seat, self._found.population
+    def _floor(self, limit: float) -> float:
+        """The least worst case that this limit on exploitability allows, with room for rounding."""
+        form, seat = self.form, self.seat
+        room = allowance(form, seat, 0) / 2
+        return value_of(form, seat).high - allowance(form, seat, limit) + room
+
+    @functools.cached_property
+    def _floors(self) -> Floors:
+        """The least that a plan must earn against each guarded opponent: about what Nash earns."""
+        form, seat, models = self.form, self.seat, self._found.population.models
         if not form.zero_sum:
             raise DoesNotApply(f"{form.spec} is general-sum, so the panel has no floors there")
         # In a small game the floors are those of the default `cfr`, whatever the iterations.
         self._add_nash(usual_iterations(form) if self._small else None)
-        nash, tolerance = self._cfr, floor_tolerance(form, seat)
-        least = {
-            model: utility(form, seat, nash.plan, model) - tolerance
-            for model in population.models
-            if model.guarded
-        }
-        floors = Floors(form, seat, least if worst is None else least | {BEST_RESPONSE: worst})
-        found = TradeOff(form, seat, population, floors.margin)
+        nash, tolerance = self._cfr.plan, floor_tolerance(form, seat)
+        least = {x: utility(form, seat, nash, x) - tolerance for x in models if x.guarded}
+        return Floors(form, seat, least)
+
+    def _climb_above_floors(self, name: str, worst: float) -> Point | None:
+        """One run's best plan that keeps the floors, and has a worst case of at least `worst`."""
+        form, seat, floors = self.form, self.seat, self._floors
+        if worst > -math.inf:
+            floors = replace(floors, least=floors.least | {BEST_RESPONSE: worst})
+        nash, found = self._cfr, TradeOff(form, seat, self._found.population, floors.margin)
         found.add(nash.plan, nash.report)
-        if self._small and worst is not None and nash.worst_case < worst:
+        if self._small and nash.worst_case < worst:
             payoffs, value = np.zeros_like(nash.plan), value_of(form, seat).low
             for radius in _RADII:
                 if (
                     plan := self._program().best_near(payoffs, value, nash.plan, radius)
                 ) is not None:
                     found.add(plan, nash.report)
-        slack = np.maximum(floors.margins(nash.plan), 4 * tolerance)
+        slack = np.maximum(floors.margins(nash.plan), 4 * floor_tolerance(form, seat))
         finished = self.driver.run(
-            f"qse, seat {seat}",
+            name,
             lambda: FlooredAscent(floors, slack, self._iterations, *self._given),
             self._iterations,
         )
         for plan in finished.findings["kept"]:
             found.add(plan, finished.report)
-        if (best := found.best(0.0)) is None:
-            raise _uncertifiable(form, value_of(form, seat).high - nash.worst_case)
-        return self._solution(best)._replace(floors=tuple(least.items()))
+        return found.best(0.0)
+
+    @functools.cached_property
+    def _ladder(self) -> TradeOff:
+        """Plans that keep the floors, from runs that do not depend on the limit that was asked for.
+
+        One run has no limit. The others go up the rungs, until a looser limit goes unused.
+        """
+        form, seat, floors = self.form, self.seat, self._floors
+
+        def safety(plan: Floats) -> float:
+            """A mix that breaks a floor counts as too risky for any limit."""
+            return worst_case(form, seat, plan) if floors.margin(plan) >= 0 else -math.inf
+
+        ladder = TradeOff(form, seat, self._found.population, safety)
+
+        def climb(name: str, worst: float) -> None:
+            if point := self._climb_above_floors(f"qse, seat {seat}, {name}", worst):
+                ladder.add(point.plan, point.report)
+
+        climb("no limit", -math.inf)
+        tighter = math.inf
+        for limit in (_RUNGS * form.scales[seat].spread).tolist():
+            climb(f"limit {limit:.3g}", self._floor(limit))
+            if all(point.worst_case >= tighter for point in ladder.points):
+                break
+            tighter = self._floor(limit)
+        return ladder
+
+    def _above_floors(self, worst: float) -> Solution:
+        """Earn no less than Nash against each guarded opponent, and at worst `worst`."""
+        form, seat = self.form, self.seat
+        if self._small:
+            best = self._ladder.best(worst)
+        else:
+            best = self._climb_above_floors(f"qse, seat {seat}", worst)
+        if best is None:
+            raise _uncertifiable(form, value_of(form, seat).high - self._cfr.worst_case)
+        return self._solution(best)._replace(floors=tuple(self._floors.least.items()))
 
     def unlimited(self) -> Solution:
         if self._found.population.guarded:
-            return self._above_floors(None)
+            return self._above_floors(-math.inf)
         best = self._best(-math.inf)
         assert best is not None
         slope = payoffs_against(self.form, self.seat, best.plan, self._found.population, True)
@@ -231,7 +279,7 @@ class Search:
         value, limit = value_of(self.form, self.seat), allowance(self.form, self.seat, limit)
         if value.high - value.low > limit:
             raise _uncertifiable(self.form, value.high - value.low)
-        floor = value.high - limit + allowance(self.form, self.seat, 0) / 2  # room for rounding
+        floor = self._floor(limit)
         if self._found.population.guarded:
             return self._above_floors(floor)
         if self._small and not self._found.population.responds and (exact := self._exactly(floor)):

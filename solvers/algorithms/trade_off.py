@@ -13,6 +13,8 @@ from ...games.sequence.kernels import repaired
 from ...opponents.population import Population
 from ..evaluation.measures import utility, worst_case
 
+_HALVINGS = 20  # of the line between two plans, in search of the mix that just meets a floor
+
 
 class Point(NamedTuple):
     worst_case: float
@@ -69,23 +71,25 @@ class TradeOff:
         for safe, bold in itertools.pairwise(self._hull()):
             self.add((safe.plan + bold.plan) / 2, bold.report)
 
-    def _mixes(self, safe: Point, bold: Point, floor: float) -> list[Point]:
-        """Mixes ever nearer to `floor`. The worst case is concave in the plan, so the mix at which
-        the chord meets the floor is itself at or above it."""
-        mixes = [safe]
-        for _ in range(6):
-            last = mixes[-1]
-            share = 0.9999 * (last.worst_case - floor) / (last.worst_case - bold.worst_case)
-            mixes.append(self._measure(share * bold.plan + (1 - share) * last.plan, bold.report))
-            if mixes[-1].worst_case < floor:  # by rounding alone
-                break
-        return mixes
+    def _mix(self, safe: Point, bold: Point, floor: float) -> Point:
+        """The best mix that bisection finds with a worst case of at least `floor`.
+
+        The utility may rise and fall between the two plans. So that a lower floor never gets less,
+        a mix is passed over if it earns more than a bolder one, which a lower floor might end at.
+        """
+        best, ceiling = safe, bold.utility
+        for _ in range(_HALVINGS):
+            middle = self._measure((safe.plan + bold.plan) / 2, bold.report)
+            if middle.utility > ceiling or middle.worst_case < floor:
+                bold, ceiling = middle, min(ceiling, middle.utility)
+            else:
+                safe, best = middle, max(best, middle, key=lambda point: point.utility)
+        return best
 
     def best(self, floor: float) -> Point | None:
         """The most profitable plan or mix whose worst case is at least `floor`, if there is one."""
-        found = list(self.points)
+        allowed = [point for point in self.points if point.worst_case >= floor]
         for safe, bold in itertools.pairwise(self._hull()):
             if bold.worst_case < floor <= safe.worst_case:
-                found += self._mixes(safe, bold, floor)
-        allowed = (point for point in found if point.worst_case >= floor)
+                allowed.append(self._mix(safe, bold, floor))
         return max(allowed, key=lambda point: point.utility, default=None)

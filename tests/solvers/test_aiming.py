@@ -10,11 +10,16 @@ from plain import expected
 from qrarena.arena import run
 from qrarena.cli.main import main
 from qrarena.common import QrarenaError
+from qrarena.common.progress import silent
 from qrarena.games import load_game
 from qrarena.opponents.models import fixed_model
 from qrarena.solvers import evaluate, frontier, load_blueprint, solve
 from qrarena.solvers.algorithms import qse
 from qrarena.solvers.evaluation.figures import mean_payoff
+from qrarena.solvers.evaluation.measures import utility
+from qrarena.solvers.loop.checkpoint import Checkpoint
+from qrarena.solvers.loop.driver import Driver
+from qrarena.solvers.settings import Settings
 
 LEDUC = load_game("leduc")
 #: The most gain in each seat, by a separate linear program, within 0, 0.1, 0.25 and no limit.
@@ -114,6 +119,30 @@ def test_the_panels_bot_earns_no_less_than_nash_from_any_member(safe):
     assert risk(safe) <= 0.1
 
 
+def test_against_the_panel_a_looser_limit_never_earns_less():
+    limits = [0, 0.02, None]
+    found = [
+        solve("one-card", opponent="panel", max_exploitability=limit, iterations=1000)
+        for limit in limits
+    ]
+    assert (np.diff([gains(blueprint) for blueprint in found], axis=0) >= -1e-12).all()
+    assert all(risk(one) <= limit + 1e-9 for one, limit in zip(found, limits[:-1], strict=False))
+    assert gains(found[-1])[1] > 0.0485  # one run with no limit stops at about 0.046
+
+
+@pytest.mark.parametrize(
+    ("game", "opponent", "seat"),
+    [("goofspiel:cards=4", "panel", 0), ("leduc", "clqr:lambda=30", 1)],
+)
+def test_the_utility_rises_through_a_fine_sweep_of_limits(game, opponent, seat):
+    form = load_game(game).form
+    settings = Settings("qse", iterations=2000, opponent=opponent).loaded(load_game(game))
+    search = qse.Search(Driver(form, settings, silent, Checkpoint(None, {}, False)), seat)
+    found = [*map(search.within, [0, *np.geomspace(1e-5, 0.1, 25)]), search.unlimited()]
+    earned = [utility(form, seat, solution.plan, settings.faced) for solution in found]
+    assert np.diff(earned).min() >= 0 and earned[-1] > earned[0] + 0.05
+
+
 def test_it_beats_nash_against_card_followers_that_it_never_met(safe):
     nash = solve(LEDUC)
     strangers = [fixed_model("", card_follower(LEDUC, seed)) for seed in range(300)]
@@ -142,13 +171,13 @@ def test_a_solve_against_the_panel_resumes_to_the_same_bytes(tmp_path, monkeypat
     options, calls = {"opponent": "panel", "max_exploitability": 0.05}, itertools.count()
 
     def interrupt(task, *_):
-        if task == "qse, seat 0" and next(calls) == 9:
+        if task.startswith("qse, seat 0") and next(calls) == 59:
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        solve("kuhn", **options, iterations=600, out=tmp_path / "a.qrb", progress=interrupt)
-    solve("kuhn", **options, iterations=600, out=tmp_path / "a.qrb", resume=True)
-    solve("kuhn", **options, iterations=600, out=tmp_path / "b.qrb")
+        solve("kuhn", **options, iterations=40, out=tmp_path / "a.qrb", progress=interrupt)
+    solve("kuhn", **options, iterations=40, out=tmp_path / "a.qrb", resume=True)
+    solve("kuhn", **options, iterations=40, out=tmp_path / "b.qrb")
     assert (tmp_path / "a.qrb").read_bytes() == (tmp_path / "b.qrb").read_bytes()
 
 
