@@ -35,12 +35,20 @@ def _print_against(against: list[dict[str, Any]]) -> None:
     print_table(["against, mean of both seats", "payoff", "Nash's", "difference"], [rows])
 
 
-def _print_real(real: dict[str, Any], estimated: bool) -> None:
-    low, high = real["ci"]
-    how = f"95% interval {low:.4f} to {high:.4f}, from {real['flops']:,} flops"
-    how = how if low < high else "of the sampled strategy" if estimated else "exact"
+def _print_real(real: dict[str, Any]) -> None:
+    figure = number(real["exploitability"])
+    if real["sampled_flops"]:
+        low, high = map(number, real["ci"])
+        figure += f" (95% interval {low} to {high}, from a sample of {real['flops']:,} flops)"
+    elif not real["copy"]:
+        figure += " (exact)"
     say()
-    say(f"Exploitability with real cards, over both seats: {real['exploitability']:.4f} ({how})")
+    if real["copy"]:
+        say(f"A best response that sees the real cards was found against {real['copy']}.")
+        say(f"The copy's exploitability, over both seats: {figure}")
+        say("The bot's own exploitability is not known, and may be far higher or lower.")
+    else:
+        say(f"Exploitability with real cards, over both seats: {figure}")
 
 
 def _print_by_opponent(specs: list[str], seats: list[dict[str, Any]]) -> None:
@@ -88,7 +96,10 @@ def _print_by_opponent(specs: list[str], seats: list[dict[str, Any]]) -> None:
     f"in a game of up to {_LEAVES_FOR_COSTS:,} leaves, if the solver takes the model.",
 )
 @click.option(
-    "--real", is_flag=True, help="In hold'em, also give the exploitability with real cards."
+    "--real",
+    is_flag=True,
+    help="In hold'em, also give the exploitability with real cards. For a program, it is that of "
+    "a copy in buckets, sampled from its play.",
 )
 @click.option(
     "--flops",
@@ -195,8 +206,8 @@ def evaluate(
     elif len(specs) > 1 or seats[0]["by_lambda"][0]["cost"] is not None:
         _print_by_opponent(specs, seats)
     if real:
-        _print_real(result["real"], player.estimated)
-    elif "abstraction" in result:
+        _print_real(result["real"])
+    elif "abstraction" in result and not player.estimated:
         say("Add --real --flops 20 for the exploitability with real cards, which is far higher.")
 
 

@@ -99,6 +99,48 @@ def test_a_sample_of_flops_covers_the_exact_figure(nash):
     assert exact > 10 * evaluate(nash).seats[0].exploitability
 
 
+@pytest.fixture(scope="module")
+def few_kinds():
+    """Twelve cards make 20 kinds of flop, and the rarest are worth the most to a responder."""
+    return solve(short_holdem(3, ranks=3, suits=4, raises="1 0 1 2"), iterations=200)
+
+
+@pytest.mark.parametrize("flops", [2, 3, 8])
+def test_a_small_sample_covers_it_although_rare_flops_matter(few_kinds, flops):
+    exact = real_exploitability(few_kinds, workers=1)
+    samples = [real_exploitability(few_kinds, flops=flops, seed=s, workers=1) for s in range(100)]
+    assert sum(found.ci[0] <= exact.exploitability <= found.ci[1] for found in samples) >= 95
+    assert all(found.sampled_flops and found.ci[0] < found.ci[1] for found in samples)
+    assert not exact.sampled_flops and exact.copy is None
+
+
+def test_only_a_count_of_every_flop_is_called_exact(few_kinds, tmp_path, capsys):
+    """This seed draws two flops that differ only in their suits, so they have the same value."""
+    few_kinds.save(tmp_path / "few.qrb")
+    command = ["evaluate", str(tmp_path / "few.qrb"), "--real", "--workers", "1"]
+    assert not main([*command, "--flops", "2", "--seed", "21"])
+    assert "(95% interval 0.0000 to 8.0000, from a sample of 2 flops)" in capsys.readouterr().out
+    assert not main(command)
+    assert capsys.readouterr().out.endswith("(exact)\n")
+
+
+def test_the_figure_of_a_program_is_said_to_be_that_of_a_copy(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "short.game").write_text(definition(raises="1 0 0 0"))
+    (tmp_path / "bot.py").write_text("def act(seen):\n    return 1\n")
+    command = ["evaluate", "py:bot.py:act", "--game", "short.game", "--real", "--workers", "1"]
+    copy = "a copy of the bot in 3 buckets a round, sampled from its play"
+    assert not main(command)
+    said = capsys.readouterr().out
+    assert copy in said and "exact" not in said and "Exploitability with real cards" not in said
+
+    def dice(seen):
+        return np.random.choice(np.flatnonzero(seen["action_mask"]))
+
+    found = real_exploitability(dice, game="kuhn")
+    assert found.to_dict()["copy"] == "a copy of the bot, sampled from its play"
+
+
 def test_flops_resume_after_an_interruption(nash, monkeypatch):
     done, flop = [], RealResponse.flop
     monkeypatch.setattr(RealResponse, "flop", lambda self, b: done.append(b) or flop(self, b))
