@@ -1,5 +1,11 @@
 """Text for people to read. The command line imports this at once, so it imports nothing."""
 
+#: What goes with an estimated expectation that lies outside its match's interval.
+CONTRADICTED = (
+    "An expectation marked contradicted lies outside the 95% interval of the hands that were "
+    "played, so it probably does not describe the real players. Trust the hands."
+)
+
 
 def printable(text: object) -> str:
     """One line, with an escape for each character that could hide, reorder or steer the rest."""

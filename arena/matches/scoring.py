@@ -51,8 +51,10 @@ class MatchResult:
     win_rate_ci: tuple[float, float]
     b_mean: float
     b_ci: tuple[float, float]
-    #: The standard error of `mean`; `sd` is that × √`hands`. None under two pairs of hands.
+    #: The standard error of `mean`. None under two pairs of hands.
     stderr: float | None
+    #: The standard deviation a hand, measured on pairs of hands. `stderr` is this / √`hands`,
+    #: unless the match is scored `by_block`.
     sd: float | None
     #: Two-sided, against equal expected payoffs. It is not corrected for other matches.
     p_value: float
@@ -72,6 +74,14 @@ class MatchResult:
     #: holds only within them. The hands themselves are played with real cards.
     abstraction: str | None = None
 
+    @property
+    def contradicted(self) -> bool:
+        """Whether `estimate` lies outside the interval of the hands that were played. With AIVAT,
+        the narrower of the two intervals decides."""
+        intervals = [self.ci, self.aivat.ci] if self.aivat else [self.ci]
+        low, high = min(intervals, key=lambda ends: ends[1] - ends[0])
+        return self.estimate is not None and not low <= self.estimate <= high
+
     def to_dict(self) -> dict[str, Any]:
         """What `qrarena match --json` prints."""
 
@@ -81,6 +91,8 @@ class MatchResult:
         document = asdict(self, dict_factory=listed)
         if self.abstraction is None:
             del document["abstraction"]
+        if self.estimate is not None:
+            document["contradicted"] = self.contradicted
         for fault in document["faults"]:
             fault["player"] = (self.a, self.b)[fault["player"]]
         return document
@@ -145,8 +157,9 @@ class Scorer:
     def figures(self, position: Position) -> dict[str, Any]:
         """The fields of `MatchResult` that come from the hands alone."""
         tally, sd = position.tally, position.tally.payoff.sd
+        stderr = None if sd is None else sd / math.sqrt(tally.hands)
         if by_block := self._by_block(tally.payoff):
-            sd = by_block.stderr * math.sqrt(tally.hands)
+            stderr = by_block.stderr
         return {
             **{key: getattr(tally, key) for key in ("hands", "wins", "draws", "losses")},
             "mean": tally.payoff.mean,
@@ -155,7 +168,7 @@ class Scorer:
             "win_rate_ci": self.interval(tally.won, (0.0, 1.0)),
             "b_mean": tally.payoff.mean - 2 * tally.lead.mean,
             "b_ci": self._b_interval(tally),
-            "stderr": None if sd is None else sd / math.sqrt(tally.hands),
+            "stderr": stderr,
             "sd": sd,
             "p_value": self.p_value(position),
             "duplicate": self._settings.duplicate,

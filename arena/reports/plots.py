@@ -102,6 +102,8 @@ def _draw_matches(
         for x, match in zip(xs, played, strict=True):
             ci = match["ci"] or []
             axes.plot([x] * len(ci), ci, linewidth=1, alpha=0.7, **common)
+            if match.get("contradicted") and match["estimate"] is not None:
+                axes.plot([x], [match["estimate"]], "x", markersize=9, **common)
             # Artists with a transform of their own do not count toward the limits.
             ys = [*ci, match["mean"], match["exact"], match["estimate"]]
             axes.update_datalim([(x, y) for y in ys if y is not None])
@@ -150,6 +152,8 @@ def payoff_against_lambda(results: Document) -> Figure | None:
     buckets = abstraction(results)
     lines = f"dashes: only within {buckets}; " if buckets else f"lines: exact; {dashes}"
     key = f"{lines}points: as played, with 95% intervals"
+    if any(match.get("contradicted") for match in results["matches"]):
+        key += "\nlarge crosses: expectations that the hands contradict"
     rows[0][0].set_title(key, fontsize="small")
     return finish(figure)
 

@@ -154,6 +154,7 @@ def match_rows(results: Document) -> list[dict[str, object]]:
             "log": match["log"],
             **(_with_ends("b_mean", match["b_mean"], match["b_ci"]) if general else {}),
             **_within(match.get("abstraction")),
+            **({"contradicted": match["contradicted"]} if "contradicted" in match else {}),
         }
         for match in results["matches"]
     ]

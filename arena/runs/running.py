@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 from ...common.errors import QrarenaError
 from ...common.files import PathLike
 from ...common.progress import Progress, silent
-from ...common.wording import only_within
+from ...common.wording import CONTRADICTED, only_within
 from ...configs import SHIPPED
 from ..experiments.config import is_experiment
 from ..folder import JOURNAL, blueprint_path, claim, log_name, recorded_run
@@ -103,6 +103,8 @@ def _match_notes(matches: list[MatchResult]) -> Iterator[str]:
             "Blocks of hands differed, as when a bot keeps state, so the intervals are widened "
             f"for {'; '.join(widened)}."
         )
+    if any(match.contradicted for match in matches):
+        yield CONTRADICTED
 
 
 def versions() -> dict[str, str]:

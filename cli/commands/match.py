@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from ...common.wording import counted, only_within
+from ...common.wording import CONTRADICTED, counted, only_within
 from .. import options
 from ..output import tables
 from ..output.display import number, print_json, print_table, say
@@ -27,12 +27,12 @@ def _print(result: dict[str, Any], stopping: bool) -> None:
     rows = [[f"payoff per hand ({result['units']})", tables.payoff(result)]]
     if aivat := result["aivat"]:
         rows.append(["payoff by AIVAT", tables.payoff(aivat)])
-    guessed = (
-        "expectation in the abstraction" if "abstraction" in result else "estimated expectation"
-    )
-    for key, label in ("exact", "exact expectation"), ("estimate", guessed):
-        if result[key] is not None:
-            rows.append([label, number(result[key], "+", 3)])
+    if result["exact"] is not None:
+        rows.append(["exact expectation", number(result["exact"], "+", 3)])
+    if result["estimate"] is not None:
+        label = "estimated expectation" if result["estimated"] else "expectation"
+        where = " in the abstraction" if "abstraction" in result else ""
+        rows.append([label + where, tables.estimate(result)])
     rows.append(["standard deviation a hand", number(result["sd"], "", 3)])
     if aivat:
         rows.append(["standard deviation by AIVAT", number(aivat["sd"], "", 3)])
@@ -53,6 +53,8 @@ def _print(result: dict[str, Any], stopping: bool) -> None:
         say(only_within(buckets, "An expectation, or a response such as best-response, holds"))
     if result["estimated"]:
         say("A bot's strategy was sampled, so any response to it is an estimate too.")
+    if result.get("contradicted"):
+        say(CONTRADICTED)
     for fault in result["faults"]:
         say("{player} forfeited {count:,}, from hand {hand} ({kind}): {message}".format(**fault))
     if result["faults"] and (result["exact"], result["estimate"]) != (None, None):

@@ -37,6 +37,11 @@ def payoff(match: Record) -> str:
     return interval(match["mean"], match["ci"])
 
 
+def estimate(match: Record) -> str:
+    figure = number(match["estimate"], "+", 3)
+    return f"{figure} (contradicted)" if match.get("contradicted") else figure
+
+
 def win_rate(match: Record) -> str:
     low, high = (f"{100 * end:4.1f}" for end in match["win_rate_ci"])
     return f"{match['win_rate']:.1%} [{low}, {high}]"
@@ -58,7 +63,7 @@ def print_matches(groups: Sequence[Sequence[Record]], general: bool) -> None:
         columns["exact"] = lambda match: number(match["exact"], "+", 3)
     if any(match["estimate"] is not None for match in matches):
         title = "expected\nin buckets" if in_buckets else "estimate"
-        columns[title] = lambda match: number(match["estimate"], "+", 3)
+        columns[title] = estimate
     if general:
         columns["opponent's\npayoff [95%]"] = lambda match: interval(match["b_mean"], match["b_ci"])
     rows = [[[cell(match) for cell in columns.values()] for match in group] for group in groups]

@@ -95,7 +95,8 @@ def test_the_tables_hold_the_stored_figures(played, stored):
                 assert f"AIVAT {written(aivat['mean'], aivat['ci'], sign)}" in cell
         assert row[3] == written(match["mean"], match["ci"])
         assert row[5] == (written(aivat["mean"], aivat["ci"]) if aivat else "–")
-        assert row[7].endswith("estimate") == (match["estimate"] is not None)
+        flags = "estimate contradicted" if match.get("contradicted") else "estimate"
+        assert row[7].endswith(flags) == (match["estimate"] is not None)
         assert row[7].endswith("exact") == (match["exact"] is not None)
     for key in ("aivat", "estimate", "exact", "significant"):
         assert any(match[key] for match in stored["matches"])

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from qrarena.arena import match
+from qrarena.arena import match, read_log
 from qrarena.arena.statistics.block_effects import BlockError, blocks_differ
 from qrarena.arena.statistics.intervals import Moments, interval, p_value
 from qrarena.arena.statistics.sequential import anytime_p_value, confidence_sequence
@@ -129,5 +129,10 @@ def test_a_bot_that_keeps_a_style_gets_wide_intervals(tmp_path):
         "import random\nPICK = random.choice([0, -1])\n"
         "def act(seen): return int(seen['action_mask'].nonzero()[0][PICK])\n"
     )
-    result = match("kuhn", f"py:{tmp_path}/moody.py:act", "always-raise", hands=2048, workers=1)
+    bot, log = f"py:{tmp_path}/moody.py:act", tmp_path / "hands.log"
+    result = match("kuhn", bot, "always-raise", hands=2048, log=log, workers=1)
     assert result.by_block and result.ci[0] < -0.5 < result.ci[1]
+    # The blocks widen the standard error. They do not change how much a hand's payoff varies.
+    pairs = np.reshape([hand.payoffs[hand.seat] for hand in read_log(log)], (-1, 2))
+    assert result.sd == pytest.approx(pairs.sum(axis=1).std(ddof=1) / 2**0.5)
+    assert result.stderr > 3 * result.sd / 2048**0.5
