@@ -3,6 +3,7 @@
 import copy
 import logging
 import operator
+from collections.abc import Sequence
 from typing import Any
 
 import gymnasium
@@ -20,6 +21,7 @@ from ...engines.table import ENGINES, choose_engine
 from ...games.catalogue import GameSource, load_game
 from ...games.game import Game
 from ...games.hand import Hand
+from ...opponents.panel import is_panel, panel_models
 from ...players.catalogue import PlayerSource, load_fixed, load_player
 from ...players.external.player import action_names
 from ...players.external.process import close_idle
@@ -36,8 +38,13 @@ class SparringEnv(gymnasium.Env[Observation, Any]):
     _steps: Steps
     _agent: Agent
 
-    def __init__(self, game: Game, opponent: Player, dealer: Dealer, seat: int | None) -> None:
-        self.game, self._partner, self._dealer = game, Seated(opponent), dealer
+    def __init__(
+        self, game: Game, opponents: Sequence[Player], dealer: Dealer, seat: int | None
+    ) -> None:
+        self.game, self._dealer = game, dealer
+        self._partners = [Seated(opponent) for opponent in opponents]
+        #: The one who plays this episode.
+        self._partner = self._partners[0]
         self._actions = len(action_names(game))
         self.action_space = gymnasium.spaces.Discrete(self._actions)
         self.observation_space = dealer.observation_space()
@@ -49,17 +56,23 @@ class SparringEnv(gymnasium.Env[Observation, Any]):
 
     def respond_to(self, player: PlayerSource) -> None:
         """From the next episode, the opponent answers the strategy that `player` has now."""
-        opponent = self._partner.player
-        if not opponent.responds:
-            raise QrarenaError(f"{opponent.name} does not respond to a strategy, as clqr does")
-        advice = f" for {opponent.name} to respond to"
-        self._partner.face(load_fixed(player, self.game, advice, sampled=True)[0])
+        responders = [partner for partner in self._partners if partner.player.responds]
+        if not responders:
+            name = self._partner.player.name
+            raise QrarenaError(f"{name} does not respond to a strategy, as clqr does")
+        advice = f" for {responders[0].player.name} to respond to"
+        faced = load_fixed(player, self.game, advice, sampled=True)[0]
+        for partner in responders:
+            partner.face(faced)
 
     def action_masks(self) -> NDArray[np.bool_]:
-        """Whether each action is legal now. If the hand is already over, 0 stands for any."""
+        """Whether each action is legal now. If the hand is already over, 0 stands for any.
+
+        The mask is never empty, because a vector environment asks for an action after a hand's
+        last step too, and then ignores it.
+        """
         mask = np.zeros(self._actions, bool)
-        if self._turn is not None:
-            mask[list(self._turn.legal.values()) if isinstance(self._turn, Decision) else 0] = True
+        mask[list(self._turn.legal.values()) if isinstance(self._turn, Decision) else 0] = True
         return mask
 
     def reset(
@@ -68,7 +81,9 @@ class SparringEnv(gymnasium.Env[Observation, Any]):
         super().reset(seed=None if seed is None else check_count("seed", seed, 0, 2**128))
         self._turn = self._fault = None
         if seed is not None:
-            self._partner.dismiss(clean=True)
+            for partner in self._partners:
+                partner.dismiss(clean=True)
+        self._partner = self._partners[self.np_random.integers(len(self._partners))]
         # A seed decides the seat too, so seeding every episode with its number still alternates.
         in_turn = 1 - self._seat if seed is None else int(seed) % 2
         self._seat = in_turn if self._fixed_seat is None else self._fixed_seat
@@ -156,18 +171,26 @@ def sparring_env(
     seat: int | None = None,
     engine: str | None = None,
     time_limit: float | None = None,
+    render_mode: None = None,
 ) -> SparringEnv:
     """A `gymnasium.Env` whose episodes are hands against `opponent`. `close` it when done.
 
     Seats alternate unless the learner is given a `seat`. A responder such as `clqr` answers
-    `respond_to`, by default `uniform`; the environment's method of that name replaces it. `engine`
-    and `time_limit` are as in `match`.
+    `respond_to`, by default `uniform`; the environment's method of that name replaces it. With
+    `panel`, each hand is against a member drawn at random. `engine` and `time_limit` are as in
+    `match`. Nothing is rendered, so Gymnasium's `render_mode` can only be None.
     """
+    if render_mode is not None:
+        raise QrarenaError(f"render_mode must be None, not {render_mode!r:.60}")
     loaded, seat = load_game(game), None if seat is None else check_count("seat", seat, 0, 1)
     dealer = ENGINES[choose_engine(loaded, engine, ["the learner"])].load().deal(loaded, 0)
-    player = load_player(opponent, loaded, kinds=SEATED, time_limit=time_limit, sample=False)
-    env = SparringEnv(loaded, player, dealer, seat)
-    if player.responds or respond_to is not None:
+    sources = [model.spec for model in panel_models(loaded)] if is_panel(opponent) else [opponent]
+    players = [
+        load_player(source, loaded, kinds=SEATED, time_limit=time_limit, sample=False)
+        for source in sources
+    ]
+    env = SparringEnv(loaded, players, dealer, seat)
+    if any(player.responds for player in players) or respond_to is not None:
         env.respond_to("uniform" if respond_to is None else respond_to)
     options = {"respond_to": respond_to, "seat": seat, "engine": engine, "time_limit": time_limit}
     env.spec = EnvSpec(

@@ -1,5 +1,6 @@
 """The sparring environment, against Gymnasium's checker and exact values."""
 
+import contextlib
 import textwrap
 
 import gymnasium
@@ -11,6 +12,7 @@ from qrarena.arena import match, sparring_env
 from qrarena.common import QrarenaError
 from qrarena.games import load_game, make_env
 from qrarena.players.simple import weighted_strategy
+from qrarena.solvers import evaluate
 
 FOLD, CALL = 0, 1
 
@@ -27,7 +29,8 @@ def episodes(env, count, choose, seed=0):
             observation, reward, over, truncated, info = env.step(choose(observation))
             total += reward
             assert not truncated
-        assert observation in env.observation_space and not info["action_mask"].any()
+        assert observation in env.observation_space
+        assert np.flatnonzero(info["action_mask"]).tolist() == [0]
         played.append((total, info))
     return played
 
@@ -58,6 +61,8 @@ def bot(folder, code):
         ("kuhn", "clqr:lambda=2"),
         ("kuhn", "adaptive:max-exploitability=0.1"),
         ("leduc", "always-raise"),
+        ("leduc", "panel"),
+        ("goofspiel:cards=3", "panel"),
         ("leduc-rlcard", "rlcard:leduc-holdem-rule-v1"),
         ("goofspiel:cards=3", "uniform"),
         ("openspiel:matrix_rps", "uniform"),
@@ -85,6 +90,12 @@ def test_gymnasiums_checker_passes_and_a_seed_repeats_the_hands(game, opponent):
 def test_the_mean_reward_is_the_exact_value(game, opponent, engine):
     exact = match(game, "uniform", opponent, hands=2).exact
     assert_mean(episodes(sparring_env(game, opponent, engine=engine), 2000, at_random()), exact)
+
+
+def test_the_panel_pays_the_mean_of_its_members_and_its_models_respond():
+    rows = evaluate("always-raise", game="leduc", against="panel").against
+    env = sparring_env("leduc", "panel", respond_to="always-raise")
+    assert_mean(episodes(env, 6000, aggressor), np.mean([row.payoff for row in rows]))
 
 
 def test_a_hand_that_ends_before_the_learner_moves_is_an_episode_of_its_own():
@@ -231,6 +242,21 @@ def test_a_vector_of_environments_steps_and_responds():
     assert ended >= 20
 
 
+@pytest.mark.parametrize("mode", ["sync", "async"])
+@pytest.mark.parametrize("game", ["leduc", "rlcard:limit-holdem"])
+def test_a_vector_of_environments_always_offers_an_action(game, mode):
+    spec, generator = sparring_env(game, "uniform").spec, np.random.default_rng(0)
+    envs = gymnasium.make_vec(spec, num_envs=2, vectorization_mode=mode, render_mode=None)
+    with contextlib.closing(envs):
+        (observations, _), ended = envs.reset(seed=0), 0
+        for _ in range(60):
+            actions = [generator.choice(np.flatnonzero(m)) for m in observations["action_mask"]]
+            observations, _, over, _, info = envs.step(np.array(actions))
+            ended += over.sum()
+            assert "forfeit" not in info
+    assert ended > 10
+
+
 @pytest.mark.parametrize(
     ("game", "opponent", "options", "cause"),
     [
@@ -238,6 +264,8 @@ def test_a_vector_of_environments_steps_and_responds():
         ("kuhn", "uniform", {"engine": "native"}, "the learner is a program"),
         ("kuhn", "uniform", {"respond_to": "uniform"}, "does not respond"),
         ("kuhn", "clqr:lambda=1", {"respond_to": "clqr:lambda=2"}, "no fixed, known strategy"),
+        ("kuhn", "uniform", {"render_mode": "human"}, "render_mode must be None"),
+        ("rlcard:limit-holdem", "panel", {}, "tree"),
         ("kuhn", "unifrom", {}, "did you mean"),
         ("rlcard:limit-holdem", "clqr:lambda=1", {}, "tree"),
     ],
