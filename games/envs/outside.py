@@ -151,8 +151,7 @@ def blamed_on(spec: str) -> Iterator[None]:
 
 
 def _repeats(environment: Environment) -> bool:
-    """Whether a seed decides the deal. RLCard's first observation has traces of the hand before,
-    so each deal is played three times, and the last two are compared."""
+    """Whether a seed decides all that the seats observe, whichever hand was played before."""
 
     def trace(deal: int) -> list[Any]:
         environment.reset(deal)
@@ -162,9 +161,8 @@ def _repeats(environment: Environment) -> bool:
             environment.step(choose(environment.legal))
         return [seen, None if environment.legal else environment.payoffs()]
 
-    return all(
-        second == third for _, second, third in (map(trace, [d] * 3) for d in range(_TRIALS))
-    )
+    forwards = [trace(deal) for deal in range(_TRIALS)]
+    return all(trace(deal) == forwards[deal] for deal in reversed(range(_TRIALS)))
 
 
 def split_options(spec: str) -> tuple[str, str]:

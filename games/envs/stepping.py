@@ -74,7 +74,9 @@ class RLCardEnvironment(Environment):
         self.env.np_random.seed(deal)  # seeding the environment itself takes far longer
         if hasattr(self.env.game, "dealer_id"):  # no-limit hold'em draws it only once
             self.env.game.dealer_id = None
-        self._arrive(*self.env.reset())
+        # The state that limit hold'em's `reset` returns still has the last hand's raises.
+        _, seat = self.env.reset()
+        self._arrive(self.env.get_state(seat), seat)
 
     def step(self, action: int) -> None:
         self._arrive(*self.env.step(action))

@@ -7,7 +7,7 @@ from pathlib import Path
 import pettingzoo
 import pytest
 import rlcard
-from qrarena.arena import match, read_log, tournament
+from qrarena.arena import match, read_log, sparring_env, tournament
 from qrarena.bots import load_rlcard_model
 from qrarena.cli.main import main
 from qrarena.common import QrarenaError
@@ -59,6 +59,12 @@ class Guess(AECEnv):
 
 class Rich(Guess): stake = 5
 class Unseeded(Guess): seeded = False
+class Leaky(Guess):
+    die = None
+    def observe(self, agent): return self.before
+    def reset(self, seed=None, options=None):
+        self.before = self.die
+        super().reset(seed)
 class Broken(Guess):
     def step(self, action): 1 / 0
 """
@@ -110,6 +116,43 @@ def test_logged_hands_are_what_the_environments_pay():
         for move in hand.moves:
             env.step(["call", "raise", "fold", "check"].index(move))
         assert tuple(env.rewards.values()) == hand.payoffs
+
+
+@pytest.mark.parametrize(
+    ("game", "engine"),
+    [
+        ("rlcard:limit-holdem", None),
+        ("pettingzoo:classic/texas_holdem-v4", None),
+        ("py:table.py:make:payoffs=-25..25,sum=0", None),
+        ("holdem-rlcard", "rlcard"),
+        ("holdem-rlcard", "pettingzoo"),
+    ],
+)
+def test_a_hand_of_limit_holdem_shows_no_raise_of_the_hand_before(game, engine):
+    Path("table.py").write_text("import rlcard\ndef make(): return rlcard.make('limit-holdem')\n")
+    unraised = rlcard.make("limit-holdem").reset()[0]["obs"][52:].tolist()
+    first_states = []
+
+    class Raiser:
+        use_raw = True
+
+        def step(self, state):
+            if not state["action_record"]:
+                first_states.append((state["obs"][52:].tolist(), [*state["raw_obs"]["raise_nums"]]))
+            return "raise" if "raise" in state["raw_legal_actions"] else "call"
+
+    with sparring_env(game, Raiser(), engine=engine) as env:
+        for seed in range(12):
+            seen, _ = env.reset(seed=seed)
+            assert seen["observation"][57:].tolist() == unraised[5:]
+            while not env.step(int(seen["action_mask"].argmax()))[2]:
+                seen = {"action_mask": env.action_masks()}
+    assert first_states and all(state == (unraised, [0, 0, 0, 0]) for state in first_states)
+
+
+def test_a_deal_does_not_repeat_if_a_seat_sees_the_hand_before():
+    with pytest.raises(QrarenaError, match="a seed does not repeat the deal"):
+        match(OWN.replace(":Guess", ":Leaky"), "uniform", "uniform", hands=2, duplicate=True)
 
 
 def test_rlcards_rule_bot_wins_as_it_does_in_rlcard():
