@@ -90,7 +90,8 @@ class _SmallPoker(_Family):
 
 
 class _Holdem(_Family):
-    """`universal_poker` with the same definition, whatever its chips and its players' order."""
+    """`universal_poker` with the same definition, whatever its chips and its players' order.
+    Any other parameter, such as `bettingAbstraction` or `potSize`, must have its default."""
 
     @staticmethod
     def names(game: Game) -> list[str]:
@@ -106,9 +107,17 @@ class _Holdem(_Family):
         lines = [f"{key} = {given[key]}" for key in KEYS if key in given and key != "stack"]
         return read_definition("\n".join([given.get("betting", ""), *lines, "END GAMEDEF"]))
 
+    @staticmethod
+    def _other_parameters(twin: Any) -> dict[str, Any]:
+        """Those outside the definition, but for one that only sets how odds are reported."""
+        known = {*KEYS, "betting", "calcOddsNumSims"}
+        return {key: value for key, value in twin.get_parameters().items() if key not in known}
+
     @classmethod
     def holds(cls, game: Game, twin: Any) -> bool:
         assert isinstance(game.rules, Holdem)
+        if cls._other_parameters(twin) != cls._other_parameters(_load(cls.names(game)[0])):
+            return False
         with contextlib.suppress(QrarenaError):
             structure, deck = cls._definition(twin)
             return (structure.in_units, deck) == (game.rules.structure.in_units, game.rules.deck)

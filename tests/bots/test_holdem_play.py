@@ -16,6 +16,7 @@ from qrarena.bots.acpc.player import AcpcPlayer
 from qrarena.cli.main import main
 from qrarena.common import QrarenaError
 from qrarena.games import load_game, make_env
+from qrarena.games.envs.openspiel import twin_names
 from qrarena.games.sequence.treeplex import spread, to_behaviour
 from qrarena.solvers import Blueprint, solve
 from short_deck import short_holdem
@@ -181,6 +182,31 @@ def test_the_agent_plays_its_blueprint_in_openspiel_and_at_a_dealer():
         assert client.answer(told(state, me, number)[0]) is None
         total += state.returns()[me]
     assert (client.hands, client.total) == (200, total)
+
+
+@pytest.mark.parametrize(
+    ("parameter", "same"),
+    [
+        ("bettingAbstraction=fc", False),
+        ("bettingAbstraction=fchpa", False),
+        ("bettingAbstraction=fullgame", False),
+        ("potSize=100", False),
+        ("boardCards=AsKd2c", False),
+        ("handReaches=" + " ".join(["0.5"] * 2652), False),
+        ("bettingAbstraction=fcpa,potSize=0", True),
+        ("stack=20000 20000,calcOddsNumSims=1", True),
+    ],
+    ids=lambda value: str(value)[:30],
+)
+def test_universal_poker_is_holdem_only_if_no_parameter_changes_its_rules(parameter, same):
+    blueprint = pure("holdem")
+    twin = pyspiel.load_game(f"{twin_names(blueprint.game)[0][:-1]},{parameter})")
+    if same:
+        bots = [openspiel_bot(blueprint, player, game=twin) for player in (0, 1)]
+        assert sum(pyspiel.evaluate_bots(twin.new_initial_state(), bots, 0)) == 0
+    else:
+        with pytest.raises(QrarenaError, match="holdem is a different game"):
+            openspiel_bot(blueprint, 0, game=twin)
 
 
 def test_a_blueprint_for_the_other_rules_is_refused():
