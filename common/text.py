@@ -3,7 +3,6 @@
 import codecs
 import contextlib
 import csv
-import difflib
 import io
 import logging
 import math
@@ -28,11 +27,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_SEPARATOR_LINE = re.compile(r'\A"?sep=(.)"?[^\w\n]*\n', re.IGNORECASE)
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-
-#: A row of a table with the number of its line in the file.
-Row = tuple[int, list[str]]
+#: A spreadsheet takes a cell that starts with one of these for a formula.
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+SPREADSHEETS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".numbers")
+#: How a zip, an older Office file and a gzip begin.
+_PACKED = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")
 
 
 def _declared_encoding(start: bytes) -> str | None:
@@ -46,10 +45,20 @@ def _declared_encoding(start: bytes) -> str | None:
     return None
 
 
+def _check_not_packed(start: bytes, path: PathLike) -> None:
+    """Refuse a file that is no text because it is a spreadsheet's own, or is compressed."""
+    if not start.startswith(_PACKED):
+        return
+    if os.fspath(path).lower().endswith(SPREADSHEETS) or b"[Content_Types]" in start[:2000]:
+        raise QrarenaError(f"{path} is a spreadsheet's own file; save the sheet as CSV")
+    raise QrarenaError(f"{path} is not a text file, but a compressed one")
+
+
 @contextlib.contextmanager
 def open_text(path: PathLike) -> Iterator[IO[str]]:
     """A file in UTF-8, -16 or -32, to read by the line. A damaged character becomes U+FFFD."""
     with explained("read", path), open(os.path.expanduser(path), "rb") as file:
+        _check_not_packed(file.peek(), path)
         encoding = _declared_encoding(file.peek()) or "utf-8"
         with io.TextIOWrapper(file, encoding, errors="replace") as text:
             yield text
@@ -71,6 +80,7 @@ def read_text(path: PathLike, limit: int = MAX_BYTES) -> str:
     """The text of a file in UTF-8, -16 or -32, or else Windows-1252, with `\\n` line ends."""
     with explained("read", path), open(os.path.expanduser(path), "rb") as file:
         data = file.read(limit + 1)
+    _check_not_packed(data, path)
     if len(data) > limit:
         raise QrarenaError(f"{path} is larger than the limit of {format_bytes(limit)}")
     try:
@@ -80,100 +90,6 @@ def read_text(path: PathLike, limit: int = MAX_BYTES) -> str:
     if "\0" in text:
         raise QrarenaError(f"{path} is not a text file")
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
-
-
-def split_rows(text: str, separator: str, path: PathLike) -> list[Row]:
-    """The rows of a table, trimmed, none blank."""
-    text = _SEPARATOR_LINE.sub("\n", text)
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    try:
-        rows = [(reader.line_num, [_clean(cell) for cell in row]) for row in reader]
-    except csv.Error as error:
-        raise QrarenaError(f"{path}, line {reader.line_num}: {error}") from None
-    return [(line, cells) for line, cells in rows if any(cells)]
-
-
-def _clean(cell: str) -> str:
-    cell = unicodedata.normalize("NFC", cell).strip().strip("\u200b\ufeff")
-    return cell[1:] if cell.startswith("'") and cell[1:].startswith(_FORMULA_STARTS) else cell
-
-
-def find_separator(text: str, path: PathLike, columns: Sequence[str] = ()) -> str:
-    """A tab, semicolon, bar or comma: whichever finds the most `columns`, or else splits most."""
-    if declared := _SEPARATOR_LINE.match(text):
-        return declared[1]
-
-    def merit(separator: str) -> tuple[int, int]:
-        rows = [cells for _, cells in split_rows(text[:20_000], separator, path) if len(cells) > 1]
-        found = max((len(set(_header(cells, columns)) & set(columns)) for cells in rows), default=0)
-        # A comma may be a decimal mark or sit in a title, so it must split clearly more rows.
-        return found, len(rows) * (1 if separator == "," else 2)
-
-    return max(",\t;|", key=merit)
-
-
-def _header(cells: list[str], wanted: Sequence[str]) -> list[str]:
-    """Each cell as the wanted name that it spells, whatever its case, punctuation or plural."""
-
-    def letters(name: str) -> str:
-        return re.sub(r"['\u2019]s\b|[\W_]", "", name.lower()).replace("ies", "y").removesuffix("s")
-
-    names = {letters(name): name for name in wanted}
-    return [names.get(letters(cell), cell) for cell in cells]
-
-
-def _near_miss(header: list[str], wanted: Sequence[str]) -> str:
-    """The complaint about a column that looks like one that is wanted and absent, if any does."""
-    absent = [name for name in wanted if name not in header]
-    for cell in header:
-        name = re.sub(r"[\W_]+", "_", cell.lower())
-        near = difflib.get_close_matches(name, absent, 1, 0.7) or [
-            one
-            for one in absent
-            if f"_{one.removesuffix('s')}" in f"_{name}" or (len(name) > 2 and one.startswith(name))
-        ]
-        if near and cell not in wanted:
-            return (
-                f"the column {cell[:40]!r} is nearly {near[0]!r}; "
-                "give it that name, or else one that is clearly different"
-            )
-    return ""
-
-
-def has_columns(text: str, path: PathLike, columns: Sequence[str]) -> bool:
-    """Whether some row near the top is a header with all of these."""
-    rows = split_rows(text[:20_000], find_separator(text, path, columns), path)
-    return any(set(columns) <= set(_header(cells, columns)) for _, cells in rows)
-
-
-def read_columns(
-    text: str, path: PathLike, required: Sequence[str], optional: Sequence[str] = ()
-) -> list[tuple[int, dict[str, str]]]:
-    """The named columns of each row below the header. Titles above it and other columns go."""
-    wanted = [*required, *optional]
-    rows = split_rows(text, find_separator(text, path, wanted), path)
-    nearest, hint = list(required), ""
-    for position, (line, cells) in enumerate(rows):
-        header = _header(cells, wanted)
-        if missing := [name for name in required if name not in header]:
-            if len(missing) < len(nearest):
-                nearest, hint = missing, _near_miss(header, wanted)
-            continue
-        if complaint := _near_miss(header, wanted):
-            raise QrarenaError(f"{path}, line {line}: {complaint}")
-        if twice := [name for name in wanted if header.count(name) > 1]:
-            raise QrarenaError(f"{path}, line {line}: the column {twice[0]!r} appears twice")
-        records = []
-        for line, row in rows[position + 1 :]:
-            if any(row[len(header) :]):
-                raise QrarenaError(f"{path}, line {line}: more cells than the header has")
-            if row != cells:  # a header repeated where two files were joined
-                record = dict(zip(header, row, strict=False))
-                records.append((line, {name: record.get(name, "") for name in wanted}))
-        return records
-    lacks = f"; the nearest lacks {', '.join(nearest)}" if len(nearest) < len(required) else ""
-    lacks += hint and f", and {hint}"
-    raise QrarenaError(f"{path} has no header row with the columns {', '.join(required)}{lacks}")
 
 
 def lower_keys(table: dict[str, object], keywords: Container[str] = ()) -> dict[str, object]:
@@ -224,7 +140,7 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """CSV in which no text can be taken for a formula: such a cell starts with an apostrophe."""
 
     def safe(cell: object) -> object:
-        risky = isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS)
+        risky = isinstance(cell, str) and cell.lstrip(" ").startswith(FORMULA_STARTS)
         return f"'{cell}" if risky else cell
 
     # In Python 3.11, csv quotes a cell's "\r" only if lines end in one. So they do, at first.

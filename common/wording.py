@@ -16,6 +16,12 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
+def and_list(names: list[str], most: int = 5) -> str:
+    """Join names as `a, b and c`. Any beyond the `most` are only counted."""
+    shown = names if len(names) <= most else [*names[:most], f"{len(names) - most:,} more"]
+    return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
+
+
 def only_within(abstraction: str, figures: str = "Every figure holds") -> str:
     """The sentence that goes with any figure that is true only in an abstraction."""
     return f"{figures} only within the abstraction ({abstraction}), and not with real cards."

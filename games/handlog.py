@@ -5,7 +5,7 @@ import functools
 import json
 import math
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Any, Self
@@ -175,13 +175,13 @@ def _read_header(line: str, path: PathLike) -> tuple[Game, tuple[str, str], str 
     return game, (players[0], players[1]), players[0] if header.get("study") else None
 
 
-def _checked_hand(game: Game, record: object, number: int) -> Hand:
-    """The hand of a record, if that has this number and agrees with the rules."""
+def _checked_hand(game: Game, record: object) -> tuple[int, Hand]:
+    """Return the number and the hand of a record that agrees with the rules."""
     if not isinstance(record, dict):
         raise QrarenaError("it is not a JSON object")
-    for key, due in (("hand", number), ("seat", number % 2)):
-        if record.get(key) != due:
-            raise QrarenaError(f'"{key}" should be {due}, not {record.get(key)!r:.40}')
+    number = check_count('"hand"', record.get("hand"), 0)
+    if record.get("seat") != number % 2:
+        raise QrarenaError(f'"seat" should be {number % 2}, not {record.get("seat")!r:.40}')
     if record.get("forfeit") is None:
         if not isinstance(moves := record.get("moves"), list):
             raise QrarenaError('"moves" must be a list')
@@ -193,36 +193,67 @@ def _checked_hand(game: Game, record: object, number: int) -> Hand:
     payoffs, stated = hand.payoffs, record.get("payoffs", ())
     with contextlib.suppress(TypeError, OverflowError):
         if len(stated) == 2 and all(map(math.isclose, stated, payoffs)):
-            return hand
+            return number, hand
     raise QrarenaError(f"the rules pay {payoffs[0]:g} and {payoffs[1]:g}, not {stated!r:.40}")
 
 
-def _read_hands(file: IO[str], start: int, game: Game, path: PathLike) -> tuple[bool, list[Hand]]:
-    """Whether the last line is torn, and the hands from line `start` on."""
-    hands: list[Hand] = []
-    checked: dict[str, Hand] = {}
-    for number, line in enumerate(iter(lambda: file.readline(_LONGEST_LINE), ""), start):
-        ending = line.removeprefix(f'{{"hand":{len(hands)},"seat":{len(hands) % 2},')
-        as_written = len(ending) < len(line)
-        if not as_written or (hand := checked.get(ending)) is None:
-            if line.isspace():
-                continue
-            record = _parsed(line)
-            if record is None and not line.endswith("\n") and not file.read(1):
-                return True, hands
-            with located(f"{path}, line {number}"):
-                hand = _checked_hand(game, record, len(hands))
-            if as_written and len(checked) < _REMEMBERED:
-                checked[ending] = hand
-        hands.append(hand)
-    return False, hands
+class LogReader:
+    """Reads a log line by line, and leaves it to the caller what to do about a bad line."""
+
+    def __init__(self, file: IO[str], path: PathLike) -> None:
+        self._file, self._header_line = file, 1
+        while (header := file.readline(_LONGEST_HEADER)).isspace():
+            self._header_line += 1
+        self.game, self.players, self.participant = _read_header(header, path)
+        #: Whether the file ended in an unfinished line. It is known once the hands are read.
+        self.torn = False
+
+    def hands(self, bad: Callable[[int, str], object]) -> Iterator[tuple[int, int, Hand]]:
+        """Yield the line, the number and the hand of each line that agrees with the rules.
+
+        `bad` is called with every other line and its fault.
+        """
+        checked: dict[str, Hand] = {}
+        lines, due = iter(lambda: self._file.readline(_LONGEST_LINE), ""), 0
+        for line, text in enumerate(lines, self._header_line + 1):
+            ending = text.removeprefix(f'{{"hand":{due},"seat":{due % 2},')
+            as_written = len(ending) < len(text)
+            if not as_written or (hand := checked.get(ending)) is None:
+                if text.isspace():
+                    continue
+                record = _parsed(text)
+                if record is None and not text.endswith("\n") and not self._rest_of_line():
+                    self.torn = True
+                    return
+                try:
+                    due, hand = _checked_hand(self.game, record)
+                except QrarenaError as error:
+                    bad(line, str(error))
+                    continue
+                if as_written and len(checked) < _REMEMBERED:
+                    checked[ending] = hand
+            yield line, due, hand
+            due += 1
+
+    def _rest_of_line(self) -> bool:
+        """Pass over what is left of a line that is too long, and tell whether there was any."""
+        first = rest = self._file.readline(_LONGEST_LINE)
+        while rest and not rest.endswith("\n"):
+            rest = self._file.readline(_LONGEST_LINE)
+        return bool(first)
 
 
 def read_log(path: PathLike) -> LoggedMatch:
     """Read a hand log, and check every hand against the rules of its game."""
+
+    def refuse(line: int, fault: str) -> None:
+        raise QrarenaError(f"{path}, line {line}: {fault}")
+
     with open_text(path) as file:
-        number = 1
-        while (header := file.readline(_LONGEST_HEADER)).isspace():
-            number += 1
-        game, players, participant = _read_header(header, path)
-        return LoggedMatch(game, players, *_read_hands(file, number + 1, game, path), participant)
+        log = LogReader(file, path)
+        hands: list[Hand] = []
+        for line, number, hand in log.hands(refuse):
+            if number != len(hands):
+                refuse(line, f'"hand" should be {len(hands)}, not {number}')
+            hands.append(hand)
+    return LoggedMatch(log.game, log.players, log.torn, hands, log.participant)

@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..common.arrays import Floats
+from ..common.csv_tables import Table
 from ..common.errors import QrarenaError, one_line, unknown
 from ..common.files import PathLike, check_stamp
-from ..common.text import parse_number, read_columns, read_text
+from ..common.text import parse_number, read_text
 from ..games.catalogue import GameSource, built_in_game, is_built_in, load_game, restore_game
 from ..games.game import Game
 from ..games.sequence.treeplex import set_sums, spread
@@ -141,7 +142,7 @@ class _Seat:
 
 
 def _csv_entries(text: str, path: PathLike) -> Iterator[_Entry]:
-    for line, row in read_columns(text, path, COLUMNS):
+    for line, row in Table(text, path, COLUMNS).rows():
         yield _Entry(line, *(row[column] for column in COLUMNS))
 
 

@@ -1,15 +1,15 @@
 """Which of a seat's information sets a user asked to see."""
 
 import fnmatch
-import re
 from collections.abc import Callable
 
 import numpy as np
 
 from ...common.arrays import Ints
-from ...common.errors import QrarenaError, unknown
+from ...common.errors import QrarenaError
 from ...games.buckets.form import BucketedForm
 from ...games.game import Game
+from ...games.poker.cards import matching_cards, read_cards
 from ...games.poker.limit import LimitPoker, poker_rules
 from ...games.poker.rules import infoset_parts
 
@@ -22,11 +22,10 @@ def _like(text: str, pattern: str | None) -> bool:
 
 def _cards(rules: LimitPoker, typed: str) -> set[str]:
     """A card, or both suits of a rank."""
-    wanted = typed.strip().lower()
-    found = {card for card in rules.rank if wanted in (card.lower(), card.rstrip("sh").lower())}
-    if not found:
-        raise unknown("card", typed, rules.rank)
-    return found
+    cards = matching_cards(rules.pack, typed)
+    if len(cards) != 1 or not cards[0]:
+        raise QrarenaError(f"give one card, such as {rules.pack[-1]}, and not {typed!r:.40}")
+    return set(cards[0])
 
 
 def _card_test(rules: LimitPoker, card: str | None, board: str | None) -> Callable[[str], bool]:
@@ -41,16 +40,12 @@ def _card_test(rules: LimitPoker, card: str | None, board: str | None) -> Callab
 
 
 def _numbers(rules: LimitPoker, card: str, board: str) -> list[int]:
-    """Real cards written side by side, as in `AsKd` and `Qh7c2d`."""
-    names, size = {name.lower(): name for name in rules.rank}, len(rules.pack[0])
-    own, shown = (
-        re.findall(f".{{1,{size}}}", re.sub(r"[\s,/]", "", text)) for text in (card, board)
-    )
-    try:
-        if len(own) == rules.deck.hole and len(shown) in rules.deck.shown:
-            return rules.numbers([names[name.lower()] for name in own + shown])
-    except LookupError:
-        pass
+    """Return the deck's numbers for a whole holding and then a board."""
+    own, shown = read_cards(rules.pack, card), read_cards(rules.pack, board)
+    known = [name for name in own + shown if name]
+    whole = len(own) == rules.deck.hole and len(shown) in rules.deck.shown
+    if whole and None not in own + shown and max(map(known.count, known)) <= rules.copies:
+        return rules.numbers(known)
     example = "".join(rules.pack[-rules.deck.hole :])
     raise QrarenaError(
         f"give a whole hand as the card, such as {example}, and any board whole, with no card twice"

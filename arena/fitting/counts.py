@@ -11,13 +11,15 @@ from ...common.errors import QrarenaError, unknown
 from ...games.game import Game
 from ...opponents.estimation.qre import PrincipalBranch
 from ...opponents.estimation.search import Peak, search
-from ...opponents.records.cells import read_seat
 from ...opponents.records.counts import Choices, read_counts
+from ...opponents.records.people_table import read_seat
+from ...players.catalogue import PlayerSource
 from ...strategies.blueprint import Blueprint
 from ...strategies.strategy import Strategy
-from .participants import fit_each, pooled
+from .faced import load_faced
+from .participants import Spellings, fit_each, pooled
 from .results import Fit, ModelFit, in_words
-from .sources import Request, Written
+from .sources import Request
 
 #: From λ to each seat's log-probabilities.
 Play = Callable[[float], list[Floats]]
@@ -49,10 +51,10 @@ def _chosen(rows: list[Choices], player: str | int | None) -> list[Choices]:
     if player is None:
         return rows
     names = dict.fromkeys(filter(None, (row.participant for row in rows)))
-    if str(player) in names:
-        return [row for row in rows if row.participant == str(player)]
+    if own := [row for row in rows if row.participant.casefold() == str(player).casefold()]:
+        return own
     try:
-        seat = read_seat(str(player).lower())
+        seat = read_seat(str(player))
     except QrarenaError:
         raise unknown("player", player, [*names, "first", "second"]) from None
     return [row for row in rows if row.seat == seat]
@@ -68,17 +70,27 @@ def _saturated(rows: Sequence[Choices]) -> tuple[float, int]:
     return height, sum(len(counts) - 1 for counts in seen.values())
 
 
-def fit_counts(request: Request, tables: Sequence[Written], game: Game | None) -> Fit:
-    every = [row for table in tables for row in read_counts(table.text, table.path, game)]
+def fit_counts(request: Request, game: Game | None, strategy: PlayerSource) -> Fit:
+    spellings = Spellings()
+    every = [
+        row._replace(participant=spellings.first(row.participant))
+        for source in request.sources
+        for row in read_counts(source.text, source.path or "", game)
+    ]
     if not (rows := [row for row in _chosen(every, request.player) if row.times]):
         raise QrarenaError("there are no choices to fit")
+
+    def faced(played: Game) -> Strategy | None:
+        player = load_faced(strategy, played)
+        return player.strategy if player else None
+
     matrices = {
-        key: _Matrix(one, [r for r in every if r.game.fingerprint == key], request.faced(one)[1])
+        key: _Matrix(one, [r for r in every if r.game.fingerprint == key], faced(one))
         for key, one in {row.game.fingerprint: row.game for row in rows}.items()
     }
     counts = np.array([row.times for row in rows], float)
     answered = all(matrices[row.game.fingerprint].known[1 - row.seat] for row in rows)
-    names = ["clqr"] * answered + ["qre"] * (request.strategy is None)
+    names = ["clqr"] * answered + ["qre"] * (strategy is None)
     plays = {name: {key: matrix.model(name) for key, matrix in matrices.items()} for name in names}
 
     @functools.lru_cache(1024)
@@ -108,7 +120,7 @@ def fit_counts(request: Request, tables: Sequence[Written], game: Game | None) -
         whom, notes = "both seats", []
     if main.rejected:
         notes.append(f"The model {main.name} does not fit these counts, so do not rely on lambda.")
-    if answered and request.strategy is None:
+    if answered and strategy is None:
         notes.append("The other seat's play is taken from its counts, as if they had no error.")
     dials = {name: functools.partial(peak, name) for name in names}
     own = zip(owners, range(len(rows)), (row.times for row in rows), strict=True)
@@ -123,7 +135,7 @@ def fit_counts(request: Request, tables: Sequence[Written], game: Game | None) -
         headline.ci,
         tuple(sorted(models, key=lambda model: round(model.aic, 6))),
         verdict,
-        tuple(notes),
+        (*notes, *request.notes, *spellings.notes()),
         strategy=None
         if others
         else Blueprint.unsolved(Strategy(matrix.game, (first, second)), "fit"),

@@ -10,23 +10,33 @@ from ...common.files import PathLike, check_distinct
 from ...common.progress import Progress, silent
 from ...games.catalogue import GameSource
 from ...players.catalogue import PlayerSource
+from ...players.translation import is_blind
 from .counts import fit_counts
+from .faced import load_faced
+from .files import Hands, list_files
 from .holdem import fit_holdem
 from .listed import fit_listed
 from .results import Fit
-from .sources import Hands, Request, Written, list_files, named_game, open_sources
+from .samples import draw_sample
+from .sources import Request, named_game, open_sources, read_hands
 
 
-def _fit(request: Request, game: GameSource | None) -> Fit:
-    played = named_game(request, game)
-    if tables := [s for s in request.sources if isinstance(s, Written) and s.kind == "counts"]:
+def _fit(request: Request, game: GameSource | None, strategy: PlayerSource) -> Fit:
+    played = named_game(request.sources, game, strategy)
+    if tables := [source for source in request.sources if source.kind == "counts"]:
         if len(tables) < len(request.sources):
             raise QrarenaError(f"{tables[0].path} holds counts, which cannot be pooled with hands")
         with one_blas_thread():
-            return fit_counts(request, tables, played)
+            return fit_counts(request, played, strategy)
     if played is None:
         raise QrarenaError("a table of hands does not name its game; give --game, or a blueprint")
-    return (fit_holdem if played.abstraction else fit_listed)(request, played)
+    given = load_faced(strategy, played)
+    known = given.strategy if given else None
+    if known is not None and not is_blind(known):
+        played = known.game  # a model answers a strategy in that strategy's own buckets
+    read_hands(request, played, known)
+    sample = draw_sample(request, played, given)
+    return fit_holdem(request, sample) if played.abstraction else fit_listed(request, sample)
 
 
 def fit(
@@ -46,21 +56,24 @@ def fit(
 
     `log` is a hand log, a table of hands or of counts, an ACPC log, a PHH file, a folder, or a list
     of them. Their players are pooled, and with `each` are also fitted one by one.
-    `strategy` is what they faced; without it, that is estimated, or in hold'em taken to be Nash.
+    `strategy` is what they faced. Where the files name several opponents, it is the one of its
+    name. Any other opponent is the built-in player that a log names, or else is estimated, or in
+    hold'em is taken to be Nash. A hand that breaks the rules is skipped and named.
     `player` is a name in the files, `first` or `second`. What the other side was never shown is
     summed over, unless `all_cards` is set. `seed` affects the p-values and which hands are held
     out. `out` receives the strategy, and with `force` may replace a file that is not a blueprint.
     """
     seed = check_count("seed", seed, 0)
-    files = list_files(log if isinstance(log, list | tuple) else [log], strategy)  # type: ignore[list-item]
+    files, unread = list_files(log if isinstance(log, list | tuple) else [log], strategy)  # type: ignore[list-item]
     if out is not None:
         read = [*((file, "the hands") for file in files), (strategy, "the strategy that was faced")]
         for source, what in read:
             if isinstance(source, str | os.PathLike):
                 check_distinct(out, source, what)
         check_destination(out, "blueprint", force)
-    request = Request(open_sources(files), strategy, player, each, all_cards, seed, progress)
-    result = _fit(request, game)
+    sources, copies = open_sources(files)
+    request = Request(sources, player, each, all_cards, seed, progress, (*unread, *copies))
+    result = _fit(request, game, strategy)
     if out is not None:
         if result.strategy is None:
             raise QrarenaError("counts from several games give no one player to save")

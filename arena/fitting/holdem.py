@@ -1,112 +1,78 @@
 """Fitting hold'em, where a player is seen through buckets and most cards are never shown."""
 
 import functools
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
 
 from ...common.arrays import Floats, Ints, dot
-from ...common.errors import QrarenaError, unknown
-from ...common.wording import counted, only_within
+from ...common.machine import require_memory
+from ...common.wording import and_list, counted, only_within
 from ...games.buckets.form import BucketedForm
-from ...games.game import Game
+from ...games.poker.deck import NAMES
 from ...games.poker.limit import LimitPoker, poker_rules
 from ...opponents.estimation.habits import Habits
-from ...opponents.estimation.hidden_cards import lane_matrix
+from ...opponents.estimation.hidden_cards import SeatView, lane_matrix, seat_view
 from ...opponents.estimation.learning import split
 from ...opponents.estimation.likelihood import Behaviours, Likelihood
 from ...opponents.estimation.search import Dial, Peak
 from ...opponents.models import Model, clqr, with_lambda
-from ...opponents.records.acpc_log import read_acpc_log
-from ...opponents.records.dealt import DealtHand, Records
-from ...opponents.records.holdem_table import read_holdem_table
-from ...opponents.records.phh import read_phh
-from ...players.translation import translate
 from ...solvers.evaluating import nash_strategy
 from ...strategies.blueprint import Blueprint
 from ...strategies.strategy import Strategy
-from .participants import fit_each, lambda_dials, pooled
+from .participants import fit_each, lambda_dials
 from .player import FEWEST_HANDS, HABITS, HELD_OUT
-from .results import Fit, ModelFit, in_words
-from .samples import named_side, unnamed_side
-from .sources import Logged, Request
+from .results import WRONG_STRATEGY, Fit, ModelFit, in_words
+from .samples import FittedSeat, Sample
+from .sources import Request
 
-_READERS = {"table": read_holdem_table, "acpc": read_acpc_log, "phh": read_phh}
-#: A hand, and a seat in it.
-Seated = tuple[DealtHand, int]
-
-
-def _read_log(log: Logged, request: Request, rules: LimitPoker, records: Records) -> None:
-    side, hole = 0 if log.has_person else None, rules.deck.hole
-    if str(request.player).lower() in ("first", "second", "0", "1"):
-        side = named_side(log.names, str(request.player))
-    elif side is None and request.strategy is not None:
-        side = unnamed_side(log.names, str(getattr(request.strategy, "solver", request.strategy)))
-    for hand in log.match:
-        if hand.forfeit is not None:
-            records.skipped.append(
-                (f"{log.path or 'the log'}, hand {hand.hand}", "it was forfeited")
-            )
-            continue
-        names, line = rules.state_after(hand.moves)
-        cards, (first, second) = tuple(rules.numbers(names)), log.names[:: 1 - 2 * hand.seat]
-        holes, fitted = (
-            (cards[:hole], cards[hole : 2 * hole]),
-            (0, 1) if side is None else (hand.seat ^ side,),
-        )
-        records.hands.append(DealtHand((first, second), line, holes, cards[2 * hole :], fitted))
+#: The memory that a fitted seat takes, and more for each lane that it may have been in.
+_SEAT_BYTES, _LANE_BYTES = 2_500, 40
 
 
-def _read(request: Request, game: Game, rules: LimitPoker) -> Records:
-    records = Records()
-    for done, source in enumerate(request.sources):
-        request.progress("reading the hands", done, len(request.sources), "")
-        if isinstance(source, Logged):
-            _read_log(source, request, rules, records)
-        elif rules.deck.hole == 2:
-            _READERS[source.kind](source.text, source.path, rules, records)
-        else:
-            raise QrarenaError(f"{source.path} can be fitted in {game.spec} only without buckets")
-    if not (records.hands or records.skipped):
-        raise QrarenaError("there are no finished hands to fit")
-    if not records.hands:
-        raise QrarenaError("no hand is one of {}; at {}: {}".format(game.spec, *records.skipped[0]))
-    return records
+def _unshown(view: SeatView) -> bool:
+    """Tell whether the record has the seat's own cards although they were never shown."""
+    return bool(view.own) and view.line.endswith("f")
 
 
-def _seats(request: Request, hands: list[DealtHand]) -> list[list[Seated]]:
-    """The seats to fit in each hand that has any, without the cards that are not to be used."""
-    names = dict.fromkeys(name for hand in hands for name in hand.players)
-    wanted, by_side = str(request.player), all(len(hand.fitted) == 1 for hand in hands)
-    if request.player is None and request.strategy is not None and not by_side:
-        raise QrarenaError("these hands do not tell who faced the strategy; give --player")
-    named = request.player is not None and wanted in names
-    if request.player is not None and not named:
-        logs = all(isinstance(source, Logged) for source in request.sources)
-        if not (logs and by_side and wanted.lower() in ("first", "second", "0", "1")):
-            raise unknown("player", wanted, names)
-    found = []
-    for hand in hands:
-        if hand.line.endswith("f") and not request.all_cards:
-            hand = hand._replace(holes=((), ()))
-        if seats := [s for s in (0, 1) if hand.players[s] == wanted] if named else hand.fitted:
-            found.append([(hand, seat) for seat in seats])
-    return found
-
-
-def _cautions(request: Request, records: Records) -> Iterator[str]:
-    folded = [hand for hand in records.hands if hand.line.endswith("f")]
-    if not request.all_cards and any(any(hand.holes) for hand in folded):
-        yield "Cards that were never shown were not used; see --all-cards."
-    if mucked := sum(not (hand.line.endswith("f") or all(hand.holes)) for hand in records.hands):
+def _cautions(sample: Sample, views: list[SeatView], rules: LimitPoker) -> Iterator[str]:
+    if mucked := sum(not (view.own or view.line.endswith("f")) for view in views):
         yield (
             f"Showdowns that lack a player's cards: {mucked:,}. If only losers hid them, the fit "
             "takes such hands to be stronger than they were."
         )
-    if len(records.skipped) > len(records.hands):
-        yield "Most hands were skipped, so the rest may mislead. Is --game right?"
-    if request.strategy is None:
-        yield "The strategy that was faced is not known, so CLQR and LAQR respond to Nash."
+    blind = sum(not (view.own or view.other) for view in views)
+    if blind and len(rules.pack) < len(NAMES):
+        yield (
+            f"Neither player's cards are known in {blind / len(views):.0%} of the hands. They are "
+            f"taken to be independent, which with a deck of {len(rules.pack)} cards can bias "
+            "lambda by more than its interval."
+        )
+    if unknown := [opponent.title for opponent in sample.opponents if opponent.player is None]:
+        whose = and_list(unknown) if len(unknown) < 3 else counted(len(unknown), "opponent")
+        yield f"The strategy of {whose} is not known, so CLQR and LAQR respond to Nash."
+    if any(opponent.player and opponent.player.estimated for opponent in sample.opponents):
+        yield "The strategy was sampled in buckets, and the interval leaves out that error."
+    yield from sample.doubts()
+
+
+def _bucketed(strategy: Strategy) -> BucketedForm:
+    assert isinstance(strategy.form, BucketedForm)
+    return strategy.form
+
+
+def _likelihood(faced: list[Strategy], views: list[SeatView], main: Strategy) -> Likelihood:
+    """Return the likelihood of each view against its own strategy, and in that one's buckets."""
+    rows: dict[Strategy, list[int]] = {}
+    for row, strategy in enumerate(faced):
+        rows.setdefault(strategy, []).append(row)
+    others = [
+        (np.array(own), Likelihood(one, lane_matrix(_bucketed(one), [views[row] for row in own])))
+        for one, own in rows.items()
+        if one is not main
+    ]
+    return Likelihood(main, lane_matrix(_bucketed(main), views), others)
 
 
 class _Models:
@@ -155,13 +121,25 @@ def _held_out(
     )
 
 
-def fit_holdem(request: Request, game: Game) -> Fit:
-    rules = poker_rules(game, "only poker has buckets")
-    records, known = _read(request, game, rules), request.faced(game)[1]
-    hands, form = _seats(request, records.hands), game.form
-    assert isinstance(form, BucketedForm)
-    seated = [pair for hand in hands for pair in hand]
-    faced = nash_strategy(game, request.progress) if known is None else translate(known, game)
+def _faced(request: Request, sample: Sample, seats: list[FittedSeat]) -> list[Strategy]:
+    """Return the strategy that each seat faced. Nash stands in for one that is not known."""
+    nash = functools.cache(lambda: nash_strategy(sample.game, request.progress))
+    return [one.opponent.strategy or nash() for one in seats]
+
+
+def fit_holdem(request: Request, sample: Sample) -> Fit:
+    rules, hands = poker_rules(sample.game, "only poker has buckets"), sample.hands
+    seats = [one for hand in hands for one in hand]
+    faced = _faced(request, sample, seats)
+    # Habits and the saved player are in the buckets of the strategy that was faced most.
+    [(main, _)] = Counter(faced).most_common(1)
+    game, form = main.game, _bucketed(main)
+    needed = len(seats) * (_SEAT_BYTES + _LANE_BYTES * form.buckets.lanes[-1])
+    require_memory(f"fitting {counted(len(hands), 'hand')}", needed)
+    views, notes = [seat_view(rules, one.hand, one.seat) for one in seats], []
+    if not request.all_cards and any(map(_unshown, views)):
+        views = [view._replace(own=()) if _unshown(view) else view for view in views]
+        notes.append("Cards that were never shown were not used; see --all-cards.")
 
     @functools.cache
     def choices(line: str, seat: int) -> int:
@@ -169,13 +147,13 @@ def fit_holdem(request: Request, game: Game) -> Fit:
         return sum(betting.seat == seat and len(betting.after) > 1 for betting in before)
 
     request.progress("fitting", 0, 3, "")
-    models = _Models(form, Likelihood(faced, lane_matrix(form, seated)))
+    models = _Models(form, _likelihood(faced, views, main))
     request.progress("fitting", 1, 3, "")
     hand_of = np.repeat(np.arange(len(hands)), list(map(len, hands)))
-    decisions = np.array([choices(hand.line, seat) for hand, seat in seated], float)
+    decisions = np.array([choices(view.line, view.seat) for view in views], float)
     losses, verdict = _held_out(models, hand_of, decisions, request.seed)
     request.progress("fitting", 2, 3, "")
-    players, peaks, parameters = models.fit(np.ones(len(seated)))
+    players, peaks, parameters = models.fit(np.ones(len(seats)))
     table, fits = models.habits.table(parameters), []
     for name, player in players.items():
         height, peak = float(models.likelihood.logs(player).sum()), peaks.get(name)
@@ -185,8 +163,7 @@ def fit_holdem(request: Request, game: Game) -> Fit:
         fits.append(ModelFit(name, spec, lam, ci, height, 2 * (free - height), None))
     fits.sort(key=lambda model: losses.get(model.name, model.aic))
 
-    rows = [(hand.players[seat], row, 1) for row, (hand, seat) in enumerate(seated)]
-    whom, notes = pooled(dict.fromkeys(name for name, *_ in rows), request.each)
+    rows = [(one.participant, row, 1) for row, one in enumerate(seats)]
     participants = []
     if request.each:
         request.progress("fitting each participant", 0, 0, "")
@@ -194,22 +171,25 @@ def fit_holdem(request: Request, game: Game) -> Fit:
         participants = fit_each(rows, len(rows), models.dials | odds)
     best = players[fits[0].name]
     behaviours = models.likelihood.behaviours(best) if isinstance(best, Model) else best
-    if records.skipped:
-        notes.insert(0, f"Skipped: {counted(len(records.skipped), 'hand')}.")
+    notes += [*_cautions(sample, views, rules), only_within(form.abstraction or "", "Lambda holds")]
+    basis = HABITS if fits[0].name == "habits" else fits[0].spec
+    if fits[0].name in peaks and len(set(faced)) > 1:
+        basis += f" as it answers {seats[faced.index(main)].opponent.title}"
+    verdict = f"{verdict} Under LAQR, {in_words(peaks['laqr'])}."
     return Fit(
         game.spec,
-        whom,
+        sample.whom,
         len(hands),
         peaks["clqr"].lam,
         peaks["clqr"].ci,
         tuple(fits),
-        f"{verdict} Under LAQR, {in_words(peaks['laqr'])}.",
-        (*notes, *_cautions(request, records), only_within(form.abstraction or "", "Lambda holds")),
+        WRONG_STRATEGY if sample.doubts() else verdict,
+        (*sample.notes, *notes),
         losses,
         Blueprint.unsolved(Strategy(game, behaviours), "fit"),
-        HABITS if fits[0].name == "habits" else fits[0].spec,
+        basis,
         tuple(participants),
-        tuple(records.skipped),
+        tuple(sample.skipped),
         table,
         game.abstraction,
     )

@@ -7,25 +7,30 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import vstack
+from scipy.special import chdtrc
 
 from ...common.arrays import Floats
-from ...common.errors import QrarenaError
-from ...games.game import Game
+from ...common.errors import QrarenaError, located
+from ...common.progress import silent
+from ...common.wording import and_list
 from ...games.handlog import LoggedMatch
 from ...opponents.estimation.checks import FitTest
 from ...opponents.estimation.histories import Completion, Level, PartialHistory, masked
-from ...opponents.estimation.likelihood import Likelihood
+from ...opponents.estimation.likelihood import Likelihood, history_matrix
 from ...opponents.estimation.search import Peak, search, search_rank
 from ...opponents.models import Model, clqr, with_lambda
+from ...opponents.records.recorded import RecordedHand
 from ...players.player import Player
 from ...players.simple import simple_strategy
 from ...strategies.blueprint import Blueprint
 from ...strategies.strategy import Strategy
-from . import samples
-from .participants import fit_each, lambda_dials, pooled
+from .faced import Opponent, Seats
+from .participants import fit_each, lambda_dials
 from .player import PlayerFitter, describe
-from .results import Fit, ModelFit, in_words
-from .sources import Logged, Request, Written
+from .results import WRONG_STRATEGY, Fit, ModelFit, ParticipantFit, in_words
+from .samples import Sample, draw_sample
+from .sources import Request, open_sources
 
 FAMILIES = ("clqr", "laqr", "canonical:generator=power", "canonical:generator=softplus")
 _CLEARLY_BETTER = 4.0  # in AIC
@@ -78,26 +83,113 @@ def _best_models(likelihood: Likelihood, counts: Floats, per_decade: int) -> dic
     return dict(sorted(found.items(), key=lambda item: round(item[1].aic, 6)))
 
 
-def _tested(name: str, found: _Candidate, test: FitTest, seed: int) -> ModelFit:
-    spec = name if name == "uniform" else found.model.spec
-    lam, ci = (found.peak.lam, found.peak.ci) if found.peak else (None, None)
-    return ModelFit(name, spec, lam, ci, found.height, found.aic, test.p_value(found.model, seed))
+class _Group(NamedTuple):
+    """The hands against one strategy, without what is not to be used."""
+
+    strategy: Strategy
+    hands: Counter[PartialHistory]
+    #: For each of `hands`: the fitted seat, and every way in which the hand could have gone.
+    ways: list[tuple[int, list[Completion]]]
+
+    @property
+    def counts(self) -> Floats:
+        return np.array(list(self.hands.values()), float)
 
 
-def _check_playable(sample: samples.Sample, strategy: Strategy) -> None:
+def _seen(sample: Sample, hand: RecordedHand, seat: int, level: Level) -> PartialHistory:
+    return masked(sample.game.rules, PartialHistory(seat, hand.moves, hand.results), level)
+
+
+def _group(sample: Sample, strategy: Strategy, seats: Seats, level: Level) -> _Group:
+    hands: Counter[PartialHistory] = Counter()
+    ways = []
+    for (hand, seat), times in seats.items():
+        if (seen := _seen(sample, hand, seat, level)) not in hands:
+            with located(sample.places[hand]):
+                ways.append((seat, sample.histories.ways(seen)))
+        hands[seen] += times
+    return _Group(strategy, hands, ways)
+
+
+def _check_playable(sample: Sample, opponent: Opponent, strategy: Strategy) -> None:
     plans = strategy.plan(0), strategy.plan(1)
-    for hand in sample.counts:
-        seat, place = 1 - hand.seat, sample.places[hand]
-        if not any(plans[seat][way.sequences[seat]] for way in sample.ways(hand, place)):
+    for hand, seat in opponent.seats:
+        ways = sample.histories.ways(_seen(sample, hand, seat, "all"))
+        if not any(plans[1 - seat][way.sequences[1 - seat]] for way in ways):
             raise QrarenaError(
-                f"{place}: the strategy never plays as {sample.sides[1]} did here; "
+                f"{sample.places[hand]}: the strategy never plays as {opponent.title} did here; "
                 "give the strategy that was really faced, and check which player is fitted"
             )
 
 
-def _cautions(peak: Peak, models: list[ModelFit], doubt: float, bot: str) -> Iterator[str]:
-    if doubt > samples.DOUBT:
-        yield f"The strategy is very unlikely to have played as {bot} did."
+def _strategy_of(opponent: Opponent, sample: Sample, seed: int) -> Strategy:
+    """Return the opponent's strategy. One that is not known is estimated from its own hands."""
+    if opponent.player and opponent.strategy:
+        if not opponent.player.estimated:
+            _check_playable(sample, opponent, opponent.strategy)
+        return opponent.strategy
+    own_seats = Counter({(hand, 1 - seat): n for (hand, seat), n in opponent.seats.items()})
+    own = _group(sample, simple_strategy(sample.game, "uniform"), own_seats, "all")
+    fitter = PlayerFitter(sample.game, Likelihood(own.strategy, own.ways), seed)
+    return Strategy(sample.game, fitter.learn(own.counts, "uniform", clqr(0)).behaviours)
+
+
+def _groups(request: Request, sample: Sample, level: Level) -> dict[Opponent, _Group]:
+    """Return each opponent's group. Those that play one strategy share a group."""
+    sharing: dict[Strategy, list[Opponent]] = {}
+    for done, opponent in enumerate(sample.opponents):
+        if done:
+            request.progress("finding what was faced", done, len(sample.opponents), "")
+        sharing.setdefault(_strategy_of(opponent, sample, request.seed), []).append(opponent)
+    groups: dict[Opponent, _Group] = {}
+    for strategy, opponents in sharing.items():
+        seats: Seats = sum((opponent.seats for opponent in opponents), Counter())
+        groups |= dict.fromkeys(opponents, _group(sample, strategy, seats, level))
+    return groups
+
+
+def _pooled_likelihood(groups: list[_Group]) -> Likelihood:
+    """Return the likelihood of every group's hands, one group after another."""
+    matrices = [history_matrix(group.strategy, group.ways) for group in groups]
+    ends = np.cumsum([len(group.ways) for group in groups])
+    others = [
+        (np.arange(start, end), Likelihood(group.strategy, matrix))
+        for group, matrix, start, end in zip(groups[1:], matrices[1:], ends, ends[1:], strict=False)
+    ]
+    return Likelihood(groups[0].strategy, vstack(matrices, format="csr"), others)
+
+
+def _p_value(tests: list[FitTest], model: Model, seed: int) -> float | None:
+    """Join the tests of each group's hands by Fisher's method."""
+    values = [test.p_value(model, seed + place) for place, test in enumerate(tests)]
+    if None in values:
+        return None
+    if len(values) == 1:
+        return values[0]
+    return float(chdtrc(2 * len(values), -2 * np.log(np.array(values, float)).sum()))
+
+
+def _tested(name: str, found: _Candidate, tests: list[FitTest], seed: int) -> ModelFit:
+    spec = name if name == "uniform" else found.model.spec
+    lam, ci = (found.peak.lam, found.peak.ci) if found.peak else (None, None)
+    return ModelFit(
+        name, spec, lam, ci, found.height, found.aic, _p_value(tests, found.model, seed)
+    )
+
+
+def _cautions(sample: Sample, level: Level, peak: Peak, models: list[ModelFit]) -> Iterator[str]:
+    if unknown := [opponent.title for opponent in sample.opponents if opponent.player is None]:
+        whose = f"{'each of ' * (len(unknown) > 1)}{and_list(unknown)}"
+        yield (
+            f"The strategy of {whose} was estimated from these hands, and lambda's interval leaves "
+            "out that error."
+        )
+    if any(opponent.player and opponent.player.estimated for opponent in sample.opponents):
+        yield "The strategy was sampled, and the interval leaves out that error."
+    seats = (pair for opponent in sample.opponents for pair in opponent.seats)
+    if any(_seen(sample, hand, seat, level).moves != hand.moves for hand, seat in seats):
+        yield "Cards or bids that were never shown were not used; see --all-cards."
+    yield from sample.doubts()
     if peak.split:
         yield "The likelihood has several peaks, and the interval spans all that are plausible."
     if models[0].p_value is None:
@@ -107,144 +199,70 @@ def _cautions(peak: Peak, models: list[ModelFit], doubt: float, bot: str) -> Ite
         )
 
 
-def _seen(sample: samples.Sample, player: int, level: Level) -> Counter[PartialHistory]:
-    """The hands from this side's seat, without what is not seen at this level."""
-    if not sample.counts:
-        raise QrarenaError("there are no finished hands to fit")
-    hands: Counter[PartialHistory] = Counter()
-    unused = False
-    for hand, count in sample.counts.items():
-        seen = masked(sample.game.rules, hand._replace(seat=hand.seat ^ player), level)
-        hands[seen] += count
-        sample.places.setdefault(seen, sample.places[hand])
-        unused |= seen.moves != hand.moves
-    if unused:
-        sample.notes.append("Cards or bids that were never shown were not used; see --all-cards.")
-    return hands
-
-
-def _ways(
-    sample: samples.Sample, hands: Counter[PartialHistory]
-) -> tuple[list[tuple[int, list[Completion]]], Floats]:
-    ways = [(hand.seat, sample.ways(hand, sample.places[hand])) for hand in hands]
-    return ways, np.array(list(hands.values()), float)
-
-
-def _estimate_other(sample: samples.Sample, seed: int) -> Strategy:
-    """The strategy that the player faced, from the same hands."""
-    game, (ways, counts) = sample.game, _ways(sample, _seen(sample, 1, "all"))
-    fitter = PlayerFitter(game, Likelihood(simple_strategy(game, "uniform"), ways), seed)
-    sample.notes.append(
-        f"The strategy of {sample.sides[1]} was estimated from these hands, and lambda's "
-        "interval leaves out that error."
+def _participants(
+    sample: Sample, level: Level, group_of: dict[Opponent, _Group], likelihood: Likelihood
+) -> list[ParticipantFit]:
+    rows: dict[tuple[Strategy, PartialHistory], int] = {}
+    for group in group_of.values():
+        for seen in group.hands:
+            rows.setdefault((group.strategy, seen), len(rows))
+    played = Counter(one for seats in sample.hands for one in seats)
+    own = (
+        (name, rows[group_of[opponent].strategy, _seen(sample, hand, seat, level)], times)
+        for (hand, seat, name, opponent), times in played.items()
     )
-    return Strategy(game, fitter.learn(counts, "uniform", clqr(0)).behaviours)
+    return fit_each(own, len(rows), lambda_dials(likelihood))
 
 
-def _fit(
-    sample: samples.Sample,
-    strategy: Strategy,
-    level: Level,
-    seed: int,
-    whole: bool,
-    each: bool = False,
-) -> Fit:
-    """Without `whole`, the models alone are fitted."""
-    game, hands = sample.game, _seen(sample, 0, level)
-    ways, counts = _ways(sample, hands)
-    likelihood, test = Likelihood(strategy, ways), FitTest(strategy, hands)
+def fit_listed(request: Request, sample: Sample, whole: bool = True) -> Fit:
+    """Fit the models, and with `whole` also the player's whole strategy."""
+    game, seed = sample.game, request.seed
+    level: Level = "all" if request.all_cards else "shown"
+    group_of = _groups(request, sample, level)
+    groups = list({group.strategy: group for group in group_of.values()}.values())
+    likelihood = _pooled_likelihood(groups)
+    counts = np.concatenate([group.counts for group in groups])
+
+    if len(groups) > 1:
+        request.progress("fitting", 0, 0, "")
     found = _best_models(likelihood, counts, 8 if game.form.size < _LARGE_GAME else 3)
-    models, peak = [_tested(*item, test, seed) for item in found.items()], found["clqr"].peak
+    tests = [FitTest(group.strategy, group.hands) for group in groups]
+    models, peak = [_tested(*item, tests, seed) for item in found.items()], found["clqr"].peak
     assert peak is not None
-    doubt, verdict = samples.doubt(sample, strategy, 0), _verdict(peak, models, hands.total())
-    if doubt > samples.DOUBT:
-        verdict = "These hands were not played against this strategy, so do not rely on the fit."
-    notes = (*sample.notes, *_cautions(peak, models, doubt, sample.sides[1]))
-    about = game.spec, sample.sides[0], hands.total()
-    result = Fit(*about, peak.lam, peak.ci, tuple(models), verdict, notes)
+    verdict = WRONG_STRATEGY if sample.doubts() else _verdict(peak, models, len(sample.hands))
+    result = Fit(
+        game.spec,
+        sample.whom,
+        len(sample.hands),
+        peak.lam,
+        peak.ci,
+        tuple(models),
+        verdict,
+        (*sample.notes, *_cautions(sample, level, peak, models)),
+        skipped=tuple(sample.skipped),
+    )
     if not whole:
         return result
 
     def best(fitted: Floats) -> dict[str, Model]:
         return {name: one.model for name, one in _best_models(likelihood, fitted, 2).items()}
 
-    row = {hand: place for place, hand in enumerate(hands)}
-    own = (
-        (name, row[masked(game.rules, hand, level)], times)
-        for name, played in sample.own.items()
-        for hand, times in played.items()
-    )
-    fitter = PlayerFitter(game, likelihood, seed)
-    learnt = fitter.learn(counts, models[0].spec, found[models[0].name].model)
+    fitter, model = PlayerFitter(game, likelihood, seed), models[0].spec
+    if len(groups) > 1 and model != "uniform":
+        model = f"{model} as it answers {sample.opponents[0].title}"
+    learnt = fitter.learn(counts, model, found[models[0].name].model)
+    each = _participants(sample, level, group_of, likelihood) if request.each else []
     return replace(
         result,
-        held_out=fitter.held_out(ways, counts, best),
+        held_out=fitter.held_out([ways for group in groups for ways in group.ways], counts, best),
         strategy=Blueprint.unsolved(Strategy(game, learnt.behaviours), "fit"),
         basis=describe(learnt),
-        participants=tuple(fit_each(own, len(row), lambda_dials(likelihood)) if each else ()),
+        participants=tuple(each),
     )
 
 
 def fit_log(logged: LoggedMatch, strategy: Strategy) -> Fit:
-    """Fit the log's first player, with all of their cards."""
-    sample = samples.logged_sample(logged)
-    _check_playable(sample, strategy)
-    return _fit(sample, strategy, "all", 0, whole=False)
-
-
-def _fitted_side(
-    sample: samples.Sample, source: Written | Logged, player: str | int | None, faced: Player | None
-) -> int:
-    if player is not None:
-        return samples.named_side(sample.sides, player)
-    if isinstance(source, Written) or source.match.participant is not None:
-        return 0
-    if faced and faced.strategy:
-        return samples.other_side(sample, faced.strategy, faced.name)
-    if not source.has_person:
-        sample.notes.append(f"The first player was fitted; for {sample.sides[1]}, see --player.")
-    return 0
-
-
-def _read(source: Written | Logged, game: Game, known: Strategy | None) -> samples.Sample:
-    if isinstance(source, Logged):
-        return samples.logged_sample(source.match)
-    if source.kind != "table":
-        raise QrarenaError(f"{source.path} can be fitted only in hold'em, not {game.spec}")
-    return samples.typed_sample(source.path, game, known)
-
-
-def _pool(request: Request, game: Game, faced: Player | None) -> samples.Sample:
-    """All the hands to fit, with whoever is fitted as the first side."""
-    read = [_read(source, game, faced.strategy if faced else None) for source in request.sources]
-    for source, sample in zip(request.sources, read, strict=True):
-        if isinstance(source, Logged) and len(read) > 1:
-            sample.own = {source.names[0]: sample.counts}
-            sample.places = {hand: f"{source.path}, {at}" for hand, at in sample.places.items()}
-    names = {name for sample in read for name in sample.own}
-    only = str(request.player) if len(names) > 1 and str(request.player) in names else None
-    whole, others = samples.Sample(game, ("", "")), []
-    for source, sample in zip(request.sources, read, strict=True):
-        side = 0 if only else _fitted_side(sample, source, request.player, faced)
-        for name, played in sample.own.items():
-            who = sample.sides[1] if side else name
-            for hand, times in played.items() if only in (None, name) else ():
-                whole.add(hand._replace(seat=hand.seat ^ side), sample.places[hand], who, times)
-        whole.notes += [note for note in sample.notes if note not in whole.notes]
-        others.append(sample.sides[1 - side])
-    whom, notes = pooled(whole.own, request.each)
-    whole.sides, whole.notes = (whom, " and ".join(dict.fromkeys(others))), notes + whole.notes
-    return whole
-
-
-def fit_listed(request: Request, game: Game) -> Fit:
-    faced, known = request.faced(game)
-    sample = _pool(request, game, faced)
-    if faced is None or known is None:
-        known = _estimate_other(sample, request.seed)
-    elif faced.estimated:
-        sample.notes.append("The strategy was sampled, and the interval leaves out that error.")
-    else:
-        _check_playable(sample, known)
-    level: Level = "all" if request.all_cards else "shown"
-    return _fit(sample, known, level, request.seed, whole=True, each=request.each)
+    """Fit only the models to a person's hands from the table, with all of their cards."""
+    request = Request(open_sources([logged])[0], None, False, True, 0, silent)
+    sample = draw_sample(request, logged.game, Player(logged.players[1], logged.game, strategy))
+    return fit_listed(request, sample, whole=False)

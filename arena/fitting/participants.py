@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 import numpy as np
 
 from ...common.arrays import Floats
-from ...common.wording import counted
+from ...common.wording import and_list, counted
 from ...opponents.estimation.likelihood import Likelihood
 from ...opponents.estimation.search import Dial, Peak
 from ...opponents.models import with_lambda
@@ -21,6 +21,27 @@ def lambda_dials(likelihood: Likelihood) -> dict[str, Callable[[Floats], Peak]]:
         return likelihood.logs(with_lambda(family, lam))
 
     return {family: Dial(functools.partial(logs, family)).peak for family in ("clqr", "laqr")}
+
+
+class Spellings:
+    """Names that differ only in letter case are one participant's, as a study's IDs are."""
+
+    def __init__(self) -> None:
+        self._seen: dict[str, dict[str, None]] = {}
+
+    def first(self, name: str) -> str:
+        """Return this name as it was first spelled."""
+        spellings = self._seen.setdefault(name.casefold(), {})
+        spellings[name] = None
+        return next(iter(spellings))
+
+    def names(self) -> list[str]:
+        return [next(iter(spellings)) for spellings in self._seen.values()]
+
+    def notes(self) -> list[str]:
+        merged = [" = ".join(spellings) for spellings in self._seen.values() if len(spellings) > 1]
+        note = f"Names that differ only in letter case were taken as one: {and_list(merged)}."
+        return [note] if merged else []
 
 
 def pooled(names: Collection[str], each: bool) -> tuple[str, list[str]]:

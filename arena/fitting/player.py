@@ -13,7 +13,7 @@ from ...games.sequence.treeplex import Treeplex, spread, uniform_behaviour
 from ...opponents.estimation.habits import Habits
 from ...opponents.estimation.histories import Completion
 from ...opponents.estimation.learning import Fitter, Learnt, learn, split
-from ...opponents.estimation.likelihood import Likelihood
+from ...opponents.estimation.likelihood import Behaviours, Likelihood
 from ...opponents.models import Model, clqr
 
 #: The share of the hands that is held out, and the fewest hands from which it is taken.
@@ -61,7 +61,7 @@ class PlayerFitter:
             return {}
         base = likelihood.logs(clqr(0)) - np.log([chances[seat][end] for seat, end in ends])
         models = best(fitted)
-        players = {name: likelihood.behaviours(model) for name, model in models.items()}
+        players: dict[str, Model | Behaviours] = dict(models)
         players |= {name: fit(fitted) for name, fit in self._habits.items()}
         players["learnt"] = self.learn(fitted, *next(iter(models.items()))).behaviours
         return {

@@ -10,6 +10,7 @@ from ...opponents.habit_play import HabitTable
 from ...strategies.blueprint import Blueprint
 
 FORMAT_VERSION = 1
+WRONG_STRATEGY = "These hands were not played against this strategy, so do not rely on the fit."
 _REJECTED = 0.01  # a model whose test of fit has a p-value below this is rejected
 _VAGUE = 10.0  # the ratio of an interval's ends
 
@@ -84,7 +85,7 @@ class Fit:
     basis: str = ""
     #: Each participant alone, if that was asked for.
     participants: tuple[ParticipantFit, ...] = ()
-    #: In hold'em: the place of each hand that could not be used, and why.
+    #: The place of each hand that could not be used, and why.
     skipped: tuple[tuple[str, str], ...] = ()
     #: In hold'em: the fitted model of habit and hand strength, and the buckets that it was seen in.
     habits: HabitTable | None = field(default=None, repr=False)

@@ -1,116 +1,206 @@
-"""The hands to fit, from a log or a typed table, and which side of them the strategy played."""
+"""Choosing whom to fit in each recorded hand, and sorting the hands by who they played against."""
 
 import functools
-import math
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from pathlib import Path
+from typing import NamedTuple
 
 from ...common.errors import QrarenaError, unknown
-from ...common.files import PathLike
+from ...common.specs import spec_name
+from ...common.wording import and_list, counted
 from ...games.game import Game
-from ...games.handlog import LoggedMatch
-from ...opponents.estimation.checks import evidence_against
-from ...opponents.estimation.histories import Completion, PartialHistory, known_history, listed
-from ...opponents.records.typed_hands import SIDES, read_typed_hands
-from ...strategies.strategy import Strategy
+from ...opponents.models import is_model
+from ...opponents.records.hand_tables import SIDES
+from ...opponents.records.recorded import RecordedHand
+from ...players.player import Player
+from .faced import DOUBT, Histories, Opponent, goes_by, identify
+from .participants import Spellings, pooled
+from .sources import Request, Source
 
-#: The log of the likelihood ratio at which a strategy is said not to have played some hands.
-DOUBT = math.log(1000)
+#: Gives the seats to fit in a hand, which may be none or both.
+Chooser = Callable[[RecordedHand], tuple[int, ...]]
+#: The opponents so far, by their names and by the buckets of the logs that they are in.
+_Met = dict[tuple[str, str | None], Opponent]
+_SIDE_WORDS = {"first": 0, "0": 0, "second": 1, "1": 1}
+
+
+class FittedSeat(NamedTuple):
+    """One seat in one hand: the participant who sat in it, and whom they faced."""
+
+    hand: RecordedHand
+    seat: int
+    participant: str
+    opponent: Opponent
 
 
 @dataclass
 class Sample:
-    """Each distinct hand, with the first side's seat: how often it occurs, and where first."""
+    """All the hands to fit."""
 
-    game: Game
-    sides: tuple[str, str]
-    counts: Counter[PartialHistory] = field(default_factory=Counter)
-    places: dict[PartialHistory, str] = field(default_factory=dict)
+    histories: Histories
+    #: The seats to fit in each hand that has any, in the order of the files.
+    hands: list[tuple[FittedSeat, ...]] = field(default_factory=list)
+    #: The opponent who was met in the most hands comes first.
+    opponents: list[Opponent] = field(default_factory=list)
+    #: What to call whoever is fitted.
+    whom: str = ""
+    places: dict[RecordedHand, str] = field(default_factory=dict)
+    skipped: list[tuple[str, str]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    #: The same counts for each participant who played the first side.
-    own: dict[str, Counter[PartialHistory]] = field(default_factory=dict)
-    _ways: dict[PartialHistory, list[Completion]] = field(default_factory=dict)
 
-    def add(self, hand: PartialHistory, place: str, who: str, times: int = 1) -> None:
-        self.counts[hand] += times
-        self.own.setdefault(who, Counter())[hand] += times
-        self.places.setdefault(hand, place)
+    @property
+    def game(self) -> Game:
+        return self.histories.game
 
-    def ways(self, hand: PartialHistory, place: str) -> list[Completion]:
-        if hand not in self._ways:
-            try:
-                self._ways[hand] = listed(self.game, hand)
-            except QrarenaError as error:
-                raise QrarenaError(f"{place}: {error}") from None
-        return self._ways[hand]
+    def doubts(self) -> list[str]:
+        """Return a note on the opponents whose hands contradict their strategy, if any do."""
+        doubted = [opponent.title for opponent in self.opponents if opponent.doubted]
+        note = f"The strategy is very unlikely to have played as {and_list(doubted)} did."
+        return [note] if doubted else []
 
 
-def logged_sample(logged: LoggedMatch) -> Sample:
-    sample = Sample(logged.game, logged.players)
-    seen = functools.cache(functools.partial(known_history, logged.game.rules))
-    for hand in logged:
-        if hand.forfeit is None:
-            sample.add(seen(hand.seat, hand.moves), f"hand {hand.hand}", logged.players[0])
-    if forfeits := len(logged) - sample.counts.total():
-        sample.notes.append(f"Forfeited hands were left out: {forfeits:,}.")
-    if logged.torn:
-        sample.notes.append("The log's last line is unfinished, and was left out.")
-    return sample
+def _side(side: int) -> Chooser:
+    return lambda hand: () if hand.seat is None else (hand.seat ^ side,)
 
 
-def typed_sample(path: PathLike, game: Game, strategy: Strategy | None) -> Sample:
-    """The table must name the seats, unless the strategy is known to play both alike."""
-    sample, differ = Sample(game, SIDES), not game.form.symmetric
-    if strategy is not None:
-        first, second = strategy.behaviours
-        differ = first.shape != second.shape or bool(abs(first - second).max() > 1e-9)
-    for line, hand, who in read_typed_hands(path, game, differ):
-        sample.add(hand, f"{path}, line {line}", who or SIDES[0])
-    return sample
+def _both(hand: RecordedHand) -> tuple[int, ...]:
+    return 0, 1
 
 
-def doubt(sample: Sample, strategy: Strategy, player: int) -> float:
-    """The evidence that the strategy did not play against this side, where its cards are known."""
-    lines = []
-    for hand, count in sample.counts.items():
-        seat = hand.seat ^ player ^ 1
-        last = {way.sequences[seat] for way in sample.ways(hand, sample.places[hand])}
-        if len(last) == 1:
-            lines.append((seat, last.pop(), count))
-    return evidence_against(strategy, lines)
+def _has_sides(source: Source) -> bool:
+    return all(hand.seat is not None for hand in source.records.hands[:1])
 
 
-def named_side(sides: tuple[str, str], player: str | int) -> int:
-    """The side that a name stands for, or `first` or 0, or `second` or 1."""
-    text, names = str(player), [name.casefold() for name in sides]
-    if text.casefold() in names:
-        if sides.count(text) == 1:
-            return sides.index(text)
-        if names[0] == names[1]:
-            raise QrarenaError(f"both players are called {text!r}; say first or second")
-        return names.index(text.casefold())
-    if (side := {"first": 0, "0": 0, "second": 1, "1": 1}.get(text.lower())) is None:
-        raise unknown("player", player, [*sides, "first", "second"])
-    return side
+def _by_name(name: str, game: Game) -> Chooser:
+    def seats(hand: RecordedHand) -> tuple[int, ...]:
+        exact = tuple(seat for seat in (0, 1) if hand.players[seat] == name)
+        alike = tuple(seat for seat in (0, 1) if hand.players[seat].casefold() == name.casefold())
+        if len(exact or alike) == 2 and not game.abstraction:
+            raise QrarenaError(f"both players are called {name!r}; say first or second")
+        return (exact or alike) if len(alike) == 2 else alike
+
+    return seats
 
 
-def unnamed_side(sides: tuple[str, str], name: str) -> int | None:
-    """The side that does not go by this name, if one does."""
-    for short in (str, lambda text: Path(text).name.removesuffix(".qrb")):
-        named = [short(side) == short(name) for side in sides]
-        if sum(named) == 1:
-            return named.index(False)
-    return None
+def _named_side(source: Source, player: str, names: list[str]) -> Chooser:
+    """Choose the side that the file has this word for, or `first` or 0, or `second` or 1."""
+    if not _has_sides(source):
+        raise unknown("player", player, names)
+    sides = [side.casefold() for side in source.sides]
+    if player.casefold() in sides:
+        return _side(sides.index(player.casefold()))
+    if player.lower() not in _SIDE_WORDS:
+        raise unknown("player", player, [*names, "first", "second"])
+    return _side(_SIDE_WORDS[player.lower()])
 
 
-def other_side(sample: Sample, strategy: Strategy, name: str) -> int:
-    """The side of a log that the strategy did not play: by its actions, or else by the names."""
-    doubts = [doubt(sample, strategy, player) for player in (0, 1)]
+def _side_that_faced(source: Source, given: Player, sample: Sample) -> int:
+    """Find the side of a log that `given` did not play: by its actions, or else by the names."""
+    assert given.strategy is not None
+    hands, doubts = Counter(source.records.hands), []
+    for side in (0, 1):
+        seats = Counter({(hand, _side(side)(hand)[0]): times for hand, times in hands.items()})
+        doubts.append(sample.histories.doubt(given.strategy, seats))
     if min(doubts) < DOUBT < max(doubts):
         return doubts.index(min(doubts))
-    if (side := unnamed_side(sample.sides, name)) is not None:
-        return side
-    if sample.sides[0] != "you":
-        sample.notes.append("The log does not tell who played the strategy; the first was fitted.")
+    if sum(named := goes_by(source.sides, given.name)) == 1:
+        return named.index(False)
+    sample.notes.append("The log does not tell who played the strategy; the first was fitted.")
     return 0
+
+
+def _by_default(source: Source, given: Player | None, sample: Sample) -> Chooser:
+    if not _has_sides(source):
+        if given is not None:
+            raise QrarenaError("these hands do not tell who faced the strategy; give --player")
+        return _both
+    if source.first_is_fitted:
+        return _side(0)
+    if given is not None:
+        return _side(_side_that_faced(source, given, sample))
+    if sample.game.abstraction:
+        return _both
+    sample.notes.append(f"The first player was fitted; for {source.sides[1]}, see --player.")
+    return _side(0)
+
+
+def _choosers(request: Request, given: Player | None, sample: Sample) -> list[Chooser]:
+    """Return how to choose the seats to fit in each source."""
+    if request.player is None:
+        return [_by_default(source, given, sample) for source in request.sources]
+    player = str(request.player)
+    names = list(dict.fromkeys(name for hand in sample.places for name in hand.players))
+    if player.casefold() in map(str.casefold, names):
+        return [_by_name(player, sample.game)] * len(request.sources)
+    return [_named_side(source, player, names) for source in request.sources]
+
+
+def _opponent_name(source: Source, name: str) -> str:
+    if source.kind == "table" and name == SIDES[1]:
+        return ""
+    # A model and the adaptive bot play each person differently, so each log has its own.
+    varies = source.kind == "log" and (is_model(name) or spec_name(name) == "adaptive")
+    return f"{name} in {source.path}" if varies and source.label else name
+
+
+def _add_hands(
+    sample: Sample, source: Source, choose: Chooser, spellings: Spellings, met: _Met
+) -> None:
+    def opponent(name: str) -> Opponent:
+        key = name.casefold(), source.game.abstraction if source.game else None
+        if key not in met:
+            met[key] = Opponent(name, source.game)
+        return met[key]
+
+    @functools.cache
+    def fitted(hand: RecordedHand) -> tuple[FittedSeat, ...]:
+        return tuple(
+            FittedSeat(
+                hand,
+                seat,
+                spellings.first(hand.players[seat]),
+                opponent(_opponent_name(source, hand.players[1 - seat])),
+            )
+            for seat in choose(hand)
+        )
+
+    sample.hands += filter(None, map(fitted, source.records.hands))
+    for hand, times in Counter(source.records.hands).items():
+        for one in fitted(hand):
+            one.opponent.seats[hand, one.seat] += times
+
+
+def _gather(request: Request, game: Game) -> Sample:
+    """Start a sample with where each hand is, and which were skipped."""
+    sample = Sample(Histories(game))
+    for source in request.sources:
+        sample.skipped += source.records.skipped
+        sample.notes += source.notes
+        for hand, place in source.records.places.items():
+            sample.places.setdefault(hand, place)
+    if sample.skipped and not sample.places:
+        place, reason = sample.skipped[0]
+        raise QrarenaError(f"no hand is one of {game.spec}; at {place}: {reason}")
+    if not sample.places:
+        raise QrarenaError("there are no finished hands to fit")
+    if len(sample.skipped) > sum(len(source.records.hands) for source in request.sources):
+        sample.notes.append("Most hands were skipped, so the rest may mislead. Is --game right?")
+    return sample
+
+
+def draw_sample(request: Request, game: Game, given: Player | None) -> Sample:
+    """Take the hands to fit from the request's sources. `given` is the player that was faced."""
+    sample, spellings = _gather(request, game), Spellings()
+    met: _Met = {}
+    for source, choose in zip(request.sources, _choosers(request, given, sample), strict=True):
+        _add_hands(sample, source, choose, spellings, met)
+    sample.opponents = sorted(met.values(), key=lambda opponent: -opponent.seats.total())
+    sample.whom, notes = pooled(spellings.names(), request.each)
+    if request.each and sample.whom == SIDES[0]:
+        notes.append("All the hands count as one player's; a column `participant` would part them.")
+    if sample.skipped:
+        notes.append(f"Skipped: {counted(len(sample.skipped), 'hand')}.")
+    notes += [*request.notes, *sample.notes, *spellings.notes()]
+    sample.notes = [*dict.fromkeys(notes), *identify(sample.opponents, given, sample.histories)]
+    return sample

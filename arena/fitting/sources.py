@@ -1,148 +1,241 @@
-"""What `fit` was given: which files hold hands, of what kind, and of which game."""
+"""The files that `fit` was given: opening them, finding their game, and reading their hands."""
 
+import functools
+import itertools
 import os
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Any
 
+from ...common.csv_tables import TOP
 from ...common.errors import QrarenaError
 from ...common.files import PathLike
 from ...common.progress import Progress
 from ...common.text import open_text, read_text
 from ...games.catalogue import GameSource, load_game
 from ...games.game import Game
-from ...games.handlog import LoggedMatch, read_log
-from ...opponents.records import phh
-from ...opponents.records.acpc_log import is_acpc_log
-from ...opponents.records.counts import is_counts
-from ...players.catalogue import PlayerSource, load_fixed
-from ...players.player import Player
+from ...games.hand import Hand
+from ...games.handlog import LoggedHand, LoggedMatch, LogReader
+from ...games.poker.limit import poker_rules
+from ...opponents.records.acpc_log import read_acpc_log
+from ...opponents.records.hand_tables import SIDES, read_hand_table
+from ...opponents.records.phh import read_phh
+from ...opponents.records.recorded import RecordedHand, Records
+from ...players.catalogue import PlayerSource
 from ...strategies.blueprint import load_blueprint
 from ...strategies.strategy import Strategy
+from .files import Hands, Kind, kind_of, suffix
 
-Hands = PathLike | LoggedMatch
-_LOGS = (".log", *phh.SUFFIXES)
-
-
-class Written(NamedTuple):
-    """A file of hands that is not a log of ours."""
-
-    kind: Literal["table", "counts", "acpc", "phh"]
-    path: PathLike
-    text: str
+#: The most that a file of hands may hold, other than a log of ours.
+MAX_BYTES = 50_000_000
+_SLOW_TO_READ = 1_000_000  # characters
+#: What our logs call a person who played in the terminal.
+_YOU = "you"
+#: The games that a dealer's log is tried in, if none is named.
+_DEALT_GAMES = ("holdem", "leduc", "kuhn")
 
 
-class Logged(NamedTuple):
+@dataclass
+class Source:
+    """A file of hands or of counts, or a log that was given as an object."""
+
+    kind: Kind
     path: PathLike | None
-    match: LoggedMatch
-
-    @property
-    def names(self) -> tuple[str, str]:
-        """The players. A person who played in the terminal goes by the file's name."""
-        first, second = self.match.players
-        return Path(self.path).stem if first == "you" and self.path else first, second
-
-    @property
-    def has_person(self) -> bool:
-        """Whether the first player is a person who sat at one of our tables."""
-        return self.match.participant is not None or self.match.players[0] == "you"
+    #: What to call its player if it gives no name.
+    label: str
+    #: What it calls its two sides, if its hands have sides.
+    sides: tuple[str, str] = SIDES
+    #: Whether the first side is known to be the one to fit, as a person at one of our tables is.
+    first_is_fitted: bool = True
+    #: Only a log of ours names its game.
+    game: Game | None = None
+    #: The text of any other file, until `read_hands` has put its hands in `records`.
+    text: str = ""
+    records: Records = field(default_factory=Records)
+    notes: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
 class Request:
     """The arguments of `fit`, with its files opened."""
 
-    sources: Sequence[Written | Logged]
-    strategy: PlayerSource
+    sources: Sequence[Source]
     player: str | int | None
     each: bool
     all_cards: bool
     seed: int
     progress: Progress
-
-    def faced(self, game: Game) -> tuple[Player, Strategy] | tuple[None, None]:
-        if self.strategy is None:
-            return None, None
-        return load_fixed(self.strategy, game, "; give the blueprint that was faced")
+    #: What there is to say about the files.
+    notes: Sequence[str] = ()
 
 
-def _suffix(source: object) -> str:
-    return Path(source).suffix.lower() if isinstance(source, str | os.PathLike) else ""
+def _log_source(
+    log: LoggedMatch | LogReader, path: PathLike | None, label: str
+) -> tuple[Source, Callable[[int, Hand | LoggedHand], None]]:
+    """Return a log's source, still empty, and a function that adds a numbered hand to it."""
+    (a, b), rules = log.players, log.game.rules
+    source = Source("log", path, label, (a, b), log.participant is not None or a == _YOU, log.game)
+    names = (label or a) if a == _YOU else a, b
+    prefix = f"{path}, hand" if path else "hand"
 
+    @functools.lru_cache(2**16)
+    def recorded(seat: int, moves: tuple[str, ...]) -> RecordedHand:
+        return RecordedHand((names[seat], names[1 - seat]), *rules.transcript(moves), seat)
 
-def holds_hands(argument: str) -> bool:
-    """Whether a command's last argument is more hands, and not the strategy that was faced."""
-    path = os.path.expanduser(argument)
-    if _suffix(path) in _LOGS or os.path.isdir(path):
-        return True
-    if _suffix(path) in (".json", ".qrb") or not os.path.isfile(path):
-        return False
-    with open_text(path) as file:
-        start = file.read(20_000)
-    marks = r'"qrarena-hands"|betting|bids?\b|count'
-    return is_acpc_log(start) or (
-        bool(re.search(marks, start, re.I)) and not re.search(r"info.?set", start[:2000], re.I)
-    )
-
-
-def _open(path: PathLike) -> Written | Logged:
-    with open_text(path) as file:
-        if file.read(64).lstrip().startswith("{"):
-            return Logged(path, read_log(path))
-    text = read_text(path)
-    if _suffix(path) in phh.SUFFIXES:
-        return Written("phh", path, text)
-    if is_acpc_log(text[:20_000]):
-        return Written("acpc", path, text)
-    return Written("counts" if is_counts(text, path) else "table", path, text)
-
-
-def list_files(hands: Sequence[Hands], strategy: object) -> list[Hands]:
-    """A folder stands for the logs and PHH files in it."""
-    misplaced = _suffix(strategy) == ".log" or isinstance(strategy, LoggedMatch)
-    if misplaced or ".qrb" in map(_suffix, hands):
-        raise QrarenaError("give the hands first, and then the strategy: fit LOG STRATEGY")
-    files: list[Hands] = []
-    for source in hands:
-        if isinstance(source, LoggedMatch) or not (folder := Path(source).expanduser()).is_dir():
-            files.append(source)
-        elif found := sorted(path for path in folder.rglob("*") if _suffix(path) in _LOGS):
-            files += found
+    def add(number: int, hand: Hand | LoggedHand) -> None:
+        if hand.forfeit is None:
+            source.records.add(recorded(number % 2, hand.moves), f"{prefix} {number}")
         else:
-            raise QrarenaError(f"the folder {source} holds no {', '.join(_LOGS)} file")
-    paths = [os.path.realpath(file) for file in files if not isinstance(file, LoggedMatch)]
-    if len(set(paths)) < len(paths):
-        raise QrarenaError(f"{max(paths, key=paths.count)} is given twice")
-    if not files:
-        raise QrarenaError("there are no hands to fit")
-    return files
+            source.records.skip(f"{prefix} {number}", "it was forfeited")
+
+    return source, add
 
 
-def open_sources(files: Sequence[Hands]) -> list[Written | Logged]:
-    return [Logged(None, one) if isinstance(one, LoggedMatch) else _open(one) for one in files]
+def _open_log(given: Hands, label: str) -> Source:
+    log: LoggedMatch | LogReader
+    if isinstance(given, LoggedMatch):
+        source, add = _log_source(log := given, None, label)
+        for logged in given:
+            add(logged.hand, logged)
+    else:
+        with open_text(given) as file:
+            source, add = _log_source(log := LogReader(file, given), given, label)
+            seen = set()
+
+            def skip(line: int, fault: str) -> None:
+                source.records.skip(f"{given}, line {line}", fault)
+
+            for line, number, hand in log.hands(skip):
+                if number in seen:
+                    skip(line, f"hand {number} is in the log twice")
+                else:
+                    seen.add(number)
+                    add(number, hand)
+    if log.torn:
+        source.notes.append("The log's last line is unfinished, and was left out.")
+    return source
+
+
+def _open(given: Hands, label: str) -> Source:
+    kind = "log" if isinstance(given, LoggedMatch) else kind_of(given)
+    if kind == "log" or isinstance(given, LoggedMatch):
+        return _open_log(given, label)
+    if kind == "site":
+        raise QrarenaError(
+            f"{given} is a poker site's hand history, which cannot be read; "
+            "write its hands as PHH, or as a table like those in `qrarena fit --help`"
+        )
+    text = read_text(given, MAX_BYTES)
+    if not text.strip():
+        raise QrarenaError(f"{given} is empty")
+    if kind is None and text.lstrip().startswith("{"):
+        return _open_log(given, label)  # which says what is wrong with it
+    return Source(kind or "table", given, label, text=text)
+
+
+def _labels(files: Sequence[Hands]) -> list[str]:
+    """Name each of several files' players after the file: by its stem, or if need be its path."""
+    paths = ["" if isinstance(file, LoggedMatch) else os.fspath(file) for file in files]
+    uses = Counter(Path(path).stem.casefold() for path in paths)
+    labels = [Path(path).stem if uses[Path(path).stem.casefold()] == 1 else path for path in paths]
+    return labels if len(files) > 1 else [""]
+
+
+def _contents(source: Source) -> Any:
+    """Return what a source holds, in a form in which a copy begins with its original."""
+    if source.kind == "log":
+        return [source.sides, *(hand.moves for hand in source.records.hands)]
+    return source.text.rstrip() + "\n"
+
+
+def _copies(sources: Sequence[Source]) -> Iterator[tuple[Source, Source]]:
+    """Yield each source that another repeats, whole or with more hands after it, and that other."""
+    logs = [source for source in sources if source.kind == "log" and source.records.hands]
+    texts = [source for source in sources if source.kind != "log"]
+    for alike in logs, texts:
+        # In sorted order a file is followed by any that begin with it. Of equal files, the one with
+        # the shortest name comes last, and so is kept.
+        by_name = sorted(alike, key=lambda source: -len(str(source.path)))
+        ordered = sorted(((_contents(one), one) for one in by_name), key=lambda pair: pair[0])
+        for (shorter, copy), (longer, original) in itertools.pairwise(ordered):
+            if longer[: len(shorter)] == shorter:
+                yield copy, original
+
+
+def open_sources(files: Sequence[Hands]) -> tuple[list[Source], list[str]]:
+    """Open each file, and leave out any copy of another. Also return notes that say so."""
+    sources = list(map(_open, files, _labels(files)))
+    copies = list(_copies(sources)) if len(sources) > 1 else []
+    notes = [
+        f"{copy.path or 'A log'} was left out, since {original.path or 'another'} has all of it."
+        for copy, original in copies
+    ]
+    left_out = {id(copy) for copy, _ in copies}
+    return [source for source in sources if id(source) not in left_out], notes
 
 
 def _strategy_game(strategy: PlayerSource) -> Game | None:
     if isinstance(strategy, Strategy):
         return strategy.game
     if isinstance(strategy, str | os.PathLike):
-        suffix = _suffix(strategy)
-        if suffix == ".qrb" or (os.path.isfile(strategy) and suffix not in (".json", ".csv")):
+        kind = suffix(strategy)
+        if kind == ".qrb" or (os.path.isfile(strategy) and kind not in (".json", ".csv")):
             return load_blueprint(strategy).game
     return None
 
 
-def named_game(request: Request, game: GameSource | None) -> Game | None:
-    """The game that is given, or else the logs', or the strategy's. Every log must be of it."""
-    logs = [source for source in request.sources if isinstance(source, Logged)]
+def _dealt_game(source: Source) -> Game:
+    """Return the game whose rules the first hands of a dealer's log keep to most often."""
+
+    def hands_read(game: Game) -> int:
+        return len(read_acpc_log(source.text[:TOP], "", poker_rules(game, "")).hands)
+
+    return max(map(load_game, _DEALT_GAMES), key=hands_read)
+
+
+def named_game(
+    sources: Sequence[Source], game: GameSource | None, strategy: PlayerSource
+) -> Game | None:
+    """Return the game that is given, or else the logs' or the strategy's. Logs must agree."""
+    logs = [(source.path, source.game) for source in sources if source.game]
     if game is None and not logs:
-        foreign = any(isinstance(s, Written) and s.kind in ("acpc", "phh") for s in request.sources)
-        return _strategy_game(request.strategy) or (load_game("holdem") if foreign else None)
-    played = logs[0].match.game if game is None else load_game(game)
-    for path, log in logs:
-        if log.game.fingerprint != played.fingerprint:
+        if named := _strategy_game(strategy):
+            return named
+        kinds = {source.kind: source for source in reversed(sources)}
+        if "acpc" in kinds:
+            return _dealt_game(kinds["acpc"])
+        return load_game("holdem") if "phh" in kinds else None
+    played = logs[0][1] if game is None else load_game(game)
+    for path, logged in logs:
+        if logged.fingerprint != played.fingerprint:
             which = "the log" if len(logs) == 1 else path or "a log"
-            raise QrarenaError(f"{which} is of {log.game.spec}, not {played.spec}")
-    return played
+            raise QrarenaError(f"{which} is of {logged.spec}, not {played.spec}")
+    # A spec cannot name buckets, so it does not overrule those in which a log was played.
+    return logs[0][1] if logs and played.abstraction and not isinstance(game, Game) else played
+
+
+def _seats_differ(game: Game, strategy: Strategy | None) -> bool:
+    """Tell whether a table must give the seat. It need not where both seats are played alike."""
+    if strategy is None:
+        return not game.abstraction and not game.form.symmetric
+    first, second = strategy.behaviours
+    return first.shape != second.shape or bool(abs(first - second).max() > 1e-9)
+
+
+def read_hands(request: Request, game: Game, strategy: Strategy | None) -> None:
+    """Read the hands of each source that still holds text, now that the game is known."""
+    seats_differ = _seats_differ(game, strategy)
+    for done, source in enumerate(request.sources):
+        text, path = source.text, source.path or ""
+        if done or len(text) > _SLOW_TO_READ:
+            request.progress("reading the hands", done, len(request.sources), "")
+        if source.kind == "table":
+            player = source.label or SIDES[0]
+            source.records = read_hand_table(text, path, game, seats_differ, player)
+        elif source.kind != "log":
+            rules = poker_rules(game, f"{path} holds hands of poker, and not of {game.spec}")
+            read = read_phh if source.kind == "phh" else read_acpc_log
+            source.records = read(text, path, rules)
+        source.text = ""

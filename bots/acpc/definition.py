@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from ...common.errors import QrarenaError
+from ...common.errors import QrarenaError, located
 from ...games.catalogue import GameSource, load_game
 from ...games.game import Game
-from ...games.poker.deck import NAMES, RANKS
+from ...games.poker.cards import dealer_cards
 from ...games.poker.definition import write_definition
 from ...games.poker.limit import LimitPoker, poker_rules
 
@@ -20,19 +20,13 @@ def dealt_game(game: Game) -> DealtGame:
     """The game's rules and deck as a dealer has them. Refuses a game that it cannot deal."""
     refusal = f"an ACPC dealer cannot deal {game.spec}"
     rules = poker_rules(game, f"{refusal}: it deals only poker, such as kuhn, leduc and holdem")
-    deck = rules.deck
     if rules.structure.free_fold or not rules.structure.openers:
         raise QrarenaError(
             f"{refusal}: it allows no fold in place of a check, and fixes who opens each round; "
             f"solve {game.spec.removesuffix('-rlcard')} instead"
         )
-    if deck.ranks > len(RANKS):
-        raise QrarenaError(f"{refusal}: it has {len(RANKS)} ranks, and the game needs {deck.ranks}")
-    # Leduc's deck has spades first, and a suit keeps its name.
-    order = (
-        sorted(deck.cards, key=lambda card: (card // 4, -card)) if deck.hole == 1 else deck.cards
-    )
-    return DealtGame(rules, dict(zip((NAMES[card] for card in order), rules.pack, strict=True)))
+    with located(refusal):
+        return DealtGame(rules, dealer_cards(rules))
 
 
 def acpc_definition(game: GameSource) -> str:

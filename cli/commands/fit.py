@@ -18,7 +18,7 @@ A table of poker hands (leave a card that was not seen blank, or write ?):
   first,K,Q,J,bet call / check check
   second,?,K,,rf
 \b
-A table of hold'em hands may instead go by the blinds:
+A table of poker hands may instead go by the blinds:
   small blind,big blind,betting,small blind cards,big blind cards,board
   ann,bo,rc/crc/cc/rc,AdTs,9s9c,5c9h4h6c6s
 \b
@@ -31,8 +31,8 @@ A table of Goofspiel games (results are the player's):
   5 4 3 2 1,4 5 1 2 3,
   ?,5 3 4 1 2,l w l w t
 \b
-A column `participant` says whose each row is."""
-_REASONS_SHOWN = 3
+A column `participant` says whose each row is, and `opponent` whom they met."""
+_REASONS_SHOWN, _PLACES_SHOWN = 3, 100
 
 
 def _span(value: float | None, ci: tuple[float, float | None] | None) -> list[str]:
@@ -84,13 +84,17 @@ def _print_skipped(skipped: tuple[tuple[str, str], ...]) -> None:
     for place, reason in skipped[:_REASONS_SHOWN]:
         say(f"Skipped {place}: {reason}")
     by_file: dict[str, list[str]] = {}
-    for place, _ in skipped[_REASONS_SHOWN:]:
+    for place, _ in skipped[_REASONS_SHOWN:_PLACES_SHOWN]:
         file, _, spot = place.rpartition(" ")
         by_file.setdefault(file, []).append(spot)
     for file, spots in by_file.items():
         for line in textwrap.wrap(f"Also {file} {', '.join(spots)}", 100, subsequent_indent="  "):
             say(line)
-    if by_file:
+    if len(skipped) > _PLACES_SHOWN:
+        say(
+            f"--json names the other {len(skipped) - _PLACES_SHOWN:,}, and gives each one's reason."
+        )
+    elif by_file:
         say("--json gives the reason for each.")
 
 
@@ -114,11 +118,12 @@ def fit(files: tuple[str, ...], as_json: bool, quiet: bool, **given: Any) -> Non
 
     HANDS are hand logs, CSV tables, ACPC logs, PHH files or folders, and are pooled. STRATEGY is
     what was faced: a blueprint, a strategy table, or any other player whose strategy is fixed.
-    Without it, that is estimated too, or in hold'em taken to be Nash.
+    Where the files name several bots, it is the one of its name. Any other is the built-in player
+    that a log names, or else is estimated too, or in hold'em is taken to be Nash.
     """
     with working(quiet) as progress:
         from ...arena.fitting import fitting
-        from ...arena.fitting.sources import holds_hands
+        from ...arena.fitting.files import holds_hands
 
         hands = list(files)
         strategy = None if len(hands) == 1 or holds_hands(hands[-1]) else hands.pop()

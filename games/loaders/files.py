@@ -7,18 +7,18 @@ from collections.abc import Callable
 from ...common.errors import QrarenaError, check_choice, located
 from ...common.files import PathLike
 from ...common.specs import read_options
-from ...common.text import read_text
+from ...common.text import SPREADSHEETS, read_text
 from ..game import Game
 from ..poker.build import defined_game
 from ..poker.definition import read_definition, write_definition
 from ..rules import Rules
 from .gambit_efg import read_efg
 from .gambit_nfg import read_nfg
-from .matrix_csv import COMMAS, LABELS, read_matrix
+from .matrix_csv import COMMAS, LABELS, SLASHES, read_matrix
 from .stored import StoredGame
 
 MAX_BYTES = 50_000_000
-_MATRIX_OPTIONS = {"labels": LABELS, "commas": COMMAS}
+_MATRIX_OPTIONS = {"labels": LABELS, "commas": COMMAS, "slashes": SLASHES}
 _READERS: dict[str, Callable[..., Rules]] = {
     ".efg": read_efg,
     ".nfg": read_nfg,
@@ -47,6 +47,8 @@ def read_rules(path: PathLike, options: str = "") -> Rules:
     name = os.fspath(path)
     kind = os.path.splitext(name)[1].lower()
     reader = _READERS.get(kind)
+    if kind in SPREADSHEETS:
+        raise QrarenaError(f"{name} is a spreadsheet's own file; save the sheet as CSV")
     if reader is None:
         raise QrarenaError(
             f"{name} is not a game's file: its name must end in one of {', '.join(_READERS)}, "

@@ -5,15 +5,18 @@ import re
 
 import numpy as np
 
+from ...common.csv_tables import Row, find_separator, split_rows, top_rows
 from ...common.errors import QrarenaError
 from ...common.specs import THOUSANDS
-from ...common.text import Row, find_separator, parse_number, split_rows
+from ...common.text import parse_number
 from ..generated.matrix import Matrix
 from ..sequence.tree import MAX_NODES, MAX_PAYOFF
 from .labels import distinct
+from .matrix_layout import check_labels, check_one_block, check_summaries
 
 LABELS = ("both", "rows", "columns", "none")  # which sides have them
 COMMAS = ("pairs", "decimal", "thousands")  # what one within a cell marks
+SLASHES = ("pairs", "fractions")  # and likewise a slash
 _AND = "‖"  # stands between the numbers of a marked pair, where no separator can split them
 _ONE = r"([ ]*+[-+−–$€£]*+[\d.][-+\d.eE/%]{0,40}+[ ]*+)"
 _ANY = _ONE.replace(r"\d.eE", r"\d.,eE")
@@ -22,7 +25,8 @@ _MARKED = f'(?<="){_ANY}[;|]{_ANY}(?=")', rf"[(\[]{_ANY};{_ANY}[)\]]", rf"[(\[]{
 #: What was meant as a payoff, though it may not be a valid one; and what may have been, as 3k.
 _PAYOFF = re.compile(r"(?i)\W*+[\d¼-¾⅐-⅞][\d\We¼-¾]*+|[-+]?(nan|inf|infinity|∞)|#(n/a|[\w/]+[!?])")
 _NO_WORD = re.compile(rf"{_PAYOFF.pattern}|[-+−–$€£(.]*+\d++(?!st|nd|rd|th).*|[-–—?.]*|n/?a|null")
-_NO_ACTION = r"(?i)|# .*|((grand|row|column|sub)\W?)?(total|sum|summe|gesamt|average|avg|Σ)s?:?"
+#: A spreadsheet's accounting format shows zero as a dash beside the currency's sign.
+_ACCOUNTING_ZERO = re.compile(r"[$€£]\s*[-–—]|[-–—]\s*[$€£]")
 _DECIMAL = r"\W*+\d[\d\s]*+(\.\d{3})*,\d+([eE][-+]?\d+)?[\s%€$£)]*"
 _OR_NOTE = "or start the line with '# ' if it is a title or a note"
 
@@ -33,6 +37,17 @@ def _error(path: str, line: int, cause: str) -> QrarenaError:
 
 def _is_word(cell: str) -> bool:
     return not _NO_WORD.fullmatch(cell)
+
+
+def _separator(text: str) -> str:
+    """Find what separates the cells. A header that has only commas settles a row like C,3;3,0;5."""
+    for header, row in itertools.pairwise(top_rows(text, ",")):
+        if ";" in "".join(row):
+            pairs = ";" not in row[0] and all(";" in cell for cell in row[1:])
+            if pairs and len(header) == len(row) > 1 and ";" not in "".join(header):
+                return ","
+            break
+    return find_separator(text)
 
 
 def _rows(text: str, path: str, commas: str) -> tuple[list[Row], str]:
@@ -46,11 +61,13 @@ def _rows(text: str, path: str, commas: str) -> tuple[list[Row], str]:
     text = re.sub(r"(?m)^(?=.*[-=_]{2})[-+=_:,;\t| ]*+$", "", text)  # a drawn rule
     if not re.search(r"(?m)^(?!# ).*[,;\t|]", text):  # separated by spaces, as numpy saves it
         text = re.sub(rf"(?<=[^\s{_AND}]) ++(?=[^\s{_AND}])", ",", re.sub("(?m)^# .*", "", text))
-    rows = split_rows(text, separator := find_separator(text, path), path)
+    separator = _separator(text)
+    rows = list(split_rows(text, separator, path))
     loose = commas == "pairs" and separator == "," and not re.search(rf'{_AND}|"{_ONE},', text)
     for _, cells in rows:
         while not cells[-1]:
             cells.pop()
+        cells[:] = ["0" if _ACCOUNTING_ZERO.fullmatch(cell) else cell for cell in cells]
         if loose and all(map(_PAYOFF.fullmatch, numbers := cells[len(cells) % 2 :])):
             cells[len(cells) % 2 :] = map(_AND.join, zip(numbers[::2], numbers[1::2], strict=True))
     kept = []
@@ -64,7 +81,7 @@ def _table(rows: list[Row], path: str) -> list[Row]:
     """The rows without the titles above them, the notes below them and the margin beside them."""
     paid = [k for k, (_, cells) in enumerate(rows) if any(map(_PAYOFF.fullmatch, cells))]
     if not paid:
-        raise QrarenaError(f'{path} has no payoffs: each cell must be a number or a pair, as "3,1"')
+        raise QrarenaError(f"{path} has no payoffs: each must be a number or a pair, as (3; 1)")
 
     def belongs(k: int) -> bool:
         """Whether a line could be the header or a row, even a row with no valid payoff."""
@@ -89,6 +106,16 @@ def _table(rows: list[Row], path: str) -> list[Row]:
             cells[:] = cells[1:] or [""]
 
 
+def _is_symmetric(rows: list[Row]) -> bool:
+    """Tell whether cells such as 3,1, read as pairs, make a game that is the same for both seats.
+
+    A prisoner's dilemma does. Numbers with decimal commas would not, unless each were like 2,2.
+    """
+    pairs = [[cell.split(",") for cell in row if _PAYOFF.fullmatch(cell)] for _, row in rows]
+    mirrored = [[pair[::-1] for pair in column] for column in zip(*pairs, strict=False)]
+    return pairs == mirrored and any(pair != pair[::-1] for row in pairs for pair in row)
+
+
 def _commas(table: list[Row], separator: str, path: str) -> str:
     """What the comma marks in a cell such as 3,1. The whole matrix decides."""
     rows = [(line, cells) for line, cells in table if _PAYOFF.fullmatch(cells[-1])]
@@ -99,15 +126,15 @@ def _commas(table: list[Row], separator: str, path: str) -> str:
         [mark in cell for cell in row] == [_is_word(row[0]), *[True] * (len(row) - 2 or 1), False]
         for _, row in rows
     )
+    everywhere = all("," in cell for _, row in rows for cell in row[1:] or row)
     meaning, unsure = "pairs", []
     if cut:
         unsure = [(line, row[1]) for line, row in rows]
     elif all(re.fullmatch(rf"[^\d.]*{THOUSANDS}(\.\d+)?\D*", cell) for _, cell in found):
         unsure = found
     elif all(re.fullmatch(_DECIMAL, cell) for _, cell in found) and separator == ",":
-        unsure = [(line, cell) for line, cell in found if re.search(r",0\d|\.\d{3},", cell)]
+        unsure = found if everywhere and not _is_symmetric(rows) else []
     elif all(re.fullmatch(_DECIMAL, cell) for _, cell in found):
-        everywhere = all("," in cell for _, row in rows for cell in row[1:] or row)
         dotted = [(line, cell) for line, cell in cells if re.search(r"\.\d{3}\b", cell)]
         meaning, unsure = "decimal", found if everywhere else dotted
     for line, cell in unsure:
@@ -148,6 +175,10 @@ def _labels(table: list[Row], commas: str, path: str) -> str:
     as_r = numbered and len(inner) == len(side) * (len(top) + 1)  # R's header has no corner
     if corner == "#" or "\\" in corner or (not corner and (rows or any(map(_is_word, top)))):
         return "both"
+    # "2 fingers" could be a payoff with its unit, but not where it heads a whole table.
+    phrases = bool(top) and all(re.search(r"[^\W\d]{2}", cell) for cell in top)
+    if phrases and (not corner or top == side):
+        return "both"
     if (columns and (rows or as_r)) or (across and down and (worded or not corner)):
         return "both"
     if worded and (columns or rows):
@@ -165,10 +196,20 @@ def _labels(table: list[Row], commas: str, path: str) -> str:
     return "none" if not worded else "rows" if rows or (top and not side) else "columns"
 
 
-def _payoffs(cell: str, commas: str) -> list[float]:
+def _check_slashes(body: list[Row], left: bool, path: str) -> None:
+    """Refuse a matrix in which every payoff is like 3/1, which is also how people write pairs."""
+    cells = [cell for _, row in body for cell in row[left:]]
+    if cells and all(
+        cell.count("/") == 1 and not re.search(f"[{_AND},;|]", cell) for cell in cells
+    ):
+        fix = f"write pairs as (3; 1), or {path}:slashes=pairs or fractions"
+        raise _error(path, body[0][0], f"{cells[0][:30]!r} could be a fraction or a pair; {fix}")
+
+
+def _payoffs(cell: str, commas: str, slashes: str = "") -> list[float]:
     if not cell or len(cell) > 100:
         raise QrarenaError("the cell is over 100 characters" if cell else "a payoff is missing")
-    parts = re.split(f"[{_AND};|]", cell)
+    parts = re.split(f"[{_AND};|/]" if slashes == "pairs" else f"[{_AND};|]", cell)
     if len(parts) == 1 and commas == "pairs":
         parts = cell.split(",")
     if len(parts) > 2:
@@ -181,8 +222,10 @@ def _payoffs(cell: str, commas: str) -> list[float]:
     return numbers
 
 
-def read_matrix(text: str, path: str, labels: str = "", commas: str = "") -> Matrix:
-    """`labels` and `commas` are the options of the game's spec; without them the file must tell."""
+def read_matrix(
+    text: str, path: str, labels: str = "", commas: str = "", slashes: str = ""
+) -> Matrix:
+    """The last three are the options of the game's spec; without them the file must tell."""
     lines, separator = _rows(text, path, commas)
     table = _table(lines, path)
     commas = commas or _commas(table, separator, path)
@@ -197,10 +240,13 @@ def read_matrix(text: str, path: str, labels: str = "", commas: str = "") -> Mat
     if headed and len(header) < width:
         fix = f"label every column, write {path}:commas=pairs if each has two numbers, {_OR_NOTE}"
         raise _error(path, top, f"the header has {len(header)} cells, and a row has {width}; {fix}")
-    named = [(line, cells[0]) for line, cells in body if left]
-    for line, name in named + [(top, name) for name in header[left:] if headed]:
-        if re.fullmatch(_NO_ACTION, name):
-            raise _error(path, line, f"{name!r} is no name for an action; delete it, or rename it")
+    row_labels = [(line, cells[0]) for line, cells in body if left]
+    column_labels = [(top, name) for name in header[left:] if headed]
+    check_labels(row_labels, path)
+    check_labels(column_labels, path)
+    check_one_block([line for line, _ in body], path)
+    if not slashes:
+        _check_slashes(body, left, path)
     values: list[list[float]] = []
     for line, cells in body:
         if len(cells) < width:
@@ -208,7 +254,7 @@ def read_matrix(text: str, path: str, labels: str = "", commas: str = "") -> Mat
             raise _error(path, line, f"{cause}; give every payoff, {_OR_NOTE}")
         for column, cell in enumerate(cells[left:], 1):
             try:
-                values.append(_payoffs(cell, commas))
+                values.append(_payoffs(cell, commas, slashes))
                 if len(values[-1]) != len(values[0]):
                     fix = f"write a pair in every cell, or {path}:commas=decimal or thousands"
                     raise QrarenaError(f"single numbers are mixed with pairs; {fix}")
@@ -219,9 +265,7 @@ def read_matrix(text: str, path: str, labels: str = "", commas: str = "") -> Mat
     rows = distinct(cells[0] if left else "" for _, cells in body)
     columns = distinct(header[left:] if headed else [""] * (width - left))
     first, *second = np.reshape(values, (len(rows), len(columns), -1)).transpose(2, 0, 1)
-    for has_labels, names, (*rest, last) in ((left, rows, first), (headed, columns, first.T)):
-        adds_up = len(rest) > 1 < len(last) and all(last) and np.allclose(sum(rest), last, 1e-9, 0)
-        if adds_up and has_labels and not labels:
-            fix = f"delete it, or write {path}:labels={sides} if it is an action"
-            raise _error(path, top, f"{names[-1]!r} is the sum of the others; {fix}")
+    option = None if labels else f"{path}:labels={sides}"
+    check_summaries(row_labels, first, path, option)
+    check_summaries(column_labels, first.T, path, option)
     return Matrix(first, second[0] if second else 0.0 - first, (rows, columns))

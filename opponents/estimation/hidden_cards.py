@@ -1,12 +1,13 @@
 """The lanes that a hold'em player may have been in, given the cards that are known.
 
-Two hands that were both hidden are taken to be independent, although they cannot share a card.
-Each seat's actions then have a likelihood of their own, whatever the other's strategy was.
+Where the other seat's cards are known, the likelihood of a seat's actions does not depend on how
+the other plays. Where they are not, the two holdings are taken to be independent, although they
+cannot share a card. That matters little with 52 cards, and biases a fit on a short deck.
 """
 
 import functools
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -15,11 +16,44 @@ from ...common.arrays import Floats
 from ...games.buckets.card_kernels import fill_lanes
 from ...games.buckets.form import BucketedForm
 from ...games.poker.deck import BITS, mask_of
-from ..records.dealt import Cards, DealtHand
+from ...games.poker.limit import LimitPoker
+from ..records.recorded import RecordedHand, poker_parts
+
+#: Cards as the deck numbers them. Those that are not known are left out.
+Cards = tuple[int, ...]
 
 
-def lane_matrix(form: BucketedForm, seated: Sequence[tuple[DealtHand, int]]) -> Any:
-    """The matrix of a `Likelihood`, with a row for each of some seats in some hands."""
+class SeatView(NamedTuple):
+    """A hand of poker from one seat."""
+
+    seat: int
+    line: str
+    own: Cards
+    other: Cards
+    board: Cards
+
+
+def seat_view(rules: LimitPoker, hand: RecordedHand, seat: int) -> SeatView:
+    (cards, line), hole = poker_parts(rules, hand), rules.deck.hole
+    numbers = iter(rules.numbers([card for card in cards if card]))
+    *holdings, board = (
+        tuple(next(numbers) for card in pile if card)
+        for pile in (cards[:hole], cards[hole : 2 * hole], cards[2 * hole :])
+    )
+    return SeatView(seat, line, holdings[seat], holdings[1 - seat], board)
+
+
+def last_sequence(form: BucketedForm, view: SeatView) -> int | None:
+    """Return the last sequence that the seat played, if its cards and the board are known."""
+    deck = form.rules.deck
+    if len(view.own) < deck.hole or len(view.board) < deck.shown[view.line.count("/")]:
+        return None
+    place, lane = form.last[view.line][view.seat], form.buckets.lane(view.own + view.board)
+    return place.first + place.step * (lane // (form.lanes(view.line) // place.lanes))
+
+
+def lane_matrix(form: BucketedForm, views: Sequence[SeatView]) -> Any:
+    """Return the matrix of a `Likelihood`, with a row for each view."""
     buckets, deck = form.buckets, form.rules.deck
     hands, lanes = deck.hands, np.empty(len(deck.hands), np.int64)
     held = BITS[hands[:, 0]] | BITS[hands[:, 1]]
@@ -40,10 +74,10 @@ def lane_matrix(form: BucketedForm, seated: Sequence[tuple[DealtHand, int]]) -> 
         return np.ravel(counts[:, None] / counts.sum() * onward(len(boards) - 1, stage))
 
     columns, weights = [], []
-    for hand, seat in seated:
-        row = chances(hand.holes[seat], hand.holes[1 - seat], hand.board, hand.line.count("/"))
-        sequences = form.last[hand.line][seat].spread(len(row)) + seat * form.seats[0].sequences
+    for seat, line, own, other, board in views:
+        row = chances(own, other, board, line.count("/"))
+        sequences = form.last[line][seat].spread(len(row)) + seat * form.seats[0].sequences
         columns.append(sequences[row > 0])
         weights.append(row[row > 0])
     entries = np.concatenate(weights), np.concatenate(columns), np.cumsum([0, *map(len, columns)])
-    return csr_array(entries, shape=(len(seated), sum(seat.sequences for seat in form.seats)))
+    return csr_array(entries, shape=(len(views), sum(seat.sequences for seat in form.seats)))

@@ -26,7 +26,8 @@ FLOOR = 1e-300
 Behaviours = tuple[Floats, Floats]
 
 
-def _summed(strategy: Strategy, hands: Sequence[tuple[int, Sequence[Completion]]]) -> Any:
+def history_matrix(strategy: Strategy, hands: Sequence[tuple[int, Sequence[Completion]]]) -> Any:
+    """Return the matrix of a `Likelihood`, for hands that were played against `strategy`."""
     form, plans = strategy.form, (strategy.plan(0), strategy.plan(1))
     start = (0, form.seats[0].sequences)
     columns, weights = [], []
@@ -41,12 +42,21 @@ def _summed(strategy: Strategy, hands: Sequence[tuple[int, Sequence[Completion]]
 class Likelihood:
     """The probability of each of some hands, when a model plays against a strategy."""
 
-    def __init__(self, strategy: Strategy, hands: Sequence[tuple[int, Sequence[Completion]]] | Any):
+    def __init__(
+        self,
+        strategy: Strategy,
+        hands: Sequence[tuple[int, Sequence[Completion]]] | Any,
+        others: Sequence[tuple[Ints, "Likelihood"]] = (),
+    ) -> None:
         """`hands` has the model's seat in each, and the ways in which it could have gone. Or it is
-        the matrix itself: a row for each hand, over seat 0's sequences and then seat 1's."""
+        the matrix itself: a row for each hand, over seat 0's sequences and then seat 1's.
+
+        A model answers each strategy differently. So `others` has the rows of any hands that were
+        played against another strategy, with the likelihood of those hands alone.
+        """
         self.form, self._faced = strategy.form, (strategy.plan(1), strategy.plan(0))
-        self._matrix = hands if isinstance(hands, csr_array) else _summed(strategy, hands)
-        self._transposed = self._matrix.T
+        self._matrix = hands if isinstance(hands, csr_array) else history_matrix(strategy, hands)
+        self._transposed, self._others = self._matrix.T, others
 
     def behaviours(self, model: Model) -> Behaviours:
         first, second = (answer(self.form, s, self._faced[s], model)[0] for s in (0, 1))
@@ -57,7 +67,11 @@ class Likelihood:
         return np.concatenate(list(map(to_plan, self.form.seats, behaviours)))
 
     def probabilities(self, player: Model | Behaviours) -> Floats:
-        return np.asarray(self._matrix @ self._plans(player))
+        probabilities = np.asarray(self._matrix @ self._plans(player))
+        if isinstance(player, Model):
+            for rows, other in self._others:
+                probabilities[rows] = other.probabilities(player)
+        return probabilities
 
     def logs(self, player: Model | Behaviours) -> Floats:
         return np.log(np.maximum(self.probabilities(player), FLOOR))

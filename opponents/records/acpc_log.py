@@ -4,40 +4,61 @@ import re
 
 from ...common.errors import QrarenaError
 from ...common.files import PathLike
+from ...games.poker.cards import dealer_cards, read_cards
 from ...games.poker.limit import LimitPoker
 from .cells import read_betting
-from .dealt import Records, dealt_hand
+from .recorded import Cards, RecordedHand, Records, poker_moves
 
+LONGEST_LINE = 2_000  # characters
 _NUMBER = r"([+-]?\d+(?:\.\d*)?)"
 _HAND = re.compile(
-    rf"STATE:\d+:([^:]*):([^:|/]*)\|([^:|/]*)([^:|]*):{_NUMBER}\|{_NUMBER}:([^|]*)\|([^|]*)",
+    rf"STATE:\d+:([^:]*):([^:|/]*)\|([^:|/]*)((?:/[^:|]*)?):{_NUMBER}\|{_NUMBER}:([^|]*)\|([^|]*)",
     re.IGNORECASE,
 )
 
 
 def is_acpc_log(start: str) -> bool:
-    return bool(re.search(r"^\s*STATE:\d+:", start, re.MULTILINE | re.IGNORECASE))
+    return bool(re.search(r"^[ \t]*STATE:\d+:", start, re.MULTILINE | re.IGNORECASE))
 
 
-def read_acpc_log(text: str, path: PathLike, rules: LimitPoker, records: Records) -> None:
-    order = 1 - 2 * rules.structure.first_position
+def _possible_payoffs(
+    rules: LimitPoker, line: str, holdings: list[Cards], board: Cards
+) -> set[int]:
+    """Return what seat 0 may have won, in chips. A showdown with unknown cards may go any way."""
+    ending = rules.lines[line]
+    cards = tuple(filter(None, (*holdings[0], *holdings[1], *board)))
+    if ending.folded is None and len(cards) < rules.dealt[-1]:
+        return {-ending.stakes[0], 0, ending.stakes[0]}
+    return {round(rules.payoffs((cards, line))[0] * rules.structure.chips_per_unit)}
+
+
+def _hand(rules: LimitPoker, our_names: dict[str, str], written: str) -> RecordedHand:
+    if len(written) > LONGEST_LINE:
+        raise QrarenaError(f"it has over {LONGEST_LINE:,} characters")
+    if not (found := _HAND.fullmatch(written)):
+        raise QrarenaError("it is not a whole hand between two players")
+    betting, first, second, shown, first_won, second_won, *names = found.groups()
+    if re.search(r"\d", betting):
+        raise QrarenaError("its raises have sizes, so it is no-limit")
+    line = read_betting(rules, betting.lower())
+    dealt = [read_cards(tuple(our_names), text) for text in (first, second, shown)]
+    *holdings, board = (tuple(card and our_names[card] for card in cards) for cards in dealt)
+    payoffs = [float(first_won), float(second_won)]
+    if rules.structure.first_position:  # the dealer lists our seat 1 first
+        holdings, names, payoffs = holdings[::-1], names[::-1], payoffs[::-1]
+    moves = poker_moves(rules, line, holdings, board)
+    # Who was paid, and how much, also shows whether the log is of this game.
+    if sum(payoffs) or payoffs[0] not in _possible_payoffs(rules, line, holdings, board):
+        raise QrarenaError(
+            f"it pays {first_won} and {second_won}, which its betting and cards do not"
+        )
+    return RecordedHand((names[0], names[1]), moves)
+
+
+def read_acpc_log(text: str, path: PathLike, rules: LimitPoker) -> Records:
+    records, our_names = Records(), dealer_cards(rules)
     for number, written in enumerate(map(str.strip, text.split("\n")), 1):
-        if not written or written.upper().startswith(("#", "SCORE:")):
-            continue
-        with records.reading(f"{path}, line {number}"):
-            if not (found := _HAND.fullmatch(written)):
-                raise QrarenaError("it is not a whole hand between two players")
-            betting, first, second, board, won, lost, *names = found.groups()
-            if re.search(r"\d", betting):
-                raise QrarenaError("its raises have sizes, so it is no-limit")
-            line = read_betting(rules, betting.lower())
-            hand = dealt_hand(rules, names[::order], line, (first, second)[::order], board)
-            ending, paid = rules.lines[line], float((won, lost)[::order][0])
-            # Who paid, and how much, shows whether the log is of this game.
-            if ending.folded is None:
-                agrees = abs(paid) in (0, ending.stakes[0])
-            else:
-                agrees = paid == ending.stakes[ending.folded] * (2 * ending.folded - 1)
-            if not agrees:
-                raise QrarenaError(f"it pays {won} and {lost}, which this game's betting does not")
-            records.hands.append(hand)
+        if written and not written.upper().startswith(("#", "SCORE:")):
+            with records.reading(place := f"{path}, line {number}"):
+                records.add(_hand(rules, our_names, written), place)
+    return records

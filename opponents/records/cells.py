@@ -1,43 +1,29 @@
-"""The cells that people's tables have in common: a seat, a participant, and poker's betting."""
+"""The cells of people's tables: their plain text, and poker's betting."""
 
+import functools
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from ...common.errors import QrarenaError
 from ...games.poker.limit import LimitPoker
 from ...games.rules import END
 
-#: Either column names whose row it is.
-PARTICIPANT = ("participant", "subject")
-UNKNOWN = re.compile(r"[?*_.–—-]*|x+|#?n/?a|none|null|nan|unknown|hidden")
-SUITS = str.maketrans("♠♥♦♣", "shdc", "\ufe0f ")
-_SEATS = {"0": 0, "first": 0, "1st": 0, "1": 1, "second": 1, "2nd": 1}
-_SEATS |= {"small blind": 0, "sb": 0, "big blind": 1, "bb": 1, "row": 0, "column": 1}
 # `k` stands for a check, which unlike `c` cannot answer a bet.
-_ACTIONS = {"fold": "f", "check": "k", "call": "c", "bet": "r", "raise": "r", "b": "r", "x": "k"}
+_ACTIONS = {"fold": "f", "check": "k", "call": "c", "limp": "c", "bet": "r", "raise": "r"}
+_ACTIONS |= {"b": "r", "x": "k"}
 
 
-def read_participant(row: Mapping[str, str]) -> str:
-    """Empty if the row names nobody."""
-    return " ".join(next(filter(None, map(row.get, PARTICIPANT)), "").split())
-
-
+@functools.lru_cache(4096)
 def plain(cell: str) -> str:
     """In lower case, and without a spreadsheet's decoration of a whole number."""
     text = unicodedata.normalize("NFKC", cell).lower().lstrip("'")
     return re.sub(r"^(\d+)([.,]0+)?(e\+?0+)?$", r"\1", text)
 
 
-def read_seat(cell: str) -> int:
-    if cell not in _SEATS:
-        raise QrarenaError(f"seat is {cell!r:.40}; write first or 0, or else second or 1")
-    return _SEATS[cell]
-
-
 def _actions(cell: str) -> Iterator[str]:
     for token in re.findall(r"[/|]|[^\s/|,;.>→–—-]+", cell):
-        if word := re.fullmatch(r"(fold|check|call|bet)(?:s|ed)?|(?:re)?(raise)[sd]?", token):
+        if word := re.fullmatch(r"(fold|check|call|limp|bet)(?:s|ed)?|(?:re)?(raise)[sd]?", token):
             yield _ACTIONS[word[1] or word[2]]
         elif token in "/|":
             yield "/"
@@ -65,6 +51,7 @@ def read_action(rules: LimitPoker, line: str, action: str) -> str:
     return betting.after[move]
 
 
+@functools.lru_cache(4096)
 def read_betting(rules: LimitPoker, cell: str) -> str:
     line = ""
     for action in _actions(cell):

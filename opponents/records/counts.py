@@ -7,10 +7,10 @@ from typing import NamedTuple
 from ...common.errors import QrarenaError, check_choice, check_count, located
 from ...common.files import PathLike
 from ...common.specs import parse_count
-from ...common.text import has_columns, read_columns
 from ...games.catalogue import load_game
 from ...games.game import Game
-from .cells import PARTICIPANT, plain, read_participant, read_seat
+from .cells import plain
+from .people_table import PARTICIPANT, PeopleTable
 
 
 class Choices(NamedTuple):
@@ -19,10 +19,6 @@ class Choices(NamedTuple):
     seat: int
     action: int
     times: int
-
-
-def is_counts(text: str, path: PathLike) -> bool:
-    return has_columns(text, path, ["action", "count"])
 
 
 @functools.lru_cache(64)
@@ -35,17 +31,17 @@ def _matrix(game: Game) -> Game:
 def read_counts(text: str, path: PathLike, game: Game | None) -> list[Choices]:
     """A row's own `game`, a file beside the table or a spec, overrules the one given."""
     named = functools.cache(functools.partial(load_game, beside=os.path.dirname(path)))
+    table = PeopleTable(text, path, ["seat", "action", "count"], ["game"], [PARTICIPANT])
     found = []
-    for line, row in read_columns(text, path, ["seat", "action", "count"], ["game", *PARTICIPANT]):
-        if not (row["seat"] or row["action"] or row["count"]):  # it is only a remark
-            continue
-        with located(f"{path}, line {line}"):
+    for place, row in table.rows():
+        [participant] = table.names(place, row)
+        with located(place):
             if (played := named(row["game"]) if row["game"] else game) is None:
                 raise QrarenaError("no game is named; give --game, or a column `game`")
-            seat = read_seat(plain(row["seat"]))
+            seat = table.seat(row)
             actions = _matrix(played).form.set_actions(seat, 0)
             typed = plain(row["action"]) if plain(row["action"]) in actions else row["action"]
             action = actions.index(check_choice("action", typed, actions))
             times = check_count("count", parse_count(row["count"]), 0)
-            found.append(Choices(played, read_participant(row), seat, action, times))
+            found.append(Choices(played, participant, seat, action, times))
     return found

@@ -1,22 +1,30 @@
-"""Poker Hand History files: one hand in a `.phh`, and several in a `.phhs`."""
+"""Poker Hand History files: one hand in a `.phh`, and several in a `.phhs`.
 
-import contextlib
+pokerkit replays each hand, and so checks its amounts and its order. We read what it did.
+"""
+
 import math
+import numbers
+import re
 import warnings
+from collections.abc import Iterator
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 from ...common.errors import QrarenaError, one_line
 from ...common.files import PathLike
+from ...games.poker.cards import read_cards
 from ...games.poker.limit import LimitPoker
 from ...games.rules import END
 from .cells import read_action
-from .dealt import DealtHand, Records, dealt_hand
+from .recorded import Cards, RecordedHand, Records, poker_moves
 
 SUFFIXES = (".phh", ".phhs")
-#: Between two players, the first has the big blind.
-_SEATS = {"p2": 0, "p1": 1}
-_MOVES = {"f": "f", "cc": "c", "cbr": "r"}
+LONGEST_HAND = 100_000  # characters
+#: The heading of each hand in a `.phhs`, such as `[1]`.
+_HEADING = re.compile(r"""^[ \t]*\[([\w"' -]{1,100})\][ \t]*(?:#.*)?$""", re.MULTILINE)
+_ACTIONS = {"Folding": "f", "CheckingOrCalling": "c", "CompletionBettingOrRaisingTo": "r"}
 
 
 def _chip(history: Any, rules: LimitPoker) -> float:
@@ -25,6 +33,8 @@ def _chip(history: Any, rules: LimitPoker) -> float:
         raise QrarenaError(f"its variant is {history.variant!r:.20}, and not limit hold'em, FT")
     if len(history.starting_stacks) != 2:
         raise QrarenaError(f"it has {len(history.starting_stacks)} players")
+    if not all(isinstance(stack, numbers.Real | Decimal) for stack in history.starting_stacks):
+        raise QrarenaError("its starting stacks are not numbers; write inf for an unknown one")
     theirs = [*history.blinds_or_straddles, *[history.small_bet] * 2, *[history.big_bet] * 2]
     ours = [*rules.structure.blinds, *rules.structure.bets]
     chip = float(theirs[-1]) / ours[-1]
@@ -33,49 +43,118 @@ def _chip(history: Any, rules: LimitPoker) -> float:
     return chip
 
 
-def _hand(history: Any, rules: LimitPoker) -> DealtHand:
-    chip, line, holes, board = _chip(history, rules), "", ["", ""], ""
+def _replay(history: Any) -> list[Any]:
+    """Play the hand in pokerkit, and return its operations.
+
+    pokerkit's own replay mends a hand by adding checks and folds. Those would be fitted as if
+    someone had chosen them, so here only unseen cards are added.
+    """
+    from pokerkit import parse_action
+
+    state = history.create_state()
     for action in history.actions:
-        match action.partition("#")[0].split():
-            case ["d", "db", cards]:
-                board += cards
-            case ["d", "dh", player, cards] | [player, "sm", cards] if player in _SEATS:
-                if cards.strip("?-"):
-                    holes[_SEATS[player]] = cards
-            case [player, move, *_] if player in _SEATS and move in _MOVES:
-                if rules.lines[line].seat not in (END, _SEATS[player]):
-                    raise QrarenaError(f"{player} acts out of turn after {line!r}")
-                line = read_action(rules, line, _MOVES[move])
-            case [] | [_, "sm"]:
-                pass
-            case _:
-                raise QrarenaError(f"{action!r:.40} is not an action of hold'em")
-    if rules.lines[line].seat != END:
-        raise QrarenaError(f"betting stops at {line!r}, before the hand is over")
+        words = action.partition("#")[0].split()
+        while words and words[:2] != ["d", "dh"] and state.can_deal_hole():
+            state.deal_hole("??")
+        if words[:2] == ["d", "db"] and state.can_burn_card():
+            state.burn_card("??")
+        try:
+            parse_action(state, " ".join(words))
+        except ValueError as error:
+            turn = state.actor_index
+            if words[1:2] in (["f"], ["cc"], ["cbr"]) and turn is not None:
+                error = error if words[0] == f"p{turn + 1}" else ValueError("it is out of turn")
+            reason = " ".join(str(error).split()).rstrip(".")[:150]
+            raise QrarenaError(f"{action!r:.40} cannot be played ({reason})") from None
+    return list(state.operations)
+
+
+def _cards(rules: LimitPoker, cards: list[Any]) -> Cards:
+    return read_cards(rules.pack, " ".join(repr(card) if card else "??" for card in cards))
+
+
+def _holding(rules: LimitPoker, dealt: list[Any], shown: list[Any]) -> Cards:
+    """Return a player's cards, from what they were dealt and what they showed."""
+    known = [card for card in dealt if card]
+    known += [card for card in dict.fromkeys(shown) if card and card not in known]
+    if len(known) > rules.deck.hole:
+        raise QrarenaError("a player shows other cards than they were dealt")
+    return _cards(rules, known + [None] * (rules.deck.hole - len(known)))
+
+
+def _hand(history: Any, rules: LimitPoker) -> RecordedHand:
+    chip, line = _chip(history, rules), ""
+    board: list[Any] = []
+    dealt: list[list[Any]] = [[], []]
+    shown: list[list[Any]] = [[], []]
+    for operation in _replay(history):
+        # Between two players, pokerkit's first has the big blind, which is our seat 1.
+        kind, seat = type(operation).__name__, 1 - getattr(operation, "player_index", 0)
+        if kind == "BoardDealing":
+            board += operation.cards
+        elif kind == "HoleDealing":
+            dealt[seat] += operation.cards
+        elif kind == "HoleCardsShowingOrMucking":
+            shown[seat] += operation.hole_cards
+        elif kind in _ACTIONS:
+            if rules.lines[line].seat not in (END, seat):
+                raise QrarenaError(f"p{2 - seat} acts out of turn after {line!r}")
+            line = read_action(rules, line, _ACTIONS[kind])
     if float(min(history.starting_stacks)) <= chip * max(rules.lines[line].stakes):
         raise QrarenaError("a player is all in")
-    names = [str(name) for name in history.players or ("big blind", "small blind")]
-    return dealt_hand(rules, names[::-1], line, holes, board)
+    if rules.lines[line].seat != END:
+        raise QrarenaError(f"betting stops at {line!r}, before the hand is over")
+    holdings = [_holding(rules, dealt[seat], shown[seat]) for seat in (0, 1)]
+    big, small = map(str, history.players or ("big blind", "small blind"))
+    return RecordedHand((small, big), poker_moves(rules, line, holdings, _cards(rules, board)))
 
 
-def read_phh(text: str, path: PathLike, rules: LimitPoker, records: Records) -> None:
+def _parse(text: str, rules: LimitPoker) -> RecordedHand:
+    from pokerkit import HandHistory
+
+    if len(text) > LONGEST_HAND:
+        raise QrarenaError(f"it has over {LONGEST_HAND:,} characters")
     try:
-        from pokerkit import HandHistory
+        history = HandHistory.loads(text)
+    except TypeError as error:
+        fields = ", ".join(re.findall(r"'(\w+)'", str(error)))
+        raise QrarenaError(f"it is missing a field: {fields or one_line(error)}") from None
+    except (ValueError, ArithmeticError, RecursionError) as error:
+        raise QrarenaError(f"it is not valid PHH ({one_line(error)})") from None
+    try:
+        return _hand(history, rules)
+    except QrarenaError:
+        raise
+    except (
+        Exception
+    ) as error:  # pokerkit does not check its fields' types, so it may raise anything
+        raise QrarenaError(f"a field is missing or wrong ({one_line(error)})") from None
+
+
+def _sections(text: str, path: PathLike) -> Iterator[tuple[str, str]]:
+    """Yield each hand's place and text, so that a fault in one leaves the others readable."""
+    if Path(path).suffix.lower() != ".phhs":
+        yield str(path), text
+        return
+    before, *parts = _HEADING.split(text)
+    if re.search(r"(?m)^[ \t]*[^#\s]", before):
+        yield f"{path}, top", before
+    for heading, section in zip(parts[::2], parts[1::2], strict=True):
+        name = heading.strip("\"' ")
+        yield f"{path}, hand {name}", section
+
+
+def read_phh(text: str, path: PathLike, rules: LimitPoker) -> Records:
+    try:
+        import pokerkit  # noqa: F401
     except ImportError:
         raise QrarenaError(f"{path} needs pokerkit; install qrarena's extra `phh`") from None
-
-    several, histories = Path(path).suffix.lower() == ".phhs", []
-    with contextlib.ExitStack() as stack:
-        stack.enter_context(warnings.catch_warnings(action="ignore"))  # of fields that it lacks
-        # A file of one hand may be one of thousands, and is skipped as any broken hand is.
-        stack.enter_context(contextlib.nullcontext() if several else records.reading(str(path)))
-        try:
-            histories = list(HandHistory.loads_all(text)) if several else [HandHistory.loads(text)]
-        except (ValueError, TypeError, ArithmeticError, RecursionError) as error:
-            raise QrarenaError(f"{path} is not valid PHH ({one_line(error)})") from None
-    for number, history in enumerate(histories, 1):
-        with records.reading(f"{path}, hand {number}" if several else str(path)):
-            try:
-                records.hands.append(_hand(history, rules))
-            except (TypeError, AttributeError, LookupError) as error:
-                raise QrarenaError(f"a field is missing or wrong ({one_line(error)})") from None
+    if rules.deck.hole != 2:
+        raise QrarenaError(f"{path} can be fitted only in hold'em")
+    records = Records()
+    # pokerkit warns of unknown fields, which do not matter, and of cards that we check ourselves.
+    with warnings.catch_warnings(action="ignore"):
+        for place, section in _sections(text, path):
+            with records.reading(place):
+                records.add(_parse(section, rules), place)
+    return records

@@ -16,6 +16,7 @@ from qrarena.arena import fit, match, read_log
 from qrarena.arena.runs.config import parse_config
 from qrarena.cli.main import main
 from qrarena.common.errors import QrarenaError
+from qrarena.common.text import read_text
 from qrarena.games import load_game
 from qrarena.games.rules import CHANCE, END
 from qrarena.games.sequence.treeplex import to_behaviour
@@ -24,7 +25,7 @@ from qrarena.opponents.estimation.histories import known_history, listed, masked
 from qrarena.opponents.estimation.likelihood import Likelihood, views
 from qrarena.opponents.estimation.search import DROP, search
 from qrarena.opponents.models import clqr
-from qrarena.opponents.records.typed_hands import read_typed_hands
+from qrarena.opponents.records.hand_tables import read_hand_table
 from qrarena.opponents.response import respond
 from qrarena.players.catalogue import load_player
 from qrarena.solvers import solve
@@ -82,7 +83,9 @@ def table(tmp_path_factory):
 
 
 def read(path, game="leduc"):
-    return [hand for _, hand, _ in read_typed_hands(path, load_game(game), False)]
+    records = read_hand_table(read_text(path), path, load_game(game))
+    assert not records.skipped
+    return records.hands
 
 
 @pytest.mark.parametrize("seat", [0, 1])
@@ -223,7 +226,7 @@ def test_words_mean_what_letters_do(table):
 @pytest.mark.parametrize(
     ("row", "reason"),
     [
-        ("2,K,Q,,rf", "seat is '2'"),
+        ("3,K,Q,,rf", "seat is '3'"),
         ("0,A,Q,,rf", "the cards are J, Q, K"),
         ("0,K,K,K,cc/cc", "K is dealt 3 times"),
         ("0,K,Q,J,rf", "there is a board card"),
@@ -248,7 +251,7 @@ def test_an_impossible_hand_gives_its_line_and_the_reason(table, row, reason):
 
 
 def test_a_missing_column_is_named(table):
-    with pytest.raises(QrarenaError, match=r"the nearest lacks board$"):
+    with pytest.raises(QrarenaError, match="the nearest lacks board; if the column 'flop' holds"):
         read(table(SESSION.replace("board", "flop")))
 
 

@@ -16,14 +16,15 @@ from qrarena.arena import fit, match, read_log
 from qrarena.cli.main import main
 from qrarena.common import QrarenaError
 from qrarena.games import load_game
-from qrarena.opponents.estimation.hidden_cards import lane_matrix
+from qrarena.games.poker.cards import read_cards
+from qrarena.opponents.estimation.hidden_cards import lane_matrix, seat_view
 from qrarena.opponents.estimation.likelihood import Likelihood
 from qrarena.opponents.estimation.qre import PrincipalBranch
 from qrarena.opponents.habit_play import habit_strategy, shipped_habits
 from qrarena.opponents.records.acpc_log import read_acpc_log
-from qrarena.opponents.records.dealt import Records, dealt_hand
-from qrarena.opponents.records.holdem_table import read_holdem_table
+from qrarena.opponents.records.hand_tables import read_hand_table
 from qrarena.opponents.records.phh import read_phh
+from qrarena.opponents.records.recorded import RecordedHand, poker_moves, poker_parts
 from qrarena.players.catalogue import load_player
 from qrarena.solvers import load_blueprint, solve
 from scipy.optimize import brentq
@@ -61,7 +62,9 @@ def played(a, b, hands, name="hands.log", game=None):
 )
 def test_a_hands_likelihood_is_a_mean_over_the_cards_that_were_not_shown(holes, board, line):
     strategy = random_blueprint(short_holdem(), 0)
-    rules, hand = strategy.game.rules, dealt_hand(strategy.game.rules, "ab", line, holes, board)
+    rules = strategy.game.rules
+    *holdings, dealt = (read_cards(rules.pack, text) for text in (*holes, board))
+    view = seat_view(rules, RecordedHand(("a", "b"), poker_moves(rules, line, holdings, dealt)), 0)
     shown, chances = [board[at : at + 2] for at in range(0, len(board), 2)], []
     left = [card for card in rules.pack if card not in board + holes[1]]
     for own in itertools.combinations(left, 2):
@@ -74,7 +77,7 @@ def test_a_hands_likelihood_is_a_mean_over_the_cards_that_were_not_shown(holes, 
                         seen = cards[: rules.dealt[line[:at].count("/")]]
                         chance *= strategy.probabilities(0, rules.infoset((seen, line[:at])))[move]
                 chances.append(chance)
-    likelihood = Likelihood(strategy, lane_matrix(strategy.form, [(hand, 0)]))
+    likelihood = Likelihood(strategy, lane_matrix(strategy.form, [view]))
     # A board card that is not known is summed over by lanes, which is only near to the truth.
     error = 0.15 if missing else 1e-12
     assert likelihood.probabilities(strategy.behaviours) == pytest.approx(np.mean(chances), error)
@@ -135,9 +138,9 @@ def test_the_shipped_model_plays_nothing_else():
         load_player("irc-1995", load_game("leduc"))
 
 
-def read(reader, text, path="file", game="holdem"):
-    reader(text, path, load_game(game).rules, records := Records())
-    return records
+def read(reader, text, path="file"):
+    game = load_game("holdem")
+    return reader(text, path, game if reader is read_hand_table else game.rules)
 
 
 def test_a_table_and_an_acpc_log_read_as_the_hands_that_were_played():
@@ -149,10 +152,10 @@ def test_a_table_and_an_acpc_log_read_as_the_hands_that_were_played():
         dealt = "/".join(filter(None, (f"{big}|{small}", board[:6], board[6:8], board[8:])))
         paid = "|".join(f"{10 * payoff:g}" for payoff in hand.payoffs[::-1])
         states.append(f"STATE:{hand.hand}:{line}:{dealt}:{paid}:bo|ann\n")
-    table = read(read_holdem_table, HEADER + "".join(rows))
+    table = read(read_hand_table, HEADER + "".join(rows))
     log = read(read_acpc_log, "# a match\n" + "".join(states) + "SCORE:0|0:bo|ann\n")
-    assert table == log and len(log.hands) == 200
-    assert table.hands[-1].holes[0] == tuple(rules.numbers(cards[:2]))
+    assert table.hands == log.hands and len(log.hands) == 200
+    assert table.hands[-1].moves == hand.moves
 
 
 def pokerkit_hand(draw):
@@ -174,11 +177,11 @@ def test_phh_files_read_as_pokerkit_played_them():
     )
     text, rules = pokerkit.HandHistory.dumps_all(histories), load_game("holdem").rules
     records = read(read_phh, text, "all.phhs")
-    assert [hand.line for hand in records.hands] == list(lines) and not records.skipped
-    for hand, state in zip(records.hands, states, strict=True):
-        cards = tuple(rules.pack[card] for card in (*hand.holes[0], *hand.holes[1], *hand.board))
-        assert hand.players == ("ann", "bo")
-        assert 2 * rules.payoffs((cards, hand.line))[0] == state.payoffs[1]
+    assert not records.skipped
+    for hand, played_line, state in zip(records.hands, lines, states, strict=True):
+        cards, line = poker_parts(rules, hand)
+        assert (hand.players, line) == (("ann", "bo"), played_line)
+        assert 2 * rules.payoffs((cards, line))[0] == state.payoffs[1]
     assert read(read_phh, histories[0].dumps(), "one.phh").hands == records.hands[:1]
 
 
@@ -205,12 +208,38 @@ actions = ["d dh p1 ????", "d dh p2 AsKs", "p2 cbr 4 # a raise", "p1 f"]
         (', "p1 f"', "", "before the hand is over"),
         ("AsKs", "AsAs", "twice"),
         ("antes =", "antes", "not valid PHH"),
+        ("antes = [0, 0]", "", "missing a field: antes"),
+        ("[100, 100]", '["?", "?"]', "write inf"),
+        ("cbr 4", "cbr 6", "'p2 cbr 6 # a raise' cannot be played"),
+        ("cbr 4", "cbr 3", "'p2 cbr 3 # a raise' cannot be played"),
+        ('"p1 f"', '"p1 cc", "d db 2c3c4c", "p2 cbr 2", "p1 f"', "out of turn"),
+        ('"p1 f"', '"p1 cc", "p1 cbr 2", "p2 f"', "cannot be played"),
+        ('"p1 f"', '"p1 f", "p2 sm 2c3c"', "other cards"),
+        ('"p1 f"', "7", "missing or wrong"),
     ],
 )
 def test_a_phh_hand_of_another_kind_is_named(old, new, cause):
     assert len(read(read_phh, PHH, "a.phh").hands) == 1
     [(place, reason)] = read(read_phh, PHH.replace(old, new), "a.phh").skipped
     assert place == "a.phh" and cause in reason
+
+
+def test_phh_cards_may_be_dealt_one_at_a_time_and_stacks_may_be_unknown():
+    whole = PHH.replace('"p1 f"', '"p1 cc", "d db 2c3c4d", "p1 cbr 2", "p2 f"')
+    apart = whole.replace("d db 2c3c4d", 'd db 2c", "d db 3c", "d db 4d').replace(
+        '"d dh p1 ????", "d dh p2 AsKs"', '"d dh p1 ??", "d dh p2 As", "d dh p1 ??", "d dh p2 Ks"'
+    )
+    for text in whole, apart, whole.replace("100", "inf"):
+        [hand] = read(read_phh, text, "a.phh").hands
+        assert hand.moves == ("As", "Ks", None, None, "r", "c", "2c", "3c", "4d", "r", "f")
+
+
+def test_a_fault_in_one_hand_of_a_phhs_leaves_the_others():
+    hands = PHH, PHH.replace("antes =", "antes"), PHH.replace("antes = [0, 0]", ""), PHH
+    text = "# two evenings\n" + "".join(f"[{n}]\n{hand}\n" for n, hand in enumerate(hands, 1))
+    records = read(read_phh, text, "a.phhs")
+    assert len(records.hands) == 2
+    assert [place for place, _ in records.skipped] == ["a.phhs, hand 2", "a.phhs, hand 3"]
 
 
 def test_without_pokerkit_the_extra_is_named(monkeypatch):
@@ -220,12 +249,12 @@ def test_without_pokerkit_the_extra_is_named(monkeypatch):
 
 
 def test_typed_spellings_and_both_layouts_read_alike():
-    [plain] = read(read_holdem_table, HEADER + "bot,ann,rc/crc/cc/cc,AdTs,9s9c,5c9h4h6c6s").hands
+    [plain] = read(read_hand_table, HEADER + "bot,ann,rc/crc/cc/cc,AdTs,9s9c,5c9h4h6c6s").hands
     typed = (
         "Participant;Seat;Player's cards;Bot's cards;Board;Betting\n"
         "ann;BB;9♠ 9♣;a♦, 10♠;5c 9h 4h / 6c / 6s;Raise call / check bet call / x x / check check"
     )
-    assert read(read_holdem_table, typed).hands == [plain._replace(fitted=(1,))]
+    assert read(read_hand_table, typed).hands == [plain._replace(seat=1)]
 
 
 def test_hands_that_break_the_rules_are_counted_and_named(capsys):
@@ -328,7 +357,7 @@ def test_one_lambda_is_found_over_several_games():
 @pytest.mark.parametrize(
     ("row", "game", "cause"),
     [
-        ("2,1,5", "random-matrix", "line 2: seat is"),
+        ("3,1,5", "random-matrix", "line 2: seat is"),
         ("0,11,5", "random-matrix", "line 2: unknown action"),
         ("0,1,-5", "random-matrix", "at least 0"),
         ("0,1,0.4", "random-matrix", "not a whole number"),

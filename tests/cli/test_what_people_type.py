@@ -11,11 +11,11 @@ from qrarena.arena.matches.settings import MatchSettings
 from qrarena.arena.runs.config import find_config, parse_config
 from qrarena.cli.main import main
 from qrarena.common import QrarenaError
+from qrarena.common.csv_tables import Table
 from qrarena.common.specs import parse_count, read_options
-from qrarena.common.text import read_columns
 from qrarena.games import load_game
 from qrarena.opponents.models import lacks_lambda, load_model
-from qrarena.opponents.records.typed_hands import read_typed_hands
+from qrarena.opponents.records.hand_tables import read_hand_table
 from qrarena.players.catalogue import load_player
 from qrarena.players.external.bot import read_bot_spec
 from qrarena.solvers import import_table
@@ -33,6 +33,10 @@ sizes.Quick = [3]
 [quick]
 Iterations = 1e3
 """
+
+
+def read_columns(*table):
+    return list(Table(*table).rows())
 
 
 @pytest.fixture
@@ -130,9 +134,9 @@ def test_a_dotted_name_is_told_to_take_quotes(name):
 
 
 @pytest.mark.parametrize("name", ["result", "Results:", "RESULT(S)"])
-def test_a_column_is_found_whatever_its_plural_or_punctuation(name, tmp_path):
-    (path := tmp_path / "t.csv").write_text(f"Player's bid,botbids,{name}\n?,3 1 2,l w t")
-    ((_, hand, _),) = read_typed_hands(path, load_game("goofspiel:cards=3"), False)
+def test_a_column_is_found_whatever_its_plural_or_punctuation(name):
+    table = f"Player's bid,botbids,{name}\n?,3 1 2,l w t"
+    [hand] = read_hand_table(table, "t.csv", load_game("goofspiel:cards=3")).hands
     assert hand.results == (-1, 1, 0)
 
 

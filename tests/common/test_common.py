@@ -14,6 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from qrarena.common import QrarenaError, files, machine, text
+from qrarena.common.csv_tables import Table
 from qrarena.common.errors import check_choice, check_count, check_number, check_positive, one_line
 from qrarena.common.specs import read_options, spec_name, write_spec
 
@@ -210,7 +211,7 @@ def test_columns_are_found_by_name(separator, top):
     rows = [["Note", "Info Set", "P"], ["x", " K: ", '"0,5"'], ["", "", ""], ["y", "Q:", "1"]]
     table = top.format(separator) + "\n".join(separator.join(row) for row in rows)
     first = 3 if top else 2
-    assert text.read_columns(table, "t.csv", ["info_set", "p"], ["seat"]) == [
+    assert list(Table(table, "t.csv", ["info_set", "p"], ["seat"]).rows()) == [
         (first, {"info_set": "K:", "p": "0,5", "seat": ""}),
         (first + 2, {"info_set": "Q:", "p": "1", "seat": ""}),
     ]
@@ -221,7 +222,7 @@ def test_columns_are_found_by_name(separator, top):
     [("a,c\n1,2", "no header row"), ("a,b,a\n", "appears twice"), ("a,b\n1,0,5", "line 2: more")],
 )
 def test_a_bad_table_names_its_fault(table, reason):
-    assert reason in refusal(text.read_columns, table, "t.csv", ["a", "b"])
+    assert reason in refusal(lambda: list(Table(table, "t.csv", ["a", "b"]).rows()))
 
 
 @given(FINITE)

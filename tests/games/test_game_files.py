@@ -112,6 +112,27 @@ PAIRS = [[[3, 1], [0, 5]], [[0.5, -1], [2, 2]]]
         ("```\n,L,R\nU,3,-1\nD,.5,2\n```", "U D by L R", ZERO_SUM),
         ("L,R\n\nU,3,-1\n\nD,.5,2", "U D by L R", ZERO_SUM),
         (",1k,2k\nU,3,-1\nD,.5,2", "U D by 1k 2k", ZERO_SUM),
+        (
+            ",1 coin,2 coins\n1 coin,3,-1\n2 coins,.5,2",
+            "1 coin 2 coins by 1 coin 2 coins",
+            ZERO_SUM,
+        ),
+        ("Bid,1 up,2 up\n1 up,3,-1\n2 up,.5,2", "1 up 2 up by 1 up 2 up", ZERO_SUM),
+        (",Average,Max\nMin,3,-1\nMean,.5,2", "Min Mean by Average Max", ZERO_SUM),
+        (
+            ",a,b\nx, $-   , $(1.50)\ny,- €,2",
+            "x y by a b",
+            [[[0, 0], [-1.5, 1.5]], [[0, 0], [2, -2]]],
+        ),
+        (",a,b\nx,3;1,0;5\ny,.5;-1,2;2", "x y by a b", PAIRS),
+        ("Title, v2\n,a,b\nx,3;1,0;5\ny,.5;-1,2;2", "x y by a b", PAIRS),
+        ('"3,3","0,5"\n"5,0","1,1"', "1 2 by 1 2", [[[3, 3], [0, 5]], [[5, 0], [1, 1]]]),
+        (
+            ",a,b\nx,4,0\ny,0,4\nz,2,2",
+            "x y z by a b",
+            [[[n, -n] for n in r] for r in [(4, 0), (0, 4), (2, 2)]],
+        ),
+        (",a\nLow,1\nAverage,7\nHigh,3", "Low Average High by a", [[[n, -n]] for n in (1, 7, 3)]),
         ("1st,2nd\n3,-1\n.5,2", "1 2 by 1st 2nd", ZERO_SUM),
     ],
 )
@@ -163,8 +184,18 @@ REFUSALS = [
     ("csv", ",a,b\nx,7,9\ny,1,0\nSums:,8,9", 4, "'Sums:' is no name"),
     ("csv", ",a,b,Row total\nx,7,9,16\ny,1,0,1", 1, "'Row total' is no name"),
     ("csv", ",a,b\nx,7,9\ny,1,0\n,8,9", 4, "'' is no name"),
-    ("csv", ",a,b\nx,7,9\ny,1,0\nAll,8,9", 1, "'All' is the sum of the others"),
+    ("csv", ",a,b\nx,7,9\ny,1,0\nAll,8,9", 4, "'All' is the sum of the others"),
     ("csv", ",a,b\n# x,7,9\ny,1,0\nz,2,5", 2, "'# x' is no name"),
+    ("csv", ",a,b,Row min\nx,7,9,7\ny,1,0,0", 1, "'Row min' is no name"),
+    ("csv", ",a,b\nx,7,0\ny,1,9\nminimax,7,9", 4, "'minimax' is no name"),
+    ("csv", ",a,b,Worst\nx,7,9,7\ny,1,0,0", 1, "'Worst' is the least of the others"),
+    ("csv", ",Max,a,b\nx,9,7,9\ny,1,1,0", 1, "'Max' is the greatest of the others"),
+    ("csv", ",a,b,c,Average\nx,1,0,0,0.33\ny,1,0,7,2.67", 1, "'Average' is the mean"),
+    ("csv", ",a,a,b,b\nx,7,2,9,3\ny,1,4,0,5", 1, "every label comes twice"),
+    ("csv", ",a,b\nx,7,2\nx,9,3\ny,1,4\ny,0,5", 2, "comes twice, as if once for each"),
+    ("csv", "7,2\n9,3\n\n1,4\n8,5", 4, "a second matrix"),
+    ("csv", "# first\n7 2\n9 3\n# second\n1 4\n8 5", 5, "a second matrix seems"),
+    ("csv", ',a,b\nx,7,"2\ny,9,3\nz,1,4', 2, "opens a cell"),
     ("csv", "U,3;1,0;5\nD,5;0,1;1", 1, "one number or two"),
     ("csv", "1,100 200,3\n2,300 400,5", 1, "one number or two"),
 ]
@@ -194,13 +225,18 @@ def test_a_refusal_names_the_line_and_the_cause(kind, text, line, cause):
         ("7,2;9,3\n1,4;0,5", "commas=pairs", "1 2 1 2", [7, 9, 1, 0]),
         ("7,2;9,3\n1,4;0,5", "commas=decimal", "1 2 1 2", [7.2, 9.3, 1.4, 0.5]),
         ("1.250,5;9,3\n2.000;1,500", "commas=decimal", "1 2 1 2", [1250.5, 9.3, 2000, 1.5]),
+        ('"0,5","7,25"\n"9,5","1,75"', "commas=decimal", "1 2 1 2", [0.5, 7.25, 9.5, 1.75]),
+        ('"0,5","7,25"\n"9,5","1,75"', "commas=pairs", "1 2 1 2", [0, 7, 9, 1]),
+        ("7/2,9/3\n1/4,0/5", "slashes=pairs", "1 2 1 2", [7, 9, 1, 0]),
+        ("7/2,9/3\n1/4,0/5", "slashes=fractions", "1 2 1 2", [3.5, 3, 0.25, 0]),
+        (",a,b,c\nx,7,9,7\ny,1,0,0", "labels=both", "x y a b c", [7, 9, 7, 1, 0, 0]),
         ('"£7,100","-£9,250"', "commas=thousands", "1 1 2", [7100, -9250]),
         ('"7,100",5\n"(9,250)",1', "commas=thousands,labels=none", "1 2 1 2", [7100, 5, -9250, 1]),
     ],
 )
 def test_an_option_settles_what_is_refused_without_it(text, options, labels, first, tmp_path):
     (tmp_path / "Game.csv").write_text(text, encoding="utf-8")
-    with pytest.raises(QrarenaError, match=r"Game\.csv, line .*Game\.csv:(labels|commas)="):
+    with pytest.raises(QrarenaError, match=r"Game\.csv, line .*Game\.csv:(labels|commas|slashes)="):
         load_game("Game.csv", beside=tmp_path)
     game = load_game(f"Game.csv:{options}", beside=tmp_path)
     assert " ".join(game.form.set_actions(0, 0) + game.form.set_actions(1, 0)) == labels
@@ -311,6 +347,8 @@ def test_files_load_by_extension_in_any_encoding(tmp_path):
     (tmp_path / "a.CSV").write_text("(3; 7),(6; 4)\r\n(9; 1),(2; 8)", encoding="utf-16")
     assert load_game(tmp_path / "a.CSV").zero_sum
     with pytest.raises(QrarenaError, match=r"must end in one of \.efg"):
+        load_game(tmp_path / "a.docx")
+    with pytest.raises(QrarenaError, match="save the sheet as CSV"):
         load_game(tmp_path / "a.xlsx")
 
 

@@ -1,0 +1,116 @@
+"""Which of the files that `fit` was given hold hands, and of what kind."""
+
+import os
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Literal
+
+from ...common.csv_tables import TOP, has_columns
+from ...common.errors import QrarenaError
+from ...common.files import PathLike
+from ...common.text import SPREADSHEETS, open_text
+from ...common.wording import and_list
+from ...games.handlog import LoggedMatch
+from ...opponents.records import phh
+from ...opponents.records.acpc_log import is_acpc_log
+
+Hands = PathLike | LoggedMatch
+Kind = Literal["log", "table", "counts", "acpc", "phh", "site"]
+#: Files that qrarena keeps beside hands. In a folder they are passed over without a word.
+_OUR_OTHER_FILES = (".state", ".json", ".lock", ".qrb", ".checkpoint", ".game", ".html", ".png")
+_SITE_HISTORY = re.compile(r"\*\*\* (HOLE|POCKET) CARDS|posts (the )?small blind", re.IGNORECASE)
+
+
+def suffix(source: object) -> str:
+    return Path(source).suffix.lower() if isinstance(source, str | os.PathLike) else ""
+
+
+def _top(path: PathLike) -> str:
+    with open_text(path) as file:
+        return file.read(TOP)
+
+
+def kind_of(path: PathLike) -> Kind | None:
+    """Tell a file's kind from how it begins. None is a file that shows no sign of hands."""
+    top = _top(path)
+    if suffix(path) in phh.SUFFIXES:
+        return "phh"
+    if top.lstrip().startswith("{"):
+        return "log" if "qrarena-hands" in top else None
+    if is_acpc_log(top):
+        return "acpc"
+    if has_columns(top, ["infoset"]):  # a strategy table
+        return None
+    if has_columns(top, ["action", "count"]):
+        return "counts"
+    if any(has_columns(top, [column]) for column in ("betting", "player_bids", "bot_bids")):
+        return "table"
+    if has_columns(top, ["seat", "action"]) and not re.search("card", top, re.IGNORECASE):
+        return "counts"  # which then says that the column `count` is missing
+    return "site" if _SITE_HISTORY.search(top) else None
+
+
+def holds_hands(argument: str) -> bool:
+    """Whether a command's last argument is more hands, and not the strategy that was faced."""
+    path = os.path.expanduser(argument)
+    if suffix(path) in (".log", *phh.SUFFIXES, *SPREADSHEETS) or os.path.isdir(path):
+        return True
+    if suffix(path) in (".json", ".qrb", ".py") or not os.path.isfile(path):
+        return False
+    try:
+        top = _top(path)
+    except QrarenaError:  # it is no text, so it may be a blueprint
+        return False
+    misspelt = re.search(r"betting|bids?\b|count", top, re.I) and not re.search(
+        "info.?set", top, re.I
+    )
+    return bool(kind_of(path) or misspelt)
+
+
+def _is_readable(path: Path) -> bool:
+    try:
+        return kind_of(path) not in (None, "site")
+    except QrarenaError:  # it is no text
+        return False
+
+
+def _in_folder(folder: Path, strategy: object) -> tuple[list[Path], list[str]]:
+    """Return the files of hands in a folder at any depth, and the names of its other files."""
+    faced = os.path.realpath(strategy) if isinstance(strategy, str | os.PathLike) else None
+    files, others = [], []
+    for path in sorted(folder.rglob("*")):
+        name = path.relative_to(folder)
+        hidden = any(part.startswith(".") for part in name.parts)
+        if hidden or suffix(path) in _OUR_OTHER_FILES or os.path.realpath(path) == faced:
+            continue
+        if path.is_file() and _is_readable(path):
+            files.append(path)
+        elif not path.is_dir():
+            others.append(str(name))
+    return files, others
+
+
+def list_files(hands: Sequence[Hands], strategy: object) -> tuple[list[Hands], list[str]]:
+    """Put each folder's files of hands in its place. Also return notes on what was left out."""
+    misplaced = suffix(strategy) == ".log" or isinstance(strategy, LoggedMatch)
+    if misplaced or ".qrb" in map(suffix, hands):
+        raise QrarenaError("give the hands first, and then the strategy: fit LOG STRATEGY")
+    files: list[Hands] = []
+    notes = []
+    for source in hands:
+        if isinstance(source, LoggedMatch) or not (folder := Path(source).expanduser()).is_dir():
+            files.append(source)
+            continue
+        found, others = _in_folder(folder, strategy)
+        unread = f"No hands were found in {and_list(others)}; give one by name to see why"
+        if not found:
+            raise QrarenaError(f"the folder {source} holds no hands" + f". {unread}" * bool(others))
+        files += found
+        notes += [f"{unread}."] if others else []
+    paths = [os.path.realpath(file) for file in files if not isinstance(file, LoggedMatch)]
+    if len(set(paths)) < len(paths):
+        raise QrarenaError(f"{max(paths, key=paths.count)} is given twice")
+    if not files:
+        raise QrarenaError("there are no hands to fit")
+    return files, notes

@@ -1,0 +1,153 @@
+"""A table of hands as a person types it, or saves it from a spreadsheet."""
+
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ...common.csv_tables import has_columns
+from ...common.errors import QrarenaError, located
+from ...common.files import PathLike
+from ...games.game import Game
+from ...games.goofspiel.rules import Goofspiel, outcome
+from ...games.poker.cards import UNKNOWN, read_cards
+from ...games.poker.limit import LimitPoker
+from ..estimation.histories import PartialHistory, listed
+from .cells import plain, read_betting
+from .people_table import OPPONENT, PARTICIPANT, PeopleTable, Row
+from .recorded import RecordedHand, Records, poker_moves
+
+#: The two sides of a table that goes by a player and a bot, as its columns call them.
+SIDES = ("player", "bot")
+_BLINDS = ("small_blind", "big_blind")
+_RESULTS = {"w": 1, "t": 0, "d": 0, "l": -1, "?": None}
+
+
+def _poker_hand(rules: LimitPoker, row: Row, holdings: list[str], seat: int) -> PartialHistory:
+    """`holdings` names the column of the cards in `seat`, and then that of the other seat's."""
+    line, cards = read_betting(rules, plain(row["betting"])), []
+    for column in (holdings[seat], holdings[1 - seat], "board"):
+        with located(column.replace("_", " ")):
+            cards.append(read_cards(rules.pack, plain(row[column])))
+    return PartialHistory(seat, poker_moves(rules, line, cards[:2], cards[2]))
+
+
+def _by_round(column: str, cell: str, items: list[str], rounds: int) -> list[str]:
+    """An item for each round. The forced last one may be left out, or all of them."""
+    if UNKNOWN.fullmatch(cell):
+        return ["?"] * rounds
+    if len(items) not in (rounds - 1, rounds):
+        raise QrarenaError(f"{column} has {len(items)} rounds, but the game has {rounds}")
+    return [*items, "?"][:rounds]
+
+
+def _bids(rules: Goofspiel, column: str, cell: str) -> list[str | None]:
+    bids = _by_round(column, cell, re.findall(r"[^\s/|,;>–-]", cell), rules.cards)
+    for bid in bids:
+        if bid not in ("?", "x", *rules.actions):
+            raise QrarenaError(f"{column} has {bid!r}, but the cards are 1 to {rules.cards}")
+        if bid in rules.actions and bids.count(bid) > 1:
+            raise QrarenaError(f"{column} has {bid} twice, but each card is bid once")
+    known = [bid if bid in rules.actions else None for bid in bids]
+    left = set(rules.actions).difference(bids)
+    return [bid or left.pop() for bid in known] if len(left) == 1 else list(known)
+
+
+def _goofspiel_hand(rules: Goofspiel, row: Row, seat: int) -> PartialHistory:
+    own, other = (_bids(rules, name, plain(row[name])) for name in ("player_bids", "bot_bids"))
+    written = plain(row["results"])
+    words = r"w(?:on|in)|los[ste]|tied?|dr[ae]w|[^\s/|,;>–-]"
+    told = _by_round("results", written, re.findall(words, written), rules.cards)
+    moves, results = [], []
+    for number, (bid, against, word) in enumerate(zip(own, other, told, strict=True), 1):
+        if word[0] not in _RESULTS:
+            raise QrarenaError(f"results has {word!r}; write w, t or l for each round")
+        result = _RESULTS[word[0]]
+        if bid and against:
+            if result not in (None, due := outcome(int(bid), int(against))):
+                raise QrarenaError(f"in round {number}, {bid} against {against} is not {word!r}")
+            result = due
+        moves += [against, bid] if seat else [bid, against]
+        results.append(result and result * (1 - 2 * seat))
+    return PartialHistory(seat, tuple(moves), tuple(results))
+
+
+class _Layout(NamedTuple):
+    """The columns of one kind of table, and how to read a row of it."""
+
+    required: list[str]
+    optional: list[str]
+    #: Takes a row and the seat of the first side, which is 0 in a table by the blinds.
+    hand: Callable[[Row, int], PartialHistory]
+    by_blinds: bool = False
+
+
+def _poker_layout(rules: LimitPoker, text: str) -> _Layout:
+    cards = "card" if rules.deck.hole == 1 else "cards"
+    by_side, by_blind = ([f"{name}_{cards}" for name in names] for names in (SIDES, _BLINDS))
+    has_side, has_blind = (
+        any(has_columns(text, ["betting", column]) for column in columns)
+        for columns in (by_side, by_blind)
+    )
+    # A table that has neither kind of column is told to have the kind that is usual in its game.
+    by_blinds = not has_side and (has_blind or rules.deck.hole > 1)
+    holdings = by_blind if by_blinds else by_side
+    required = [*holdings, "betting"] if by_blinds else ["seat", *holdings, "betting"]
+    required, optional = (
+        ([*required, "board"], []) if len(rules.dealt) > 1 else (required, ["board"])
+    )
+    return _Layout(
+        required, optional, lambda row, seat: _poker_hand(rules, row, holdings, seat), by_blinds
+    )
+
+
+def _goofspiel_layout(game: Game, rules: Goofspiel, seats_differ: bool) -> _Layout:
+    playable: set[PartialHistory] = set()
+
+    def hand(row: Row, seat: int) -> PartialHistory:
+        if seats_differ and not row["seat"]:
+            raise QrarenaError("the strategy differs between the seats, so give a seat")
+        found = _goofspiel_hand(rules, row, seat)
+        if found not in playable:
+            listed(game, found)  # refuses results that no bids could have had
+            playable.add(found)
+        return found
+
+    return _Layout(["player_bids", "bot_bids"], ["seat", "results"], hand)
+
+
+def read_hand_table(
+    text: str, path: PathLike, game: Game, seats_differ: bool = False, player: str = SIDES[0]
+) -> Records:
+    """Read a table of poker or Goofspiel hands. Goofspiel needs a seat only if `seats_differ`.
+
+    `player` is what to call the participant in a table that names none.
+    """
+    if isinstance(game.rules, LimitPoker):
+        layout = _poker_layout(game.rules, text)
+    elif isinstance(game.rules, Goofspiel):
+        layout = _goofspiel_layout(game, game.rules, seats_differ)
+    else:
+        raise QrarenaError(
+            f"{path} is no hand log, and hands can be typed only for poker and Goofspiel"
+        )
+    if layout.by_blinds:
+        name_columns: list[tuple[str, ...]] = [(blind,) for blind in _BLINDS]
+        unnamed = ["small blind", "big blind"]
+    else:
+        name_columns, unnamed = [PARTICIPANT, OPPONENT], [player, SIDES[1]]
+    table = PeopleTable(text, path, layout.required, layout.optional, name_columns)
+    records = Records()
+    for place, row in table.rows(records.skip):
+        try:
+            seat = table.seat(row) if row.get("seat") or "seat" in layout.required else 0
+            hand = layout.hand(row, seat)
+        except QrarenaError as error:
+            records.skip(place, str(error))
+            continue
+        names = [
+            name or other for name, other in zip(table.names(place, row), unnamed, strict=True)
+        ]
+        players = names[seat], names[1 - seat]
+        side = None if layout.by_blinds else seat
+        records.add(RecordedHand(players, hand.moves, hand.results, side), place)
+    return records
