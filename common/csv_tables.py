@@ -39,12 +39,16 @@ def _clean(cell: str) -> str:
 def _swallows_rows(cells: list[str], separator: str) -> bool:
     """Tell whether a quoted cell that runs over several lines seems to have other rows in it.
 
-    A note may have a line break. But if it also has half a row's separators, or a further quotation
-    mark, it more probably began with a stray quotation mark, such as a ditto mark.
+    A note may have a line break. But a cell that began with a stray quotation mark, such as a ditto
+    mark, also has the separators of the row that it ran into, or half of a later pair of marks.
     """
-    half_a_row = max(1, len(cells) // 2)
-    long_cells = (cell for cell in cells if "\n" in cell)
-    return any(cell.count(separator) >= half_a_row or '"' in cell for cell in long_cells)
+    for column, cell in enumerate(cells):
+        _, line_break, later_lines = cell.partition("\n")
+        a_whole_row = cell.count(separator) >= max(1, len(cells) - 1)
+        the_cells_before = later_lines.count(separator) >= column > 0
+        if line_break and (a_whole_row or the_cells_before or cell.count('"') % 2):
+            return True
+    return False
 
 
 def split_rows(text: str, separator: str, path: PathLike) -> Iterator[Row]:
@@ -140,6 +144,7 @@ class Table:
             line = text.count("\n", 0, long.start()) + 1
             raise QrarenaError(f"{path}, line {line} has over {LONGEST_LINE:,} characters")
         self._text, self._path, self._wanted = text, path, [*required, *optional, *also]
+        self._required = required
         self._separator = find_separator(text, self._wanted)
         self._line, self._titles = self._find_header(required, optional)
 
@@ -170,6 +175,9 @@ class Table:
             f"{path} has no header row with the columns {', '.join(required)}{lacks}{hint}"
         )
 
+    def _positions(self, header: list[str]) -> dict[str, int]:
+        return {name: place for place, name in enumerate(header) if name in self._wanted}
+
     def rows(
         self, skip: Callable[[str, str], object] | None = None
     ) -> Iterator[tuple[int, dict[str, str]]]:
@@ -178,10 +186,20 @@ class Table:
         A row that is wider than the header is refused, or its place and fault are given to `skip`.
         """
         header, blank = _header(self._titles, self._wanted), dict.fromkeys(self._wanted, "")
+        titles = {title.lower() for title in self._titles if title}
         for line, cells in split_rows(self._text, self._separator, self._path):
-            # The header may come again where two files were joined.
-            if line <= self._line or cells == self._titles:
+            if line <= self._line:
                 continue
+            # The header comes again where two files were joined.
+            if not titles.isdisjoint(map(str.lower, cells)):
+                again = _header(cells, self._wanted)
+                if self._positions(again) == self._positions(header):
+                    continue
+                if set(self._required) <= set(again):
+                    fault = (
+                        "a second header has other columns; keep each table in a file of its own"
+                    )
+                    raise QrarenaError(f"{self._path}, line {line}: {fault}")
             if any(cells[len(header) :]):
                 place, fault = f"{self._path}, line {line}", "more cells than the header has"
                 if skip is None:

@@ -201,7 +201,7 @@ class LogReader:
     """Reads a log line by line, and leaves it to the caller what to do about a bad line."""
 
     def __init__(self, file: IO[str], path: PathLike) -> None:
-        self._file, self._header_line = file, 1
+        self._file, self._path, self._header_line = file, path, 1
         while (header := file.readline(_LONGEST_HEADER)).isspace():
             self._header_line += 1
         self.game, self.players, self.participant = _read_header(header, path)
@@ -225,6 +225,9 @@ class LogReader:
                 if record is None and not text.endswith("\n") and not self._rest_of_line():
                     self.torn = True
                     return
+                if f'"qrarena-{_KIND}"' in text:
+                    fault = "another log begins here; keep each log in a file of its own"
+                    raise QrarenaError(f"{self._path}, line {line}: {fault}")
                 try:
                     due, hand = _checked_hand(self.game, record)
                 except QrarenaError as error:

@@ -53,6 +53,8 @@ def _chosen(rows: list[Choices], player: str | int | None) -> list[Choices]:
     names = dict.fromkeys(filter(None, (row.participant for row in rows)))
     if own := [row for row in rows if row.participant.casefold() == str(player).casefold()]:
         return own
+    if str(player).isdigit() and any(row.from_one for row in rows):
+        raise QrarenaError("the table's seats count from 1, so give --player first or second")
     try:
         seat = read_seat(str(player))
     except QrarenaError:
@@ -114,7 +116,9 @@ def fit_counts(request: Request, game: Game | None, strategy: PlayerSource) -> F
     models.append(tested("uniform", dot(counts, logs(main.name, 0.0)), None))
     verdict = " ".join(f"As {_MEANING[name]}, {in_words(one)}." for name, one in peaks.items())
 
-    owners = [row.participant or f"seat {row.seat}" for row in rows]
+    from_one = any(row.from_one for row in every)
+    seats = ("the first seat", "the second seat") if from_one else ("seat 0", "seat 1")
+    owners = [row.participant or seats[row.seat] for row in rows]
     whom, notes = pooled(dict.fromkeys(owners), request.each)
     if not any(row.participant for row in rows) and len(set(owners)) > 1:
         whom, notes = "both seats", []

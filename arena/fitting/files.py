@@ -46,8 +46,11 @@ def kind_of(path: PathLike) -> Kind | None:
         return "counts"
     if any(has_columns(top, [column]) for column in ("betting", "player_bids", "bot_bids")):
         return "table"
-    if has_columns(top, ["seat", "action"]) and not re.search("card", top, re.IGNORECASE):
-        return "counts"  # which then says that the column `count` is missing
+    if (
+        any(has_columns(top, ["seat", column]) for column in ("action", "count"))
+        and "card" not in top.lower()
+    ):
+        return "counts"  # whose reader says which column is missing
     return "site" if _SITE_HISTORY.search(top) else None
 
 

@@ -18,7 +18,7 @@ from .holdem import fit_holdem
 from .listed import fit_listed
 from .results import Fit
 from .samples import draw_sample
-from .sources import Request, named_game, open_sources, read_hands
+from .sources import Request, named_game, open_sources, read_hands, without_copies
 
 
 def _fit(request: Request, game: GameSource | None, strategy: PlayerSource) -> Fit:
@@ -27,7 +27,7 @@ def _fit(request: Request, game: GameSource | None, strategy: PlayerSource) -> F
         if len(tables) < len(request.sources):
             raise QrarenaError(f"{tables[0].path} holds counts, which cannot be pooled with hands")
         with one_blas_thread():
-            return fit_counts(request, played, strategy)
+            return fit_counts(without_copies(request), played, strategy)
     if played is None:
         raise QrarenaError("a table of hands does not name its game; give --game, or a blueprint")
     given = load_faced(strategy, played)
@@ -35,6 +35,7 @@ def _fit(request: Request, game: GameSource | None, strategy: PlayerSource) -> F
     if known is not None and not is_blind(known):
         played = known.game  # a model answers a strategy in that strategy's own buckets
     read_hands(request, played, known)
+    request = without_copies(request)
     sample = draw_sample(request, played, given)
     return fit_holdem(request, sample) if played.abstraction else fit_listed(request, sample)
 
@@ -71,8 +72,7 @@ def fit(
             if isinstance(source, str | os.PathLike):
                 check_distinct(out, source, what)
         check_destination(out, "blueprint", force)
-    sources, copies = open_sources(files)
-    request = Request(sources, player, each, all_cards, seed, progress, (*unread, *copies))
+    request = Request(open_sources(files), player, each, all_cards, seed, progress, unread)
     result = _fit(request, game, strategy)
     if out is not None:
         if result.strategy is None:

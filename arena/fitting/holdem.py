@@ -49,7 +49,7 @@ def _cautions(sample: Sample, views: list[SeatView], rules: LimitPoker) -> Itera
             f"taken to be independent, which with a deck of {len(rules.pack)} cards can bias "
             "lambda by more than its interval."
         )
-    if unknown := [opponent.title for opponent in sample.opponents if opponent.player is None]:
+    if unknown := sample.titles(one for one in sample.opponents if one.player is None):
         whose = and_list(unknown) if len(unknown) < 3 else counted(len(unknown), "opponent")
         yield f"The strategy of {whose} is not known, so CLQR and LAQR respond to Nash."
     if any(opponent.player and opponent.player.estimated for opponent in sample.opponents):
@@ -174,7 +174,7 @@ def fit_holdem(request: Request, sample: Sample) -> Fit:
     notes += [*_cautions(sample, views, rules), only_within(form.abstraction or "", "Lambda holds")]
     basis = HABITS if fits[0].name == "habits" else fits[0].spec
     if fits[0].name in peaks and len(set(faced)) > 1:
-        basis += f" as it answers {seats[faced.index(main)].opponent.title}"
+        basis += f" as it answers {sample.titles([seats[faced.index(main)].opponent])[0]}"
     verdict = f"{verdict} Under LAQR, {in_words(peaks['laqr'])}."
     return Fit(
         game.spec,

@@ -13,7 +13,7 @@ from scipy.special import chdtrc
 from ...common.arrays import Floats
 from ...common.errors import QrarenaError, located
 from ...common.progress import silent
-from ...common.wording import and_list
+from ...common.wording import and_list, counted
 from ...games.handlog import LoggedMatch
 from ...opponents.estimation.checks import FitTest
 from ...opponents.estimation.histories import Completion, Level, PartialHistory, masked
@@ -25,7 +25,7 @@ from ...players.player import Player
 from ...players.simple import simple_strategy
 from ...strategies.blueprint import Blueprint
 from ...strategies.strategy import Strategy
-from .faced import Opponent, Seats
+from .faced import Opponent, Seats, all_seats, sort_into_bots
 from .participants import fit_each, lambda_dials
 from .player import PlayerFitter, describe
 from .results import WRONG_STRATEGY, Fit, ModelFit, ParticipantFit, in_words
@@ -112,40 +112,40 @@ def _group(sample: Sample, strategy: Strategy, seats: Seats, level: Level) -> _G
 
 
 def _check_playable(sample: Sample, opponent: Opponent, strategy: Strategy) -> None:
-    plans = strategy.plan(0), strategy.plan(1)
+    plans, title = (strategy.plan(0), strategy.plan(1)), opponent.name or "the bot"
     for hand, seat in opponent.seats:
         ways = sample.histories.ways(_seen(sample, hand, seat, "all"))
         if not any(plans[1 - seat][way.sequences[1 - seat]] for way in ways):
             raise QrarenaError(
-                f"{sample.places[hand]}: the strategy never plays as {opponent.title} did here; "
+                f"{sample.places[hand]}: the strategy never plays as {title} did here; "
                 "give the strategy that was really faced, and check which player is fitted"
             )
 
 
-def _strategy_of(opponent: Opponent, sample: Sample, seed: int) -> Strategy:
-    """Return the opponent's strategy. One that is not known is estimated from its own hands."""
-    if opponent.player and opponent.strategy:
-        if not opponent.player.estimated:
-            _check_playable(sample, opponent, opponent.strategy)
-        return opponent.strategy
-    own_seats = Counter({(hand, 1 - seat): n for (hand, seat), n in opponent.seats.items()})
+def _estimate(bot: list[Opponent], sample: Sample, seed: int) -> Strategy:
+    """Estimate the strategy of these opponents, who are one bot, from its own side of the hands."""
+    own_seats = Counter({(hand, 1 - seat): n for (hand, seat), n in all_seats(bot).items()})
     own = _group(sample, simple_strategy(sample.game, "uniform"), own_seats, "all")
     fitter = PlayerFitter(sample.game, Likelihood(own.strategy, own.ways), seed)
     return Strategy(sample.game, fitter.learn(own.counts, "uniform", clqr(0)).behaviours)
 
 
-def _groups(request: Request, sample: Sample, level: Level) -> dict[Opponent, _Group]:
-    """Return each opponent's group. Those that play one strategy share a group."""
-    sharing: dict[Strategy, list[Opponent]] = {}
-    for done, opponent in enumerate(sample.opponents):
+def _by_strategy(request: Request, sample: Sample) -> dict[Strategy, list[Opponent]]:
+    """Estimate each unknown strategy, and list who plays each. The most faced comes first."""
+    bots = sort_into_bots([one for one in sample.opponents if not one.player], sample.histories)
+    for done, bot in enumerate(bots):
         if done:
-            request.progress("finding what was faced", done, len(sample.opponents), "")
-        sharing.setdefault(_strategy_of(opponent, sample, request.seed), []).append(opponent)
-    groups: dict[Opponent, _Group] = {}
-    for strategy, opponents in sharing.items():
-        seats: Seats = sum((opponent.seats for opponent in opponents), Counter())
-        groups |= dict.fromkeys(opponents, _group(sample, strategy, seats, level))
-    return groups
+            request.progress("estimating the opponents", done, len(bots), "")
+        estimate = _estimate(bot, sample, request.seed)
+        for opponent in bot:
+            opponent.strategy = estimate
+    playing: dict[Strategy, list[Opponent]] = {}
+    for opponent in sample.opponents:
+        assert opponent.strategy is not None
+        if opponent.player and not opponent.player.estimated:
+            _check_playable(sample, opponent, opponent.strategy)
+        playing.setdefault(opponent.strategy, []).append(opponent)
+    return dict(sorted(playing.items(), key=lambda item: -all_seats(item[1]).total()))
 
 
 def _pooled_likelihood(groups: list[_Group]) -> Likelihood:
@@ -178,11 +178,12 @@ def _tested(name: str, found: _Candidate, tests: list[FitTest], seed: int) -> Mo
 
 
 def _cautions(sample: Sample, level: Level, peak: Peak, models: list[ModelFit]) -> Iterator[str]:
-    if unknown := [opponent.title for opponent in sample.opponents if opponent.player is None]:
-        whose = f"{'each of ' * (len(unknown) > 1)}{and_list(unknown)}"
+    if unknown := [opponent for opponent in sample.opponents if opponent.player is None]:
+        whose, bots = sample.titles(unknown), len({opponent.strategy for opponent in unknown})
+        grouping = f", taken by their play to be {counted(bots, 'bot')}," if whose[1:] else ""
         yield (
-            f"The strategy of {whose} was estimated from these hands, and lambda's interval leaves "
-            "out that error."
+            f"The strategy of {and_list(whose)}{grouping} was estimated from these hands. That can "
+            "bias lambda, and its interval leaves out that error."
         )
     if any(opponent.player and opponent.player.estimated for opponent in sample.opponents):
         yield "The strategy was sampled, and the interval leaves out that error."
@@ -200,15 +201,15 @@ def _cautions(sample: Sample, level: Level, peak: Peak, models: list[ModelFit]) 
 
 
 def _participants(
-    sample: Sample, level: Level, group_of: dict[Opponent, _Group], likelihood: Likelihood
+    sample: Sample, level: Level, groups: list[_Group], likelihood: Likelihood
 ) -> list[ParticipantFit]:
-    rows: dict[tuple[Strategy, PartialHistory], int] = {}
-    for group in group_of.values():
+    rows: dict[tuple[Strategy | None, PartialHistory], int] = {}
+    for group in groups:
         for seen in group.hands:
-            rows.setdefault((group.strategy, seen), len(rows))
+            rows[group.strategy, seen] = len(rows)
     played = Counter(one for seats in sample.hands for one in seats)
     own = (
-        (name, rows[group_of[opponent].strategy, _seen(sample, hand, seat, level)], times)
+        (name, rows[opponent.strategy, _seen(sample, hand, seat, level)], times)
         for (hand, seat, name, opponent), times in played.items()
     )
     return fit_each(own, len(rows), lambda_dials(likelihood))
@@ -218,8 +219,8 @@ def fit_listed(request: Request, sample: Sample, whole: bool = True) -> Fit:
     """Fit the models, and with `whole` also the player's whole strategy."""
     game, seed = sample.game, request.seed
     level: Level = "all" if request.all_cards else "shown"
-    group_of = _groups(request, sample, level)
-    groups = list({group.strategy: group for group in group_of.values()}.values())
+    playing = _by_strategy(request, sample)
+    groups = [_group(sample, strategy, all_seats(bot), level) for strategy, bot in playing.items()]
     likelihood = _pooled_likelihood(groups)
     counts = np.concatenate([group.counts for group in groups])
 
@@ -249,9 +250,9 @@ def fit_listed(request: Request, sample: Sample, whole: bool = True) -> Fit:
 
     fitter, model = PlayerFitter(game, likelihood, seed), models[0].spec
     if len(groups) > 1 and model != "uniform":
-        model = f"{model} as it answers {sample.opponents[0].title}"
+        model = f"{model} as it answers {sample.titles(playing[groups[0].strategy])[0]}"
     learnt = fitter.learn(counts, model, found[models[0].name].model)
-    each = _participants(sample, level, group_of, likelihood) if request.each else []
+    each = _participants(sample, level, groups, likelihood) if request.each else []
     return replace(
         result,
         held_out=fitter.held_out([ways for group in groups for ways in group.ways], counts, best),
@@ -263,6 +264,6 @@ def fit_listed(request: Request, sample: Sample, whole: bool = True) -> Fit:
 
 def fit_log(logged: LoggedMatch, strategy: Strategy) -> Fit:
     """Fit only the models to a person's hands from the table, with all of their cards."""
-    request = Request(open_sources([logged])[0], None, False, True, 0, silent)
+    request = Request(open_sources([logged]), None, False, True, 0, silent)
     sample = draw_sample(request, logged.game, Player(logged.players[1], logged.game, strategy))
     return fit_listed(request, sample, whole=False)

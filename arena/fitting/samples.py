@@ -2,26 +2,23 @@
 
 import functools
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ...common.errors import QrarenaError, unknown
-from ...common.specs import spec_name
 from ...common.wording import and_list, counted
 from ...games.game import Game
-from ...opponents.models import is_model
 from ...opponents.records.hand_tables import SIDES
 from ...opponents.records.recorded import RecordedHand
 from ...players.player import Player
+from ...strategies.strategy import Strategy
 from .faced import DOUBT, Histories, Opponent, goes_by, identify
 from .participants import Spellings, pooled
 from .sources import Request, Source
 
 #: Gives the seats to fit in a hand, which may be none or both.
 Chooser = Callable[[RecordedHand], tuple[int, ...]]
-#: The opponents so far, by their names and by the buckets of the logs that they are in.
-_Met = dict[tuple[str, str | None], Opponent]
 _SIDE_WORDS = {"first": 0, "0": 0, "second": 1, "1": 1}
 
 
@@ -41,7 +38,6 @@ class Sample:
     histories: Histories
     #: The seats to fit in each hand that has any, in the order of the files.
     hands: list[tuple[FittedSeat, ...]] = field(default_factory=list)
-    #: The opponent who was met in the most hands comes first.
     opponents: list[Opponent] = field(default_factory=list)
     #: What to call whoever is fitted.
     whom: str = ""
@@ -53,9 +49,20 @@ class Sample:
     def game(self) -> Game:
         return self.histories.game
 
+    def titles(self, opponents: Iterable[Opponent]) -> list[str]:
+        """Name these opponents, each once. A name that several bots have gets its file too."""
+        strategies: dict[str, set[Strategy | None]] = {}
+        for one in self.opponents:
+            strategies.setdefault(one.name, set()).add(one.strategy)
+        titles = (
+            (one.name or SIDES[1]) + (f" in {one.file}" if len(strategies[one.name]) > 1 else "")
+            for one in opponents
+        )
+        return list(dict.fromkeys(titles))
+
     def doubts(self) -> list[str]:
         """Return a note on the opponents whose hands contradict their strategy, if any do."""
-        doubted = [opponent.title for opponent in self.opponents if opponent.doubted]
+        doubted = self.titles(one for one in self.opponents if one.doubted)
         note = f"The strategy is very unlikely to have played as {and_list(doubted)} did."
         return [note] if doubted else []
 
@@ -104,8 +111,10 @@ def _side_that_faced(source: Source, given: Player, sample: Sample) -> int:
         doubts.append(sample.histories.doubt(given.strategy, seats))
     if min(doubts) < DOUBT < max(doubts):
         return doubts.index(min(doubts))
-    if sum(named := goes_by(source.sides, given.name)) == 1:
-        return named.index(False)
+    exactly = [side == given.name for side in source.sides]
+    for named in exactly, [goes_by(side, given) for side in source.sides]:
+        if sum(named) == 1:
+            return named.index(False)
     sample.notes.append("The log does not tell who played the strategy; the first was fitted.")
     return 0
 
@@ -136,22 +145,15 @@ def _choosers(request: Request, given: Player | None, sample: Sample) -> list[Ch
     return [_named_side(source, player, names) for source in request.sources]
 
 
-def _opponent_name(source: Source, name: str) -> str:
-    if source.kind == "table" and name == SIDES[1]:
-        return ""
-    # A model and the adaptive bot play each person differently, so each log has its own.
-    varies = source.kind == "log" and (is_model(name) or spec_name(name) == "adaptive")
-    return f"{name} in {source.path}" if varies and source.label else name
+def _add_hands(sample: Sample, source: Source, choose: Chooser, spellings: Spellings) -> None:
+    met: dict[str, Opponent] = {}
 
-
-def _add_hands(
-    sample: Sample, source: Source, choose: Chooser, spellings: Spellings, met: _Met
-) -> None:
     def opponent(name: str) -> Opponent:
-        key = name.casefold(), source.game.abstraction if source.game else None
-        if key not in met:
-            met[key] = Opponent(name, source.game)
-        return met[key]
+        if name.casefold() not in met:
+            unnamed = source.kind == "table" and name == SIDES[1]
+            file = str(source.path or "a log")
+            met[name.casefold()] = Opponent("" if unnamed else name, file, source.game)
+        return met[name.casefold()]
 
     @functools.cache
     def fitted(hand: RecordedHand) -> tuple[FittedSeat, ...]:
@@ -160,7 +162,7 @@ def _add_hands(
                 hand,
                 seat,
                 spellings.first(hand.players[seat]),
-                opponent(_opponent_name(source, hand.players[1 - seat])),
+                opponent(hand.players[1 - seat]),
             )
             for seat in choose(hand)
         )
@@ -169,6 +171,17 @@ def _add_hands(
     for hand, times in Counter(source.records.hands).items():
         for one in fitted(hand):
             one.opponent.seats[hand, one.seat] += times
+    sample.opponents += met.values()
+
+
+def _whom_they_faced(sample: Sample, given: Player | None) -> Iterator[str]:
+    """Say who the opponents were taken to be, where the command line does not show it."""
+    taken = [one for one in sample.opponents if given and one.player is given]
+    names = sorted({one.name for one in taken if one.name})
+    if given and len(names) > 1 and not any(goes_by(name, given) for name in names):
+        yield f"The hands name {and_list(names)}, and all were taken to be {given.name}."
+    if loaded := sample.titles(one for one in sample.opponents if one.player not in (None, given)):
+        yield f"Built-in players that the logs name were taken as they are: {and_list(loaded)}."
 
 
 def _gather(request: Request, game: Game) -> Sample:
@@ -192,15 +205,14 @@ def _gather(request: Request, game: Game) -> Sample:
 def draw_sample(request: Request, game: Game, given: Player | None) -> Sample:
     """Take the hands to fit from the request's sources. `given` is the player that was faced."""
     sample, spellings = _gather(request, game), Spellings()
-    met: _Met = {}
     for source, choose in zip(request.sources, _choosers(request, given, sample), strict=True):
-        _add_hands(sample, source, choose, spellings, met)
-    sample.opponents = sorted(met.values(), key=lambda opponent: -opponent.seats.total())
+        _add_hands(sample, source, choose, spellings)
+    identify(sample.opponents, given, sample.histories)
     sample.whom, notes = pooled(spellings.names(), request.each)
     if request.each and sample.whom == SIDES[0]:
         notes.append("All the hands count as one player's; a column `participant` would part them.")
     if sample.skipped:
         notes.append(f"Skipped: {counted(len(sample.skipped), 'hand')}.")
     notes += [*request.notes, *sample.notes, *spellings.notes()]
-    sample.notes = [*dict.fromkeys(notes), *identify(sample.opponents, given, sample.histories)]
+    sample.notes = [*dict.fromkeys(notes), *_whom_they_faced(sample, given)]
     return sample

@@ -5,7 +5,7 @@ import itertools
 import os
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from ...common.errors import QrarenaError
 from ...common.files import PathLike
 from ...common.progress import Progress
 from ...common.text import open_text, read_text
+from ...common.wording import and_list
 from ...games.catalogue import GameSource, load_game
 from ...games.game import Game
 from ...games.hand import Hand
@@ -31,6 +32,7 @@ from .files import Hands, Kind, kind_of, suffix
 #: The most that a file of hands may hold, other than a log of ours.
 MAX_BYTES = 50_000_000
 _SLOW_TO_READ = 1_000_000  # characters
+_TOO_MANY_FOR_CHANCE = 3  # hands that are the same in two files
 #: What our logs call a person who played in the terminal.
 _YOU = "you"
 #: The games that a dealer's log is tried in, if none is named.
@@ -55,6 +57,8 @@ class Source:
     text: str = ""
     records: Records = field(default_factory=Records)
     notes: list[str] = field(default_factory=list)
+    #: Another file that is the same as this one, or that begins with all of it.
+    repeated_in: str | None = None
 
 
 @dataclass(frozen=True)
@@ -164,16 +168,33 @@ def _copies(sources: Sequence[Source]) -> Iterator[tuple[Source, Source]]:
                 yield copy, original
 
 
-def open_sources(files: Sequence[Hands]) -> tuple[list[Source], list[str]]:
-    """Open each file, and leave out any copy of another. Also return notes that say so."""
+def open_sources(files: Sequence[Hands]) -> list[Source]:
     sources = list(map(_open, files, _labels(files)))
-    copies = list(_copies(sources)) if len(sources) > 1 else []
-    notes = [
-        f"{copy.path or 'A log'} was left out, since {original.path or 'another'} has all of it."
-        for copy, original in copies
-    ]
-    left_out = {id(copy) for copy, _ in copies}
-    return [source for source in sources if id(source) not in left_out], notes
+    for copy, original in _copies(sources) if len(sources) > 1 else ():
+        copy.repeated_in = str(original.path or "another log")
+    return sources
+
+
+def without_copies(request: Request) -> Request:
+    """Leave out each source that another one repeats, and say so. Call it once hands are read.
+
+    Two people may well have the same counts, or the same hand or two. Such sources stay in.
+    """
+    kept, notes, alike = [], [], []
+    for source in request.sources:
+        name = str(source.path or "A log")
+        if source.repeated_in and len(source.records.hands) >= _TOO_MANY_FOR_CHANCE:
+            notes.append(f"{name} was left out, since {source.repeated_in} has all of it.")
+            continue
+        kept.append(source)
+        if source.repeated_in:
+            alike.append(f"{name} in {source.repeated_in}")
+    if alike:
+        notes.append(
+            f"Some files recur in others, and were counted all the same: {and_list(alike)}. "
+            "Remove any that is a copy."
+        )
+    return replace(request, sources=kept, notes=(*request.notes, *notes))
 
 
 def _strategy_game(strategy: PlayerSource) -> Game | None:

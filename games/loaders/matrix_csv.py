@@ -1,6 +1,7 @@
 """A payoff matrix as people and spreadsheets save it. What could be read two ways is refused."""
 
 import itertools
+import math
 import re
 
 import numpy as np
@@ -12,7 +13,7 @@ from ...common.text import parse_number
 from ..generated.matrix import Matrix
 from ..sequence.tree import MAX_NODES, MAX_PAYOFF
 from .labels import distinct
-from .matrix_layout import check_labels, check_one_block, check_summaries
+from .matrix_layout import check_labels, check_no_empty_column, check_one_block, check_summaries
 
 LABELS = ("both", "rows", "columns", "none")  # which sides have them
 COMMAS = ("pairs", "decimal", "thousands")  # what one within a cell marks
@@ -70,6 +71,8 @@ def _rows(text: str, path: str, commas: str) -> tuple[list[Row], str]:
         cells[:] = ["0" if _ACCOUNTING_ZERO.fullmatch(cell) else cell for cell in cells]
         if loose and all(map(_PAYOFF.fullmatch, numbers := cells[len(cells) % 2 :])):
             cells[len(cells) % 2 :] = map(_AND.join, zip(numbers[::2], numbers[1::2], strict=True))
+        elif loose:  # a label that was merged over its pair's two cells leaves the second empty
+            cells[1:] = filter(None, cells[1:])
     kept = []
     for (line, cells), (_, below) in itertools.pairwise([*rows, (0, [])]):
         fits = len(cells) == len(below) > 1 and not _is_word(below[-1])  # as "# of bids,L,R" may
@@ -109,11 +112,14 @@ def _table(rows: list[Row], path: str) -> list[Row]:
 def _is_symmetric(rows: list[Row]) -> bool:
     """Tell whether cells such as 3,1, read as pairs, make a game that is the same for both seats.
 
-    A prisoner's dilemma does. Numbers with decimal commas would not, unless each were like 2,2.
+    A prisoner's dilemma does, and so does a battle of the sexes once its actions are swapped.
+    Numbers with decimal commas would not, unless each were like 2,2.
     """
     pairs = [[cell.split(",") for cell in row if _PAYOFF.fullmatch(cell)] for _, row in rows]
     mirrored = [[pair[::-1] for pair in column] for column in zip(*pairs, strict=False)]
-    return pairs == mirrored and any(pair != pair[::-1] for row in pairs for pair in row)
+    turned = [[pair[::-1] for pair in row[::-1]] for row in pairs[::-1]]
+    unequal = any(pair != pair[::-1] for row in pairs for pair in row)
+    return unequal and len(pairs) > 1 and len(pairs[0]) > 1 and pairs in (mirrored, turned)
 
 
 def _commas(table: list[Row], separator: str, path: str) -> str:
@@ -197,13 +203,17 @@ def _labels(table: list[Row], commas: str, path: str) -> str:
 
 
 def _check_slashes(body: list[Row], left: bool, path: str) -> None:
-    """Refuse a matrix in which every payoff is like 3/1, which is also how people write pairs."""
+    """Refuse payoffs like 3/1, which is also how people write pairs, unless they are clearly
+    fractions: they stand among plain numbers, and are few or in their lowest terms."""
     cells = [cell for _, row in body for cell in row[left:]]
-    if cells and all(
-        cell.count("/") == 1 and not re.search(f"[{_AND},;|]", cell) for cell in cells
-    ):
+    slashed = [
+        cell for cell in cells if cell.count("/") == 1 and not re.search(f"[{_AND},;|]", cell)
+    ]
+    terms = (re.fullmatch(r"\W*(\d{1,9})/(\d{1,9})", cell) for cell in slashed)
+    reducible = any(math.gcd(int(found[1]), int(found[2])) != 1 for found in terms if found)
+    if len(slashed) == len(cells) > 0 or (reducible and 2 * len(slashed) > len(cells)):
         fix = f"write pairs as (3; 1), or {path}:slashes=pairs or fractions"
-        raise _error(path, body[0][0], f"{cells[0][:30]!r} could be a fraction or a pair; {fix}")
+        raise _error(path, body[0][0], f"{slashed[0][:30]!r} could be a fraction or a pair; {fix}")
 
 
 def _payoffs(cell: str, commas: str, slashes: str = "") -> list[float]:
@@ -228,6 +238,7 @@ def read_matrix(
     """The last three are the options of the game's spec; without them the file must tell."""
     lines, separator = _rows(text, path, commas)
     table = _table(lines, path)
+    check_no_empty_column(table, path)
     commas = commas or _commas(table, separator, path)
     sides = labels or _labels(table, commas, path)
     left, headed = sides in ("both", "rows"), sides in ("both", "columns")

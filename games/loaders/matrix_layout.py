@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...common.arrays import Floats
+from ...common.csv_tables import Row
 from ...common.errors import QrarenaError
 
 #: A row's or a column's label, with the number of its line in the file.
@@ -18,11 +19,13 @@ Label = tuple[int, str]
 
 _SIDE = r"(grand|row|col|column|sub)\W*"
 _TOTAL = r"total|sum|summe|gesamt|Σ"
-_STATISTIC = r"average|avg|mean|min|minimum|minima|max|maximum|maxima"
+_STATISTIC = r"average|avg|mean|ev|expected \w+|min|minimum|minima|max|maximum|maxima"
 #: These labels never name an action. "Average" or "Max" alone may, so its payoffs must tell.
 _NO_ACTION = re.compile(
     rf"|# .*|(({_SIDE})?({_TOTAL})|{_SIDE}({_STATISTIC})|maxi?min|mini?max)s?[.:]?", re.IGNORECASE
 )
+#: What may tell one action's two labels apart: whose payoffs they head, or the `.1` of pandas.
+_WHOSE = re.compile(r"[\W_]+(row|col|column|p[12]|player ?[12ab])\W*$|\.1$", re.IGNORECASE)
 _SUMMARIES: dict[str, Any] = {"sum": np.sum, "mean": np.mean, "least": np.min, "greatest": np.max}
 _WRITE_PAIRS = "write both players' payoffs in each cell, as (3; 1)"
 
@@ -34,11 +37,21 @@ def check_labels(labels: list[Label], path: str) -> None:
             raise QrarenaError(
                 f"{path}, line {line}: {name!r} is no name for an action; delete it, or rename it"
             )
-    uses = Counter(name for _, name in labels)
+    uses = Counter(_WHOSE.sub("", name) for _, name in labels)
     if len(uses) > 1 and set(uses.values()) == {2}:
         raise QrarenaError(
             f"{path}, line {labels[0][0]}: every label comes twice, as if once for each player; "
             f"{_WRITE_PAIRS}, or give each action its own label"
+        )
+
+
+def check_no_empty_column(table: list[Row], path: str) -> None:
+    """Refuse a table that an empty column cuts in two."""
+    filled = {column for _, cells in table for column, cell in enumerate(cells) if cell}
+    if len(filled) <= max(filled) - min(filled):
+        raise QrarenaError(
+            f"{path}, line {table[0][0]}: an empty column seems to part two matrices; "
+            f"{_WRITE_PAIRS}, or delete the column if it is all one matrix"
         )
 
 

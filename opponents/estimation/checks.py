@@ -1,14 +1,12 @@
-"""Whether a model could have played the one side of some hands, and a strategy the other."""
+"""Whether a model could have played some hands."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy.special import gammaln, xlogy
 
 from ...common.arrays import Floats, Ints
 from ...games.sequence.tree import MAX_DEPTH
-from ...games.sequence.treeplex import set_sums
 from ...strategies.strategy import Strategy
 from ..models import Model
 from .histories import (
@@ -19,7 +17,7 @@ from .histories import (
     known_history,
     masked,
 )
-from .likelihood import FLOOR, Likelihood
+from .likelihood import Likelihood
 
 _DRAWS = 499
 _MAX_LEAVES = 20_000  # of a game that is not built in; a larger one is not tested
@@ -117,24 +115,3 @@ class FitTest:
         probabilities, rng = self._likelihood.probabilities(model), np.random.default_rng(seed)
         least = min(table.p_value(probabilities, rng) for table in self._tables)
         return min(1.0, len(self._tables) * least)
-
-
-def evidence_against(strategy: Strategy, lines: Iterable[tuple[int, int, int]]) -> float:
-    """The log of a likelihood ratio against the strategy having played these lines: each a seat,
-    its last sequence and a count. If it did, the ratio exceeds k with probability at most 1/k."""
-    counts = [np.zeros(seat.sequences) for seat in strategy.form.seats]
-    for seat, sequence, count in lines:
-        treeplex = strategy.form.seats[seat]
-        while sequence:
-            counts[seat][sequence] += count
-            at = np.searchsorted(treeplex.first, np.uint32(sequence), "right") - 1
-            sequence = int(treeplex.parent[at])
-    total = 0.0
-    for treeplex, own, taken in zip(strategy.form.seats, strategy.behaviours, counts, strict=True):
-        # At each set, the alternative is the strategy itself or a Dirichlet draw, at even odds.
-        prior = own + 0.25
-        weight, visits = set_sums(treeplex, prior), set_sums(treeplex, taken)
-        each = gammaln(prior + taken) - gammaln(prior) - xlogy(taken, np.maximum(own, FLOOR))
-        ratio = set_sums(treeplex, each) + gammaln(weight) - gammaln(weight + visits)
-        total += float((np.logaddexp(0, ratio[visits > 0]) - np.log(2)).sum())
-    return total

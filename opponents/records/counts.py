@@ -19,6 +19,8 @@ class Choices(NamedTuple):
     seat: int
     action: int
     times: int
+    #: Whether its table calls the seats 1 and 2, and not 0 and 1.
+    from_one: bool
 
 
 @functools.lru_cache(64)
@@ -43,5 +45,5 @@ def read_counts(text: str, path: PathLike, game: Game | None) -> list[Choices]:
             typed = plain(row["action"]) if plain(row["action"]) in actions else row["action"]
             action = actions.index(check_choice("action", typed, actions))
             times = check_count("count", parse_count(row["count"]), 0)
-            found.append(Choices(played, participant, seat, action, times))
+            found.append(Choices(played, participant, seat, action, times, table.counts_from_one))
     return found

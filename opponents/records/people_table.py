@@ -9,8 +9,8 @@ from .cells import plain
 
 #: The headings under which a table may say whose each row is. The first that it uses counts.
 PARTICIPANT = (
-    "participant", "subject", "participant_id", "subject_id", "player", "player_id", "player_name",
-    "name", "nickname", "user", "username", "person", "student",
+    "participant", "subject", "participant_id", "subject_id", "player_name", "name", "nickname",
+    "user", "username", "person", "student", "player_id", "player",
 )  # fmt: skip
 #: Likewise, for whom they played against.
 OPPONENT = ("opponent", "opponent_name", "bot", "bot_name")
@@ -19,6 +19,7 @@ _SPELL_CHECKED = ("participant", "subject", "small_blind", "big_blind")
 _SEATS = {"first": 0, "1st": 0, "small blind": 0, "sb": 0, "row": 0}
 _SEATS |= {"second": 1, "2nd": 1, "big blind": 1, "bb": 1, "column": 1}
 _FROM_ZERO, _FROM_ONE = {"0": 0, "1": 1}, {"1": 0, "2": 1}
+_DITTO_MARKS = "\"'“”„〃"
 _USE_WORDS = "write first and second in place of the numbers"
 
 Row = Mapping[str, str]
@@ -77,6 +78,10 @@ class PeopleTable:
             if any(map(row.get, self._played)):
                 yield f"{self._path}, line {line}", row
 
+    @property
+    def counts_from_one(self) -> bool:
+        return self._numbers is _FROM_ONE
+
     def seat(self, row: Row) -> int:
         return read_seat(row["seat"], self._numbers)
 
@@ -86,9 +91,13 @@ class PeopleTable:
         A blank among names refuses the table: it may be a merged cell, or another person.
         """
         for heading in filter(None, self._headings):
-            if not row[heading]:
+            if not row[heading].strip(_DITTO_MARKS):
                 raise QrarenaError(
                     f"{place}: the {heading.replace('_', ' ')} is blank here, but not in other "
                     "rows; write the name in every row, or ? if it is not known"
                 )
-        return [" ".join(row[heading].split()) if heading else "" for heading in self._headings]
+        names = [" ".join(row[heading].split()) if heading else "" for heading in self._headings]
+        # A spreadsheet may save the ID 7 as 7.0.
+        return [
+            name[:-2] if name.endswith(".0") and name[:-2].isdigit() else name for name in names
+        ]

@@ -23,7 +23,7 @@ from .recorded import Cards, RecordedHand, Records, poker_moves
 SUFFIXES = (".phh", ".phhs")
 LONGEST_HAND = 100_000  # characters
 #: The heading of each hand in a `.phhs`, such as `[1]`.
-_HEADING = re.compile(r"""^[ \t]*\[([\w"' -]{1,100})\][ \t]*(?:#.*)?$""", re.MULTILINE)
+_HEADING = re.compile(r"""(?m)^[ \t]*\[ *([\w-]+|"[^"\n]*"|'[^'\n]*') *\][ \t]*(?:#.*)?$""")
 _ACTIONS = {"Folding": "f", "CheckingOrCalling": "c", "CompletionBettingOrRaisingTo": "r"}
 
 
@@ -43,8 +43,8 @@ def _chip(history: Any, rules: LimitPoker) -> float:
     return chip
 
 
-def _replay(history: Any) -> list[Any]:
-    """Play the hand in pokerkit, and return its operations.
+def _replay(history: Any) -> Any:
+    """Play the hand in pokerkit, and return its last state.
 
     pokerkit's own replay mends a hand by adding checks and folds. Those would be fitted as if
     someone had chosen them, so here only unseen cards are added.
@@ -66,7 +66,7 @@ def _replay(history: Any) -> list[Any]:
                 error = error if words[0] == f"p{turn + 1}" else ValueError("it is out of turn")
             reason = " ".join(str(error).split()).rstrip(".")[:150]
             raise QrarenaError(f"{action!r:.40} cannot be played ({reason})") from None
-    return list(state.operations)
+    return state
 
 
 def _cards(rules: LimitPoker, cards: list[Any]) -> Cards:
@@ -82,12 +82,20 @@ def _holding(rules: LimitPoker, dealt: list[Any], shown: list[Any]) -> Cards:
     return _cards(rules, known + [None] * (rules.deck.hole - len(known)))
 
 
+def _check_stacks(history: Any, state: Any) -> None:
+    """Refuse a hand that leaves a player with more than it pays them. A rake may leave less."""
+    for stated, paid in zip(history.finishing_stacks or (), state.stacks, strict=False):
+        if float(stated) > float(paid) + 1e-9:
+            raise QrarenaError(f"a player finishes with {stated}, but the hand leaves them {paid}")
+
+
 def _hand(history: Any, rules: LimitPoker) -> RecordedHand:
     chip, line = _chip(history, rules), ""
     board: list[Any] = []
     dealt: list[list[Any]] = [[], []]
     shown: list[list[Any]] = [[], []]
-    for operation in _replay(history):
+    state = _replay(history)
+    for operation in state.operations:
         # Between two players, pokerkit's first has the big blind, which is our seat 1.
         kind, seat = type(operation).__name__, 1 - getattr(operation, "player_index", 0)
         if kind == "BoardDealing":
@@ -105,8 +113,11 @@ def _hand(history: Any, rules: LimitPoker) -> RecordedHand:
     if rules.lines[line].seat != END:
         raise QrarenaError(f"betting stops at {line!r}, before the hand is over")
     holdings = [_holding(rules, dealt[seat], shown[seat]) for seat in (0, 1)]
+    moves = poker_moves(rules, line, holdings, _cards(rules, board))
+    if not state.status and (rules.lines[line].folded is not None or None not in moves):
+        _check_stacks(history, state)
     big, small = map(str, history.players or ("big blind", "small blind"))
-    return RecordedHand((small, big), poker_moves(rules, line, holdings, _cards(rules, board)))
+    return RecordedHand((small, big), moves)
 
 
 def _parse(text: str, rules: LimitPoker) -> RecordedHand:
@@ -114,6 +125,8 @@ def _parse(text: str, rules: LimitPoker) -> RecordedHand:
 
     if len(text) > LONGEST_HAND:
         raise QrarenaError(f"it has over {LONGEST_HAND:,} characters")
+    if len(re.findall(r"(?m)^[ \t]*actions[ \t]*=", text)) > 1:
+        raise QrarenaError("it holds several hands; in a .phhs, head them [1], [2] and so on")
     try:
         history = HandHistory.loads(text)
     except TypeError as error:

@@ -72,7 +72,7 @@ def test_a_stray_quotation_mark_is_found_in_counts_and_in_a_strategy():
 
 
 def test_a_note_may_have_line_breaks_and_quotation_marks():
-    notes = ['"came late,\nleft early"', '"said ""oops"""', '5" of chips']
+    notes = ['"slow, tired, bored,\nand late"', '"said ""oops""\nand called"', '5" of chips']
     assert read(HEADER + "\n".join(map(str.__add__, ROWS, notes))).hands == read(TABLE).hands
 
 
@@ -93,7 +93,11 @@ def test_seats_that_could_count_either_way_are_refused(first, second, cause):
 def test_counts_number_their_seats_in_the_same_way():
     rows = "seat,action,count\n{0},1,3\n{0},2,9\n{1},1,5\n{1},2,4\n"
     one, zero = (write(f"{n}.csv", rows.format(n, n + 1)) for n in (1, 0))
-    assert fit(one, game="random-matrix:actions=2") == fit(zero, game="random-matrix:actions=2")
+    game = "random-matrix:actions=2"
+    assert fit(one, game=game) == fit(zero, game=game)
+    assert fit(one, game=game, player="first").models == fit(zero, game=game, player=0).models
+    with pytest.raises(QrarenaError, match="count from 1, so give --player first or second"):
+        fit(one, game=game, player=1)
 
 
 @pytest.mark.parametrize("heading", ["Subject", "player", "Name", "Participant ID", "username"])
@@ -192,13 +196,33 @@ def test_a_folder_gives_all_its_hands_and_names_its_other_files():
 def test_a_copy_counts_once_and_so_does_an_earlier_one():
     write("study/table.csv", TABLE)
     write("study/table (1).csv", TABLE.replace("\n", "\r\n"))
-    write("study/old.csv", HEADER + ROWS[0])
+    write("study/new.csv", TABLE + ROWS[0])
     match("leduc", "rock", "uniform", hands=20, log="study/a.log", workers=1)
     shutil.copy("study/a.log", "study/a copy.log")
     write("study/backup.log", "".join(Path("study/a.log").read_text().splitlines(True)[:9]))
     found = fitted("study")
-    assert people(found) == {"rock": 20, "ann": 1, "bo": 2}
+    assert people(found) == {"rock": 20, "ann": 2, "bo": 2}
     assert sum("was left out" in note for note in found.notes) == 4
+
+
+def test_files_that_may_be_alike_by_chance_are_all_counted_and_named():
+    for name in "ann", "bo":
+        write(f"hands/{name}.csv", HEADER.replace("participant", "evening") + ROWS[0])
+        write(f"counts/{name}.csv", "seat,action,count\nfirst,1,3\nfirst,2,7\n")
+    hands, counts = fitted("hands"), fit("counts", game="random-matrix:actions=2")
+    assert (hands.hands, counts.hands) == (2, 20)
+    assert all("Remove any that is a copy" in " ".join(one.notes) for one in (hands, counts))
+
+
+def test_files_that_were_joined_are_refused_unless_their_columns_agree():
+    assert read(TABLE + TABLE.replace("seat", "Seat")).hands == read(TABLE).hands * 2
+    with pytest.raises(QrarenaError, match="line 5: a second header has other columns"):
+        read(TABLE + TABLE.replace("player card,bot card", "bot card,player card"))
+    for name in "rock", "maniac":
+        match("leduc", name, "uniform", hands=4, log=f"{name}.log", workers=1)
+    write("both.log", Path("rock.log").read_text() + Path("maniac.log").read_text())
+    with pytest.raises(QrarenaError, match="line 6: another log begins here"):
+        fitted("both.log")
 
 
 def test_a_file_of_another_kind_is_named_for_what_it_is(capsys):

@@ -53,7 +53,9 @@ def test_bots_in_files_are_estimated_apart(two_files):
     found = fit(two_files, player="first", each=True)
     for log, participant in zip(two_files, found.participants, strict=True):
         assert participant.estimates["clqr"].ci == pytest.approx(fit(log).ci, rel=5e-3)
-    assert "each of one.qrb and two.qrb was estimated" in " ".join(found.notes)
+    assert "one.qrb and two.qrb, taken by their play to be 2 bots, was estimated" in " ".join(
+        found.notes
+    )
 
 
 def test_a_strategy_stands_only_for_the_bot_of_its_name(two_files):
@@ -63,10 +65,38 @@ def test_a_strategy_stands_only_for_the_bot_of_its_name(two_files):
     assert second == pytest.approx(fit("two.log", "two.qrb").ci, rel=5e-3)
 
 
-def test_a_strategy_of_neither_name_is_doubted_where_it_did_not_play(two_files):
-    found = fit(two_files, random_blueprint(load_game("kuhn"), 1), player="first")
-    assert "not played against this strategy" in found.verdict
-    assert "The strategy is very unlikely to have played as one.qrb did." in found.notes
+def test_a_strategy_of_neither_name_stands_for_the_bot_that_played_like_it(two_files):
+    played("kuhn", "clqr:lambda=12", "rock", 500, "three.log")
+    files, game = [*two_files, "three.log"], load_game("kuhn")
+    found = fit(files, random_blueprint(game, 1), player="first")
+    assert found.ci == pytest.approx(fit(files, "two.qrb", player="first").ci)
+    assert "The strategy of one.qrb was estimated" in " ".join(found.notes)
+    assert "not played against" in fit(files, random_blueprint(game, 2), player="first").verdict
+
+
+@pytest.mark.parametrize("strategy", [None, "two.qrb"])
+def test_two_bots_under_one_name_are_told_apart_by_their_play(two_files, tmp_path, strategy):
+    apart = fit(two_files, strategy, player="first")
+    log = tmp_path / "one.log"
+    log.write_text(log.read_text().replace('"one.qrb"', '"two.qrb"'))
+    found = fit(two_files, strategy, player="first")
+    assert found.ci == pytest.approx(apart.ci)
+    assert "two.qrb in one.log" in " ".join(found.notes)
+
+
+def test_one_bot_under_many_names_is_estimated_from_all_its_hands(tmp_path):
+    solve("leduc").save("bot.qrb")
+    header, *hands = (
+        (tmp_path / played("leduc", "clqr:lambda=5", "bot.qrb", 1000, "a.log"))
+        .read_text()
+        .splitlines()
+    )
+    for part in range(10):
+        named = header.replace("bot.qrb", f"bot {part}")
+        (tmp_path / f"part{part}.log").write_text("\n".join([named, *hands[100 * part :][:100]]))
+    found = fit([f"part{part}.log" for part in range(10)], player="first")
+    assert "to be 1 bot," in " ".join(found.notes)
+    assert found.ci == pytest.approx(fit("a.log").ci, rel=1e-3)
 
 
 def test_a_bot_that_only_has_a_built_in_name_is_estimated(tmp_path):

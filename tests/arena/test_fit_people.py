@@ -215,6 +215,8 @@ actions = ["d dh p1 ????", "d dh p2 AsKs", "p2 cbr 4 # a raise", "p1 f"]
         ('"p1 f"', '"p1 cc", "d db 2c3c4c", "p2 cbr 2", "p1 f"', "out of turn"),
         ('"p1 f"', '"p1 cc", "p1 cbr 2", "p2 f"', "cannot be played"),
         ('"p1 f"', '"p1 f", "p2 sm 2c3c"', "other cards"),
+        ("antes =", "finishing_stacks = [102, 98]\nantes =", "finishes with 102"),
+        ('"p1 f"]', '"p1 f"]\n[2]\nactions = []', "several hands"),
         ('"p1 f"', "7", "missing or wrong"),
     ],
 )
@@ -229,7 +231,8 @@ def test_phh_cards_may_be_dealt_one_at_a_time_and_stacks_may_be_unknown():
     apart = whole.replace("d db 2c3c4d", 'd db 2c", "d db 3c", "d db 4d').replace(
         '"d dh p1 ????", "d dh p2 AsKs"', '"d dh p1 ??", "d dh p2 As", "d dh p1 ??", "d dh p2 Ks"'
     )
-    for text in whole, apart, whole.replace("100", "inf"):
+    raked = whole + "finishing_stacks = [103.5, 96]"
+    for text in whole, apart, whole.replace("100", "inf"), raked:
         [hand] = read(read_phh, text, "a.phh").hands
         assert hand.moves == ("As", "Ks", None, None, "r", "c", "2c", "3c", "4d", "r", "f")
 
@@ -239,6 +242,7 @@ def test_a_fault_in_one_hand_of_a_phhs_leaves_the_others():
     text = "# two evenings\n" + "".join(f"[{n}]\n{hand}\n" for n, hand in enumerate(hands, 1))
     records = read(read_phh, text, "a.phhs")
     assert len(records.hands) == 2
+    assert read(read_phh, text.replace("[4]", '["21:04.5"]'), "a.phhs").hands == records.hands
     assert [place for place, _ in records.skipped] == ["a.phhs, hand 2", "a.phhs, hand 3"]
 
 
