@@ -114,6 +114,15 @@ def test_a_small_sample_covers_it_although_rare_flops_matter(few_kinds, flops):
     assert not exact.sampled_flops and exact.copy is None
 
 
+@pytest.mark.parametrize("flops", [3, 6])
+def test_a_sample_covers_it_where_most_flops_are_worth_the_same(flops):
+    game = short_holdem(3, ranks=4, suits=4, raises="0 2 1 1", bets="10 100 10 10")
+    nash = solve(game, iterations=150)
+    exact = real_exploitability(nash, workers=1).exploitability
+    samples = [real_exploitability(nash, flops=flops, seed=s, workers=1) for s in range(100)]
+    assert sum(found.ci[0] <= exact <= found.ci[1] for found in samples) >= 95
+
+
 def test_only_a_count_of_every_flop_is_called_exact(few_kinds, tmp_path, capsys):
     """This seed draws two flops that differ only in their suits, so they have the same value."""
     few_kinds.save(tmp_path / "few.qrb")
