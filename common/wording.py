@@ -3,7 +3,8 @@
 #: What goes with an estimated expectation that lies outside its match's interval.
 CONTRADICTED = (
     "An expectation marked contradicted lies outside the 95% interval of the hands that were "
-    "played, so it probably does not describe the real players. Trust the hands."
+    "played, so it probably does not describe the real players. Nor do a gain or an "
+    "exploitability that come from the same sampled strategy or buckets. Trust the hands."
 )
 
 

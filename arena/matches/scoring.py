@@ -13,6 +13,12 @@ from .journal import Position
 from .settings import MatchSettings
 
 
+def contradicts(estimate: float | None, played: Interval, by_aivat: Interval | None) -> bool:
+    """Tell whether an estimate lies outside the narrower of a match's intervals."""
+    low, high = min(played, by_aivat or played, key=lambda ends: ends[1] - ends[0])
+    return estimate is not None and not low <= estimate <= high
+
+
 @dataclass(frozen=True)
 class AivatResult:
     """The same expectation as `MatchResult.mean`, estimated with the luck taken out."""
@@ -78,9 +84,7 @@ class MatchResult:
     def contradicted(self) -> bool:
         """Whether `estimate` lies outside the interval of the hands that were played. With AIVAT,
         the narrower of the two intervals decides."""
-        intervals = [self.ci, self.aivat.ci] if self.aivat else [self.ci]
-        low, high = min(intervals, key=lambda ends: ends[1] - ends[0])
-        return self.estimate is not None and not low <= self.estimate <= high
+        return contradicts(self.estimate, self.ci, self.aivat.ci if self.aivat else None)
 
     def to_dict(self) -> dict[str, Any]:
         """What `qrarena match --json` prints."""

@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import json
+import math
 from importlib import resources
 from pathlib import Path
 
@@ -13,8 +14,9 @@ from ...common.destinations import check_destination
 from ...common.errors import QrarenaError, one_line
 from ...common.files import PathLike, check_stamp, write_text
 from ...common.text import read_text
-from ...common.wording import printable
+from ...common.wording import CONTRADICTED, printable
 from ..folder import MATCH, PAGE, RESULTS
+from ..matches.scoring import contradicts
 from . import views
 from .findings import findings
 from .results import VERSION, Document, general_sum
@@ -84,6 +86,20 @@ def _template() -> jinja2.Template:
     return environment.from_string(resources.files(__package__).joinpath(PAGE).read_text("utf-8"))
 
 
+def _corrected(results: Document) -> Document:
+    """Mend what earlier releases stored wrongly, as far as the stored figures allow."""
+    for match in results["matches"]:
+        if match["estimate"] is not None and match["ci"] and "contradicted" not in match:
+            by_aivat = match["aivat"] and match["aivat"]["ci"]
+            match["contradicted"] = contradicts(match["estimate"], match["ci"], by_aivat)
+            if match["contradicted"] and CONTRADICTED not in results["notes"]:
+                results["notes"].append(CONTRADICTED)
+        # They scaled the blocks' standard error up, and stored that as a hand's deviation.
+        if match.get("by_block") and match["sd"] == match["stderr"] * math.sqrt(match["hands"]):
+            match["sd"] = None
+    return results
+
+
 def _page(document: Document) -> str:
     standings, players, matches = document["standings"], document["players"], document["matches"]
     cells = views.both_ways(document)
@@ -121,7 +137,7 @@ def report(folder: PathLike, *, force: bool = False) -> Path:
         )
     text = read_text(path, _MAX_BYTES)
     try:
-        page = _page(check_stamp(json.loads(text), "results", VERSION, path))
+        page = _page(_corrected(check_stamp(json.loads(text), "results", VERSION, path)))
     except QrarenaError:
         raise
     except (

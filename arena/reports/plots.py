@@ -29,6 +29,7 @@ from .views import both_ways
 # that no pair repeats soon.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _MARKERS = "osD^vPX*"
+_CROSS = "x"  # marks an expectation that the hands contradict
 _HEIGHT = 4.8
 _LEGEND_INCHES = 1.5  # a wider legend widens the figure
 _LEGEND_LINES = 18  # as many as fit beside a figure of the usual height
@@ -103,7 +104,7 @@ def _draw_matches(
             ci = match["ci"] or []
             axes.plot([x] * len(ci), ci, linewidth=1, alpha=0.7, **common)
             if match.get("contradicted") and match["estimate"] is not None:
-                axes.plot([x], [match["estimate"]], "x", markersize=9, **common)
+                axes.plot([x], [match["estimate"]], _CROSS, markersize=11, mew=2, **common)
             # Artists with a transform of their own do not count toward the limits.
             ys = [*ci, match["mean"], match["exact"], match["estimate"]]
             axes.update_datalim([(x, y) for y in ys if y is not None])
@@ -152,7 +153,7 @@ def payoff_against_lambda(results: Document) -> Figure | None:
     buckets = abstraction(results)
     lines = f"dashes: only within {buckets}; " if buckets else f"lines: exact; {dashes}"
     key = f"{lines}points: as played, with 95% intervals"
-    if any(match.get("contradicted") for match in results["matches"]):
+    if any(line.get_marker() == _CROSS for axes in figure.axes for line in axes.lines):
         key += "\nlarge crosses: expectations that the hands contradict"
     rows[0][0].set_title(key, fontsize="small")
     return finish(figure)

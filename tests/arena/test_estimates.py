@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from qrarena.arena import match
+from qrarena.arena import match, report
 from qrarena.arena.matches.scoring import AivatResult
 from qrarena.arena.reports.plots import payoff_against_lambda
 from qrarena.cli.main import main
@@ -60,10 +60,22 @@ def test_a_tournament_marks_it_in_every_table_and_picture(call):
     assert page.count('"flag">contradicted<') == 1 and "Trust the hands" in page
     with open("t/matches.csv") as table:
         assert [row["contradicted"] for row in csv.DictReader(table)] == ["True", "False", ""]
+    assert "contradict" not in payoff_against_lambda(results).axes[0].get_title()
     results["matches"][1]["contradicted"] = True  # only matches against a model are plotted
     [axes] = payoff_against_lambda(results).axes
     crosses = [line.get_ydata()[0] for line in axes.lines if line.get_marker() == "x"]
     assert crosses == [results["matches"][1]["estimate"]] and "contradict" in axes.get_title()
+
+
+def test_a_report_of_older_results_marks_it_too_and_drops_their_false_deviation(call):
+    call("tournament kuhn py:bots.py:two_faced always-call --out t")
+    results = json.loads(Path("t/results.json").read_text())
+    [played] = results["matches"]
+    del played["contradicted"]
+    played |= {"by_block": True, "stderr": 7.0, "sd": 7.0 * played["hands"] ** 0.5}
+    Path("t/results.json").write_text(json.dumps(results | {"notes": []}))
+    page = report("t").read_text()
+    assert '"flag">contradicted<' in page and "Trust the hands" in page and "221.3" not in page
 
 
 def test_the_narrower_interval_decides():
