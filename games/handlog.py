@@ -72,7 +72,7 @@ def log_header(game: Game, names: tuple[str, str], study: bool = False) -> str:
 
 class HandLog:
     """Writes a match's log. With `size` 0 it starts one, and overwrites nothing. Otherwise it cuts
-    the log back to a size that `sync` gave, and carries on from there.
+    the log back to a size that `checked_size` gave, and carries on from there.
 
     If another program deletes the log or changes its length, the next call is refused.
     """
@@ -107,7 +107,7 @@ class HandLog:
 
     def rewind(self) -> None:
         """Drop every hand."""
-        self.sync()
+        self.checked_size()
         with explained("write", self.path):
             os.truncate(self._file.path, self._start)
         self._file.size = self._start
@@ -117,7 +117,7 @@ class HandLog:
         if not self._file.append(lines.encode()):
             raise self._refusal()
 
-    def sync(self) -> int:
+    def checked_size(self) -> int:
         """Check that the log still holds all that was appended, and give its size in bytes."""
         if not self._file.intact:
             raise self._refusal()
@@ -125,7 +125,7 @@ class HandLog:
 
     def close(self) -> None:
         """Check the log for the last time."""
-        self.sync()
+        self.checked_size()
 
     def __enter__(self) -> Self:
         return self

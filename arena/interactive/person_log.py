@@ -21,7 +21,6 @@ class PersonLog:
         """Nothing is written before the first hand."""
         self._path, self._header = path.absolute(), header
         self._text = ""
-        self._file = GrowingFile(self._path, 0)
 
     def read_back(self) -> list[Hand]:
         """Return the hands that the file holds already, so that new ones are added after them."""
@@ -31,25 +30,31 @@ class PersonLog:
         logged = read_log(self._path)
         whole_lines = text.rpartition("\n")[0] if logged.torn else text.removesuffix("\n")
         self._text = whole_lines + "\n"
-        self._file.size = len(self._text.encode())
         return [Hand(hand.moves, hand.payoffs) for hand in logged]
 
     def add(self, line: str) -> None:
         """Put a hand's line on the disk. If this raises, it may be called again with that line."""
         text = (self._text or self._header) + line
-        if not (self._text and self._file.append(line.encode())):
+        written = self._text.encode()
+        untouched = bool(written) and self._on_disk() == written
+        if not (untouched and GrowingFile(self._path, len(written)).append(line.encode())):
             self._write_whole(text.encode())
         self._text = text
 
     def close(self) -> None:
         """Mend a log that was replaced after its last hand. One that was deleted stays deleted."""
-        if self._text and self._path.exists() and not self._file.intact:
+        if self._text and not self._path.exists():
+            logging.getLogger("qrarena").warning("%s is gone, with its hands", self._path)
+        elif self._text and self._on_disk() != self._text.encode():
             self._write_whole(self._text.encode())
+
+    def _on_disk(self) -> bytes:
+        with explained("read", self._path):
+            return self._path.read_bytes() if self._path.exists() else b""
 
     def _write_whole(self, data: bytes) -> None:
         path, warn = self._path, logging.getLogger("qrarena").warning
-        with explained("read", path):
-            found = path.read_bytes() if path.exists() else b""
+        found = self._on_disk()
         altered = not data.startswith(found.replace(b"\r\n", b"\n"))
         if altered:
             copy = path.with_name(f"{path.name}.changed-{hashlib.sha256(found).hexdigest()[:8]}")
@@ -57,7 +62,6 @@ class PersonLog:
                 file.write(found)
         with atomic_write(path) as file:
             file.write(data)
-        self._file.size = len(data)
         if altered:
             warn("%s was changed, so it was written again; the changed copy is %s", path, copy.name)
         elif self._text:

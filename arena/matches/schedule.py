@@ -109,7 +109,7 @@ class _Schedule:
                 log = stack.enter_context(HandLog(path, pairing.game, pairing.names, size))
                 if not positions[index].blocks:
                     log.rewind()
-                positions[index] = replace(positions[index], log_size=log.sync())
+                positions[index] = replace(positions[index], log_size=log.checked_size())
                 self.journal.save()
             for block in self._blocks_left(index):
                 yield (before := positions[index])
@@ -125,7 +125,7 @@ class _Schedule:
                     before.aivat + report.aivat,
                     merge_faults(before.faults, report.faults),
                     report.retired if before.retired is None else before.retired,
-                    log_size=0 if log is None else log.sync(),
+                    log_size=0 if log is None else log.checked_size(),
                     adapted=report.adapted,
                 )
                 positions[index] = replace(after, stopped=self.scorers[index].stopped(after))

@@ -220,3 +220,5 @@ class Participant(HeadsUp):
         with self._lock:
             self._settle()  # a crash may have kept the last hand out of the log
             self._log.close()
+            if self.path.exists():
+                self._save()  # another program may have replaced or deleted the state too

@@ -70,6 +70,11 @@ class Room(contextlib.ExitStack):
                 if not record.exists():  # then nothing shows that these are the study's terms
                     raise
                 logging.getLogger("qrarena").warning("a participant cannot carry on: %s", error)
+        for log in sorted(self.path.glob("*.log")):
+            if not state_path(log).exists():
+                logging.getLogger("qrarena").warning(
+                    "nobody can carry on %s, since %s is missing", log, state_path(log).name
+                )
         return self._stored_port
 
     def _resume(self, state: Path) -> Participant:

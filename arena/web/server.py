@@ -21,6 +21,8 @@ _IDLE_SECONDS = 5  # until a connection is closed that a browser opened ahead an
 
 
 class _LastTask(WSGITask):  # type: ignore[misc]
+    """A request whose reply tells the browser that the connection is closing."""
+
     def start(self) -> None:
         super().start()
         self.set_close_on_finish()

@@ -176,9 +176,12 @@ function askForId() {
   $("id").select();
 }
 
+const tokenKey = (id) => `${location.pathname} ${id.trim().toLowerCase()}`;
+
 // The token goes into the address, so that a reload finds the table.
 function sitDown(view) {
   history.replaceState(null, "", `#${token}`);
+  localStorage.setItem(tokenKey(view.id), token);
   draw(view);
 }
 
@@ -194,8 +197,7 @@ function askIfOwner(view) {
 
 // The browser remembers each ID's token, so that typing the ID again also carries on.
 async function join(id) {
-  const key = `${location.pathname} ${id.trim().toLowerCase()}`;
-  token = about.study && localStorage.getItem(key);
+  token = about.study && localStorage.getItem(tokenKey(id));
   if (token) {
     try {
       return askIfOwner(await call("table"));
@@ -205,7 +207,7 @@ async function join(id) {
     }
   }
   ({ token } = await call("join", { id }));
-  localStorage.setItem(key, token);
+  localStorage.setItem(tokenKey(id), token);
   sitDown(await call("table"));
 }
 

@@ -226,7 +226,8 @@ class Search:
     def _ladder(self) -> TradeOff:
         """Plans that keep the floors, from runs that do not depend on the limit that was asked for.
 
-        One run has no limit. The others go up the rungs, until a looser limit goes unused.
+        One run has no limit. The others have ever looser limits. They stop once every plan so far
+        is safe enough for the limit before, since a still looser one would then change nothing.
         """
         form, seat, floors = self.form, self.seat, self._floors
 
@@ -241,12 +242,12 @@ class Search:
                 ladder.add(point.plan, point.report)
 
         climb("no limit", -math.inf)
-        tighter = math.inf
+        previous_floor = math.inf
         for limit in (_RUNGS * form.scales[seat].spread).tolist():
             climb(f"limit {limit:.3g}", self._floor(limit))
-            if all(point.worst_case >= tighter for point in ladder.points):
+            if all(point.worst_case >= previous_floor for point in ladder.points):
                 break
-            tighter = self._floor(limit)
+            previous_floor = self._floor(limit)
         return ladder
 
     def _above_floors(self, worst: float) -> Solution:

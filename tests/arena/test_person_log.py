@@ -20,8 +20,9 @@ def play(sitting, hands):
         (lambda data: data.rstrip(), 1, False),
         (lambda data: data.replace(b"\n", b"\r\n"), 1, False),
         (lambda data: data + b"she sneezed here", 1, True),
+        (lambda data: data.replace(b'"you"', b'"ann"'), 1, True),
     ],
-    ids=["the same", "older", "no last line end", "other line ends", "with a note"],
+    ids=["the same", "older", "no last line end", "other line ends", "with a note", "renamed"],
 )
 @pytest.mark.parametrize("later_hands", [0, 2])
 def test_a_replaced_log_is_written_again(change, warnings, kept, later_hands, tmp_path, caplog):
@@ -36,14 +37,14 @@ def test_a_replaced_log_is_written_again(change, warnings, kept, later_hands, tm
     assert len(caplog.messages) == warnings
 
 
-def test_a_deleted_log_comes_back_only_if_another_hand_is_played(tmp_path):
+def test_a_deleted_log_comes_back_only_if_another_hand_is_played(tmp_path, caplog):
     with Sitting("kuhn", "uniform", log=tmp_path / "mine.log") as sitting:
         play(sitting, 2)
         sitting.path.unlink()
         play(sitting, 1)
         assert len(read_log(sitting.path)) == 3
         sitting.path.unlink()
-    assert list(tmp_path.iterdir()) == []
+    assert list(tmp_path.iterdir()) == [] and "is gone, with its hands" in caplog.text
 
 
 def test_a_log_stays_where_it_is_when_the_working_directory_changes(tmp_path, monkeypatch):

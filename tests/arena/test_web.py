@@ -150,6 +150,22 @@ def test_no_hand_is_lost_when_a_log_is_replaced_during_a_study(tmp_path):
     assert len(read_log(tmp_path / "study" / "after.log")) == 6
 
 
+def test_a_replaced_state_is_written_again_and_a_missing_one_is_named(tmp_path):
+    command, folder = "kuhn uniform --study study --hands 3", tmp_path / "study"
+    with serving(command, tmp_path) as server:
+        tokens = [server.join(name) for name in ("ann", "bo")]
+        older = (folder / "ann.log.state").read_bytes()
+        last, _ = (server.play_all(token)[-1] for token in tokens)
+        (folder / "ann.log.state").write_bytes(older)
+        server.stop()
+    (folder / "bo.log.state").unlink()
+    with serving(command, tmp_path) as server:
+        assert server.call("table", token=tokens[0])[1] == last
+        assert (
+            "bo.log.state is missing" in server.said and "ann" not in server.said.split("http")[0]
+        )
+
+
 def test_one_participants_damaged_files_close_only_their_table(tmp_path):
     def change_state(**changes):
         return lambda log, state: state.write_text(

@@ -54,14 +54,14 @@ def test_resuming_gives_the_bytes_of_an_unbroken_log(tmp_path):
     HandLog(path, game, NAMES).close()  # a start that was killed at once
     with HandLog(path, game, NAMES) as log:
         log.append(log_lines(0, block(game, 10, 0)))
-        size = log.sync()
+        size = log.checked_size()
         log.append(log_lines(10, block(game, 10, 1)))
     whole = path.read_bytes()
     path.write_bytes(whole[:-9])
     with HandLog(path, game, NAMES, size) as log:
-        assert log.sync() == size
+        assert log.checked_size() == size
         log.append(log_lines(10, block(game, 10, 1)))
-        assert log.sync() == len(whole)
+        assert log.checked_size() == len(whole)
     assert path.read_bytes() == whole
 
 
