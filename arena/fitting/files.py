@@ -17,8 +17,9 @@ from ...opponents.records.acpc_log import is_acpc_log
 
 Hands = PathLike | LoggedMatch
 Kind = Literal["log", "table", "counts", "acpc", "phh", "site"]
-#: Files that qrarena keeps beside hands. In a folder they are passed over without a word.
-_OUR_OTHER_FILES = (".state", ".json", ".lock", ".qrb", ".checkpoint", ".game", ".html", ".png")
+#: Files that qrarena keeps beside hands, such as an altered log that `play` set aside. In a folder
+#: they are passed over without a word.
+_OUR_OTHER_FILES = re.compile(r"\.(state|json|lock|qrb|checkpoint|game|html|png|changed-\w{8})")
 _SITE_HISTORY = re.compile(r"\*\*\* (HOLE|POCKET) CARDS|posts (the )?small blind", re.IGNORECASE)
 
 
@@ -65,10 +66,10 @@ def holds_hands(argument: str) -> bool:
         top = _top(path)
     except QrarenaError:  # it is no text, so it may be a blueprint
         return False
-    misspelt = re.search(r"betting|bids?\b|count", top, re.I) and not re.search(
-        "info.?set", top, re.I
-    )
-    return bool(kind_of(path) or misspelt)
+    # A table whose header is misspelt has no kind, but its reader can say what is wrong with it.
+    words = top.lower()
+    like_hands = re.search(r"betting|bids?\b|count", words) and not re.search("info.?set", words)
+    return bool(kind_of(path) or like_hands)
 
 
 def _is_readable(path: Path) -> bool:
@@ -85,7 +86,8 @@ def _in_folder(folder: Path, strategy: object) -> tuple[list[Path], list[str]]:
     for path in sorted(folder.rglob("*")):
         name = path.relative_to(folder)
         hidden = any(part.startswith(".") for part in name.parts)
-        if hidden or suffix(path) in _OUR_OTHER_FILES or os.path.realpath(path) == faced:
+        ours = _OUR_OTHER_FILES.fullmatch(suffix(path))
+        if hidden or ours or os.path.realpath(path) == faced:
             continue
         if path.is_file() and _is_readable(path):
             files.append(path)
@@ -106,11 +108,12 @@ def list_files(hands: Sequence[Hands], strategy: object) -> tuple[list[Hands], l
             files.append(source)
             continue
         found, others = _in_folder(folder, strategy)
-        unread = f"No hands were found in {and_list(others)}; give one by name to see why"
         if not found:
-            raise QrarenaError(f"the folder {source} holds no hands" + f". {unread}" * bool(others))
+            advice = f" in {and_list(others)}; give one by name to see why" if others else ""
+            raise QrarenaError(f"the folder {source} holds no hands{advice}")
         files += found
-        notes += [f"{unread}."] if others else []
+        if others:
+            notes.append(f"No hands were found in {and_list(others)}; give one by name to see why.")
     paths = [os.path.realpath(file) for file in files if not isinstance(file, LoggedMatch)]
     if len(set(paths)) < len(paths):
         raise QrarenaError(f"{max(paths, key=paths.count)} is given twice")

@@ -200,6 +200,7 @@ def test_a_copy_counts_once_and_so_does_an_earlier_one():
     match("leduc", "rock", "uniform", hands=20, log="study/a.log", workers=1)
     shutil.copy("study/a.log", "study/a copy.log")
     write("study/backup.log", "".join(Path("study/a.log").read_text().splitlines(True)[:9]))
+    write("study/a.log.changed-0a1b2c3d", Path("study/a.log").read_text().replace("rock", "P1"))
     found = fitted("study")
     assert people(found) == {"rock": 20, "ann": 2, "bo": 2}
     assert sum("was left out" in note for note in found.notes) == 4
