@@ -256,7 +256,8 @@ def test_each_limit_of_size_is_stated(monkeypatch):
 
 
 def test_a_long_table_takes_less_memory_than_its_text():
-    text = HEADER + ("\n".join(ROWS) + "a remark of ordinary length\n") * 4000
+    """The text is several times the half megabyte that reading takes at any length."""
+    text = HEADER + ("\n".join(ROWS) + "a remark. " * 40 + "\n") * 4000
     read(TABLE)
     tracemalloc.start()
     try:
