@@ -3,6 +3,7 @@
 import contextlib
 import csv
 import difflib
+import functools
 import itertools
 import re
 import unicodedata
@@ -70,12 +71,17 @@ def split_rows(text: str, separator: str, path: PathLike) -> Iterator[Row]:
         raise QrarenaError(f"{path}, line {line}: {cause}") from None
 
 
-def top_rows(text: str, separator: str) -> list[list[str]]:
-    """Return the first rows, to judge a file by. Faults are left for `split_rows` to report."""
+@functools.lru_cache(4)  # a file's top is searched for many headers, under each separator
+def _split_top(top: str, separator: str) -> list[list[str]]:
     rows: list[list[str]] = []
     with contextlib.suppress(csv.Error):
-        rows.extend([_clean(cell) for cell in cells] for cells in _reader(text[:TOP], separator))
+        rows.extend([_clean(cell) for cell in cells] for cells in _reader(top, separator))
     return [cells for cells in rows if any(cells)]
+
+
+def top_rows(text: str, separator: str) -> Sequence[Sequence[str]]:
+    """Return the first rows, to judge a file by. Faults are left for `split_rows` to report."""
+    return _split_top(text[:TOP], separator)
 
 
 def find_separator(text: str, columns: Sequence[str] = ()) -> str:
@@ -92,14 +98,15 @@ def find_separator(text: str, columns: Sequence[str] = ()) -> str:
     return max(",\t;|", key=merit)
 
 
+@functools.lru_cache(4096)
 def _letters(name: str) -> str:
     return re.sub(r"['\u2019]s\b|[\W_]", "", name.lower()).replace("ies", "y").removesuffix("s")
 
 
-def _header(cells: list[str], wanted: Sequence[str]) -> list[str]:
+def _header(cells: Sequence[str], wanted: Sequence[str]) -> list[str]:
     """Each cell as the wanted name that it spells, whatever its case, punctuation or plural."""
     names = {_letters(name): name for name in wanted}
-    return [names.get(_letters(cell), cell) for cell in cells] if names else cells
+    return [names.get(_letters(cell), cell) for cell in cells]
 
 
 def _near_miss(unused: list[str], absent: list[str]) -> str:

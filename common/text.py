@@ -45,12 +45,16 @@ def _declared_encoding(start: bytes) -> str | None:
     return None
 
 
+def spreadsheet_refusal(path: PathLike) -> QrarenaError:
+    return QrarenaError(f"{path} is a spreadsheet's own file; save the sheet as CSV")
+
+
 def _check_not_packed(start: bytes, path: PathLike) -> None:
     """Refuse a file that is no text because it is a spreadsheet's own, or is compressed."""
     if not start.startswith(_PACKED):
         return
     if os.fspath(path).lower().endswith(SPREADSHEETS) or b"[Content_Types]" in start[:2000]:
-        raise QrarenaError(f"{path} is a spreadsheet's own file; save the sheet as CSV")
+        raise spreadsheet_refusal(path)
     raise QrarenaError(f"{path} is not a text file, but a compressed one")
 
 

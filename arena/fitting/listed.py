@@ -111,15 +111,17 @@ def _group(sample: Sample, strategy: Strategy, seats: Seats, level: Level) -> _G
     return _Group(strategy, hands, ways)
 
 
-def _check_playable(sample: Sample, opponent: Opponent, strategy: Strategy) -> None:
-    plans, title = (strategy.plan(0), strategy.plan(1)), opponent.name or "the bot"
-    for hand, seat in opponent.seats:
-        ways = sample.histories.ways(_seen(sample, hand, seat, "all"))
-        if not any(plans[1 - seat][way.sequences[1 - seat]] for way in ways):
-            raise QrarenaError(
-                f"{sample.places[hand]}: the strategy never plays as {title} did here; "
-                "give the strategy that was really faced, and check which player is fitted"
-            )
+def _check_playable(sample: Sample, strategy: Strategy, opponents: list[Opponent]) -> None:
+    plans = strategy.plan(0), strategy.plan(1)
+    for opponent in opponents:
+        for hand, seat in opponent.seats:
+            ways = sample.histories.ways(_seen(sample, hand, seat, "all"))
+            if not any(plans[1 - seat][way.sequences[1 - seat]] for way in ways):
+                raise QrarenaError(
+                    f"{sample.places[hand]}: the strategy never plays as "
+                    f"{opponent.name or 'the bot'} did here; "
+                    "give the strategy that was really faced, and check which player is fitted"
+                )
 
 
 def _estimate(bot: list[Opponent], sample: Sample, seed: int) -> Strategy:
@@ -142,9 +144,10 @@ def _by_strategy(request: Request, sample: Sample) -> dict[Strategy, list[Oppone
     playing: dict[Strategy, list[Opponent]] = {}
     for opponent in sample.opponents:
         assert opponent.strategy is not None
-        if opponent.player and not opponent.player.estimated:
-            _check_playable(sample, opponent, opponent.strategy)
         playing.setdefault(opponent.strategy, []).append(opponent)
+    for strategy, opponents in playing.items():
+        if exact := [one for one in opponents if one.player and not one.player.estimated]:
+            _check_playable(sample, strategy, exact)
     return dict(sorted(playing.items(), key=lambda item: -all_seats(item[1]).total()))
 
 

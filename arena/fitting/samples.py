@@ -85,7 +85,7 @@ def _by_name(name: str, game: Game) -> Chooser:
         alike = tuple(seat for seat in (0, 1) if hand.players[seat].casefold() == name.casefold())
         if len(exact or alike) == 2 and not game.abstraction:
             raise QrarenaError(f"both players are called {name!r}; say first or second")
-        return (exact or alike) if len(alike) == 2 else alike
+        return exact or alike
 
     return seats
 

@@ -27,14 +27,13 @@ from ...opponents.records.recorded import RecordedHand, Records
 from ...players.catalogue import PlayerSource
 from ...strategies.blueprint import load_blueprint
 from ...strategies.strategy import Strategy
+from ..interactive.heads_up import PERSON
 from .files import Hands, Kind, kind_of, suffix
 
 #: The most that a file of hands may hold, other than a log of ours.
 MAX_BYTES = 50_000_000
 _SLOW_TO_READ = 1_000_000  # characters
 _TOO_MANY_FOR_CHANCE = 3  # hands that are the same in two files
-#: What our logs call a person who played in the terminal.
-_YOU = "you"
 #: The games that a dealer's log is tried in, if none is named.
 _DEALT_GAMES = ("holdem", "leduc", "kuhn")
 
@@ -80,8 +79,10 @@ def _log_source(
 ) -> tuple[Source, Callable[[int, Hand | LoggedHand], None]]:
     """Return a log's source, still empty, and a function that adds a numbered hand to it."""
     (a, b), rules = log.players, log.game.rules
-    source = Source("log", path, label, (a, b), log.participant is not None or a == _YOU, log.game)
-    names = (label or a) if a == _YOU else a, b
+    source = Source(
+        "log", path, label, (a, b), log.participant is not None or a == PERSON, log.game
+    )
+    names = (label or a) if a == PERSON else a, b
     prefix = f"{path}, hand" if path else "hand"
 
     @functools.lru_cache(2**16)
@@ -123,8 +124,7 @@ def _open_log(given: Hands, label: str) -> Source:
 
 
 def _open(given: Hands, label: str) -> Source:
-    kind = "log" if isinstance(given, LoggedMatch) else kind_of(given)
-    if kind == "log" or isinstance(given, LoggedMatch):
+    if isinstance(given, LoggedMatch) or (kind := kind_of(given)) == "log":
         return _open_log(given, label)
     if kind == "site":
         raise QrarenaError(
@@ -247,13 +247,12 @@ def _seats_differ(game: Game, strategy: Strategy | None) -> bool:
 
 def read_hands(request: Request, game: Game, strategy: Strategy | None) -> None:
     """Read the hands of each source that still holds text, now that the game is known."""
-    seats_differ = _seats_differ(game, strategy)
     for done, source in enumerate(request.sources):
         text, path = source.text, source.path or ""
         if done or len(text) > _SLOW_TO_READ:
             request.progress("reading the hands", done, len(request.sources), "")
         if source.kind == "table":
-            player = source.label or SIDES[0]
+            player, seats_differ = source.label or SIDES[0], _seats_differ(game, strategy)
             source.records = read_hand_table(text, path, game, seats_differ, player)
         elif source.kind != "log":
             rules = poker_rules(game, f"{path} holds hands of poker, and not of {game.spec}")

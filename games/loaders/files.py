@@ -7,7 +7,7 @@ from collections.abc import Callable
 from ...common.errors import QrarenaError, check_choice, located
 from ...common.files import PathLike
 from ...common.specs import read_options
-from ...common.text import SPREADSHEETS, read_text
+from ...common.text import SPREADSHEETS, read_text, spreadsheet_refusal
 from ..game import Game
 from ..poker.build import defined_game
 from ..poker.definition import read_definition, write_definition
@@ -48,7 +48,7 @@ def read_rules(path: PathLike, options: str = "") -> Rules:
     kind = os.path.splitext(name)[1].lower()
     reader = _READERS.get(kind)
     if kind in SPREADSHEETS:
-        raise QrarenaError(f"{name} is a spreadsheet's own file; save the sheet as CSV")
+        raise spreadsheet_refusal(name)
     if reader is None:
         raise QrarenaError(
             f"{name} is not a game's file: its name must end in one of {', '.join(_READERS)}, "

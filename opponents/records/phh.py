@@ -61,10 +61,10 @@ def _replay(history: Any) -> Any:
         try:
             parse_action(state, " ".join(words))
         except ValueError as error:
-            turn = state.actor_index
-            if words[1:2] in (["f"], ["cc"], ["cbr"]) and turn is not None:
-                error = error if words[0] == f"p{turn + 1}" else ValueError("it is out of turn")
-            reason = " ".join(str(error).split()).rstrip(".")[:150]
+            reason, turn = " ".join(str(error).split()).rstrip(".")[:150], state.actor_index
+            is_betting = words[1:2] in (["f"], ["cc"], ["cbr"])
+            if is_betting and turn is not None and words[0] != f"p{turn + 1}":
+                reason = "it is out of turn"
             raise QrarenaError(f"{action!r:.40} cannot be played ({reason})") from None
     return state
 
@@ -138,9 +138,7 @@ def _parse(text: str, rules: LimitPoker) -> RecordedHand:
         return _hand(history, rules)
     except QrarenaError:
         raise
-    except (
-        Exception
-    ) as error:  # pokerkit does not check its fields' types, so it may raise anything
+    except Exception as error:  # pokerkit does not check its fields' types
         raise QrarenaError(f"a field is missing or wrong ({one_line(error)})") from None
 
 
