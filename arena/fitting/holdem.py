@@ -36,8 +36,11 @@ def _unshown(view: SeatView) -> bool:
     return bool(view.own) and view.line.endswith("f")
 
 
-def _cautions(sample: Sample, views: list[SeatView], rules: LimitPoker) -> Iterator[str]:
-    if mucked := sum(not (view.own or view.line.endswith("f")) for view in views):
+def _cautions(
+    sample: Sample, views: list[SeatView], hand_of: Ints, rules: LimitPoker
+) -> Iterator[str]:
+    hidden = np.array([not (view.own or view.line.endswith("f")) for view in views])
+    if mucked := len(np.unique(hand_of[hidden])):
         yield (
             f"Showdowns that lack a player's cards: {mucked:,}. If only losers hid them, the fit "
             "takes such hands to be stronger than they were."
@@ -171,7 +174,10 @@ def fit_holdem(request: Request, sample: Sample) -> Fit:
         participants = fit_each(rows, len(rows), models.dials | odds)
     best = players[fits[0].name]
     behaviours = models.likelihood.behaviours(best) if isinstance(best, Model) else best
-    notes += [*_cautions(sample, views, rules), only_within(form.abstraction or "", "Lambda holds")]
+    notes += [
+        *_cautions(sample, views, hand_of, rules),
+        only_within(form.abstraction or "", "Lambda holds"),
+    ]
     basis = HABITS if fits[0].name == "habits" else fits[0].spec
     if fits[0].name in peaks and len(set(faced)) > 1:
         basis += f" as it answers {sample.titles([seats[faced.index(main)].opponent])[0]}"

@@ -114,6 +114,12 @@ def test_uniform_plays_loss_is_the_log_of_the_number_of_actions():
     assert (found.hands, found.player) == (20, "2 participants")
 
 
+def test_a_showdown_without_either_players_cards_is_counted_once():
+    write("hands.csv", HEADER + "a,b,rc/cc/cc/cc,,,AsKhTs9h9s\n")
+    notes = " ".join(fit("hands.csv", game=short_holdem()).notes)
+    assert "Showdowns that lack a player's cards: 1." in notes
+
+
 def test_each_participants_odds_tell_who_folds_and_who_raises():
     found = fit(played("rock", "maniac", 2000), each=True)
     rock, maniac = (participant.estimates for participant in found.participants)
