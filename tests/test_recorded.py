@@ -12,11 +12,15 @@ from functools import partial
 from pathlib import Path
 
 import pytest
-from qrarena.arena import Sitting, fit, match, show, tournament
-from qrarena.solvers import load_blueprint, solve
+from qrarena.arena import Sitting, fit, match, real_exploitability, show, tournament
+from qrarena.games import load_game
+from qrarena.solvers import evaluate, load_blueprint, solve
 
 DATA = Path(__file__).resolve().parent / "data"
 LEDUC, GOOFSPIEL = DATA / "v1" / "leduc.qrb", DATA / "v1" / "goofspiel.qrb"
+HOLDEM, STOCK_HOLDEM, SHORT = (
+    DATA / "v1" / "holdem" / f"{name}.qrb" for name in ("holdem", "holdem-rlcard", "short")
+)
 BOTS = """
 import numpy as np
 
@@ -33,6 +37,7 @@ def played(game, a, b, **options):
     Path("bots.py").write_text(BOTS)
     for lam in (1, 9) if ADAPTIVE in (a, b) else ():
         solve(game, "rqr", lam=lam, p=0.3, iterations=300).save(f"{lam}.qrb")
+    game = load_blueprint(game).game if isinstance(game, Path) else game
     a = load_blueprint(a) if isinstance(a, Path) else a
     result = match(game, a, b, hands=300, seed=7, workers=1, log="hands.log", **options)
     return result.to_dict() | {"log": hashlib.sha256(Path("hands.log").read_bytes()).hexdigest()}
@@ -55,10 +60,36 @@ def fitted(game, blueprint):
     return [found["lambda"], found["ci"], {m["name"]: m["p_value"] for m in found["models"]}]
 
 
-def seated():
-    with Sitting("leduc", LEDUC, log="hands.log", seed=3) as sitting:
+def seated(game, blueprint):
+    with Sitting(game, blueprint, log="hands.log", seed=3) as sitting:
         views = [sitting.play_hand(lambda turn: [*turn.words][-1]).view for _ in range(6)]
     return [views, sitting.payoffs]
+
+
+def solved_in_buckets(game, buckets, solver, **options):
+    """Payoffs against players who look at their cards depend on every part of the strategy."""
+    game = load_game(load_blueprint(game).game if isinstance(game, Path) else game, buckets=buckets)
+    blueprint = solve(game, solver, iterations=20, **options)
+    found = evaluate(blueprint, opponent=["maniac", "rock", "laqr:lambda=1"])
+    return [[row.vs_clqr for row in seat.by_lambda] for seat in found.seats]
+
+
+def listed(blueprint):
+    """A digest of each information set's name and probabilities, in the order of the file."""
+    return hashlib.sha256(json.dumps(load_blueprint(blueprint).table()).encode()).hexdigest()
+
+
+def fitted_in_buckets():
+    blueprint = load_blueprint(SHORT)
+    match(blueprint.game, blueprint, "laqr:lambda=2", hands=300, workers=1, log="hands.log")
+    found = fit("hands.log", blueprint, player="second").to_dict()
+    figures = [found["lambda"], *found["ci"], *found["held_out"].values()]
+    figures += [model["log_likelihood"] for model in found["models"]]
+    return [found["notes"], [round(figure, 2) for figure in figures]]  # a search found them
+
+
+def responded_to(blueprint, **options):
+    return real_exploitability(load_blueprint(blueprint), workers=1, **options).to_dict()
 
 
 CASES = {
@@ -89,8 +120,25 @@ CASES = {
     "tournament": ranked,
     "fit poker": partial(fitted, "leduc", LEDUC),
     "fit goofspiel": lambda: fitted(load_blueprint(GOOFSPIEL).game, GOOFSPIEL),
-    "person": seated,
+    "person": partial(seated, "leduc", LEDUC),
     "show": lambda: show(load_blueprint(LEDUC), card="K", limit=5).to_dict(),
+    "holdem sets": lambda: [listed(path) for path in (HOLDEM, STOCK_HOLDEM, SHORT)],
+    "holdem cfr": partial(solved_in_buckets, "holdem", [2, 1, 1, 1], "cfr"),
+    "short deck rqr": partial(solved_in_buckets, SHORT, 2, "rqr", lam=3, p=0.5),
+    "short deck dense cfr": partial(solved_in_buckets, SHORT, 3, "cfr"),
+    "leduc in buckets": partial(solved_in_buckets, "leduc:ranks=5", [2, 3], "cfr"),
+    "holdem native": partial(played, "holdem", HOLDEM, "irc-1995", aivat="known"),
+    "holdem pettingzoo": partial(played, "holdem", HOLDEM, "maniac", engine="pettingzoo"),
+    "holdem rlcard": partial(played, "holdem-rlcard", STOCK_HOLDEM, "uniform", engine="rlcard"),
+    "short deck native": partial(played, SHORT, SHORT, "laqr:lambda=1", aivat="a", duplicate=True),
+    "short deck bot": partial(played, SHORT, "py:bots.py:dice", "rock"),
+    "short deck fit": fitted_in_buckets,
+    "short deck real response": partial(responded_to, SHORT),
+    "holdem real response": partial(responded_to, HOLDEM, flops=3, seed=1),
+    "holdem person": partial(seated, "holdem", HOLDEM),
+    "holdem show": lambda: show(
+        load_blueprint(SHORT), card="AsKh", board="Qh9sTh", limit=5
+    ).to_dict(),
 }
 
 

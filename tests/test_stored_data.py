@@ -1,11 +1,13 @@
 """Files in each format's first version keep opening. Never regenerate them; add later versions."""
 
+import json
 import shutil
 from pathlib import Path
 
 import pytest
-from qrarena.arena import read_log, report, run
+from qrarena.arena import match, read_log, report, run
 from qrarena.solvers import evaluate, import_table, load_blueprint, solve
+from served import serving
 
 V1 = Path(__file__).parent / "data" / "v1"
 
@@ -43,3 +45,35 @@ def test_a_config_its_results_and_its_log(tmp_path):
     assert len(log) == 20 and f"{abs(mean):.3f}" in page
     [played] = run(V1 / "config.toml", out=tmp_path / "again").matches
     assert (played.a, played.b, played.hands) == (*log.players, 20)
+
+
+def test_a_holdem_checkpoint(tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(V1 / "holdem", tmp_path / "holdem"))
+    seen, options = [], {"buckets": [2, 1, 1, 2], "iterations": 100}
+    resumed = solve(
+        "short.game", **options, out="solve.qrb", resume=True,
+        progress=lambda task, done, *_: seen.append(done),
+    )  # fmt: skip
+    assert seen[1] > 20
+    for seat, behaviour in enumerate(solve("short.game", **options).behaviours):
+        assert resumed.behaviours[seat] == pytest.approx(behaviour, abs=1e-6)
+
+
+def test_a_holdem_log_is_what_its_match_plays(tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(V1 / "holdem", tmp_path / "holdem"))
+    match("holdem", "holdem.qrb", "tight-aggressive", hands=20, seed=1, workers=1, log="again.log")
+    assert len(read_log("hands.log")) == 20
+    assert Path("again.log").read_bytes() == Path("hands.log").read_bytes()
+
+
+def test_a_holdem_study_goes_on_in_the_middle_of_a_hand(tmp_path):
+    folder = shutil.copytree(V1 / "holdem", tmp_path / "holdem")
+    token = json.loads((folder / "study" / "bo.log.state").read_text())["token"]
+    with serving("holdem holdem.qrb --study study --hands 4 --seed 5 --port 0", folder) as server:
+        table = server.play_all(token)[0]["table"]
+        server.play_all(server.join("cy"))
+    assert (table["own"], table["board"][:3]) == (["Ac", "5s"], ["7h", "Ah", "6c"])
+    assert table["stakes"] == [2, 3]
+    logs = {name: list(read_log(folder / "study" / f"{name}.log")) for name in ("ann", "bo", "cy")}
+    assert logs["bo"][:2] == list(read_log(V1 / "holdem" / "study" / "bo.log"))
+    assert len(logs["bo"]) == 4 and logs["cy"] == logs["ann"]
