@@ -7,7 +7,7 @@ from qrarena.arena import match
 from qrarena.bots.table import SEATED
 from qrarena.games import Game, load_game
 from qrarena.players.catalogue import load_player
-from qrarena.players.player import Player
+from qrarena.players.core.player import Player
 from qrarena.solvers import evaluate, solve
 
 from .measure import verdict

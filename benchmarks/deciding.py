@@ -11,12 +11,12 @@ from qrarena.bots.acpc.definition import dealt_game
 from qrarena.bots.acpc.player import AcpcPlayer
 from qrarena.common import QrarenaError
 from qrarena.games import make_env
+from qrarena.games.core.rules import CHANCE, END
 from qrarena.games.envs.stock import (
     STOCK_GAME,
     make_rlcard_env,
     make_stock_pettingzoo_env,
 )
-from qrarena.games.rules import CHANCE, END
 
 from .measure import Row, clock, format_seconds, in_fresh_process, verdict
 

@@ -13,10 +13,10 @@ from qrarena.common.compiled.jit import use_threads
 from qrarena.common.machine import cpu_count, format_bytes
 from qrarena.games import load_game
 from qrarena.games.envs.stock import STOCK_HOLDEM, make_stock_pettingzoo_env
+from qrarena.games.poker.ranges.real import RealResponse
 from qrarena.opponents.population import load_population
 from qrarena.solvers import Blueprint, solve
 from qrarena.solvers.algorithms.ascent import Ascent
-from qrarena.solvers.evaluation.real import RealResponse
 from qrarena.solvers.loop.training import Training
 from qrarena.solvers.loop.updates import UPDATES
 from threadpoolctl import threadpool_limits
@@ -69,7 +69,8 @@ def iterations(rounds: int) -> Iterator[Row]:
 
 def best_response(rounds: int) -> Iterator[Row]:
     """Each round takes another flop, since those with alike suits are quicker."""
-    response = RealResponse(_nash("holdem", 5))
+    nash = _nash("holdem", 5)
+    response = RealResponse(nash.form, [nash.plan(0), nash.plan(1)])
     flops = random.Random(0).sample(response.flops.tolist(), rounds)
     units, times = [_unit()], []
     for flop in flops:

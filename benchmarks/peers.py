@@ -9,9 +9,9 @@ from types import ModuleType
 
 from qrarena.common.machine import environment
 from qrarena.games import Game, load_game
-from qrarena.games.sequence.kernels import to_plan
-from qrarena.games.sequence.treeplex import uniform_behaviour
-from qrarena.solvers.evaluation.measures import worst_case
+from qrarena.games.core.kernels import to_plan
+from qrarena.games.core.treeplex import uniform_behaviour
+from qrarena.solvers.exact.measures import worst_case
 
 from .measure import Skipped, Timer, timer
 

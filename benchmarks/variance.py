@@ -6,10 +6,10 @@ import numpy as np
 from qrarena.arena.statistics.aivat import aivat_values
 from qrarena.common.arrays import Floats
 from qrarena.games import Game, load_game
-from qrarena.games.sequence.treeplex import to_behaviour
+from qrarena.games.core.treeplex import to_behaviour
 from qrarena.opponents.models import load_model
 from qrarena.opponents.response import respond
-from qrarena.players.simple import simple_strategy
+from qrarena.players.core.simple import simple_strategy
 from qrarena.solvers import solve
 
 from .measure import verdict

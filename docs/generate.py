@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import click
-from qrarena.cli import options
+from qrarena.cli.commands import options
 from qrarena.cli.main import qrarena
 from qrarena.common.files import write_text
 

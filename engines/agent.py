@@ -6,7 +6,7 @@ import random
 from abc import ABC, abstractmethod
 
 from ..common.errors import check_count
-from ..games.hand import Hand
+from ..games.core.rules import Hand
 from ..strategies.strategy import Strategy
 from .dealer import Dealer, Decision
 

@@ -1,9 +1,15 @@
-"""How a match is cut into blocks of hands, and how each block is seeded."""
+"""Blocks of hands: how a match is cut into them, and what playing one gives."""
 
-from collections.abc import Iterator
+import itertools
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+
+from ..common.arrays import Floats, Ints
+from ..games.core.game import Game
+from ..games.core.rules import Hand
 
 _SMALLEST = 128
 
@@ -35,3 +41,83 @@ def cut(hands: int, largest: int, seed: int, duplicate: bool = False) -> Iterato
         yield Block(seed, number, size, done, duplicate)
         done += size
         number += 1
+
+
+#: A bot forfeits the rest of its match after this many timeouts, exits or failed loads in a block.
+STRIKES = 3
+RETIRED = f"forfeited the rest of the match after {STRIKES} timeouts, exits or failures to load"
+_MESSAGES = 5  # distinct messages that are kept for each player and kind of fault
+
+
+@dataclass(frozen=True)
+class Fault:
+    """Hands that one player forfeited for one reason."""
+
+    #: 0 for A and 1 for B.
+    player: int
+    #: `error`, `timeout`, `exit`, `illegal` or `retired`.
+    kind: str
+    message: str
+    count: int
+    #: The number of the first such hand, from 0.
+    hand: int
+
+
+def merge_faults(earlier: Iterable[Fault], later: Iterable[Fault]) -> tuple[Fault, ...]:
+    """Add up like faults. Past a few different messages, the rest are counted together."""
+    merged: dict[tuple[int, str, str], Fault] = {}
+    for fault in (*earlier, *later):
+        key = fault.player, fault.kind, fault.message
+        if key not in merged and sum(other[:2] == key[:2] for other in merged) >= _MESSAGES:
+            key = fault.player, fault.kind, "other messages"
+        known = merged.get(key, replace(fault, message=key[2], count=0))
+        merged[key] = replace(
+            known, count=known.count + fault.count, hand=min(known.hand, fault.hand)
+        )
+    return tuple(merged.values())
+
+
+class Hands:
+    """Hands with the players in the same seats."""
+
+    def __init__(self, game: Game, hands: Sequence[Hand]) -> None:
+        self.game, self._hands = game, hands
+        #: (hands, 2), by seat.
+        self.payoffs: Floats = np.reshape([hand.payoffs for hand in hands], (-1, 2))
+
+    def __iter__(self) -> Iterator[Hand]:
+        return iter(self._hands)
+
+    @property
+    def leaves(self) -> Ints:
+        """Each hand's leaf in the game's tree, or -1 if it was forfeited."""
+        leaf = self.game.leaf
+        return np.array([leaf(h.moves) if h.forfeit is None else -1 for h in self], np.int64)
+
+
+class Played(NamedTuple):
+    first: Hands  # the even hands, in which A has seat 0
+    second: Hands  # the odd hands, in which B has seat 0
+    faults: tuple[Fault, ...] = ()
+    retired: int | None = None  # the player who has forfeited the rest of the match
+    printed: tuple[str, str] = ("", "")  # by A and by B, where that is captured
+
+    @classmethod
+    def of(
+        cls,
+        game: Game,
+        hands: Sequence[Hand],
+        faults: tuple[Fault, ...] = (),
+        retired: int | None = None,
+    ) -> "Played":
+        return cls(Hands(game, hands[::2]), Hands(game, hands[1::2]), faults, retired)
+
+    def in_order(self) -> Iterator[Hand]:
+        return filter(None, itertools.chain(*itertools.zip_longest(self.first, self.second)))
+
+
+def forfeit_block(game: Game, block: Block, player: int) -> Played:
+    """A block whose every hand is forfeited by a player who has retired."""
+    hands = [game.forfeit(player), game.forfeit(1 - player)] * (block.hands // 2 + 1)
+    fault = Fault(player, "retired", RETIRED, block.hands, block.start)
+    return Played.of(game, hands[: block.hands], (fault,), player)

@@ -7,11 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..games.core.game import Game
+from ..games.core.rules import CHANCE, END, Hand, Moves
 from ..games.envs.positions import Position, start
-from ..games.envs.stepping import as_rlcard
-from ..games.game import Game
-from ..games.hand import Hand
-from ..games.rules import CHANCE, END, Moves
+from ..games.outside.stepping import as_rlcard
 
 
 class Decision(NamedTuple):

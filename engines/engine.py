@@ -6,15 +6,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import ClassVar, Protocol
 
-from ..games.game import Game
-from ..games.hand import Hand
+from ..games.core.game import Game
+from ..games.core.rules import Hand
 from ..strategies.strategy import Strategy
 from .agent import Agent, BotError
-from .blocks import Block
+from .blocks import RETIRED, STRIKES, Block, Fault, Played, merge_faults
 from .dealer import Dealer
-from .faults import RETIRED, STRIKES, Fault, merge_faults
 from .loop import advance, hand_steps
-from .played import Played
 
 
 class Entrant(Protocol):

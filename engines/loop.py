@@ -2,7 +2,7 @@
 
 from collections.abc import Generator, Sequence
 
-from ..games.hand import Hand
+from ..games.core.rules import Hand
 from .agent import Agent, BotError
 from .dealer import Dealer, Decision
 

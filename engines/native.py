@@ -6,12 +6,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ..common.arrays import Floats, Ints
-from ..games.game import Game
-from ..games.hand import Hand
-from .blocks import Block
+from ..games.core.game import Game
+from ..games.core.rules import Hand
+from .blocks import Block, Hands, Played
 from .dealer import Dealer, RulesDealer
 from .engine import Coach, Engine, Entrant
-from .played import Hands, Played
 
 
 @functools.lru_cache(2**16)

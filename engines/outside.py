@@ -4,8 +4,8 @@ import random
 from typing import Any
 
 from ..common.errors import QrarenaError
-from ..games.envs.outside import MOST_MOVES, OutsideGame, blamed_on
-from ..games.hand import Hand
+from ..games.core.rules import Hand
+from ..games.outside.game import MOST_MOVES, OutsideGame, blamed_on
 from .dealer import Dealer, Decision
 
 

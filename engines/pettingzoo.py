@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
+from ..games.core.game import Game
+from ..games.core.rules import Hand
 from ..games.envs.aec import AGENTS, make_env
-from ..games.envs.outside import OutsideGame
 from ..games.envs.stock import STOCK_GAMES, make_stock_pettingzoo_env
-from ..games.game import Game
-from ..games.hand import Hand
+from ..games.outside.game import OutsideGame
 from .dealer import Dealer, Decision, RulesDealer
 from .engine import Engine
 from .outside import OutsideDealer

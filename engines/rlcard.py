@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..games.envs.outside import OutsideGame
-from ..games.envs.stepping import as_pettingzoo
+from ..games.core.game import Game
+from ..games.core.rules import CHANCE, END, Hand, Moves
 from ..games.envs.stock import STOCK_ACTIONS, STOCK_GAME, STOCK_GAMES, make_rlcard_env, stock_legal
-from ..games.game import Game
-from ..games.hand import Hand
-from ..games.rules import CHANCE, END, Moves
+from ..games.outside.game import OutsideGame
+from ..games.outside.stepping import as_pettingzoo
 from .dealer import Dealer, Decision
 from .engine import Engine
 from .outside import OutsideDealer

@@ -9,13 +9,13 @@ from typing import Any
 from ..common.errors import QrarenaError, check_choice
 from ..common.files import PathLike
 from ..common.specs import read_options, spec_name, write_spec
-from .buckets.game import BucketedGame, Buckets, in_buckets
-from .envs.outside import restore
-from .game import Game
+from .core.game import Game
+from .core.rules import Rules
 from .loaders.python_rules import python_game
 from .loaders.stored import StoredGame, rebuild
+from .outside.game import restore
 from .poker.build import defined_game
-from .rules import Rules
+from .poker.game import BucketedGame, Buckets, in_buckets
 from .table import DOMAINS, GAMES, SOURCES
 
 GameSource = PathLike | Game | Rules

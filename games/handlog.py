@@ -14,8 +14,8 @@ from ..common.errors import QrarenaError, check_count, located
 from ..common.files import GrowingFile, PathLike, check_stamp, check_writable, explained, stamp
 from ..common.text import open_text
 from .catalogue import restore_game
-from .game import Game
-from .hand import Hand
+from .core.game import Game
+from .core.rules import Hand
 
 FORMAT_VERSION = 1
 _KIND = "hands"

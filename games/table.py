@@ -66,9 +66,9 @@ SOURCES = {
     "py:FILE.py:NAME": Entry(
         "games.loaders.python_rules:python_game", "Rules, or an environment; run with your rights"
     ),
-    "rlcard:ID": Entry("games.envs.outside:registered_game", "an RLCard environment, to play only"),
+    "rlcard:ID": Entry("games.outside.game:registered_game", "an RLCard environment, to play only"),
     "pettingzoo:ID": Entry(
-        "games.envs.outside:registered_game",
+        "games.outside.game:registered_game",
         "an AEC environment, to play only; for an unknown\n"
         "one, add :payoffs=LOW..HIGH and perhaps ,sum=0",
     ),

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..common.arrays import Floats
 from ..common.errors import QrarenaError
-from ..games.game import Game
+from ..games.core.game import Game
 from ..games.poker.holdem import Holdem
 from ..games.poker.limit import ACTION_WORDS
 from ..games.poker.situations import situations

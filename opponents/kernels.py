@@ -7,8 +7,8 @@ import numpy as np
 from ..common.arrays import Floats
 from ..common.compiled.jit import inlined, lean_kernel, parallel_kernel, prange
 from ..common.compiled.threads import may_share
-from ..games.sequence.kernels import locate
-from ..games.sequence.treeplex import Treeplex
+from ..games.core.kernels import locate
+from ..games.core.treeplex import Treeplex
 from .models import AGENT, BEST, LOGIT, POWER, RANK, SOFTPLUS, Rule
 
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ..common.specs import key_name
-from ..games.game import Game
+from ..games.core.game import Game
 from ..games.poker.limit import LimitPoker
 from .models import Model, fixed_model, load_model
 from .style_play import style_strategy

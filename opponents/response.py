@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..common.arrays import Floats
-from ..games.sequence.form import SequenceForm, Weight
-from ..games.sequence.kernels import multiply, to_plan
+from ..games.core.form import SequenceForm, Weight
+from ..games.core.kernels import multiply, to_plan
 from .kernels import fill_response, roll_up
 from .models import AGENT, BEST, BEST_RESPONSE, Model
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..common.arrays import Floats
-from ..games.game import Game
+from ..games.core.game import Game
 from ..games.poker.limit import poker_rules
 from ..games.poker.situations import Situations, situations
 from ..strategies.strategy import Strategy

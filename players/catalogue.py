@@ -11,15 +11,15 @@ from ..common.files import PathLike
 from ..common.registry import Entry
 from ..common.specs import spec_name
 from ..games.catalogue import GameSource, load_game
-from ..games.game import Game
+from ..games.core.game import Game
 from ..strategies.blueprint import load_blueprint
 from ..strategies.importing import import_mapping, import_table
 from ..strategies.strategy import Strategy
+from .core.player import Loading, Player
+from .core.translation import translate
 from .external.live import is_agent, load_live
 from .openspiel import is_policy, policy_game, policy_strategy
-from .player import Loading, Player
 from .table import PLAYERS
-from .translation import translate
 
 #: A spec, a path, a strategy, a table as a dict, an agent, an OpenSpiel policy or a `Player`.
 PlayerSource = Any

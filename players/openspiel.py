@@ -13,11 +13,11 @@ import numpy as np
 from ..common.arrays import Floats
 from ..common.errors import QrarenaError, one_line
 from ..games.catalogue import load_game
+from ..games.core.game import Game
+from ..games.core.tree import MAX_NODES
+from ..games.core.treeplex import set_sums, spread, to_behaviour
 from ..games.envs.openspiel import Choice, StateReader, is_named, twin_names
-from ..games.game import Game
 from ..games.loaders.openspiel import PREFIX, silenced
-from ..games.sequence.tree import MAX_NODES
-from ..games.sequence.treeplex import set_sums, spread, to_behaviour
 from ..strategies.strategy import Strategy
 
 _log = logging.getLogger("qrarena")

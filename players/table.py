@@ -14,20 +14,21 @@ PLAYERS = {
         "players.external.player:load",
         "one of RLCard's, such as leduc-holdem-cfr\nor limit-holdem-rule-v1",
     ),
-    "uniform": Entry("players.simple:load", "every legal action equally often"),
-    "always-call": Entry("players.simple:load", "in poker only"),
-    "always-raise": Entry("players.simple:load", "in poker only"),
+    "uniform": Entry("players.core.simple:load", "every legal action equally often"),
+    "always-call": Entry("players.core.simple:load", "in poker only"),
+    "always-raise": Entry("players.core.simple:load", "in poker only"),
     "style": Entry(
-        "players.styled:load",
+        "players.core.styled:load",
         "plays poker by its cards: looseness=0.6,\naggression=0.4,bluffing=0.1,noise=0.02",
     ),
     **{
-        name: Entry("players.styled:load", f"a style: {text}") for name, (_, text) in STYLES.items()
+        name: Entry("players.core.styled:load", f"a style: {text}")
+        for name, (_, text) in STYLES.items()
     },
-    "irc-1995": Entry("players.fitted:load", "in hold'em, a model fitted to people's hands"),
+    "irc-1995": Entry("players.core.habitual:load", "in hold'em, a model fitted to people's hands"),
     **{
         name + ":lambda=L" * ("lambda" in family.options): Entry(
-            "players.responder:load", family.help
+            "players.core.responder:load", family.help
         )
         for name, family in MODELS.items()
     },

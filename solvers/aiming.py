@@ -6,12 +6,12 @@ from typing import Any
 
 from ..common.errors import QrarenaError
 from ..common.files import PathLike
-from ..games.game import Game
+from ..games.core.game import Game
 from ..opponents.models import Model, fixed_model, is_model
 from ..opponents.panel import is_panel, panel_models
 from ..opponents.population import OpponentSources, Population, as_list, load_population
 from ..players.catalogue import is_built_in, load_fixed
-from ..players.translation import translate
+from ..players.core.translation import translate
 from ..strategies.strategy import Strategy
 
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from ..common.progress import Progress, silent
 from ..games.catalogue import GameSource
-from ..games.game import Game
-from ..games.sequence.treeplex import to_behaviour
+from ..games.core.game import Game
+from ..games.core.treeplex import to_behaviour
 from ..opponents.models import Lambdas, Model, is_model, without_lambda
 from ..opponents.population import (
     OpponentSources,
@@ -17,7 +17,7 @@ from ..opponents.population import (
     stated_population,
 )
 from ..players.catalogue import PlayerSource, load_fixed
-from ..players.translation import sighted
+from ..players.core.translation import sighted
 from ..strategies.blueprint import Blueprint
 from ..strategies.strategy import Strategy
 from .aiming import game_population, solved_against

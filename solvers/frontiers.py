@@ -17,11 +17,11 @@ from .algorithms.cfr import cfr, cfr_qr
 from .algorithms.comb import SWEEP, combine
 from .algorithms.qse import Search
 from .algorithms.rqr import rqr
-from .evaluation.measures import utility
+from .driving.checkpoint import Checkpoint
+from .driving.driver import Driver
 from .evaluation.value import exploitability, fits_linear_program, value_of
-from .limits import Uncertifiable
-from .loop.checkpoint import Checkpoint
-from .loop.driver import Driver
+from .exact.limits import Uncertifiable
+from .exact.measures import utility
 from .settings import Settings
 
 FORMAT_VERSION = 1

@@ -8,8 +8,8 @@ import numpy as np
 from ..common.errors import QrarenaError, check_choice, check_count, check_number, check_positive
 from ..common.files import PathLike
 from ..common.specs import key_name
-from ..games.game import Game
-from ..games.sequence.form import SequenceForm, digest
+from ..games.core.form import SequenceForm, digest
+from ..games.core.game import Game
 from ..opponents.models import BEST, Model, is_model
 from ..opponents.panel import is_panel
 from ..opponents.population import OpponentSources, as_list

@@ -9,15 +9,15 @@ from ..common.destinations import check_destination
 from ..common.errors import QrarenaError, check_count
 from ..common.files import PathLike, reserved
 from ..common.progress import Progress, silent
-from ..games.buckets.game import Buckets
 from ..games.catalogue import GameSource, load_game
-from ..games.sequence.treeplex import to_behaviour
+from ..games.core.treeplex import to_behaviour
+from ..games.poker.game import Buckets
 from ..opponents.models import Lambdas
 from ..opponents.population import OpponentSources
 from ..strategies.blueprint import Blueprint
 from .aiming import worth_keeping
-from .loop.checkpoint import Checkpoint, checkpoint_path
-from .loop.driver import Driver
+from .driving.checkpoint import Checkpoint, checkpoint_path
+from .driving.driver import Driver
 from .settings import Settings, default_solver
 from .table import SOLVERS
 from .verification import verify

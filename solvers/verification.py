@@ -7,11 +7,11 @@ from contextvars import ContextVar
 from typing import Any
 
 from ..common.errors import QrarenaError
-from ..games.sequence.form import SequenceForm
-from ..games.sequence.kernels import repaired
-from .evaluation.measures import Plans, deviation_gains, is_equilibrium, utility, worst_case
+from ..games.core.form import SequenceForm
+from ..games.core.kernels import repaired
+from .driving.driver import Solution
 from .evaluation.value import allowance, exploitability
-from .loop.driver import Solution
+from .exact.measures import Plans, deviation_gains, is_equilibrium, utility, worst_case
 from .settings import Settings
 
 #: A gap above this share of the payoffs' spread is far from converged.

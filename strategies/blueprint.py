@@ -10,8 +10,8 @@ from ..common.destinations import check_destination
 from ..common.errors import QrarenaError, one_line
 from ..common.files import Arrays, PathLike, read_archive, stamp, write_archive
 from ..games.catalogue import GameSource, restore_game
-from ..games.game import Game
-from ..games.sequence.treeplex import set_sums
+from ..games.core.game import Game
+from ..games.core.treeplex import set_sums
 from .strategy import Strategy
 
 FORMAT_VERSION = 1

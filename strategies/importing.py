@@ -15,8 +15,8 @@ from ..common.errors import QrarenaError, one_line, unknown
 from ..common.files import PathLike, check_stamp
 from ..common.text import parse_number, read_text
 from ..games.catalogue import GameSource, built_in_game, is_built_in, load_game, restore_game
-from ..games.game import Game
-from ..games.sequence.treeplex import set_sums, spread
+from ..games.core.game import Game
+from ..games.core.treeplex import set_sums, spread
 from .blueprint import Blueprint
 from .strategy import Strategy
 from .tables import COLUMNS, FORMAT_VERSION

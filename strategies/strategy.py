@@ -10,9 +10,9 @@ import numpy as np
 from ..common.arrays import Floats
 from ..common.errors import QrarenaError, check_count
 from ..games.catalogue import GameSource, load_game
-from ..games.game import Game
-from ..games.sequence.form import SequenceForm
-from ..games.sequence.treeplex import to_behaviour
+from ..games.core.form import SequenceForm
+from ..games.core.game import Game
+from ..games.core.treeplex import to_behaviour
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +37,7 @@ class Strategy:
         return {}
 
     def plan(self, seat: int) -> Floats:
-        from ..games.sequence.kernels import to_plan
+        from ..games.core.kernels import to_plan
 
         return to_plan(self.form.seats[seat], self.behaviours[seat])
 

@@ -1,8 +1,8 @@
 """Poker players who follow their cards, of other families than the styles."""
 
 import numpy as np
+from qrarena.games.core.treeplex import to_behaviour
 from qrarena.games.poker.rules import infoset_parts
-from qrarena.games.sequence.treeplex import to_behaviour
 from qrarena.strategies.strategy import Strategy
 
 

@@ -6,10 +6,10 @@ from collections import defaultdict
 import numpy as np
 from qrarena.engines.table import ENGINES
 from qrarena.games import Game
-from qrarena.games.rules import CHANCE, END, Rules
-from qrarena.games.sequence.tree import walk
-from qrarena.games.sequence.tree_form import TreeForm
-from qrarena.games.sequence.treeplex import to_behaviour
+from qrarena.games.core.rules import CHANCE, END, Rules
+from qrarena.games.core.tree import walk
+from qrarena.games.core.tree_form import TreeForm
+from qrarena.games.core.treeplex import to_behaviour
 from qrarena.players.catalogue import load_player
 from qrarena.solvers import Blueprint
 

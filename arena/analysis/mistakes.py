@@ -6,11 +6,11 @@ import numpy as np
 
 from ...common.arrays import Floats
 from ...common.errors import check_count
+from ...games.core.treeplex import spread
 from ...games.handlog import LoggedMatch
-from ...games.sequence.treeplex import spread
 from ...opponents.models import BEST_RESPONSE
 from ...opponents.response import answer, set_reach
-from ...players.translation import sighted
+from ...players.core.translation import sighted
 from ...strategies.strategy import Strategy
 
 

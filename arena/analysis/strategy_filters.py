@@ -7,9 +7,9 @@ import numpy as np
 
 from ...common.arrays import Ints
 from ...common.errors import QrarenaError
-from ...games.buckets.form import BucketedForm
-from ...games.game import Game
-from ...games.poker.cards import matching_cards, read_cards
+from ...games.core.game import Game
+from ...games.poker.buckets.form import BucketedForm
+from ...games.poker.cards.reading import matching_cards, read_cards
 from ...games.poker.limit import LimitPoker, poker_rules
 from ...games.poker.rules import infoset_parts
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...common.arrays import Floats
-from ...games.sequence.kernels import to_plan
+from ...games.core.kernels import to_plan
 from ...opponents.response import answer, set_reach
 from ...solvers.aiming import solved_against
 from ...strategies.strategy import Strategy

@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from ...games.game import Game
+from ...games.core.game import Game
 
 #: With no limit given, up to WHOLE rows are all listed, and of more the SAMPLE that matter most.
 WHOLE, SAMPLE = 300, 40

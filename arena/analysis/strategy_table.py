@@ -7,12 +7,12 @@ import numpy as np
 from ...common.errors import QrarenaError, check_count
 from ...common.files import PathLike
 from ...games.catalogue import GameSource
-from ...games.game import Game
+from ...games.core.game import Game
+from ...games.core.treeplex import set_sums
 from ...games.poker.holdem import Holdem
 from ...games.poker.rules import infoset_parts
-from ...games.sequence.treeplex import set_sums
 from ...players.catalogue import PlayerSource, load_fixed
-from ...players.translation import sighted, translate
+from ...players.core.translation import sighted, translate
 from .strategy_filters import chosen_sets
 from .strategy_reach import visits
 from .strategy_rows import SAMPLE, WHOLE, Rows, StrategyRow, line_order

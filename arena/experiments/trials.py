@@ -13,13 +13,13 @@ from ...common.compiled.blas import one_blas_thread
 from ...common.errors import QrarenaError
 from ...common.progress import Progress, ambient
 from ...games.catalogue import load_game
-from ...games.game import Game
+from ...games.core.game import Game
 from ...opponents.models import clqr
 from ...opponents.population import Population
 from ...solvers.algorithms.ascent import Ascent
 from ...solvers.evaluating import evaluate
 from ...solvers.evaluation.value import exploitability, game_value
-from ...solvers.limits import DoesNotApply, OutOfTime
+from ...solvers.exact.limits import DoesNotApply, OutOfTime
 from ...solvers.loop.updates import UPDATES
 from ...solvers.solving import solve
 from ..matches.journal import JournalFile

@@ -8,7 +8,7 @@ from scipy.special import chdtrc, log_softmax, xlogy
 
 from ...common.arrays import Floats, dot
 from ...common.errors import QrarenaError, unknown
-from ...games.game import Game
+from ...games.core.game import Game
 from ...opponents.estimation.qre import PrincipalBranch
 from ...opponents.estimation.search import Peak, search
 from ...opponents.records.counts import Choices, read_counts

@@ -12,9 +12,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ...common.errors import QrarenaError
-from ...games.buckets.form import BucketedForm
-from ...games.game import Game
-from ...games.sequence.form import SequenceForm
+from ...games.core.form import SequenceForm
+from ...games.core.game import Game
+from ...games.poker.buckets.form import BucketedForm
 from ...opponents.estimation.evidence import (
     ActionCounts,
     action_counts,
@@ -26,8 +26,8 @@ from ...opponents.estimation.hidden_cards import last_sequence, seat_view
 from ...opponents.estimation.histories import Completion, PartialHistory, listed
 from ...opponents.records.recorded import RecordedHand
 from ...players.catalogue import PlayerSource, is_built_in, load_fixed
-from ...players.player import Player
-from ...players.translation import sighted
+from ...players.core.player import Player
+from ...players.core.translation import sighted
 from ...strategies.strategy import Strategy
 
 #: The log of the likelihood ratio at which a strategy is said not to have played some hands.

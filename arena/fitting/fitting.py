@@ -10,7 +10,7 @@ from ...common.files import PathLike, check_distinct
 from ...common.progress import Progress, silent
 from ...games.catalogue import GameSource
 from ...players.catalogue import PlayerSource
-from ...players.translation import is_blind
+from ...players.core.translation import is_blind
 from .counts import fit_counts
 from .faced import load_faced
 from .files import Hands, list_files

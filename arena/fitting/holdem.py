@@ -9,8 +9,8 @@ import numpy as np
 from ...common.arrays import Floats, Ints, dot
 from ...common.machine import require_memory
 from ...common.wording import and_list, counted, only_within
-from ...games.buckets.form import BucketedForm
-from ...games.poker.deck import NAMES
+from ...games.poker.buckets.form import BucketedForm
+from ...games.poker.cards.deck import NAMES
 from ...games.poker.limit import LimitPoker, poker_rules
 from ...opponents.estimation.habits import Habits
 from ...opponents.estimation.hidden_cards import SeatView, lane_matrix, seat_view

@@ -21,8 +21,8 @@ from ...opponents.estimation.likelihood import Likelihood, history_matrix
 from ...opponents.estimation.search import Peak, search, search_rank
 from ...opponents.models import Model, clqr, with_lambda
 from ...opponents.records.recorded import RecordedHand
-from ...players.player import Player
-from ...players.simple import simple_strategy
+from ...players.core.player import Player
+from ...players.core.simple import simple_strategy
 from ...strategies.blueprint import Blueprint
 from ...strategies.strategy import Strategy
 from .faced import Opponent, Seats, all_seats, sort_into_bots

@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ...common.arrays import Floats, dot
-from ...games.game import Game
+from ...games.core.game import Game
+from ...games.core.kernels import to_plan
+from ...games.core.treeplex import Treeplex, spread, uniform_behaviour
 from ...games.poker.limit import LimitPoker
-from ...games.sequence.kernels import to_plan
-from ...games.sequence.treeplex import Treeplex, spread, uniform_behaviour
 from ...opponents.estimation.habits import Habits
 from ...opponents.estimation.histories import Completion
 from ...opponents.estimation.learning import Fitter, Learnt, learn, split

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from ...common.errors import QrarenaError, unknown
 from ...common.wording import and_list, counted
-from ...games.game import Game
+from ...games.core.game import Game
 from ...opponents.records.hand_tables import SIDES
 from ...opponents.records.recorded import RecordedHand
-from ...players.player import Player
+from ...players.core.player import Player
 from ...strategies.strategy import Strategy
 from .faced import DOUBT, Histories, Opponent, goes_by, identify
 from .participants import Spellings, pooled

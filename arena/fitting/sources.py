@@ -16,8 +16,8 @@ from ...common.progress import Progress
 from ...common.text import open_text, read_text
 from ...common.wording import and_list
 from ...games.catalogue import GameSource, load_game
-from ...games.game import Game
-from ...games.hand import Hand
+from ...games.core.game import Game
+from ...games.core.rules import Hand
 from ...games.handlog import LoggedHand, LoggedMatch, LogReader
 from ...games.poker.limit import poker_rules
 from ...opponents.records.acpc_log import read_acpc_log

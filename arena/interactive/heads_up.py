@@ -13,12 +13,12 @@ from ...common.specs import spec_name
 from ...engines.agent import StrategyAgent
 from ...engines.dealer import Decision, RulesDealer
 from ...engines.loop import advance, hand_steps
-from ...games.game import Game
-from ...games.hand import Hand
+from ...games.core.game import Game
+from ...games.core.rules import Hand
 from ...games.handlog import LoggedMatch
 from ...players.catalogue import PlayerSource, load_fixed, load_player
-from ...players.player import Player
-from ...players.seated import Seated
+from ...players.core.player import Player
+from ...players.core.seated import Seated
 from ...strategies.blueprint import Blueprint
 from ...strategies.strategy import Strategy, mixture
 from ..statistics.intervals import Interval, Score

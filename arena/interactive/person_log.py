@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ...common.files import GrowingFile, atomic_write, explained
 from ...common.text import read_text
-from ...games.hand import Hand
+from ...games.core.rules import Hand
 from ...games.handlog import read_log
 
 

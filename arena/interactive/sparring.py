@@ -19,14 +19,14 @@ from ...engines.dealer import Dealer, Decision
 from ...engines.loop import Steps, advance, hand_steps
 from ...engines.table import ENGINES, choose_engine
 from ...games.catalogue import GameSource, load_game
-from ...games.game import Game
-from ...games.hand import Hand
+from ...games.core.game import Game
+from ...games.core.rules import Hand
 from ...opponents.panel import is_panel, panel_models
 from ...players.catalogue import PlayerSource, load_fixed, load_player
+from ...players.core.player import Player
+from ...players.core.seated import Seated
 from ...players.external.player import action_names
 from ...players.external.process import close_idle
-from ...players.player import Player
-from ...players.seated import Seated
 
 Observation = dict[str, Any]
 Info = dict[str, Any]

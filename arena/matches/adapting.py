@@ -9,9 +9,9 @@ from ...common.arrays import Floats
 from ...engines.blocks import Block
 from ...engines.engine import Lineup
 from ...engines.table import ENGINES
-from ...games.game import Game
-from ...games.hand import Hand
-from ...players.player import Learner, Player
+from ...games.core.game import Game
+from ...games.core.rules import Hand
+from ...players.core.player import Learner, Player
 from ...strategies.strategy import Strategy
 from ..statistics.intervals import Score
 from .journal import Adapted, Position

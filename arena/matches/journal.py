@@ -11,7 +11,7 @@ from typing import Any, Self
 from ...common.errors import QrarenaError, one_line
 from ...common.files import check_stamp, stamp, write_json
 from ...common.text import read_text
-from ...engines.faults import Fault
+from ...engines.blocks import Fault
 from ..statistics.intervals import Score, Tally
 
 VERSION = 1

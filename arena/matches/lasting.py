@@ -2,8 +2,8 @@
 
 from ...engines.agent import Agent
 from ...engines.dealer import Dealer, Decision
-from ...games.hand import Hand
-from ...players.player import Player
+from ...games.core.rules import Hand
+from ...players.core.player import Player
 
 
 class Lasting(Agent):

@@ -7,17 +7,15 @@ import numpy as np
 
 from ...common.arrays import Floats
 from ...common.errors import QrarenaError
-from ...engines.blocks import Block
+from ...engines.blocks import Block, Fault, Hands, Played
 from ...engines.engine import Engine, Lineup
-from ...engines.faults import Fault
-from ...engines.played import Hands, Played
 from ...engines.table import ENGINES, choose_engine
-from ...games.buckets.game import BucketedGame
-from ...games.game import Game
+from ...games.core.game import Game
 from ...games.handlog import log_lines
-from ...players.player import Player
-from ...players.simple import simple_strategy
-from ...players.translation import is_blind, sighted
+from ...games.poker.game import BucketedGame
+from ...players.core.player import Player
+from ...players.core.simple import simple_strategy
+from ...players.core.translation import is_blind, sighted
 from ..parallel.pool import Shared
 from ..statistics.aivat import DealEstimator, aivat_values
 from ..statistics.intervals import Score, Tally

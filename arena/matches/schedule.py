@@ -10,12 +10,10 @@ from pathlib import Path
 
 from ...common.errors import QrarenaError, check_count
 from ...common.progress import Progress, silent
-from ...engines.blocks import Block, cut
-from ...engines.faults import merge_faults
-from ...engines.played import forfeit_block
-from ...games.game import Game
+from ...engines.blocks import Block, cut, forfeit_block, merge_faults
+from ...games.core.game import Game
 from ...games.handlog import HandLog
-from ...players.player import Player
+from ...players.core.player import Player
 from ..parallel.pool import Pool, Task
 from .adapting import AdaptivePairing
 from .journal import Journal, Position

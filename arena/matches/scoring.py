@@ -4,8 +4,8 @@ import math
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from ...engines.faults import Fault as Fault
-from ...games.game import Game
+from ...engines.blocks import Fault as Fault
+from ...games.core.game import Game
 from ..statistics.block_effects import BlockError, blocks_differ
 from ..statistics.intervals import CONFIDENCE, Interval, Score, Tally, interval, p_value
 from ..statistics.sequential import anytime_p_value, confidence_sequence

@@ -13,7 +13,7 @@ from ..folder import BLUEPRINTS_CSV, MATCHES_CSV, RESULTS, STANDINGS_CSV
 from ..statistics.rankings import ERROR_RATE, holm
 
 if TYPE_CHECKING:
-    from ...games.game import Game
+    from ...games.core.game import Game
     from ...solvers.evaluation.figures import Evaluation
     from ...strategies.blueprint import Blueprint
     from ..matches.scoring import MatchResult

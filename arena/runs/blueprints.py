@@ -16,9 +16,9 @@ import psutil
 
 from ...common.errors import QrarenaError
 from ...common.progress import Progress
-from ...games.game import Game
-from ...games.sequence.form import SOLVER_BYTES
-from ...solvers.loop.checkpoint import checkpoint_path
+from ...games.core.form import SOLVER_BYTES
+from ...games.core.game import Game
+from ...solvers.driving.checkpoint import checkpoint_path
 from ...solvers.loop.training import compile_loop
 from ...solvers.settings import Settings
 from ...solvers.solving import solve

@@ -16,12 +16,12 @@ from ...common.files import PathLike
 from ...common.progress import ambient
 from ...engines.table import choose_engine
 from ...games.catalogue import GameSource, load_game
-from ...games.game import Game
-from ...games.sequence.form import digest
+from ...games.core.form import digest
+from ...games.core.game import Game
 from ...opponents.population import as_list
 from ...players.catalogue import PlayerSource, load_player
-from ...players.player import Player
-from ...players.responder import Responder
+from ...players.core.player import Player
+from ...players.core.responder import Responder
 from ...solvers.aiming import load_opponents, worth_keeping
 from ..folder import release
 from ..matches.schedule import check_settings

@@ -24,7 +24,7 @@ from .config import find_config, read_config
 from .output import keep_output, output_name
 
 if TYPE_CHECKING:
-    from ...players.player import Player
+    from ...players.core.player import Player
     from ...solvers.evaluation.figures import Evaluation
     from ..matches.scoring import MatchResult
     from .plan import RunPlan
@@ -46,7 +46,7 @@ def _everyone(plan: RunPlan, folder: Path) -> dict[str, Player]:
 def _evaluate(
     plan: RunPlan, players: dict[str, Player], progress: Progress
 ) -> dict[str, Evaluation]:
-    from ...players.translation import sighted
+    from ...players.core.translation import sighted
     from ...solvers.evaluating import evaluate
     from ...strategies.strategy import Strategy
 

@@ -18,10 +18,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats, Ints
-from ...games.buckets.game import BucketedGame
-from ...games.sequence.form import SequenceForm
-from ...games.sequence.tree import Tree
-from ...games.sequence.treeplex import uniform_behaviour
+from ...games.core.form import SequenceForm
+from ...games.core.tree import Tree
+from ...games.core.treeplex import uniform_behaviour
+from ...games.poker.game import BucketedGame
 from ...strategies.strategy import Strategy
 
 Known = tuple[Floats | None, Floats | None]
@@ -95,7 +95,7 @@ class DealEstimator(NamedTuple):
     known: tuple[bool, bool]
 
     def estimates(self, leaves: Ints, random: np.random.Generator) -> Floats:
-        from ...games.buckets.hand_kernels import estimate_hands
+        from ...games.poker.play.hand_kernels import estimate_hands
 
         game, out = self.game, np.zeros(len(leaves))
         first, second = (game.seat(s.form, s.behaviours[k]) for k, s in enumerate(self.strategies))

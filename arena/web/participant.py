@@ -12,10 +12,10 @@ from ...common.errors import QrarenaError, one_line
 from ...common.files import check_stamp, stamp, write_json
 from ...common.text import read_text
 from ...engines.dealer import Decision
-from ...games.game import Game
-from ...games.hand import Hand
+from ...games.core.game import Game
+from ...games.core.rules import Hand
 from ...games.handlog import log_header, log_line
-from ...players.player import Player
+from ...players.core.player import Player
 from ..interactive.heads_up import HeadsUp, Step, deal_seed
 from ..interactive.person_log import PersonLog
 from .views import View, action_views, summary_view, table_view

@@ -4,11 +4,11 @@ import functools
 from typing import Any
 
 from ...common.wording import only_within
-from ...games.game import Game
+from ...games.core.game import Game
+from ...games.core.rules import END, Rules
 from ...games.goofspiel.rules import Goofspiel, outcome
 from ...games.poker.limit import LimitPoker
-from ...games.rules import END, Rules
-from ...players.translation import sighted
+from ...players.core.translation import sighted
 from ..interactive.heads_up import HeadsUp
 
 View = dict[str, Any]

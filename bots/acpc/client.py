@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, BinaryIO
 
 from ...common.errors import QrarenaError, check_count, check_number, check_positive
-from ..agent import BlueprintSource
+from ..adapters.agent import BlueprintSource
 from .player import AcpcPlayer, excerpt
 
 _VERSION = b"VERSION:2.0.0\r\n"

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from ...common.errors import QrarenaError, located
 from ...games.catalogue import GameSource, load_game
-from ...games.game import Game
-from ...games.poker.cards import dealer_cards
-from ...games.poker.definition import write_definition
+from ...games.core.game import Game
+from ...games.poker.betting.definition import write_definition
+from ...games.poker.cards.reading import dealer_cards
 from ...games.poker.limit import LimitPoker, poker_rules
 
 

@@ -4,8 +4,8 @@ import functools
 import re
 
 from ...common.errors import QrarenaError
-from ...games.rules import END
-from ..agent import BlueprintAgent, BlueprintSource
+from ...games.core.rules import END
+from ..adapters.agent import BlueprintAgent, BlueprintSource
 from .definition import DealtGame, dealt_game
 
 _STATE = re.compile(r"MATCHSTATE:([0-9]+):([0-9]+):([^:]*):([^:]*)")

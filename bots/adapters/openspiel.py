@@ -5,7 +5,7 @@ from typing import Any
 from ...common.errors import check_count
 from ...games.loaders.openspiel import require_openspiel
 from ...strategies.blueprint import load_blueprint
-from ..agent import BlueprintAgent, BlueprintSource
+from .agent import BlueprintAgent, BlueprintSource
 
 
 def openspiel_policy(blueprint: BlueprintSource, *, game: Any = None) -> Any:

@@ -8,7 +8,7 @@ from open_spiel.python.policy import Policy
 from ...common.errors import QrarenaError
 from ...games.envs.openspiel import Choice, StateReader
 from ...strategies.blueprint import Blueprint
-from ..agent import BlueprintAgent
+from .agent import BlueprintAgent
 
 
 def _probabilities(blueprint: Blueprint, choice: Choice) -> dict[int, float]:

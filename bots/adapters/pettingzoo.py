@@ -9,7 +9,7 @@ from ...common.errors import QrarenaError
 from ...games.envs.positions import observation_size
 from ...games.envs.stock import STOCK_ACTIONS, legal_stock_actions, to_stock_action
 from ...games.poker.limit import LimitPoker
-from ..agent import BlueprintAgent, BlueprintSource
+from .agent import BlueprintAgent, BlueprintSource
 from .stock import stock_reader
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...games.envs.stock import to_stock_action
-from ..agent import BlueprintAgent, BlueprintSource
+from .agent import BlueprintAgent, BlueprintSource
 from .stock import stock_reader
 
 

@@ -7,9 +7,9 @@ import numpy as np
 from ...common.errors import QrarenaError, check_count
 from ...engines.agent import make_generator
 from ...games.catalogue import GameSource, load_game
-from ...games.sequence.tree import Tree
+from ...games.core.tree import Tree
 from ...strategies.blueprint import Blueprint
-from ..agent import BlueprintAgent, BlueprintSource
+from ..adapters.agent import BlueprintAgent, BlueprintSource
 from .learner import new_learner
 from .portfolio import LAMBDAS, Portfolio
 

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.stats import qmc
 
 from ...common.arrays import Floats
+from ...games.core.treeplex import uniform_behaviour
 from ...games.poker.rules import Poker
 from ...games.poker.situations import situations
-from ...games.sequence.treeplex import uniform_behaviour
 from ...opponents.estimation.habits import Habits
 from ...opponents.estimation.histories import Completion
 from ...opponents.estimation.learning import estimate_table

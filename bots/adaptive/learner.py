@@ -6,7 +6,7 @@ from array import array
 import numpy as np
 
 from ...common.arrays import Floats
-from ...games.hand import Hand
+from ...games.core.rules import Hand
 from ...strategies.blueprint import Blueprint
 from ...strategies.strategy import Strategy
 from .portfolio import LAMBDAS, Portfolio

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ...common.specs import Option, read_options, write_spec
-from ...games.sequence.form import digest
-from ...players.player import Learner, Loading, Player
+from ...games.core.form import digest
+from ...players.core.player import Learner, Loading, Player
 from .learner import new_learner
 from .portfolio import Portfolio
 

@@ -10,16 +10,16 @@ import numpy as np
 from ...common.arrays import Floats
 from ...common.errors import QrarenaError, check_number
 from ...common.machine import require_memory
-from ...games.game import Game
+from ...games.core.game import Game
 from ...opponents.estimation.likelihood import Likelihood, views
 from ...opponents.models import clqr, fixed_model
-from ...solvers.evaluation.measures import utility
 from ...solvers.evaluation.value import allowance, exploitability, fits_linear_program
+from ...solvers.exact.measures import utility
 from ...solvers.solving import solve
 from ...solvers.verification import without_convergence_warnings
 from ...strategies.blueprint import Blueprint, load_blueprint
 from ...strategies.strategy import Strategy
-from ..agent import BlueprintSource
+from ..adapters.agent import BlueprintSource
 from .fixed_players import FixedPlayers
 
 #: The values of λ that a belief is over; at first they are equally likely.

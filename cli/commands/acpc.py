@@ -3,8 +3,8 @@
 import click
 
 from ...common.wording import counted
-from .. import options
 from ..output.display import number, print_json, say
+from . import options
 
 
 @click.command()

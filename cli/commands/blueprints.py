@@ -9,10 +9,10 @@ import click
 
 from ...common.errors import QrarenaError, check_count, check_number
 from ...common.wording import only_within
-from .. import options
 from ..output.display import number, print_json, print_table, say
 from ..output.progress import working
 from ..output.tables import print_value_bounds
+from . import options
 
 _FIGURES = {
     "game_value": "game value",

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from .. import options
 from ..output.display import number, print_json, print_table, say
 from ..output.progress import working
+from . import options
 
 if TYPE_CHECKING:
     from ...arena.fitting.results import Estimate, Fit, ModelFit

@@ -6,10 +6,10 @@ from typing import Any
 
 import click
 
-from .. import options
 from ..output.display import number, print_json, print_table, say
 from ..output.progress import working
 from ..output.tables import exactness
+from . import options
 
 
 def _print_points(points: list[dict[str, Any]]) -> None:

@@ -2,9 +2,9 @@
 
 import click
 
-from .. import options
 from ..output.display import print_json, say
 from ..output.progress import working
+from . import options
 
 
 @click.command("import", epilog=options.GAMES_HELP)

@@ -6,10 +6,10 @@ from typing import Any
 import click
 
 from ...common.wording import CONTRADICTED, counted, only_within
-from .. import options
 from ..output import tables
 from ..output.display import number, print_json, print_table, say
 from ..output.progress import working
+from . import options
 
 _ENDINGS = {
     "hands": "Stopped at the limit of hands, before the rule for stopping was met.",

@@ -12,14 +12,14 @@ from click.core import ParameterSource
 from ...common.errors import QrarenaError, check_count
 from ...common.specs import spec_name
 from ...common.wording import counted, only_within, printable
-from .. import options
 from ..output.display import say
 from ..output.progress import showing_warnings, working
+from . import options
 from .web import play_in_browser
 
 if TYPE_CHECKING:
     from ...arena.interactive.session import Sitting, Turn
-    from ...games.rules import Rules
+    from ...games.core.rules import Rules
 
 _SLOW_FIT = 1_000_000  # leaves
 _KEYS = "Type help for the rules, or quit (or Ctrl-C) to leave and see how you did."
@@ -114,7 +114,7 @@ def _print_mistakes(sitting: "Sitting") -> None:
 
 
 def _print_summary(sitting: "Sitting") -> None:
-    from ...players.translation import sighted
+    from ...players.core.translation import sighted
 
     played, units = len(sitting.payoffs), sitting.game.units
     if not played:

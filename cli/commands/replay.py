@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ...common.errors import QrarenaError
-from .. import options
 from ..output.display import number, print_json, print_table, say
 from ..output.progress import working
+from . import options
 
 if TYPE_CHECKING:
     from ...games.handlog import LoggedHand, LoggedMatch

@@ -2,8 +2,8 @@
 
 import click
 
-from .. import options
 from ..output.display import say
+from . import options
 
 
 @click.command()

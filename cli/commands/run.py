@@ -8,13 +8,13 @@ import click
 
 from ...common.errors import QrarenaError
 from ...configs import shipped_names
-from .. import options
 from ..output import tournament_tables
 from ..output.display import number, print_json, print_table, say
 from ..output.experiment_tables import print_experiment
 from ..output.progress import working
 from ..output.run_summary import print_summary
 from ..output.tables import Record, against, exactness, measures, print_value_bounds
+from . import options
 
 
 def _print_blueprints(results: dict[str, Any]) -> None:

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ...common.wording import only_within, printable
-from .. import options
 from ..output.display import print_json, print_table, say
 from ..output.progress import working
+from . import options
 from .blueprints import ESTIMATED
 
 if TYPE_CHECKING:

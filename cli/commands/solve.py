@@ -11,12 +11,12 @@ from click.core import ParameterSource
 from ...common.errors import QrarenaError, check_count
 from ...common.wording import counted, only_within
 from ...solvers.loop.updates import UPDATES
-from .. import options
 from ..output.display import number, print_json, print_table, say
 from ..output.progress import working
+from . import options
 
 if TYPE_CHECKING:
-    from ...games.game import Game
+    from ...games.core.game import Game
     from ...opponents.population import Population
 
 _LABELS_SHOWN = 8
@@ -174,7 +174,7 @@ def solve(
     from ...common.destinations import check_destination, check_picture
     from ...common.files import check_distinct
     from ...opponents.population import as_list
-    from ...solvers.loop.checkpoint import checkpoint_path
+    from ...solvers.driving.checkpoint import checkpoint_path
     from ...solvers.settings import Settings, default_solver
 
     if given["solver"] is None:

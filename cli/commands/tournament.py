@@ -4,10 +4,10 @@ from typing import Any
 
 import click
 
-from .. import options
 from ..output.display import print_json, say
 from ..output.progress import working
 from ..output.tournament_tables import print_tournament
+from . import options
 
 
 @click.command(epilog=f"{options.PLAYERS_HELP}\n\n{options.MODELS_HELP}\n\n{options.GAMES_HELP}")

@@ -8,8 +8,7 @@ from collections.abc import Callable, Iterator
 
 import click
 
-from ...common.pace import Pace
-from ...common.progress import Progress, reporting_to, silent
+from ...common.progress import Pace, Progress, reporting_to, silent
 from ...common.wording import printable
 
 _SECONDS_BETWEEN_LINES = 10.0

@@ -10,8 +10,8 @@ from gymnasium import spaces
 
 from ...common.errors import QrarenaError, check_choice
 from ..catalogue import GameSource, load_game
-from ..game import Game
-from ..rules import CHANCE, END
+from ..core.game import Game
+from ..core.rules import CHANCE, END
 from ..table import GAMES
 from .positions import Observation, Position, observation_size, start
 

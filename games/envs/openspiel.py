@@ -10,15 +10,15 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from ...common.errors import QrarenaError, one_line
-from ..game import Game
+from ..core.game import Game
+from ..core.rules import CHANCE
 from ..goofspiel.rules import Goofspiel
 from ..loaders.openspiel import PREFIX, OpenSpielRules, register, require_openspiel, silenced
-from ..poker.betting import LEDUC, ONE_CARD, Structure
-from ..poker.deck import Deck
-from ..poker.definition import KEYS, read_definition, write_definition
+from ..poker.betting.definition import KEYS, read_definition, write_definition
+from ..poker.betting.limit import LEDUC, ONE_CARD, Structure
+from ..poker.cards.deck import Deck
 from ..poker.holdem import Holdem
 from ..poker.rules import Poker
-from ..rules import CHANCE
 
 _IN_TURNS = "turn_based_simultaneous_game"
 _REMEMBERED = 20_000  # histories; enough for every decision of Leduc

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..game import Game
-from ..rules import CHANCE, END
+from ..core.game import Game
+from ..core.rules import CHANCE, END
 
 Observation = dict[str, Any]
 _REMEMBERED = 250_000  # the most leaves × observation size at which a game's positions are kept

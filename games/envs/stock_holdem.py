@@ -9,8 +9,8 @@ import numpy as np
 
 from ...common.errors import QrarenaError
 from ..catalogue import load_game
+from ..core.rules import END
 from ..poker.holdem import Holdem
-from ..rules import END
 from .stock import LETTERS, STOCK_HOLDEM
 
 #: The 72 numbers mark the cards that a player sees, and then each round's raises, one-hot in five.

@@ -8,9 +8,9 @@ import numpy as np
 
 from ...common.errors import QrarenaError
 from ..catalogue import load_game
-from ..poker.betting import Betting
+from ..core.rules import END
+from ..poker.betting.limit import Betting
 from ..poker.rules import Poker, infoset_name
-from ..rules import END
 from .stock import LETTERS, STOCK_GAME
 
 _RANKS = "JQK"

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...common.arrays import Floats
 from ...common.errors import QrarenaError, check_choice, check_count
-from ..rules import END, Rules
-from ..sequence.tree import MAX_NODES
+from ..core.rules import END, Rules
+from ..core.tree import MAX_NODES
 from .matrix import Matrix
 
 #: The paper's sets of random trees: branching, observations and moves a seat.

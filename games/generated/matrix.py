@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...common.arrays import Floats
-from ..rules import END, Rules
+from ..core.rules import END, Rules
 
 State = tuple[int, ...]
 

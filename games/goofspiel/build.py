@@ -2,8 +2,8 @@
 
 from ...common.errors import QrarenaError, check_choice, check_count
 from ...common.machine import require_memory
-from ..game import Game
-from ..sequence.form import SOLVER_BYTES
+from ..core.form import SOLVER_BYTES
+from ..core.game import Game
 from .form import GoofspielForm, estimate
 from .rules import Goofspiel
 

@@ -16,11 +16,10 @@ import numpy as np
 
 from ...common.arrays import Floats, Ints, Keys
 from ...common.errors import QrarenaError
-from ..rules import Moves
-from ..sequence.form import ListedForm, Rescale, Sampler, Weight, digest
-from ..sequence.scale import PayoffScale
-from ..sequence.tree import MAX_NODES, Tree, walk
-from ..sequence.treeplex import make_treeplex
+from ..core.form import ListedForm, PayoffScale, Rescale, Sampler, Weight, digest
+from ..core.rules import Moves
+from ..core.tree import MAX_NODES, Tree, walk
+from ..core.treeplex import make_treeplex
 from .rules import RESULTS, Goofspiel, outcome
 
 if TYPE_CHECKING:

@@ -19,7 +19,7 @@ from ...common.compiled.tile_kernels import (
     write,
     zeros,
 )
-from ..sequence.kernels import PRODUCTS
+from ..core.kernels import PRODUCTS
 
 
 class Blocks(NamedTuple):

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..rules import END, Moves, Rules
+from ..core.rules import END, Moves, Rules
 
 #: The bids so far, seat 0's and seat 1's in turn. The last round is forced, so it is not played.
 State = tuple[int, ...]

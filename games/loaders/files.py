@@ -8,10 +8,10 @@ from ...common.errors import QrarenaError, check_choice, located
 from ...common.files import PathLike
 from ...common.specs import read_options
 from ...common.text import SPREADSHEETS, read_text, spreadsheet_refusal
-from ..game import Game
+from ..core.game import Game
+from ..core.rules import Rules
+from ..poker.betting.definition import read_definition, write_definition
 from ..poker.build import defined_game
-from ..poker.definition import read_definition, write_definition
-from ..rules import Rules
 from .gambit_efg import read_efg
 from .gambit_nfg import read_nfg
 from .matrix_csv import COMMAS, LABELS, SLASHES, read_matrix

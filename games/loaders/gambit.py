@@ -4,7 +4,7 @@ import math
 import re
 
 from ...common.errors import QrarenaError
-from ..sequence.tree import MAX_PAYOFF
+from ..core.tree import MAX_PAYOFF
 
 Payoffs = tuple[float, float]
 

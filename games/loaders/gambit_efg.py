@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass, field
 
-from ..rules import CHANCE, END, Rules
-from ..sequence.tree import MAX_DEPTH, MAX_NODES, MAX_PAYOFF
+from ..core.rules import CHANCE, END, Rules
+from ..core.tree import MAX_DEPTH, MAX_NODES, MAX_PAYOFF
 from .gambit import Payoffs, Tokens
 from .labels import distinct
 

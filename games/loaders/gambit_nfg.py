@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ..core.tree import MAX_NODES
 from ..generated.matrix import Matrix
-from ..sequence.tree import MAX_NODES
 from .gambit import Payoffs, Tokens
 from .labels import distinct
 

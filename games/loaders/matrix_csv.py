@@ -10,8 +10,8 @@ from ...common.csv_tables import Row, find_separator, split_rows, top_rows
 from ...common.errors import QrarenaError
 from ...common.specs import THOUSANDS
 from ...common.text import parse_number
+from ..core.tree import MAX_NODES, MAX_PAYOFF
 from ..generated.matrix import Matrix
-from ..sequence.tree import MAX_NODES, MAX_PAYOFF
 from .labels import distinct
 from .matrix_layout import check_labels, check_no_empty_column, check_one_block, check_summaries
 

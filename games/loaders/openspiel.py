@@ -13,8 +13,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...common.errors import QrarenaError, check_choice, one_line
-from ..rules import CHANCE, END, Rules
-from ..sequence.tree import MAX_DEPTH, MAX_NODES
+from ..core.rules import CHANCE, END, Rules
+from ..core.tree import MAX_DEPTH, MAX_NODES
 from .labels import distinct
 from .stored import StoredGame
 

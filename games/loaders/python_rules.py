@@ -11,9 +11,9 @@ from types import ModuleType
 from typing import Any
 
 from ...common.errors import QrarenaError, one_line, unknown
-from ..envs.outside import outside_game, split_options
-from ..game import Game
-from ..rules import Rules
+from ..core.game import Game
+from ..core.rules import Rules
+from ..outside.game import outside_game, split_options
 from .stored import StoredGame
 
 

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...common.errors import QrarenaError, located, one_line
-from ..game import Game
-from ..rules import Rules
-from ..sequence.tree import MAX_NODES, Tree, walk
-from ..sequence.tree_form import TreeForm
+from ..core.game import Game
+from ..core.rules import Rules
+from ..core.tree import MAX_NODES, Tree, walk
+from ..core.tree_form import TreeForm
 
 _COLUMNS = ("turn", "child", "width", "move", "infoset", "chance", "payoffs")
 _KEPT = 4  # games that a process remembers having rebuilt

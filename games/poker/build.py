@@ -5,16 +5,16 @@ from collections.abc import Callable
 
 from ...common.errors import check_choice, check_count
 from ...common.machine import require_memory
-from ..buckets.game import DEFAULT_BUCKETS, BucketedGame
-from ..game import Game
-from ..sequence.form import digest
-from ..sequence.tree_form import TreeForm
-from .betting import HOLDEM, HOLDEM_RLCARD, LEDUC, LEDUC_RLCARD, ONE_CARD, Structure
-from .deck import Deck
-from .definition import read_definition
+from ..core.form import digest
+from ..core.game import Game
+from ..core.tree_form import TreeForm
+from .betting.definition import read_definition
+from .betting.limit import HOLDEM, HOLDEM_RLCARD, LEDUC, LEDUC_RLCARD, ONE_CARD, Structure
+from .cards.deck import Deck
+from .game import DEFAULT_BUCKETS, BucketedGame
+from .histories import poker_tree
 from .holdem import FULL_DECK, Holdem
 from .rules import Poker
-from .tree import poker_tree
 
 _NODE_BYTES = 170  # while a tree is built
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from .betting import Structure
-from .deck import NAMES, RANKS, Deck, mask_of
-from .evaluator import hand_value
+from .betting.limit import Structure
+from .cards.deck import NAMES, RANKS, Deck, mask_of
+from .cards.evaluator import hand_value
 from .limit import LimitPoker
 
 FULL_DECK = Deck(13, 4, 2, (0, 3, 1, 1))

@@ -6,10 +6,10 @@ from abc import abstractmethod
 from collections.abc import Sequence
 
 from ...common.errors import QrarenaError
-from ..game import Game
-from ..rules import CHANCE, END, Rules
-from .betting import Structure, betting_lines
-from .deck import Deck
+from ..core.game import Game
+from ..core.rules import CHANCE, END, Rules
+from .betting.limit import Structure, betting_lines
+from .cards.deck import Deck
 
 #: The cards dealt so far (seat 0's, seat 1's, the board) and the betting.
 State = tuple[tuple[str, ...], str]

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from .betting import Structure
-from .deck import Deck
+from .betting.limit import Structure
+from .cards.deck import Deck
 from .limit import LimitPoker
 
 

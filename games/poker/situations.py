@@ -15,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats, Ints
-from ..buckets.form import BucketedForm
-from ..sequence.form import SequenceForm
-from .betting import Betting
+from ..core.form import SequenceForm
+from .betting.limit import Betting
+from .buckets.form import BucketedForm
 from .limit import LimitPoker
 from .rules import infoset_parts
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ...common.arrays import Floats, Ints
-from ...games.sequence.tree import MAX_DEPTH
+from ...games.core.tree import MAX_DEPTH
 from ...strategies.strategy import Strategy
 from ..models import Model
 from .histories import (

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ...games.sequence.form import SequenceForm
+from ...games.core.form import SequenceForm
 from ...strategies.strategy import Strategy
 from .likelihood import FLOOR
 

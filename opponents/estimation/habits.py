@@ -11,9 +11,9 @@ from scipy.special import softmax
 
 from ...common.arrays import Floats, dot
 from ...common.compiled.blas import one_blas_thread
+from ...games.core.form import SequenceForm
 from ...games.poker.limit import ACTION_WORDS, LimitPoker
 from ...games.poker.situations import situations
-from ...games.sequence.form import SequenceForm
 from ..habit_play import HabitTable, situation_name, strength_terms
 from .likelihood import Behaviours, Likelihood
 

@@ -13,9 +13,9 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ...common.arrays import Floats
-from ...games.buckets.card_kernels import fill_lanes
-from ...games.buckets.form import BucketedForm
-from ...games.poker.deck import BITS, mask_of
+from ...games.poker.buckets.card_kernels import fill_lanes
+from ...games.poker.buckets.form import BucketedForm
+from ...games.poker.cards.deck import BITS, mask_of
 from ...games.poker.limit import LimitPoker
 from ..records.recorded import RecordedHand, poker_parts
 

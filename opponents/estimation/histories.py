@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any, Literal, NamedTuple
 
 from ...common.errors import QrarenaError
-from ...games.game import Game
-from ...games.rules import CHANCE, Rules
+from ...games.core.game import Game
+from ...games.core.rules import CHANCE, Rules
 
 #: Everything, what the strategy's player was shown, or what a spectator sees before a showdown.
 Level = Literal["all", "shown", "public"]

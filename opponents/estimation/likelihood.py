@@ -11,9 +11,9 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ...common.arrays import Floats, Ints, dot
-from ...games.game import Game
-from ...games.rules import END
-from ...games.sequence.kernels import to_plan
+from ...games.core.game import Game
+from ...games.core.kernels import to_plan
+from ...games.core.rules import END
 from ...strategies.strategy import Strategy
 from ..kernels import roll_up
 from ..models import Model

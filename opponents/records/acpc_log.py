@@ -4,7 +4,7 @@ import re
 
 from ...common.errors import QrarenaError
 from ...common.files import PathLike
-from ...games.poker.cards import dealer_cards, read_cards
+from ...games.poker.cards.reading import dealer_cards, read_cards
 from ...games.poker.limit import LimitPoker
 from .cells import read_betting
 from .recorded import Cards, RecordedHand, Records, poker_moves

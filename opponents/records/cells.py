@@ -6,8 +6,8 @@ import unicodedata
 from collections.abc import Iterator
 
 from ...common.errors import QrarenaError
+from ...games.core.rules import END
 from ...games.poker.limit import LimitPoker
-from ...games.rules import END
 
 # `k` stands for a check, which unlike `c` cannot answer a bet.
 _ACTIONS = {"fold": "f", "check": "k", "call": "c", "limp": "c", "bet": "r", "raise": "r"}

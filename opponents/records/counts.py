@@ -8,7 +8,7 @@ from ...common.errors import QrarenaError, check_choice, check_count, located
 from ...common.files import PathLike
 from ...common.specs import parse_count
 from ...games.catalogue import load_game
-from ...games.game import Game
+from ...games.core.game import Game
 from .cells import plain
 from .people_table import PARTICIPANT, PeopleTable
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 from ...common.csv_tables import has_columns
 from ...common.errors import QrarenaError, located
 from ...common.files import PathLike
-from ...games.game import Game
+from ...games.core.game import Game
 from ...games.goofspiel.rules import Goofspiel, outcome
-from ...games.poker.cards import UNKNOWN, read_cards
+from ...games.poker.cards.reading import UNKNOWN, read_cards
 from ...games.poker.limit import LimitPoker
 from ..estimation.histories import PartialHistory, listed
 from .cells import plain, read_betting

@@ -14,9 +14,9 @@ from typing import Any
 
 from ...common.errors import QrarenaError, one_line
 from ...common.files import PathLike
-from ...games.poker.cards import read_cards
+from ...games.core.rules import END
+from ...games.poker.cards.reading import read_cards
 from ...games.poker.limit import LimitPoker
-from ...games.rules import END
 from .cells import read_action
 from .recorded import Cards, RecordedHand, Records, poker_moves
 

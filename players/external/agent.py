@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 from ...engines.agent import Agent, BotError
 from ...engines.dealer import Dealer, Decision
-from ...games.hand import Hand
+from ...games.core.rules import Hand
 from .bot import ExternalBot
 from .process import BotProcess, borrow
 

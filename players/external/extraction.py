@@ -17,14 +17,14 @@ from ...engines.dealer import Decision
 from ...engines.engine import Engine
 from ...engines.loop import advance, hand_steps
 from ...engines.table import ENGINES, choose_engine
-from ...games.game import Game
+from ...games.core.game import Game
+from ...games.core.rules import CHANCE, END, Moves
+from ...games.core.treeplex import set_sums, to_behaviour
 from ...games.poker.limit import poker_rules
 from ...games.poker.situations import situations
-from ...games.rules import CHANCE, END, Moves
-from ...games.sequence.treeplex import set_sums, to_behaviour
 from ...strategies.strategy import Strategy
-from .. import simple
-from ..player import Loading, Player
+from ..core import simple
+from ..core.player import Loading, Player
 from .agent import ProgramAgent, Witness
 
 _SEED = 0x5EA7  # fixed, so that a bot has one strategy whatever a match's seed

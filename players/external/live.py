@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from ...common.errors import QrarenaError, one_line
 from ...common.wording import printable
 from ...engines.agent import Agent, BotError
-from ...games.sequence.form import digest
-from ..player import Loading, Player
+from ...games.core.form import digest
+from ..core.player import Loading, Player
 from .agent import ProgramAgent, Witness
 from .extraction import extract_strategy
 from .player import action_names, check_protocol

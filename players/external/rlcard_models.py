@@ -15,8 +15,8 @@ from typing import Any
 from ...common.arrays import Floats
 from ...common.errors import QrarenaError, check_choice
 from ...engines.agent import make_generator
+from ...games.core.game import Game
 from ...games.envs.stock import STOCK_ACTIONS
-from ...games.game import Game
 
 #: Each rule bot's file and class, and a pattern that the specs of its games match.
 _RULE_BOTS = {

@@ -8,7 +8,7 @@ import numpy as np
 from ...common.arrays import Floats
 from ...common.errors import QrarenaError
 from ...common.files import Arrays
-from ..evaluation.measures import weighted_utility
+from ..exact.measures import weighted_utility
 from ..loop import kernels
 from ..loop.training import Training
 

@@ -5,13 +5,13 @@ from scipy import sparse
 
 from ...common.arrays import Floats
 from ...common.errors import QrarenaError
-from ...games.sequence.form import SequenceForm
-from ...games.sequence.kernels import repaired
-from ..evaluation.measures import Plans, deviation_gains, is_equilibrium, worst_case
-from ..limits import Deadline, DoesNotApply, require_size
-from ..loop.driver import Driver, Solution
-from ..programs.highs import Program
-from ..programs.linear import Rescaling, flow_matrix, linear_nash, rescalings
+from ...games.core.form import SequenceForm
+from ...games.core.kernels import repaired
+from ..driving.driver import Driver, Solution
+from ..exact.highs import Program
+from ..exact.limits import Deadline, DoesNotApply, require_size
+from ..exact.linear import Rescaling, flow_matrix, linear_nash, rescalings
+from ..exact.measures import Plans, deviation_gains, is_equilibrium, worst_case
 
 _MOST_LEAVES = 2_000_000
 

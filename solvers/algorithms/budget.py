@@ -7,10 +7,10 @@ import numpy as np
 
 from ...common.arrays import Floats
 from ...common.files import Arrays
-from ...games.sequence.form import SequenceForm
+from ...games.core.form import SequenceForm
 from ...opponents.population import Population
-from ..evaluation.measures import utility
 from ..evaluation.value import exploitability
+from ..exact.measures import utility
 from ..loop import kernels
 from ..loop.training import Training
 from ..loop.updates import Update

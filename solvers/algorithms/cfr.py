@@ -1,9 +1,9 @@
 """CFR, and CFR-QR: the same learner, answered by another learner or by the quantal response."""
 
 from ...opponents.response import sequence_payoffs
-from ..evaluation.measures import regret, worst_case
-from ..limits import DoesNotApply
-from ..loop.driver import Driver, Solution
+from ..driving.driver import Driver, Solution
+from ..exact.limits import DoesNotApply
+from ..exact.measures import regret, worst_case
 from ..loop.options import nash_update
 from ..loop.training import Training
 from ..loop.updates import UPDATES
@@ -18,7 +18,7 @@ def nash_run(
 ) -> tuple[Solution, Solution]:
     """Both seats learn in turn. The gap is the sum of their exploitabilities."""
     form, rule = driver.form, UPDATES[update or nash_update(driver.form)]
-    later = 0 if form.abstraction else 1  # hold'em converges faster if the big blind learns first
+    later = 1 - form.learns_first
     finished = driver.run(name, lambda: Training(form, later, rule), iterations)
     own = finished.solution("Nash equilibrium")
     other = Solution(finished.rational_plan, own.report)

@@ -1,8 +1,8 @@
 """COMB: play the QNE strategy for a whole hand with probability p, and else the Nash strategy."""
 
 from ...common.arrays import Floats
-from ..evaluation.measures import utility
-from ..loop.driver import Driver, Solution
+from ..driving.driver import Driver, Solution
+from ..exact.measures import utility
 from .cfr import cfr, cfr_qr
 
 SWEEP = tuple(step / 10 for step in range(11))

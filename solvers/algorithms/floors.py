@@ -8,9 +8,9 @@ import numpy as np
 
 from ...common.arrays import Floats
 from ...common.files import Arrays
-from ...games.sequence.form import SequenceForm
+from ...games.core.form import SequenceForm
 from ...opponents.models import BEST_RESPONSE, Model
-from ..evaluation.measures import utility
+from ..exact.measures import utility
 from ..loop import kernels
 from ..loop.population import weigh_opponents
 from .budget import Windows, window_length

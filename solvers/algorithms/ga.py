@@ -9,12 +9,12 @@ import numpy as np
 from scipy import optimize
 
 from ...common.arrays import Floats
-from ...games.sequence.kernels import repaired
-from ..evaluation.measures import Plans, regret, utility
-from ..limits import Deadline, OutOfTime, require_size
-from ..loop.driver import Driver, Solution
+from ...games.core.kernels import repaired
+from ..driving.driver import Driver, Solution
+from ..exact.limits import Deadline, OutOfTime, require_size
+from ..exact.linear import flow_matrix, linear_nash
+from ..exact.measures import Plans, regret, utility
 from ..loop.population import payoffs_against
-from ..programs.linear import flow_matrix, linear_nash
 from .baselines import integer_nash
 from .cfr import cfr
 

@@ -13,12 +13,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...common.arrays import Floats
-from ...games.sequence.form import SequenceForm
+from ...games.core.form import SequenceForm
 from ...opponents.models import BEST_RESPONSE
-from ..evaluation.measures import regret, utility, worst_case
+from ..driving.driver import Driver, Solution
 from ..evaluation.value import allowance, fits_linear_program, nash_plans, value_of
-from ..limits import DoesNotApply, Uncertifiable
-from ..loop.driver import Driver, Solution
+from ..exact.limits import DoesNotApply, Uncertifiable
+from ..exact.measures import regret, utility, worst_case
 from ..loop.options import usual_iterations
 from ..loop.population import payoffs_against
 from .ascent import Ascent
@@ -28,7 +28,7 @@ from .floors import FlooredAscent, Floors, floor_tolerance
 from .trade_off import Point, TradeOff
 
 if TYPE_CHECKING:
-    from ..programs.linear import SecurityProgram
+    from ..exact.linear import SecurityProgram
 
 #: The weights p that a sweep passes through, from nearly all safety to all gain.
 _SWEEP = np.append(1 / (1 + np.exp(np.linspace(6, -4, 38))), [1.0, 1.0])
@@ -134,7 +134,7 @@ class Search:
             self._found.refine()
 
     def _program(self) -> "SecurityProgram":
-        from ..programs.linear import SecurityProgram, rescalings
+        from ..exact.linear import SecurityProgram, rescalings
 
         return SecurityProgram(self.form, self.seat, rescalings(self.form, self.seat)[0])
 

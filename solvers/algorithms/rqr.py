@@ -1,8 +1,8 @@
 """Restricted quantal response: each iteration meets the model with probability p, else a best
 response. Without a given p, a first run tunes it and a clean second run keeps it fixed."""
 
+from ..driving.driver import Driver, Solution
 from ..evaluation.value import value_of
-from ..loop.driver import Driver, Solution
 from ..loop.training import Training
 
 _TUNING_ITERATIONS = 2_000

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats
-from ...games.sequence.form import SequenceForm
-from ...games.sequence.kernels import repaired
+from ...games.core.form import SequenceForm
+from ...games.core.kernels import repaired
 from ...opponents.population import Population
-from ..evaluation.measures import utility, worst_case
+from ..exact.measures import utility, worst_case
 
 _HALVINGS = 20  # of the line between two plans, in search of the mix that just meets a floor
 

@@ -9,7 +9,7 @@ from ...opponents.models import Model
 from ...opponents.population import Population
 from ...opponents.response import sequence_payoffs
 from ...strategies.strategy import Strategy
-from .measures import utility, worst_case
+from ..exact.measures import utility, worst_case
 from .value import exploitability, value_of
 
 

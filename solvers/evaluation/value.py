@@ -9,11 +9,11 @@ from ...common.errors import QrarenaError, check_count
 from ...common.files import Arrays
 from ...common.progress import ambient
 from ...games.catalogue import GameSource, load_game
-from ...games.sequence.form import SequenceForm
+from ...games.core.form import SequenceForm
+from ..exact.measures import Plans, worst_case
 from ..loop.options import nash_update, usual_iterations
 from ..loop.training import Training
 from ..loop.updates import UPDATES
-from .measures import Plans, worst_case
 
 #: The linear program takes seconds up to this many sequences a seat and leaves, and then minutes.
 LP_SEQUENCES, LP_LEAVES = 4_000, 200_000
@@ -41,7 +41,7 @@ def fits_linear_program(form: SequenceForm) -> bool:
 def nash_plans(form: SequenceForm) -> Plans:
     """An equilibrium: exact if the game fits the linear program, and else CFR's."""
     if fits_linear_program(form):
-        from ..programs.linear import linear_nash
+        from ..exact.linear import linear_nash
 
         return linear_nash(form)
     if form.abstraction is None:

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 from ...common.arrays import Floats
 from ...common.compiled.jit import lean_kernel, parallel_kernel, prange
 from ...common.compiled.threads import may_share
-from ...games.sequence.kernels import fill_plan, locate, multiply
-from ...games.sequence.treeplex import Treeplex
+from ...games.core.kernels import fill_plan, locate, multiply
+from ...games.core.treeplex import Treeplex
 from ...opponents.kernels import fill_response, per_reach, roll_up, score_slope
 from ...opponents.models import AGENT, Rule
 

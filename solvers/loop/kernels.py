@@ -19,8 +19,8 @@ from ...common.compiled.tile_kernels import (
     scatter_add,
     write,
 )
-from ...games.sequence.kernels import fill_plan, locate, locate_run, multiply
-from ...games.sequence.treeplex import Treeplex
+from ...games.core.kernels import fill_plan, locate, locate_run, multiply
+from ...games.core.treeplex import Treeplex
 from ...opponents.kernels import fill_response
 from ...opponents.models import AGENT, BEST
 from .gradient_kernels import Operators, Opponents, assign, finish_gradient, meet

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ...common.errors import QrarenaError, check_positive
-from ...games.sequence.form import SequenceForm
+from ...games.core.form import SequenceForm
 from ...opponents.models import Lambdas
 from ...opponents.population import OpponentSources, Population, load_population
 from .updates import UPDATES, Update

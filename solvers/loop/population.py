@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...common.arrays import Floats
-from ...games.sequence.form import SequenceForm
+from ...games.core.form import SequenceForm
 from ...opponents.models import AGENT, BEST_RESPONSE
 from ...opponents.population import Population
 from ...opponents.response import sequence_payoffs

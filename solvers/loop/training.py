@@ -6,12 +6,12 @@ import numpy as np
 
 from ...common.arrays import Floats
 from ...common.files import Arrays
-from ...games.sequence.form import SequenceForm
-from ...games.sequence.kernels import repaired, to_plan
-from ...games.sequence.treeplex import Treeplex, to_behaviour, uniform_behaviour
+from ...games.core.form import SequenceForm
+from ...games.core.kernels import repaired, to_plan
+from ...games.core.treeplex import Treeplex, to_behaviour, uniform_behaviour
 from ...opponents.population import Population
 from ...opponents.response import sequence_payoffs
-from ..evaluation.measures import regret
+from ..exact.measures import regret
 from . import kernels
 from .kernels import Learner
 from .population import payoffs_against, prepare_opponents

@@ -16,7 +16,7 @@ from qrarena.arena import fit, match, read_log
 from qrarena.cli.main import main
 from qrarena.common import QrarenaError
 from qrarena.games import load_game
-from qrarena.games.poker.cards import read_cards
+from qrarena.games.poker.cards.reading import read_cards
 from qrarena.opponents.estimation.hidden_cards import lane_matrix, seat_view
 from qrarena.opponents.estimation.likelihood import Likelihood
 from qrarena.opponents.estimation.qre import PrincipalBranch

@@ -16,7 +16,7 @@ from qrarena.arena import Sitting, costliest_decisions, read_log
 from qrarena.arena.interactive.session import Turn
 from qrarena.cli.main import main
 from qrarena.common.errors import QrarenaError
-from qrarena.games.rules import CHANCE, END, Rules
+from qrarena.games.core.rules import CHANCE, END, Rules
 from qrarena.solvers import solve
 
 PROMPT = r"Your move \((.*?)\): "

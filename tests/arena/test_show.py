@@ -10,7 +10,7 @@ from qrarena.arena import show
 from qrarena.cli.main import main
 from qrarena.common.errors import QrarenaError
 from qrarena.games import load_game
-from qrarena.games.rules import CHANCE, END
+from qrarena.games.core.rules import CHANCE, END
 from qrarena.players.catalogue import load_player
 from qrarena.solvers import solve
 

@@ -11,7 +11,7 @@ from gymnasium.utils.env_checker import check_env, data_equivalence
 from qrarena.arena import match, sparring_env
 from qrarena.common import QrarenaError
 from qrarena.games import load_game, make_env
-from qrarena.players.simple import weighted_strategy
+from qrarena.players.core.simple import weighted_strategy
 from qrarena.solvers import evaluate
 
 FOLD, CALL = 0, 1

@@ -15,7 +15,7 @@ from qrarena.bots import AdaptiveAgent
 from qrarena.bots.table import SEATED
 from qrarena.common.errors import QrarenaError
 from qrarena.games import load_game
-from qrarena.games.rules import CHANCE, END
+from qrarena.games.core.rules import CHANCE, END
 from qrarena.opponents.models import clqr
 from qrarena.opponents.response import respond
 from qrarena.players.catalogue import load_player

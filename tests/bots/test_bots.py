@@ -21,10 +21,10 @@ from qrarena.bots import (
 )
 from qrarena.common.errors import QrarenaError
 from qrarena.games import load_game, make_env
+from qrarena.games.core.rules import CHANCE
+from qrarena.games.core.treeplex import to_behaviour
 from qrarena.games.envs.stock import make_rlcard_env, make_stock_pettingzoo_env
 from qrarena.games.envs.stock_leduc import stock_lines
-from qrarena.games.rules import CHANCE
-from qrarena.games.sequence.treeplex import to_behaviour
 from qrarena.players.external.rlcard_models import RLCARD_MODELS
 from qrarena.solvers import evaluate
 from qrarena.solvers.evaluation.figures import expected_payoff

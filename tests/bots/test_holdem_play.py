@@ -16,8 +16,8 @@ from qrarena.bots.acpc.player import AcpcPlayer
 from qrarena.cli.main import main
 from qrarena.common import QrarenaError
 from qrarena.games import load_game, make_env
+from qrarena.games.core.treeplex import spread, to_behaviour
 from qrarena.games.envs.openspiel import twin_names
-from qrarena.games.sequence.treeplex import spread, to_behaviour
 from qrarena.solvers import Blueprint, solve
 from short_deck import short_holdem
 

@@ -13,10 +13,10 @@ from qrarena.common import QrarenaError
 from qrarena.common.cache import cached
 from qrarena.common.compiled.jit import use_threads
 from qrarena.games import load_game
-from qrarena.games.buckets.lookups import TOP_SCORE, board_class, hand_class
-from qrarena.games.poker.deck import NAMES, mask_of
+from qrarena.games.poker.buckets.lookups import TOP_SCORE, board_class, hand_class
+from qrarena.games.poker.cards.deck import NAMES, mask_of
 from qrarena.opponents.response import sequence_payoffs, set_reach
-from qrarena.players.translation import translate
+from qrarena.players.core.translation import translate
 from qrarena.solvers import evaluate, solve
 from qrarena.solvers.evaluation.figures import expected_payoff
 from short_deck import short_holdem

@@ -7,8 +7,8 @@ from plain import random_blueprint
 from qrarena.arena import show
 from qrarena.common import QrarenaError
 from qrarena.games import load_game
-from qrarena.games.poker.cards import read_cards
-from qrarena.games.poker.deck import NAMES
+from qrarena.games.poker.cards.deck import NAMES
+from qrarena.games.poker.cards.reading import read_cards
 from rlcard.games.base import Card
 from short_deck import short_holdem
 

@@ -9,8 +9,8 @@ import pytest
 from pettingzoo.test import api_test, seed_test
 from qrarena.common.errors import QrarenaError
 from qrarena.games import load_game, make_env, register_envs
+from qrarena.games.core.rules import CHANCE, END
 from qrarena.games.envs.positions import observe
-from qrarena.games.rules import CHANCE, END
 from scipy.stats import chisquare
 
 REGISTERED = [

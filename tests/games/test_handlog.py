@@ -11,7 +11,7 @@ from qrarena.cli.main import main
 from qrarena.common.errors import QrarenaError
 from qrarena.engines.blocks import Block
 from qrarena.games import load_game
-from qrarena.games.hand import Hand
+from qrarena.games.core.rules import Hand
 from qrarena.games.handlog import HandLog, log_lines
 
 NAMES = ('[red]"Zoë"\n', "b")

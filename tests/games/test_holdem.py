@@ -13,9 +13,9 @@ from phevaluator import evaluate_cards
 from qrarena.bots import acpc_definition
 from qrarena.common import QrarenaError
 from qrarena.games import load_game
-from qrarena.games.poker.deck import BITS, NAMES, mask_of
-from qrarena.games.poker.evaluator import hand_value
-from qrarena.games.rules import CHANCE, END
+from qrarena.games.core.rules import CHANCE, END
+from qrarena.games.poker.cards.deck import BITS, NAMES, mask_of
+from qrarena.games.poker.cards.evaluator import hand_value
 from short_deck import definition
 
 

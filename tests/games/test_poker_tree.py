@@ -5,12 +5,12 @@ import dataclasses
 import numpy as np
 import pytest
 from qrarena.games import load_game
-from qrarena.games.poker.betting import Structure
+from qrarena.games.core.tree import Tree, walk
+from qrarena.games.core.tree_form import TreeForm
+from qrarena.games.poker.betting.definition import write_definition
+from qrarena.games.poker.betting.limit import Structure
 from qrarena.games.poker.build import defined_game
-from qrarena.games.poker.deck import Deck
-from qrarena.games.poker.definition import write_definition
-from qrarena.games.sequence.tree import Tree, walk
-from qrarena.games.sequence.tree_form import TreeForm
+from qrarena.games.poker.cards.deck import Deck
 
 
 def assert_same(found, expected, name):

@@ -15,10 +15,10 @@ from qrarena.games import load_game
 from qrarena.opponents.models import fixed_model
 from qrarena.solvers import evaluate, frontier, load_blueprint, solve
 from qrarena.solvers.algorithms import qse
+from qrarena.solvers.driving.checkpoint import Checkpoint
+from qrarena.solvers.driving.driver import Driver
 from qrarena.solvers.evaluation.figures import mean_payoff
-from qrarena.solvers.evaluation.measures import utility
-from qrarena.solvers.loop.checkpoint import Checkpoint
-from qrarena.solvers.loop.driver import Driver
+from qrarena.solvers.exact.measures import utility
 from qrarena.solvers.settings import Settings
 
 LEDUC = load_game("leduc")
@@ -166,8 +166,8 @@ def test_against_gives_the_payoff_of_a_plain_walk(safe, tmp_path, capsys):
 
 
 def test_a_solve_against_the_panel_resumes_to_the_same_bytes(tmp_path, monkeypatch):
-    monkeypatch.setattr("qrarena.solvers.loop.checkpoint._SECONDS", 0.0)
-    monkeypatch.setattr("qrarena.solvers.loop.checkpoint._SHARE", np.inf)
+    monkeypatch.setattr("qrarena.solvers.driving.checkpoint._SECONDS", 0.0)
+    monkeypatch.setattr("qrarena.solvers.driving.checkpoint._SHARE", np.inf)
     options, calls = {"opponent": "panel", "max_exploitability": 0.05}, itertools.count()
 
     def interrupt(task, *_):

@@ -11,9 +11,9 @@ from plain import random_blueprint
 from qrarena.arena import real_exploitability
 from qrarena.cli.main import main
 from qrarena.games import load_game
-from qrarena.games.rules import END
+from qrarena.games.core.rules import END
+from qrarena.games.poker.ranges.real import RealResponse
 from qrarena.solvers import evaluate, load_blueprint, solve
-from qrarena.solvers.evaluation.real import RealResponse
 from short_deck import definition, short_holdem
 
 

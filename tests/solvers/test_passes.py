@@ -5,8 +5,8 @@ import itertools
 import numpy as np
 import pytest
 from qrarena.games import load_game
-from qrarena.games.sequence.kernels import multiply, sparse_operator
-from qrarena.games.sequence.treeplex import make_treeplex
+from qrarena.games.core.kernels import multiply, sparse_operator
+from qrarena.games.core.treeplex import make_treeplex
 from qrarena.opponents.population import load_population
 from qrarena.solvers.loop.kernels import learn
 from qrarena.solvers.loop.training import Training, new_learner

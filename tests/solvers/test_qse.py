@@ -5,13 +5,13 @@ from hypothesis import strategies as st
 from plain import Matrix, Signals, game_of, random_blueprint
 from qrarena.common import QrarenaError
 from qrarena.games import load_game
-from qrarena.games.sequence.kernels import to_plan
-from qrarena.games.sequence.treeplex import to_behaviour
+from qrarena.games.core.kernels import to_plan
+from qrarena.games.core.treeplex import to_behaviour
 from qrarena.opponents.models import fixed_model
 from qrarena.opponents.population import load_population
 from qrarena.solvers import evaluate, frontier, load_blueprint, solve
 from qrarena.solvers.evaluation import value
-from qrarena.solvers.evaluation.measures import utility
+from qrarena.solvers.exact.measures import utility
 from qrarena.solvers.loop.population import payoffs_against
 
 FAMILIES = ["clqr", "laqr", "canonical:generator=power", "canonical:generator=softplus"]

@@ -18,7 +18,7 @@ from qrarena.games.generated.matrix import Matrix
 from qrarena.solvers import evaluate, game_value, solve
 from qrarena.solvers.algorithms import baselines as programs
 from qrarena.solvers.algorithms.qse import Search
-from qrarena.solvers.programs import highs
+from qrarena.solvers.exact import highs
 
 PENALTY = np.array([[3, -1], [-2, 1], [-1e9, -1e9]])
 SEEDS = st.integers(0, 10**6)

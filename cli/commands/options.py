@@ -1,0 +1,178 @@
+"""Options and help texts that several commands share. The library checks their values."""
+
+import re
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import click
+
+from ...bots.table import SEATED
+from ...common.errors import QrarenaError
+from ...common.registry import listing
+from ...common.specs import comma_advice, parse_count
+from ...engines.table import ENGINES
+from ...games.table import DOMAINS, GAMES, SOURCES
+from ...opponents.models import MODELS
+from ...solvers.table import SOLVERS
+
+
+def _help(table: Mapping[str, Any]) -> dict[str, str]:
+    return {name: entry.help for name, entry in table.items()}
+
+
+_GAME_FILES = {
+    "FILE.efg, FILE.nfg": "Gambit's formats",
+    "FILE.game": "an ACPC definition of two-player limit poker",
+    "FILE.csv": "a payoff matrix; where it could be read two ways, add\n"
+    ":labels=both (or rows, columns, none) or\n:commas=pairs (or decimal, thousands)",
+}
+_PLAYER_FILES = {
+    "FILE.qrb": "a blueprint",
+    "FILE.json, FILE.csv": "a strategy table, from `export`",
+}
+GAMES_HELP = "\n\n".join(
+    (
+        listing("Games, with their defaults (write goofspiel:cards=4,bids=open):", _help(GAMES)),
+        listing("The paper's domains, each with seed=0:", _help(DOMAINS)),
+        listing("Your own game:", _GAME_FILES | _help(SOURCES)),
+    )
+)
+PLAYERS_HELP = listing("Players (a model responds to the other):", _PLAYER_FILES | _help(SEATED))
+MODELS_HELP = listing(
+    "Opponents, for --opponent; clqr by default:",
+    _help(MODELS)
+    | {
+        "PLAYER": "any with a fixed strategy: see `match --help`",
+        "panel": "CLQR and LAQR, weak and strong, and the named styles",
+    },
+)
+SOLVERS_HELP = listing(
+    "Solvers (* needs --lambda or --opponent):",
+    {name + " *" * ("lambda" in solver.takes): solver.help for name, solver in SOLVERS.items()},
+)
+
+
+def count(text: str | int) -> int:
+    """The `type` of every option that takes a whole number."""
+    try:
+        return parse_count(str(text))
+    except QrarenaError as error:
+        raise click.BadParameter(f"{error}.") from None
+
+
+def real(text: str) -> float:
+    """The `type` of every option that takes one number of any kind."""
+    try:
+        return float(text)
+    except ValueError:
+        cause = comma_advice(text) if re.fullmatch(r"\d+(,\d+)+", text) else "is not a number"
+        raise click.BadParameter(f"{text!r} {cause}.") from None
+
+
+def _numbers(
+    context: click.Context, parameter: click.Parameter, texts: tuple[str, ...]
+) -> tuple[float, ...] | None:
+    for text in texts:
+        if re.search(r"\d,0\d", text):  # no item of a list begins as 000 or 05 does
+            raise click.BadParameter(
+                f"{text!r} could be one number or a list; write a number as 1000 or 0.05, "
+                "and a list as 1,10,100."
+            )
+    try:
+        return tuple(float(item) for text in texts for item in text.split(",")) or None
+    except ValueError:
+        given = ",".join(texts)
+        raise click.BadParameter(f"{given!r} is not a number, or a list such as 1,2,4.") from None
+
+
+lam = click.option(
+    "--lambda",
+    "lam",
+    multiple=True,
+    callback=_numbers,
+    metavar="L[,L...]",
+    help="The opponent's rationality: 0 plays at random, and a large value almost perfectly. "
+    "Several make a population.",
+)
+weights = click.option(
+    "--weights",
+    multiple=True,
+    callback=_numbers,
+    metavar="W[,W...]",
+    help="Each opponent's share of the population. By default they are equal.",
+)
+opponent = click.option(
+    "--opponent",
+    multiple=True,
+    callback=lambda context, parameter, given: (
+        list(given) if len(given) > 1 else next(iter(given), None)
+    ),
+    metavar="WHO",
+    help="A model, a player or the panel; see below. Several make a population.",
+)
+buckets = click.option(
+    "--buckets",
+    callback=lambda context, parameter, text: text and [count(part) for part in text.split(",")],
+    metavar="N[,N...]",
+    help="In poker, the card abstraction: buckets in every round, or in each. Hold'em has 3 unless "
+    "told; 5 is stronger, and takes ten times as long.",
+)
+game = click.option("--game", metavar="GAME", help="For a player that does not name its game.")
+iterations = click.option(
+    "--iterations", type=count, metavar="N", help="By default, chosen to suit the game."
+)
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead.")
+force = click.option("--force", is_flag=True, help="Replace a file even if it is of another kind.")
+quiet = click.option("-q", "--quiet", is_flag=True, help="Show no progress.")
+seed = click.option(
+    "--seed", type=count, default=0, show_default=True, metavar="S", help="Seed of all randomness."
+)
+workers = click.option(
+    "--workers",
+    type=count,
+    metavar="W",
+    help="Ray workers that share the work; 1 runs without Ray. Results do not depend on it.",
+)
+time_limit = click.option(
+    "--time-limit",
+    type=real,
+    metavar="SECONDS",
+    help="How long a py: bot may take for a decision before it forfeits the hand.",
+)
+ray_address = click.option(
+    "--ray-address", metavar="HOST:PORT", help="Work on this existing Ray cluster."
+)
+_MATCH_SETTINGS = (
+    click.option(
+        "--hands",
+        type=count,
+        metavar="N",
+        help="Hands in a match: 10,000 by default. With --until-..., a limit: 1,000,000.",
+    ),
+    click.option(
+        "--engine",
+        metavar="NAME",
+        help="By default the first that can play, of: "
+        + ", ".join(f"{name} ({text})" for name, text in _help(ENGINES).items()),
+    ),
+    click.option("--duplicate", is_flag=True, help="Play each deal twice, with the seats swapped."),
+    click.option(
+        "--aivat",
+        is_flag=False,
+        flag_value="known",
+        metavar="[WHOSE]",
+        help="Also estimate with AIVAT, from the strategies that are known (the default), "
+        "those of a or b alone, or only chance.",
+    ),
+    click.option(
+        "--until-width", type=real, metavar="W", help="Stop once the interval is narrower than W."
+    ),
+    click.option("--until-decided", is_flag=True, help="Stop once one side is shown better."),
+)
+
+
+def match_settings(command: Callable[..., None]) -> Callable[..., None]:
+    """The options that become a `MatchSettings`."""
+    for option in reversed(_MATCH_SETTINGS):
+        command = option(command)
+    return command

@@ -1,1 +1,0 @@
-"""Card abstraction: poker solved over buckets of hands, and played with real cards."""

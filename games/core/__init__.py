@@ -1,0 +1,1 @@
+"""What every game has: its rules, the layout of its strategies, and its sequence form."""

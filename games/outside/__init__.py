@@ -1,0 +1,1 @@
+"""Other people's environments, which can be played and not solved."""

@@ -1,0 +1,1 @@
+"""The betting, which knows nothing of the cards."""

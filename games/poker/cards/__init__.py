@@ -1,0 +1,1 @@
+"""The cards: a deck, how it is dealt, and which holding wins."""

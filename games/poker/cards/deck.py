@@ -1,0 +1,52 @@
+"""Cards as numbers: 4 × rank + suit, from 0 for the two of clubs to 51 for the ace of spades."""
+
+import itertools
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from ....common.arrays import Ints
+
+RANKS, SUITS = "23456789TJQKA", "cdhs"
+NAMES = tuple(rank + suit for rank in RANKS for suit in SUITS)
+#: A set of cards is a mask with 16 bits for each suit. Card 52 + c is a twin of card c.
+BITS = np.array([1 << (16 * (card % 4) + card // 4) for card in range(52)] * 2)
+
+
+def mask_of(cards: Iterable[int]) -> int:
+    return sum(int(BITS[card]) for card in cards)
+
+
+class Deck(NamedTuple):
+    """A short deck has the highest ranks and the last suits, as at an ACPC dealer."""
+
+    ranks: int
+    suits: int
+    hole: int  # cards that each seat gets
+    board: tuple[int, ...]  # cards dealt before each round
+
+    @property
+    def label(self) -> str:
+        return f"{self.ranks}x{self.suits}-{self.hole}-{''.join(map(str, self.board))}"
+
+    @property
+    def cards(self) -> list[int]:
+        return [c for c in range(52) if c // 4 >= 13 - self.ranks and c % 4 >= 4 - self.suits]
+
+    @property
+    def hands(self) -> Ints:
+        """(hands, 2): all that a seat can hold. A single card comes with its twin, so that code
+        for two cards serves one as well."""
+        if self.hole == 1:
+            return np.array([(card, card + 52) for card in self.cards])
+        return np.array(list(itertools.combinations(self.cards, 2)))
+
+    @property
+    def shown(self) -> list[int]:
+        """The size of the board in each round."""
+        return list(itertools.accumulate(self.board))
+
+    def deals(self, stage: int) -> Ints:
+        """The mask of each set of cards that could be added to the board before this round."""
+        return np.array(list(map(mask_of, itertools.combinations(self.cards, self.board[stage]))))

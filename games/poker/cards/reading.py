@@ -1,0 +1,97 @@
+"""Reading cards as people and programs write them: `AsTd`, `A♠ 10♦`, `SA DT` or `king`."""
+
+import functools
+import re
+import unicodedata
+from collections.abc import Iterator
+
+from ....common.errors import QrarenaError
+from ..limit import LimitPoker
+from .deck import NAMES, RANKS
+
+#: What people write for cards, or anything else, that they do not know.
+UNKNOWN = re.compile(
+    r"[?*_.–—-]*|x+|#?n/?a|none|null|nan|unknown|hidden|unseen|not ?(shown|seen)|muck(ed)?|folded"
+)
+_SUIT_SIGNS = str.maketrans("♠♥♦♣♤♡♢♧", "shdcshdc", "\ufe0e\ufe0f")
+_WORDS = re.compile(r"\b(?:(ten|jack|queen|king|ace)|(?:of )?(spade|heart|diamond|club)s?)\b")
+_PUNCTUATION = re.compile(r"""[\s,;/|()\[\]{}'"–-]+""")
+_RANK = r"\d+|[tjqka]"
+#: A rank with or without a suit; a suit and then a rank, as RLCard has it; or an unknown card.
+_CARD = re.compile(rf" ?(?:({_RANK}) ?([cdhs])?|([cdhs])({_RANK})|\?\??|xx?)")
+_LONGEST = 200  # characters
+
+
+def _spelled(text: str) -> Iterator[tuple[str, str] | None]:
+    """Yield each card's rank and suit, which is empty if none is written. None is unknown."""
+    if len(text) > _LONGEST:
+        raise QrarenaError(f"{text!r:.40} is too long to be cards")
+    plain = unicodedata.normalize("NFKC", text).lower().translate(_SUIT_SIGNS)
+    if UNKNOWN.fullmatch("".join(plain.split())):
+        return
+    plain = _WORDS.sub(lambda word: (word[1] or word[2])[0], plain)
+    plain = _PUNCTUATION.sub(" ", plain).strip()
+    at = 0
+    while at < len(plain):
+        if not (card := _CARD.match(plain, at)):
+            raise QrarenaError(f"{text!r:.40} is not cards, such as AsTd")
+        rank, suit = card[1] or card[4], card[2] or card[3] or ""
+        yield (rank.lstrip("0"), suit) if rank else None
+        at = card.end()
+
+
+@functools.lru_cache(8)
+def _by_spelling(deck: tuple[str, ...]) -> dict[tuple[str, str], list[str]]:
+    """Map each rank and suit that may be written to the cards of the deck that it may mean."""
+    meanings: dict[tuple[str, str], list[str]] = {}
+    for name in dict.fromkeys(deck):
+        rank = name.rstrip("cdhs")
+        suit = name[len(rank) :]
+        # Where suits play no part in the game, any may be written.
+        suits = ("", suit) if suit else ("", *"cdhs")
+        for written in ("t", "10") if rank == "T" else (rank.lower().lstrip("0"),):
+            for written_suit in suits:
+                meanings.setdefault((written, written_suit), []).append(name)
+    return meanings
+
+
+def matching_cards(deck: tuple[str, ...], text: str) -> list[list[str]]:
+    """For each card in `text`, list the names in `deck` that it may mean.
+
+    A rank without a suit means every card of that rank. An unknown card has an empty list.
+    """
+    meanings, cards = _by_spelling(deck), []
+    for card in _spelled(text):
+        if card is not None and card not in meanings:
+            names = list(dict.fromkeys(deck))
+            listing = ", ".join(names) if len(names) <= 13 else f"{names[0]} to {names[-1]}"
+            written = card[0].upper() + card[1]
+            raise QrarenaError(f"unknown card {written!r:.20}; the cards are {listing}")
+        cards.append([] if card is None else meanings[card])
+    return cards
+
+
+@functools.lru_cache(4096)
+def read_cards(deck: tuple[str, ...], text: str) -> tuple[str | None, ...]:
+    """Return the name in `deck` of each card in `text`, or None for one that is not known.
+
+    Where no card at all is known, as in `? ?` or `mucked`, the result is empty.
+    """
+    cards = matching_cards(deck, text)
+    if vague := next((names for names in cards if len(names) > 1), None):
+        raise QrarenaError(f"{text!r:.40} has a card without its suit; write it like {vague[-1]}")
+    return tuple(names[0] if names else None for names in cards) if any(cards) else ()
+
+
+def dealer_cards(rules: LimitPoker) -> dict[str, str]:
+    """Map each card of an ACPC dealer's deck to our name for it. Its Leduc has Q, K and A."""
+    deck = rules.deck
+    if deck.ranks > len(RANKS):
+        raise QrarenaError(
+            f"a dealer's deck has {len(RANKS)} ranks, and the game needs {deck.ranks}"
+        )
+    # Leduc's deck has spades first, and a suit keeps its name.
+    order = (
+        sorted(deck.cards, key=lambda card: (card // 4, -card)) if deck.hole == 1 else deck.cards
+    )
+    return dict(zip((NAMES[card] for card in order), rules.pack, strict=True))

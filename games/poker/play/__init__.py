@@ -1,0 +1,1 @@
+"""Hands with real cards between strategies in buckets, in compiled code."""

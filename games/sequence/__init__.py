@@ -1,1 +1,0 @@
-"""The sequence form: all that a solver sees of a game."""

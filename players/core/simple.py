@@ -1,0 +1,84 @@
+"""Players who ignore their cards and their opponent."""
+
+import random
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...common.errors import QrarenaError
+from ...common.specs import read_options, spec_name
+from ...engines.agent import Agent
+from ...engines.dealer import Decision
+from ...games.core.form import digest
+from ...games.core.game import Game
+from ...games.core.treeplex import to_behaviour, uniform_behaviour
+from ...games.poker.game import in_buckets
+from ...strategies.strategy import Strategy
+from .player import Loading, Player
+
+#: What each player tries, in order: our poker's name for the action, and RLCard's names.
+_CALL = ("c", "call", "check", "check_call")
+_PREFERRED = {"always-call": _CALL, "always-raise": ("r", "raise", "raise_half_pot", *_CALL)}
+
+
+def _choices(name: str, legal: Collection[str]) -> list[str]:
+    """The actions among which a simple player draws."""
+    return [action for action in _PREFERRED.get(name, ()) if action in legal][:1] or list(legal)
+
+
+class _SimpleAgent(Agent):
+    def __init__(self, name: str, seed: int) -> None:
+        self._name, self._random = name, random.Random(seed)
+
+    def act(self, decision: Decision) -> str:
+        return self._random.choice(_choices(self._name, decision.legal))
+
+
+@dataclass(frozen=True, eq=False)
+class _Treeless(Player):
+    """A simple player in a game that has no information sets to list."""
+
+    rule: str = field(kw_only=True)
+
+    @property
+    def digest(self) -> str:
+        return digest(self.rule)
+
+    def agent(self, seed: int) -> Agent:
+        return _SimpleAgent(self.rule, seed)
+
+
+def _blind(game: Game) -> Game:
+    """One bucket is enough for a player who ignores the cards, and needs no card tables."""
+    return in_buckets(game, 1) if game.abstraction else game
+
+
+def weighted_strategy(game: Game, weigh: Callable[[str, tuple[str, ...]], float]) -> Strategy:
+    """The strategy that plays each action in proportion to `weigh(action, the legal actions)`."""
+    game = _blind(game)
+    form, behaviours = game.form, []
+    for seat, treeplex in enumerate(form.seats):
+        sets = (form.set_actions(seat, index) for index in range(treeplex.sets))
+        weights = [1.0, *(weigh(action, legal) for legal in sets for action in legal)]
+        behaviours.append(to_behaviour(treeplex, np.array(weights)))
+    return Strategy(game, (behaviours[0], behaviours[1]))
+
+
+def simple_strategy(game: Game, name: str) -> Strategy:
+    if name == "uniform":
+        game = _blind(game)
+        first, second = map(uniform_behaviour, game.form.seats)
+        return Strategy(game, (first, second))
+    return weighted_strategy(game, lambda action, legal: action in _choices(name, legal))
+
+
+def load(spec: str, loading: Loading) -> Player:
+    read_options(spec, {})
+    name, game = spec_name(spec), loading.game
+    poker = game.rules.fold if game.has_tree else set(game.actions) & set(_CALL)
+    if name in _PREFERRED and not poker:
+        raise QrarenaError(f"{name} plays only poker, not {game.spec}")
+    if not game.has_tree:
+        return _Treeless(name, game, rule=name)
+    return Player(name, game, simple_strategy(game, name))
