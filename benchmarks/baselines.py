@@ -5,8 +5,8 @@ import numpy as np
 from qrarena.common.compiled.jit import use_threads
 from qrarena.games import Game
 from qrarena.games.core.kernels import sparse_operator
+from qrarena.games.core.layout import uniform_behaviour
 from qrarena.games.core.rules import CHANCE
-from qrarena.games.core.treeplex import uniform_behaviour
 from qrarena.solvers.loop.kernels import learn
 from qrarena.solvers.loop.training import Training
 from qrarena.solvers.loop.updates import UPDATES

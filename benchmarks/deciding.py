@@ -12,8 +12,8 @@ from qrarena.bots.acpc.player import AcpcPlayer
 from qrarena.common import QrarenaError
 from qrarena.games import make_env
 from qrarena.games.core.rules import CHANCE, END
-from qrarena.games.envs.stock import (
-    STOCK_GAME,
+from qrarena.games.poker.stock.environments import (
+    STOCK_LEDUC,
     make_rlcard_env,
     make_stock_pettingzoo_env,
 )
@@ -41,7 +41,7 @@ def _plain(path):
     return lambda: bots.BlueprintAgent(path, seed=0).act, calls, len(calls)
 
 
-def rlcard_calls(path, spec=STOCK_GAME):
+def rlcard_calls(path, spec=STOCK_LEDUC):
     agent, env, calls = bots.RLCardAgent(path, seed=0), make_rlcard_env(0, spec), []
     for _ in range(_HANDS):
         state, _ = env.reset()
@@ -73,17 +73,17 @@ def _acpc(path):
     dealt, decisions = dealt_game(player.game), 0
     for hand in range(_HANDS):
         *holes, board = draw.sample(list(dealt.cards), 3)
-        seat, line = hand % 2, ""
+        seat, betting = hand % 2, dealt.rules.betting.root
         while True:
-            betting = dealt.rules.lines[line]
             shown = [c if s == seat or betting.seat == END else "" for s, c in enumerate(holes)]
-            cards = "|".join(shown) + f"/{board}" * ("/" in line)
-            calls.append((f"MATCHSTATE:{seat}:{hand}:{line}:{cards}",))
+            cards = "|".join(shown) + f"/{board}" * betting.round
+            calls.append((f"MATCHSTATE:{seat}:{hand}:{betting.name}:{cards}",))
             reply = player.answer(*calls[-1])
             decisions += reply is not None
             if betting.seat == END:
                 break
-            line = betting.after[reply[-1] if reply else draw.choice(list(betting.after))]
+            action = reply[-1] if reply else draw.choice(list(betting.after))
+            betting = dealt.rules.betting.after(betting, action)
     return lambda: AcpcPlayer(path, seed=0).answer, calls, decisions
 
 
@@ -138,7 +138,7 @@ def decisions(rounds: int) -> Iterator[Row]:
     from qrarena.solvers import solve
 
     with tempfile.TemporaryDirectory() as folder:
-        paths = {spec: str(Path(folder, f"{spec}.qrb")) for spec in ("leduc", STOCK_GAME)}
+        paths = {spec: str(Path(folder, f"{spec}.qrb")) for spec in ("leduc", STOCK_LEDUC)}
         for spec, path in paths.items():
             solve(spec, "cfr", iterations=200).save(path)
         report = in_fresh_process("decide", *paths.values(), rounds)

@@ -12,8 +12,8 @@ from qrarena.bots import RLCardAgent, load_rlcard_model
 from qrarena.common.compiled.jit import use_threads
 from qrarena.common.machine import cpu_count, format_bytes
 from qrarena.games import load_game
-from qrarena.games.envs.stock import STOCK_HOLDEM, make_stock_pettingzoo_env
 from qrarena.games.poker.ranges.real import RealResponse
+from qrarena.games.poker.stock.environments import STOCK_HOLDEM, make_stock_pettingzoo_env
 from qrarena.opponents.population import load_population
 from qrarena.solvers import Blueprint, solve
 from qrarena.solvers.algorithms.ascent import Ascent

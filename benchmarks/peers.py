@@ -10,7 +10,7 @@ from types import ModuleType
 from qrarena.common.machine import environment
 from qrarena.games import Game, load_game
 from qrarena.games.core.kernels import to_plan
-from qrarena.games.core.treeplex import uniform_behaviour
+from qrarena.games.core.layout import uniform_behaviour
 from qrarena.solvers.exact.measures import worst_case
 
 from .measure import Skipped, Timer, timer

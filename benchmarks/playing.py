@@ -13,7 +13,7 @@ from qrarena.bots import load_rlcard_model
 from qrarena.common.compiled.jit import use_threads
 from qrarena.common.machine import cpu_count
 from qrarena.games import load_game, make_env
-from qrarena.games.envs.stock import STOCK_GAME, make_stock_pettingzoo_env
+from qrarena.games.poker.stock.environments import STOCK_LEDUC, make_stock_pettingzoo_env
 from qrarena.players.catalogue import load_player
 
 from .measure import Row, Skipped, best_of, speed_row, timer
@@ -45,11 +45,11 @@ def play_randomly(env, hands: int) -> None:
 
 def pettingzoo(rounds: int) -> Iterator[Row]:
     stock = make_stock_pettingzoo_env()
-    envs = {"ours": (make_env(STOCK_GAME), 4000), "stock": (stock, 500)}
+    envs = {"ours": (make_env(STOCK_LEDUC), 4000), "stock": (stock, 500)}
     envs["bare"] = (make_stock_pettingzoo_env().unwrapped, 500)
     timers = {name: timer(partial(play_randomly, *job), job[1]) for name, job in envs.items()}
     best = best_of(timers, rounds)
-    work = f"A hand in our PettingZoo `{STOCK_GAME}`, against the stock one"
+    work = f"A hand in our PettingZoo `{STOCK_LEDUC}`, against the stock one"
     yield speed_row(work, best["ours"], best["stock"], 5)
     yield speed_row(f"{work} without its wrappers", best["ours"], best["bare"])
 
@@ -64,7 +64,7 @@ def ray_workers(rounds: int) -> Iterator[Row]:
     if cpu_count() < 2:
         raise Skipped("it needs two CPUs")
     with Pool(1) as one, Pool(2) as two:
-        for spec, engine, hands in ((STOCK_GAME, "rlcard", 2**15), ("leduc", "pettingzoo", 2**17)):
+        for spec, engine, hands in ((STOCK_LEDUC, "rlcard", 2**15), ("leduc", "pettingzoo", 2**17)):
             timers = {}
             for name, pool in (("one", one), ("two", two)):
                 play_on(pool, spec, engine, hands // 4)  # starts Ray, and imports the environment

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from qrarena.arena.statistics.aivat import aivat_values
 from qrarena.common.arrays import Floats
 from qrarena.games import Game, load_game
-from qrarena.games.core.treeplex import to_behaviour
+from qrarena.games.core.aivat import aivat_values
+from qrarena.games.core.layout import to_behaviour
 from qrarena.opponents.models import load_model
 from qrarena.opponents.response import respond
 from qrarena.players.core.simple import simple_strategy

@@ -45,7 +45,7 @@ class Native(Engine):
         super().__init__(game, a, b)
         assert a.drawn_from and b.drawn_from
         self._samplers = [
-            game.sampler((first.form, second.form), (first.behaviours[0], second.behaviours[1]))
+            game.sampler((first.side(0), second.side(1)))
             for first, second in ((a.drawn_from, b.drawn_from), (b.drawn_from, a.drawn_from))
         ]
 

@@ -1,13 +1,12 @@
 """Play in a PettingZoo AEC environment: ours, PettingZoo's own or a user's."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from ..games.core.game import Game
 from ..games.core.rules import Hand
-from ..games.envs.aec import AGENTS, make_env
-from ..games.envs.stock import STOCK_GAMES, make_stock_pettingzoo_env
+from ..games.envs.aec import make_env
 from ..games.outside.game import OutsideGame
+from ..games.poker.stock.environments import STOCK_GAMES, make_stock_pettingzoo_env
 from .dealer import Dealer, Decision, RulesDealer
 from .engine import Engine
 from .outside import OutsideDealer
@@ -35,24 +34,6 @@ class _OurDealer(RulesDealer):
         return self._catch_up()
 
 
-class _StockDealer(StockDealer):
-    """PettingZoo's poker, which wraps RLCard's."""
-
-    def __init__(self, game: Game, seed: int) -> None:
-        self._env: Any = make_stock_pettingzoo_env(game.spec)
-        self._env.reset(seed=seed)
-        super().__init__(game, self._env.unwrapped.env)
-
-    def _deal(self) -> None:
-        self._env.reset()
-
-    def _apply(self, action: int) -> None:
-        self._env.step(action)
-
-    def _payoffs(self) -> Sequence[float]:
-        return [self._env.rewards[name] for name in AGENTS]
-
-
 class PettingZoo(Engine):
     @classmethod
     def refusal(cls, game: Game, programs: Sequence[str]) -> str | None:
@@ -64,4 +45,8 @@ class PettingZoo(Engine):
     def deal(cls, game: Game, seed: int) -> Dealer:
         if isinstance(game, OutsideGame):
             return OutsideDealer(game, seed)
-        return (_StockDealer if game.spec in STOCK_GAMES else _OurDealer)(game, seed)
+        if game.spec not in STOCK_GAMES:
+            return _OurDealer(game, seed)
+        env = make_stock_pettingzoo_env(game.spec)
+        env.reset(seed=seed)
+        return StockDealer(game, env, env.unwrapped.env)

@@ -5,9 +5,15 @@ from typing import Any
 
 from ..games.core.game import Game
 from ..games.core.rules import CHANCE, END, Hand, Moves
-from ..games.envs.stock import STOCK_ACTIONS, STOCK_GAME, STOCK_GAMES, make_rlcard_env, stock_legal
 from ..games.outside.game import OutsideGame
 from ..games.outside.stepping import as_pettingzoo
+from ..games.poker.stock.environments import (
+    STOCK_ACTIONS,
+    STOCK_GAMES,
+    make_rlcard_env,
+    stock_legal,
+)
+from ..games.poker.stock.readers import stock_reader
 from .dealer import Dealer, Decision
 from .engine import Engine
 from .outside import OutsideDealer
@@ -19,18 +25,16 @@ class StockDealer(Dealer):
     RLCard draws the small blind at random, so seats are mapped to its players after the deal.
     """
 
-    def __init__(self, game: Game, table: Any) -> None:
-        self.game, self._rules, self.table = game, game.rules, table
-
-    def _deal(self) -> None:
-        self.table.reset()
-
-    def _apply(self, action: int) -> None:
-        self.table.step(action)
+    def __init__(self, game: Game, env: Any, table: Any) -> None:
+        """Moves go through `env`. That is `table`, RLCard's environment, or a wrapper of it."""
+        self.game, self._rules, self._reader = game, game.rules, stock_reader(game)
+        self._env, self.table = env, table
 
     def _payoffs(self) -> Sequence[float]:
-        """The payoffs, indexed by RLCard's player numbers and not by seat."""
-        return list(self.table.get_payoffs())
+        """Return the payoffs by RLCard's numbers for the players, which are not the seats."""
+        if self._env is self.table:
+            return list(self.table.get_payoffs())
+        return [self._env.rewards[name] for name in self._env.possible_agents]
 
     def _sit_down(self) -> Decision | Hand:
         first = self.table.get_player_id()
@@ -43,17 +47,10 @@ class StockDealer(Dealer):
         self._moves.append(move)
         self._state = self._rules.play(self._state, move)
 
-    def _card_names(self) -> list[str]:
-        game = self.table.game
-        first, second = (game.players[player].hand for player in self._players)
-        if self.game.spec == STOCK_GAME:
-            return [card.rank for card in (first, second, game.public_card) if card is not None]
-        return [card.rank + card.suit.lower() for card in (*first, *second, *game.public_cards)]
-
     def _advance(self) -> Decision | Hand:
         game = self.table.game
         while (seat := self._rules.turn(self._state)) == CHANCE:
-            self._follow(self._card_names()[self._dealt])
+            self._follow(self._reader.dealt(game, self._players)[self._dealt])
             self._dealt += 1
         if seat == END:
             first, second = map(self._payoffs().__getitem__, self._players)
@@ -64,11 +61,11 @@ class StockDealer(Dealer):
     def reset(self, deal: int | None) -> Decision | Hand:
         if deal is not None:
             self.table.np_random.seed(deal)  # seeding the environment itself would rebuild it
-        self._deal()
+        self._env.reset()
         return self._sit_down()
 
     def step(self, move: str) -> Decision | Hand:
-        self._apply(self._legal[move])
+        self._env.step(self._legal[move])
         self._follow(move)
         return self._advance()
 
@@ -77,10 +74,10 @@ class StockDealer(Dealer):
         return state if protocol == "rlcard" else as_pettingzoo(state, len(STOCK_ACTIONS))
 
     def rig(self, moves: Moves) -> Decision | Hand:
-        self._deal()
+        self._env.reset()
         game, first = self.table.game, self.table.get_player_id()
         deck = [*game.dealer.deck, *(player.hand for player in game.players)]
-        ranks = [move for move in moves if move in self._rules.rank]
+        ranks = [move for move in moves if move not in self._rules.actions]
         cards = [deck.pop([card.rank for card in deck].index(rank)) for rank in ranks]
         game.players[first].hand, game.players[1 - first].hand, *board = cards
         game.dealer.deck = deck + board
@@ -104,4 +101,5 @@ class RLCard(Engine):
     def deal(cls, game: Game, seed: int) -> Dealer:
         if isinstance(game, OutsideGame):
             return OutsideDealer(game, seed)
-        return StockDealer(game, make_rlcard_env(seed, game.spec))
+        table = make_rlcard_env(seed, game.spec)
+        return StockDealer(game, table, table)

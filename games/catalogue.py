@@ -9,16 +9,21 @@ from typing import Any
 from ..common.errors import QrarenaError, check_choice
 from ..common.files import PathLike
 from ..common.specs import read_options, spec_name, write_spec
-from .core.game import Game
+from .core.game import Game, ListedGame
 from .core.rules import Rules
 from .loaders.python_rules import python_game
 from .loaders.stored import StoredGame, rebuild
 from .outside.game import restore
+from .poker.bucketed import BucketedGame, in_buckets
+from .poker.buckets.nested import Buckets
+from .poker.buckets.table import CARD_MAPS
 from .poker.build import defined_game
-from .poker.game import BucketedGame, Buckets, in_buckets
+from .poker.game import ListedPoker
 from .table import DOMAINS, GAMES, SOURCES
 
 GameSource = PathLike | Game | Rules
+#: The keys by which a record says more of a poker game than its spec does.
+SOURCE_KEYS = ("definition", *CARD_MAPS)
 _NAMED = GAMES | DOMAINS
 _PREFIXED = {spec_name(usage): entry for usage, entry in SOURCES.items()}
 
@@ -89,9 +94,11 @@ def restore_game(record: Mapping[str, Any]) -> Game:
         game = built_in_game(spec)
     if game.fingerprint != fingerprint:
         raise QrarenaError(f"it was made under other rules of {game.spec} than these")
-    return in_buckets(game, record["buckets"]) if "buckets" in record else game
+    for kind in CARD_MAPS.keys() & record.keys():
+        game = in_buckets(game, record[kind], kind)
+    return game
 
 
 # A worker process rebuilds a game from its record, once, rather than receive its arrays.
-for kind in (Game, StoredGame, BucketedGame):
+for kind in (ListedGame, StoredGame, ListedPoker, BucketedGame):
     copyreg.pickle(kind, lambda game: (restore_game, (game.record,)))

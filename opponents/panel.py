@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ..common.specs import key_name
 from ..games.core.game import Game
-from ..games.poker.limit import LimitPoker
+from ..games.poker.game import as_poker
 from .models import Model, fixed_model, load_model
 from .style_play import style_strategy
 from .styles import STYLES
@@ -18,7 +18,7 @@ def is_panel(source: object) -> bool:
 
 def panel_models(game: Game) -> list[Model]:
     models = list(map(load_model, QUANTAL_PANEL))
-    if isinstance(game.rules, LimitPoker):
+    if as_poker(game):
         models += [
             fixed_model(name, style_strategy(style, game)) for name, (style, _) in STYLES.items()
         ]

@@ -4,20 +4,22 @@ import numpy as np
 
 from ..common.arrays import Floats
 from ..games.core.game import Game
-from ..games.poker.limit import poker_rules
-from ..games.poker.situations import Situations, situations
+from ..games.poker.game import require_poker
+from ..games.poker.situations import Situations
 from ..strategies.strategy import Strategy
 from .styles import Style
 
 
 def style_behaviour(style: Style, at: Situations) -> Floats:
-    bets, legal = at.bets, at.legal
-    continues = style.looseness ** (1 + at.stage / max(1, at.stage.max()))
+    bets, legal = at.raises, at.legal
+    continues = style.looseness ** (1 + at.round / max(1, at.round.max()))
 
     def below(strength: Floats) -> Floats:
-        """The share of each hand's range of strength that is under this."""
-        return np.clip((strength - at.low) / (at.high - at.low), 0, 1)
+        """Return the share of each holding's range of strength that is under this."""
+        return np.asarray(np.clip((strength - at.low) / (at.high - at.low), 0, 1))
 
+    # It raises above the strength `strong`, and folds to a bet below `weak`. It bluffs with a share
+    # of the holdings that are in the weaker half, and that it would not raise anyway.
     strong = 1 - style.aggression / (1 + bets)
     weak, bluffing = np.minimum(strong, 1 - continues), style.bluffing / (1 + bets)
     bluffing = bluffing * legal[:, 2]
@@ -28,6 +30,6 @@ def style_behaviour(style: Style, at: Situations) -> Floats:
 
 
 def style_strategy(style: Style, game: Game, name: str = "a style") -> Strategy:
-    rules = poker_rules(game, f"{name} plays only poker, not {game.spec}")
-    first, second = (style_behaviour(style, situations(rules, game.form, seat)) for seat in (0, 1))
+    poker = require_poker(game, f"{name} plays only poker, not {game.spec}")
+    first, second = (style_behaviour(style, poker.situations(seat)) for seat in (0, 1))
     return Strategy(game, (first, second))

@@ -1,15 +1,18 @@
-"""Styles: simulated poker players who go by their hand's strength, and ignore their opponent."""
+"""Styles: simulated poker players who go by their holding's strength alone."""
 
 from typing import NamedTuple
 
 
 class Style(NamedTuple):
     """Each number is from 0 to 1. Against n bets, aggression and bluffing are divided by n + 1.
-    Looseness is that of the first round, and falls to its square by the last."""
 
-    looseness: float  # the share of hands, strongest first, that it does not fold to a bet
+    A style tightens as the hand goes on. With a looseness of 0.6, it stays in with 60% of its
+    holdings in the first round, and with 0.6 × 0.6 = 36% in the last.
+    """
+
+    looseness: float  # the share of holdings, strongest first, that it does not fold to a bet
     aggression: float  # the share, strongest first, that it bets or raises
-    bluffing: float  # how often it bets or raises a hand from the weaker half all the same
+    bluffing: float  # how often it bets or raises a holding from the weaker half all the same
     noise: float  # how often it picks any legal action at random
 
 

@@ -69,7 +69,7 @@ def _tabled(
     game = game or strategy.game
     # Where the real game can be listed, a strategy in buckets is spelled out for it. The other way
     # round it would lose what it sees, so only a solver that aims at it does that.
-    return Player(name, game, strategy if game.abstraction else translate(strategy, game))
+    return Player(name, game, translate(strategy, game) if game.is_listed else strategy)
 
 
 def _read_player(source: PlayerSource, loading: Loading, kinds: Kinds) -> Player:

@@ -14,8 +14,8 @@ from ..common.arrays import Floats
 from ..common.errors import QrarenaError, one_line
 from ..games.catalogue import load_game
 from ..games.core.game import Game
+from ..games.core.layout import set_sums, spread, to_behaviour
 from ..games.core.tree import MAX_NODES
-from ..games.core.treeplex import set_sums, spread, to_behaviour
 from ..games.envs.openspiel import Choice, StateReader, is_named, twin_names
 from ..games.loaders.openspiel import PREFIX, silenced
 from ..strategies.strategy import Strategy
@@ -54,7 +54,7 @@ def policy_strategy(policy: Any, game: Game) -> Strategy:
     """
     # A policy that names no game is tried in each twin.
     twins = twin_names(game) if getattr(policy, "game", None) is None else [policy.game]
-    if game.abstraction or game.form.size > MAX_NODES:
+    if not game.is_listed or game.form.size > MAX_NODES:
         raise QrarenaError(f"reading a policy needs every history, and {game.spec} has too many")
     refusals = []
     for twin in twins:

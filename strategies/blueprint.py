@@ -11,7 +11,7 @@ from ..common.errors import QrarenaError, one_line
 from ..common.files import Arrays, PathLike, read_archive, stamp, write_archive
 from ..games.catalogue import GameSource, restore_game
 from ..games.core.game import Game
-from ..games.core.treeplex import set_sums
+from ..games.core.layout import set_sums
 from .strategy import Strategy
 
 FORMAT_VERSION = 1
@@ -58,8 +58,8 @@ class Blueprint(Strategy):
             "convergence": self.convergence,
             "history": self.history,
         }
-        if self.game.abstraction:
-            header["abstraction"] = self.form.fingerprint
+        if not self.game.is_listed:  # then the game's fingerprint does not cover the layout
+            header["abstraction"] = self.layout.fingerprint
         arrays = _arrays(self)
         for place, opponent in self.aimed_at.items():
             header.setdefault("aimed_at", []).append(place)
@@ -78,11 +78,11 @@ def _behaviours(game: Game, arrays: Arrays, prefix: str = "") -> tuple[Floats, F
 
 
 def _checked(game: Game, seat: int, behaviour: Floats) -> Floats:
-    treeplex = game.form.seats[seat]
-    if behaviour.shape != (treeplex.sequences,) or behaviour.dtype.kind != "f":
+    rows = game.layout.seats[seat]
+    if behaviour.shape != (rows.sequences,) or behaviour.dtype.kind != "f":
         raise ValueError(f"seat {seat}'s strategy has the wrong size")
     behaviour = behaviour.astype(float, copy=False)
-    if not (behaviour.min() >= 0 and np.all(abs(set_sums(treeplex, behaviour) - 1) < 1e-9)):
+    if not (behaviour.min() >= 0 and np.all(abs(set_sums(rows, behaviour) - 1) < 1e-9)):
         raise ValueError(f"seat {seat}'s strategy is not made of probabilities")
     return behaviour
 
@@ -91,7 +91,7 @@ def _read(path: PathLike) -> Blueprint:
     header, arrays = read_archive(path, "blueprint", FORMAT_VERSION)
     try:
         game = restore_game(header)
-        if game.abstraction and header["abstraction"] != game.form.fingerprint:
+        if not game.is_listed and game.layout.fingerprint != header["abstraction"]:
             raise QrarenaError("it was solved in other buckets than this release cuts")
         first, second = header["convergence"]
         return Blueprint(

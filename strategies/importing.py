@@ -14,9 +14,16 @@ from ..common.csv_tables import Table
 from ..common.errors import QrarenaError, one_line, unknown
 from ..common.files import PathLike, check_stamp
 from ..common.text import parse_number, read_text
-from ..games.catalogue import GameSource, built_in_game, is_built_in, load_game, restore_game
+from ..games.catalogue import (
+    SOURCE_KEYS,
+    GameSource,
+    built_in_game,
+    is_built_in,
+    load_game,
+    restore_game,
+)
 from ..games.core.game import Game
-from ..games.core.treeplex import set_sums, spread
+from ..games.core.layout import set_sums, spread
 from .blueprint import Blueprint
 from .strategy import Strategy
 from .tables import COLUMNS, FORMAT_VERSION
@@ -75,22 +82,20 @@ class _Seat:
     """One seat's behaviour, as its entries arrive."""
 
     def __init__(self, game: Game, seat: int) -> None:
-        self.game, self.seat, self.treeplex = game, seat, game.form.seats[seat]
-        self.values = np.full(self.treeplex.sequences, np.nan)
+        self.game, self.seat, self.rows = game, seat, game.layout.seats[seat]
+        self.values = np.full(self.rows.sequences, np.nan)
         self.values[0] = 1.0
-        self.lines = np.zeros(self.treeplex.sequences, np.int64)
+        self.lines = np.zeros(self.rows.sequences, np.int64)
         self._last: tuple[str, int, tuple[str, ...]] | None = None
 
     @cached_property
     def _plain_sets(self) -> dict[str, int | None]:
-        return _plain_index(
-            self.game.form.set_name(self.seat, i) for i in range(self.treeplex.sets)
-        )
+        return _plain_index(self.game.layout.set_name(self.seat, i) for i in range(self.rows.sets))
 
     def _set(self, name: str) -> int:
         for spelling in (name, name.removeprefix("'")):
             with contextlib.suppress(KeyError):
-                return self.game.form.set_index(self.seat, spelling)
+                return self.game.layout.set_index(self.seat, spelling)
         if (index := self._plain_sets.get(_plain(name))) is None:
             raise QrarenaError(
                 f"seat {self.seat} of {self.game.spec} has no information set {name!r:.60}"
@@ -98,19 +103,19 @@ class _Seat:
         return index
 
     def _about(self, index: int) -> str:
-        return f"seat {self.seat}'s information set {self.game.form.set_name(self.seat, index)!r}"
+        return f"seat {self.seat}'s information set {self.game.layout.set_name(self.seat, index)!r}"
 
     def add(self, entry: _Entry) -> None:
         if self._last is None or self._last[0] != entry.infoset:
             index = self._set(entry.infoset)
-            self._last = (entry.infoset, index, self.game.form.set_actions(self.seat, index))
+            self._last = (entry.infoset, index, self.game.layout.set_actions(self.seat, index))
         _, index, actions = self._last
         name = entry.action if entry.action in actions else entry.action.removeprefix("'")
         try:
             at = actions.index(name) if name in actions else _plain_index(actions).get(_plain(name))
             if at is None:
                 raise unknown("action", name[:60], actions)
-            sequence = int(self.treeplex.first[index]) + at
+            sequence = int(self.rows.first[index]) + at
             if not np.isnan(self.values[sequence]):
                 earlier = f", first on line {self.lines[sequence]}" if entry.line else ""
                 raise QrarenaError(f"action {name!r} is given twice{earlier}")
@@ -121,10 +126,10 @@ class _Seat:
 
     def behaviour(self, path: PathLike) -> Floats:
         """The behaviour, renormalised only where it was rounded. A table with gaps is refused."""
-        first, sums = self.treeplex.first, set_sums(self.treeplex, self.values)
+        first, sums = self.rows.first, set_sums(self.rows, self.values)
         slack = np.minimum(_ROUNDING * np.diff(first), _MOST_OFF)
         if not len(bad := np.flatnonzero(~(abs(sums - 1) <= slack))):
-            totals = spread(self.treeplex, np.where(abs(sums - 1) < 1e-12, 1.0, sums))
+            totals = spread(self.rows, np.where(abs(sums - 1) < 1e-12, 1.0, sums))
             return np.asarray(self.values / totals)
         index = int(bad[0])
         row = slice(first[index], first[index + 1])
@@ -132,7 +137,7 @@ class _Seat:
         if missing.all():
             problem = "is missing"
         elif missing.any():
-            action = self.game.form.set_actions(self.seat, index)[missing.argmax()]
+            action = self.game.layout.set_actions(self.seat, index)[missing.argmax()]
             problem = f"lacks action {action!r} (give it 0 if it is never played)"
         else:
             problem = f"has probabilities that sum to {sums[index]:.6g}, not 1"
@@ -186,7 +191,7 @@ def _own_game(document: dict[str, Any], given: bool) -> Game | None:
         return restore_game(document | {"tree": dict(tree)})
     if (named := document.get("game")) is None:
         return None
-    if "buckets" in document or "definition" in document:
+    if document.keys() & SOURCE_KEYS:
         return restore_game(document)
     if is_built_in(str(named)):
         return built_in_game(str(named))
@@ -207,7 +212,7 @@ def _game(document: dict[str, Any], wanted: GameSource | None, path: PathLike) -
             raise QrarenaError(
                 f"{path} is for {own.spec}, which is a different game from {game.spec}"
             )
-        game = own if own.abstraction else game or own
+        game = game if game and own.is_listed else own  # a card map is the table's own
     if game is None:
         raise QrarenaError(f"{path} does not name its game; give it, as in --game leduc")
     if str(document.get("fingerprint") or game.fingerprint).strip().lower() != game.fingerprint:
@@ -236,14 +241,12 @@ def import_mapping(table: Any, game: GameSource | None = None) -> Blueprint:
     """A table as Python holds it: what `table_json` or `Blueprint.table` gives, or one dict from
     the information sets of both seats to their actions' probabilities."""
     about = table if isinstance(table, Mapping) and "seats" in table else {"seats": table}
-    known = {
-        key: about[key] for key in ("game", "fingerprint", "buckets", "definition") if key in about
-    }
+    known = {key: about[key] for key in ("game", "fingerprint", *SOURCE_KEYS) if key in about}
     tree = {"tree": _Object(about["tree"].items())} if "tree" in about else {}
     loaded, seats = _game(known | tree, game, "the table"), about["seats"]
     if isinstance(seats, Mapping):
-        form = loaded.form
-        names = [{form.set_name(s, i) for i in range(form.seats[s].sets)} for s in (0, 1)]
+        layout = loaded.layout
+        names = [{layout.set_name(s, i) for i in range(layout.seats[s].sets)} for s in (0, 1)]
         seats = [
             {k: row for k, row in seats.items() if k in names[s] or k not in names[1 - s]}
             for s in (0, 1)

@@ -11,8 +11,8 @@ from ..common.arrays import Floats
 from ..common.errors import QrarenaError, check_count
 from ..games.catalogue import GameSource, load_game
 from ..games.core.form import SequenceForm
-from ..games.core.game import Game
-from ..games.core.treeplex import to_behaviour
+from ..games.core.game import Game, Side
+from ..games.core.layout import Layout, to_behaviour
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,9 +21,17 @@ class Strategy:
     behaviours: tuple[Floats, Floats] = field(repr=False)
 
     @property
+    def layout(self) -> Layout:
+        """Says where in `behaviours` each information set's probabilities are."""
+        return self.game.layout
+
+    @property
     def form(self) -> SequenceForm:
-        """The sequence form whose sequences `behaviours` are over."""
+        """The same layout as a sequence form, which not every strategy has."""
         return self.game.form
+
+    def side(self, seat: int) -> Side:
+        return Side(self.game, self.behaviours[seat])
 
     @property
     def solved_with(self) -> dict[str, Any]:
@@ -45,22 +53,22 @@ class Strategy:
         """The probability of each legal action at an information set, such as `KQ:rc/cr`."""
         seat = check_count("seat", seat, 0, 1)
         try:
-            return self._row(seat, self.form.set_index(seat, infoset))
+            return self._row(seat, self.layout.set_index(seat, infoset))
         except KeyError:
             raise QrarenaError(
                 f"seat {seat} of {self.game.spec} has no information set {infoset!r}"
             ) from None
 
     def _row(self, seat: int, index: int) -> dict[str, float]:
-        first = self.form.seats[seat].first
+        first = self.layout.seats[seat].first
         row = self.behaviours[seat][first[index] : first[index + 1]].tolist()
-        return dict(zip(self.form.set_actions(seat, index), row, strict=True))
+        return dict(zip(self.layout.set_actions(seat, index), row, strict=True))
 
     def table(self) -> list[dict[str, dict[str, float]]]:
         """For each seat, the action probabilities at every information set."""
         return [
-            {self.form.set_name(seat, i): self._row(seat, i) for i in range(treeplex.sets)}
-            for seat, treeplex in enumerate(self.form.seats)
+            {self.layout.set_name(seat, i): self._row(seat, i) for i in range(rows.sets)}
+            for seat, rows in enumerate(self.layout.seats)
         ]
 
     def check_game(self, game: GameSource, name: str = "the blueprint") -> None:

@@ -1,8 +1,7 @@
 """Poker players who follow their cards, of other families than the styles."""
 
 import numpy as np
-from qrarena.games.core.treeplex import to_behaviour
-from qrarena.games.poker.rules import infoset_parts
+from qrarena.games.core.layout import to_behaviour
 from qrarena.strategies.strategy import Strategy
 
 
@@ -19,7 +18,7 @@ def beginner(game):
     """In Leduc: raises a pair, or a king before the board; calls with the next best; else folds."""
 
     def weights(seat, index):
-        card, board, _ = infoset_parts(game.form.set_name(seat, index))
+        _, card, board, _ = game.read_set(seat, game.form.set_name(seat, index))
         strong, fair = (card == board, card == "K") if board else (card == "K", card == "Q")
         legal = game.form.set_actions(seat, index)
         chosen = next(a for a in ("rc" if strong else "c" if fair else "fc") if a in legal)
@@ -31,7 +30,7 @@ def beginner(game):
 def card_follower(game, seed):
     """A random player with noisy logistic thresholds on a crude score of its hand, which differ
     by round and by the bets so far."""
-    random, form, rank = np.random.default_rng(seed), game.form, game.rules.rank
+    random, form, rank = np.random.default_rng(seed), game.form, game.rules.deal.rank
     top = max(rank.values())
     fold_below = random.uniform(0.0, 0.6) + random.normal(0, 0.08, 2)
     raise_above = random.uniform(0.4, 1.0) + random.normal(0, 0.08, 2)
@@ -39,8 +38,8 @@ def card_follower(game, seed):
     bluffing, noise = random.uniform(0, 0.25), random.uniform(0, 0.1)
 
     def weights(seat, index):
-        card, board, line = infoset_parts(form.set_name(seat, index))
-        stage, bets = line.count("/"), line.rpartition("/")[2].count("r")
+        node, card, board, _ = game.read_set(seat, form.set_name(seat, index))
+        stage, bets = node.round, node.raises
         score = (0.2 + 0.55 * rank[card] / top) * (0.85 if board else 1)
         score = (1.0 if board and rank[board] == rank[card] else score) - caution * max(0, bets - 1)
         folds = 1 / (1 + np.exp(sharpness * (score - fold_below[stage]))) if bets else 0.0

@@ -5,11 +5,11 @@ from collections import defaultdict
 
 import numpy as np
 from qrarena.engines.table import ENGINES
-from qrarena.games import Game
+from qrarena.games.core.game import ListedGame
+from qrarena.games.core.layout import to_behaviour
 from qrarena.games.core.rules import CHANCE, END, Rules
 from qrarena.games.core.tree import walk
 from qrarena.games.core.tree_form import TreeForm
-from qrarena.games.core.treeplex import to_behaviour
 from qrarena.players.catalogue import load_player
 from qrarena.solvers import Blueprint
 
@@ -70,7 +70,7 @@ class Signals(Rules):
 
 
 def game_of(rules):
-    return Game(rules, TreeForm("test", rules, walk(rules)))
+    return ListedGame(rules, TreeForm("test", rules, walk(rules)))
 
 
 def engine_for(name, *strategies):

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...common.arrays import Floats
 from ...common.errors import check_count
-from ...games.core.treeplex import spread
+from ...games.core.layout import spread
 from ...games.handlog import LoggedMatch
 from ...opponents.models import BEST_RESPONSE
 from ...opponents.response import answer, set_reach

@@ -24,7 +24,9 @@ class StrategyRow:
 
 
 @dataclass(frozen=True)
-class Rows:
+class Listing:
+    """The rows of one strategy, or of a comparison of two."""
+
     game: Game
     #: The strategy's name, and that of the one that it is compared with.
     names: tuple[str, ...]
@@ -44,15 +46,12 @@ class Rows:
 
     def to_dict(self) -> dict[str, Any]:
         about = {"game": self.game.spec, "names": self.names, "opponents": self.opponents}
-        if self.game.abstraction:
-            about["abstraction"] = self.game.abstraction
-        return about | {
-            "estimated": self.estimated,
-            "matched": self.matched,
-            "rows": [asdict(row) for row in self.rows],
-        }
-
-
-def line_order(line: str) -> tuple[int, list[tuple[int, str]]]:
-    """Round by round, and within a round the shorter line first."""
-    return line.count("/"), [(len(part), part) for part in line.split("/")]
+        return (
+            about
+            | self.game.scope.record
+            | {
+                "estimated": self.estimated,
+                "matched": self.matched,
+                "rows": [asdict(row) for row in self.rows],
+            }
+        )

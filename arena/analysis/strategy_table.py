@@ -1,26 +1,30 @@
 """A blueprint as rows to read: filtered, in a natural order, or set against another."""
 
+import fnmatch
 from typing import Any
 
 import numpy as np
 
+from ...common.arrays import Floats, Ints
 from ...common.errors import QrarenaError, check_count
 from ...common.files import PathLike
 from ...games.catalogue import GameSource
 from ...games.core.game import Game
-from ...games.core.treeplex import set_sums
-from ...games.poker.holdem import Holdem
-from ...games.poker.rules import infoset_parts
+from ...games.core.kernels import to_plan
+from ...games.core.layout import set_sums
+from ...games.poker.charts import has_starting_chart
+from ...opponents.response import answer, set_reach
 from ...players.catalogue import PlayerSource, load_fixed
 from ...players.core.translation import sighted, translate
-from .strategy_filters import chosen_sets
-from .strategy_reach import visits
-from .strategy_rows import SAMPLE, WHOLE, Rows, StrategyRow, line_order
+from ...solvers.aiming import solved_against
+from ...strategies.strategy import Strategy
+from ..reports.labels import describe_opponents
+from .strategy_rows import SAMPLE, WHOLE, Listing, StrategyRow
 
 _SAME = 1e-9
 
 
-class StrategyTable(Rows):
+class StrategyTable(Listing):
     """Get one from `show`."""
 
     def plot(self, path: PathLike, *, force: bool = False) -> None:
@@ -30,14 +34,41 @@ class StrategyTable(Rows):
         plot_strategy(self, path, force)
 
 
+def _visits(strategy: Strategy, seat: int) -> tuple[Floats, str]:
+    """Return the share of `seat`'s hands that pass through each set, and against whom.
+
+    That is the opponent that the blueprint was solved for, or else its own other seat.
+    """
+    form = strategy.form
+    own, other = form.seats[seat], form.seats[1 - seat]
+    plan = strategy.plan(seat)
+    population = solved_against(strategy)
+    if population is None:
+        faced, whom = strategy.plan(1 - seat), "itself"
+    else:
+        faced = np.zeros(other.sequences)
+        for model, weight in zip(population.models, population.weights, strict=True):
+            faced += weight * to_plan(other, answer(form, 1 - seat, plan, model)[0])
+        whom = describe_opponents([model.spec for model in population.models], "lambda")
+    return set_reach(form, seat, faced) * plan[own.parent], whom
+
+
+def _chosen_sets(game: Game, seat: int, filters: list[str | None], infoset: str | None) -> Ints:
+    """Return the sets that have the card, board and line in `filters`, and such a name."""
+    kept: Ints = np.arange(game.layout.seats[seat].sets)
+    if any(text is not None for text in filters):
+        kept = game.select_sets(seat, *(None if text is None else str(text) for text in filters))
+    if infoset is None:
+        return kept
+    names = (game.layout.set_name(seat, index).lower() for index in kept.tolist())
+    pattern = infoset.strip().lower()
+    return kept[np.flatnonzero([fnmatch.fnmatchcase(name, pattern) for name in names])]
+
+
 def _reading_order(game: Game, row: StrategyRow) -> tuple[Any, ...]:
-    if not game.rules.rank:
-        return row.seat, -round(row.reach, 12)
-    card, board, line = infoset_parts(row.infoset)
-    if game.abstraction:
-        return row.seat, line_order(line), game.form.set_index(row.seat, row.infoset)
-    rank = game.rules.rank
-    return row.seat, line_order(line), rank.get(board, -1), board, rank[card], card
+    """Sort a comparison by weight. Otherwise use the game's own order, or failing that, reach."""
+    natural = game.reading_order(row.seat, row.infoset)
+    return -round(row.weight or 0, 12), row.seat, natural, -round(row.reach, 12)
 
 
 def show(
@@ -61,7 +92,9 @@ def show(
     seats = [0, 1] if seat is None else [check_count("seat", seat, 0, 1)]
     limit = None if limit is None else check_count("limit", limit, 0)
     loaded = [load_fixed(blueprint, game, " to show")]
-    game = (first := sighted(loaded[0][1], loaded[0][0].game)).game
+    player, strategy = loaded[0]
+    first = sighted(strategy, player.game)
+    game = first.game
     loaded += [] if against is None else [load_fixed(against, game, " to compare with")]
     names = tuple(player.name for player, _ in loaded)
     strategies = [first, *(translate(strategy, game) for _, strategy in loaded[1:])]
@@ -74,8 +107,8 @@ def show(
 
     parts, passed = [], 0
     for side in seats:
-        kept = chosen_sets(game, side, card, board, line, infoset)
-        reaches, opponents = zip(*(visits(s, side) for s in strategies), strict=True)
+        kept = _chosen_sets(game, side, [card, board, line], infoset)
+        reaches, opponents = zip(*(_visits(s, side) for s in strategies), strict=True)
         score = reach = np.mean(reaches, axis=0)
         passed += len(kept)
         if against is not None:
@@ -88,7 +121,7 @@ def show(
         hint = f"; their names look like {first.form.set_name(0, sets - 1)!r}" if sets else ""
         raise QrarenaError(f"no information set of {game.spec} passes these filters{hint}")
 
-    found = np.concatenate(parts)
+    found = np.concatenate(parts)  # each set's seat, number, reach, and score to be chosen by
     if limit is None:
         limit = SAMPLE if against is not None or len(found) > WHOLE else 0
 
@@ -100,13 +133,12 @@ def show(
         return StrategyRow(side, name, share, own, other, weight)
 
     rows = list(map(row, np.argsort(-found[:, 3].round(12), kind="stable")[: limit or None]))
-    rows.sort(key=lambda row: (-round(row.weight or 0, 12), _reading_order(game, row)))
+    rows.sort(key=lambda row: _reading_order(game, row))
     early = np.zeros(len(found), bool)
-    for side in seats if isinstance(game.rules, Holdem) else ():
-        opening = chosen_sets(game, side, None, "none", None, None)
-        early |= (found[:, 0] == side) & np.isin(found[:, 1], opening)
-    sampled, first_round = (
-        any(p.estimated for p, _ in loaded),
-        map(row, np.flatnonzero(early).tolist()),
-    )
-    return StrategyTable(game, names, opponents, tuple(rows), len(found), sampled, (*first_round,))
+    if has_starting_chart(game):
+        for side in seats:
+            opening = game.select_sets(side, None, "none", None)
+            early |= (found[:, 0] == side) & np.isin(found[:, 1], opening)
+    first_round = tuple(map(row, np.flatnonzero(early).tolist()))
+    sampled = any(player.estimated for player, _ in loaded)
+    return StrategyTable(game, names, opponents, tuple(rows), len(found), sampled, first_round)

@@ -14,7 +14,9 @@ from pathlib import Path
 from ...common.errors import QrarenaError
 from ...games.core.form import SequenceForm
 from ...games.core.game import Game
-from ...games.poker.buckets.form import BucketedForm
+from ...games.poker.game import as_poker
+from ...games.poker.ranges.hidden import last_sequence
+from ...games.poker.written import seat_view
 from ...opponents.estimation.evidence import (
     ActionCounts,
     action_counts,
@@ -22,7 +24,6 @@ from ...opponents.estimation.evidence import (
     evidence_against,
     evidence_of_difference,
 )
-from ...opponents.estimation.hidden_cards import last_sequence, seat_view
 from ...opponents.estimation.histories import Completion, PartialHistory, listed
 from ...opponents.records.recorded import RecordedHand
 from ...players.catalogue import PlayerSource, is_built_in, load_fixed
@@ -66,8 +67,8 @@ class Histories:
         return self.ways(hand._replace(seat=0)) if hand.seat else listed(self.game, hand)
 
     def _last_sequence(self, form: SequenceForm, hand: RecordedHand, seat: int) -> int | None:
-        if isinstance(form, BucketedForm):
-            return last_sequence(form, seat_view(form.rules, hand, seat))
+        if not form.scope.is_real and (poker := as_poker(self.game)):
+            return last_sequence(form, seat_view(poker.rules, hand.moves, seat))
         ways = self.ways(PartialHistory(0, hand.moves, hand.results))
         last = {way.sequences[seat] for way in ways}
         return last.pop() if len(last) == 1 else None

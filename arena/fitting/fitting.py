@@ -10,7 +10,6 @@ from ...common.files import PathLike, check_distinct
 from ...common.progress import Progress, silent
 from ...games.catalogue import GameSource
 from ...players.catalogue import PlayerSource
-from ...players.core.translation import is_blind
 from .counts import fit_counts
 from .faced import load_faced
 from .files import Hands, list_files
@@ -32,7 +31,7 @@ def _fit(request: Request, game: GameSource | None, strategy: PlayerSource) -> F
         raise QrarenaError("a table of hands does not name its game; give --game, or a blueprint")
     given = load_faced(strategy, played)
     known = given.strategy if given else None
-    if known is not None and not is_blind(known):
+    if known is not None and not known.game.is_blind:
         played = known.game  # a model answers a strategy in that strategy's own buckets
     read_hands(request, played, known)
     request = without_copies(request)

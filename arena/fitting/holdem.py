@@ -9,11 +9,12 @@ import numpy as np
 from ...common.arrays import Floats, Ints, dot
 from ...common.machine import require_memory
 from ...common.wording import and_list, counted, only_within
-from ...games.poker.buckets.form import BucketedForm
 from ...games.poker.cards.deck import NAMES
-from ...games.poker.limit import LimitPoker, poker_rules
+from ...games.poker.game import PokerGame, require_poker
+from ...games.poker.ranges.hidden import SeatView, sequence_chances
+from ...games.poker.rules import Poker
+from ...games.poker.written import seat_view
 from ...opponents.estimation.habits import Habits
-from ...opponents.estimation.hidden_cards import SeatView, lane_matrix, seat_view
 from ...opponents.estimation.learning import split
 from ...opponents.estimation.likelihood import Behaviours, Likelihood
 from ...opponents.estimation.search import Dial, Peak
@@ -33,23 +34,21 @@ _SEAT_BYTES, _LANE_BYTES = 2_500, 40
 
 def _unshown(view: SeatView) -> bool:
     """Tell whether the record has the seat's own cards although they were never shown."""
-    return bool(view.own) and view.line.endswith("f")
+    return bool(view.own) and not view.ending.is_showdown
 
 
-def _cautions(
-    sample: Sample, views: list[SeatView], hand_of: Ints, rules: LimitPoker
-) -> Iterator[str]:
-    hidden = np.array([not (view.own or view.line.endswith("f")) for view in views])
+def _cautions(sample: Sample, views: list[SeatView], hand_of: Ints, rules: Poker) -> Iterator[str]:
+    hidden = np.array([view.ending.is_showdown and not view.own for view in views])
     if mucked := len(np.unique(hand_of[hidden])):
         yield (
             f"Showdowns that lack a player's cards: {mucked:,}. If only losers hid them, the fit "
             "takes such hands to be stronger than they were."
         )
     blind = sum(not (view.own or view.other) for view in views)
-    if blind and len(rules.pack) < len(NAMES):
+    if blind and len(rules.deal.pack) < len(NAMES):
         yield (
             f"Neither player's cards are known in {blind / len(views):.0%} of the hands. They are "
-            f"taken to be independent, which with a deck of {len(rules.pack)} cards can bias "
+            f"taken to be independent, which with a deck of {len(rules.deal.pack)} cards can bias "
             "lambda by more than its interval."
         )
     if unknown := sample.titles(one for one in sample.opponents if one.player is None):
@@ -60,29 +59,24 @@ def _cautions(
     yield from sample.doubts()
 
 
-def _bucketed(strategy: Strategy) -> BucketedForm:
-    assert isinstance(strategy.form, BucketedForm)
-    return strategy.form
-
-
 def _likelihood(faced: list[Strategy], views: list[SeatView], main: Strategy) -> Likelihood:
     """Return the likelihood of each view against its own strategy, and in that one's buckets."""
     rows: dict[Strategy, list[int]] = {}
     for row, strategy in enumerate(faced):
         rows.setdefault(strategy, []).append(row)
     others = [
-        (np.array(own), Likelihood(one, lane_matrix(_bucketed(one), [views[row] for row in own])))
+        (np.array(own), Likelihood(one, sequence_chances(one.form, [views[row] for row in own])))
         for one, own in rows.items()
         if one is not main
     ]
-    return Likelihood(main, lane_matrix(_bucketed(main), views), others)
+    return Likelihood(main, sequence_chances(main.form, views), others)
 
 
 class _Models:
     """Every model, ready to be fitted to any counts of the likelihood's rows."""
 
-    def __init__(self, form: BucketedForm, likelihood: Likelihood) -> None:
-        self.likelihood, self.habits = likelihood, Habits(form.rules, form)
+    def __init__(self, game: PokerGame, likelihood: Likelihood) -> None:
+        self.likelihood, self.habits = likelihood, Habits(game)
         self.dials = lambda_dials(likelihood)
 
     def fit(self, counts: Floats) -> tuple[dict[str, Model | Behaviours], dict[str, Peak], Floats]:
@@ -96,7 +90,7 @@ class _Models:
 
     def odds_dial(self, parameters: Floats, action: str) -> Dial:
         def logs(factor: float) -> Floats:
-            odds = tuple(factor if each == action else 1.0 for each in LimitPoker.actions)
+            odds = tuple(factor if each == action else 1.0 for each in "fcr")
             return self.likelihood.logs(self.habits.behaviours(parameters, odds))
 
         return Dial(logs)
@@ -131,29 +125,31 @@ def _faced(request: Request, sample: Sample, seats: list[FittedSeat]) -> list[St
 
 
 def fit_holdem(request: Request, sample: Sample) -> Fit:
-    rules, hands = poker_rules(sample.game, "only poker has buckets"), sample.hands
+    rules, hands = require_poker(sample.game, "only poker has buckets").rules, sample.hands
     seats = [one for hand in hands for one in hand]
     faced = _faced(request, sample, seats)
     # Habits and the saved player are in the buckets of the strategy that was faced most.
     [(main, _)] = Counter(faced).most_common(1)
-    game, form = main.game, _bucketed(main)
-    needed = len(seats) * (_SEAT_BYTES + _LANE_BYTES * form.buckets.lanes[-1])
+    game = require_poker(main.game, "")
+    needed = len(seats) * (
+        _SEAT_BYTES + _LANE_BYTES * int(np.bincount(game.situations(0).node).max())
+    )
     require_memory(f"fitting {counted(len(hands), 'hand')}", needed)
-    views, notes = [seat_view(rules, one.hand, one.seat) for one in seats], []
+    views, notes = [seat_view(rules, one.hand.moves, one.seat) for one in seats], []
     if not request.all_cards and any(map(_unshown, views)):
         views = [view._replace(own=()) if _unshown(view) else view for view in views]
         notes.append("Cards that were never shown were not used; see --all-cards.")
 
     @functools.cache
-    def choices(line: str, seat: int) -> int:
-        before = (rules.lines[line[:at]] for at, move in enumerate(line) if move != "/")
-        return sum(betting.seat == seat and len(betting.after) > 1 for betting in before)
+    def choices(ending: int, seat: int) -> int:
+        steps = rules.betting.steps(rules.betting.nodes[ending])
+        return sum(before.seat == seat and len(before.after) > 1 for before, _ in steps)
 
     request.progress("fitting", 0, 3, "")
-    models = _Models(form, _likelihood(faced, views, main))
+    models = _Models(game, _likelihood(faced, views, main))
     request.progress("fitting", 1, 3, "")
     hand_of = np.repeat(np.arange(len(hands)), list(map(len, hands)))
-    decisions = np.array([choices(view.line, view.seat) for view in views], float)
+    decisions = np.array([choices(view.ending.number, view.seat) for view in views], float)
     losses, verdict = _held_out(models, hand_of, decisions, request.seed)
     request.progress("fitting", 2, 3, "")
     players, peaks, parameters = models.fit(np.ones(len(seats)))
@@ -176,7 +172,7 @@ def fit_holdem(request: Request, sample: Sample) -> Fit:
     behaviours = models.likelihood.behaviours(best) if isinstance(best, Model) else best
     notes += [
         *_cautions(sample, views, hand_of, rules),
-        only_within(form.abstraction or "", "Lambda holds"),
+        only_within(game.abstraction or "", "Lambda holds"),
     ]
     basis = HABITS if fits[0].name == "habits" else fits[0].spec
     if fits[0].name in peaks and len(set(faced)) > 1:

@@ -8,8 +8,9 @@ import numpy as np
 from ...common.arrays import Floats, dot
 from ...games.core.game import Game
 from ...games.core.kernels import to_plan
-from ...games.core.treeplex import Treeplex, spread, uniform_behaviour
-from ...games.poker.limit import LimitPoker
+from ...games.core.layout import spread, uniform_behaviour
+from ...games.core.treeplex import Treeplex
+from ...games.poker.game import as_poker
 from ...opponents.estimation.habits import Habits
 from ...opponents.estimation.histories import Completion
 from ...opponents.estimation.learning import Fitter, Learnt, learn, split
@@ -33,10 +34,8 @@ class PlayerFitter:
     def __init__(self, game: Game, likelihood: Likelihood, seed: int) -> None:
         self._form, self._likelihood, self._seed = game.form, likelihood, seed
         self._habits: dict[str, Fitter] = {}
-        if isinstance(game.rules, LimitPoker):
-            self._habits["habits"] = functools.partial(
-                Habits(game.rules, game.form).fit, likelihood
-            )
+        if poker := as_poker(game):
+            self._habits["habits"] = functools.partial(Habits(poker).fit, likelihood)
 
     def learn(self, counts: Floats, name: str, model: Model) -> Learnt:
         """The player, falling back on `model` where the hands say no more than it does."""

@@ -19,7 +19,7 @@ from ...games.catalogue import GameSource, load_game
 from ...games.core.game import Game
 from ...games.core.rules import Hand
 from ...games.handlog import LoggedHand, LoggedMatch, LogReader
-from ...games.poker.limit import poker_rules
+from ...games.poker.game import require_poker
 from ...opponents.records.acpc_log import read_acpc_log
 from ...opponents.records.hand_tables import SIDES, read_hand_table
 from ...opponents.records.phh import read_phh
@@ -211,7 +211,7 @@ def _dealt_game(source: Source) -> Game:
     """Return the game whose rules the first hands of a dealer's log keep to most often."""
 
     def hands_read(game: Game) -> int:
-        return len(read_acpc_log(source.text[:TOP], "", poker_rules(game, "")).hands)
+        return len(read_acpc_log(source.text[:TOP], "", require_poker(game, "").rules).hands)
 
     return max(map(load_game, _DEALT_GAMES), key=hands_read)
 
@@ -255,7 +255,9 @@ def read_hands(request: Request, game: Game, strategy: Strategy | None) -> None:
             player, seats_differ = source.label or SIDES[0], _seats_differ(game, strategy)
             source.records = read_hand_table(text, path, game, seats_differ, player)
         elif source.kind != "log":
-            rules = poker_rules(game, f"{path} holds hands of poker, and not of {game.spec}")
+            rules = require_poker(
+                game, f"{path} holds hands of poker, and not of {game.spec}"
+            ).rules
             read = read_phh if source.kind == "phh" else read_acpc_log
             source.records = read(text, path, rules)
         source.text = ""

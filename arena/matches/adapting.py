@@ -72,17 +72,19 @@ class AdaptivePairing(Pairing):
         chosen = [np.array(half, np.int64) for half in coach.chosen]
         uses = np.stack([np.bincount(half, minlength=len(learner.strategies)) for half in chosen])
         expected, extremes = before.adapted.expected, [*before.adapted.extremes]
-        scored = self._aivat_values is not None and not played.faults
+        scored = self.settings.aivat is not None and not played.faults
         estimates = [np.zeros(len(half)) for half in chosen]
         for k in np.flatnonzero(uses.sum(axis=0)).tolist():
             if k >= stock:
                 expected += float(np.dot(uses[:, k], expected_payoffs(lineup(k)) or (0, 0)))
             if scored:
-                values = self._leaf_values(lineup(k))
-                extremes += pair_extremes(*values)
+                values = self._estimators(lineup(k))
+                extremes += pair_extremes([values])
                 for seat, hands in enumerate((played.first, played.second)):
                     own = chosen[seat] == k
-                    estimates[seat][own] = values[seat][hands.leaves[own]]
+                    estimates[seat][own] = values[seat].estimates(
+                        hands.leaves[own], block.generator()
+                    )
         adapted = Adapted(
             tuple((uses[:, :stock].ravel() + (before.adapted.uses or 0)).tolist()),
             before.adapted.tailored + int(uses[:, stock:].sum()),

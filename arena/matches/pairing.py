@@ -1,5 +1,8 @@
 """Two players made ready to meet: their strategies, what is known of them, and their blocks."""
 
+import functools
+import operator
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -7,17 +10,15 @@ import numpy as np
 
 from ...common.arrays import Floats
 from ...common.errors import QrarenaError
-from ...engines.blocks import Block, Fault, Hands, Played
+from ...engines.blocks import Block, Fault, Played
 from ...engines.engine import Engine, Lineup
 from ...engines.table import ENGINES, choose_engine
+from ...games.core.aivat import Estimator
 from ...games.core.game import Game
 from ...games.handlog import log_lines
-from ...games.poker.game import BucketedGame
 from ...players.core.player import Player
-from ...players.core.simple import simple_strategy
-from ...players.core.translation import is_blind, sighted
+from ...players.core.translation import same_layout, sighted
 from ..parallel.pool import Shared
-from ..statistics.aivat import DealEstimator, aivat_values
 from ..statistics.intervals import Score, Tally
 from .journal import Adapted, Position
 from .lasting import Lasting
@@ -25,9 +26,8 @@ from .scoring import AivatResult, MatchResult, Scorer
 from .settings import MatchSettings
 
 Pair = tuple[Player, Player]
-#: A's AIVAT estimate for each leaf, in seat 0 and in seat 1.
-LeafValues = tuple[Floats, Floats]
-Estimators = LeafValues | tuple[DealEstimator, DealEstimator]
+#: The estimators of A's payoff, in seat 0 and in seat 1.
+Estimators = tuple[Estimator, Estimator]
 
 
 class Report(NamedTuple):
@@ -43,16 +43,13 @@ class Report(NamedTuple):
     adapted: Adapted = Adapted()
 
 
-def _estimates(values: Floats | DealEstimator, hands: Hands, block: Block) -> Floats:
-    if isinstance(values, DealEstimator):  # its redeals must be independent of the block's deals
-        return values.estimates(hands.leaves, block.generator().spawn(2)[values.seat])
-    return values[hands.leaves]
-
-
 def summarise(block: Block, played: Played, values: Estimators | None, logged: bool) -> Report:
     first, second, aivat = played.first, played.second, Score()
     if values is not None and not played.faults:
-        aivat = Score.of(_estimates(values[0], first, block), _estimates(values[1], second, block))
+        one, other = block.generator().spawn(2)  # independent of the block's own deals
+        aivat = Score.of(
+            values[0].estimates(first.leaves, one), values[1].estimates(second.leaves, other)
+        )
     tally = Tally.of(first.payoffs, second.payoffs, not first.game.zero_sum)
     lines = log_lines(block.start, played.in_order()) if logged else ""
     return Report(tally, aivat, played.faults, played.retired, lines, played.printed)
@@ -87,16 +84,22 @@ def expected_payoffs(lineup: Pair) -> list[float] | None:
     if a.strategy is None or b.strategy is None or a.learns or b.learns:
         return None
     own, other = a.strategy, b.strategy
-    if own.game.abstraction != other.game.abstraction:
-        own = sighted(own, other.game)
-        if (other := sighted(other, own.game)).game.abstraction != own.game.abstraction:
-            return None
+    if not (own.game.has_form and other.game.has_form):
+        return None
+    own = sighted(own, other.game)
+    other = sighted(other, own.game)
+    if not same_layout(own.game, other.game):
+        return None
     return [expected_payoff(own, other, seat) for seat in (0, 1)]
 
 
-def pair_extremes(first: Floats, second: Floats) -> tuple[float, float]:
-    """The least and the most that a pair of hands averages, given each seat's values."""
-    return float(first.min() + second.min()) / 2, float(first.max() + second.max()) / 2
+def pair_extremes(estimators: Sequence[Estimators]) -> list[float]:
+    """Return the least and the most that a pair of hands can average; nothing if not known."""
+    by_seat = [[pair[seat].extremes for pair in estimators] for seat in (0, 1)]
+    if None in by_seat[0]:
+        return []
+    ends = np.array(by_seat)
+    return [float(ends.min(axis=(1, 2)).mean()), float(ends.max(axis=(1, 2)).mean())]
 
 
 def unpairable(a: Player, b: Player) -> str | None:
@@ -133,7 +136,7 @@ class Pairing:
         self.local = self.remembers or any(player.is_live for player in players)
         if settings.duplicate:
             self._check_duplicate()
-        if settings.aivat is not None and not game.abstraction:
+        if settings.aivat is not None and (game.is_listed or not game.has_tree):
             _ = game.form.tree  # refuses a game with too many histories
         #: For each player, whether AIVAT uses its strategy.
         self._used = [
@@ -174,34 +177,22 @@ class Pairing:
         return np.full((2, 1), 0.5)
 
     @cached_property
-    def _aivat_values(self) -> tuple[Floats, Floats] | None:
-        """A's estimate for each (lineup, leaf), in seat 0 and in seat 1."""
-        if self.settings.aivat is None or self.game.abstraction:
-            return None
-        first, second = zip(*map(self._leaf_values, self.lineups), strict=True)
-        return np.stack(first), np.stack(second)
+    def _aivat_values(self) -> list[Estimators]:
+        """The estimators of each lineup; none without AIVAT."""
+        return [] if self.settings.aivat is None else list(map(self._estimators, self.lineups))
 
-    def _leaf_values(self, lineup: Pair) -> LeafValues:
-        pairs = zip(lineup, self._used, strict=True)
-        a, b = (p.strategy.behaviours if used and p.strategy else None for p, used in pairs)
-        own, other, form = a or (None, None), b or (None, None), self.game.form
+    def _estimators(self, lineup: Pair) -> Estimators:
+        """A strategy that AIVAT does not use is guessed to be like the other's."""
+        a, b = (p.strategy if used else None for p, used in zip(lineup, self._used, strict=True))
+        a, b, (a_known, b_known) = a or b, b or a, self._used
         return (
-            aivat_values(form, 0, (own[0], other[1]), guess=a or b),
-            aivat_values(form, 1, (other[0], own[1]), guess=a or b),
+            self.game.estimator(0, [a.side(0), b.side(1)] if a and b else None, (a_known, b_known)),
+            self.game.estimator(1, [b.side(0), a.side(1)] if a and b else None, (b_known, a_known)),
         )
 
     @property
     def _first_values(self) -> Estimators | None:
-        if self.settings.aivat is not None and isinstance(game := self.game, BucketedGame):
-            pairs = zip(self.lineups[0], self._used, strict=True)
-            a, b = (player.strategy if used else None for player, used in pairs)
-            guess = a or b or simple_strategy(game, "always-call")
-            seated, (first, second) = (a or guess, b or guess), self._used
-            return (
-                DealEstimator(game, 0, seated, (first, second)),
-                DealEstimator(game, 1, seated[::-1], (second, first)),
-            )
-        return self._aivat_values and (self._aivat_values[0][0], self._aivat_values[1][0])
+        return self._aivat_values[0] if self._aivat_values else None
 
     def shared(self, logged: bool) -> Shared[BlockPlayer]:
         return Shared(
@@ -225,10 +216,10 @@ class Pairing:
         """The AIVAT result. None without AIVAT, or after a forfeit, whose omission is a bias."""
         if self.settings.aivat is None or position.faults:
             return None
-        if self._aivat_values is None:  # no table gives the extremes, so the payoff's stand in
+        if extremes := pair_extremes(self._aivat_values):
+            extremes += position.adapted.extremes
+        else:  # no table gives the extremes, so the payoff's stand in
             extremes = [*scorer.payoffs, position.aivat.pairs.least, position.aivat.pairs.most]
-        else:
-            extremes = [*pair_extremes(*self._aivat_values), *position.adapted.extremes]
         bounds = min(extremes), max(extremes)
         known = tuple(name for name, used in zip(self.names, self._used, strict=True) if used)
         score = position.aivat
@@ -239,10 +230,10 @@ class Pairing:
         expected = self._expectation(position)
         sampled = any(player.estimated for player in self.players)
         aivat = self._aivat(position, scorer)
-        inexact = sampled or bool(self.game.abstraction)
+        inexact = sampled or not self.game.scope.is_real
         known = filter(None, (player.strategy for player in self.lineups[0]))
-        used = (strategy.game.abstraction for strategy in known if not is_blind(strategy))
-        abstraction = " and ".join(dict.fromkeys(filter(None, used))) or self.game.abstraction
+        scopes = [strategy.game.scope for strategy in known if not strategy.game.is_blind]
+        scope = functools.reduce(operator.or_, scopes or [self.game.scope])
         del self.lineups
         vars(self).pop("_aivat_values", None)
         return MatchResult(
@@ -254,7 +245,7 @@ class Pairing:
             exact=None if inexact else expected,
             estimated=sampled,
             estimate=expected if inexact else None,
-            abstraction=abstraction,
+            abstraction=scope.label,
             aivat=aivat,
             **scorer.figures(position),
         )

@@ -7,11 +7,12 @@ from ...games.catalogue import GameSource, load_game
 from ...games.core.game import Game
 from ...games.poker.betting.definition import write_definition
 from ...games.poker.cards.reading import dealer_cards
-from ...games.poker.limit import LimitPoker, poker_rules
+from ...games.poker.game import require_poker
+from ...games.poker.rules import Poker
 
 
 class DealtGame(NamedTuple):
-    rules: LimitPoker
+    rules: Poker
     #: Our name for each card of the dealer's deck.
     cards: dict[str, str]
 
@@ -19,14 +20,15 @@ class DealtGame(NamedTuple):
 def dealt_game(game: Game) -> DealtGame:
     """The game's rules and deck as a dealer has them. Refuses a game that it cannot deal."""
     refusal = f"an ACPC dealer cannot deal {game.spec}"
-    rules = poker_rules(game, f"{refusal}: it deals only poker, such as kuhn, leduc and holdem")
+    not_poker = f"{refusal}: it deals only poker, such as kuhn, leduc and holdem"
+    rules = require_poker(game, not_poker).rules
     if rules.structure.free_fold or not rules.structure.openers:
         raise QrarenaError(
             f"{refusal}: it allows no fold in place of a check, and fixes who opens each round; "
             f"solve {game.spec.removesuffix('-rlcard')} instead"
         )
     with located(refusal):
-        return DealtGame(rules, dealer_cards(rules))
+        return DealtGame(rules, dealer_cards(rules.deal))
 
 
 def acpc_definition(game: GameSource) -> str:

@@ -1,5 +1,6 @@
 """A blueprint as a player of PettingZoo's AEC environments: ours, and the stock poker."""
 
+import contextlib
 from collections.abc import Mapping
 from typing import Any
 
@@ -7,10 +8,10 @@ import numpy as np
 
 from ...common.errors import QrarenaError
 from ...games.envs.positions import observation_size
-from ...games.envs.stock import STOCK_ACTIONS, legal_stock_actions, to_stock_action
-from ...games.poker.limit import LimitPoker
+from ...games.poker.stock.environments import STOCK_ACTIONS, legal_stock_actions, to_stock_action
+from ...games.poker.stock.readers import StockHistory, is_stock_observation, stock_reader
 from .agent import BlueprintAgent, BlueprintSource
-from .stock import stock_reader
+from .rlcard import stock_game
 
 
 class PettingZooAgent:
@@ -23,7 +24,7 @@ class PettingZooAgent:
     def __init__(self, blueprint: BlueprintSource, *, seed: int | None = None) -> None:
         self._agent = BlueprintAgent(blueprint, seed=seed)
         self.blueprint = self._agent.blueprint
-        self._history: Any = None
+        self._history: StockHistory | None = None
 
     def reset(self) -> None:
         """Forget the hand in progress. The random generator runs on."""
@@ -46,19 +47,21 @@ class PettingZooAgent:
         if over or not any(allowed):
             self.reset()
             return None
-        if "infoset" in observation and not self.blueprint.game.abstraction:
+        game = self.blueprint.game
+        if "infoset" in observation and game.is_listed:
             return self._act_in_ours(int(observation["infoset"]), len(vector), allowed)
-        rules = self.blueprint.game.rules
-        if isinstance(rules, LimitPoker) and len(allowed) == len(rules.actions):
-            return self._act_by_features(rules, np.asarray(vector))
-        return self._act_in_stock(vector, allowed)
+        if np.shape(vector) == (game.rules.observation_size,) and len(allowed) == len(game.actions):
+            return self._act_by_features(np.asarray(vector))
+        if is_stock_observation(vector):
+            return self._act_in_stock(vector, allowed)
+        raise self._misfit()
 
-    def _act_by_features(self, rules: LimitPoker, vector: Any) -> int:
-        if len(vector) != rules.observation_size:
-            raise self._misfit()
-        return rules.actions.index(
-            self._agent.act(*rules.read_features(vector.nonzero()[0].tolist()))
-        )
+    def _act_by_features(self, vector: Any) -> int:
+        game = self.blueprint.game
+        with contextlib.suppress(LookupError):
+            if decision := game.rules.read_features(vector.nonzero()[0].tolist()):
+                return game.actions.index(self._agent.act(*decision))
+        raise self._misfit()
 
     def _misfit(self) -> QrarenaError:
         return QrarenaError(
@@ -67,17 +70,17 @@ class PettingZooAgent:
 
     def _act_in_ours(self, number: int, size: int, mask: list[int]) -> int:
         game = self.blueprint.game
-        seat = int(number >= game.form.seats[0].sets)
-        index = number - seat * game.form.seats[0].sets
-        if size == observation_size(game) and 0 <= index < game.form.seats[seat].sets:
-            legal = game.form.set_actions(seat, index)
+        seat = int(number >= game.layout.seats[0].sets)
+        index = number - seat * game.layout.seats[0].sets
+        if size == observation_size(game) and 0 <= index < game.layout.seats[seat].sets:
+            legal = game.layout.set_actions(seat, index)
             if mask == [action in legal for action in game.actions]:
-                return game.actions.index(self._agent.act(seat, game.form.set_name(seat, index)))
+                return game.actions.index(self._agent.act(seat, game.layout.set_name(seat, index)))
         raise self._misfit()
 
     def _act_in_stock(self, vector: Any, mask: list[int]) -> int:
         if self._history is None:
-            self._history = stock_reader(self.blueprint).StockHistory()
+            self._history = StockHistory(stock_reader(stock_game(self.blueprint)))
         legal = legal_stock_actions(mask)
         action = self._agent.act(*self._history.locate(vector, legal))
         name = to_stock_action(action, legal)

@@ -3,9 +3,19 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ...games.envs.stock import to_stock_action
+from ...games.catalogue import load_game
+from ...games.core.game import Game
+from ...games.poker.stock.environments import to_stock_action
+from ...games.poker.stock.readers import nearest_stock_game, stock_reader
+from ...strategies.blueprint import Blueprint
 from .agent import BlueprintAgent, BlueprintSource
-from .stock import stock_reader
+
+
+def stock_game(blueprint: Blueprint) -> Game:
+    """Return the stock game that a blueprint plays. A blueprint for other rules is refused."""
+    game = load_game(nearest_stock_game(blueprint.game))
+    blueprint.check_game(game)
+    return game
 
 
 class RLCardAgent:
@@ -20,7 +30,7 @@ class RLCardAgent:
     def __init__(self, blueprint: BlueprintSource, *, seed: int | None = None) -> None:
         self._agent = BlueprintAgent(blueprint, seed=seed)
         self.blueprint = self._agent.blueprint
-        self._read = stock_reader(self.blueprint).read_rlcard_state
+        self._read = stock_reader(stock_game(self.blueprint)).read_state
 
     def step(self, state: Mapping[str, Any]) -> str:
         """`call`, `raise`, `fold` or `check`."""

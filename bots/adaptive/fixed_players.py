@@ -6,9 +6,8 @@ import numpy as np
 from scipy.stats import qmc
 
 from ...common.arrays import Floats
-from ...games.core.treeplex import uniform_behaviour
-from ...games.poker.rules import Poker
-from ...games.poker.situations import situations
+from ...games.core.layout import uniform_behaviour
+from ...games.poker.game import as_poker
 from ...opponents.estimation.habits import Habits
 from ...opponents.estimation.histories import Completion
 from ...opponents.estimation.learning import estimate_table
@@ -28,14 +27,14 @@ class FixedPlayers:
 
     def __init__(self, ours: Strategy, views: Sequence[list[tuple[int, list[Completion]]]]) -> None:
         """A view leaves out our own moves, so any strategy will do for `ours`."""
-        rules, form = ours.game.rules, ours.form
+        form = ours.form
         self.likelihood = Likelihood(ours, [*views[0], *views[1]])
         self.first_view = 0, len(views[0])
         self._uniform = uniform_behaviour(form.seats[0]), uniform_behaviour(form.seats[1])
         self._habits, players = None, [self._uniform]
-        if isinstance(rules, Poker):
-            self._habits = Habits(rules, form)
-            first, second = (situations(rules, form, seat) for seat in (0, 1))
+        if poker := as_poker(ours.game):
+            self._habits = Habits(poker)
+            first, second = (poker.situations(seat) for seat in (0, 1))
             points = qmc.scale(qmc.Halton(4, scramble=False).random(_STYLES), _LEAST, _MOST)
             styles = map(Style._make, points.tolist())
             players += [(style_behaviour(s, first), style_behaviour(s, second)) for s in styles]

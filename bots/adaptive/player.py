@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ...common.specs import Option, read_options, write_spec
-from ...games.core.form import digest
+from ...games.core.layout import digest
 from ...players.core.player import Learner, Loading, Player
 from .learner import new_learner
 from .portfolio import Portfolio

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ...common.wording import only_within, printable
+from ...common.wording import printable
 from ..output.display import print_json, print_table, say
 from ..output.progress import working
 from . import options
@@ -35,9 +35,10 @@ def _cell(row: "StrategyRow", action: str) -> str:
 
 
 def _print(table: "StrategyTable") -> None:
-    from ...games.poker.rules import infoset_parts
+    from ...games.poker.charts import starting_buckets
+    from ...games.poker.game import as_poker
 
-    poker = bool(table.game.rules.rank)
+    poker = as_poker(table.game)
     used = {action for row in table.rows for action in row.probabilities}
     actions = [action for action in table.game.actions if action in used]
 
@@ -50,10 +51,14 @@ def _print(table: "StrategyTable") -> None:
             return [[*about, action, *reach, _cell(row, action)] for action in row.probabilities]
         return [[*about, *reach, *(_cell(row, action) for action in actions)]]
 
-    by_line = poker and len({infoset_parts(row.infoset)[0] for row in table.rows}) > 1
+    # Where poker's rows are for several holdings, each line of betting gets a group of its own.
+    parts = {id(row): poker.read_set(row.seat, row.infoset) for row in table.rows} if poker else {}
+    by_line = len({part.holding for part in parts.values()}) > 1
 
     def group(row: "StrategyRow") -> object:
-        return table.compares or (row.seat, by_line and infoset_parts(row.infoset)[2])
+        if table.compares:
+            return None
+        return row.seat, parts[id(row)].node.number if by_line else None
 
     say(f"{' | '.join(table.names)} in {table.game.spec}")
     if table.estimated:
@@ -62,18 +67,19 @@ def _print(table: "StrategyTable") -> None:
         say("The two strategies are the same at these information sets.")
         return
     say()
-    header = ["seat", "information\nset", *["action"] * listed, "reached"]
+    labels = ["seat", "information\nset", "action"] if listed else ["seat", "information\nset"]
+    figures = ["reached", "weight"] if table.compares else ["reached"]
     titles = [_POKER_TITLES[action] if poker else printable(action) for action in actions]
-    header += ["weight"] * table.compares + (["played"] if listed else titles)
+    header = labels + figures + (["played"] if listed else titles)
     groups = [
         [line for row in rows for line in lines(row)]
         for _, rows in itertools.groupby(table.rows, group)
     ]
-    print_table(header, groups, labels=2 + listed)
+    print_table(header, groups, labels=len(labels))
     say()
-    if buckets := table.game.abstraction:
+    if not table.game.is_listed:
         say("A set is your bucket in each round, from 1 for the weakest, and the betting.")
-        say(only_within(buckets, "Reached holds"))
+        say(table.game.scope.caveat("Reached holds"))
     elif poker:
         say("A set is your card, any board card, and the betting; / ends a round.")
     if table.compares:
@@ -87,27 +93,11 @@ def _print(table: "StrategyTable") -> None:
         most = "weight" if table.compares else "reach"
         shown = f"{len(table.rows):,} of {table.matched:,}"
         say(f"These are the {shown} sets with the most {most}; --limit 0 lists all.")
-    if table.first_round:
-        _print_chart(table)
-
-
-def _print_chart(table: "StrategyTable") -> None:
-    from ...games.poker.holdem import Holdem
-
-    rules, form = table.game.rules, table.game.form
-    assert isinstance(rules, Holdem)
-    chart = rules.starting_hands()
-    ranks = [hands[row][0][0] for row, hands in enumerate(chart)]
-
-    def bucket(cards: str) -> str:
-        return cards and form.set_name(0, form.set_index(0, f"{cards}:")).strip("#:")
-
-    say()
-    say("Each starting hand's bucket, with suited hands above the diagonal:")
-    rows = [
-        [rank, *(bucket(c) for _, c in hands)] for rank, hands in zip(ranks, chart, strict=True)
-    ]
-    print_table(["", *ranks], [rows])
+    if poker and table.first_round:
+        chart = starting_buckets(poker)
+        say()
+        say("Each starting hand's bucket, with suited hands above the diagonal:")
+        print_table(["", *chart], [[[rank, *buckets] for rank, buckets in chart.items()]])
 
 
 @click.command()
@@ -139,7 +129,7 @@ def show(
     with working():
         table = tabulate(file, limit=limit, **choice)
     if plot is not None:
-        cut = limit is None and len(table.rows) < table.matched and not table.game.abstraction
+        cut = limit is None and len(table.rows) < table.matched and table.game.is_listed
         (tabulate(file, limit=_DRAWN, **choice) if cut else table).plot(plot, force=force)
     if as_json:
         print_json(table.to_dict())

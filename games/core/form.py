@@ -1,15 +1,13 @@
 """The sequence form of a game: all that a solver sees."""
 
-import hashlib
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...common.arrays import Floats, Ints, Keys
-from ...common.scope import Scope
+from .layout import Layout
 from .rules import Moves
 from .tree import Tree
 from .treeplex import Treeplex
@@ -57,13 +55,12 @@ Rescale = Callable[[Floats], Floats]
 Sampler = Callable[[Keys, Keys], tuple[Ints, Floats]]
 
 
-class SequenceForm(ABC):
-    #: The game's spec, and what its payoffs are counted in.
-    spec: str
-    units: str
+class SequenceForm(Layout):
+    """A layout in which each set has one parent, with an operator that gives the payoffs."""
+
     seats: tuple[Treeplex, Treeplex]
-    #: The name of every action.
-    actions: tuple[str, ...]
+    #: What its payoffs are counted in.
+    units: str
     #: The sum of the two payoffs if it is the same at every leaf.
     constant: float | None
     #: (2, 2): the least and the most that each seat can win.
@@ -73,16 +70,10 @@ class SequenceForm(ABC):
     size: int
     #: Both seats have the same decisions and payoffs, so one solution serves both.
     symmetric = False
-    #: In words, the abstraction within which alone its figures hold; None if it is the real game.
-    abstraction: str | None = None
     #: Whether an iteration costs so much that a solve can afford only a few hundred.
     costly = False
     #: The seat that learns first in each iteration of self-play.
     learns_first = 0
-
-    @property
-    def scope(self) -> Scope:
-        return Scope((self.abstraction,) if self.abstraction else ())
 
     @property
     def zero_sum(self) -> bool:
@@ -102,11 +93,6 @@ class SequenceForm(ABC):
 
     @property
     @abstractmethod
-    def fingerprint(self) -> str:
-        """A digest of the structure and payoffs. A strategy fits games with the same one."""
-
-    @property
-    @abstractmethod
     def tree(self) -> Tree:
         """Every history, with information sets numbered as in `seats`."""
 
@@ -117,16 +103,6 @@ class SequenceForm(ABC):
     @abstractmethod
     def matrix(self, seat: int, weight: Weight, rescale: Rescale = np.asarray) -> Any:
         """`operator` as a plain scipy CSR array, with each leaf's weight rescaled."""
-
-    @abstractmethod
-    def set_name(self, seat: int, index: int) -> str: ...
-
-    @abstractmethod
-    def set_actions(self, seat: int, index: int) -> tuple[str, ...]: ...
-
-    @abstractmethod
-    def set_index(self, seat: int, name: str) -> int:
-        """Raises KeyError if the seat has no information set of this name."""
 
 
 class ListedForm(SequenceForm):
@@ -144,13 +120,4 @@ class ListedForm(SequenceForm):
     def leaf_moves(self, leaf: int) -> Moves: ...
 
 
-def digest(text: object, *arrays: NDArray[Any]) -> str:
-    """A fingerprint that is the same on every platform."""
-    state = hashlib.sha256(repr(text).encode(errors="backslashreplace"))
-    for values in arrays:
-        # Floats are cut to about ten digits, so that the last bit of a sum does not matter.
-        if values.dtype.kind == "f":
-            mantissa, exponent = np.frexp(values)
-            values = np.ldexp(np.round(mantissa * 2.0**34), exponent - 34) + 0.0
-        state.update(np.ascontiguousarray(values, values.dtype.newbyteorder("<")).data)
-    return state.hexdigest()[:16]
+from .layout import digest as digest  # noqa  # TEMP

@@ -1,57 +1,70 @@
-"""The game that is played. What is solved is its sequence form."""
+"""The game that is played. It says what it provides, so that no caller need ask what kind it is."""
 
 import itertools
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
-from ...common.arrays import Floats
+from ...common.arrays import Floats, Ints
 from ...common.errors import QrarenaError
 from ...common.scope import Scope
+from .aivat import Estimator, TableEstimator, aivat_values
 from .form import ListedForm, Sampler, SequenceForm
+from .layout import Layout, matching_sequences
 from .rules import CHANCE, END, Hand, Moves, Rules
 
 
-class Game:
+class Side(NamedTuple):
+    """What one seat plays: a behaviour, and the game whose layout it is in."""
+
+    game: "Game"
+    behaviour: Floats
+
+
+class Game(ABC):
     """Get one from `load_game`. Of its attributes, `spec`, `units`, `actions`, `zero_sum` and
     `fingerprint` are public; the rest serves qrarena's own modules."""
 
-    #: Whether it has `rules` and a sequence `form`, which an outside environment lacks.
+    rules: Rules
+    #: Whether it has `rules` and a `layout`, which an outside environment lacks.
     has_tree = True
+    #: Whether it has a sequence `form`, which exact figures and the solvers need.
+    has_form = True
+    #: Whether its layout has every information set of the real game, and its form every hand.
+    is_listed = False
+    #: Whether its layout cannot tell any cards apart.
+    is_blind = False
+    #: Where figures that are worked out from its form hold.
+    scope = Scope()
+
+    # TEMP
+    @property
+    def abstraction(self) -> str | None:
+        return self.scope.label
+
     #: Whether a seed decides the deal.
     repeats = True
     #: How far `replay` can be trusted, in words.
     log_check = "each checked against the rules"
-    #: In words, the abstraction that its `form` is; None if that is the real game.
-    abstraction: str | None = None
 
     def __init__(
-        self, rules: Rules, form: ListedForm, source: dict[str, Any] | None = None
+        self,
+        spec: str,
+        units: str,
+        actions: tuple[str, ...],
+        bounds: Floats,
+        constant: float | None,
+        source: dict[str, Any],
     ) -> None:
-        """`source` has what `record` needs besides the spec."""
-        self._rules, self._form, self.source = rules, form, source or {}
-        self.spec, self.units = form.spec, form.units
+        self.spec, self.units = spec, units
         #: The name of each action in the environment's action space.
-        self.actions = form.actions
-        #: The sum of the two payoffs if it is the same in every hand.
-        self.constant = form.constant
+        self.actions = actions
         #: (2, 2): the least and the most that each seat can win.
-        self.bounds: Floats = form.bounds
-
-    @property
-    def is_listed(self) -> bool:
-        return self.has_tree and not self.abstraction
-
-    @property
-    def scope(self) -> Scope:
-        return Scope((self.abstraction,) if self.abstraction else ())
-
-    @property
-    def rules(self) -> Rules:
-        return self._rules
-
-    @property
-    def form(self) -> SequenceForm:
-        return self._form
+        self.bounds = bounds
+        #: The sum of the two payoffs if it is the same in every hand.
+        self.constant = constant
+        #: What `record` needs besides the spec.
+        self.source = source
 
     @property
     def zero_sum(self) -> bool:
@@ -59,25 +72,66 @@ class Game:
         return self.constant is not None
 
     @property
+    @abstractmethod
     def fingerprint(self) -> str:
         """A digest of the structure and payoffs. A strategy fits games with the same one."""
-        return self.form.fingerprint
 
     @property
     def record(self) -> dict[str, Any]:
         """What a file must hold, as JSON, for `restore_game` to give this game again."""
         return {"game": self.spec, "fingerprint": self.fingerprint, **self.source}
 
-    def sampler(self, forms: Sequence[SequenceForm], behaviours: Sequence[Floats]) -> Sampler:
-        """Compiled play between seat 0's behaviour and seat 1's, each over its own form."""
-        return self._form.sampler(behaviours)
+    # Strategies
+
+    @property
+    @abstractmethod
+    def form(self) -> SequenceForm:
+        """A game without one refuses, in a line that says why."""
+
+    @property
+    def layout(self) -> Layout:
+        return self.form
+
+    def blind(self) -> "Game":
+        """Return this game with the smallest layout that serves a player who ignores the cards."""
+        return self
+
+    def translate(self, source: "Game", seat: int, behaviour: Floats) -> Floats:
+        """Carry a behaviour to this game's layout, from the same game with another layout."""
+        return behaviour[matching_sequences(self.layout, source.layout, seat)]
+
+    def select_sets(self, seat: int, card: str | None, board: str | None, line: str | None) -> Ints:
+        """Return the numbers of the sets with these cards and betting, as `show` takes them."""
+        raise QrarenaError(f"{self.spec} has no card, board or line to filter by; use infoset")
+
+    def reading_order(self, seat: int, name: str) -> tuple[object, ...]:
+        """Return a key that sorts a seat's sets for a reader. It is empty if none is natural."""
+        return ()
+
+    # Compiled play. Every game with rules provides these.
+
+    def sampler(self, sides: Sequence[Side]) -> Sampler:
+        """Return compiled play between seat 0's side and seat 1's."""
+        raise NotImplementedError
+
+    def estimator(
+        self, seat: int, sides: Sequence[Side] | None, known: tuple[bool, bool]
+    ) -> Estimator:
+        """Return AIVAT's estimator of `seat`'s payoff.
+
+        A seat that is `known` really plays its side. Any other side is only a guess, and without
+        `sides` the game makes its own.
+        """
+        raise NotImplementedError
 
     def leaf(self, moves: Moves) -> Any:
-        """A finished hand as `sampler` gives it: its number, or in buckets a row of numbers."""
-        return self._form.leaf(moves)
+        """Return a finished hand as `sampler` gives it: a number, or a row of numbers."""
+        raise NotImplementedError
 
     def leaf_moves(self, leaf: Any) -> Moves:
-        return self._form.leaf_moves(leaf)
+        raise NotImplementedError
+
+    # Hands
 
     def forfeit(self, seat: int) -> Hand:
         """The hand in which `seat` gets its worst payoff for a fault, and the other its best."""
@@ -119,3 +173,39 @@ class Game:
 
     def __repr__(self) -> str:
         return f"<Game {self.spec}>"
+
+
+class ListedGame(Game):
+    """A game that is small enough for its sequence form to number every hand."""
+
+    is_listed = True
+
+    def __init__(self, rules: Rules, form: ListedForm) -> None:
+        super().__init__(form.spec, form.units, form.actions, form.bounds, form.constant, {})
+        self.rules, self._form = rules, form
+
+    @property
+    def form(self) -> ListedForm:
+        return self._form
+
+    @property
+    def fingerprint(self) -> str:
+        return self._form.fingerprint
+
+    def sampler(self, sides: Sequence[Side]) -> Sampler:
+        return self._form.sampler([side.behaviour for side in sides])
+
+    def estimator(
+        self, seat: int, sides: Sequence[Side] | None, known: tuple[bool, bool]
+    ) -> Estimator:
+        if sides is None:
+            return TableEstimator(aivat_values(self._form, seat, (None, None)))
+        first, second = (side.behaviour for side in sides)
+        played = first if known[0] else None, second if known[1] else None
+        return TableEstimator(aivat_values(self._form, seat, played, guess=(first, second)))
+
+    def leaf(self, moves: Moves) -> int:
+        return self._form.leaf(moves)
+
+    def leaf_moves(self, leaf: int) -> Moves:
+        return self._form.leaf_moves(leaf)

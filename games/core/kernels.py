@@ -23,7 +23,8 @@ from ...common.compiled.tile_kernels import (
     zeros,
 )
 from ...common.compiled.vector_kernels import aligned_zeros
-from .treeplex import Treeplex, to_behaviour
+from .layout import to_behaviour
+from .treeplex import Treeplex
 
 _BATCH = 512  # hands that are played side by side
 _TALLEST = 16  # rows in a block, so that even one large block fills a group

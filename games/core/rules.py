@@ -1,7 +1,7 @@
 """The interface that a game's rules implement, and a hand that was played by them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 CHANCE = 2
@@ -63,12 +63,23 @@ class Rules(ABC):
     observation_size = 0
     #: The action that gives up the hand, if there is one.
     fold: str | None = None
-    #: The rank of each card, where information sets are named by cards and betting.
-    rank: Mapping[str, int] = {}
+    #: Whether a move's name is a single key, which a person may press to make it.
+    keys_are_moves = False
 
     def features(self, state: Any, seat: int) -> list[int]:
         """The positions of the ones in `seat`'s observation vector."""
         return []
+
+    def read_features(self, ones: Sequence[int]) -> tuple[int, str] | None:
+        """The seat to move and its information set, from its `features`; None if not offered."""
+        return None
+
+    def table_view(self, state: Any, seat: int, feedback: bool) -> dict[str, Any] | None:
+        """What a browser needs to draw the game for `seat`; None if it has no picture of its own.
+
+        Without `feedback`, it must leave out the score.
+        """
+        return None
 
     def word(self, state: Any, move: str, names: Sequence[str] = ()) -> str:
         """What a person would call a move. `names` are the seats' players."""

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...common.arrays import Floats, Ints, Keys
-from .form import ListedForm, Operator, PayoffScale, Rescale, Sampler, Weight, digest
+from .form import ListedForm, Operator, PayoffScale, Rescale, Sampler, Weight
+from .layout import digest
 from .rules import CHANCE, Moves, Rules
 from .tree import Tree
 

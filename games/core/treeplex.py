@@ -1,17 +1,18 @@
-"""One seat's decisions as flat arrays, and what numpy alone can do with them."""
+"""One seat's decisions as flat arrays."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Floats, Ints
+from ...common.arrays import Ints
+from .layout import PlainRows
 
 
 class Treeplex(NamedTuple):
     """Information sets, parents first. Sequence 0 is the empty one.
 
-    A *behaviour* gives each sequence the probability of its last action, and a realization
-    *plan* gives it the product of those along the way. Both hold 1 for the empty sequence.
+    These are a layout's `Rows`, with each set's one parent added. So a behaviour has a realization
+    *plan*, which gives each sequence the product of the probabilities along the way to it.
     """
 
     first: Ints  # set i has the sequences first[i]:first[i + 1]
@@ -37,7 +38,7 @@ def make_treeplex(widths: Ints, parent: Ints, cuts: Ints | None = None) -> Treep
 
     `cuts` counts in sets here.
     """
-    first = np.concatenate(([1], 1 + np.cumsum(widths, dtype=np.int64))).astype(np.uint32)
+    first = PlainRows.of(widths).first
     parts = np.array([len(parent)] if cuts is None else cuts, dtype=np.int64)
     parent = parent.astype(np.uint32)
     latest, runs = np.maximum.accumulate(parent), [0]
@@ -47,24 +48,7 @@ def make_treeplex(widths: Ints, parent: Ints, cuts: Ints | None = None) -> Treep
     return Treeplex(first, parent, np.array(runs, np.uint32), np.searchsorted(runs, parts))
 
 
-def set_sums(seat: Treeplex, values: Floats) -> Floats:
-    """For each information set, the sum of `values` over its sequences."""
-    return np.add.reduceat(values, seat.first[:-1]) if seat.sets else np.zeros(0)
-
-
-def spread(seat: Treeplex, by_set: Floats) -> Floats:
-    """Give each sequence its information set's value, and the empty one 1."""
-    return np.concatenate(([1.0], np.repeat(by_set, np.diff(seat.first))))
-
-
-def to_behaviour(seat: Treeplex, weights: Floats) -> Floats:
-    """Normalise a plan, or any weights, within each set. A set with no weight plays uniformly."""
-    weights = np.maximum(weights, 0.0)
-    weights[spread(seat, set_sums(seat, weights)) == 0] = 1.0
-    weights[0] = 1.0
-    weights /= spread(seat, set_sums(seat, weights))
-    return weights
-
-
-def uniform_behaviour(seat: Treeplex) -> Floats:
-    return to_behaviour(seat, np.ones(seat.sequences))
+from .layout import set_sums as set_sums  # noqa: E402  # TEMP
+from .layout import spread as spread  # noqa: E402  # TEMP
+from .layout import to_behaviour as to_behaviour  # noqa: E402  # TEMP
+from .layout import uniform_behaviour as uniform_behaviour  # noqa: E402  # TEMP

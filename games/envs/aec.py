@@ -41,7 +41,7 @@ class GameEnv(pettingzoo.AECEnv):  # type: ignore[misc]
             )
             for agent in AGENTS
         }
-        for space in () if game.abstraction else self.observation_spaces.values():
+        for space in self.observation_spaces.values() if game.is_listed else ():
             space["infoset"] = spaces.Discrete(sum(seat.sets for seat in game.form.seats) + 1)
         self._random = random.Random()
         self.position = start(game)

@@ -15,9 +15,9 @@ from ..core.rules import CHANCE
 from ..goofspiel.rules import Goofspiel
 from ..loaders.openspiel import PREFIX, OpenSpielRules, register, require_openspiel, silenced
 from ..poker.betting.definition import KEYS, read_definition, write_definition
-from ..poker.betting.limit import LEDUC, ONE_CARD, Structure
+from ..poker.betting.limit import LEDUC, ONE_CARD, Limit
 from ..poker.cards.deck import Deck
-from ..poker.holdem import Holdem
+from ..poker.game import as_poker, require_poker
 from ..poker.rules import Poker
 
 _IN_TURNS = "turn_based_simultaneous_game"
@@ -60,25 +60,30 @@ def _both_ways(simultaneous: str) -> list[str]:
     return [f"{_IN_TURNS}(game={simultaneous})", simultaneous]
 
 
+def _poker_rules(game: Game) -> Poker:
+    return require_poker(game, f"{game.spec} is not poker").rules
+
+
 class _SmallPoker(_Family):
     @staticmethod
     def names(game: Game) -> list[str]:
-        rules = game.rules
-        if not isinstance(rules, Poker) or max(rules.rank.values()) != 2:
+        poker = as_poker(game)
+        if poker is None or (poker.rules.deck.ranks, poker.rules.deck.hole) != (3, 1):
             return []
-        merged = ["leduc_poker(suit_isomorphism=True)"] if rules.copies > 1 else []
+        rules = poker.rules
+        merged = ["leduc_poker(suit_isomorphism=True)"] if rules.deal.copies > 1 else []
         return {ONE_CARD: ["kuhn_poker"], LEDUC: ["leduc_poker", *merged]}.get(rules.structure, [])
 
     def __init__(self, game: Game, twin: Any) -> None:
-        assert isinstance(game.rules, Poker)
-        self._rules = game.rules
-        copies = 1 if twin.get_parameters().get("suit_isomorphism") else game.rules.copies
-        self._deck = [card for card in game.rules.rank for _ in range(copies)]
+        self._rules = _poker_rules(game)
+        copies = 1 if twin.get_parameters().get("suit_isomorphism") else self._rules.deal.copies
+        self._deck = [card for card in self._rules.deal.rank for _ in range(copies)]
 
     def _numbers(self, state: Any) -> dict[str, int]:
         """Kuhn's 0 and 1 are the meeker and the bolder action, whichever those are."""
         legal = self._rules.moves(state)
-        return {a: (legal if self._rules.structure == ONE_CARD else "fcr").index(a) for a in legal}
+        numbered = legal if self._rules.structure == ONE_CARD else self._rules.actions
+        return {action: numbered.index(action) for action in legal}
 
     def choice(self, history: History, seat: int) -> Choice:
         rules, state = self._rules, self._rules.start()
@@ -95,14 +100,14 @@ class _Holdem(_Family):
 
     @staticmethod
     def names(game: Game) -> list[str]:
-        rules = game.rules
-        if not isinstance(rules, Holdem) or rules.structure.free_fold:
+        poker = as_poker(game)
+        if poker is None or poker.rules.deck.hole != 2 or poker.rules.structure.free_fold:
             return []
-        lines = write_definition(rules.structure, rules.deck).splitlines()[2:-1]
+        lines = write_definition(poker.rules.structure, poker.rules.deck).splitlines()[2:-1]
         return [f"universal_poker(betting=limit,{','.join(lines).replace(' = ', '=')})"]
 
     @staticmethod
-    def _definition(twin: Any) -> tuple[Structure, Deck]:
+    def _definition(twin: Any) -> tuple[Limit, Deck]:
         given = twin.get_parameters()
         lines = [f"{key} = {given[key]}" for key in KEYS if key in given and key != "stack"]
         return read_definition("\n".join([given.get("betting", ""), *lines, "END GAMEDEF"]))
@@ -115,22 +120,21 @@ class _Holdem(_Family):
 
     @classmethod
     def holds(cls, game: Game, twin: Any) -> bool:
-        assert isinstance(game.rules, Holdem)
+        rules = _poker_rules(game)
         if cls._other_parameters(twin) != cls._other_parameters(_load(cls.names(game)[0])):
             return False
         with contextlib.suppress(QrarenaError):
             structure, deck = cls._definition(twin)
-            return (structure.in_units, deck) == (game.rules.structure.in_units, game.rules.deck)
+            return (structure.in_units, deck) == (rules.structure.in_units, rules.deck)
         return False
 
     def __init__(self, game: Game, twin: Any) -> None:
-        assert isinstance(game.rules, Holdem)
-        self._rules, self._swapped = game.rules, self._definition(twin)[0].first_position
+        self._rules, self._swapped = _poker_rules(game), self._definition(twin)[0].first_position
 
     def choice(self, history: History, seat: int) -> Choice:
         rules, state = self._rules, self._rules.start()
         for number in (*history[2:4], *history[:2], *history[4:]) if self._swapped else history:
-            names = rules.pack if rules.turn(state) == CHANCE else rules.actions
+            names = rules.deal.pack if rules.turn(state) == CHANCE else rules.actions
             state = rules.play(state, names[number])
         numbers = {action: rules.actions.index(action) for action in rules.moves(state)}
         return Choice(seat ^ self._swapped, rules.infoset(state), numbers)

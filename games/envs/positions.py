@@ -32,7 +32,7 @@ def observe(game: Game, state: Any, seat: int) -> Observation:
     moves = rules.turn(state) == seat
     for move in rules.moves(state) if moves else ():
         mask[game.actions.index(move)] = 1
-    if game.abstraction:
+    if not game.is_listed:
         return {"observation": vector, "action_mask": mask}
     infoset = game.form.seats[0].sets + game.form.seats[1].sets
     if moves:
@@ -88,5 +88,5 @@ class Position:
 
 @functools.lru_cache(maxsize=4)
 def start(game: Game) -> Position:
-    small = not game.abstraction and game.form.size * observation_size(game) <= _REMEMBERED
+    small = game.is_listed and game.form.size * observation_size(game) <= _REMEMBERED
     return Position(game, game.rules.start(), small)

@@ -3,7 +3,7 @@
 from ...common.errors import QrarenaError, check_choice, check_count
 from ...common.machine import require_memory
 from ..core.form import SOLVER_BYTES
-from ..core.game import Game
+from ..core.game import Game, ListedGame
 from .form import GoofspielForm, estimate
 from .rules import Goofspiel
 
@@ -17,4 +17,4 @@ def goofspiel(spec: str, cards: int, order: str, bids: str) -> Game:
     if cards > 8:
         raise QrarenaError(f"{spec} is too large: the payoff operator indexes up to 8 cards")
     rules = Goofspiel(cards, descending, open_bids)
-    return Game(rules, GoofspielForm(spec, rules))
+    return ListedGame(rules, GoofspielForm(spec, rules))

@@ -16,7 +16,8 @@ import numpy as np
 
 from ...common.arrays import Floats, Ints, Keys
 from ...common.errors import QrarenaError
-from ..core.form import ListedForm, PayoffScale, Rescale, Sampler, Weight, digest
+from ..core.form import ListedForm, PayoffScale, Rescale, Sampler, Weight
+from ..core.layout import digest
 from ..core.rules import Moves
 from ..core.tree import MAX_NODES, Tree, walk
 from ..core.treeplex import make_treeplex

@@ -18,6 +18,8 @@ def outcome(own: Any, other: Any) -> Any:
 class Goofspiel(Rules):
     """The simultaneous bids are made in turn, and seat 1 is not shown seat 0's."""
 
+    keys_are_moves = True
+
     def __init__(self, cards: int, descending: bool, open_bids: bool) -> None:
         self.cards = cards
         self.open_bids = open_bids
@@ -105,3 +107,12 @@ class Goofspiel(Rules):
         if self.turn(state) != END:
             lines.append(f"bidding for prize {self.prizes[len(rounds)]}")
         return "\n".join(lines)
+
+    def table_view(self, state: State, seat: int, feedback: bool) -> dict[str, Any]:
+        """Who took each prize is shown even without `feedback`, as the rules let a seat know it."""
+        rounds = [
+            {"own": own, "other": other if self.open_bids else None, "result": outcome(own, other)}
+            for own, other in self.rounds(state, seat)
+        ]
+        lead = self.payoffs(state)[seat] if feedback else None
+        return {"kind": "goofspiel", "prizes": self.prizes, "rounds": rounds, "lead": lead}

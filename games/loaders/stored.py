@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...common.errors import QrarenaError, located, one_line
-from ..core.game import Game
+from ..core.game import ListedGame
 from ..core.rules import Rules
 from ..core.tree import MAX_NODES, Tree, walk
 from ..core.tree_form import TreeForm
@@ -55,7 +55,7 @@ class _StoredRules(Rules):
         return list(self.lists["payoffs"][self.lists["child"][state]])
 
 
-class StoredGame(Game):
+class StoredGame(ListedGame):
     def __init__(self, spec: str, rules: Rules, max_nodes: int = MAX_NODES) -> None:
         with located(spec):
             tree = walk(rules, max_nodes)

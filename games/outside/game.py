@@ -13,8 +13,8 @@ import numpy as np
 
 from ...common.errors import QrarenaError, check_choice, check_count, one_line
 from ...common.specs import Option, read_options, spec_name
-from ..core.form import digest
 from ..core.game import Game
+from ..core.layout import digest
 from ..core.rules import Hand, Moves
 from .stepping import Environment, adapted
 
@@ -44,17 +44,21 @@ class OutsideGame(Game):
     """`about` has the `actions`, the `payoffs`' range, their `sum`, the `units`, the `engine`, and
     whether a seed `repeats` the deal. Without `make`, it is known only from a file."""
 
-    has_tree = False
+    has_tree = has_form = False
 
     def __init__(
         self, spec: str, fingerprint: str, about: Mapping[str, Any], make: Callable[[], Any] | None
     ) -> None:
-        self.spec, self._fingerprint, self._about, self._make = spec, fingerprint, dict(about), make
-        self.source = {"environment": self._about}
-        self.units, self.actions = str(about["units"]), tuple(map(str, about["actions"]))
-        self.constant = None if about["sum"] is None else float(about["sum"])
+        self._fingerprint, self._about, self._make = fingerprint, dict(about), make
         low, high = map(float, about["payoffs"])
-        self.bounds = np.array([[low, high]] * 2)
+        super().__init__(
+            spec,
+            str(about["units"]),
+            tuple(map(str, about["actions"])),
+            np.array([[low, high]] * 2),
+            None if about["sum"] is None else float(about["sum"]),
+            {"environment": self._about},
+        )
         self.engine, self.repeats = str(about["engine"]), bool(about["repeats"])
         self._replays = self.repeats and make is not None
         self.log_check = (

@@ -1,137 +1,113 @@
-"""Poker that is played with real cards, and solved in buckets."""
+"""What every poker game provides, and the games that are small enough to list every hand."""
 
-import functools
-import math
-from collections.abc import Sequence
-from typing import Any, cast
+import fnmatch
+from abc import abstractmethod
+from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Floats, Ints, Keys
-from ...common.errors import QrarenaError, check_count
-from ...common.machine import require_memory
-from ..core.form import SOLVER_BYTES, Sampler, SequenceForm
-from ..core.game import Game
-from ..core.rules import END, Moves
-from .buckets.form import BucketedForm, describe, payoff_bounds
-from .buckets.lookups import TOP_SCORE
-from .buckets.nested import abstraction
-from .limit import LimitPoker, poker_rules
-from .play.nodes import Nodes, Seat, make_nodes
-
-#: One count for all rounds, or one for each.
-Buckets = int | Sequence[int]
-DEFAULT_BUCKETS = 3
+from ...common.arrays import Ints
+from ...common.errors import QrarenaError
+from ..core.game import Game, ListedGame
+from .betting.tree import Node
+from .cards.reading import matching_cards
+from .rules import Poker
+from .situations import Situations, strengths
 
 
-class BucketedGame(Game):
-    """Its fingerprint is the real game's, so strategies in any buckets can meet in it."""
+class PokerSet(NamedTuple):
+    """An information set, taken apart for a reader."""
 
-    def __init__(
-        self,
-        spec: str,
-        rules: LimitPoker,
-        fingerprint: str,
-        source: dict[str, Any],
-        counts: tuple[int, ...],
-    ) -> None:
-        self.spec, self._rules, self._fingerprint, self.counts = spec, rules, fingerprint, counts
-        self.units, self.actions, self.constant = rules.units, rules.actions, 0.0
-        self.source, self.bounds = source | {"buckets": list(counts)}, payoff_bounds(rules)
-        self.abstraction = describe(counts)
-
-    @property
-    def rules(self) -> LimitPoker:
-        return cast(LimitPoker, self._rules)
-
-    @functools.cached_property
-    def form(self) -> BucketedForm:
-        return BucketedForm(self.spec, self.rules, abstraction(self.rules.deck, self.counts))
-
-    @property
-    def fingerprint(self) -> str:
-        return self._fingerprint
-
-    @functools.cached_property
-    def nodes(self) -> Nodes:
-        return make_nodes(self.rules)
-
-    def seat(self, form: SequenceForm, behaviour: Floats) -> Seat:
-        assert isinstance(form, BucketedForm)
-        first = np.array([form.first_sequence.get(line, 0) for line in self.rules.in_order])
-        buckets = form.buckets
-        return Seat(buckets.scores, buckets.cuts, first, np.require(behaviour, float, ["C", "W"]))
-
-    def sampler(self, forms: Sequence[SequenceForm], behaviours: Sequence[Floats]) -> Sampler:
-        from .play.hand_kernels import play_hands
-
-        first, second = map(self.seat, forms, behaviours)
-
-        def sample(deals: Keys, plays: Keys) -> tuple[Ints, Floats]:
-            leaves = np.zeros((len(deals), 1 + self.rules.dealt[-1]), np.int32)
-            lanes, won = np.zeros((len(deals), 2), np.int64), np.empty(len(deals))
-            play_hands(self.nodes, first, second, deals, plays, leaves, lanes, won)
-            return leaves, np.stack((won, 0.0 - won), axis=1)
-
-        return sample
-
-    def leaf(self, moves: Moves) -> list[int]:
-        """The end of the betting, and then the cards."""
-        cards, line = self.rules.state_after(moves)
-        undealt = [0] * (self.rules.dealt[-1] - len(cards))
-        return [self.rules.in_order[line], *self.rules.numbers(cards), *undealt]
-
-    @functools.cached_property
-    def _names(self) -> tuple[list[str], dict[int, str]]:
-        rules = self.rules
-        return list(rules.in_order), dict(zip(rules.deck.cards, rules.pack, strict=True))
-
-    def leaf_moves(self, leaf: Sequence[int]) -> Moves:
-        lines, cards = self._names
-        return self.rules.moves_to([cards.get(card, "") for card in leaf[1:]], lines[leaf[0]])
+    node: Node
+    #: The seat's card, or its bucket's name; and any board card that the set's name has.
+    holding: str
+    board: str
+    #: Sorts one node's sets, the weakest first.
+    order: tuple[object, ...]
 
 
-def _counts(rules: LimitPoker, buckets: Buckets) -> tuple[int, ...]:
-    rounds = len(rules.dealt)
-    given = list(buckets) if isinstance(buckets, list | tuple) else [buckets]
-    if len(given) not in (1, rounds):
-        raise QrarenaError(
-            f"give one number of buckets, or one for each of the {rounds} rounds, not {len(given)}"
+class PokerGame(Game):
+    """Get one from `as_poker` or `require_poker`."""
+
+    rules: Poker
+
+    @abstractmethod
+    def situations(self, seat: int) -> Situations: ...
+
+    @abstractmethod
+    def read_set(self, seat: int, name: str) -> PokerSet: ...
+
+    @abstractmethod
+    def _sets_with(self, seat: int, card: str | None, board: str | None) -> Ints:
+        """Tell, for each set, whether it has these cards. None stands for any, and an empty
+        board for the first round."""
+
+    def select_sets(self, seat: int, card: str | None, board: str | None, line: str | None) -> Ints:
+        if board is not None and board.lower() == "none":
+            board = ""
+        pattern = "*" if line is None else "" if line.lower() == "start" else line.strip().lower()
+        at = self.situations(seat)
+        fits = np.array([fnmatch.fnmatchcase(node.name, pattern) for node in at.nodes], bool)
+        return np.flatnonzero(fits[at.node] & self._sets_with(seat, card, board))
+
+    def reading_order(self, seat: int, name: str) -> tuple[object, ...]:
+        found = self.read_set(seat, name)
+        return found.node.reading_order, found.order
+
+
+class ListedPoker(PokerGame, ListedGame):
+    """Poker with one private card, whose every information set has a row of its own."""
+
+    def _read_sets(self, seat: int) -> list[tuple[list[str], Node]]:
+        return [self.rules.read_infoset(name) for name in self.form.tree.names[seat]]
+
+    def situations(self, seat: int) -> Situations:
+        betting, sets = self.rules.betting, self._read_sets(seat)
+        nodes, strength = betting.decisions(seat), strengths(self.rules.deal)
+        places = {node.number: place for place, node in enumerate(nodes)}
+        return Situations(
+            betting,
+            nodes,
+            np.array([places[node.number] for _, node in sets]),
+            np.array([strength[tuple(cards)] for cards, _ in sets]),
         )
-    return tuple(check_count("buckets", count, 1, 1000) for count in given) * (rounds // len(given))
+
+    def read_set(self, seat: int, name: str) -> PokerSet:
+        (card, *board), node = self.rules.read_infoset(name)
+        order = [(self.rules.deal.rank[each], each) for each in (*board, card)]
+        return PokerSet(node, card, "".join(board), tuple(order))
+
+    def _meanings(self, typed: str) -> list[str]:
+        """List the cards that someone may mean: one card, or every suit of a rank."""
+        pack = self.rules.deal.pack
+        cards = matching_cards(pack, typed)
+        if len(cards) != 1 or not cards[0]:
+            raise QrarenaError(f"give one card, such as {pack[-1]}, and not {typed!r:.40}")
+        return cards[0]
+
+    def _sets_with(self, seat: int, card: str | None, board: str | None) -> Ints:
+        holdings = None if card is None else self._meanings(card)
+        boards = None if board is None else self._meanings(board) if board else [""]
+        return np.array(
+            [
+                (holdings is None or held in holdings)
+                and (boards is None or "".join(shown) in boards)
+                for (held, *shown), _ in self._read_sets(seat)
+            ]
+        )
 
 
-def _check_size(game: BucketedGame, solving: bool) -> None:
-    lanes = [math.prod(game.counts[:stage]) for stage in range(len(game.counts) + 1)]
-    decisions = (item for item in game.rules.lines.items() if item[1].seat != END)
-    sequences = sum(lanes[line.count("/") + 1] * len(at.after) for line, at in decisions) / 2
-    needed = max(60 * lanes[-2] * TOP_SCORE, sequences * 40)
-    if solving:
-        needed += sequences * SOLVER_BYTES + 50 * lanes[-1] ** 2
-    require_memory(f"{game.spec} in {game.abstraction}", needed)
+def as_poker(game: Game) -> PokerGame | None:
+    """Return the game with all that poker provides, or None if it is not poker."""
+    return game if isinstance(game, PokerGame) else None
 
 
-#: The latest games, so that strategies in the same buckets share one form.
-_made: dict[tuple[str, str, tuple[int, ...]], BucketedGame] = {}
-
-
-def in_buckets(game: Game, buckets: Buckets, solving: bool = False) -> BucketedGame:
-    """The same game with this abstraction. One too large to hold, or for `solving`, is refused."""
-    refusal = f"only poker with up to 13 ranks and two rounds or more has buckets, not {game.spec}"
-    rules = poker_rules(game, refusal)
-    if rules.deck.ranks > 13 or len(rules.dealt) < 2:
+def require_poker(game: Game, refusal: str) -> PokerGame:
+    """As `as_poker`, but any other game is refused."""
+    if not isinstance(game, PokerGame):
+        _ = game.rules  # a game without rules has a refusal of its own
         raise QrarenaError(refusal)
-    counts = _counts(rules, buckets)
-    key = game.spec, game.fingerprint, counts
-    if isinstance(game, BucketedGame) and game.counts == counts:
-        found = game
-    else:
-        found = _made.get(key) or BucketedGame(
-            game.spec, rules, game.fingerprint, game.source, counts
-        )
-    if solving or key not in _made:
-        _check_size(found, solving)
-    _made[key] = found
-    if len(_made) > 8:
-        del _made[next(iter(_made))]
-    return found
+    return game
+
+
+from .buckets.nested import Buckets as Buckets  # noqa  # TEMP

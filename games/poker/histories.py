@@ -1,7 +1,8 @@
-"""The tree that `walk` gives for poker with one private card, built a level at a time with numpy.
+"""Every history of poker with one private card. It is the tree that `walk` gives, built faster.
 
-A node is a *deal*, the cards so far, and a *line* of betting. There are far fewer of either than
-there are nodes, so the rules are asked about those, and the nodes look the answers up.
+A history is a *deal*, which is the cards so far, and a *line* of betting. There are far fewer of
+either than there are histories. So the rules are asked only about those, and numpy joins the
+answers, one level of the tree at a time. In this file a *node* is a history.
 """
 
 from collections.abc import Iterator
@@ -17,7 +18,7 @@ from .rules import Poker
 
 
 def _before(counts: Ints) -> Ints:
-    """For each count, the sum of those before it."""
+    """Return, for each count, the sum of those before it."""
     return np.cumsum(counts, dtype=np.int32) - counts
 
 
@@ -27,64 +28,29 @@ class _Deals:
     def __init__(self, rules: Poker) -> None:
         self.cards: list[tuple[str, ...]] = [()]
         widths, chances = [], [1.0]
-        late = max(rules.lines, key=lambda line: line.count("/"))  # a line that needs every card
         for cards in self.cards:  # which grows meanwhile
-            if len(cards) == rules.dealt[-1]:
+            if len(cards) == rules.deal.dealt[-1]:
                 break
-            moves = rules.moves((cards, late))
-            widths.append(len(moves))
-            chances += rules.chances((cards, late))
-            self.cards += [(*cards, move) for move in moves]
+            left = rules.deal.left(cards)
+            widths.append(len(left))
+            chances += left.values()
+            self.cards += [(*cards, card) for card in left]
         whole = self.cards[len(widths) :]
         self.count = np.array(list(map(len, self.cards)), np.int8)
         self.width = np.array(widths + [0] * len(whole), np.int32)
         self.first, self.chance = 1 + _before(self.width), np.array(chances)
-        ahead = np.array(list(map(rules.showdown, whole)), np.int8)
-        #: What `rules.showdown` says. A deal that is not whole ends in a fold, so any answer does.
-        self.ahead = np.pad(ahead, (len(widths), 0), mode="edge")
-        #: A whole deal for each answer.
-        self.examples = {int(a): whole[np.argmax(ahead == a)] for a in np.unique(ahead)}
-        labels = {card: label for label, card in enumerate(rules.rank, 1)}
+        ahead = np.array(list(map(rules.deal.showdown, whole)), np.int8)
+        #: Who wins a showdown. A deal that is not whole ends in a fold, so there it is not used.
+        self.ahead = np.pad(ahead, (len(widths), 0))
+        labels = {card: label for label, card in enumerate(rules.deal.rank, 1)}
         #: The last card, as an index of the tree's labels.
         self.label = np.array([0, *(labels[cards[-1]] for cards in self.cards[1:])], np.int32)
 
     def views(self, seat: int) -> Ints:
-        """For each deal, a number for the cards of it that `seat` sees."""
+        """Number the deals, with one number for all that look the same to `seat`."""
         numbers: dict[tuple[str, ...], int] = {}
         seen = (cards[seat : seat + 1] + cards[2:] for cards in self.cards)
         return np.array([numbers.setdefault(cards, len(numbers)) for cards in seen], np.int32)
-
-
-class _Lines:
-    """Every line of betting, depth first. Line 0 is the empty one."""
-
-    def __init__(self, rules: Poker, deals: _Deals) -> None:
-        self.names: list[str] = []
-        labels, stack = dict.fromkeys(["", *rules.rank]), [""]
-        while stack:
-            self.names.append(stack.pop())
-            after = rules.lines[self.names[-1]].after
-            labels |= dict.fromkeys(after)
-            stack += reversed(after.values())
-        #: Every move of the game, in the order in which `walk` meets them.
-        self.labels = list(labels)
-        number = {line: index for index, line in enumerate(self.names)}
-        bettings = [rules.lines[line] for line in self.names]
-        self.seat = np.array([betting.seat for betting in bettings], np.int32)
-        self.width = np.array([len(betting.after) for betting in bettings], np.int32)
-        #: How many cards must be out before the line goes on.
-        self.needs = np.array([rules.dealt[line.count("/")] for line in self.names], np.int8)
-        #: The k-th action after a line leads to `after[first[line] + k]`, and has that `label`.
-        self.first = _before(self.width)
-        moves = [move for betting in bettings for move in betting.after.items()]
-        label = {action: self.labels.index(action) for action in labels.keys() & rules.actions}
-        self.label = np.array([label[action] for action, _ in moves], np.int32)
-        self.after = np.array([number[line] for _, line in moves], np.int32)
-        #: [line, 1 + ahead]: both payoffs, if the line ends the hand.
-        self.payoffs = np.zeros((len(self.names), 3, 2))
-        for ahead, cards in deals.examples.items():
-            for index in np.flatnonzero(self.seat == END):
-                self.payoffs[index, 1 + ahead] = rules.payoffs((cards, self.names[index]))
 
 
 class _Level(NamedTuple):
@@ -99,26 +65,32 @@ class _Level(NamedTuple):
     chance: Floats
 
 
-def _levels(deals: _Deals, lines: _Lines) -> Iterator[_Level]:
+def _levels(deals: _Deals, rules: Poker, labels: list[str]) -> Iterator[_Level]:
+    lines = rules.betting.arrays
+    cards_needed = np.array(rules.deal.dealt, np.int8)[lines.round]
+    seats, widths, children = (
+        a.astype(np.int32) for a in (lines.seat, lines.width, lines.children)
+    )
+    label_of = {action: labels.index(action) for action in ("", *rules.actions) if action in labels}
+    last_action = np.array([label_of[line.action] for line in rules.betting.nodes], np.int32)
     root: Ints = np.zeros(1, np.int32)
     deal = line = place = move = root
     chance: Floats = np.ones(1)
     while len(deal):
-        dealing = deals.count[deal] < lines.needs[line]
-        width = np.where(dealing, deals.width[deal], lines.width[line])
-        turn = np.where(dealing, CHANCE, lines.seat[line])
+        dealing = deals.count[deal] < cards_needed[line]
+        width = np.where(dealing, deals.width[deal], widths[line])
+        turn = np.where(dealing, CHANCE, seats[line])
         yield _Level(deal, line, turn, width, place, move, chance)
         place = np.arange(width.sum(), dtype=np.int32) - _before(width).repeat(width)
         dealt, deal, line = dealing.repeat(width), deal.repeat(width), line.repeat(width)
-        action = np.where(dealt, 0, lines.first[line] + place)
         deal = np.where(dealt, deals.first[deal] + place, deal)
-        line = np.where(dealt, line, lines.after[action])
-        move = np.where(dealt, deals.label[deal], lines.label[action])
+        line = np.where(dealt, line, children[line, np.where(dealt, 0, place)])
+        move = np.where(dealt, deals.label[deal], last_action[line])
         chance = np.where(dealt, deals.chance[deal], 1.0)
 
 
 def _depth_first(widths: list[Ints]) -> list[Ints]:
-    """The `child` of each node, from the widths of each level's nodes from left to right.
+    """Return each node's `child`, given the widths of each level's nodes from left to right.
 
     `walk` numbers children, and leaves, as it comes to them. So a node's number follows from its
     parent's, and from how many of each there are below its elder siblings.
@@ -151,8 +123,11 @@ def _first_met(keys: Ints, child: Ints) -> tuple[Ints, Ints]:
 
 def poker_tree(rules: Poker) -> Tree:
     deals = _Deals(rules)
-    lines = _Lines(rules, deals)
-    levels = list(_levels(deals, lines))
+    lines = rules.betting.arrays
+    # Every move of the game, in the order in which `walk` meets them.
+    actions = (action for line in rules.betting.nodes for action in line.after)
+    labels = list(dict.fromkeys(["", *rules.deal.rank, *actions]))
+    levels = list(_levels(deals, rules, labels))
     size = sum(len(level.deal) for level in levels)
 
     # Put each level's nodes in their places.
@@ -175,7 +150,7 @@ def poker_tree(rules: Poker) -> Tree:
     sets = (Sets(), Sets())
     for seat, last in enumerate(sequence):
         own = np.flatnonzero(turn == seat)
-        keys = deals.views(seat)[deal[own]] * len(lines.names) + line[own]
+        keys = deals.views(seat)[deal[own]] * len(lines.seat) + line[own]
         infoset[own], firsts = _first_met(keys, child[own])
         firsts = own[firsts]
         starts = 1 + _before(width[firsts])
@@ -186,12 +161,13 @@ def poker_tree(rules: Poker) -> Tree:
             above = parent[chosen]
             last[chosen] = starts[infoset[above]] + chosen - child[above]
         for node in firsts:
-            state = deals.cards[deal[node]], lines.names[line[node]]
+            state = deals.cards[deal[node]], int(line[node])
             sets[seat].meet(rules.infoset(state), tuple(rules.moves(state)), int(last[node]))
 
     ends = np.flatnonzero(turn == END)
     leaves = np.empty(len(ends), np.int32)
     leaves[child[ends]] = ends
+    won = lines.from_fold[line[leaves]] + lines.at_stake[line[leaves]] * deals.ahead[deal[leaves]]
     return Tree(
         turn=turn,
         parent=parent,
@@ -203,7 +179,7 @@ def poker_tree(rules: Poker) -> Tree:
         chance=chance,
         reach=reach,
         leaves=leaves,
-        payoffs=lines.payoffs[line[leaves], 1 + deals.ahead[deal[leaves]]],
-        labels=lines.labels,
+        payoffs=np.stack((won, 0.0 - won), axis=1),
+        labels=labels,
         **order_sets(sets, turn, infoset, sequence),
     )

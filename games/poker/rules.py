@@ -1,56 +1,133 @@
-"""The rules of limit poker with one private card: one-card poker and both kinds of Leduc."""
+"""The rules of poker: a deal and a betting tree.
 
+>>> from .betting.limit import LEDUC
+>>> from .cards.deal import OneCardDeal
+>>> leduc = Poker(LEDUC, OneCardDeal("JQK", ("", ""), rounds=2))
+>>> leduc.infoset(leduc.state_after(["K", "Q", "r", "c", "Q", "r"]))
+'QQ:rc/r'
+>>> leduc.payoffs(leduc.state_after(["K", "Q", "r", "c", "Q", "r", "c"]))
+(-7.0, 7.0)
+"""
+
+import functools
 from collections.abc import Sequence
+from typing import Any
 
-from .betting.limit import Structure
-from .cards.deck import Deck
-from .limit import LimitPoker
+from ..core.rules import CHANCE, Rules
+from . import views
+from .betting.limit import Limit
+from .betting.tree import FOLD, BettingTree, Node
+from .cards.deal import Deal
+
+#: The cards dealt so far, in order, and the number of the node that the betting has reached.
+State = tuple[tuple[str, ...], int]
 
 
-class Poker(LimitPoker):
-    """Each seat gets one card. A second round, if there is one, has a board card to pair."""
+class Poker(Rules):
+    """A move is a card or an action. An information set is named by what the seat to act has seen
+    of the cards and then the betting, as in `KQ:rc/r` or `AsKd/Qh7c2d:rc/r`."""
 
-    def __init__(self, structure: Structure, ranks: list[str], suits: tuple[str, ...]) -> None:
-        """`suits` has a suffix for each copy of a rank; copies with equal suffixes look alike."""
-        deck = Deck(len(ranks), len(suits), 1, (0, 1)[: len(structure.bets)])
-        super().__init__(structure, deck, [name + suit for name in ranks for suit in suits])
+    fold = FOLD
+    keys_are_moves = True
 
-    def name(self, seen: Sequence[Sequence[str]], line: str) -> str:
-        return infoset_name(seen[0][0], seen[1][0] if len(seen) > 1 else "", line)
+    def __init__(self, structure: Limit, deal: Deal) -> None:
+        self.structure, self.deal, self.deck = structure, deal, deal.deck
+        self.betting = BettingTree(structure)
+        self._nodes, self._dealt = self.betting.nodes, deal.dealt
+        self.actions = structure.actions
+        self.units = "chips" if structure.chips_per_unit == 1 else "big blinds"
+        self._observer = views.Observer(deal, self.betting)
+        self.observation_size = self._observer.size
 
-    def read(self, infoset: str) -> tuple[list[str], str]:
-        *cards, line = infoset_parts(infoset)
-        return [card for card in cards if card], line
+    def node(self, state: State) -> Node:
+        return self._nodes[state[1]]
 
-    def showdown(self, cards: Sequence[str]) -> int:
-        board = self.rank[cards[2]] if len(cards) > 2 else None
-        first, second = ((self.rank[card] == board, self.rank[card]) for card in cards[:2])
-        return (first > second) - (first < second)
+    def start(self) -> State:
+        return (), 0
+
+    def turn(self, state: State) -> int:
+        """A round's cards are all dealt before its betting starts."""
+        cards, node = state[0], self._nodes[state[1]]
+        return CHANCE if len(cards) < self._dealt[node.round] else node.seat
+
+    def moves(self, state: State) -> list[str]:
+        if self.turn(state) == CHANCE:
+            return list(self.deal.left(state[0]))
+        return list(self.node(state).after)
+
+    def chances(self, state: State) -> list[float]:
+        return list(self.deal.left(state[0]).values())
+
+    def play(self, state: State, move: str) -> State:
+        cards, number = state
+        if move in self.actions:
+            return cards, self._nodes[number].after[move]
+        return (*cards, move), number
+
+    def payoffs(self, state: State) -> tuple[float, float]:
+        node = self.node(state)
+        showdown = self.deal.showdown(state[0]) if node.folded is None else 0
+        won = self.betting.in_units(node.won(showdown))
+        return won, 0.0 - won
+
+    def infoset(self, state: State) -> str:
+        node = self.node(state)
+        return self.infoset_name(self.deal.seen(state[0], node.seat), node)
+
+    def infoset_name(self, seen: Sequence[Sequence[str]], node: Node) -> str:
+        return f"{self.deal.write(seen)}:{node.name}"
+
+    def read_infoset(self, name: str) -> tuple[list[str], Node]:
+        """Return an information set's holding followed by its board, and its node."""
+        cards, _, line = name.partition(":")
+        node = self.betting.named(line)
+        return self.deal.read(cards, node.round), node
+
+    def state_after(self, moves: Sequence[Any]) -> State:
+        """Play some moves from the start. None may stand for a card that is not known."""
+        return functools.reduce(self.play, moves, self.start())
+
+    def moves_to(self, cards: Sequence[Any], node: Node) -> tuple[Any, ...]:
+        """Return the moves that lead to a node, with as many of `cards` as its round needs."""
+        moves: list[Any] = []
+        start = 0
+        for end, actions in zip(self._dealt, node.history, strict=False):
+            moves += cards[start:end]
+            moves += actions
+            start = end
+        return tuple(moves)
+
+    def hidden(self, moves: Sequence[str | None], seat: int | None) -> Sequence[int]:
+        hole = self.deck.hole
+        if seat is None:
+            return range(2 * hole)
+        return range((1 - seat) * hole, (2 - seat) * hole) if moves[-1] == FOLD else ()
+
+    def costs(self, state: State) -> dict[str, float]:
+        children = self.betting.children(self.node(state))
+        return {child.action: self.betting.in_units(child.amount) for child in children}
+
+    # What people and programs are shown is worked out in `views`.
+
+    def features(self, state: State, seat: int) -> list[int]:
+        return self._observer.features(state[0], self.node(state), seat)
+
+    def read_features(self, ones: Sequence[int]) -> tuple[int, str]:
+        seen, node = self._observer.read(ones)
+        return node.seat, self.infoset_name(seen, node)
+
+    def word(self, state: State, move: str, names: Sequence[str] = ()) -> str:
+        if move in self.actions:
+            node = self.node(state)
+            return views.action_word(node, self.betting.after(node, move))
+        seat = len(state[0]) // self.deck.hole
+        return f"deals {move} to {names[seat] if seat < 2 else 'the board'}"
+
+    def describe(self, state: State, seat: int | None) -> str:
+        return views.describe(self.deal, self.betting, state[0], self.node(state), seat)
+
+    def table_view(self, state: State, seat: int, feedback: bool) -> dict[str, Any]:
+        return views.table_view(self.deal, self.betting, state[0], self.node(state), seat)
 
     def instructions(self) -> str:
-        structure, deck = self.structure, list(self.rank)
-        blinds, bets = self._amounts(structure.blinds), self._amounts(structure.bets)
-        cards = " ".join(deck if len(deck) <= 13 else [*deck[:3], "...", deck[-1]])
-        copies = {1: "", 2: ", two of each"}.get(self.copies, f", {self.copies} of each")
-        text = f"The deck, low to high, is {cards}{copies}. You each get one card. "
-        text += f"Seat 0 puts in {blinds[0]} and acts first; seat 1 puts in {blinds[1]}. "
-        if structure.raises == (1,):
-            return text + f"A bet is {bets[0]}, and cannot be raised. The higher card wins."
-        most = " and then ".join(map(str, dict.fromkeys(structure.raises)))
-        if len(bets) == 1:
-            return text + f"A bet is {bets[0]}, with {most} at most. The higher card wins."
-        return text + (
-            f"A bet is {bets[0]} before the board card and {bets[1]} after it, with {most} bets "
-            "or raises a round at most. A pair with the board wins, or else the higher rank."
-        )
-
-
-def infoset_name(card: str, board: str, line: str) -> str:
-    return f"{card}{board}:{line}"
-
-
-def infoset_parts(infoset: str) -> tuple[str, str, str]:
-    """The own card, the board card and the betting. All cards' names have the same length."""
-    cards, _, line = infoset.partition(":")
-    cut = len(cards) // 2 if "/" in line else len(cards)
-    return cards[:cut], cards[cut:], line
+        return views.instructions(self.deal, self.structure)

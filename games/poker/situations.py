@@ -1,119 +1,101 @@
-"""What a poker player goes by at each information set: the betting, and the hand's strength.
+"""What a poker player goes by at each information set: the betting, and the holding's strength.
 
-A hand's *equity* is its share of the pot against a random hand, if all cards were dealt. Its
-*strength* is its percentile by equity among all the hands of its round, so that it means the same
-with any deck. Hands of equal equity share a range of percentiles. In buckets, hands are ranked
-by their scores instead, and a lane has a range that stands for its hands.
+A holding's *equity* is its share of the pot against a random holding, if all cards were dealt. Its
+*strength* is its percentile by equity among all the holdings of its round, so that it means the
+same with any deck. Holdings of equal equity share a range of percentiles. In buckets, the card map
+gives each bucket a range that stands for its holdings.
 """
 
 import functools
 import itertools
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ...common.arrays import Floats, Ints
-from ..core.form import SequenceForm
-from .betting.limit import Betting
-from .buckets.form import BucketedForm
-from .limit import LimitPoker
-from .rules import infoset_parts
+from .betting.tree import ActionType, BettingTree, Node
+from .cards.deal import Deal
 
 
-class Situations(NamedTuple):
-    """One seat's. `line`, `low` and `high` have an entry for each information set."""
+class Situations:
+    """One seat's. Its arrays have an entry for each information set."""
 
-    #: Each line of betting at which the seat moves.
-    lines: dict[str, Betting]
-    line: Ints  # a position in `lines`
-    low: Floats  # the hand's strength runs from here
-    high: Floats  # to here
+    def __init__(
+        self, betting: BettingTree, nodes: Sequence[Node], node: Ints, strength: Floats
+    ) -> None:
+        """`nodes` are those at which the seat acts, and `node` has each set's place among them."""
+        self.nodes, self.node = nodes, node
+        #: The holding's strength runs from `low` to `high`.
+        self.low, self.high = strength.T
+        #: The round, the bets and raises in it so far, and whether a call costs anything.
+        self.round, self.raises, self.owes = np.array(
+            [(each.round, each.raises, each.owes) for each in nodes], int
+        ).reshape(-1, 3)[node].T  # fmt: skip
+        counts = np.zeros((len(nodes), len(ActionType)), np.int8)
+        for place, each in enumerate(nodes):
+            for child in betting.children(each):
+                counts[place, child.type] += 1
+        #: (sets, 3): how many folds, calls and raises are legal, and whether any is.
+        self._counts = counts[node]
+        self.legal = self._counts > 0
 
-    @property
-    def stage(self) -> Ints:
-        """The round at each set, from 0."""
-        return np.array([line.count("/") for line in self.lines])[self.line]
-
-    @property
-    def bets(self) -> Ints:
-        """The bets and raises so far in that round."""
-        return np.array([line.rpartition("/")[2].count("r") for line in self.lines])[self.line]
-
-    @property
-    def owes(self) -> Ints:
-        """Whether a call costs anything."""
-        return np.array([at.owes for at in self.lines.values()])[self.line]
-
-    @property
-    def legal(self) -> Ints:
-        """(sets, 3): whether fold, call and raise are legal."""
-        by_line = [
-            [action in at.after for action in LimitPoker.actions] for at in self.lines.values()
-        ]
-        return np.array(by_line)[self.line]
+    def by_sequence(self, by_type: Any) -> Any:
+        """Give each sequence but the empty one the entry of (sets, 3) for its set and its type."""
+        return by_type.repeat(self._counts.ravel())
 
     def behaviour(self, weights: Floats) -> Floats:
-        """The behaviour that plays fold, call and raise in proportion to (sets, 3) `weights`."""
-        legal = self.legal
-        weights = weights * legal
-        return np.append(1.0, (weights / weights.sum(axis=1, keepdims=True))[legal])
+        """Return the behaviour that folds, calls and raises in proportion to (sets, 3) `weights`.
+
+        Where several raises are legal, they share their weight equally.
+        """
+        weights = weights * self.legal
+        shares = weights / weights.sum(axis=1, keepdims=True) / np.maximum(self._counts, 1)
+        return np.append(1.0, self.by_sequence(shares))
 
     def smoothed(self, counts: Floats) -> Floats:
-        """A behaviour from counts of each sequence. Sets that were seldom seen play like those of
-        the same round, bets and fifth of strength, and those like all with the same bets."""
-        seen, shares = np.zeros(self.legal.shape), np.ones(self.legal.shape) / 3
-        seen[self.legal] = counts[1:]
-        bets = 2 * self.bets + self.owes
+        """Estimate a behaviour from how often each sequence was played.
+
+        A set that was seldom seen plays like the sets of the same round, bets and fifth of
+        strength. Where those too were seldom seen, they play like all sets with the same bets.
+        """
+        cells = self.by_sequence(np.arange(self.legal.size))
+        seen = np.bincount(cells, counts[1:], self.legal.size).reshape(self.legal.shape)
+        shares = np.ones(self.legal.shape) / 3
+        bets = 2 * self.raises + self.owes
         fifth = np.minimum(2.5 * (self.low + self.high), 4).astype(int)
-        for group in bets, 100 * bets + 5 * self.stage + fifth, np.arange(len(seen)):
+        for group in bets, 100 * bets + 5 * self.round + fifth, np.arange(len(seen)):
             pooled = np.stack([np.bincount(group, action)[group] for action in seen.T], axis=1)
             shares = (pooled + 2 * shares) / (pooled.sum(axis=1, keepdims=True) + 2)
         return self.behaviour(shares)
 
 
 def percentiles(equity: Sequence[float], chance: Sequence[float]) -> Floats:
-    """(hands, 2): the range of each hand's strength."""
+    """(holdings, 2): the range of each holding's strength."""
     _, place = np.unique(np.round(equity, 12), return_inverse=True)
     edges = np.append(0.0, np.cumsum(np.bincount(place, chance)))
     return np.asarray(np.stack((edges[place], edges[place + 1]), axis=1) / edges[-1])
 
 
 @functools.lru_cache(maxsize=4)
-def strengths(rules: LimitPoker) -> dict[tuple[str, str], Floats]:
-    """The range of strength of each own card and board card, which is empty in the first round."""
-    rounds = len(rules.structure.bets)
-    sums: list[dict[tuple[str, str], list[float]]] = [
+def strengths(deal: Deal) -> dict[tuple[str, ...], Floats]:
+    """In poker with one private card, map it, with any board card, to its range of strength."""
+    rounds = len(deal.dealt)
+    # For each round and what seat 0 sees in it: its wins minus its losses, and the deals in all.
+    totals: list[dict[tuple[str, ...], list[float]]] = [
         defaultdict(lambda: [0.0, 0.0]) for _ in range(rounds)
     ]
-    for cards in itertools.product(rules.rank, repeat=1 + rounds):
+    for cards in itertools.product(deal.rank, repeat=1 + rounds):
         ways = 1
         for at, card in enumerate(cards):
-            ways *= rules.copies - cards[:at].count(card)
-        for stage in range(rounds if ways else 0):
-            total = sums[stage][cards[0], "".join(cards[2 : 2 + stage])]
-            total[0] += ways * rules.showdown(cards)
+            ways *= deal.copies - cards[:at].count(card)
+        for round_ in range(rounds if ways else 0):
+            total = totals[round_][cards[0], *cards[2 : 2 + round_]]
+            total[0] += ways * deal.showdown(cards)
             total[1] += ways
-    found: dict[tuple[str, str], Floats] = {}
-    for hands in sums:
-        equity = [won / ways for won, ways in hands.values()]
-        found |= zip(hands, percentiles(equity, [w for _, w in hands.values()]), strict=True)
+    found: dict[tuple[str, ...], Floats] = {}
+    for seen in totals:
+        equity = [won / ways for won, ways in seen.values()]
+        found |= zip(seen, percentiles(equity, [ways for _, ways in seen.values()]), strict=True)
     return found
-
-
-def _in_buckets(form: BucketedForm, seat: int) -> Situations:
-    own = form.lines[seat]
-    line = np.repeat(np.arange(len(own)), list(map(form.lanes, own)))
-    low, high = np.concatenate([form.buckets.strengths(line.count("/")) for line in own]).T
-    return Situations({line: form.rules.lines[line] for line in own}, line, low, high)
-
-
-def situations(rules: LimitPoker, form: SequenceForm, seat: int) -> Situations:
-    if isinstance(form, BucketedForm):
-        return _in_buckets(form, seat)
-    lines = {line: betting for line, betting in rules.lines.items() if betting.seat == seat}
-    number, strength = {line: at for at, line in enumerate(lines)}, strengths(rules)
-    parts = [infoset_parts(form.set_name(seat, i)) for i in range(form.seats[seat].sets)]
-    low, high = np.array([strength[card, board] for card, board, _ in parts]).T
-    return Situations(lines, np.array([number[line] for *_, line in parts]), low, high)

@@ -11,9 +11,8 @@ from scipy.special import softmax
 
 from ...common.arrays import Floats, dot
 from ...common.compiled.blas import one_blas_thread
-from ...games.core.form import SequenceForm
-from ...games.poker.limit import ACTION_WORDS, LimitPoker
-from ...games.poker.situations import situations
+from ...games.poker.betting.tree import ActionType, Node
+from ...games.poker.game import PokerGame
 from ..habit_play import HabitTable, situation_name, strength_terms
 from .likelihood import Behaviours, Likelihood
 
@@ -28,32 +27,37 @@ class Habits:
     """The model for one game. A situation is a line of betting, or in hold'em, which has thousands,
     the latest round's. Parameters are in units of their priors' deviations."""
 
-    def __init__(self, rules: LimitPoker, form: SequenceForm) -> None:
-        self._rules, self._first = rules, form.seats[0].sequences
-        seats = [situations(rules, form, seat) for seat in (0, 1)]
-        named = situation_name if len(rules.dealt) > 2 else str
-        lines = {named(line): line for at in seats for line in at.lines}
-        number = {name: place for place, name in enumerate(lines)}
-        #: A line of each situation, and the group that it is in at each level of sharing.
-        self._lines = list(lines.values())
+    def __init__(self, game: PokerGame) -> None:
+        self._betting, self._first = game.rules.betting, game.layout.seats[0].sequences
+        seats = [game.situations(seat) for seat in (0, 1)]
+
+        def named(node: Node) -> str:
+            return situation_name(node) if game.rules.structure.rounds > 2 else node.name
+
+        nodes = {named(node): node for at in seats for node in at.nodes}
+        number = {name: place for place, name in enumerate(nodes)}
+        #: A node of each situation, and the group that it is in at each level of sharing.
+        self._nodes = list(nodes.values())
         labels = [
-            (int(rules.lines[line].owes), 2 + 4 * bets + line.count("/"), -1 - place)
-            for place, line in enumerate(self._lines)
-            for bets in [line.rpartition("/")[2].count("r")]
+            (int(node.owes), 2 + 4 * node.raises + node.round, -1 - place)
+            for place, node in enumerate(self._nodes)
         ]
         self._groups = np.unique(labels, return_inverse=True)[1].reshape(-1, 3)
 
         # Information sets in one situation with one strength play alike, and share a cell.
         situation = np.concatenate(
-            [np.array([number[named(line)] for line in at.lines])[at.line] for at in seats]
+            [np.array([number[named(node)] for node in at.nodes])[at.node] for at in seats]
         )
         strength = np.concatenate([at.low + at.high - 1 for at in seats])
         levels, level = np.unique(strength, return_inverse=True)
         key = situation * len(levels) + level
         _, first, cell = np.unique(key, return_index=True, return_inverse=True)
         legal = np.concatenate([at.legal for at in seats])
-        sets, actions = np.nonzero(legal)
-        self._slots = 3 * cell[sets] + actions  # of every sequence but the empty ones
+        #: For every sequence but the empty ones, its place in (cells, types of action).
+        by_seat = zip(seats, np.split(cell, [len(seats[0].node)]), strict=True)
+        self._slots = np.concatenate(
+            [at.by_sequence(3 * cells[:, None] + np.arange(3)) for at, cells in by_seat]
+        )
         terms = strength_terms(strength[first])
         self._usual = np.where(legal[first], terms @ _USUAL, -np.inf)
         columns = 3 * self._groups[situation[first], :, None] + np.arange(3)
@@ -96,16 +100,16 @@ class Habits:
         own = parameters.reshape(-1, 3, 3)[self._groups] * _DEVIATIONS[:, :, None]
         weights = _USUAL + own.sum(axis=1)
         odds = np.round(weights - weights[:, :, 1:2], 3) + 0.0
-        return {
-            situation_name(line): {
-                ACTION_WORDS[action]: odds[place, :, "fcr".index(action)].tolist()
-                for action in self._rules.lines[line].after
-                if action != "c"
+        table: dict[str, dict[str, list[float]]] = {}
+        for place, node in sorted(enumerate(self._nodes), key=lambda item: _order(item[1])):
+            types = (child.type for child in self._betting.children(node))
+            table[situation_name(node)] = {
+                type_.name.lower(): odds[place, :, type_].tolist()
+                for type_ in types
+                if type_ is not None and type_ != ActionType.CALL
             }
-            for place, line in sorted(enumerate(self._lines), key=lambda item: self._order(item[1]))
-        }
+        return table
 
-    @staticmethod
-    def _order(line: str) -> tuple[int, int, str]:
-        latest = line.rpartition("/")[2]
-        return line.count("/"), len(latest), latest
+
+def _order(node: Node) -> tuple[int, int, str]:
+    return node.round, len(node.history[-1]), node.this_round

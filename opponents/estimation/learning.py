@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats, dot
-from ...games.core.treeplex import to_behaviour
+from ...games.core.layout import to_behaviour
 from .likelihood import Behaviours, Likelihood
 
 #: Gives the player that best fits some counts of each hand.

@@ -4,10 +4,11 @@ import re
 
 from ...common.errors import QrarenaError
 from ...common.files import PathLike
+from ...games.poker.betting.tree import Node
 from ...games.poker.cards.reading import dealer_cards, read_cards
-from ...games.poker.limit import LimitPoker
-from .cells import read_betting
-from .recorded import Cards, RecordedHand, Records, poker_moves
+from ...games.poker.rules import Poker
+from ...games.poker.written import Cards, read_betting, written_moves
+from .recorded import RecordedHand, Records
 
 LONGEST_LINE = 2_000  # characters
 _NUMBER = r"([+-]?\d+(?:\.\d*)?)"
@@ -21,18 +22,15 @@ def is_acpc_log(start: str) -> bool:
     return bool(re.search(r"^[ \t]*STATE:\d+:", start, re.MULTILINE | re.IGNORECASE))
 
 
-def _possible_payoffs(
-    rules: LimitPoker, line: str, holdings: list[Cards], board: Cards
-) -> set[int]:
+def _possible_payoffs(rules: Poker, ending: Node, holdings: list[Cards], board: Cards) -> set[int]:
     """Return what seat 0 may have won, in chips. A showdown with unknown cards may go any way."""
-    ending = rules.lines[line]
     cards = tuple(filter(None, (*holdings[0], *holdings[1], *board)))
-    if ending.folded is None and len(cards) < rules.dealt[-1]:
-        return {-ending.stakes[0], 0, ending.stakes[0]}
-    return {round(rules.payoffs((cards, line))[0] * rules.structure.chips_per_unit)}
+    if len(cards) < rules.deal.dealt[-1]:
+        return {ending.won(showdown) for showdown in (-1, 0, 1)}
+    return {ending.won(rules.deal.showdown(cards))}
 
 
-def _hand(rules: LimitPoker, our_names: dict[str, str], written: str) -> RecordedHand:
+def _hand(rules: Poker, our_names: dict[str, str], written: str) -> RecordedHand:
     if len(written) > LONGEST_LINE:
         raise QrarenaError(f"it has over {LONGEST_LINE:,} characters")
     if not (found := _HAND.fullmatch(written)):
@@ -40,23 +38,23 @@ def _hand(rules: LimitPoker, our_names: dict[str, str], written: str) -> Recorde
     betting, first, second, shown, first_won, second_won, *names = found.groups()
     if re.search(r"\d", betting):
         raise QrarenaError("its raises have sizes, so it is no-limit")
-    line = read_betting(rules, betting.lower())
+    ending = read_betting(rules.betting, betting.lower())
     dealt = [read_cards(tuple(our_names), text) for text in (first, second, shown)]
     *holdings, board = (tuple(card and our_names[card] for card in cards) for cards in dealt)
     payoffs = [float(first_won), float(second_won)]
     if rules.structure.first_position:  # the dealer lists our seat 1 first
         holdings, names, payoffs = holdings[::-1], names[::-1], payoffs[::-1]
-    moves = poker_moves(rules, line, holdings, board)
+    moves = written_moves(rules, ending, holdings, board)
     # Who was paid, and how much, also shows whether the log is of this game.
-    if sum(payoffs) or payoffs[0] not in _possible_payoffs(rules, line, holdings, board):
+    if sum(payoffs) or payoffs[0] not in _possible_payoffs(rules, ending, holdings, board):
         raise QrarenaError(
             f"it pays {first_won} and {second_won}, which its betting and cards do not"
         )
     return RecordedHand((names[0], names[1]), moves)
 
 
-def read_acpc_log(text: str, path: PathLike, rules: LimitPoker) -> Records:
-    records, our_names = Records(), dealer_cards(rules)
+def read_acpc_log(text: str, path: PathLike, rules: Poker) -> Records:
+    records, our_names = Records(), dealer_cards(rules.deal)
     for number, written in enumerate(map(str.strip, text.split("\n")), 1):
         if written and not written.upper().startswith(("#", "SCORE:")):
             with records.reading(place := f"{path}, line {number}"):

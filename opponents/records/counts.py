@@ -9,8 +9,7 @@ from ...common.files import PathLike
 from ...common.specs import parse_count
 from ...games.catalogue import load_game
 from ...games.core.game import Game
-from .cells import plain
-from .people_table import PARTICIPANT, PeopleTable
+from .people_table import PARTICIPANT, PeopleTable, plain
 
 
 class Choices(NamedTuple):

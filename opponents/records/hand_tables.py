@@ -10,11 +10,12 @@ from ...common.files import PathLike
 from ...games.core.game import Game
 from ...games.goofspiel.rules import Goofspiel, outcome
 from ...games.poker.cards.reading import UNKNOWN, read_cards
-from ...games.poker.limit import LimitPoker
+from ...games.poker.game import as_poker
+from ...games.poker.rules import Poker
+from ...games.poker.written import read_betting, written_moves
 from ..estimation.histories import PartialHistory, listed
-from .cells import plain, read_betting
-from .people_table import OPPONENT, PARTICIPANT, PeopleTable, Row
-from .recorded import RecordedHand, Records, poker_moves
+from .people_table import OPPONENT, PARTICIPANT, PeopleTable, Row, plain
+from .recorded import RecordedHand, Records
 
 #: The two sides of a table that goes by a player and a bot, as its columns call them.
 SIDES = ("player", "bot")
@@ -22,13 +23,13 @@ _BLINDS = ("small_blind", "big_blind")
 _RESULTS = {"w": 1, "t": 0, "d": 0, "l": -1, "?": None}
 
 
-def _poker_hand(rules: LimitPoker, row: Row, holdings: list[str], seat: int) -> PartialHistory:
+def _poker_hand(rules: Poker, row: Row, holdings: list[str], seat: int) -> PartialHistory:
     """`holdings` names the column of the cards in `seat`, and then that of the other seat's."""
-    line, cards = read_betting(rules, plain(row["betting"])), []
+    ending, cards = read_betting(rules.betting, plain(row["betting"])), []
     for column in (holdings[seat], holdings[1 - seat], "board"):
         with located(column.replace("_", " ")):
-            cards.append(read_cards(rules.pack, plain(row[column])))
-    return PartialHistory(seat, poker_moves(rules, line, cards[:2], cards[2]))
+            cards.append(read_cards(rules.deal.pack, plain(row[column])))
+    return PartialHistory(seat, written_moves(rules, ending, cards[:2], cards[2]))
 
 
 def _by_round(column: str, cell: str, items: list[str], rounds: int) -> list[str]:
@@ -81,7 +82,7 @@ class _Layout(NamedTuple):
     by_blinds: bool = False
 
 
-def _poker_layout(rules: LimitPoker, text: str) -> _Layout:
+def _poker_layout(rules: Poker, text: str) -> _Layout:
     cards = "card" if rules.deck.hole == 1 else "cards"
     by_side, by_blind = ([f"{name}_{cards}" for name in names] for names in (SIDES, _BLINDS))
     has_side, has_blind = (
@@ -93,7 +94,7 @@ def _poker_layout(rules: LimitPoker, text: str) -> _Layout:
     holdings = by_blind if by_blinds else by_side
     required = [*holdings, "betting"] if by_blinds else ["seat", *holdings, "betting"]
     required, optional = (
-        ([*required, "board"], []) if len(rules.dealt) > 1 else (required, ["board"])
+        ([*required, "board"], []) if rules.structure.rounds > 1 else (required, ["board"])
     )
     return _Layout(
         required, optional, lambda row, seat: _poker_hand(rules, row, holdings, seat), by_blinds
@@ -122,8 +123,8 @@ def read_hand_table(
 
     `player` is what to call the participant in a table that names none.
     """
-    if isinstance(game.rules, LimitPoker):
-        layout = _poker_layout(game.rules, text)
+    if poker := as_poker(game):
+        layout = _poker_layout(poker.rules, text)
     elif isinstance(game.rules, Goofspiel):
         layout = _goofspiel_layout(game, game.rules, seats_differ)
     else:

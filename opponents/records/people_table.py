@@ -1,11 +1,13 @@
 """What people's tables of hands and of choices share: whose each row is, and in which seat."""
 
+import functools
+import re
+import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from ...common.csv_tables import Table
 from ...common.errors import QrarenaError
 from ...common.files import PathLike
-from .cells import plain
 
 #: The headings under which a table may say whose each row is. The first that it uses counts.
 PARTICIPANT = (
@@ -101,3 +103,10 @@ class PeopleTable:
         return [
             name[:-2] if name.endswith(".0") and name[:-2].isdigit() else name for name in names
         ]
+
+
+@functools.lru_cache(4096)
+def plain(cell: str) -> str:
+    """Return a cell in lower case, and without a spreadsheet's decoration of a whole number."""
+    text = unicodedata.normalize("NFKC", cell).lower().lstrip("'")
+    return re.sub(r"^(\d+)([.,]0+)?(e\+?0+)?$", r"\1", text)

@@ -15,19 +15,21 @@ from typing import Any
 from ...common.errors import QrarenaError, one_line
 from ...common.files import PathLike
 from ...games.core.rules import END
+from ...games.poker.betting.limit import RAISE
+from ...games.poker.betting.tree import CALL, FOLD
 from ...games.poker.cards.reading import read_cards
-from ...games.poker.limit import LimitPoker
-from .cells import read_action
-from .recorded import Cards, RecordedHand, Records, poker_moves
+from ...games.poker.rules import Poker
+from ...games.poker.written import Cards, follow_action, require_ending, written_moves
+from .recorded import RecordedHand, Records
 
 SUFFIXES = (".phh", ".phhs")
 LONGEST_HAND = 100_000  # characters
 #: The heading of each hand in a `.phhs`, such as `[1]`.
 _HEADING = re.compile(r"""(?m)^[ \t]*\[ *([\w-]+|"[^"\n]*"|'[^'\n]*') *\][ \t]*(?:#.*)?$""")
-_ACTIONS = {"Folding": "f", "CheckingOrCalling": "c", "CompletionBettingOrRaisingTo": "r"}
+_ACTIONS = {"Folding": FOLD, "CheckingOrCalling": CALL, "CompletionBettingOrRaisingTo": RAISE}
 
 
-def _chip(history: Any, rules: LimitPoker) -> float:
+def _chip(history: Any, rules: Poker) -> float:
     """What one of the game's chips is worth in this hand, if it has the game's stakes."""
     if history.variant != "FT":
         raise QrarenaError(f"its variant is {history.variant!r:.20}, and not limit hold'em, FT")
@@ -69,11 +71,11 @@ def _replay(history: Any) -> Any:
     return state
 
 
-def _cards(rules: LimitPoker, cards: list[Any]) -> Cards:
-    return read_cards(rules.pack, " ".join(repr(card) if card else "??" for card in cards))
+def _cards(rules: Poker, cards: list[Any]) -> Cards:
+    return read_cards(rules.deal.pack, " ".join(repr(card) if card else "??" for card in cards))
 
 
-def _holding(rules: LimitPoker, dealt: list[Any], shown: list[Any]) -> Cards:
+def _holding(rules: Poker, dealt: list[Any], shown: list[Any]) -> Cards:
     """Return a player's cards, from what they were dealt and what they showed."""
     known = [card for card in dealt if card]
     known += [card for card in dict.fromkeys(shown) if card and card not in known]
@@ -89,8 +91,8 @@ def _check_stacks(history: Any, state: Any) -> None:
             raise QrarenaError(f"a player finishes with {stated}, but the hand leaves them {paid}")
 
 
-def _hand(history: Any, rules: LimitPoker) -> RecordedHand:
-    chip, line = _chip(history, rules), ""
+def _hand(history: Any, rules: Poker) -> RecordedHand:
+    chip, node = _chip(history, rules), rules.betting.root
     board: list[Any] = []
     dealt: list[list[Any]] = [[], []]
     shown: list[list[Any]] = [[], []]
@@ -105,22 +107,21 @@ def _hand(history: Any, rules: LimitPoker) -> RecordedHand:
         elif kind == "HoleCardsShowingOrMucking":
             shown[seat] += operation.hole_cards
         elif kind in _ACTIONS:
-            if rules.lines[line].seat not in (END, seat):
-                raise QrarenaError(f"p{2 - seat} acts out of turn after {line!r}")
-            line = read_action(rules, line, _ACTIONS[kind])
-    if float(min(history.starting_stacks)) <= chip * max(rules.lines[line].stakes):
+            if node.seat not in (END, seat):
+                raise QrarenaError(f"p{2 - seat} acts out of turn after {node.name!r}")
+            node = follow_action(rules.betting, node, _ACTIONS[kind])
+    if float(min(history.starting_stacks)) <= chip * max(node.stakes):
         raise QrarenaError("a player is all in")
-    if rules.lines[line].seat != END:
-        raise QrarenaError(f"betting stops at {line!r}, before the hand is over")
+    require_ending(node)
     holdings = [_holding(rules, dealt[seat], shown[seat]) for seat in (0, 1)]
-    moves = poker_moves(rules, line, holdings, _cards(rules, board))
-    if not state.status and (rules.lines[line].folded is not None or None not in moves):
+    moves = written_moves(rules, node, holdings, _cards(rules, board))
+    if not state.status and (node.folded is not None or None not in moves):
         _check_stacks(history, state)
     big, small = map(str, history.players or ("big blind", "small blind"))
     return RecordedHand((small, big), moves)
 
 
-def _parse(text: str, rules: LimitPoker) -> RecordedHand:
+def _parse(text: str, rules: Poker) -> RecordedHand:
     from pokerkit import HandHistory
 
     if len(text) > LONGEST_HAND:
@@ -155,7 +156,7 @@ def _sections(text: str, path: PathLike) -> Iterator[tuple[str, str]]:
         yield f"{path}, hand {name}", section
 
 
-def read_phh(text: str, path: PathLike, rules: LimitPoker) -> Records:
+def read_phh(text: str, path: PathLike, rules: Poker) -> Records:
     try:
         import pokerkit  # noqa: F401
     except ImportError:

@@ -1,15 +1,11 @@
 """A recorded hand, whatever file it came from."""
 
 import contextlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ...common.errors import QrarenaError
-from ...games.poker.limit import LimitPoker
-
-#: Cards by the game's names for them, with None for one that is not known.
-Cards = tuple[str | None, ...]
 
 
 class RecordedHand(NamedTuple):
@@ -50,39 +46,3 @@ class Records:
             yield
         except QrarenaError as error:
             self.skip(place, str(error))
-
-
-def poker_moves(
-    rules: LimitPoker, line: str, holdings: Sequence[Cards], board: Cards
-) -> tuple[str | None, ...]:
-    """Check each seat's cards and the board, and return the moves of a hand with this betting."""
-    hole = rules.deck.hole
-    while board and board[-1] is None:
-        board = board[:-1]
-    if any(len(holding) not in (0, hole) for holding in holdings):
-        held = "one card" if hole == 1 else f"{hole} cards"
-        raise QrarenaError(f"a player must hold {held}, or none that are known")
-    if board and hole == 1 and "/" not in line:
-        raise QrarenaError(f"there is a board card, but the hand ends at {line!r}, without one")
-    if None in board or len(board) not in rules.deck.shown:
-        written = " ".join(card or "?" for card in board)
-        raise QrarenaError(f"the board {written!r:.40} is not a whole round's")
-    first, second = (holding or (None,) * hole for holding in holdings)
-    cards = [*first, *second, *board]
-    for card in filter(None, cards):
-        if (times := cards.count(card)) > rules.copies:
-            often = "twice" if times == 2 else f"{times} times"
-            raise QrarenaError(f"{card} is dealt {often}, but the deck has {rules.copies}")
-    cards += [None] * (rules.dealt[-1] - len(cards))
-    return tuple(move or None for move in rules.moves_to([card or "" for card in cards], line))
-
-
-def poker_parts(rules: LimitPoker, hand: RecordedHand) -> tuple[list[str | None], str]:
-    """Return a poker hand's cards (seat 0's, seat 1's and then the board) and its betting."""
-    cards, line = [], ""
-    for move in hand.moves:
-        if move in rules.actions:
-            line = rules.lines[line].after[move]
-        else:
-            cards.append(move)
-    return cards, line

@@ -7,8 +7,8 @@ from typing import ClassVar, NamedTuple, Protocol
 
 from ...common.files import PathLike
 from ...engines.agent import Agent, StrategyAgent
-from ...games.core.form import digest
 from ...games.core.game import Game
+from ...games.core.layout import digest
 from ...games.core.rules import Hand
 from ...strategies.strategy import Strategy
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from ...games.core.form import digest
+from ...games.core.layout import digest
 from ...opponents.models import Model, load_model
 from ...strategies.strategy import Strategy
 from .player import Loading, Player

@@ -10,10 +10,8 @@ from ...common.errors import QrarenaError
 from ...common.specs import read_options, spec_name
 from ...engines.agent import Agent
 from ...engines.dealer import Decision
-from ...games.core.form import digest
 from ...games.core.game import Game
-from ...games.core.treeplex import to_behaviour, uniform_behaviour
-from ...games.poker.game import in_buckets
+from ...games.core.layout import digest, to_behaviour, uniform_behaviour
 from ...strategies.strategy import Strategy
 from .player import Loading, Player
 
@@ -49,26 +47,21 @@ class _Treeless(Player):
         return _SimpleAgent(self.rule, seed)
 
 
-def _blind(game: Game) -> Game:
-    """One bucket is enough for a player who ignores the cards, and needs no card tables."""
-    return in_buckets(game, 1) if game.abstraction else game
-
-
 def weighted_strategy(game: Game, weigh: Callable[[str, tuple[str, ...]], float]) -> Strategy:
     """The strategy that plays each action in proportion to `weigh(action, the legal actions)`."""
-    game = _blind(game)
-    form, behaviours = game.form, []
-    for seat, treeplex in enumerate(form.seats):
-        sets = (form.set_actions(seat, index) for index in range(treeplex.sets))
+    game = game.blind()
+    layout, behaviours = game.layout, []
+    for seat, rows in enumerate(layout.seats):
+        sets = (layout.set_actions(seat, index) for index in range(rows.sets))
         weights = [1.0, *(weigh(action, legal) for legal in sets for action in legal)]
-        behaviours.append(to_behaviour(treeplex, np.array(weights)))
+        behaviours.append(to_behaviour(rows, np.array(weights)))
     return Strategy(game, (behaviours[0], behaviours[1]))
 
 
 def simple_strategy(game: Game, name: str) -> Strategy:
     if name == "uniform":
-        game = _blind(game)
-        first, second = map(uniform_behaviour, game.form.seats)
+        game = game.blind()
+        first, second = map(uniform_behaviour, game.layout.seats)
         return Strategy(game, (first, second))
     return weighted_strategy(game, lambda action, legal: action in _choices(name, legal))
 

@@ -18,10 +18,9 @@ from ...engines.engine import Engine
 from ...engines.loop import advance, hand_steps
 from ...engines.table import ENGINES, choose_engine
 from ...games.core.game import Game
+from ...games.core.layout import set_sums, to_behaviour
 from ...games.core.rules import CHANCE, END, Moves
-from ...games.core.treeplex import set_sums, to_behaviour
-from ...games.poker.limit import poker_rules
-from ...games.poker.situations import situations
+from ...games.poker.game import as_poker
 from ...strategies.strategy import Strategy
 from ..core import simple
 from ..core.player import Loading, Player
@@ -157,7 +156,7 @@ def _proves_deterministic(engine: Engine, watched: _Watched) -> bool:
     """Ask at every set, again and again and in shuffled order. It must always answer as it has
     played, and draw no random number. If it does, its counts cover every set."""
     game, played = engine.game, [counts.copy() for counts in watched.counts]
-    if not watched.is_pure() or game.abstraction or game.form.size > _MOST_LEAVES:
+    if not watched.is_pure() or not game.is_listed or game.form.size > _MOST_LEAVES:
         return False
     dealer, agent, decisions = engine.deal(game, _SEED), watched.agent(_SEED), []
     for decision in map(dealer.rig, _one_history_a_set(game)):
@@ -222,7 +221,7 @@ def extract_strategy(
         if played.retired is not None or not any(counts.any() for counts in watched.counts):
             _log.warning("%s has no strategy to read: %s", name, played.faults[0].message)
             return None, False
-        if number == 0 and watched.states_any and not game.abstraction:
+        if number == 0 and watched.states_any and game.is_listed:
             if played.faults:
                 watched.doubt = f"it forfeits hands ({played.faults[0].message})"
             watched.doubt = _question(engine, watched)
@@ -236,10 +235,7 @@ def extract_strategy(
             break
         if not sample:
             return None, False
-    if game.abstraction:  # most sets were never seen
-        rules = poker_rules(game, "")
-        watched.counts = [
-            situations(rules, game.form, s).smoothed(watched.counts[s]) for s in (0, 1)
-        ]
+    if not game.is_listed and (poker := as_poker(game)):  # most sets were never seen
+        watched.counts = [poker.situations(s).smoothed(watched.counts[s]) for s in (0, 1)]
     first, second = map(to_behaviour, seats, watched.counts)
     return Strategy(game, (first, second)), estimated

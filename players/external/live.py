@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from ...common.errors import QrarenaError, one_line
 from ...common.wording import printable
 from ...engines.agent import Agent, BotError
-from ...games.core.form import digest
+from ...games.core.layout import digest
 from ..core.player import Loading, Player
 from .agent import ProgramAgent, Witness
 from .extraction import extract_strategy

@@ -60,7 +60,11 @@ class _RLCardAgents(importlib.abc.MetaPathFinder, importlib.abc.Loader):
 def _spare_env(bot: ExternalBot, maker: Any) -> Any:
     """An environment for a constructor to look at. No hand of the match is dealt in it."""
     from ...games.envs.aec import make_env
-    from ...games.envs.stock import STOCK_GAMES, make_rlcard_env, make_stock_pettingzoo_env
+    from ...games.poker.stock.environments import (
+        STOCK_GAMES,
+        make_rlcard_env,
+        make_stock_pettingzoo_env,
+    )
 
     game = pickle.loads(bot.game)
     if not game.has_tree:

@@ -13,9 +13,9 @@ from ...common.errors import QrarenaError, check_number, check_positive
 from ...common.files import PathLike, explained
 from ...common.machine import format_bytes
 from ...engines.agent import Agent, BotError
-from ...games.core.form import digest
 from ...games.core.game import Game
-from ...games.envs.stock import STOCK_ACTIONS, STOCK_GAMES
+from ...games.core.layout import digest
+from ...games.poker.stock.environments import STOCK_ACTIONS, STOCK_GAMES
 from ..core.player import Loading, Player
 from .agent import ExternalAgent
 from .bot import ANY, DEFAULT_TIME_LIMIT, ExternalBot, read_bot_spec

@@ -16,7 +16,7 @@ from ...common.arrays import Floats
 from ...common.errors import QrarenaError, check_choice
 from ...engines.agent import make_generator
 from ...games.core.game import Game
-from ...games.envs.stock import STOCK_ACTIONS
+from ...games.poker.stock.environments import STOCK_ACTIONS
 
 #: Each rule bot's file and class, and a pattern that the specs of its games match.
 _RULE_BOTS = {

@@ -10,10 +10,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from plain import Matrix, Signals, expected, game_of, random_blueprint
-from qrarena.arena.statistics.aivat import aivat_values
 from qrarena.games import load_game
+from qrarena.games.core.aivat import aivat_values
+from qrarena.games.core.layout import to_behaviour
 from qrarena.games.core.rules import CHANCE, END
-from qrarena.games.core.treeplex import to_behaviour
 from qrarena.solvers import Blueprint, solve
 
 KNOWN = [(), (0,), (1,), (0, 1)]

@@ -18,8 +18,8 @@ from qrarena.cli.main import main
 from qrarena.common.errors import QrarenaError
 from qrarena.common.text import read_text
 from qrarena.games import load_game
+from qrarena.games.core.layout import to_behaviour
 from qrarena.games.core.rules import CHANCE, END
-from qrarena.games.core.treeplex import to_behaviour
 from qrarena.opponents.estimation.checks import FitTest
 from qrarena.opponents.estimation.histories import known_history, listed, masked
 from qrarena.opponents.estimation.likelihood import Likelihood, views

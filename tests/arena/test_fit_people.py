@@ -17,14 +17,14 @@ from qrarena.cli.main import main
 from qrarena.common import QrarenaError
 from qrarena.games import load_game
 from qrarena.games.poker.cards.reading import read_cards
-from qrarena.opponents.estimation.hidden_cards import lane_matrix, seat_view
+from qrarena.games.poker.ranges.hidden import sequence_chances
+from qrarena.games.poker.written import seat_view, written_moves
 from qrarena.opponents.estimation.likelihood import Likelihood
 from qrarena.opponents.estimation.qre import PrincipalBranch
 from qrarena.opponents.habit_play import habit_strategy, shipped_habits
 from qrarena.opponents.records.acpc_log import read_acpc_log
 from qrarena.opponents.records.hand_tables import read_hand_table
 from qrarena.opponents.records.phh import read_phh
-from qrarena.opponents.records.recorded import RecordedHand, poker_moves, poker_parts
 from qrarena.players.catalogue import load_player
 from qrarena.solvers import load_blueprint, solve
 from scipy.optimize import brentq
@@ -63,22 +63,24 @@ def played(a, b, hands, name="hands.log", game=None):
 def test_a_hands_likelihood_is_a_mean_over_the_cards_that_were_not_shown(holes, board, line):
     strategy = random_blueprint(short_holdem(), 0)
     rules = strategy.game.rules
-    *holdings, dealt = (read_cards(rules.pack, text) for text in (*holes, board))
-    view = seat_view(rules, RecordedHand(("a", "b"), poker_moves(rules, line, holdings, dealt)), 0)
+    *holdings, dealt = (read_cards(rules.deal.pack, text) for text in (*holes, board))
+    view = seat_view(rules, written_moves(rules, rules.betting.named(line), holdings, dealt), 0)
     shown, chances = [board[at : at + 2] for at in range(0, len(board), 2)], []
-    left = [card for card in rules.pack if card not in board + holes[1]]
+    left = [card for card in rules.deal.pack if card not in board + holes[1]]
     for own in itertools.combinations(left, 2):
-        if all(card in own for card in rules.pack if card in holes[0]):
+        if all(card in own for card in rules.deal.pack if card in holes[0]):
             missing = rules.deck.shown[line.count("/")] - len(shown)
             for rest in itertools.permutations(set(left) - set(own), missing):
                 cards, chance = (*own, *own, *shown, *rest), 1.0
                 for at, move in enumerate(line):
-                    if move != "/" and rules.lines[line[:at]].seat == 0:
-                        seen = cards[: rules.dealt[line[:at].count("/")]]
-                        chance *= strategy.probabilities(0, rules.infoset((seen, line[:at])))[move]
+                    if move != "/" and (node := rules.betting.named(line[:at])).seat == 0:
+                        seen = cards[: rules.deal.dealt[node.round]]
+                        chance *= strategy.probabilities(0, rules.infoset((seen, node.number)))[
+                            move
+                        ]
                 chances.append(chance)
-    likelihood = Likelihood(strategy, lane_matrix(strategy.form, [view]))
-    # A board card that is not known is summed over by lanes, which is only near to the truth.
+    likelihood = Likelihood(strategy, sequence_chances(strategy.form, [view]))
+    # A board card that is not known is summed over by buckets, which is only near to the truth.
     error = 0.15 if missing else 1e-12
     assert likelihood.probabilities(strategy.behaviours) == pytest.approx(np.mean(chances), error)
 
@@ -91,7 +93,7 @@ def test_a_quantal_player_is_told_from_the_others_and_its_lambda_found(family, l
     assert (found.player, best.name) == (f"{family}:lambda={lam}", family)
     assert best.ci[0] < lam < best.ci[1] < 1.5 * lam
     assert min(found.held_out, key=found.held_out.get) == family
-    assert load_blueprint("fit.qrb").game.abstraction == found.abstraction
+    assert load_blueprint("fit.qrb").game.scope.label == found.abstraction
 
 
 def test_habits_are_found_from_hidden_cards_and_their_table_plays_as_they_do():
@@ -100,8 +102,10 @@ def test_habits_are_found_from_hidden_cards_and_their_table_plays_as_they_do():
     found = fit(played("irc-1995", "irc-1995", 12_000))
     assert found.models[0].name == "habits" and "never shown" in " ".join(found.notes)
     for line in ("", "r", "rc/", "rc/r"):
-        seat = game.rules.lines[line].seat
-        ours, true = (game.form.block(s.behaviours[seat], line) for s in (found.strategy, truth))
+        node = game.rules.betting.named(line)
+        ours, true = (
+            game.form.at_node(s.behaviours[node.seat], node) for s in (found.strategy, truth)
+        )
         np.testing.assert_allclose(ours, true, atol=0.1)
     for seat, behaviour in enumerate(habit_strategy(found.habits, game, "").behaviours):
         np.testing.assert_allclose(behaviour, found.strategy.behaviours[seat], atol=1e-3)
@@ -152,7 +156,8 @@ def read(reader, text, path="file"):
 def test_a_table_and_an_acpc_log_read_as_the_hands_that_were_played():
     rules, rows, states = load_game("holdem").rules, [], []
     for hand in read_log(played("uniform", "always-call", 200, game="holdem")):
-        cards, line = rules.state_after(hand.moves)
+        cards, _ = state = rules.state_after(hand.moves)
+        line = rules.node(state).name
         small, big, board = "".join(cards[:2]), "".join(cards[2:4]), "".join(cards[4:])
         rows.append(f"ann,bo,{line},{small},{big},{board}\n")
         dealt = "/".join(filter(None, (f"{big}|{small}", board[:6], board[6:8], board[8:])))
@@ -185,9 +190,9 @@ def test_phh_files_read_as_pokerkit_played_them():
     records = read(read_phh, text, "all.phhs")
     assert not records.skipped
     for hand, played_line, state in zip(records.hands, lines, states, strict=True):
-        cards, line = poker_parts(rules, hand)
-        assert (hand.players, line) == (("ann", "bo"), played_line)
-        assert 2 * rules.payoffs((cards, line))[0] == state.payoffs[1]
+        ending = rules.state_after(hand.moves)
+        assert (hand.players, rules.node(ending).name) == (("ann", "bo"), played_line)
+        assert 2 * rules.payoffs(ending)[0] == state.payoffs[1]
     assert read(read_phh, histories[0].dumps(), "one.phh").hands == records.hands[:1]
 
 

@@ -19,8 +19,8 @@ from qrarena.arena.parallel.pool import Pool
 from qrarena.common import QrarenaError
 from qrarena.engines.blocks import Block, cut
 from qrarena.games import load_game
+from qrarena.games.core.layout import to_behaviour
 from qrarena.games.core.rules import CHANCE, END
-from qrarena.games.core.treeplex import to_behaviour
 from qrarena.players.catalogue import load_player
 from qrarena.strategies.blueprint import Blueprint
 from scipy import stats

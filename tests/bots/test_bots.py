@@ -21,10 +21,9 @@ from qrarena.bots import (
 )
 from qrarena.common.errors import QrarenaError
 from qrarena.games import load_game, make_env
+from qrarena.games.core.layout import to_behaviour
 from qrarena.games.core.rules import CHANCE
-from qrarena.games.core.treeplex import to_behaviour
-from qrarena.games.envs.stock import make_rlcard_env, make_stock_pettingzoo_env
-from qrarena.games.envs.stock_leduc import stock_lines
+from qrarena.games.poker.stock.environments import make_rlcard_env, make_stock_pettingzoo_env
 from qrarena.players.external.rlcard_models import RLCARD_MODELS
 from qrarena.solvers import evaluate
 from qrarena.solvers.evaluation.figures import expected_payoff
@@ -167,10 +166,10 @@ def test_both_stock_environments_give_the_same_run_of_hands():
 @pytest.mark.parametrize("pops", [False, True])
 def test_after_step_back_the_agent_finds_the_right_set_or_refuses(pops):
     blueprint, draw = random_blueprint("leduc-rlcard"), random.Random(0)
-    agent, lines, outcomes = RLCardAgent(blueprint), stock_lines(), Counter()
+    agent, betting, outcomes = RLCardAgent(blueprint), blueprint.game.rules.betting, Counter()
     env = rlcard.make("leduc-holdem", config={"seed": 0, "allow_step_back": True})
     for _ in range(300):
-        state, path = env.reset()[0], [""]
+        state, path = env.reset()[0], [betting.root]
         for _ in range(20):
             if env.is_over() or (len(path) > 1 and draw.random() < 0.35):
                 state, _ = env.step_back()
@@ -180,10 +179,10 @@ def test_after_step_back_the_agent_finds_the_right_set_or_refuses(pops):
             else:
                 word = draw.choice(state["raw_legal_actions"])
                 state, _ = env.step(word, raw_action=True)
-                path.append(lines[path[-1]].after[LETTERS[word]])
+                path.append(betting.after(path[-1], LETTERS[word]))
             if env.is_over():
                 continue
-            seen, line = state["raw_obs"], path[-1]
+            seen, line = state["raw_obs"], path[-1].name
             name = f"{seen['hand'][1]}{(seen['public_card'] or '')[1:]}:{line}"
             try:
                 found = {LETTERS[a]: p for a, p in agent.eval_step(state)[1]["probs"].items()}
@@ -191,7 +190,7 @@ def test_after_step_back_the_agent_finds_the_right_set_or_refuses(pops):
                 assert "action_recorder.pop()" in str(error) and "/" in line
                 outcomes["refused"] += 1
             else:
-                assert found == blueprint.probabilities(lines[line].seat, name)
+                assert found == blueprint.probabilities(path[-1].seat, name)
                 outcomes["played"] += 1
     assert outcomes["played"] > 3000
     assert bool(outcomes["refused"]) != pops

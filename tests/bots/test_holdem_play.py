@@ -16,7 +16,7 @@ from qrarena.bots.acpc.player import AcpcPlayer
 from qrarena.cli.main import main
 from qrarena.common import QrarenaError
 from qrarena.games import load_game, make_env
-from qrarena.games.core.treeplex import spread, to_behaviour
+from qrarena.games.core.layout import spread, to_behaviour
 from qrarena.games.envs.openspiel import twin_names
 from qrarena.solvers import Blueprint, solve
 from short_deck import short_holdem
@@ -40,7 +40,8 @@ def pure(spec):
 
 def meant(blueprint, seat, hand, board, line):
     rules = blueprint.game.rules
-    played = blueprint.probabilities(seat, rules.infoset(((*hand, *hand, *board), line)))
+    state = (*hand, *hand, *board), rules.betting.named(line).number
+    played = blueprint.probabilities(seat, rules.infoset(state))
     return max(played, key=played.get)
 
 
@@ -98,11 +99,12 @@ def names(cards):
 
 def stock_action(blueprint, table):
     """What the blueprint plays at RLCard's table, read from the dealer's side."""
-    rules, line = blueprint.game.rules, ""
+    betting = blueprint.game.rules.betting
+    node = betting.root
     for _, action in table.action_recorder:
-        line = rules.lines[line].after[action[0]]
+        node = betting.after(node, action[0])
     hand = names(table.game.players[table.get_player_id()].hand)
-    return meant(blueprint, rules.lines[line].seat, hand, names(table.game.public_cards), line)
+    return meant(blueprint, node.seat, hand, names(table.game.public_cards), node.name)
 
 
 def test_the_agent_plays_its_blueprint_in_stock_rlcard():
@@ -159,7 +161,7 @@ def test_the_agent_plays_its_blueprint_in_openspiel_and_at_a_dealer():
 
     def told(state, me, number):
         [text] = [line for line in str(state).splitlines() if line.startswith("ACPC State")]
-        line, cards = text.split(":")[3], [blueprint.game.rules.pack[n] for n in dealt]
+        line, cards = text.split(":")[3], [blueprint.game.rules.deal.pack[n] for n in dealt]
         shown = state.is_terminal() and not line.endswith("f")
         holes = ["".join(cards[2 * p : 2 * p + 2]) * (shown or p == me) for p in (0, 1)]
         board = ["".join(cards[a:b]) for a, b in ((4, 7), (7, 8), (8, 9)) if a < len(cards)]

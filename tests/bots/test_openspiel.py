@@ -12,7 +12,7 @@ from qrarena.bots import openspiel_bot, openspiel_policy
 from qrarena.cli.output.progress import working
 from qrarena.common import QrarenaError
 from qrarena.games import load_game
-from qrarena.games.core.treeplex import set_sums
+from qrarena.games.core.layout import set_sums
 from qrarena.players.openspiel import policy_strategy
 from qrarena.solvers import Blueprint, evaluate, solve
 from qrarena.solvers.evaluation.figures import expected_payoff

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from qrarena.arena import match
-from qrarena.games.poker.buckets.operator_kernels import multiply_rows
+from qrarena.games.poker.buckets.operator_kernels import multiply_endings
 from qrarena.games.poker.ranges.real import RealResponse
 from qrarena.solvers import solve
 from short_deck import short_holdem
@@ -20,7 +20,7 @@ def figures():
     game = short_holdem(ranks=3, suits=3, raises="1 0 0 2")
     blueprint = solve(game, iterations=5, target=10)
     product = np.zeros(game.form.seats[0].sequences)
-    multiply_rows(game.form._dense_operator(0, 0), blueprint.plan(1), product)
+    multiply_endings(game.form._dense_operator(0, 0), blueprint.plan(1), product)
     response = RealResponse(blueprint.form, [blueprint.plan(0), blueprint.plan(1)])
     played = match(game, blueprint, blueprint, hands=2, aivat="known", workers=1)
     return {

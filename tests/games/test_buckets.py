@@ -13,7 +13,7 @@ from qrarena.common import QrarenaError
 from qrarena.common.cache import cached
 from qrarena.common.compiled.jit import use_threads
 from qrarena.games import load_game
-from qrarena.games.poker.buckets.lookups import TOP_SCORE, board_class, hand_class
+from qrarena.games.poker.buckets.lookups import TOP_SCORE, board_class, holding_class
 from qrarena.games.poker.cards.deck import NAMES, mask_of
 from qrarena.opponents.response import sequence_payoffs, set_reach
 from qrarena.players.core.translation import translate
@@ -38,25 +38,25 @@ def mean_square_strength(deck, hand, board):
 
 @pytest.mark.parametrize(("game", "stages"), [("short", (0, 1, 2, 3)), ("holdem", (2, 3))])
 def test_a_score_is_the_mean_square_of_a_hands_strength(game, stages):
-    buckets = (short_holdem() if game == "short" else load_game(game)).form.buckets
+    buckets = (short_holdem() if game == "short" else load_game(game)).form.card_map
     deck, scores, draw = buckets.deck, buckets.scores, random.Random(0)
     for stage in stages:
         for _ in range(30 if stage == 3 else 3):
             first, second, *board = draw.sample(deck.cards, 2 + deck.shown[stage])
             key, places = board_class(mask_of(board), scores.spare[stage])
-            at = scores.starts[scores.keys.searchsorted(key)] + hand_class(places, first, second)
+            at = scores.starts[scores.keys.searchsorted(key)] + holding_class(places, first, second)
             plain = mean_square_strength(deck.cards, (first, second), board)
             assert scores.values[at] / TOP_SCORE == pytest.approx(plain, abs=2 / TOP_SCORE)
 
 
 def test_the_matrices_are_sums_over_every_deal():
-    buckets = short_holdem(ranks=5).form.buckets
+    buckets = short_holdem(ranks=5).form.card_map
     chances, wins, deck = np.zeros((16, 16)), np.zeros((16, 16)), set(buckets.deck.cards)
     for flop in itertools.combinations(deck, 3):
         for rest in itertools.permutations(deck - set(flop), 2):
             board = [*flop, *rest]
             hands = [
-                (set(hand), buckets.lane([*hand, *board]), power([*hand, *board]))
+                (set(hand), buckets.bucket([*hand, *board]), power([*hand, *board]))
                 for hand in itertools.combinations(deck - set(board), 2)
             ]
             for (ours, i, one), (theirs, j, two) in itertools.product(hands, repeat=2):
@@ -71,7 +71,7 @@ def test_hold_em_s_buckets_are_even_and_the_same_on_every_machine():
     form = load_game("holdem").form
     assert [seat.sets for seat in form.seats] == [238_467] * 2
     assert form.fingerprint == "2e3c3173561d547c"
-    np.testing.assert_allclose(form.buckets.chances(3).sum(axis=1), 1 / 81, rtol=0.25)
+    np.testing.assert_allclose(form.card_map.chances(3).sum(axis=1), 1 / 81, rtol=0.25)
     assert [form.set_index(0, f"{hand}:") for hand in ("7d2c", "9h7h", "AsAh")] == [0, 1, 2]
 
 
@@ -79,7 +79,7 @@ def test_hold_em_s_buckets_are_even_and_the_same_on_every_machine():
 def test_the_dense_operator_is_the_plain_matrix(threads):
     game = short_holdem((2, 3, 2, 3), raises="2 2 2 2")
     form, strategy = game.form, random_blueprint(game, 0)
-    assert type(form.operator(0, 0)).__name__ == "Rows"
+    assert type(form.operator(0, 0)).__name__ == "Endings"
     for seat, weight in itertools.product((0, 1), repeat=2):
         plan = strategy.plan(1 - seat) * (np.arange(form.seats[1 - seat].sequences) % 5 != 3)
         with use_threads(threads):
@@ -87,9 +87,10 @@ def test_the_dense_operator_is_the_plain_matrix(threads):
         np.testing.assert_allclose(ours, form.matrix(seat, weight) @ plan, rtol=1e-4, atol=1e-8)
     reach = set_reach(form, 0, strategy.plan(1))
     for line in ("", "rc/c", "cc/rc/cc/rr"):
-        theirs = strategy.plan(1)[form.last[line][1].spread(form.lanes(line))]
-        own = reach[form.first_set[line] :][: form.lanes(line)]
-        np.testing.assert_allclose(own, form.buckets.chances(line.count("/")) @ theirs, rtol=1e-5)
+        node = form.betting.named(line)
+        theirs = strategy.plan(1)[form.last_sequences(1, node)]
+        own = reach[form.first_set[node.number] :][: form.buckets_at(node)]
+        np.testing.assert_allclose(own, form.card_map.chances(line.count("/")) @ theirs, rtol=1e-5)
 
 
 @pytest.mark.parametrize("buckets", [2, (3, 2), (1, 3)])

@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 from qrarena.common.errors import QrarenaError
 from qrarena.games import load_game
 from qrarena.games.core.kernels import multiply, to_plan
+from qrarena.games.core.layout import to_behaviour
 from qrarena.games.core.rules import CHANCE, END
-from qrarena.games.core.treeplex import to_behaviour
 from rlcard.games.base import Card
 from scipy.stats import chisquare
 

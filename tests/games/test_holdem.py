@@ -15,7 +15,7 @@ from qrarena.common import QrarenaError
 from qrarena.games import load_game
 from qrarena.games.core.rules import CHANCE, END
 from qrarena.games.poker.cards.deck import BITS, NAMES, mask_of
-from qrarena.games.poker.cards.evaluator import hand_value
+from qrarena.games.poker.cards.evaluator import showdown_value
 from short_deck import definition
 
 
@@ -24,13 +24,13 @@ from short_deck import definition
 def test_hands_are_ordered_as_phevaluator_orders_them(deck, size):
     draw = random.Random(size)
     hands = [draw.sample(deck, size) for _ in range(8000)]
-    ours = [hand_value(mask_of(hand)) for hand in hands]
+    ours = [showdown_value(mask_of(hand)) for hand in hands]
     theirs = [-evaluate_cards(*(NAMES[card] for card in hand)) for hand in hands]
     assert np.array_equal(*(np.unique(each, return_inverse=True)[1] for each in (ours, theirs)))
 
 
 def test_each_kind_of_hand_is_as_common_as_it_should_be():
-    value = numba.njit(hand_value)
+    value = numba.njit(showdown_value)
 
     @numba.njit
     def count(kinds):
@@ -61,12 +61,12 @@ def test_random_hands_go_as_in_rlcard():
             legal = {name[0]: name for name in seen["raw_legal_actions"]}
             assert rules.turn(state) == env.get_player_id() ^ first
             assert rules.moves(state) == [move for move in "fcr" if move in legal]
-            assert list(rules.lines[state[1]].stakes) == [player.in_chips for player in players]
+            assert list(rules.node(state).stakes) == [player.in_chips for player in players]
             move = draw.choices(list(legal), [0.1 if move == "f" else 1 for move in legal])[0]
             state, (seen, _) = rules.play(state, move), env.step(legal[move], raw_action=True)
         assert rules.turn(state) == END
         assert rules.payoffs(state) == (env.get_payoffs()[first], env.get_payoffs()[1 - first])
-        showdowns += not state[1].endswith("f")
+        showdowns += rules.node(state).is_showdown
     assert showdowns > 500
 
 
@@ -84,7 +84,7 @@ def play_beside_universal_poker(game, text, hands):
                 legal, [1 if n or theirs.is_chance_node() else 0.2 for n in legal]
             )[0]
             if theirs.is_chance_node():
-                dealt.append(rules.pack[number])
+                dealt.append(rules.deal.pack[number])
             else:
                 turns.append((theirs.current_player(), legal, number))
             theirs.apply_action(number)
@@ -162,5 +162,5 @@ def test_a_definition_that_cannot_be_played_is_refused(old, new, cause, tmp_path
 
 @pytest.mark.parametrize(("spec", "decisions"), [("holdem", 3189), ("holdem-rlcard", 4100)])
 def test_each_seat_has_the_known_number_of_betting_nodes(spec, decisions):
-    seats = [betting.seat for betting in load_game(spec).rules.lines.values()]
+    seats = [node.seat for node in load_game(spec).rules.betting.nodes]
     assert seats.count(0) == seats.count(1) == decisions

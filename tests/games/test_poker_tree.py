@@ -8,7 +8,7 @@ from qrarena.games import load_game
 from qrarena.games.core.tree import Tree, walk
 from qrarena.games.core.tree_form import TreeForm
 from qrarena.games.poker.betting.definition import write_definition
-from qrarena.games.poker.betting.limit import Structure
+from qrarena.games.poker.betting.limit import Limit
 from qrarena.games.poker.build import defined_game
 from qrarena.games.poker.cards.deck import Deck
 
@@ -55,11 +55,11 @@ def test_a_built_in_game_is_as_walked(spec):
 @pytest.mark.parametrize(
     "structure",
     [
-        Structure((1, 1), (1,), (0,), (0,)),
-        Structure((1, 2), (2,), (4,), (0,)),
-        Structure((0, 0), (1, 3), (0, 2), (0, 1)),
-        Structure((3, 1), (2, 5), (3, 0), (0, 0)),
-        Structure((5, 10), (10, 20), (1, 2), (0, 1), first_position=1),
+        Limit(blinds=(1, 1), bets=(1,), caps=(0,), openers=(0,)),
+        Limit(blinds=(1, 2), bets=(2,), caps=(4,), openers=(0,)),
+        Limit(blinds=(0, 0), bets=(1, 3), caps=(0, 2), openers=(0, 1)),
+        Limit(blinds=(3, 1), bets=(2, 5), caps=(3, 0), openers=(0, 0)),
+        Limit(blinds=(5, 10), bets=(10, 20), caps=(1, 2), openers=(0, 1), first_position=1),
     ],
 )
 def test_a_defined_game_is_as_walked(structure, ranks, suits):

@@ -9,7 +9,7 @@ from open_spiel.python import policy
 from plain import Signals, game_of, logit, quantal_table, random_blueprint
 from qrarena.common import QrarenaError
 from qrarena.games import load_game
-from qrarena.games.core.treeplex import set_sums, uniform_behaviour
+from qrarena.games.core.layout import set_sums, uniform_behaviour
 from qrarena.opponents.models import clqr, load_model
 from qrarena.opponents.response import respond
 from qrarena.players.catalogue import load_player

@@ -27,8 +27,8 @@ def played(spec, seat, infoset, game="leduc"):
 
 def test_strength_is_the_percentile_of_equity():
     """With a board, 6 of the 30 deals are pairs, and 12 can at best tie."""
-    found = strengths(LEDUC.rules)
-    np.testing.assert_allclose(found["Q", ""], (1 / 3, 2 / 3))
+    found = strengths(LEDUC.rules.deal)
+    np.testing.assert_allclose(found["Q",], (1 / 3, 2 / 3))
     np.testing.assert_allclose(found["J", "J"], (24 / 30, 1))
     np.testing.assert_allclose(found["J", "K"], (0, 12 / 30))
 

@@ -18,7 +18,7 @@ from qrarena.common.errors import QrarenaError
 from qrarena.engines.blocks import Block, Fault, forfeit_block, merge_faults
 from qrarena.engines.table import ENGINES, choose_engine
 from qrarena.games import load_game
-from qrarena.games.core.treeplex import to_behaviour
+from qrarena.games.core.layout import to_behaviour
 from qrarena.players.catalogue import load_player
 from qrarena.players.external.player import ExternalPlayer, load_bot
 from qrarena.players.external.process import close_idle

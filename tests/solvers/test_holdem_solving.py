@@ -25,7 +25,7 @@ def no_earlier_flops(monkeypatch, tmp_path):
 def plain_best_response(strategy, seat):
     """A walk of every board and line of betting, with a matrix over both seats' hands."""
     rules = strategy.game.rules
-    hands = list(itertools.combinations(rules.pack, 2))
+    hands = list(itertools.combinations(rules.deal.pack, 2))
     apart = np.array([[not {*one} & {*two} for two in hands] for one in hands], float)
 
     @functools.cache
@@ -34,31 +34,30 @@ def plain_best_response(strategy, seat):
         ranks = np.zeros(len(hands))
         if len(board) == 5:
             ranks[live] = [evaluate_cards(*hand, *board) for hand in np.array(hands)[live].tolist()]
-        lanes = [
-            strategy.form.buckets.lane(rules.numbers([*hand, *board])) if alive else 0
+        buckets = [
+            strategy.form.card_map.bucket(rules.deal.numbers([*hand, *board])) if alive else 0
             for hand, alive in zip(hands, live, strict=True)
         ]
         meet = apart * np.outer(live, live)
-        return lanes, meet, meet * np.sign(ranks - ranks[:, None])
+        return buckets, meet, meet * np.sign(ranks - ranks[:, None])
 
     def value(line, board, reach):
-        at, stage = rules.lines[line], line.count("/")
+        at, stage = rules.betting.named(line), line.count("/")
         if new := rules.deck.shown[stage] - len(board):
-            left = [card for card in rules.pack if card not in board]
+            left = [card for card in rules.deal.pack if card not in board]
             ways = len(list(itertools.combinations(left[4:], new)))
             deals = itertools.combinations(left, new)
             return sum(value(line, board + deal, reach) for deal in deals) / ways
-        lanes, meet, wins = on(board)
+        buckets, meet, wins = on(board)
         if at.seat == END and at.folded is None:
             return at.stakes[0] * wins @ reach
         if at.seat == END:
             return at.stakes[at.folded] * (-1 if at.folded == seat else 1) * meet @ reach
+        after = [child.name for child in rules.betting.children(at)]
         if at.seat == seat:
-            return np.max([value(after, board, reach) for after in at.after.values()], axis=0)
-        played = strategy.form.block(strategy.behaviours[at.seat], line)[lanes].T
-        return sum(
-            value(x, board, reach * p) for x, p in zip(at.after.values(), played, strict=True)
-        )
+            return np.max([value(x, board, reach) for x in after], axis=0)
+        played = strategy.form.at_node(strategy.behaviours[at.seat], at)[buckets].T
+        return sum(value(x, board, reach * p) for x, p in zip(after, played, strict=True))
 
     return value("", (), np.ones(len(hands))).sum() / apart.sum() / rules.structure.chips_per_unit
 
@@ -239,7 +238,7 @@ def test_the_commands_never_call_a_figure_in_buckets_exact(tmp_path, monkeypatch
     for table in ("run/matches.csv", "run/blueprints.csv", "frontier/frontier.csv"):
         assert "bucket" in (tmp_path / table).read_text()
     (tmp_path / "short.game").unlink()
-    assert load_blueprint("a.qrb").game.abstraction == "2 buckets a round"
+    assert load_blueprint("a.qrb").game.scope.label == "2 buckets a round"
     assert not main(["evaluate", "a.qrb", "--real", "--flops", "5", "--workers", "1", "--json"])
     real = json.loads(capsys.readouterr().out)["real"]
     assert real["flops"] == 5 and real["ci"][0] < real["exploitability"] < real["ci"][1]

@@ -4,18 +4,19 @@ import re
 
 from ....common.errors import QrarenaError, check_choice, check_count, located
 from ..cards.deck import Deck
-from .limit import Structure
+from .limit import Limit
 
 KEYS = (
     "numPlayers", "numRounds", "blind", "raiseSize", "firstPlayer", "maxRaises", "numSuits",
     "numRanks", "numHoleCards", "numBoardCards", "stack",
 )  # fmt: skip
-#: The own cards and each round's board cards in Kuhn poker, Leduc and hold'em.
+#: The cards in a holding, and each round's new board cards, in Kuhn poker, Leduc and hold'em.
 _DEALS = ((1, (0,)), (1, (0, 1)), (2, (0, 3, 1, 1)))
 _MOST_SHOWDOWNS = 50_000
 
 
 def _fields(text: str) -> dict[str, list[int]]:
+    """Read the numbers after each key."""
     fields: dict[str, list[int]] = {}
     ended = False
     for number, written in enumerate(text.splitlines(), 1):
@@ -38,8 +39,8 @@ def _fields(text: str) -> dict[str, list[int]]:
     return fields
 
 
-def read_definition(text: str) -> tuple[Structure, Deck]:
-    """Seat 0 is whoever opens the first round."""
+def read_definition(text: str) -> tuple[Limit, Deck]:
+    """Read a `.game` file's betting and deck. Our seat 0 is whoever opens the first round."""
     fields = _fields(text)
 
     def get(key: str, count: int, low: int, high: int, default: int | None = None) -> list[int]:
@@ -61,17 +62,17 @@ def read_definition(text: str) -> tuple[Structure, Deck]:
     deck = Deck(get("numRanks", 1, 2, 13)[0], get("numSuits", 1, 1, 4)[0], hole, board)
     if len(deck.cards) < 2 * hole + sum(board):
         raise QrarenaError(f"a deck of {len(deck.cards)} cards is too small for the deal")
-    first, *_ = openers = [player - 1 for player in get("firstPlayer", rounds, 1, 2, default=1)]
-    blinds = get("blind", 2, 0, 10**9)
-    structure = Structure(
-        (blinds[first], blinds[1 - first]),
-        tuple(get("raiseSize", rounds, 1, 10**9)),
-        tuple(get("maxRaises", rounds, 0, 100)),
-        tuple(opener ^ first for opener in openers),
+    openers = [player - 1 for player in get("firstPlayer", rounds, 1, 2, default=1)]
+    first, blinds = openers[0], get("blind", 2, 0, 10**9)
+    structure = Limit(
+        blinds=(blinds[first], blinds[1 - first]),
+        bets=tuple(get("raiseSize", rounds, 1, 10**9)),
+        caps=tuple(get("maxRaises", rounds, 0, 100)),
+        openers=tuple(opener ^ first for opener in openers),
         chips_per_unit=1 if blinds[0] == blinds[1] else max(blinds),
         first_position=first,
     )
-    most = max(blinds) + sum(a * b for a, b in zip(structure.bets, structure.raises, strict=True))
+    most = max(blinds) + sum(a * b for a, b in zip(structure.bets, structure.caps, strict=True))
     if min(get("stack", 2, 0, 10**9, default=10**9)) < min(most, 10**9):
         raise QrarenaError(f"a stack is under the {most} chips that a hand can take")
     if not most:
@@ -84,15 +85,15 @@ def read_definition(text: str) -> tuple[Structure, Deck]:
     return structure, deck
 
 
-def write_definition(structure: Structure, deck: Deck) -> str:
+def write_definition(structure: Limit, deck: Deck) -> str:
     swapped = structure.first_position
     values = (
         [2],
         [len(structure.bets)],
-        structure.blinds[:: 1 - 2 * swapped],
+        structure.blinds[::-1] if swapped else structure.blinds,
         structure.bets,
         [1 + (opener ^ swapped) for opener in structure.openers],
-        structure.raises,
+        structure.caps,
         [deck.suits],
         [deck.ranks],
         [deck.hole],

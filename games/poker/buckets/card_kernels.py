@@ -1,18 +1,20 @@
-"""Compiled work on cards: scoring hands, and counting them by lane. All of it is in integers, so
-that it comes out the same on every machine."""
+"""Compiled work on cards: scoring holdings, and finding and counting their buckets.
+
+All of it is in integers, so that it comes out the same on every machine.
+"""
 
 import numpy as np
 
 from ....common.arrays import Ints
-from ....common.compiled.jit import inlined, kernel, uniform
+from ....common.compiled.jit import inlined, kernel, lean_kernel, uniform
 from ..cards import evaluator
 from ..cards.deck import BITS
 from . import lookups
 from .lookups import TOP_SCORE, Cuts, Scores
 
-hand_value, board_class = inlined(evaluator.hand_value), inlined(lookups.board_class)
-hand_class, refine = inlined(lookups.hand_class), inlined(lookups.refine)
-#: A hand's cards are numbered below this, twins included. Sums by card keep their total here.
+showdown_value, board_class = inlined(evaluator.showdown_value), inlined(lookups.board_class)
+holding_class, refine = inlined(lookups.holding_class), inlined(lookups.refine)
+#: Cards are numbered below this, twins included. An array of sums by card has its total here.
 TOTAL = 104
 
 
@@ -23,9 +25,9 @@ def classify(boards: Ints, spare: int, keys: Ints, places: Ints) -> None:
 
 
 @inlined
-def find_row(scores: Scores, stage: int, board: int) -> tuple[int, int]:
-    """Where a board's scores begin, and the places of its suits."""
-    key, places = board_class(board, scores.spare[stage])
+def find_row(scores: Scores, round_: int, board: int) -> tuple[int, int]:
+    """Return where a board's row of scores begins, and the places of its suits."""
+    key, places = board_class(board, scores.spare[round_])
     low, size = 0, len(scores.keys)
     while size > 1:
         half = size // 2
@@ -35,14 +37,17 @@ def find_row(scores: Scores, stage: int, board: int) -> tuple[int, int]:
 
 
 @kernel
-def rank_hands(hands: Ints, board: int, order: Ints, ends: Ints) -> int:
-    """Put the hands that miss the board in `order`, worst first, and where each group of ties
-    stops in `ends`. Returns the number of groups."""
-    ranked, count = np.empty(len(hands), np.int64), 0
-    for hand in range(len(hands)):
-        held = BITS[hands[hand, 0]] | BITS[hands[hand, 1]]
+def rank_holdings(holdings: Ints, board: int, order: Ints, ends: Ints) -> int:
+    """Sort the holdings that share no card with a whole board into `order`, worst first.
+
+    Holdings that tie form a group. `ends` gets the place in `order` at which each group stops, and
+    the number of groups is returned.
+    """
+    ranked, count = np.empty(len(holdings), np.int64), 0
+    for holding in range(len(holdings)):
+        held = BITS[holdings[holding, 0]] | BITS[holdings[holding, 1]]
         if not held & board:
-            ranked[count] = hand_value(held | board) << 11 | hand
+            ranked[count] = showdown_value(held | board) << 11 | holding
             count += 1
     spare, starts = np.empty_like(ranked), np.empty(1025, np.int32)
     for shift in (11, 21, 31):  # a radix sort, since a comparison would mispredict every branch
@@ -65,58 +70,89 @@ def rank_hands(hands: Ints, board: int, order: Ints, ends: Ints) -> int:
     return groups
 
 
+@inlined
+def _count_points(
+    holdings: Ints, order: Ints, ends: Ints, buckets: Ints, rows: Ints, seen: Ints, points: Ints
+) -> None:
+    """Count showdowns on one board, given what `rank_holdings` found. `seen` is room to work in.
+
+    A holding h adds to `points[rows[h], b]` two points for each holding of bucket b that it beats,
+    and one for each that it ties with. Two holdings that share a card never meet.
+    """
+    # Going from worst to best, `seen` counts the holdings of each bucket: by card, and in all. A
+    # group of ties is added once before its points are read, and once more after.
+    seen[:] = 0
+    start = 0
+    for end in ends:
+        for before_reading in (True, False):
+            for holding in order[start:end]:
+                for card in (holdings[holding, 0], holdings[holding, 1], TOTAL):
+                    seen[card, buckets[holding]] += 1
+            if before_reading:
+                for holding in order[start:end]:
+                    row, every = points[rows[holding]], seen[TOTAL]
+                    first, second = seen[holdings[holding, 0]], seen[holdings[holding, 1]]
+                    for bucket in range(len(row)):
+                        row[bucket] += every[bucket] - first[bucket] - second[bucket]
+                    row[buckets[holding]] += 1  # it was taken out for both of its own cards
+        start = end
+
+
 @kernel
-def score_showdowns(scores: Scores, hands: Ints, boards: Ints, rivals: int) -> None:
-    """Fill the last round's rows. Each hand can meet `rivals` others."""
-    order, ends = np.empty(len(hands), np.int64), np.empty(len(hands), np.int64)
+def score_showdowns(scores: Scores, holdings: Ints, boards: Ints, rivals: int) -> None:
+    """Fill the last round's rows of scores. Each holding can meet `rivals` others."""
+    order, ends = np.empty(len(holdings), np.int64), np.empty(len(holdings), np.int64)
+    one_bucket, own_row = np.zeros(len(holdings), np.int64), np.arange(len(holdings))
+    seen = np.empty((TOTAL + 1, 1), np.int16)
     for board in boards:
         row, places = find_row(scores, len(scores.spare) - 1, board)
-        beaten, start = np.zeros(TOTAL + 1, np.int64), 0  # twice the worse hands, and the ties once
-        for end in ends[: rank_hands(hands, board, order, ends)]:
-            for half in range(2):
-                for hand in order[start:end]:
-                    first, second = hands[hand, 0], hands[hand, 1]
-                    if half:
-                        won = beaten[TOTAL] - beaten[first] - beaten[second] + 1
-                        score = (TOP_SCORE * won**2 + 2 * rivals**2) // (4 * rivals**2)
-                        scores.values[row + hand_class(places, first, second)] = score
-                for hand in order[start:end]:
-                    beaten[hands[hand, 0]] += 1
-                    beaten[hands[hand, 1]] += 1
-                beaten[TOTAL] += end - start
-            start = end
+        groups = rank_holdings(holdings, board, order, ends)
+        points = np.zeros((len(holdings), 1), np.int32)
+        _count_points(holdings, order, ends[:groups], one_bucket, own_row, seen, points)
+        for holding in order[: ends[groups - 1]]:
+            # HS is points / (2 × rivals). Its square is rounded to the nearest score.
+            score = (TOP_SCORE * points[holding, 0] ** 2 + 2 * rivals**2) // (4 * rivals**2)
+            position = holding_class(places, holdings[holding, 0], holdings[holding, 1])
+            scores.values[row + position] = score
 
 
 @kernel
-def average_scores(scores: Scores, hands: Ints, boards: Ints, stage: int, deals: Ints) -> None:
-    """Fill a round's rows with the mean of the next round's, over its `deals`."""
-    held = np.array([BITS[hands[hand, 0]] | BITS[hands[hand, 1]] for hand in range(len(hands))])
+def average_scores(scores: Scores, holdings: Ints, boards: Ints, round_: int, deals: Ints) -> None:
+    """Fill a round's rows of scores with the mean of the next round's, over its `deals`."""
+    held = np.array(
+        [
+            BITS[holdings[holding, 0]] | BITS[holdings[holding, 1]]
+            for holding in range(len(holdings))
+        ]
+    )
     for board in boards:
-        row, own_places = find_row(scores, stage, board)
-        # One hand of each class stands for it.
-        stand_ins, taken = [hand for hand in range(0)], np.zeros(65 * 33, np.bool_)  # noqa: C416
-        for hand in range(len(hands)):
-            position = hand_class(own_places, hands[hand, 0], hands[hand, 1])
-            if not (held[hand] & board or taken[position]):
-                stand_ins.append(hand)
+        row, own_places = find_row(scores, round_, board)
+        # Holdings that share a position in the row have one score, so only one is worked out.
+        stand_ins, taken = [holding for holding in range(0)], np.zeros(65 * 33, np.bool_)  # noqa: C416
+        for holding in range(len(holdings)):
+            position = holding_class(own_places, holdings[holding, 0], holdings[holding, 1])
+            if not (held[holding] & board or taken[position]):
+                stand_ins.append(holding)
                 taken[position] = True
-        totals, counts = np.zeros(len(hands), np.int64), np.zeros(len(hands), np.int64)
+        totals, counts = np.zeros(len(holdings), np.int64), np.zeros(len(holdings), np.int64)
         for deal in deals:
             if not deal & board:
-                start, places = find_row(scores, stage + 1, board | deal)
-                for hand in stand_ins:
-                    if not held[hand] & deal:
-                        position = hand_class(places, hands[hand, 0], hands[hand, 1])
-                        totals[hand] += scores.values[start + position]
-                        counts[hand] += 1
-        for hand in stand_ins:
-            position = hand_class(own_places, hands[hand, 0], hands[hand, 1])
-            scores.values[row + position] = (totals[hand] + counts[hand] // 2) // counts[hand]
+                start, places = find_row(scores, round_ + 1, board | deal)
+                for holding in stand_ins:
+                    if not held[holding] & deal:
+                        position = holding_class(places, holdings[holding, 0], holdings[holding, 1])
+                        totals[holding] += scores.values[start + position]
+                        counts[holding] += 1
+        for holding in stand_ins:
+            position = holding_class(own_places, holdings[holding, 0], holdings[holding, 1])
+            scores.values[row + position] = (totals[holding] + counts[holding] // 2) // counts[
+                holding
+            ]
 
 
 @inlined
 def deal_card(key: np.uint64, draw: int, cards: Ints, taken: int) -> int:
-    """One of `cards` that is not in the mask `taken`. Each `draw` is independent of the others."""
+    """Draw one of `cards` that is not in the mask `taken`. Each `draw` is independent."""
     attempt = draw << 16
     while True:
         card: int = cards[int(uniform(key, attempt) * len(cards))]
@@ -127,63 +163,80 @@ def deal_card(key: np.uint64, draw: int, cards: Ints, taken: int) -> int:
 
 @kernel
 def run_out(boards: Ints, cards: Ints, new: Ints) -> None:
-    """Deal each row of `boards` on from its second round, with `new` cards in each round."""
+    """Deal the rounds after the flop in each row of `boards`, with `new` cards in each round."""
     key, draw = np.uint64(1), 0
     for board in boards:
-        for stage in range(2, len(new)):
-            board[stage] = board[stage - 1]
-            for _ in range(new[stage]):
-                board[stage] |= BITS[deal_card(key, draw, cards, board[stage])]
+        for round_ in range(2, len(new)):
+            board[round_] = board[round_ - 1]
+            for _ in range(new[round_]):
+                board[round_] |= BITS[deal_card(key, draw, cards, board[round_])]
                 draw += 1
 
 
 @kernel
-def fill_lanes(scores: Scores, cuts: Cuts, hands: Ints, board: Ints, lanes: Ints) -> None:
-    """Each hand's lane in the last of the rounds whose boards are given, or -1 if it is blocked."""
-    for hand in range(len(hands)):
-        lanes[hand] = -1 if (BITS[hands[hand, 0]] | BITS[hands[hand, 1]]) & board[-1] else 0
-    for stage in range(len(board)):
-        if cuts.counts[stage] > 1:
-            row, places = find_row(scores, stage, board[stage])
-            for hand in range(len(hands)):
-                if lanes[hand] >= 0:
-                    score = scores.values[row + hand_class(places, hands[hand, 0], hands[hand, 1])]
-                    lanes[hand] = refine(cuts, stage, lanes[hand], score)
+def fill_buckets(scores: Scores, cuts: Cuts, holdings: Ints, board: Ints, buckets: Ints) -> None:
+    """Write each holding's bucket in the latest round, or -1 if it shares a card with the board.
+
+    `board` has the board's mask in each round so far.
+    """
+    for holding in range(len(holdings)):
+        buckets[holding] = (
+            -1 if (BITS[holdings[holding, 0]] | BITS[holdings[holding, 1]]) & board[-1] else 0
+        )
+    for round_ in range(len(board)):
+        if cuts.splits[round_] > 1:
+            row, places = find_row(scores, round_, board[round_])
+            for holding in range(len(holdings)):
+                if buckets[holding] >= 0:
+                    score = scores.values[
+                        row + holding_class(places, holdings[holding, 0], holdings[holding, 1])
+                    ]
+                    buckets[holding] = refine(cuts, round_, buckets[holding], score)
 
 
 @kernel
 def count_scores(
-    scores: Scores, cuts: Cuts, hands: Ints, boards: Ints, stage: int, counts: Ints
+    scores: Scores, cuts: Cuts, holdings: Ints, boards: Ints, round_: int, counts: Ints
 ) -> None:
-    """Add to `counts[lane before this round, score in it]`."""
-    lanes = np.zeros(len(hands), np.int64)
+    """Count the holdings on these boards in `counts[last round's bucket, this round's score]`."""
+    buckets = np.zeros(len(holdings), np.int64)
     for board in boards:
-        if stage:
-            fill_lanes(scores, cuts, hands, board[:stage], lanes)
-        row, places = find_row(scores, stage, board[stage])
-        for hand in range(len(hands)):
-            first, second = hands[hand, 0], hands[hand, 1]
-            if not (BITS[first] | BITS[second]) & board[stage]:
-                counts[lanes[hand], scores.values[row + hand_class(places, first, second)]] += 1
+        if round_:
+            fill_buckets(scores, cuts, holdings, board[:round_], buckets)
+        row, places = find_row(scores, round_, board[round_])
+        for holding in range(len(holdings)):
+            first, second = holdings[holding, 0], holdings[holding, 1]
+            if not (BITS[first] | BITS[second]) & board[round_]:
+                counts[
+                    buckets[holding], scores.values[row + holding_class(places, first, second)]
+                ] += 1
 
 
 @kernel
-def count_showdowns(scores: Scores, cuts: Cuts, hands: Ints, boards: Ints, points: Ints) -> None:
-    """Add 2 to `points[i, j]` for each deal in which lane i beats lane j, and 1 for each tie."""
-    lanes, order = np.empty(len(hands), np.int64), np.empty(len(hands), np.int64)
-    ends, beaten = np.empty(len(hands), np.int64), np.empty((TOTAL + 1, len(points)), np.int16)
+def count_showdowns(scores: Scores, cuts: Cuts, holdings: Ints, boards: Ints, points: Ints) -> None:
+    """Add 2 to `points[i, j]` for each deal in which bucket i beats bucket j, and 1 for a tie."""
+    buckets, order, ends = np.empty((3, len(holdings)), np.int64)
+    seen = np.empty((TOTAL + 1, len(points)), np.int16)
     for board in boards:
-        fill_lanes(scores, cuts, hands, board, lanes)
-        beaten[:], start = 0, 0
-        for end in ends[: rank_hands(hands, board[-1], order, ends)]:
-            for half in range(2):
-                for hand in order[start:end] if half else order[:0]:
-                    row, every = points[lanes[hand]], beaten[TOTAL]
-                    first, second = beaten[hands[hand, 0]], beaten[hands[hand, 1]]
-                    for lane in range(len(row)):
-                        row[lane] += every[lane] - first[lane] - second[lane]
-                    row[lanes[hand]] += 1  # it was taken out for each of its cards, and added once
-                for hand in order[start:end]:
-                    for card in (hands[hand, 0], hands[hand, 1], TOTAL):
-                        beaten[card, lanes[hand]] += 1
-            start = end
+        fill_buckets(scores, cuts, holdings, board, buckets)
+        groups = rank_holdings(holdings, board[-1], order, ends)
+        _count_points(holdings, order, ends[:groups], buckets, buckets, seen, points)
+
+
+@lean_kernel
+def refine_seats(
+    scores: Scores, cuts: Cuts, round_: int, hole: int, cards: Ints, seats: Ints, buckets: Ints
+) -> None:
+    """Do what `CardMap.advance` describes. Each hand's board is looked up once for both seats."""
+    dealt = 2 * hole + scores.spare[0] - scores.spare[round_]
+    for hand in range(len(cards)):
+        if buckets[hand, 0] >= 0:
+            board = 0
+            for at in range(2 * hole, dealt):
+                board |= BITS[cards[hand, at]]
+            row, places = find_row(scores, round_, board)
+            for at in range(len(seats)):
+                seat = seats[at]
+                first, second = cards[hand, seat * hole], cards[hand, seat * hole + hole - 1]
+                score = scores.values[row + holding_class(places, first, second)]
+                buckets[hand, seat] = refine(cuts, round_, buckets[hand, seat], score)

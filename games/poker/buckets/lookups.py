@@ -1,8 +1,13 @@
-"""Finding a hand's score and its bucket. It is plain Python, which kernels also compile.
+"""Finding a holding's score and its bucket. It is plain Python, which kernels also compile.
 
-Boards that no hand can tell apart share a row of scores. A suit is *live* while it can still make
-a flush. Only a board's ranks and its live suits' cards matter, and of a hand only each card's rank
-and live suit. So hold'em's 2.6 million river boards need 42,769 rows.
+A holding's *score* on a board is E[HS²]. HS, its hand strength, is the share of the other seat's
+holdings that it beats at a showdown, and the mean is over the board cards still to come. Squaring
+favours a draw over a middling holding that cannot improve.
+
+A table holds every score. Boards that no holding can tell apart form a *class*, and share a row of
+it. A suit is *live* while it can still make a flush. Of a board, only the ranks and the live suits'
+cards matter; of a holding, only each card's rank and live suit. So hold'em's 2.6 million river
+boards need 42,769 rows.
 """
 
 from typing import NamedTuple
@@ -12,29 +17,38 @@ import numpy as np
 from ....common.arrays import Ints
 from ..cards.evaluator import COUNT
 
-#: A score is E[HS²], the mean square of a hand's share of wins at the showdown, from 0 to this.
+#: Scores are whole numbers from 0 to this.
 TOP_SCORE = 2**14 - 1
 #: For each set of ranks, a number with a 1 for each in base 5. Summed over suits, they count ranks.
 _RANK_COUNTS = (np.arange(2**13)[:, None] >> np.arange(13) & 1) @ 5 ** np.arange(13)
 
 
 class Scores(NamedTuple):
-    keys: Ints  # of every round's boards, sorted
-    starts: Ints  # where each one's row begins
+    """The table of scores."""
+
+    keys: Ints  # of every round's classes of board, sorted
+    starts: Ints  # where each class's row begins in `values`
     values: Ints
-    spare: Ints  # for each round: the cards that a hand has besides that round's board
+    spare: Ints  # for each round: the cards in a holding, plus the board cards still to come
 
 
 class Cuts(NamedTuple):
-    """A *lane* is a seat's buckets so far: with n buckets in a round, lane k refines k // n."""
+    """The scores at which nested buckets are split.
 
-    counts: Ints  # buckets in each round
-    starts: Ints  # where each round's lanes begin in `least`
-    least: Ints  # the least score of each lane
+    If a round splits each bucket in n, then its bucket k is a part of the last round's k // n.
+    """
+
+    splits: Ints  # that n, for each round
+    starts: Ints  # where each round's buckets begin in `least`
+    least: Ints  # the least score in each bucket
 
 
 def board_class(board: int, spare: int) -> tuple[int, int]:
-    """A board's key, and four bits for each suit: 0 if it is dead, else its place from 1."""
+    """Return the key of a board's class, and the *places* of its suits.
+
+    The places have four bits for each suit: 0 if it is dead, and otherwise its place among the live
+    suits, from 1.
+    """
     key = places = 0
     for suit in range(4):
         ranks = board >> 16 * suit & 8191
@@ -51,17 +65,17 @@ def board_class(board: int, spare: int) -> tuple[int, int]:
     return key, places
 
 
-def hand_class(places: int, first: int, second: int) -> int:
-    """A hand's position in its board's row."""
+def holding_class(places: int, first: int, second: int) -> int:
+    """Return the position, in a board's row of scores, of the holding with these two cards."""
     one = first % 52 // 4 + 13 * (places >> 4 * (first & 3) & 15)
     two = second % 52 // 4 + 13 * (places >> 4 * (second & 3) & 15)
     return max(one, two) * (max(one, two) + 1) // 2 + min(one, two)
 
 
-def refine(cuts: Cuts, stage: int, lane: int, score: int) -> int:
-    """The lane in this round of a hand that was in `lane`."""
-    count = int(cuts.counts[stage])
-    first = refined = lane * count
-    for later in range(first + 1, first + count):
-        refined += int(cuts.least[cuts.starts[stage] + later] <= score)
+def refine(cuts: Cuts, round_: int, bucket: int, score: int) -> int:
+    """Return the bucket in this round of a holding that was in `bucket`, and now has this score."""
+    splits = int(cuts.splits[round_])
+    first = refined = bucket * splits
+    for stronger in range(first + 1, first + splits):
+        refined += int(cuts.least[cuts.starts[round_] + stronger] <= score)
     return refined

@@ -10,7 +10,8 @@ from ....common.arrays import Ints
 
 RANKS, SUITS = "23456789TJQKA", "cdhs"
 NAMES = tuple(rank + suit for rank in RANKS for suit in SUITS)
-#: A set of cards is a mask with 16 bits for each suit. Card 52 + c is a twin of card c.
+#: A set of cards is a *mask*, with 16 bits for each suit. This is each card's bit. Card 52 + c is a
+#: *twin* of card c, with the same bit; see `Deck.holdings`.
 BITS = np.array([1 << (16 * (card % 4) + card // 4) for card in range(52)] * 2)
 
 
@@ -19,12 +20,15 @@ def mask_of(cards: Iterable[int]) -> int:
 
 
 class Deck(NamedTuple):
-    """A short deck has the highest ranks and the last suits, as at an ACPC dealer."""
+    """The cards of a game, and how many are dealt.
+
+    A short deck has the highest ranks and the last suits, as at an ACPC dealer.
+    """
 
     ranks: int
     suits: int
-    hole: int  # cards that each seat gets
-    board: tuple[int, ...]  # cards dealt before each round
+    hole: int  # cards in a holding
+    board: tuple[int, ...]  # cards added to the board before each round
 
     @property
     def label(self) -> str:
@@ -35,9 +39,9 @@ class Deck(NamedTuple):
         return [c for c in range(52) if c // 4 >= 13 - self.ranks and c % 4 >= 4 - self.suits]
 
     @property
-    def hands(self) -> Ints:
-        """(hands, 2): all that a seat can hold. A single card comes with its twin, so that code
-        for two cards serves one as well."""
+    def holdings(self) -> Ints:
+        """(holdings, 2): every holding. A single card comes with its twin, so that code for two
+        cards serves one as well."""
         if self.hole == 1:
             return np.array([(card, card + 52) for card in self.cards])
         return np.array(list(itertools.combinations(self.cards, 2)))
@@ -47,6 +51,14 @@ class Deck(NamedTuple):
         """The size of the board in each round."""
         return list(itertools.accumulate(self.board))
 
-    def deals(self, stage: int) -> Ints:
+    @property
+    def dealt(self) -> list[int]:
+        """How many cards are out in each round: both holdings and the board."""
+        return [2 * self.hole + shown for shown in self.shown]
+
+    def deals(self, round_: int) -> Ints:
         """The mask of each set of cards that could be added to the board before this round."""
-        return np.array(list(map(mask_of, itertools.combinations(self.cards, self.board[stage]))))
+        return np.array(list(map(mask_of, itertools.combinations(self.cards, self.board[round_]))))
+
+
+FULL_DECK = Deck(13, 4, 2, (0, 3, 1, 1))

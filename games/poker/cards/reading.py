@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterator
 
 from ....common.errors import QrarenaError
-from ..limit import LimitPoker
+from .deal import Deal
 from .deck import NAMES, RANKS
 
 #: What people write for cards, or anything else, that they do not know.
@@ -83,9 +83,9 @@ def read_cards(deck: tuple[str, ...], text: str) -> tuple[str | None, ...]:
     return tuple(names[0] if names else None for names in cards) if any(cards) else ()
 
 
-def dealer_cards(rules: LimitPoker) -> dict[str, str]:
+def dealer_cards(deal: Deal) -> dict[str, str]:
     """Map each card of an ACPC dealer's deck to our name for it. Its Leduc has Q, K and A."""
-    deck = rules.deck
+    deck = deal.deck
     if deck.ranks > len(RANKS):
         raise QrarenaError(
             f"a dealer's deck has {len(RANKS)} ranks, and the game needs {deck.ranks}"
@@ -94,4 +94,31 @@ def dealer_cards(rules: LimitPoker) -> dict[str, str]:
     order = (
         sorted(deck.cards, key=lambda card: (card // 4, -card)) if deck.hole == 1 else deck.cards
     )
-    return dict(zip((NAMES[card] for card in order), rules.pack, strict=True))
+    return dict(zip((NAMES[card] for card in order), deal.pack, strict=True))
+
+
+def rounds_dealt(text: str) -> int:
+    """Count the rounds that have cards in an ACPC dealer's message."""
+    return 1 + text.count("/")
+
+
+def read_dealt(deal: Deal, our_names: dict[str, str], swapped: bool, text: str) -> tuple[str, ...]:
+    """Read the cards in an ACPC dealer's message, such as `AsKd|/Qh7c2d`, strictly.
+
+    The result has our names for seat 0's cards, seat 1's and the board's, with "" for a hidden
+    one. It is empty if the text is not valid. `swapped` says that the dealer lists seat 1 first.
+    """
+    deck, (holdings, *board) = deal.deck, text.split("/")
+    first, _, second = holdings.partition("|")
+    piles = [second, first, *board] if swapped else [first, second, *board]
+    sizes = [deck.hole, deck.hole, *deck.board[1:]]
+    cards: list[str] = []
+    for place, (pile, size) in enumerate(zip(piles, sizes, strict=False)):
+        hidden = place < 2 and not pile
+        if len(pile) != 2 * size and not hidden:
+            return ()
+        cards += [pile[2 * k : 2 * k + 2] for k in range(size)]
+    shown = [card for card in cards if card]
+    if len(our_names.keys() & shown) < len(shown):
+        return ()
+    return tuple(our_names.get(card, "") for card in cards)

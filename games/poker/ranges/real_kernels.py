@@ -1,10 +1,11 @@
 """The last round of a best response that sees the real cards, for sixteen lines of betting at once.
 
-Each of the responder's sequences has a *column*. Against a lane of the fixed player, a column wins
-one amount if the responder's hand is worse, and a step more if it is better. So hands are swept
-from worst to best, with running sums of those amounts: in all, and for each card, to take out the
-hands that the responder's own cards block (Johanson, Waugh, Bowling and Zinkevich, 2011). A tie
-is worth half the step, so twice a value is its sums before its own group plus those after it.
+Each of the responder's sequences has a *column*. Against a bucket of the fixed player, a column
+wins one amount if the responder's holding is worse, and a *step* more if it is better. So holdings
+are swept from worst to best, with running sums of those amounts. There is one sum in all, and one
+for each card, which takes out the holdings that the responder's own cards rule out (Johanson,
+Waugh, Bowling and Zinkevich, 2011). A tie is worth half the step. So a holding's value is the mean
+of the sums just before its group of ties and just after it.
 """
 
 from typing import Any, NamedTuple
@@ -23,81 +24,93 @@ from ....common.compiled.vector_kernels import (
     store,
     subtract,
 )
-from ..buckets.card_kernels import TOTAL, fill_lanes, rank_hands
+from ..buckets.card_kernels import TOTAL, fill_buckets, rank_holdings
 from ..buckets.lookups import Cuts, Scores
 
-#: The kinds of amount. A hand is taken out once for each of its cards, so `OWN` puts it back once:
-#: it is twice `WORSE`, plus `STEP`.
+#: The three amounts. Taking out a holding's two cards takes the holding itself out twice, so `OWN`
+#: puts it back once: it is twice `WORSE`, plus `STEP`.
 WORSE, STEP, OWN = range(3)
 
 
 class Ranked(NamedTuple):
     """What the sweep does on each of some boards. Every array has a row for each board.
 
-    Group 0 holds all hands, for the amounts that they give a worse hand. The later groups are
-    ties, worst first, for their steps. A group has a *run* for its total, and one for each card
-    that its hands hold. A run has a *term* for each lane among those hands.
+    Group 0 has all holdings, for the amounts that they give a worse one. The later groups are ties,
+    worst first, for their steps. A group adds to several *sums*: its total, and one for each card
+    in its holdings. What it adds to a sum has a *term* for each bucket among those holdings.
     """
 
-    groups: Ints  # where each one's runs stop, and its hands; then zeros
-    runs: Ints  # the card, and where its terms stop
+    groups: Ints  # where each one's sums stop, and its holdings; then zeros
+    sums: Ints  # the card, and where its terms stop
     terms: Ints  # a row of the amounts
-    counts: Any  # of the hands in each term
-    hands: Ints  # the number, the runs of its two cards within its group, and its own row
+    counts: Any  # of the holdings in each term
+    holdings: Ints  # the number, the sums of its two cards within its group, and its own row
 
     @classmethod
-    def room(cls, boards: int, hands: int) -> "Ranked":
-        shapes = (hands + 2, 2), (4 * hands + TOTAL, 2), (6 * hands,), (6 * hands,), (hands, 4)
-        kinds = np.uint32, np.uint32, np.uint32, np.float32, np.uint32
-        return cls._make(np.zeros((boards, *s), k) for s, k in zip(shapes, kinds, strict=True))
+    def room(cls, boards: int, holdings: int) -> "Ranked":
+        shapes = (
+            (holdings + 2, 2),
+            (4 * holdings + TOTAL, 2),
+            (6 * holdings,),
+            (6 * holdings,),
+            (holdings, 4),
+        )
+        types = np.uint32, np.uint32, np.uint32, np.float32, np.uint32
+        return cls._make(np.zeros((boards, *s), k) for s, k in zip(shapes, types, strict=True))
 
 
 @inlined
-def _list_terms(lanes: Ints, kind: int, term: int, term_of: Ints, terms: Ints, counts: Any) -> int:
-    """Write a run's terms from `term` on, and return where they stop."""
+def _list_terms(
+    buckets: Ints, amount: int, term: int, term_of: Ints, terms: Ints, counts: Any
+) -> int:
+    """Write a sum's terms from `term` on, and return where they stop."""
     first = term
-    for lane in lanes:
-        if term_of[lane] < first:
-            term_of[lane], terms[term], counts[term] = term, 3 * lane + kind, 0
+    for bucket in buckets:
+        if term_of[bucket] < first:
+            term_of[bucket], terms[term], counts[term] = term, 3 * bucket + amount, 0
             term += 1
-        counts[term_of[lane]] += 1
+        counts[term_of[bucket]] += 1
     return term
 
 
 @kernel
-def rank_boards(scores: Scores, cuts: Cuts, hands: Ints, boards: Ints, ranked: Ranked) -> None:
-    lanes, order, ends = np.empty((3, len(hands)), np.int64)
-    members, sizes = np.empty((TOTAL + 1, len(hands)), np.int32), np.zeros(TOTAL + 1, np.int64)
+def rank_boards(scores: Scores, cuts: Cuts, holdings: Ints, boards: Ints, ranked: Ranked) -> None:
+    """Fill `ranked` for these boards, each of which has a mask for every round."""
+    buckets, order, ends = np.empty((3, len(holdings)), np.int64)
+    members, sizes = np.empty((TOTAL + 1, len(holdings)), np.int32), np.zeros(TOTAL + 1, np.int64)
     place, term_of = np.zeros(TOTAL + 1, np.int64), np.zeros(cuts.starts[-1], np.int64)
     for board in range(len(boards)):
-        runs, terms, counts = ranked.runs[board], ranked.terms[board], ranked.counts[board]
-        ties = rank_hands(hands, boards[board, -1], order, ends)
-        fill_lanes(scores, cuts, hands, boards[board], lanes)
+        sums, terms, counts = ranked.sums[board], ranked.terms[board], ranked.counts[board]
+        ties = rank_holdings(holdings, boards[board, -1], order, ends)
+        fill_buckets(scores, cuts, holdings, boards[board], buckets)
         last, term, term_of[:] = 0, 0, -1
         for group in range(ties + 1):
-            start, end = ends[group - 2] if group > 1 else 0, ends[(group or ties) - 1]
-            first, kind = last, STEP if group else WORSE
+            start = ends[group - 2] if group > 1 else 0
+            end = ends[group - 1] if group else ends[ties - 1]
+            first, amount = last, STEP if group else WORSE
             for at in range(start, end):
-                hand = order[at]
-                for card in (TOTAL, hands[hand, 0], hands[hand, 1]):
+                holding = order[at]
+                for card in (TOTAL, holdings[holding, 0], holdings[holding, 1]):
                     if not sizes[card]:
-                        runs[last, 0], place[card] = card, last - first
+                        sums[last, 0], place[card] = card, last - first
                         last += 1
-                    members[card, sizes[card]] = lanes[hand]
+                    members[card, sizes[card]] = buckets[holding]
                     sizes[card] += 1
-                row = ranked.hands[board, at]
-                row[0], row[3] = hand, 3 * lanes[hand] + OWN
-                row[1], row[2] = place[hands[hand, 0]], place[hands[hand, 1]]
-            for run in range(first, last):
-                card = runs[run, 0]
-                term = _list_terms(members[card, : sizes[card]], kind, term, term_of, terms, counts)
-                runs[run, 1], sizes[card] = term, 0
+                row = ranked.holdings[board, at]
+                row[0], row[3] = holding, 3 * buckets[holding] + OWN
+                row[1], row[2] = place[holdings[holding, 0]], place[holdings[holding, 1]]
+            for sum_ in range(first, last):
+                card = sums[sum_, 0]
+                term = _list_terms(
+                    members[card, : sizes[card]], amount, term, term_of, terms, counts
+                )
+                sums[sum_, 1], sizes[card] = term, 0
             ranked.groups[board, group, 0], ranked.groups[board, group, 1] = last, end * (group > 0)
 
 
 @inlined
 def _decide(choices: Ints, values: Any) -> Any:
-    """The value of the first column, once each decision has added its best to its parent's."""
+    """Add each decision's best column to its parent's, and return the first column's value."""
     for k in range(len(choices)):
         best = larger(load(values, WIDTH * choices[k, 1]), load(values, WIDTH * choices[k, 2]))
         best, parent = larger(best, splat(0)) if choices[k, 3] else best, WIDTH * choices[k, 0]
@@ -109,44 +122,48 @@ def _decide(choices: Ints, values: Any) -> Any:
 def _sweep(
     amounts: Any, choices: Ints, ranked: Ranked, board: int, weight: float, room: Any, out: Any
 ) -> None:
-    runs, terms, counts = ranked.runs[board], ranked.terms[board], ranked.counts[board]
-    hands, size = ranked.hands[board], amounts.shape[2] * WIDTH
-    sums, both, values = room[0], room[1], room[2]  # by card, by run of the group, and by column
-    run = term = hand = 0
+    sums, terms, counts = ranked.sums[board], ranked.terms[board], ranked.counts[board]
+    holdings, size = ranked.holdings[board], amounts.shape[2] * WIDTH
+    by_card, both, values = room[0], room[1], room[2]  # by card, by sum of the group, and by column
+    sum_ = term = holding = 0
     for group in range(ranked.groups.shape[1]):
-        last_run, last_hand = ranked.groups[board, group]
-        if not last_run:
+        last_sum, last_holding = ranked.groups[board, group]
+        if not last_sum:
             break
-        for place in range(last_run - run):
-            card, last_term = runs[run + place, 0] * size, runs[run + place, 1]
+        for place in range(last_sum - sum_):
+            card, last_term = sums[sum_ + place, 0] * size, sums[sum_ + place, 1]
             count, row = splat(counts[term]), terms[term] * size
             for column in range(0, size, WIDTH):
-                before = load(sums, card + column) if group else splat(0)
+                before = load(by_card, card + column) if group else splat(0)
                 after = multiply_add(count, load(amounts, row + column), before)
                 for k in range(np.uint64(term + 1), np.uint64(last_term)):
                     amount = load(amounts, terms[k] * size + column)
                     after = multiply_add(splat(counts[k]), amount, after)
-                store(sums, card + column, after)
+                store(by_card, card + column, after)
                 store(both, place * size + column, add(before, after))
             term = last_term
-        for at in range(hand, last_hand):
-            first, second, own = hands[at, 1] * size, hands[at, 2] * size, hands[at, 3] * size
+        for at in range(holding, last_holding):
+            first, second, own = (
+                holdings[at, 1] * size,
+                holdings[at, 2] * size,
+                holdings[at, 3] * size,
+            )
             for column in range(0, size, WIDTH):
                 blocked = add(load(both, first + column), load(both, second + column))
                 whole = add(load(both, column), load(amounts, own + column))
                 store(values, column, subtract(whole, blocked))
-            spot, best = WIDTH * hands[at, 0], _decide(choices, values)
+            spot, best = WIDTH * holdings[at, 0], _decide(choices, values)
             store(out, spot, multiply_add(splat(weight / 2), best, load(out, spot)))
-        run, hand = last_run, last_hand
+        sum_, holding = last_sum, last_holding
 
 
 @kernel
 def sweep_boards(
     amounts: Any, choices: Ints, ranked: Ranked, weights: Floats, room: Any, out: Any
 ) -> None:
-    """Add each hand's best value on each board, times its weight, to `out[hand, line]`.
+    """Add each holding's best value on each board, times its weight, to `out[holding, line]`.
 
-    `amounts` is [lane, kind of amount, column, line]. `choices` has a row for each decision,
+    `amounts` is [bucket, amount, column, line]. `choices` has a row for each decision,
     deepest first: its parent's column, those of its call and its raise, and whether it may fold,
     which is worth 0. `room` is to work in.
     """

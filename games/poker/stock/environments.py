@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from typing import Any
 
-from ...common.errors import QrarenaError
+from ....common.errors import QrarenaError
 
-STOCK_GAME, STOCK_HOLDEM = "leduc-rlcard", "holdem-rlcard"
+STOCK_LEDUC, STOCK_HOLDEM = "leduc-rlcard", "holdem-rlcard"
 #: Each one's name in RLCard and in PettingZoo.
 STOCK_GAMES = {
-    STOCK_GAME: ("leduc-holdem", "classic/leduc_holdem-v4"),
+    STOCK_LEDUC: ("leduc-holdem", "classic/leduc_holdem-v4"),
     STOCK_HOLDEM: ("limit-holdem", "classic/texas_holdem-v4"),
 }
 #: In the order of the stock action space.
@@ -16,13 +16,13 @@ STOCK_ACTIONS = ("call", "raise", "fold", "check")
 LETTERS = dict(zip(STOCK_ACTIONS, "crfc", strict=True))
 
 
-def make_rlcard_env(seed: int | None = None, spec: str = STOCK_GAME) -> Any:
+def make_rlcard_env(seed: int | None = None, spec: str = STOCK_LEDUC) -> Any:
     import rlcard
 
     return rlcard.make(STOCK_GAMES[spec][0], config={"seed": seed})
 
 
-def make_stock_pettingzoo_env(spec: str = STOCK_GAME) -> Any:
+def make_stock_pettingzoo_env(spec: str = STOCK_LEDUC) -> Any:
     import pettingzoo
 
     return pettingzoo.make("aec", STOCK_GAMES[spec][1])

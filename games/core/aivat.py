@@ -8,23 +8,29 @@ information sets, so all that it has not seen is averaged out.
 A correction is a group's value before a known move less its value after, and the base value is
 the last group's. The sum telescopes, and leaves the value of the root plus the change in value
 over each move of an *unknown* seat. That shorter form is the one computed.
-
-Hold'em has too many leaves for a table, so there each hand is corrected as it comes.
 """
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Protocol
 
 import numpy as np
 
 from ...common.arrays import Floats, Ints
-from ...games.core.form import SequenceForm
-from ...games.core.tree import Tree
-from ...games.core.treeplex import uniform_behaviour
-from ...games.poker.game import BucketedGame
-from ...strategies.strategy import Strategy
+from .form import SequenceForm
+from .layout import uniform_behaviour
+from .tree import Tree
 
 Known = tuple[Floats | None, Floats | None]
+
+
+class Estimator(Protocol):
+    """Estimates one seat's payoff in each hand, with the luck taken out."""
+
+    @property
+    def extremes(self) -> tuple[float, float] | None:
+        """The least and the most that an estimate can be, if that is known."""
+
+    def estimates(self, leaves: Ints, random: np.random.Generator) -> Floats:
+        """`random` must be independent of whatever dealt these hands."""
 
 
 def _node_values(tree: Tree, seat: int, behaviours: list[Floats]) -> Floats:
@@ -85,21 +91,11 @@ def aivat_values(
     return np.clip(table, possible.min(), possible.max())
 
 
-class DealEstimator(NamedTuple):
-    """Estimates `seat`'s payoff in hands with real cards, between strategies in buckets."""
+class TableEstimator:
+    """Looks each hand's estimate up in a table that `aivat_values` gave."""
 
-    game: BucketedGame
-    seat: int
-    #: By seat: the strategy that it really plays if that is `known`, and else a guess.
-    strategies: Sequence[Strategy]
-    known: tuple[bool, bool]
+    def __init__(self, values: Floats) -> None:
+        self._values, self.extremes = values, (float(values.min()), float(values.max()))
 
     def estimates(self, leaves: Ints, random: np.random.Generator) -> Floats:
-        from ...games.poker.play.hand_kernels import estimate_hands
-
-        game, out = self.game, np.zeros(len(leaves))
-        first, second = (game.seat(s.form, s.behaviours[k]) for k, s in enumerate(self.strategies))
-        rows = leaves.astype(np.int32).reshape(-1, 1 + game.rules.dealt[-1])
-        keys = random.bit_generator.random_raw(len(leaves))
-        estimate_hands(game.nodes, (first, second), self.known, rows, keys, out)
-        return -out if self.seat else out
+        return self._values[leaves]

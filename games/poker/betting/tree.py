@@ -1,0 +1,270 @@
+"""Every line of betting in a poker game, as a tree that is built apart from the cards.
+
+A line is written as its actions' names, with a slash where a round has ended. Only this module
+writes such a string, and `BettingTree.named` is the way back from one.
+
+>>> from .limit import LEDUC
+>>> node = BettingTree(LEDUC).named("rc/r")
+>>> node.round, node.seat, node.stakes, list(node.after)
+(1, 1, (7, 3), ['f', 'c', 'r'])
+"""
+
+import functools
+import operator
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from ....common.arrays import Floats, Ints
+from ...core.rules import END
+
+#: The names of a fold and of a check or call. Each structure names its own raises.
+FOLD, CALL = "f", "c"
+#: The chips that seat 0 and seat 1 have put in the pot.
+Stakes = tuple[int, int]
+_NAME = operator.attrgetter("name")
+
+
+class ActionType(IntEnum):
+    """A check is a call of nothing, and a bet is a raise from nothing."""
+
+    FOLD = 0
+    CALL = 1
+    RAISE = 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class Structure(ABC):
+    """The rules of a game's betting. Seat 0 opens the first round."""
+
+    blinds: Stakes
+    #: The seat that opens each round. If it is empty, whoever did not close the last round opens.
+    openers: tuple[int, ...]
+    #: Whether a seat may fold when it could check.
+    free_fold: bool = False
+    #: Payoffs are counted in units of this many chips: a big blind, or with antes one chip.
+    chips_per_unit: int = 1
+    #: The number that an ACPC dealer gives seat 0.
+    first_position: int = field(default=0, compare=False)
+
+    @property
+    @abstractmethod
+    def rounds(self) -> int: ...
+
+    @property
+    @abstractmethod
+    def actions(self) -> tuple[str, ...]:
+        """The name of every action: the fold, the call and then the raises."""
+
+    @property
+    @abstractmethod
+    def in_units(self) -> tuple[object, ...]:
+        """All that decides the betting, whatever a chip is worth.
+
+        Fingerprints hash its `repr`, so a change would lock users out of their files.
+        """
+
+    @abstractmethod
+    def legal_raises(self, round_: int, raises: int, stakes: Stakes, seat: int) -> dict[str, int]:
+        """Map each raise that `seat` may make to the stake that it would then have in the pot.
+
+        `raises` is the number of bets and raises so far in this round.
+        """
+
+
+class Node(NamedTuple):
+    """Where a line of betting stands."""
+
+    #: Its place in `BettingTree.nodes`, and that of its parent, which for the root is -1.
+    number: int
+    parent: int
+    #: The line as it is written, such as `rc/r`.
+    name: str
+    #: The names of the actions in each round so far, this one included.
+    history: tuple[tuple[str, ...], ...]
+    #: The last action's name and type, and the chips that it put in. The root has none of these.
+    action: str
+    type: ActionType | None
+    amount: int
+    #: The seat to act, or END once the hand is over.
+    seat: int
+    #: The round, from 0, and the number of bets and raises in it so far.
+    round: int
+    raises: int
+    stakes: Stakes
+    #: The seat that has folded, if one has.
+    folded: int | None
+    #: The number of the node that each legal action leads to.
+    after: dict[str, int]
+
+    @property
+    def owes(self) -> bool:
+        """Whether a call costs the seat to act anything."""
+        return self.stakes[self.seat] < max(self.stakes)
+
+    @property
+    def starts_round(self) -> bool:
+        return not self.history[-1]
+
+    @property
+    def is_showdown(self) -> bool:
+        return self.seat == END and self.folded is None
+
+    @property
+    def this_round(self) -> str:
+        """The betting of the latest round, as it is written."""
+        return "".join(self.history[-1])
+
+    @property
+    def reading_order(self) -> tuple[object, ...]:
+        """A key that sorts lines by round, and within each round puts the shorter first."""
+        return self.round, [(len(actions), actions) for actions in self.history]
+
+    def follows(self, earlier: "Node") -> bool:
+        """Tell whether this line of betting is `earlier`, or carries it on."""
+        return self.name.startswith(earlier.name)
+
+    def won(self, showdown: int) -> int:
+        """Return the chips that seat 0 wins, and seat 1 loses, if the hand ends here.
+
+        `showdown` is 1 if seat 0 has the better holding, -1 if seat 1 has, and 0 for a tie. After
+        a fold it makes no difference.
+        """
+        if self.folded is None:
+            return showdown * min(self.stakes)
+        return self.stakes[1] if self.folded == 1 else -self.stakes[0]
+
+
+class NodeArrays(NamedTuple):
+    """The nodes as kernels read them, with an entry for each. Payoffs are in units."""
+
+    seat: Ints
+    round: Ints
+    parent: Ints
+    width: Ints  # the number of legal actions
+    children: Ints  # (nodes, actions); a row's first `width` are used
+    last: Ints  # the last node of the same round's betting
+    # Seat 0's payoff is `from_fold + showdown * at_stake`, and one of the two terms is always 0.
+    from_fold: Floats
+    at_stake: Floats
+
+
+def _after(structure: Structure, node: Node, action: str, type_: ActionType, stake: int) -> Node:
+    """Return the node, not yet numbered, at which the seat to act has made its stake `stake`."""
+    mover, round_ = node.seat, node.round
+    name, seat, folded = node.name + action, 1 - mover, None
+    history = (*node.history[:-1], (*node.history[-1], action))
+    raises = node.raises + 1 if type_ == ActionType.RAISE else node.raises
+    # A round's first action never closes it, since the other seat may still raise.
+    closes_round = type_ == ActionType.CALL and not node.starts_round
+    if type_ == ActionType.FOLD:
+        seat, folded = END, mover
+    elif closes_round and round_ + 1 == structure.rounds:
+        seat = END
+    elif closes_round:
+        name, history, round_, raises = name + "/", (*history, ()), round_ + 1, 0
+        seat = structure.openers[round_] if structure.openers else seat
+    stakes = (node.stakes[0], stake) if mover else (stake, node.stakes[1])
+    amount = stake - node.stakes[mover]
+    return Node(
+        -1, node.number, name, history, action, type_, amount,
+        seat, round_, raises, stakes, folded, {},
+    )  # fmt: skip
+
+
+def _children(structure: Structure, node: Node) -> list[Node]:
+    """List the nodes that the legal actions lead to: the fold, the call and then the raises."""
+    if node.seat == END:
+        return []
+    actions = [(CALL, ActionType.CALL, max(node.stakes))]
+    if node.owes or structure.free_fold:
+        actions.insert(0, (FOLD, ActionType.FOLD, node.stakes[node.seat]))
+    raises = structure.legal_raises(node.round, node.raises, node.stakes, node.seat)
+    actions += [(name, ActionType.RAISE, stake) for name, stake in raises.items()]
+    return [_after(structure, node, *action) for action in actions]
+
+
+class BettingTree:
+    """Node 0 is the root. One round's betting is numbered together, with its shorter lines first.
+
+    Compiled play draws its random numbers by a node's number, so that order must not change.
+    """
+
+    def __init__(self, structure: Structure) -> None:
+        self.structure = structure
+        self.nodes: list[Node] = []
+        self._add_round(Node(0, -1, "", ((),), "", None, 0, 0, 0, 0, structure.blinds, None, {}))
+        self._named = {node.name: node for node in self.nodes}
+
+    def _add_round(self, start: Node) -> None:
+        """Number one round's betting, breadth first, and then the rounds that follow it."""
+        this_round, next_rounds = [start], list[Node]()
+        for unnumbered in this_round:  # which grows meanwhile
+            node = Node(len(self.nodes), *unnumbered[1:])
+            self.nodes.append(node)
+            if node.parent >= 0:
+                self.nodes[node.parent].after[node.action] = node.number
+            children = _children(self.structure, node)
+            for child in children:
+                node.after[child.action] = -1  # this fixes the order; the number comes later
+            for child in sorted(children, key=_NAME):
+                (next_rounds if child.starts_round else this_round).append(child)
+        for node in sorted(next_rounds, key=_NAME):
+            self._add_round(node)
+
+    @property
+    def root(self) -> Node:
+        return self.nodes[0]
+
+    def named(self, name: str) -> Node:
+        """Return the node of a written line. Raises KeyError if the game has no such line."""
+        return self._named[name]
+
+    def after(self, node: Node, action: str) -> Node:
+        """Return the node that an action leads to. Raises KeyError if the action is not legal."""
+        return self.nodes[node.after[action]]
+
+    def children(self, node: Node) -> list[Node]:
+        return [self.nodes[number] for number in node.after.values()]
+
+    def steps(self, node: Node) -> list[tuple[Node, Node]]:
+        """List the actions that led to a node, each as the node before it and the node after."""
+        steps = []
+        while node.parent >= 0:
+            steps.append((self.nodes[node.parent], node))
+            node = self.nodes[node.parent]
+        return steps[::-1]
+
+    def decisions(self, seat: int) -> list[Node]:
+        return [node for node in self.nodes if node.seat == seat]
+
+    def in_units(self, chips: int) -> float:
+        return chips / self.structure.chips_per_unit
+
+    @functools.cached_property
+    def bounds(self) -> Floats:
+        """(2, 2): the least and the most that each seat can win, in units."""
+        most = self.in_units(max(min(node.stakes) for node in self.decisions(END)))
+        return np.array([[-most, most]] * 2)
+
+    @functools.cached_property
+    def arrays(self) -> NodeArrays:
+        nodes, unit = self.nodes, self.structure.chips_per_unit
+        children = np.zeros((len(nodes), len(self.structure.actions)), np.int64)
+        for node in nodes:
+            children[node.number, : len(node.after)] = list(node.after.values())
+        starts = np.flatnonzero([node.starts_round for node in nodes])
+        ends = np.append(starts[1:], len(nodes))
+        return NodeArrays(
+            seat=np.array([node.seat for node in nodes]),
+            round=np.array([node.round for node in nodes]),
+            parent=np.array([node.parent for node in nodes]),
+            width=np.array([len(node.after) for node in nodes]),
+            children=children,
+            last=np.repeat(ends - 1, ends - starts),
+            from_fold=np.array([node.won(0) for node in nodes]) / unit,
+            at_stake=np.array([node.won(1) - node.won(0) for node in nodes]) / unit,
+        )

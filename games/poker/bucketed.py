@@ -1,0 +1,204 @@
+"""Poker that is played with real cards, by strategies that see them through a card map."""
+
+import functools
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...common.arrays import Floats, Ints
+from ...common.errors import QrarenaError
+from ...common.machine import require_memory
+from ...common.scope import Scope
+from ..core.aivat import Estimator
+from ..core.form import SOLVER_BYTES, Sampler
+from ..core.game import Game, Side
+from ..core.layout import matching_sequences, spread, to_behaviour
+from ..core.rules import Moves
+from .buckets.card_map import CardMap
+from .buckets.form import BucketedForm
+from .buckets.layout import BucketLayout
+from .buckets.nested import NestedBuckets, shared_buckets
+from .buckets.table import CARD_MAPS
+from .cards.reading import read_cards
+from .game import PokerGame, PokerSet, require_poker
+from .rules import Poker
+from .situations import Situations
+
+if TYPE_CHECKING:
+    from .play.hands import Matchup
+
+_FAINT = 1e-30  # the weight of a behaviour beside a plan, so that it decides only unreached sets
+
+
+class BucketedGame(PokerGame):
+    """Its fingerprint is the real game's, so strategies with any card maps can meet in it."""
+
+    def __init__(
+        self, spec: str, rules: Poker, fingerprint: str, source: dict[str, Any], card_map: CardMap
+    ) -> None:
+        others = CARD_MAPS.keys() - card_map.record.keys()
+        source = {key: value for key, value in source.items() if key not in others}
+        super().__init__(
+            spec, rules.units, rules.actions, rules.betting.bounds, 0.0, source | card_map.record
+        )
+        self.rules, self.card_map, self._fingerprint = rules, card_map, fingerprint
+        self.scope, self.is_blind = Scope((card_map.label,)), card_map.is_blind
+        self.has_form = isinstance(card_map, NestedBuckets)
+
+    @property
+    def fingerprint(self) -> str:
+        return self._fingerprint
+
+    @functools.cached_property
+    def layout(self) -> BucketLayout:
+        return BucketLayout(self.spec, self.rules.deal, self.rules.betting, self.card_map)
+
+    @functools.cached_property
+    def form(self) -> BucketedForm:
+        rules, card_map = self.rules, self.card_map
+        if not isinstance(card_map, NestedBuckets):
+            raise QrarenaError(f"this needs nested buckets, and not {card_map.label}")
+        return BucketedForm(self.spec, self.units, rules.deal, rules.betting, card_map)
+
+    def blind(self) -> "BucketedGame":
+        return in_buckets(self, 1)
+
+    def translate(self, source: Game, seat: int, behaviour: Floats) -> Floats:
+        """Payoffs are linear in the plan, so a bucket gets the mean plan of its holdings."""
+        from ..core.kernels import to_plan
+
+        form, theirs = self.form, source.form
+        plan = to_plan(theirs.seats[seat], behaviour) + _FAINT * behaviour
+        weights = np.zeros(form.seats[seat].sequences)
+        if isinstance(theirs, BucketedForm):
+            shared = shared_buckets(form.card_map, theirs.card_map)
+            for node in form.decisions[seat]:
+                form.at_node(weights, node)[:] = shared[node.round] @ theirs.at_node(plan, node)
+        else:
+            tree = theirs.tree
+            own = tree.turn == seat
+            by_set: Any = np.bincount(tree.infoset[own], tree.reach[own])
+            chances = spread(theirs.seats[seat], by_set)
+            np.add.at(weights, matching_sequences(theirs, form, seat), chances * plan)
+        return to_behaviour(form.seats[seat], weights)
+
+    # Compiled play
+
+    def sampler(self, sides: Sequence[Side]) -> Sampler:
+        return _matchup(sides).play
+
+    def estimator(
+        self, seat: int, sides: Sequence[Side] | None, known: tuple[bool, bool]
+    ) -> Estimator:
+        from .play.hands import DealEstimator
+
+        if sides is None:  # guess that both always check or call
+            blind = self.blind()
+            sides = [
+                Side(blind, blind.situations(s).behaviour(np.array([0, 1, 0]))) for s in (0, 1)
+            ]
+        bets = [self.rules.betting.in_units(bet) for bet in self.rules.structure.bets]
+        return DealEstimator(functools.partial(_matchup, sides), seat, known, bets)
+
+    def leaf(self, moves: Moves) -> list[int]:
+        cards, node = self.rules.state_after(moves)
+        undealt = [0] * (self.rules.deal.dealt[-1] - len(cards))
+        return [node, *self.rules.deal.numbers(cards), *undealt]
+
+    @functools.cached_property
+    def _card_names(self) -> dict[int, str]:
+        return dict(zip(self.rules.deck.cards, self.rules.deal.pack, strict=True))
+
+    def leaf_moves(self, leaf: Sequence[int]) -> Moves:
+        cards = list(map(self._card_names.get, leaf[1:]))
+        return self.rules.moves_to(cards, self.rules.betting.nodes[leaf[0]])
+
+    # Looking into a strategy
+
+    def situations(self, seat: int) -> Situations:
+        nodes = self.layout.decisions[seat]
+        strength = np.concatenate([self.card_map.strengths(node.round) for node in nodes])
+        places = self.layout.by_set(seat, range(len(nodes)))
+        return Situations(self.rules.betting, nodes, places, strength)
+
+    def read_set(self, seat: int, name: str) -> PokerSet:
+        node, bucket = self.layout.locate(seat, self.layout.set_index(seat, name))
+        return PokerSet(node, self.card_map.name(node.round, bucket), "", (bucket,))
+
+    def _whole_cards(self, card: str, board: str) -> list[int]:
+        """Return the deck's numbers for a whole holding and then a board, as someone typed them."""
+        deal, deck = self.rules.deal, self.rules.deck
+        own, shown = read_cards(deal.pack, card), read_cards(deal.pack, board)
+        known = [name for name in own + shown if name]
+        whole = len(own) == deck.hole and len(shown) in deck.shown
+        if whole and None not in own + shown and max(map(known.count, known)) <= deal.copies:
+            return deal.numbers(known)
+        example = "".join(deal.pack[-deck.hole :])
+        raise QrarenaError(
+            f"give a whole hand as the card, such as {example}, and any board whole, with no card "
+            "twice"
+        )
+
+    def _sets_with(self, seat: int, card: str | None, board: str | None) -> Ints:
+        """A board picks its own round. A holding alone picks all that its bucket may become."""
+        form, deck = self.form, self.rules.deck
+        round_, bucket, buckets = 0, 0, 1
+        if card or board:
+            cards = self._whole_cards(card or "", board or "")
+            round_ = deck.shown.index(len(cards) - deck.hole)
+            bucket, buckets = self.card_map.bucket(cards), self.card_map.sizes[round_]
+        kept = np.zeros(form.seats[seat].sets, bool)
+        for node in form.decisions[seat]:
+            if board is None or node.round == round_:
+                parts = form.buckets_at(node) // buckets
+                first = form.first_set[node.number] + bucket * parts
+                kept[first : first + parts] = True
+        return kept
+
+
+def _matchup(sides: Sequence[Side]) -> "Matchup":
+    from .play.hands import Matchup
+
+    layouts = [side.game.layout for side in sides if isinstance(side.game, BucketedGame)]
+    return Matchup(layouts, [side.behaviour for side in sides])
+
+
+def _check_size(game: BucketedGame, solving: bool) -> None:
+    sizes = game.card_map.sizes
+    sequences = sum(sizes[node.round] * len(node.after) for node in game.rules.betting.nodes) / 2
+    needed = max(game.card_map.table_bytes, sequences * 40)
+    if solving:
+        needed += sequences * SOLVER_BYTES + 50 * sizes[-1] ** 2
+    require_memory(f"{game.spec} in {game.card_map.label}", needed)
+
+
+#: The latest games, so that strategies with the same card map share one layout and one form.
+_made: dict[tuple[str, str, str], BucketedGame] = {}
+
+
+def in_buckets(
+    game: Game, setting: Any, kind: str = "buckets", solving: bool = False
+) -> BucketedGame:
+    """Return the same game with the card map of this `kind`, a key of `CARD_MAPS`, and `setting`.
+
+    One that is too large to hold in memory, or to solve if that is meant, is refused.
+    """
+    refusal = f"only poker with up to 13 ranks and two rounds or more has buckets, not {game.spec}"
+    rules = require_poker(game, refusal).rules
+    if rules.deck.ranks > 13 or rules.structure.rounds < 2:
+        raise QrarenaError(refusal)
+    card_map: CardMap = CARD_MAPS[kind].load()(rules.deck, setting)
+    key = game.spec, game.fingerprint, card_map.identity
+    if isinstance(game, BucketedGame) and game.card_map.identity == card_map.identity:
+        found = game
+    else:
+        found = _made.get(key) or BucketedGame(
+            game.spec, rules, game.fingerprint, game.source, card_map
+        )
+    if solving or key not in _made:
+        _check_size(found, solving)
+    _made[key] = found
+    if len(_made) > 8:
+        del _made[next(iter(_made))]
+    return found

@@ -1,0 +1,79 @@
+"""The interface by which a strategy sees cards."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ....common.arrays import Floats, Ints
+from ...core.layout import digest
+from ..cards.deck import Deck
+
+
+class CardMap(ABC):
+    """Puts each holding on each board in a *bucket*. A strategy plays a bucket's holdings alike.
+
+    Here a card is its number in `Deck`, and each round numbers its buckets from 0. A subclass needs
+    only `bucket`. It may forget: nothing here assumes that a bucket tells what the last one was.
+    """
+
+    #: About how many bytes it needs to build its tables.
+    table_bytes = 0
+
+    def __init__(
+        self, deck: Deck, sizes: Sequence[int], label: str, record: dict[str, Any]
+    ) -> None:
+        """
+        Args:
+            sizes: The number of buckets in each round.
+            label: What a reader is told that it is, such as `3 buckets a round`.
+            record: What a file must hold to give it again: its key in `CARD_MAPS`, with a setting.
+        """
+        self.deck, self.sizes, self.label, self.record = deck, list(sizes), label, record
+        #: Two card maps put the cards in the same buckets if they have the same identity.
+        self.identity = digest((tuple(deck), record))
+        #: With one bucket in every round it ignores the cards.
+        self.is_blind = max(sizes) == 1
+
+    @abstractmethod
+    def bucket(self, cards: Sequence[int]) -> int:
+        """Return the bucket of a holding followed by the board so far, in that board's round."""
+
+    def advance(self, round_: int, cards: Ints, seats: Ints, buckets: Ints) -> None:
+        """Find the buckets of many hands as they reach a round. Override this for speed.
+
+        Args:
+            cards: (hands, cards), in the order of the deal.
+            seats: The seats that see their cards through this map.
+            buckets: (hands, 2), changed in place from the last round's buckets to this round's.
+                They start at 0. A hand that is over has -1 for both, and is left alone.
+        """
+        hole, dealt = self.deck.hole, self.deck.dealt[round_]
+        for hand in np.flatnonzero(buckets[:, 0] >= 0):
+            own = cards[hand].tolist()
+            for seat in seats:
+                seen = own[seat * hole : (seat + 1) * hole] + own[2 * hole : dealt]
+                buckets[hand, seat] = self.bucket(seen)
+
+    def name(self, round_: int, bucket: int) -> str:
+        return str(bucket + 1)
+
+    def named(self, round_: int, name: str) -> int:
+        """Undo `name`. Raises LookupError or ValueError if the round has no such bucket."""
+        return range(1, self.sizes[round_] + 1).index(int(name))
+
+    def strengths(self, round_: int) -> Floats:
+        """(buckets, 2): the range of percentiles that each bucket's holdings have in their round.
+
+        By default, buckets are taken to be equally large, and to run from the weakest up.
+        """
+        edges = np.linspace(0, 1, self.sizes[round_] + 1)
+        return np.stack((edges[:-1], edges[1:]), axis=1)
+
+    def contents(self) -> tuple[object, list[Ints]]:
+        """Return a setting and any tables, which between them decide every bucket.
+
+        A blueprint keeps their digest, so that it is refused if a release cuts other buckets.
+        """
+        return self.record, []

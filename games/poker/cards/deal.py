@@ -1,0 +1,118 @@
+"""How a hand's cards are dealt, written down and compared at a showdown.
+
+The cards of a hand are listed in the order of the deal: seat 0's holding, seat 1's, and the board.
+
+>>> deal = HoldemDeal(FULL_DECK)
+>>> cards = "As Kd 7h 7c Ah 9s 2d".split()
+>>> deal.write(deal.seen(cards, 0))
+'AsKd/Ah9s2d'
+>>> deal.showdown([*cards, "7s", "3c"])  # three sevens beat two aces
+-1
+"""
+
+import functools
+import itertools
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+from .deck import FULL_DECK, NAMES, Deck, mask_of
+from .evaluator import showdown_value
+
+
+class Deal(ABC):
+    """Chance deals one card at a time. Here a card is its name."""
+
+    def __init__(self, deck: Deck, pack: Sequence[str]) -> None:
+        """`pack` names each card, by rank and then suit. Cards with one name look alike."""
+        self.deck, self.pack, self.dealt = deck, tuple(pack), deck.dealt
+        #: Each distinct name, from the lowest up, with its rank; and its position among them.
+        self.rank = {name: place // deck.suits for place, name in enumerate(pack)}
+        self.position = {name: position for position, name in enumerate(self.rank)}
+        #: How many cards have each name.
+        self.copies = len(pack) // len(self.rank)
+
+    @abstractmethod
+    def showdown(self, cards: Sequence[str]) -> int:
+        """Return 1 if seat 0 has the better holding, -1 if seat 1 has, and 0 for a tie."""
+
+    @abstractmethod
+    def write(self, seen: Sequence[Sequence[str]]) -> str:
+        """Write what `seen` gives, as the first part of an information set's name."""
+
+    @abstractmethod
+    def read(self, text: str, round_: int) -> list[str]:
+        """Return the holding and then the board, from what `write` gave in this round."""
+
+    def left(self, cards: Sequence[str]) -> dict[str, float]:
+        """Map each card that can come after `cards` to the probability that it does."""
+        counts = dict.fromkeys(self.rank, self.copies)
+        for card in cards:
+            counts[card] -= 1
+        total = len(self.pack) - len(cards)
+        return {card: count / total for card, count in counts.items() if count}
+
+    def holding(self, cards: Sequence[str], seat: int) -> Sequence[str]:
+        return cards[seat * self.deck.hole : (seat + 1) * self.deck.hole]
+
+    def board(self, cards: Sequence[str]) -> Sequence[str]:
+        return cards[2 * self.deck.hole :]
+
+    def seen(self, cards: Sequence[str], seat: int) -> list[Sequence[str]]:
+        """List the cards that each round has shown `seat`: its holding, and then the board's."""
+        later = (cards[a:b] for a, b in itertools.pairwise(self.dealt) if a < len(cards))
+        return [self.holding(cards, seat), *later]
+
+    @functools.cached_property
+    def _numbers(self) -> dict[str, list[int]]:
+        numbered = list(zip(self.pack, self.deck.cards, strict=True))
+        return {card: [n for name, n in numbered if name == card] for card in self.rank}
+
+    def numbers(self, cards: Sequence[str]) -> list[int]:
+        """Return the cards as `deck` numbers them. Raises LookupError if it has no such cards."""
+        return [self._numbers[card][cards[:at].count(card)] for at, card in enumerate(cards)]
+
+
+class OneCardDeal(Deal):
+    """Each seat gets one card. A second round, if there is one, turns a board card to pair."""
+
+    def __init__(self, ranks: Sequence[str], suits: Sequence[str], rounds: int) -> None:
+        """`suits` has a suffix for each copy of a rank. All names must be equally long in a game
+        of two rounds."""
+        deck = Deck(len(ranks), len(suits), 1, (0, 1)[:rounds])
+        super().__init__(deck, [rank + suit for rank in ranks for suit in suits])
+
+    def showdown(self, cards: Sequence[str]) -> int:
+        """A pair with the board wins, and otherwise the higher rank."""
+        board = self.rank[cards[2]] if len(cards) > 2 else None
+        first, second = ((self.rank[card] == board, self.rank[card]) for card in cards[:2])
+        return (first > second) - (first < second)
+
+    def write(self, seen: Sequence[Sequence[str]]) -> str:
+        """The holding and then any board card, as in `KQ`."""
+        return "".join([card for (card,) in seen])
+
+    def read(self, text: str, round_: int) -> list[str]:
+        half = len(text) // 2
+        return [text[:half], text[half:]] if round_ else [text]
+
+
+class HoldemDeal(Deal):
+    """Each seat gets two cards, and the board three, one and one. The best five of seven win."""
+
+    def __init__(self, deck: Deck = FULL_DECK) -> None:
+        super().__init__(deck, [NAMES[card] for card in deck.cards])
+
+    def showdown(self, cards: Sequence[str]) -> int:
+        numbers = self.numbers(cards)
+        board = mask_of(numbers[4:])
+        first, second = (showdown_value(board | mask_of(numbers[at : at + 2])) for at in (0, 2))
+        return (first > second) - (first < second)
+
+    def write(self, seen: Sequence[Sequence[str]]) -> str:
+        """Each round's cards from high to low, as in `AsKd/Qh7c2d/9s`."""
+        rounds = (sorted(new, key=self.position.__getitem__, reverse=True) for new in seen)
+        return "/".join(map("".join, rounds))
+
+    def read(self, text: str, round_: int) -> list[str]:
+        text = text.replace("/", "")
+        return [text[at : at + 2] for at in range(0, len(text), 2)]

@@ -1,0 +1,124 @@
+"""Playing many hands at once between two strategies in buckets, and estimating them by AIVAT.
+
+A finished hand is a *leaf*: a row with the number of its last node, and then its cards.
+"""
+
+import functools
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ....common.arrays import Floats, Ints, Keys
+from ..buckets.layout import BucketLayout
+from . import hand_kernels as kernels
+from .hand_kernels import DeckArrays, SeatArrays
+
+_REDEALS = 16  # of each round's cards, whose mean value stands for the expectation
+_DRAWS = 256  # random numbers set aside for each of those, and for guessing its edge
+_LATER_BETS = 0.7  # a guess at how many bets each later round adds to a stake
+
+
+class Matchup:
+    """Two strategies in their seats. Each sees the real cards through its own card map."""
+
+    def __init__(self, layouts: Sequence[BucketLayout], behaviours: Sequence[Floats]) -> None:
+        deck = layouts[0].deal.deck
+        self.tree = layouts[0].betting.arrays
+        self.deck = DeckArrays(np.array(deck.cards), np.array(deck.dealt))
+        first, second = (
+            SeatArrays(np.array(layout.first_sequence), np.require(behaviour, float, ["C", "W"]))
+            for layout, behaviour in zip(layouts, behaviours, strict=True)
+        )
+        self.seats = first, second
+        one, other = (layout.card_map for layout in layouts)
+        #: Each card map with the seats that use it. A shared one looks each board up only once.
+        self._card_maps = [(one, np.array([0])), (other, np.array([1]))]
+        if one.identity == other.identity:
+            self._card_maps = [(one, np.array([0, 1]))]
+
+    def look_at_cards(self, round_: int, cards: Ints, buckets: Ints) -> None:
+        for card_map, seats in self._card_maps:
+            card_map.advance(round_, cards, seats, buckets)
+
+    def pay(self, nodes: Ints, cards: Ints) -> Floats:
+        won = np.empty(len(nodes))
+        kernels.pay(self.tree, self.deck, nodes, cards, won)
+        return won
+
+    def play(self, deals: Keys, plays: Keys) -> tuple[Ints, Floats]:
+        """Play a hand for each key of the cards and of the actions. Return leaves and payoffs."""
+        nodes, buckets = np.zeros(len(deals), np.int32), np.zeros((len(deals), 2), np.int32)
+        cards = np.zeros((len(deals), self.deck.dealt[-1]), np.int32)
+        for round_ in range(len(self.deck.dealt)):
+            kernels.deal_round(self.deck, round_, deals, 0, buckets, cards)
+            self.look_at_cards(round_, cards, buckets)
+            kernels.bet_round(self.tree, *self.seats, round_, plays, buckets, nodes)
+        won = self.pay(nodes, cards)
+        return np.column_stack((nodes, cards)), np.stack((won, 0.0 - won), axis=1)
+
+
+class DealEstimator:
+    """AIVAT for a game with too many leaves for a table: each hand is corrected as it comes.
+
+    The estimate is the payoff without the luck in each round's cards, and in each action of a known
+    seat. Luck is the value after such an event, minus the value expected before it. Its mean is 0
+    however poor the values are, and stays 0 when random redeals stand for the expectation.
+    """
+
+    extremes = None
+
+    def __init__(
+        self,
+        make_matchup: Callable[[], Matchup],
+        seat: int,
+        known: tuple[bool, bool],
+        bets: Sequence[float],
+    ) -> None:
+        """The matchup is made on first use, so that it need not be sent to a worker. `bets` has the
+        usual size of a bet in each round, in units."""
+        self._make_matchup, self._seat, self._known, self._bets = make_matchup, seat, known, bets
+
+    @functools.cached_property
+    def _matchup(self) -> Matchup:
+        return self._make_matchup()
+
+    def estimates(self, leaves: Ints, random: np.random.Generator) -> Floats:
+        matchup = self._matchup
+        leaves = leaves.reshape(-1, 1 + matchup.deck.dealt[-1])
+        endings, cards = (np.array(part, np.int32) for part in (leaves[:, 0], leaves[:, 1:]))
+        keys = random.bit_generator.random_raw(len(leaves))
+        estimates, buckets = matchup.pay(endings, cards), np.zeros((len(leaves), 2), np.int32)
+        draw = 0
+        for round_ in range(len(matchup.deck.dealt)):
+            buckets[matchup.tree.round[endings] < round_] = -1
+            for _ in range(_REDEALS):
+                draw += _DRAWS
+                redealt = cards.copy()
+                kernels.deal_round(matchup.deck, round_, keys, draw, buckets, redealt)
+                hands = endings, redealt, buckets.copy()
+                estimates += self._value(round_, *hands, keys, draw, (False, False)) / _REDEALS
+            draw += _DRAWS
+            estimates -= self._value(round_, endings, cards, buckets, keys, draw, self._known)
+        return -estimates if self._seat else estimates
+
+    def _value(
+        self,
+        round_: int,
+        endings: Ints,
+        cards: Ints,
+        buckets: Ints,
+        keys: Keys,
+        draw: int,
+        known: tuple[bool, bool],
+    ) -> Floats:
+        """Move `buckets` on to this round, and return what `value_round` finds."""
+        matchup, (edges, found) = self._matchup, np.empty((2, len(cards)))
+        matchup.look_at_cards(round_, cards, buckets)
+        kernels.guess_edges(
+            matchup.deck, round_, keys, draw + cards.shape[1], buckets, cards, edges
+        )
+        growth, room = _LATER_BETS * sum(self._bets[round_ + 1 :]), np.empty(len(matchup.tree.seat))
+        kernels.value_round(
+            matchup.tree, matchup.seats, known, round_, growth, endings, buckets, edges, room, found
+        )
+        return found

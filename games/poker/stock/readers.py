@@ -1,0 +1,238 @@
+"""Finding the information set in a stock game, from what its environment shows a player."""
+
+import contextlib
+import functools
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from ....common.errors import QrarenaError
+from ...core.game import Game
+from ...core.rules import END
+from ..betting.tree import BettingTree, Node
+from ..game import as_poker
+from ..rules import Poker
+from .environments import LETTERS, STOCK_HOLDEM, STOCK_LEDUC
+
+#: The cards that a player sees, and a test of whether a node fits what it sees of the betting.
+Sight = tuple[list[str], Callable[[Node], bool]]
+
+
+class StockReader(ABC):
+    """Reads one stock game. A player's cards are its holding and then the board."""
+
+    #: The length of PettingZoo's observation.
+    size: int
+    #: Whether a new hand can be told from the last by its observation alone.
+    sees_new_hands: bool
+    #: The refusal of another game's observation, and advice for one that is out of turn.
+    foreign: str
+    advice: str
+
+    def __init__(self, rules: Poker) -> None:
+        self.rules, self.betting, self._hole = rules, rules.betting, rules.deck.hole
+
+    @abstractmethod
+    def read_state(self, state: Mapping[str, Any]) -> tuple[int, str]:
+        """Return the seat to act (0 is the small blind) and its set, from RLCard's state."""
+
+    @abstractmethod
+    def sight(self, ones: list[int], legal: list[str]) -> Sight | None:
+        """Read the positions of the ones in PettingZoo's observation; None if they are not one."""
+
+    @abstractmethod
+    def in_order(self, known: list[str], cards: list[str]) -> list[str] | None:
+        """Put `cards` in the order of the deal, given those that the player saw at its last turn.
+
+        Returns None if the two cannot be of one hand.
+        """
+
+    @abstractmethod
+    def dealt(self, game: Any, players: tuple[int, int]) -> list[str]:
+        """Name the cards that RLCard's game has dealt. `players` are its numbers for the seats."""
+
+    def fits_cards(self, node: Node, cards: list[str]) -> bool:
+        """Tell whether the node is a decision at which a player sees so many cards."""
+        return node.seat != END and len(cards) + self._hole == self.rules.deal.dealt[node.round]
+
+    def locate(self, cards: list[str], node: Node) -> tuple[int, str]:
+        holding = cards[: self._hole]  # which stands in for the other seat's as well
+        return node.seat, self.rules.infoset(((*holding, *cards), node.number))
+
+
+def _own_stake_first(node: Node) -> tuple[int, int]:
+    return node.stakes[node.seat], node.stakes[1 - node.seat]
+
+
+@functools.lru_cache(maxsize=256)
+def _decisions_behind(betting: BettingTree, record: tuple[tuple[int, str], ...]) -> list[Node]:
+    """List the decisions that a hand with this `action_record` may have come to.
+
+    `env.step_back()` leaves the actions that it undoes in the record. So each action may have
+    been played at any decision before it that was that player's and that allowed it.
+    """
+    reached = {0: betting.root}
+    for player, action in record:
+        seat, letter = int(player != record[0][0]), LETTERS[action]
+        for node in [node for node in reached.values() if node.seat == seat]:
+            misnamed = action == ("check" if node.owes else "call")
+            if letter in node.after and not misnamed:
+                reached[node.after[letter]] = betting.after(node, letter)
+    return [node for node in reached.values() if node.seat != END]
+
+
+class _Leduc(StockReader):
+    """The observation is one-hot four times: the own card, any board card, the own chips and the
+    other's chips. The chips tell a call from a raise."""
+
+    size, sees_new_hands = 36, False
+    foreign = "this observation is from neither a qrarena environment nor stock Leduc"
+    advice = "call reset() between hands or pass act() the final observation"
+    _BOARD, _OWN_CHIPS, _OTHER_CHIPS = 3, 6, 21
+
+    def read_state(self, state: Mapping[str, Any]) -> tuple[int, str]:
+        try:
+            seen, record = state["raw_obs"], tuple(map(tuple, state["action_record"]))
+            cards = [card[1] for card in (seen["hand"], seen["public_card"]) if card]
+            first, second = seen["all_chips"]
+            chips = seen["my_chips"], first + second - seen["my_chips"]
+            seat = int(bool(record) and seen["current_player"] != record[0][0])
+            node, *others = (
+                node
+                for node in _decisions_behind(self.betting, record)
+                if node.seat == seat
+                and node.round + 1 == len(cards)
+                and _own_stake_first(node) == chips
+            )
+        except (LookupError, TypeError, ValueError):
+            raise QrarenaError(
+                "this state is not a pending decision of RLCard's two-player leduc-holdem"
+            ) from None
+        if others:
+            raise QrarenaError(
+                "this state's action_record holds undone actions, and no longer tells the betting: "
+                "call env.action_recorder.pop() after each env.step_back()"
+            )
+        return self.locate(cards, node)
+
+    def sight(self, ones: list[int], legal: list[str]) -> Sight | None:
+        if len(ones) not in (3, 4):
+            return None
+        card, *board, own, other = ones
+        on_board = not board or self._BOARD <= board[0] < self._OWN_CHIPS
+        if card < self._BOARD and on_board and self._OWN_CHIPS <= own < self._OTHER_CHIPS <= other:
+            chips = own - self._OWN_CHIPS, other - self._OTHER_CHIPS
+            cards = ["JQK"[one % self._BOARD] for one in (card, *board)]
+            return cards, lambda node: _own_stake_first(node) == chips
+        return None
+
+    def in_order(self, known: list[str], cards: list[str]) -> list[str] | None:
+        return cards if known[0] == cards[0] else None
+
+    def dealt(self, game: Any, players: tuple[int, int]) -> list[str]:
+        cards = *(game.players[player].hand for player in players), game.public_card
+        return [card.rank for card in cards if card is not None]
+
+
+class _Holdem(StockReader):
+    """The observation marks the player's cards and the board's all together. Then it counts each
+    round's raises, one-hot in five places."""
+
+    size, sees_new_hands = 72, True
+    foreign = "this observation is not from the stock limit hold'em"
+    advice = "pass it every one of that player's turns"
+    _CARDS = tuple(rank + suit for suit in "shdc" for rank in "A23456789TJQK")
+
+    def read_state(self, state: Mapping[str, Any]) -> tuple[int, str]:
+        with contextlib.suppress(LookupError, TypeError, ValueError):
+            seen, node = state["raw_obs"], self.betting.root
+            for _, action in state["action_record"]:
+                node = self.betting.after(node, LETTERS[action])
+            cards = [rank + suit.lower() for suit, rank in (*seen["hand"], *seen["public_cards"])]
+            if self.fits_cards(node, cards) and sorted(seen["all_chips"]) == sorted(node.stakes):
+                return self.locate(cards, node)
+        raise QrarenaError(
+            "this state is not a pending decision of RLCard's two-player limit-holdem; "
+            "after each env.step_back(), call env.action_recorder.pop()"
+        )
+
+    def sight(self, ones: list[int], legal: list[str]) -> Sight:
+        raises = [(one - 52) % 5 for one in ones if one >= 52]
+
+        def fits(node: Node) -> bool:
+            counts = [actions.count(LETTERS["raise"]) for actions in node.history]
+            return counts == raises[: len(counts)] and node.owes == ("call" in legal)
+
+        return [self._CARDS[one] for one in ones if one < 52], fits
+
+    def in_order(self, known: list[str], cards: list[str]) -> list[str] | None:
+        return list(dict.fromkeys([*known, *cards])) if set(known) <= set(cards) else None
+
+    def dealt(self, game: Any, players: tuple[int, int]) -> list[str]:
+        first, second = (game.players[player].hand for player in players)
+        return [card.rank + card.suit.lower() for card in (*first, *second, *game.public_cards)]
+
+
+_READERS: dict[str, type[StockReader]] = {STOCK_LEDUC: _Leduc, STOCK_HOLDEM: _Holdem}
+
+
+def nearest_stock_game(game: Game) -> str:
+    """Return the spec of the stock game that is most like this game."""
+    poker = as_poker(game)
+    return STOCK_HOLDEM if poker and poker.rules.deck.hole == 2 else STOCK_LEDUC
+
+
+def stock_reader(game: Game) -> StockReader:
+    """Return the reader of a game that is one of the stock ones."""
+    assert isinstance(game.rules, Poker)
+    return _READERS[game.spec](game.rules)
+
+
+def is_stock_observation(vector: Any) -> bool:
+    return any(np.shape(vector) == (reader.size,) for reader in _READERS.values())
+
+
+class StockHistory:
+    """One player's memory of a hand in PettingZoo, whose observations leave out the betting.
+
+    Turns alternate, so between two of the player's decisions the other seat has acted once.
+    """
+
+    def __init__(self, reader: StockReader) -> None:
+        self._reader, self._betting = reader, reader.betting
+        root = self._betting.root
+        self._first_turns = [root, *self._betting.children(root)]
+        self.reset()
+
+    def reset(self) -> None:
+        #: The node after the player's last action, and the cards that it had seen; none at first.
+        self._node, self._cards = self._betting.root, list[str]()
+
+    def locate(self, observation: Any, legal: list[str]) -> tuple[int, str]:
+        """Return the seat and the information set of the player's next decision."""
+        reader, vector = self._reader, np.asarray(observation)
+        sight = vector.shape == (reader.size,) and reader.sight(vector.nonzero()[0].tolist(), legal)
+        if not sight:
+            raise QrarenaError(reader.foreign)
+        cards, fits = sight
+        candidates = []
+        if self._cards and (ordered := reader.in_order(self._cards, cards)):
+            candidates += [(ordered, node) for node in self._betting.children(self._node)]
+        if reader.sees_new_hands or not self._cards:
+            candidates += [(cards, node) for node in self._first_turns]
+        for seen, node in candidates:
+            if reader.fits_cards(node, seen) and fits(node):
+                self._node, self._cards = node, seen
+                return reader.locate(seen, node)
+        raise QrarenaError(
+            "this observation does not follow from the agent's last action: give each player its "
+            f"own agent, and {reader.advice}"
+        )
+
+    def record(self, action: str) -> None:
+        """Note what the player did at the decision that was last located."""
+        self._node = self._betting.after(self._node, action)
+        if self._node.seat == END:
+            self.reset()

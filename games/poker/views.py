@@ -1,0 +1,142 @@
+"""What a seat is shown of a hand: words for a person, and a vector for a program."""
+
+import itertools
+from collections.abc import Sequence
+from typing import Any
+
+from .betting.limit import Limit
+from .betting.tree import ActionType, BettingTree, Node
+from .cards.deal import Deal
+
+#: What each type of action is called when there is nothing to call, and when there is.
+ACTION_WORDS = {
+    ActionType.FOLD: ("fold", "fold"),
+    ActionType.CALL: ("check", "call"),
+    ActionType.RAISE: ("bet", "raise"),
+}
+
+
+def action_word(before: Node, after: Node) -> str:
+    """Return what a player would call the action between two nodes."""
+    assert after.type is not None
+    return ACTION_WORDS[after.type][before.owes]
+
+
+def _spoken(betting: BettingTree, node: Node) -> list[list[tuple[int, str]]]:
+    """List each round's actions so far, each as the seat that took it and its word."""
+    rounds: list[list[tuple[int, str]]] = [[] for _ in node.history]
+    for before, after in betting.steps(node):
+        rounds[before.round].append((before.seat, action_word(before, after)))
+    return rounds
+
+
+def describe(
+    deal: Deal, betting: BettingTree, cards: Sequence[str], node: Node, seat: int | None
+) -> str:
+    """Put a hand so far in words, as `seat` sees it, or as a spectator does for None."""
+    names = {None: ("seat 0", "seat 1"), 0: ("you", "bot"), 1: ("bot", "you")}[seat]
+    piles = []
+    for holder, name in enumerate(names):
+        holding = deal.holding(cards, holder)
+        piles.append((name, holding if node.is_showdown or holder == seat else "?" * len(holding)))
+    piles.append(("board", deal.board(cards)))
+    table = [f"{name} [{' '.join(pile)}]" for name, pile in piles if pile]
+    lines = ["   ".join([*table, f"pot {betting.in_units(sum(node.stakes)):g}"])]
+    for number, actions in enumerate(_spoken(betting, node), 1):
+        if actions:
+            told = ", ".join(f"{names[mover]}: {word}" for mover, word in actions)
+            lines.append(f"round {number}  {told}")
+    return "\n".join(lines)
+
+
+def table_view(
+    deal: Deal, betting: BettingTree, cards: Sequence[str], node: Node, seat: int
+) -> dict[str, Any]:
+    """Return what a browser needs to draw the table for `seat`. A face-down card is None."""
+    board, face_down = deal.board(cards), [None] * deal.deck.hole
+    return {
+        "kind": "poker",
+        "own": deal.holding(cards, seat),
+        "other": deal.holding(cards, 1 - seat) if node.is_showdown else face_down,
+        "board": [*board, *[None] * (deal.deck.shown[-1] - len(board))],
+        "stakes": [betting.in_units(node.stakes[whose]) for whose in (seat, 1 - seat)],
+        "betting": [
+            [{"own": mover == seat, "word": word} for mover, word in actions]
+            for actions in _spoken(betting, node)
+        ],
+    }
+
+
+def instructions(deal: Deal, structure: Limit) -> str:
+    """Tell a person how to play."""
+    blinds, bets = (
+        [f"{chips / structure.chips_per_unit:g}" for chips in amounts]
+        for amounts in (structure.blinds, structure.bets)
+    )
+    opening = f"Seat 0 puts in {blinds[0]} and acts first; seat 1 puts in {blinds[1]}."
+    names = list(deal.rank)
+    if deal.deck.hole == 2:
+        return (
+            f"The deck has {len(names)} cards, from {names[0]} to {names[-1]}. You each get two, "
+            "and the board gets three, then one, then one. The best five of your seven win. "
+            f"{opening} In the four rounds a bet is {', '.join(bets)}, with "
+            f"{', '.join(map(str, structure.caps))} bets or raises at most."
+        )
+    cards = " ".join(names if len(names) <= 13 else [*names[:3], "...", names[-1]])
+    copies = {1: "", 2: ", two of each"}.get(deal.copies, f", {deal.copies} of each")
+    text = f"The deck, low to high, is {cards}{copies}. You each get one card. {opening} "
+    if structure.caps == (1,):
+        return text + f"A bet is {bets[0]}, and cannot be raised. The higher card wins."
+    most = " and then ".join(map(str, dict.fromkeys(structure.caps)))
+    if structure.rounds == 1:
+        return text + f"A bet is {bets[0]}, with {most} at most. The higher card wins."
+    return text + (
+        f"A bet is {bets[0]} before the board card and {bets[1]} after it, with {most} bets "
+        "or raises a round at most. A pair with the board wins, or else the higher rank."
+    )
+
+
+class Observer:
+    """Writes and reads a seat's observation, which is a vector of zeros and ones.
+
+    It starts with a place for each seat. Then each round has a place for every card, to mark those
+    that it showed the seat, and a *slot* for each of its actions in turn, with a place for every
+    action's name.
+    """
+
+    def __init__(self, deal: Deal, betting: BettingTree) -> None:
+        self._deal, self._betting, self._actions = deal, betting, betting.structure.actions
+        self._cards = list(deal.rank)
+        slots = [0] * betting.structure.rounds
+        for node in betting.nodes:
+            if node.after:
+                slots[node.round] = max(slots[node.round], len(node.history[-1]) + 1)
+        widths = (len(self._cards) + count * len(self._actions) for count in slots)
+        #: Where each round's part of the vector begins, and the vector's length.
+        *self._starts, self.size = itertools.accumulate(widths, initial=2)
+
+    def features(self, cards: Sequence[str], node: Node, seat: int) -> list[int]:
+        """Return the positions of the ones in `seat`'s observation."""
+        ones, position, names = [seat], self._deal.position, self._actions
+        rounds = zip(self._starts, self._deal.seen(cards, seat), node.history, strict=False)
+        for start, new_cards, actions in rounds:
+            ones += [start + position[card] for card in new_cards]
+            slot = start + len(position)
+            for action in actions:
+                ones.append(slot + names.index(action))
+                slot += len(names)
+        return ones
+
+    def read(self, ones: Sequence[int]) -> tuple[list[list[str]], Node]:
+        """Return the cards that each round showed, and the node, from what `features` gave.
+
+        Raises KeyError if the game has no such betting.
+        """
+        seen, node, cards = [], self._betting.root, len(self._cards)
+        for start, end in itertools.pairwise([*self._starts, self.size]):
+            if places := [one - start for one in ones if start <= one < end]:
+                seen.append([self._cards[place] for place in places if place < cards])
+                for place in places[len(seen[-1]) :]:
+                    action = self._actions[(place - cards) % len(self._actions)]
+                    node = self._betting.after(node, action)
+        return seen, node
