@@ -1,32 +1,30 @@
 """A *tile*: up to eight rows of a few doubles each, as one value in a kernel.
 
 The processor keeps each column in a vector register, so a pass handles eight information sets at
-once, a row for each. Tiles take + - * /, and broadcast as numpy's arrays do. Each function is
-written twice: as the LLVM instructions that a kernel gets, and in numpy, to say what it means.
+once, a row for each. Tiles take + - * /, and broadcast as numpy's arrays do.
 """
 
 import functools
 import operator
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any, TypeVar
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.core.typing.templates import AbstractTemplate, infer_global
-from numba.extending import lower_builtin, models, register_model
+from numba.extending import models, register_model
 
 from ..arrays import Floats, Ints
+from .instructions import INT32, call_llvm, in_kernels, repeated, select_above
 from .jit import kernel
 
-F = TypeVar("F", bound=Callable[..., Any])
 Tile = Any
 ROWS = 8
 #: A tile's columns. numba knows a tuple's length when it compiles, as it must know a tile's width.
 Columns = tuple[int, ...]
 ONE, TWO, THREE = (0,), (0, 1), (0, 1, 2)
-_INT, _COLUMN = ir.IntType(32), ir.VectorType(ir.DoubleType(), ROWS)
+_COLUMN = ir.VectorType(ir.DoubleType(), ROWS)
 
 
 class _Tile(types.Type):  # type: ignore[misc]
@@ -40,52 +38,13 @@ register_model(_Tile)(
 )
 
 
-def _compiled(result: Any, emit: Any, *overloads: tuple[Any, ...]) -> Callable[[F], F]:
-    """Let kernels call a function. `result` gives its type from those of the arguments.
-
-    `emit` writes its instructions. To `emit`, a tile is a list of columns and an array is a
-    pointer, so arrays must be contiguous. As in any kernel, positions in them are not checked.
-    """
-
-    def typed(_: Any, kinds: Any, __: Any) -> Any:
-        if any(isinstance(kind, types.Array) and kind.layout != "C" for kind in kinds):
-            return None
-        plain = [types.intp if isinstance(kind, types.Integer) else kind for kind in kinds]
-        return None if (returned := result(*kinds)) is None else returned(*plain)
-
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        def unpack(kind: Any, value: Any) -> Any:
-            if isinstance(kind, types.Array):
-                return context.make_array(kind)(context, builder, value).data
-            return cgutils.unpack_tuple(builder, value) if isinstance(kind, _Tile) else value
-
-        made = emit(builder, *map(unpack, signature.args, values))
-        if isinstance(made, list):
-            return cgutils.pack_array(builder, made)
-        return context.get_dummy_value() if made is None else made
-
-    def register(function: F) -> F:
-        template = type("Typing", (AbstractTemplate,), {"key": function, "generic": typed})
-        infer_global(function, types.Function(template))
-        for kinds in overloads or [(types.VarArg(types.Any),)]:
-            lower_builtin(function, *kinds)(lower)
-        return function
-
-    return register
-
-
 def _shuffle(builder: Any, first: Any, second: Any, places: Sequence[int]) -> Any:
-    return builder.shuffle_vector(first, second, ir.VectorType(_INT, ROWS)(list(places)))
-
-
-def _splat(builder: Any, number: Any) -> Any:
-    vector = builder.insert_element(ir.VectorType(number.type, ROWS)(None), number, _INT(0))
-    return _shuffle(builder, vector, vector, [0] * ROWS)
+    return builder.shuffle_vector(first, second, ir.VectorType(INT32, ROWS)(list(places)))
 
 
 @kernel
 def scratch(size: int) -> Floats:
-    """Room for columns, none of which will straddle two of the processor's cache lines.
+    """Allocate room for columns, none of which will straddle two of the processor's cache lines.
 
     Only a plain `kernel` may call it, as only that would free the room again.
     """
@@ -107,7 +66,7 @@ def _elementwise(instruction: Any) -> Any:
     def emit(builder: Any, *values: Any) -> Any:
         if not any(isinstance(value, list) for value in values):
             return instruction(builder, *values)
-        tiles = [v if isinstance(v, list) else [_splat(builder, v)] for v in values]
+        tiles = [v if isinstance(v, list) else [repeated(builder, v, ROWS)] for v in values]
         columns = range(max(map(len, tiles)))
         return [instruction(builder, *(tile[k % len(tile)] for tile in tiles)) for k in columns]
 
@@ -121,20 +80,16 @@ for _operator, _instruction in (
     (operator.truediv, ir.IRBuilder.fdiv),
 ):
     _pairs = (_Tile, _Tile), (_Tile, types.Float), (types.Float, _Tile)
-    _compiled(_widest, _elementwise(_instruction), *_pairs)(_operator)
+    in_kernels(_widest, _elementwise(_instruction), *_pairs)(_operator)
 
 
-def _if_above(builder: Any, value: Any, bound: Any, then: Any, otherwise: Any) -> Any:
-    return builder.select(builder.fcmp_ordered(">", value, bound), then, otherwise)
-
-
-@_compiled(lambda *kinds: _widest(*kinds) or types.float64, _elementwise(_if_above))
+@in_kernels(lambda *kinds: _widest(*kinds) or types.float64, _elementwise(select_above))
 def if_above(value: Tile, bound: Tile, then: Tile, otherwise: Tile) -> Tile:
-    """It takes plain numbers too."""
+    """Choose `then` where `value` is above `bound`. Any argument may be a plain number."""
     return np.where(value > bound, then, otherwise)
 
 
-@_compiled(lambda tile: _Tile(1), lambda builder, tile: [functools.reduce(builder.fadd, tile)])
+@in_kernels(lambda tile: _Tile(1), lambda builder, tile: [functools.reduce(builder.fadd, tile)])
 def row_sums(tile: Tile) -> Tile:
     return tile.sum(axis=1, keepdims=True)
 
@@ -145,14 +100,14 @@ def _all_zero(builder: Any, tile: Any) -> Any:
     return builder.icmp_signed("==", bits, bits.type(-1))
 
 
-@_compiled(lambda tile: types.boolean, _all_zero)
+@in_kernels(lambda tile: types.boolean, _all_zero)
 def all_zero(tile: Tile) -> bool:
     return not tile.any()
 
 
-@_compiled(lambda: _Tile(1), lambda builder: [_COLUMN(None)])
+@in_kernels(lambda: _Tile(1), lambda builder: [_COLUMN(None)])
 def zeros() -> Tile:
-    """One column of them."""
+    """Return one column of zeros."""
     return np.zeros((ROWS, 1))
 
 
@@ -160,7 +115,7 @@ def zeros() -> Tile:
 
 
 def _transpose(builder: Any, vectors: list[Any], height: int) -> list[Any]:
-    """Of a matrix with this height, whose numbers fill the vectors row by row."""
+    """Transpose a matrix of this height, whose numbers fill the vectors row by row."""
     transposed = []
     for places in np.arange(ROWS * len(vectors)).reshape(height, -1).T.reshape(-1, ROWS).tolist():
         made, kept = vectors[0], [place % ROWS for place in places]
@@ -172,27 +127,25 @@ def _transpose(builder: Any, vectors: list[Any], height: int) -> list[Any]:
 
 
 def _stretches(builder: Any, array: Any, start: Any, rows: Any, width: int) -> Iterator[Any]:
-    """For each eight numbers of a tile: their address, its alignment, and which are in `rows`."""
+    """Yield the address of each eight numbers of a tile, its alignment, and a mask of `rows`."""
     for at in range(0, ROWS * width, ROWS):
         row_of = ir.VectorType(rows.type, ROWS)([n // width for n in range(at, at + ROWS)])
         address = builder.gep(array, [builder.add(start, start.type(at))])
-        mask = builder.icmp_signed("<", row_of, _splat(builder, rows))
-        yield builder.bitcast(address, _COLUMN.as_pointer()), _INT(8), mask
+        mask = builder.icmp_signed("<", row_of, repeated(builder, rows, ROWS))
+        yield builder.bitcast(address, _COLUMN.as_pointer()), INT32(8), mask
 
 
 def _masked(builder: Any, verb: str, result: Any, *arguments: Any) -> Any:
-    kind = ir.FunctionType(result, [argument.type for argument in arguments])
-    name = f"llvm.masked.{verb}.v{ROWS}f64.p0"
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
+    return call_llvm(builder, f"llvm.masked.{verb}.v{ROWS}f64.p0", result, *arguments)
 
 
 def _read(builder: Any, array: Any, start: Any, rows: Any, columns: Any) -> Any:
-    places = _stretches(builder, array, start, rows, columns.type.count)
+    places = _stretches(builder, array, start, rows, len(columns))
     vectors = [_masked(builder, "load", _COLUMN, *place, _COLUMN(None)) for place in places]
     return _transpose(builder, vectors, ROWS)
 
 
-@_compiled(lambda array, start, rows, columns: _Tile(len(columns)), _read)
+@in_kernels(lambda array, start, rows, columns: _Tile(len(columns)), _read)
 def read(array: Floats, start: int, rows: int, columns: Columns) -> Tile:
     return array[start : start + rows * len(columns)].reshape(rows, -1).copy()
 
@@ -203,7 +156,7 @@ def _write(builder: Any, array: Any, start: Any, rows: Any, tile: Any) -> None:
         _masked(builder, "store", ir.VoidType(), vector, *place)
 
 
-@_compiled(lambda *_: types.void, _write)
+@in_kernels(lambda *_: types.void, _write)
 def write(array: Floats, start: int, rows: int, tile: Tile) -> None:
     array[start : start + tile.size] = tile.ravel()
 
@@ -212,7 +165,7 @@ def write(array: Floats, start: int, rows: int, tile: Tile) -> None:
 
 
 def _listed(builder: Any, array: Any, indices: Any, start: Any, rows: Any) -> Iterator[Any]:
-    """Each row, last first, and its address. What is emitted for it runs if it is in `rows`."""
+    """Yield each row, last first, and its address. What is emitted for it runs only in `rows`."""
     for row in map(rows.type, reversed(range(ROWS))):
         with builder.if_then(builder.icmp_signed("<", row, rows), likely=True):
             index = builder.load(builder.gep(indices, [builder.add(start, row)]))
@@ -227,7 +180,7 @@ def _gather(builder: Any, *places: Any) -> Any:
     return [builder.load(column)]
 
 
-@_compiled(lambda *_: _Tile(1), _gather)
+@in_kernels(lambda *_: _Tile(1), _gather)
 def gather(array: Floats, indices: Ints, start: int, rows: int) -> Tile:
     return array[indices[start : start + rows], None]
 
@@ -239,11 +192,11 @@ def _scatter(builder: Any, *arguments: Any, add: bool = False) -> None:
         builder.store(builder.fadd(builder.load(address), number) if add else number, address)
 
 
-@_compiled(lambda *_: types.void, _scatter)
+@in_kernels(lambda *_: types.void, _scatter)
 def scatter(array: Floats, indices: Ints, start: int, rows: int, column: Tile) -> None:
     array[indices[start : start + rows]] = column[:, 0]
 
 
-@_compiled(lambda *_: types.void, functools.partial(_scatter, add=True))
+@in_kernels(lambda *_: types.void, functools.partial(_scatter, add=True))
 def scatter_add(array: Floats, indices: Ints, start: int, rows: int, column: Tile) -> None:
     np.add.at(array, indices[start : start + rows][::-1], column[::-1, 0])

@@ -33,8 +33,8 @@ _THRESHOLD = 1.00001  # the paper's: a smaller change in gain does not move p
 _Scales = tuple[float, float, float]  # of positive regrets, negative ones, and the prediction
 
 
-class Learner(NamedTuple):
-    """One seat's vectors, each with an entry for every sequence."""
+class LearnerVectors(NamedTuple):
+    """What a regret learner keeps for one seat. Each has an entry for every sequence."""
 
     regret: Floats
     behaviour: Floats
@@ -45,7 +45,7 @@ class Learner(NamedTuple):
 
 @inlined
 def _match(regret: Tile, latest: Tile, scales: _Scales) -> tuple[Tile, Tile]:
-    """An action's new regret, and its weight in the next behaviour; or a tile of each."""
+    """Return an action's new regret and its weight in the next behaviour, or a tile of each."""
     positive, negative, prediction = scales
     kept = regret + latest
     if negative == 0.0 and prediction == 0.0:  # the usual case, in fewer steps
@@ -58,7 +58,7 @@ def _match(regret: Tile, latest: Tile, scales: _Scales) -> tuple[Tile, Tile]:
 
 
 @inlined
-def _regret_set(seat: Treeplex, index: int, learner: Learner, scales: _Scales) -> None:
+def _regret_set(seat: Treeplex, index: int, learner: LearnerVectors, scales: _Scales) -> None:
     """Update one set, and add its value under the behaviour that was played to its parent's."""
     regret, behaviour, values = learner.regret, learner.behaviour, learner.values
     start, width, parent = locate(seat, index)
@@ -76,9 +76,9 @@ def _regret_set(seat: Treeplex, index: int, learner: Learner, scales: _Scales) -
 
 @inlined
 def _regret_tiles(
-    seat: Treeplex, run: int, columns: Columns, learner: Learner, scales: _Scales
+    seat: Treeplex, run: int, columns: Columns, learner: LearnerVectors, scales: _Scales
 ) -> None:
-    """As `_regret_set` for each set of a run, last first, and with the same rounding."""
+    """Do `_regret_set` for each set of a run, last first, and with the same rounding."""
     index, sets, first, _ = locate_run(seat, run)
     for done in range((sets - 1) // ROWS * ROWS, -1, -ROWS):
         start, rows = first + done * len(columns), min(ROWS, sets - done)
@@ -94,7 +94,9 @@ def _regret_tiles(
 
 
 @lean_kernel
-def _regret_span(seat: Treeplex, low: int, high: int, learner: Learner, scales: _Scales) -> None:
+def _regret_span(
+    seat: Treeplex, low: int, high: int, learner: LearnerVectors, scales: _Scales
+) -> None:
     for run in range(high - 1, low - 1, -1):
         index, sets, _, width = locate_run(seat, run)
         if width == 2:
@@ -108,7 +110,7 @@ def _regret_span(seat: Treeplex, low: int, high: int, learner: Learner, scales: 
 
 @parallel_kernel
 def _regret_parts(
-    seat: Treeplex, learner: Learner, positive: float, negative: float, prediction: float
+    seat: Treeplex, learner: LearnerVectors, positive: float, negative: float, prediction: float
 ) -> None:
     cuts = seat.cuts
     if may_share():
@@ -119,8 +121,8 @@ def _regret_parts(
 
 
 @lean_kernel
-def learn(seat: Treeplex, learner: Learner, update: Update, t: float) -> None:
-    """Iteration `t` of regret matching, given each sequence's payoff in `learner.values`."""
+def learn(seat: Treeplex, learner: LearnerVectors, update: Update, t: float) -> None:
+    """Do iteration `t` of regret matching, given each sequence's payoff in `learner.values`."""
     positive = 1.0 / (1.0 + (1.0 / t) ** update.alpha) if update.alpha < np.inf else 1.0
     if len(seat.cuts) > 1:
         _regret_parts(seat, learner, positive, update.negative, update.prediction)
@@ -130,7 +132,7 @@ def learn(seat: Treeplex, learner: Learner, update: Update, t: float) -> None:
 
 @lean_kernel
 def _tune(controls: Floats, gain: float) -> None:
-    """The paper's rule: move p towards the kind of response that last raised the gain."""
+    """Move p towards the kind of response that last raised the gain, by the paper's rule."""
     old = controls[GAIN]
     low, high = min(old * _THRESHOLD, old / _THRESHOLD), max(old * _THRESHOLD, old / _THRESHOLD)
     if gain > high or gain < low:  # neither holds at the start, when the old gain is NaN
@@ -144,15 +146,15 @@ def _tune(controls: Floats, gain: float) -> None:
 def _sample_answer(
     theirs: Treeplex,
     ops: Operators,
-    us: Learner,
-    them: Learner,
+    us: LearnerVectors,
+    them: LearnerVectors,
     opponents: Opponents,
     controls: Floats,
     draw: float,
     weight: float,
 ) -> None:
-    """RQR's opponent: with probability p the population's plan, in `opponents.faced`, and else a
-    best response's, in `them.plan`. `controls[WAS_QUANTAL]` says which."""
+    """Answer as RQR's opponent: with probability p as the population, in `opponents.faced`, and
+    else as a best response, in `them.plan`. `controls[WAS_QUANTAL]` says which."""
     tuning = controls[STEP] > 0.0
     if not tuning and draw < controls[P] and len(opponents.members) == 1:
         share, kind, lam, other = opponents.members[0]
@@ -179,8 +181,8 @@ def _sample_answer(
 def iterate(
     seats: tuple[Treeplex, Treeplex],
     ops: Operators,
-    us: Learner,
-    them: Learner,
+    us: LearnerVectors,
+    them: LearnerVectors,
     opponents: Opponents,
     update: Update,
     mode: int,

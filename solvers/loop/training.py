@@ -13,15 +13,15 @@ from ...opponents.population import Population
 from ...opponents.response import sequence_payoffs
 from ..exact.measures import regret
 from . import kernels
-from .kernels import Learner
+from .kernels import LearnerVectors
 from .population import payoffs_against, prepare_opponents
 from .updates import UPDATES, Update
 
 
-def new_learner(seat: Treeplex) -> Learner:
+def new_learner(seat: Treeplex) -> LearnerVectors:
     behaviour = uniform_behaviour(seat)
     regrets, total, values = (np.zeros(seat.sequences) for _ in range(3))
-    return Learner(regrets, behaviour, to_plan(seat, behaviour), total, values)
+    return LearnerVectors(regrets, behaviour, to_plan(seat, behaviour), total, values)
 
 
 class Training:

@@ -1,9 +1,10 @@
-"""What a kernel does with tiles is what the same function does in numpy."""
+"""What a kernel does with tiles and vectors is what the same function does in numpy."""
 
 import numba
 import numpy as np
 import pytest
 from qrarena.common.compiled import tile_kernels as tiles
+from qrarena.common.compiled import vector_kernels as vectors
 
 
 def exercise(numbers, listed, rows, columns):
@@ -37,3 +38,21 @@ def test_scratch_begins_a_cache_line():
         room = tiles.scratch(size)
         assert len(room) >= size
         assert room.ctypes.data % 64 == 0
+
+
+def exercise_vectors(numbers):
+    first, second = vectors.load(numbers, 1), vectors.load(numbers, np.uint32(20))
+    product = vectors.multiply_add(first, vectors.splat(0.5), vectors.splat(3))
+    vectors.store(numbers, 41, vectors.larger(vectors.add(product, second), first))
+    vectors.store(numbers, 60, vectors.subtract(first, second))
+
+
+def test_vectors_agree_with_numpy_and_take_only_single_precision():
+    compiled = numba.njit(exercise_vectors)
+    found = np.random.default_rng(0).normal(size=80).astype(np.float32)
+    expected = found.copy()
+    compiled(found)
+    exercise_vectors(expected)
+    np.testing.assert_array_equal(found, expected)
+    with pytest.raises(numba.TypingError):
+        compiled(np.zeros(80))
