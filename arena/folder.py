@@ -1,8 +1,11 @@
 """A run's output folder, which holds the results of one config and never of two."""
 
 import contextlib
+import hashlib
 import json
 import os
+import platform
+import re
 from collections.abc import Iterator, Mapping
 from importlib import metadata
 from pathlib import Path
@@ -45,11 +48,19 @@ _PLOTS = (LAMBDA_PLOT, GAIN_PLOT, UTILITY_PLOT, CONVERGENCE_PLOT)
 REPORTS = (RESULTS, MATCHES_CSV, BLUEPRINTS_CSV, STANDINGS_CSV, PAGE, *_PLOTS)
 _WORK = (*REPORTS, MATCH, JOURNAL, EXPERIMENT_PLOT, *EXPERIMENT_TABLES.values())
 _ADVICE = "choose another folder with --out, or move this one away"
+_LIBRARIES = ("qrarena", "numpy", "numba", "scipy", "pettingzoo", "rlcard", "ray")
+_MOST_OUTPUT_BYTES = 200_000
+_CUT = b"\n[cut: the rest is not kept]\n"
 
 
 def release() -> dict[str, str]:
     """qrarena's version, for a run's identity: another release may deal or solve differently."""
     return {"release": metadata.version("qrarena")}
+
+
+def versions() -> dict[str, str]:
+    installed = {name: metadata.version(name) for name in _LIBRARIES}
+    return installed | {"python": platform.python_version()}
 
 
 def blueprint_path(folder: Path, name: str) -> Path:
@@ -59,6 +70,23 @@ def blueprint_path(folder: Path, name: str) -> Path:
 def log_name(match: int) -> str:
     """Where in the folder a match's hands are logged. A player's name may not suit a file."""
     return f"{LOGS}/{match + 1:03}.log"
+
+
+def output_name(player: str) -> str:
+    """Name the file for what a bot prints. A name that might not suit a file gains a digest."""
+    safe = re.sub(r"[^a-z0-9_-]", "_", player.lower())[:40]
+    tag = "" if safe == player else "-" + hashlib.sha256(ascii(player).encode()).hexdigest()[:6]
+    return f"{OUTPUT}/{safe}{tag}.txt"
+
+
+def keep_output(folder: Path, player: str, text: str) -> None:
+    """Add what a bot printed to its file, until that is full."""
+    path = folder / output_name(player)
+    check_writable(path)
+    with explained("write", path), path.open("ab") as file:
+        data, room = text.encode(), _MOST_OUTPUT_BYTES - file.tell()
+        if room > 0:
+            file.write(data if len(data) < room else data[:room] + _CUT)
 
 
 def check_apart(log: PathLike, folder: Path) -> None:

@@ -1,7 +1,7 @@
 """`evaluate`: a strategy's exact gain and exploitability, and what a wrong guess of λ costs."""
 
 from collections.abc import Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 from ..common.progress import Progress, silent
@@ -23,7 +23,8 @@ from ..strategies.strategy import Strategy
 from .aiming import game_population, solved_against
 from .evaluation.figures import Against, Evaluation, mean_payoff, measure
 from .evaluation.value import fits_linear_program, nash_plans
-from .settings import Settings, needs_opponent
+from .loop.options import OPTIONS
+from .settings import needs_opponent
 from .solving import solve
 
 
@@ -69,7 +70,7 @@ def _told(blueprint: Blueprint, model: Model, progress: Progress) -> Blueprint:
     def report(task: str, done: float, total: float, status: str) -> None:
         progress(f"told {model.spec}: {task}", done, total, status)
 
-    kept = {field.name for field in fields(Settings)} - {"weights", "opponent"}
+    kept = OPTIONS.keys() - {"weights", "opponent"}
     options = {key: value for key, value in blueprint.parameters.items() if key in kept}
     options |= {"opponent": model, "seed": blueprint.seed or 0, "progress": report}
     return solve(blueprint.game, blueprint.solver, **options)

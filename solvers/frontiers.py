@@ -71,7 +71,9 @@ def frontier(
     QSE is given each exploitability that COMB and RQR reached as its budget, so that they are
     compared like for like, and is also run with none. The arguments are those of `solve`.
     """
-    base = Settings("qse", lam, iterations, seed=seed, weights=weights, opponent=opponent)
+    base = Settings(
+        "qse", lam=lam, weights=weights, opponent=opponent, iterations=iterations, seed=seed
+    )
     game = load_game(game)
     form = game.form
     if not form.zero_sum:

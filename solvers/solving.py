@@ -1,8 +1,10 @@
 """From a game and settings to a blueprint."""
 
 import contextlib
+import inspect
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
 
 from ..common.compiled.jit import use_threads
 from ..common.destinations import check_destination
@@ -11,40 +13,46 @@ from ..common.files import PathLike, reserved
 from ..common.progress import Progress, silent
 from ..games.catalogue import GameSource, load_game
 from ..games.core.treeplex import to_behaviour
-from ..games.poker.game import Buckets
-from ..opponents.models import Lambdas
-from ..opponents.population import OpponentSources
 from ..strategies.blueprint import Blueprint
 from .aiming import worth_keeping
 from .driving.checkpoint import Checkpoint, checkpoint_path
 from .driving.driver import Driver
+from .loop.options import OPTIONS, Options
 from .settings import Settings, default_solver
 from .table import SOLVERS
 from .verification import verify
 
+F = TypeVar("F", bound=Callable[..., Any])
 
+
+def _listing_options(function: F) -> F:
+    """Show each option in the function's signature and docstring, in place of `**options`."""
+    signature, types = inspect.signature(function), inspect.get_annotations(Options)
+    *own, _ = signature.parameters.values()
+    keywords = [
+        inspect.Parameter(
+            name, inspect.Parameter.KEYWORD_ONLY, default=option.default, annotation=types[name]
+        )
+        for name, option in OPTIONS.items()
+    ]
+    function.__dict__["__signature__"] = signature.replace(parameters=[*own, *keywords])
+    lines = [f"    {name}: {option.doc or option.help}" for name, option in OPTIONS.items()]
+    function.__doc__ = "\n".join([inspect.getdoc(function) or "", *lines])
+    return function
+
+
+@_listing_options
 def solve(
     game: GameSource,
     solver: str | None = None,
     *,
-    buckets: Buckets | None = None,
-    lam: Lambdas | None = None,
-    weights: Sequence[float] | None = None,
-    opponent: OpponentSources = None,
-    train_factor: float | None = None,
-    max_exploitability: float | None = None,
-    restarts: int | None = None,
-    max_seconds: float | None = None,
-    iterations: int | None = None,
-    p: float | None = None,
-    seed: int = 0,
-    update: str | None = None,
-    target: float | None = None,
+    buckets: int | Sequence[int] | None = None,
     out: PathLike | None = None,
     resume: bool = False,
     force: bool = False,
     threads: int | None = None,
     progress: Progress = silent,
+    **options: Any,
 ) -> Blueprint:
     """Solve both seats of a game, each as the rational player.
 
@@ -54,41 +62,19 @@ def solve(
             panel is aimed at, and otherwise `cfr`.
         buckets: In poker, the card abstraction: a count for all rounds, or one for each. Hold'em
             has 3 by default. Every figure and limit then holds only within those buckets.
-        lam: The opponent's λ, for the solvers that aim at one; or several, for a population.
-        weights: Each opponent's share of the population; equal by default.
-        opponent: A model other than CLQR, such as `laqr`; any player with a fixed strategy, such
-            as `rock`, a file or an agent; or `panel`. A list of them makes a population.
-        train_factor: For `cfr-qr`, `rqr` and `comb`, train against λ times this.
-        max_exploitability: For `qse`, a limit that an exact best response verifies.
-        restarts: For `qse`, runs from random strategies besides the one from uniform play.
-        max_seconds: The time that `nash-lp`, `nash-milp`, `sse` or `ga` may take; 60 by default.
-        iterations: For each run of the regret loop; 10,000, or fewer in a large game.
-        p: For `rqr`, `comb` and `qse`, a fixed weight of the quantal opponent, from 0 to 1.
-        seed: For `rqr`, and for the restarts of `qse`.
-        update: `cfr+`, `dcfr`, `dcfr+`, `pcfr+` or `pdcfr+`; by default, what suits the solver.
-        target: Stop each run once its gap is this small.
         out: Save the blueprint here, and until then keep a checkpoint beside it.
         resume: Carry on from that checkpoint, if there is one.
         force: Replace `out` even if it is not a blueprint.
         threads: For a large game; by default every CPU. The result does not depend on it.
         progress: Called now and then with a task's name, work done, work in all and a status.
     """
-    settings = Settings(
-        default_solver(opponent) if solver is None else solver,
-        lam,
-        iterations,
-        p,
-        seed,
-        update,
-        target,
-        weights,
-        opponent,
-        train_factor,
-        max_exploitability,
-        restarts,
-        max_seconds,
-    )
-    solver = settings.solver
+    for name in options:
+        if name not in OPTIONS:
+            raise TypeError(f"solve() got an unexpected keyword argument {name!r}")
+    if solver is None:
+        solver = default_solver(options.get("opponent"))
+    settings = Settings(solver, **options)
+    solver, seed = settings.solver, int(settings.seed)
     threads = None if threads is None else check_count("threads", threads)
     game = load_game(game, buckets=buckets)
     if out is not None:
@@ -97,13 +83,14 @@ def solve(
         raise QrarenaError("resume needs out, beside which the checkpoint is kept")
     settings, form = settings.loaded(game), game.form
     parameters = settings.parameters(form)
-    identity: dict[str, object] = {
+    identity: dict[str, Any] = {
         "game": game.spec,
         "fingerprint": game.fingerprint,
         "solver": solver,
     }
-    identity |= {"buckets": game.abstraction} if game.abstraction else {}
-    identity |= {"seed": int(seed), **parameters}
+    if not game.scope.is_real:
+        identity["buckets"] = game.scope.label
+    identity |= {"seed": seed, **parameters}
     with (
         contextlib.nullcontext() if out is None else reserved(out),
         Checkpoint(None if out is None else checkpoint_path(out), identity, resume) as checkpoint,
@@ -116,7 +103,7 @@ def solve(
             (to_behaviour(form.seats[0], first.plan), to_behaviour(form.seats[1], second.plan)),
             solver,
             parameters,
-            int(seed),
+            seed,
             verify(form, settings, (first, second)),
             driver.history,
             worth_keeping(settings.opponent),

@@ -9,8 +9,8 @@ from ..common.registry import Entry
 class Solver(Entry):
     """Its target takes a `Driver`, and gives a `Solution` for each seat."""
 
-    #: The optional settings that it takes. Any solver may be told its opponent, which a blueprint
-    #: keeps as the one to evaluate against. A solver with "lambda" here requires an opponent.
+    #: The names of the `Options` that it takes. Any solver may be told its opponent, which a
+    #: blueprint keeps as the one to evaluate against. One with "lambda" here requires an opponent.
     takes: tuple[str, ...]
     #: It follows the gradient of its utility, and so needs a response that moves smoothly.
     gradient: bool = False

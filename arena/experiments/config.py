@@ -2,16 +2,16 @@
 
 # ruff: noqa: RUF012 (pydantic copies a default)
 
-import tomllib
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, ValidationError, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from ...common.errors import QrarenaError, check_choice, check_count, located, unknown
 from ...common.files import PathLike
-from ...common.text import lower_keys, read_text
+from ...common.text import lower_keys
+from ...solvers.loop.options import OPTIONS
 from ...solvers.settings import Settings, takes
-from ..runs.config import MAX_BYTES, Count, TomlTable, explain, lower_tables, unquoted_name
+from ..config_files import Count, TomlTable, experiment_document, table_with
 
 VERSION = 1
 SIZES = ("quick", "medium", "paper")
@@ -23,15 +23,14 @@ MEASURES = {
     "vs_clqr": "against CLQR",
     "vs_best_response": "against a best response",
 }
+_PER_SOLVER = [option for option in OPTIONS.values() if option.in_experiments == "solver"]
+_PER_SIZE = [option for option in OPTIONS.values() if option.in_experiments == "size"]
 
 
-class SolverEntry(TomlTable):
+class SolverEntry(table_with(_PER_SOLVER, solver=(str, ...))):  # type: ignore[misc]
     """A solver under a name. With `sweep-p`, it runs at each of the size's `ps`."""
 
-    solver: str
-    max_exploitability: Annotated[float | None, Field(alias="max-exploitability")] = None
-    restarts: Count | None = None
-    sweep_p: Annotated[bool, Field(alias="sweep-p")] = False
+    sweep_p: bool = False
 
 
 class Series(TomlTable):
@@ -42,7 +41,7 @@ class Series(TomlTable):
     without: list[str] = []
     #: For a size of the experiment, the games at each of `sizes`, in place of its one number.
     games: dict[str, list[Count]] | None = None
-    discard_degenerate: Annotated[bool | None, Field(alias="discard-degenerate")] = None
+    discard_degenerate: bool | None = None
 
     @field_validator("sizes", "games")
     @classmethod
@@ -53,28 +52,23 @@ class Series(TomlTable):
         return self.game.replace("{size}", str(size)).replace("{seed}", str(seed))
 
 
-class Scale(TomlTable):
+class Scale(table_with(_PER_SIZE, games=(Count, 1))):  # type: ignore[misc]
     """The `[quick]`, the `[medium]` or the `[paper]` table."""
 
-    games: Count = 1
-    iterations: Count | None = None
-    max_seconds: Annotated[float | None, Field(alias="max-seconds")] = None
     lambdas: Annotated[list[float], Field(min_length=1)] = [1.0]
     ps: list[float] = []
 
     def options(self, entry: SolverEntry, lam: float, p: float | None) -> dict[str, Any]:
-        """The keyword arguments of `solve`."""
-        limits = {"iterations": self.iterations, "max_seconds": self.max_seconds}
-        return {key: value for key, value in limits.items() if takes(entry.solver, key)} | {
-            "solver": entry.solver,
-            "max_exploitability": entry.max_exploitability,
-            "restarts": entry.restarts,
-            "lam": lam,
-            "p": p,
-        }
+        """Return the keyword arguments of `solve`. A solver gets only the limits that it takes."""
+        limits = {o.name: getattr(self, o.name) for o in _PER_SIZE if takes(entry.solver, o.name)}
+        own: dict[str, Any] = entry.model_dump(exclude={"sweep_p"})
+        return limits | own | {"lam": lam, "p": p}
 
 
 class Experiment(TomlTable):
+    tables = dict.fromkeys(SIZES, Scale)
+    named_tables = {"solvers": SolverEntry, "series": Series}
+
     version: int = VERSION
     experiment: str
     along: Literal["size", "lambda", "p", "solver"]
@@ -144,49 +138,9 @@ class Experiment(TomlTable):
             raise QrarenaError(f'several {key} need along = "{axis}"')
 
 
-def _document(path: PathLike) -> dict[str, Any]:
-    """The file's TOML with its keys in lower case; empty if it is not TOML, a fault that the
-    reader of ordinary configs reports."""
-    text = read_text(path, MAX_BYTES)
-    try:
-        document = tomllib.loads(text)
-    except (ValueError, RecursionError):
-        return {}
-    with located(path):
-        lowered = lower_keys(document, ["along"])
-        for key, value in lowered.items():
-            if key in ("solvers", "series"):
-                lowered[key] = lower_tables(value, ["solver"])
-            elif key in SIZES and isinstance(value, dict):
-                lowered[key] = lower_keys(value)
-        return lowered
-
-
-def is_experiment(path: PathLike) -> bool:
-    return "experiment" in _document(path)
-
-
-def _explain(failure: ValidationError) -> str:
-    for fault in failure.errors():
-        if fault["type"] == "extra_forbidden":
-            *place, key = map(str, fault["loc"])
-            tables: dict[str, type[TomlTable]] = {"solvers": SolverEntry, "series": Series}
-            table = tables.get(place[0], Scale) if place else Experiment
-            stray = f"{'.'.join(place)}: {unknown('key', key, table.known_keys())}".lstrip(": ")
-            return unquoted_name(fault) or stray
-    return explain(failure)
-
-
 def read_experiment(path: PathLike) -> Experiment:
-    document = _document(path)
+    document = experiment_document(path)
     with located(path):
-        if "experiment" not in document:
+        if document is None:
             raise QrarenaError("it is not TOML with the key 'experiment'")
-        if (version := check_count("version", document.get("version", VERSION))) > VERSION:
-            raise QrarenaError(
-                f"version is {version}, and this release reads up to {VERSION}; upgrade qrarena"
-            )
-        try:
-            return Experiment.model_validate(document)
-        except ValidationError as failure:
-            raise QrarenaError(_explain(failure)) from None
+        return Experiment.read(document, VERSION)

@@ -9,10 +9,9 @@ from ...common.errors import check_choice, located
 from ...common.files import PathLike, stamp, write_json
 from ...common.progress import Progress, silent
 from ...common.text import write_csv
-from ..folder import EXPERIMENT_PLOT, EXPERIMENT_TABLES, JOURNAL, RESULTS, claim, release
+from ..config_files import find_config
+from ..folder import EXPERIMENT_PLOT, EXPERIMENT_TABLES, JOURNAL, RESULTS, claim, release, versions
 from ..parallel.pool import Pool
-from ..runs.config import find_config
-from ..runs.running import versions
 from .config import SIZES, read_experiment
 
 VERSION = 1

@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import functools
-import platform
 import shlex
 from collections.abc import Iterator
 from dataclasses import replace
-from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,20 +14,26 @@ from ...common.files import PathLike
 from ...common.progress import Progress, silent
 from ...common.wording import CONTRADICTED, only_within
 from ...configs import SHIPPED
-from ..experiments.config import is_experiment
-from ..folder import JOURNAL, blueprint_path, claim, log_name, recorded_run
+from ..config_files import find_config, is_experiment
+from ..folder import (
+    JOURNAL,
+    blueprint_path,
+    claim,
+    keep_output,
+    log_name,
+    output_name,
+    recorded_run,
+    versions,
+)
 from ..parallel.pool import Pool
 from ..reports.results import RunResult, abstraction, write_tables
-from .config import find_config, read_config
-from .output import keep_output, output_name
+from .config import read_config
 
 if TYPE_CHECKING:
     from ...players.core.player import Player
     from ...solvers.evaluation.figures import Evaluation
     from ..matches.scoring import MatchResult
     from .plan import RunPlan
-
-_LIBRARIES = ("qrarena", "numpy", "numba", "scipy", "pettingzoo", "rlcard", "ray")
 
 
 def _everyone(plan: RunPlan, folder: Path) -> dict[str, Player]:
@@ -105,11 +109,6 @@ def _match_notes(matches: list[MatchResult]) -> Iterator[str]:
         )
     if any(match.contradicted for match in matches):
         yield CONTRADICTED
-
-
-def versions() -> dict[str, str]:
-    installed = {name: metadata.version(name) for name in _LIBRARIES}
-    return installed | {"python": platform.python_version()}
 
 
 def _repeat(plan: RunPlan, command: str) -> dict[str, Any]:

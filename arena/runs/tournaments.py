@@ -14,7 +14,7 @@ from ...common.files import PathLike
 from ...common.progress import Progress, silent
 from ...opponents.population import as_list
 from ..parallel.pool import Pool
-from .config import Config, check_name, make_config, split_name
+from .config import Config, check_name, split_name
 from .entries import entry_folder
 from .running import carry_out
 
@@ -113,7 +113,7 @@ def tournament(
     entries = _entries(players)
     if isinstance(lam, list | tuple):
         lam = lam[0] if len(lam) == 1 else list(lam)
-    config = make_config(
+    config = Config.checked(
         {
             "game": _spec(game),
             "players": [_written(*entry) for entry in entries],

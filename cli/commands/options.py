@@ -13,7 +13,10 @@ from ...common.specs import comma_advice, parse_count
 from ...engines.table import ENGINES
 from ...games.table import DOMAINS, GAMES, SOURCES
 from ...opponents.models import MODELS
+from ...solvers.loop.options import OPTIONS, SolverOption
 from ...solvers.table import SOLVERS
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 
 def _help(table: Mapping[str, Any]) -> dict[str, str]:
@@ -48,7 +51,10 @@ MODELS_HELP = listing(
 )
 SOLVERS_HELP = listing(
     "Solvers (* needs --lambda or --opponent):",
-    {name + " *" * ("lambda" in solver.takes): solver.help for name, solver in SOLVERS.items()},
+    {
+        f"{name} *" if "lambda" in solver.takes else name: solver.help
+        for name, solver in SOLVERS.items()
+    },
 )
 
 
@@ -85,31 +91,51 @@ def _numbers(
         raise click.BadParameter(f"{given!r} is not a number, or a list such as 1,2,4.") from None
 
 
-lam = click.option(
-    "--lambda",
-    "lam",
-    multiple=True,
-    callback=_numbers,
-    metavar="L[,L...]",
-    help="The opponent's rationality: 0 plays at random, and a large value almost perfectly. "
-    "Several make a population.",
-)
-weights = click.option(
-    "--weights",
-    multiple=True,
-    callback=_numbers,
-    metavar="W[,W...]",
-    help="Each opponent's share of the population. By default they are equal.",
-)
-opponent = click.option(
-    "--opponent",
-    multiple=True,
-    callback=lambda context, parameter, given: (
-        list(given) if len(given) > 1 else next(iter(given), None)
-    ),
-    metavar="WHO",
-    help="A model, a player or the panel; see below. Several make a population.",
-)
+def _names(
+    context: click.Context, parameter: click.Parameter, names: tuple[str, ...]
+) -> str | list[str] | None:
+    if len(names) > 1:
+        return list(names)
+    return names[0] if names else None
+
+
+#: How a flag is read, for each `kind` of a solver's option.
+_READERS: dict[Any, dict[str, Any]] = {
+    int: {"type": count},
+    float: {"type": real},
+    str: {},
+    list[float]: {"multiple": True, "callback": _numbers},
+    float | list[float]: {"multiple": True, "callback": _numbers},
+    str | list[str]: {"multiple": True, "callback": _names},
+}
+
+
+def _flag(option: SolverOption) -> Decorator:
+    how = _READERS[option.kind]
+    if option.default is not None:
+        how = how | {"default": option.default, "show_default": True}
+    return click.option(
+        f"--{option.key}", option.name, metavar=option.metavar, help=option.help, **how
+    )
+
+
+def _together(*options: Decorator) -> Decorator:
+    """Join options into one decorator, which lists them in this order."""
+
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+solver_options = _together(*map(_flag, OPTIONS.values()))
+lam = _flag(OPTIONS["lam"])
+weights = _flag(OPTIONS["weights"])
+opponent = _flag(OPTIONS["opponent"])
+iterations = _flag(OPTIONS["iterations"])
+seed = _flag(OPTIONS["seed"])
 buckets = click.option(
     "--buckets",
     callback=lambda context, parameter, text: text and [count(part) for part in text.split(",")],
@@ -118,15 +144,9 @@ buckets = click.option(
     "told; 5 is stronger, and takes ten times as long.",
 )
 game = click.option("--game", metavar="GAME", help="For a player that does not name its game.")
-iterations = click.option(
-    "--iterations", type=count, metavar="N", help="By default, chosen to suit the game."
-)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead.")
 force = click.option("--force", is_flag=True, help="Replace a file even if it is of another kind.")
 quiet = click.option("-q", "--quiet", is_flag=True, help="Show no progress.")
-seed = click.option(
-    "--seed", type=count, default=0, show_default=True, metavar="S", help="Seed of all randomness."
-)
 workers = click.option(
     "--workers",
     type=count,
@@ -142,7 +162,8 @@ time_limit = click.option(
 ray_address = click.option(
     "--ray-address", metavar="HOST:PORT", help="Work on this existing Ray cluster."
 )
-_MATCH_SETTINGS = (
+#: The options that become a `MatchSettings`.
+match_settings = _together(
     click.option(
         "--hands",
         type=count,
@@ -169,10 +190,3 @@ _MATCH_SETTINGS = (
     ),
     click.option("--until-decided", is_flag=True, help="Stop once one side is shown better."),
 )
-
-
-def match_settings(command: Callable[..., None]) -> Callable[..., None]:
-    """The options that become a `MatchSettings`."""
-    for option in reversed(_MATCH_SETTINGS):
-        command = option(command)
-    return command

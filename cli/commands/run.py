@@ -81,12 +81,11 @@ def run(
     writes their means and a plot, by default to results/<config's name>-<size>.
     """
     with working(quiet) as progress:
+        from ...arena.config_files import find_config, is_experiment
         from ...arena.experiments import running as experiment
-        from ...arena.experiments.config import is_experiment
         from ...arena.folder import EXPERIMENT_PLOT, PAGE
         from ...arena.reports.results import RunResult
         from ...arena.runs import running
-        from ...arena.runs.config import find_config
 
         start: Callable[..., RunResult | experiment.ExperimentResult] = running.run
         if is_experiment(find_config(config)):

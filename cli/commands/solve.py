@@ -10,7 +10,6 @@ from click.core import ParameterSource
 
 from ...common.errors import QrarenaError, check_count
 from ...common.wording import counted, only_within
-from ...solvers.loop.updates import UPDATES
 from ..output.display import number, print_json, print_table, say
 from ..output.progress import working
 from . import options
@@ -97,52 +96,7 @@ def _print_convergence(seats: Sequence[Mapping[str, Any]]) -> None:
     help="One of the solvers below. By default cfr, or qse against a player or the panel.",
 )
 @options.buckets
-@options.lam
-@options.weights
-@options.opponent
-@click.option(
-    "--max-exploitability",
-    type=options.real,
-    metavar="E",
-    help="For qse, the most that a perfect opponent may win a hand above the game's value.",
-)
-@click.option(
-    "--restarts",
-    type=options.count,
-    metavar="N",
-    help="For qse, further runs from random strategies. By default, chosen to suit the game.",
-)
-@click.option(
-    "--train-factor",
-    type=options.real,
-    metavar="F",
-    help="For cfr-qr, rm-qr, rqr and comb, train against lambda times F.",
-)
-@click.option(
-    "--max-seconds",
-    type=options.real,
-    metavar="S",
-    help="For nash-lp, nash-milp, sse and ga, give up after this long: 60 by default.",
-)
-@options.iterations
-@click.option(
-    "--p",
-    type=options.real,
-    metavar="P",
-    help="For rqr, comb and qse, a fixed weight of the quantal side, from 0 to 1.",
-)
-@click.option(
-    "--update",
-    metavar="RULE",
-    help=f"One of {', '.join(UPDATES)}. By default, chosen to suit the solver.",
-)
-@click.option(
-    "--target",
-    type=options.real,
-    metavar="GAP",
-    help="Stop once the gap is this small. For cfr it is the sum of both seats' exploitability.",
-)
-@options.seed
+@options.solver_options
 @click.option("--out", required=True, metavar="FILE", help="The blueprint to write (.qrb).")
 @click.option("--resume", is_flag=True, help="Carry on from FILE.checkpoint, if there is one.")
 @click.option(

@@ -1,42 +1,186 @@
-"""The arguments of a solve, as its algorithm reads them."""
+"""The options of a solve, each declared once, as a field of `Options`.
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+From its declaration an option gets its keyword of `solve`, its flag of `qrarena solve`, its key in
+a config, its check, and its entry in a blueprint. `solvers/table.py` says which solvers take it.
+`--help` imports this module, so it imports nothing heavy.
+"""
 
-from ...common.errors import QrarenaError, check_positive
-from ...games.core.form import SequenceForm
-from ...opponents.models import Lambdas
+# ruff: noqa: RUF009 (`_declare` gives a field, and not a shared default)
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, Literal
+
+from ...common.errors import QrarenaError, check_choice, check_count, check_number, check_positive
+from ...opponents.models import Lambdas, Model
 from ...opponents.population import OpponentSources, Population, load_population
 from .updates import UPDATES, Update
+
+if TYPE_CHECKING:
+    from ...games.core.form import SequenceForm
 
 DEFAULT_SECONDS = 60.0
 
 
-def usual_iterations(form: SequenceForm) -> int:
-    return 10_000 if form.size <= 100_000 else 400 if form.abstraction else 1_000
+def usual_iterations(form: "SequenceForm") -> int:
+    if form.size <= 100_000:
+        return 10_000
+    return 400 if form.costly else 1_000
 
 
-def nash_update(form: SequenceForm) -> str:
-    """Prediction pays only over thousands of iterations, which hold'em cannot afford."""
+def nash_update(form: "SequenceForm") -> str:
+    """Choose the update rule for self-play. Prediction pays only over thousands of iterations."""
     return "dcfr+" if usual_iterations(form) < 1_000 else "pdcfr+"
 
 
 @dataclass(frozen=True)
+class SolverOption:
+    #: The type of its value in a config, which also says how its flag is read.
+    kind: Any
+    #: What stands for its value in `--help`.
+    metavar: str
+    help: str
+    #: Takes the option's key and its value, and raises `QrarenaError` if the value is bad.
+    check: Callable[[str, Any], Any] | None = None
+    #: Turns its value into what a blueprint records. By default `kind` does.
+    record: Callable[[Any], Any] | None = None
+    #: What `solve`'s docstring says, if that is not `help`.
+    doc: str = ""
+    #: Whether every solver takes it, and not only those that name it in the table.
+    for_all: bool = False
+    #: Whether an experiment sets it for each solver, for each size, or not at all.
+    in_experiments: Literal["solver", "size", None] = None
+    default: Any = None
+    #: The name of its field, which is also its keyword.
+    name: str = ""
+
+    @property
+    def recorded_name(self) -> str:
+        """Its name in a blueprint, where it need not avoid Python's keywords."""
+        return "lambda" if self.name == "lam" else self.name
+
+    @property
+    def key(self) -> str:
+        """Its name as a flag, in a config and in messages."""
+        return self.recorded_name.replace("_", "-")
+
+    def recorded(self, value: Any) -> Any:
+        return (self.record or self.kind)(value)
+
+
+def _declare(*declaration: Any, **details: Any) -> Any:
+    """Make a field of `Options` from the arguments of a `SolverOption`."""
+    option = SolverOption(*declaration, **details)
+    return field(default=option.default, metadata={"option": option})
+
+
+def _floats(values: Any) -> float | list[float]:
+    return [float(value) for value in values] if isinstance(values, Iterable) else float(values)
+
+
+def _one_or_all(values: Any) -> Any:
+    return values[0] if isinstance(values, list) and len(values) == 1 else values
+
+
+def _specs(opponents: Iterable[Any]) -> list[Any]:
+    return [one.spec if isinstance(one, Model) else one for one in opponents]
+
+
+@dataclass(frozen=True)
 class Options:
+    """A solve's options as its algorithm reads them, in the order that `--help` lists them."""
+
     solver: str
-    lam: Lambdas | None = None
-    iterations: int | None = None
-    p: float | None = None
-    seed: int = 0
-    update: str | None = None
-    target: float | None = None
-    weights: Sequence[float] | None = None
-    opponent: OpponentSources = None
-    train_factor: float | None = None
-    max_exploitability: float | None = None
-    restarts: int | None = None
-    max_seconds: float | None = None
+    lam: Lambdas | None = _declare(
+        float | list[float],
+        "L[,L...]",
+        "The opponent's rationality: 0 plays at random, and a large value almost perfectly. "
+        "Several make a population.",
+        record=lambda lambdas: _one_or_all(_floats(lambdas)),
+        doc="The opponent's λ, for the solvers that aim at one; or several, for a population.",
+        for_all=True,
+    )
+    weights: Sequence[float] | None = _declare(
+        list[float],
+        "W[,W...]",
+        "Each opponent's share of the population. By default they are equal.",
+        record=_floats,
+        for_all=True,
+    )
+    opponent: OpponentSources = _declare(
+        str | list[str],
+        "WHO",
+        "A model, a player or the panel; see below. Several make a population.",
+        record=lambda opponents: _one_or_all(_specs(opponents)),
+        doc="A model other than CLQR, such as `laqr`; any player with a fixed strategy, such as "
+        "`rock`, a file or an agent; or `panel`. A list of them makes a population.",
+        for_all=True,
+    )
+    max_exploitability: float | None = _declare(
+        float,
+        "E",
+        "For qse, the most that a perfect opponent may win a hand above the game's value.",
+        check=check_number,
+        doc="For `qse`, a limit that an exact best response verifies.",
+        in_experiments="solver",
+    )
+    restarts: int | None = _declare(
+        int,
+        "N",
+        "For qse, further runs from random strategies. By default, chosen to suit the game.",
+        check=partial(check_count, low=0, high=10_000),
+        in_experiments="solver",
+    )
+    train_factor: float | None = _declare(
+        float,
+        "F",
+        "For cfr-qr, rm-qr, rqr and comb, train against lambda times F.",
+        check=check_positive,
+        doc="For `cfr-qr`, `rqr` and `comb`, train against λ times this.",
+    )
+    max_seconds: float | None = _declare(
+        float,
+        "S",
+        "For nash-lp, nash-milp, sse and ga, give up after this long: 60 by default.",
+        check=check_positive,
+        in_experiments="size",
+    )
+    iterations: int | None = _declare(
+        int,
+        "N",
+        "By default, chosen to suit the game.",
+        check=check_count,
+        doc="For each run of the regret loop; 10,000, or fewer in a large game.",
+        in_experiments="size",
+    )
+    p: float | None = _declare(
+        float,
+        "P",
+        "For rqr, comb and qse, a fixed weight of the quantal side, from 0 to 1.",
+        check=partial(check_number, low=0, high=1),
+    )
+    update: str | None = _declare(
+        str,
+        "RULE",
+        f"One of {', '.join(UPDATES)}. By default, chosen to suit the solver.",
+        check=lambda _, rule: check_choice("update rule", rule, UPDATES),
+    )
+    target: float | None = _declare(
+        float,
+        "GAP",
+        "Stop once the gap is this small. For cfr it is the sum of both seats' exploitability.",
+        check=check_positive,
+    )
+    seed: int = _declare(
+        int,
+        "S",
+        "Seed of all randomness.",
+        check=partial(check_count, low=0),
+        doc="For `rqr`, and for the restarts of `qse`.",
+        for_all=True,
+        default=0,
+    )
 
     @cached_property
     def population(self) -> Population | None:
@@ -52,11 +196,27 @@ class Options:
     def trained_against(self) -> Population:
         if self.train_factor is None:
             return self.faced
-        return self.faced.strengthened(check_positive("train-factor", self.train_factor))
+        return self.faced.strengthened(float(self.train_factor))
 
     def update_or(self, default: str) -> Update:
         return UPDATES[self.update or default]
 
-    def iterations_for(self, form: SequenceForm) -> int:
-        """`iterations`, or else the game's default, which is 100 times higher with a `target`."""
+    def iterations_for(self, form: "SequenceForm") -> int:
+        """Return `iterations`, or the game's default, which is 100 times higher with a `target`."""
         return int(self.iterations or usual_iterations(form) * (1 if self.target is None else 100))
+
+
+#: Every option, by its name.
+OPTIONS: dict[str, SolverOption] = {
+    declared.name: replace(declared.metadata["option"], name=declared.name)
+    for declared in fields(Options)
+    if declared.metadata
+}
+
+
+def options_in_order(first: str) -> list[SolverOption]:
+    """List every option: those named in `first`, in that order, and then the rest.
+
+    A stored format names the options that it had when it was released, to keep its bytes.
+    """
+    return [OPTIONS[name] for name in dict.fromkeys([*first.split(), *OPTIONS])]

@@ -6,10 +6,10 @@ import json
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from qrarena.arena.config_files import find_config
 from qrarena.arena.runs.config import (
     BlueprintConfig,
     Config,
-    find_config,
     parse_config,
     read_config,
 )

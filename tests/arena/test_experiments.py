@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 from qrarena.arena import run, run_experiment
+from qrarena.arena.config_files import find_config
 from qrarena.arena.experiments.config import SIZES, read_experiment
 from qrarena.arena.experiments.trials import Design
-from qrarena.arena.runs.config import find_config
 from qrarena.cli.commands.run import run as run_command
 from qrarena.common.errors import QrarenaError
 from qrarena.solvers import evaluate, solve

@@ -18,7 +18,7 @@ from qrarena.common.files import read_archive
 SCRIPT = """
 import sys
 from qrarena.cli.main import main
-from qrarena.solvers.loop import checkpoint
+from qrarena.solvers.driving import checkpoint
 checkpoint._SECONDS = 0
 sys.exit(main())
 """

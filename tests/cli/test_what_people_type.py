@@ -6,9 +6,10 @@ from pathlib import Path
 
 import pytest
 from qrarena.arena import read_log
+from qrarena.arena.config_files import find_config
 from qrarena.arena.experiments.config import read_experiment
 from qrarena.arena.matches.settings import MatchSettings
-from qrarena.arena.runs.config import find_config, parse_config
+from qrarena.arena.runs.config import parse_config
 from qrarena.cli.main import main
 from qrarena.common import QrarenaError
 from qrarena.common.csv_tables import Table
