@@ -1,4 +1,4 @@
-"""How long work tells its caller how far it is. The library itself never prints."""
+"""How long work tells its caller how far it is, and when it saves. The library never prints."""
 
 import contextlib
 import time
@@ -17,7 +17,7 @@ _ambient: ContextVar[Progress] = ContextVar("progress", default=silent)
 
 
 def ambient() -> Progress:
-    """The `Progress` set by `reporting_to`, for work that is passed none, as loading a game is."""
+    """Return the `Progress` set by `reporting_to`, for work that gets none, like loading a game."""
     return _ambient.get()
 
 
@@ -42,7 +42,7 @@ class Pace:
         self._first: tuple[str, float, float] | None = None
 
     def seconds_each(self, task: str, done: float) -> float | None:
-        """The time that a unit of this task's work takes, once enough has been seen.
+        """Estimate the time that a unit of this task's work takes; None until enough was seen.
 
         Timing starts at the first report of any work done, so that neither compiling nor the
         jump to a checkpoint counts.
@@ -54,3 +54,26 @@ class Pace:
         if done == done_then or now - then < _MEASURE_SECONDS:
             return None
         return (now - then) / (done - done_then)
+
+
+class SaveThrottle:
+    """Says when long work is due to be saved, so that a crash loses little and saving costs little.
+
+    Saves are at least `seconds` apart, and further if they would take over `share` of the time.
+    """
+
+    def __init__(self, seconds: float, share: float = 0.05, due_at_once: bool = False) -> None:
+        self._seconds, self._share = seconds, share
+        self._next = time.monotonic() + (0.0 if due_at_once else seconds)
+
+    @property
+    def due(self) -> bool:
+        return time.monotonic() >= self._next
+
+    @contextlib.contextmanager
+    def saving(self) -> Iterator[None]:
+        """Time the save in this block, and put off the next one accordingly."""
+        start = time.monotonic()
+        yield
+        end = time.monotonic()
+        self._next = end + max(self._seconds, (end - start) / self._share)

@@ -22,7 +22,7 @@ from ..strategies.blueprint import Blueprint
 from ..strategies.strategy import Strategy
 from .aiming import game_population, solved_against
 from .evaluation.figures import Against, Evaluation, mean_payoff, measure
-from .evaluation.value import fits_linear_program, nash_plans
+from .evaluation.value import shared_nash
 from .loop.options import OPTIONS
 from .settings import needs_opponent
 from .solving import solve
@@ -31,7 +31,7 @@ from .solving import solve
 def _population(
     strategy: Strategy, lam: Lambdas | None, weights: Sequence[float] | None, opponent: Any
 ) -> Population | None:
-    """The opponents to evaluate against. Arguments left as None come from the strategy's solve."""
+    """Load the opponents to evaluate against. Any argument that is None comes from the solve."""
     solved = strategy.solved_with
     if lam is None and opponent is None:
         return solved_against(strategy, weights)
@@ -45,10 +45,10 @@ def _population(
 
 
 def nash_strategy(game: Game, progress: Progress) -> Strategy:
-    """The strategy whose payoffs are the panel's floors."""
-    if game.abstraction is None or fits_linear_program(game.form):
+    """Return the Nash strategy that others are compared with, as the panel's floors are."""
+    if (plans := shared_nash(game.form)) is None:
         return solve(game, "cfr", progress=progress)
-    first, second = map(to_behaviour, game.form.seats, nash_plans(game.form))
+    first, second = map(to_behaviour, game.form.seats, plans)
     return Strategy(game, (first, second))
 
 
@@ -65,7 +65,7 @@ def _against(strategy: Strategy, sources: OpponentSources, progress: Progress) -
 
 
 def _told(blueprint: Blueprint, model: Model, progress: Progress) -> Blueprint:
-    """The blueprint that the same settings give when the opponent is this model."""
+    """Solve again with the blueprint's settings, but with this model as the opponent."""
 
     def report(task: str, done: float, total: float, status: str) -> None:
         progress(f"told {model.spec}: {task}", done, total, status)

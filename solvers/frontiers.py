@@ -17,8 +17,7 @@ from .algorithms.cfr import cfr, cfr_qr
 from .algorithms.comb import SWEEP, combine
 from .algorithms.qse import Search
 from .algorithms.rqr import rqr
-from .driving.checkpoint import Checkpoint
-from .driving.driver import Driver
+from .driving.plans import PlanDriver
 from .evaluation.value import exploitability, fits_linear_program, value_of
 from .exact.limits import Uncertifiable
 from .exact.measures import utility
@@ -82,10 +81,8 @@ def frontier(
     seats = (0,) if form.symmetric else (0, 1)
     points: list[FrontierPoint] = []
 
-    def driver(**changes: Any) -> Driver:
-        return Driver(
-            form, replace(base, **changes).loaded(game), silent, Checkpoint(None, {}, False)
-        )
+    def driver(**changes: Any) -> PlanDriver:
+        return PlanDriver(form, replace(base, **changes).loaded(game))
 
     def add(
         solver: str, seat: int, plan: Floats, p: float | None = None, limit: float | None = None

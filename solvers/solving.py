@@ -16,7 +16,7 @@ from ..games.core.treeplex import to_behaviour
 from ..strategies.blueprint import Blueprint
 from .aiming import worth_keeping
 from .driving.checkpoint import Checkpoint, checkpoint_path
-from .driving.driver import Driver
+from .driving.plans import PlanDriver
 from .loop.options import OPTIONS, Options
 from .settings import Settings, default_solver
 from .table import SOLVERS
@@ -96,7 +96,7 @@ def solve(
         Checkpoint(None if out is None else checkpoint_path(out), identity, resume) as checkpoint,
         use_threads(threads),
     ):
-        driver = Driver(form, settings, progress, checkpoint)
+        driver = PlanDriver(form, settings, progress, checkpoint)
         first, second = SOLVERS[solver].load()(driver)
         blueprint = Blueprint(
             game,

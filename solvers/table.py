@@ -7,7 +7,7 @@ from ..common.registry import Entry
 
 @dataclass(frozen=True)
 class Solver(Entry):
-    """Its target takes a `Driver`, and gives a `Solution` for each seat."""
+    """Its target takes a `PlanDriver`, and gives a `Solution` for each seat."""
 
     #: The names of the `Options` that it takes. Any solver may be told its opponent, which a
     #: blueprint keeps as the one to evaluate against. One with "lambda" here requires an opponent.

@@ -9,14 +9,15 @@ from typing import Any
 from ..common.errors import QrarenaError
 from ..games.core.form import SequenceForm
 from ..games.core.kernels import repaired
-from .driving.driver import Solution
+from .driving.plans import Solution
 from .evaluation.value import allowance, exploitability
 from .exact.measures import Plans, deviation_gains, is_equilibrium, utility, worst_case
 from .settings import Settings
 
 #: A gap above this share of the payoffs' spread is far from converged.
 CONVERGED = 0.005
-Report = dict[str, Any]
+#: What a blueprint records of how one seat's solve ended.
+Convergence = dict[str, Any]
 _WARNS = ContextVar("warns", default=True)
 
 
@@ -39,7 +40,7 @@ def _refusal(form: SequenceForm, solver: str, promise: str, by: float) -> Qraren
 def _gap(
     form: SequenceForm, settings: Settings, seat: int, solution: Solution, plans: Plans
 ) -> float:
-    """The seat's distance from the solver's solution concept. Raises if the plan is over the
+    """Measure the seat's distance from the solution concept. Raise if the plan is over the
     limit on exploitability, or misses what its `Solution` promises."""
     if (limit := settings.max_exploitability) is not None:
         risk = exploitability(form, seat, plans[seat])
@@ -64,8 +65,8 @@ def _gap(
 
 def verify(
     form: SequenceForm, settings: Settings, solutions: tuple[Solution, Solution]
-) -> tuple[Report, Report]:
-    """Each seat's report, with `gap` and `converged` set. Logs a warning if one has not."""
+) -> tuple[Convergence, Convergence]:
+    """Return each seat's report with `gap` and `converged` set. Warn if one has not converged."""
     plans = repaired(form.seats[0], solutions[0].plan), repaired(form.seats[1], solutions[1].plan)
     reports = []
     for seat, solution in enumerate(solutions):

@@ -2,7 +2,6 @@
 
 import itertools
 import json
-import time
 from collections.abc import Callable, Sequence, Sized
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -10,13 +9,13 @@ from typing import Any, Self
 
 from ...common.errors import QrarenaError, one_line
 from ...common.files import check_stamp, stamp, write_json
+from ...common.progress import SaveThrottle
 from ...common.text import read_text
 from ...engines.blocks import Fault
 from ..statistics.intervals import Score, Tally
 
 VERSION = 1
 _SECONDS = 1.0  # between saves: about this much work is repeated after a crash
-_SHARE = 0.05  # the most of the time that saving may take, so a large file is saved less often
 
 
 @dataclass(frozen=True)
@@ -74,7 +73,8 @@ class JournalFile:
     """A file of work done, which is saved now and then."""
 
     def __init__(self, path: Path, kind: str, version: int) -> None:
-        self._path, self._kind, self._version, self._due = path, kind, version, 0.0
+        self._path, self._kind, self._version = path, kind, version
+        self._throttle = SaveThrottle(_SECONDS, due_at_once=True)
 
     def restore(self, take: Callable[[dict[str, Any]], None]) -> None:
         """Pass the saved document, if any, to `take`. If that fails on it, report damage."""
@@ -89,14 +89,13 @@ class JournalFile:
 
     @property
     def due(self) -> bool:
-        return time.monotonic() >= self._due
+        return self._throttle.due
 
     def save(self, key: str, work: Sized, **more: object) -> None:
         """Save `work` unless it is empty: a file would tie the folder to settings that failed."""
         if len(work):
-            start = time.monotonic()
-            write_json(self._path, stamp(self._kind, self._version) | {key: work} | more)
-            self._due = start + max(_SECONDS, (time.monotonic() - start) / _SHARE)
+            with self._throttle.saving():
+                write_json(self._path, stamp(self._kind, self._version) | {key: work} | more)
 
 
 class Journal:

@@ -2,10 +2,10 @@
 
 import contextlib
 import functools
+import math
 import socket
 import time
 import uuid
-from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, Generic, Self, TypeVar
@@ -102,6 +102,7 @@ class Pool:
             require_memory(f"{workers:,} workers", workers * _WORKER_BYTES, in_workers=True)
         self._stack = contextlib.ExitStack()
         self._ray: Any = None
+        self._has_every_cpu, self._counted = False, math.inf
 
     def __enter__(self) -> Self:
         if self.address is not None:
@@ -136,24 +137,15 @@ class Pool:
         at_once: int,
         meanwhile: Callable[[], None],
     ) -> Generator[tuple[T, R], None, None]:
-        """Long tasks on Ray, `at_once` at a time: each argument and its result, as they finish."""
-        left = deque(arguments)
-        running: dict[Any, T] = {}
-        try:
-            while left or running:
-                while left and len(running) < at_once:
-                    argument = left.popleft()
-                    running[self._send(function, shared, argument)] = argument
-                meanwhile()
-                for sent in self._ray.wait(list(running), timeout=_REPORT_SECONDS)[0]:
-                    yield running.pop(sent), self._take(deque([sent]))
-        finally:
-            self._cancel(running)
+        """Run long tasks on Ray, `at_once` at a time. Yield each argument and its result as the
+        task finishes, and call `meanwhile` every so often until then."""
+        tasks = (Task(shared, argument) for argument in arguments)
+        return self._on_ray(function, tasks, lambda: at_once, in_order=False, meanwhile=meanwhile)
 
     def map(
         self, function: Callable[[S, T], R], tasks: Iterable[Task[S, T]], work: float
     ) -> Generator[R, None, None]:
-        """`function(shared value, argument)` for each task, in the tasks' order.
+        """Yield `function(shared value, argument)` for each task, in the tasks' order.
 
         Tasks are drawn only a little ahead of the results, and `work` is the sum of theirs. One
         may run twice, so `function` must be pure. Close the generator to drop the rest.
@@ -163,7 +155,10 @@ class Pool:
             finished = yield from self._map_here(function, remaining, work)
             if finished:
                 return
-        yield from self._map_on_ray(function, remaining)
+        ends = self._on_ray(function, remaining, self._at_once, in_order=True)
+        with contextlib.closing(ends):
+            for _, result in ends:
+                yield result
 
     def _map_here(
         self, function: Callable[[S, T], R], tasks: Iterator[Task[S, T]], left: float
@@ -217,50 +212,61 @@ class Pool:
             self.workers = max(1, int(self._ray.cluster_resources().get("CPU", 0)))
 
     def _at_once(self) -> int:
-        """How many tasks to have on Ray at once: two a worker if we hold every CPU, so that the
+        """Count the tasks to have on Ray at once: two a worker if we hold every CPU, so that the
         second waits in line; otherwise one, since a second would take another CPU."""
         if self.address is not None and time.monotonic() > self._counted + _RECOUNT_SECONDS:
             self._count_cpus()
         return self.workers * (2 if self._has_every_cpu else 1)
 
-    def _send(self, function: Callable[[S, T], R], shared: Shared[S], argument: T) -> Any:
+    def _send(self, function: Callable[[S, T], R], task: Task[S, T]) -> Any:
         if not self.on_ray:
             self._start()
+        shared = task.shared
         if shared.stored is None:
             shared.stored = self._ray.put(shared.recipe)
-        return self._remote.remote(function, shared.key, shared.stored, argument)
+        return self._remote.remote(function, shared.key, shared.stored, task.argument)
 
-    def _cancel(self, tasks: Iterable[Any]) -> None:
-        if self.on_ray:
-            for sent in tasks:
-                self._ray.cancel(sent)
+    def _on_ray(
+        self,
+        function: Callable[[S, T], R],
+        tasks: Iterator[Task[S, T]],
+        at_once: Callable[[], int],
+        in_order: bool,
+        meanwhile: Callable[[], None] = lambda: None,
+    ) -> Generator[tuple[T, R], None, None]:
+        """Keep `at_once()` tasks running, and yield each one's argument and result.
 
-    def _map_on_ray(
-        self, function: Callable[[S, T], R], tasks: Iterator[Task[S, T]]
-    ) -> Iterator[R]:
-        waiting: deque[Any] = deque()  # in order; `running` has those not yet seen to be done
-        running: list[Any] = []
+        `in_order`, a result waits for those before it. Closing the generator cancels the rest.
+        """
+        pending: dict[Any, T] = {}  # sent and not yet yielded, in order, by Ray's reference
+        running: list[Any] = []  # those of them that have not been seen to finish
+
+        def has_room() -> bool:
+            return len(running) < at_once() and len(pending) < _AHEAD * self.workers
+
         try:
-            for task in tasks:
-                sent = self._send(function, task.shared, task.argument)
-                waiting.append(sent)
-                running.append(sent)
-                while len(running) >= self._at_once():
-                    _, running = self._ray.wait(running)
-                while waiting and (
-                    waiting[0] not in running or len(waiting) >= _AHEAD * self.workers
-                ):
-                    yield self._take(waiting)
-            while waiting:
-                yield self._take(waiting)
+            while True:
+                while has_room() and (task := next(tasks, None)) is not None:
+                    running.append(self._send(function, task))
+                    pending[running[-1]] = task.argument
+                if not pending:
+                    return
+                candidates = [next(iter(pending))] if in_order else pending
+                if finished := [sent for sent in candidates if sent not in running]:
+                    yield pending.pop(finished[0]), self._result(finished[0])
+                else:
+                    meanwhile()
+                    _, running = self._ray.wait(running, timeout=_REPORT_SECONDS)
         finally:
-            self._cancel(waiting)
+            if self.on_ray:
+                for sent in running:
+                    self._ray.cancel(sent)
 
-    def _take(self, waiting: deque[Any]) -> Any:
-        """The first result. A task's own error is raised as it would be in this process."""
+    def _result(self, sent: Any) -> Any:
+        """Fetch a task's result. Its own error is raised as it would be in this process."""
         errors = self._ray.exceptions
         try:
-            result = self._ray.get(waiting[0])
+            return self._ray.get(sent)
         except errors.RayTaskError as error:
             if isinstance(error.cause, errors.RayError):  # such as a task that it cannot unpack
                 cause = getattr(error.cause, "client_exc", error.cause)
@@ -275,5 +281,3 @@ class Pool:
             ) from error
         except errors.RayError as error:
             raise QrarenaError(f"Ray failed: {one_line(error)}") from error
-        waiting.popleft()
-        return result

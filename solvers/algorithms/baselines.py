@@ -7,7 +7,7 @@ from ...common.arrays import Floats
 from ...common.errors import QrarenaError
 from ...games.core.form import SequenceForm
 from ...games.core.kernels import repaired
-from ..driving.driver import Driver, Solution
+from ..driving.plans import PlanDriver, Solution
 from ..exact.highs import Program
 from ..exact.limits import Deadline, DoesNotApply, require_size
 from ..exact.linear import Rescaling, flow_matrix, linear_nash, rescalings
@@ -23,12 +23,12 @@ def _equilibrium(plans: Plans, concept: str) -> tuple[Solution, Solution]:
     )
 
 
-def _zero_sum_nash(driver: Driver, concept: str) -> tuple[Solution, Solution]:
+def _zero_sum_nash(driver: PlanDriver, concept: str) -> tuple[Solution, Solution]:
     require_size(driver.settings.solver, driver.form, driver.form.size, _MOST_LEAVES, "leaves")
     return _equilibrium(linear_nash(driver.form, driver.deadline()), concept)
 
 
-def nash_lp(driver: Driver) -> tuple[Solution, Solution]:
+def nash_lp(driver: PlanDriver) -> tuple[Solution, Solution]:
     if not driver.form.zero_sum:
         raise DoesNotApply(
             f"nash-lp does not apply to {driver.form.spec}, which is general-sum; use nash-milp"
@@ -106,7 +106,7 @@ def integer_nash(form: SequenceForm, deadline: Deadline) -> Plans:
     return min(found, key=lambda plans: sum(deviation_gains(form, plans)))
 
 
-def nash_milp(driver: Driver) -> tuple[Solution, Solution]:
+def nash_milp(driver: PlanDriver) -> tuple[Solution, Solution]:
     return _equilibrium(integer_nash(driver.form, driver.deadline()), "Nash equilibrium")
 
 
@@ -148,7 +148,7 @@ def _commitment(form: SequenceForm, seat: int, deadline: Deadline) -> Solution:
     return Solution(plans[0], {"concept": "strong Stackelberg", "iterations": 0}, ceiling=ceiling)
 
 
-def stackelberg(driver: Driver) -> tuple[Solution, Solution]:
+def stackelberg(driver: PlanDriver) -> tuple[Solution, Solution]:
     """Each seat's strong Stackelberg strategy: Nash if zero-sum, and else only for a matrix."""
     form, deadline = driver.form, driver.deadline()
     if form.zero_sum:

@@ -1,7 +1,7 @@
 """CFR, and CFR-QR: the same learner, answered by another learner or by the quantal response."""
 
 from ...opponents.response import sequence_payoffs
-from ..driving.driver import Driver, Solution
+from ..driving.plans import PlanDriver, Solution
 from ..exact.limits import DoesNotApply
 from ..exact.measures import regret, worst_case
 from ..loop.options import nash_update
@@ -9,12 +9,12 @@ from ..loop.training import Training
 from ..loop.updates import UPDATES
 
 
-def cfr(driver: Driver) -> tuple[Solution, Solution]:
+def cfr(driver: PlanDriver) -> tuple[Solution, Solution]:
     return nash_run(driver, "cfr", update=driver.settings.update)
 
 
 def nash_run(
-    driver: Driver, name: str, iterations: int | None = None, update: str | None = None
+    driver: PlanDriver, name: str, iterations: int | None = None, update: str | None = None
 ) -> tuple[Solution, Solution]:
     """Both seats learn in turn. The gap is the sum of their exploitabilities."""
     form, rule = driver.form, UPDATES[update or nash_update(driver.form)]
@@ -30,14 +30,14 @@ def nash_run(
     return first, second
 
 
-def rm_qr(driver: Driver) -> tuple[Solution, Solution]:
+def rm_qr(driver: PlanDriver) -> tuple[Solution, Solution]:
     """The paper's name for CFR-QR on a matrix."""
     if not driver.form.is_matrix:
         raise DoesNotApply(f"rm-qr does not apply to {driver.form.spec}, no matrix; use cfr-qr")
     return cfr_qr(driver)
 
 
-def cfr_qr(driver: Driver) -> tuple[Solution, Solution]:
+def cfr_qr(driver: PlanDriver) -> tuple[Solution, Solution]:
     update, population = driver.settings.update_or("cfr+"), driver.settings.trained_against
 
     def solve_seat(seat: int) -> Solution:

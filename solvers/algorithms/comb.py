@@ -1,7 +1,7 @@
 """COMB: play the QNE strategy for a whole hand with probability p, and else the Nash strategy."""
 
 from ...common.arrays import Floats
-from ..driving.driver import Driver, Solution
+from ..driving.plans import PlanDriver, Solution
 from ..exact.measures import utility
 from .cfr import cfr, cfr_qr
 
@@ -12,7 +12,7 @@ def combine(nash: Solution, quantal: Solution, p: float) -> Floats:
     return p * quantal.plan + (1 - p) * nash.plan
 
 
-def comb(driver: Driver) -> tuple[Solution, Solution]:
+def comb(driver: PlanDriver) -> tuple[Solution, Solution]:
     """Each seat's mix of Nash and QNE. Without a given p, the paper's sweep picks the best."""
     form, settings = driver.form, driver.settings
     nash, quantal = cfr(driver), cfr_qr(driver)

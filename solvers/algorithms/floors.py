@@ -1,5 +1,6 @@
 """`qse` with floors: the most gain that earns no less than Nash against each guarded opponent."""
 
+import functools
 import math
 from dataclasses import dataclass, replace
 from typing import Any
@@ -10,19 +11,27 @@ from ...common.arrays import Floats
 from ...common.files import Arrays
 from ...games.core.form import SequenceForm
 from ...opponents.models import BEST_RESPONSE, Model
-from ..exact.measures import utility
+from ..evaluation.value import value_of
+from ..exact.limits import DoesNotApply
+from ..exact.measures import utility, worst_case
 from ..loop import kernels
+from ..loop.options import usual_iterations
 from ..loop.population import weigh_opponents
 from .budget import Windows, window_length
+from .candidates import RADII, Candidates
+from .trade_off import Point, TradeOff
 
 _STEP = 0.5  # the most by which the log of a price moves at first
 _PRICES = math.exp(-7), math.exp(7)
 _BEST, _MEAN = range(2)
+#: The limits at which a small game is solved against the panel, as shares of the payoffs' spread.
+#: They lie closest together near 0, where the gain rises fastest.
+_RUNGS = np.linspace(0, 1, 38) ** 3
 
 
 def floor_tolerance(form: SequenceForm, seat: int) -> float:
-    """How far below Nash's payoff still counts as no less. Nash itself could be all that meets a
-    floor exactly."""
+    """Return how far below Nash's payoff a floor is set. Without this room, Nash itself could be
+    the only plan that meets every floor."""
     return min(0.005, 2e-4 * form.scales[seat].spread)
 
 
@@ -99,3 +108,76 @@ class FlooredAscent(Windows):
             "paid": self._paid,
             "feared": self._rational,
         }
+
+
+class FloorSearch:
+    """One seat's search among the plans that keep the floors."""
+
+    def __init__(self, candidates: Candidates) -> None:
+        """Set the floor against each guarded opponent, at about what Nash earns from it."""
+        self._candidates = candidates
+        self.form, self.seat = form, seat = candidates.form, candidates.seat
+        if not form.zero_sum:
+            raise DoesNotApply(f"{form.spec} is general-sum, so the panel has no floors there")
+        # In a small game the floors are those of the default `cfr`, whatever the iterations.
+        candidates.add_nash(usual_iterations(form) if candidates.small else None)
+        nash, tolerance = candidates.nash.plan, floor_tolerance(form, seat)
+        guarded = [model for model in candidates.population.models if model.guarded]
+        least = {model: utility(form, seat, nash, model) - tolerance for model in guarded}
+        self.floors = Floors(form, seat, least)
+
+    def best(self, worst: float) -> Point | None:
+        """Find the best plan that keeps the floors, and has a worst case of at least `worst`."""
+        return self._ladder.best(worst) if self._candidates.small else self._climb("", worst)
+
+    def _climb(self, purpose: str, worst: float) -> Point | None:
+        """Do as `best` does, with one run."""
+        form, seat, floors, candidates = self.form, self.seat, self.floors, self._candidates
+        if worst > -math.inf:
+            floors = replace(floors, least=floors.least | {BEST_RESPONSE: worst})
+        nash, found = candidates.nash, TradeOff(form, seat, candidates.population, floors.margin)
+        found.add(nash.plan, nash.report)
+        if candidates.small and nash.worst_case < worst:
+            payoffs, value = np.zeros_like(nash.plan), value_of(form, seat).low
+            for radius in RADII:
+                plan = candidates.program().best_near(payoffs, value, nash.plan, radius)
+                if plan is not None:
+                    found.add(plan, nash.report)
+        slack = np.maximum(floors.margins(nash.plan), 4 * floor_tolerance(form, seat))
+        finished = candidates.driver.run(
+            candidates.run_name(purpose),
+            lambda: FlooredAscent(floors, slack, candidates.iterations, *candidates.training),
+            candidates.iterations,
+        )
+        for kept in finished.findings["kept"]:
+            found.add(kept, finished.report)
+        return found.best(0.0)
+
+    @functools.cached_property
+    def _ladder(self) -> TradeOff:
+        """Plans that keep the floors, from runs that do not depend on the limit that was asked for.
+
+        One run has no limit. The others have ever looser limits. They stop once every plan so far
+        is safe enough for the limit before, since a still looser one would then change nothing.
+        """
+        form, seat = self.form, self.seat
+
+        def safety(plan: Floats) -> float:
+            """Count a mix that breaks a floor as too risky for any limit."""
+            return worst_case(form, seat, plan) if self.floors.margin(plan) >= 0 else -math.inf
+
+        ladder = TradeOff(form, seat, self._candidates.population, safety)
+
+        def climb(purpose: str, worst: float) -> None:
+            if point := self._climb(purpose, worst):
+                ladder.add(point.plan, point.report)
+
+        climb("no limit", -math.inf)
+        previous_worst = math.inf
+        for limit in (_RUNGS * form.scales[seat].spread).tolist():
+            worst = self._candidates.least_worst_case(limit)
+            climb(f"limit {limit:.3g}", worst)
+            if all(point.worst_case >= previous_worst for point in ladder.points):
+                break
+            previous_worst = worst
+        return ladder

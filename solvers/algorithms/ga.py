@@ -10,7 +10,7 @@ from scipy import optimize
 
 from ...common.arrays import Floats
 from ...games.core.kernels import repaired
-from ..driving.driver import Driver, Solution
+from ..driving.plans import PlanDriver, Solution
 from ..exact.limits import Deadline, OutOfTime, require_size
 from ..exact.linear import flow_matrix, linear_nash
 from ..exact.measures import Plans, regret, utility
@@ -25,7 +25,7 @@ _SPREAD = (
 )
 
 
-def _start(driver: Driver, deadline: Deadline) -> tuple[Plans, str]:
+def _start(driver: PlanDriver, deadline: Deadline) -> tuple[Plans, str]:
     """Nash plans to start from, and their solver's name. In a general-sum game the integer
     program gets half of the time left, and then CFR stands in."""
     if driver.form.zero_sum:
@@ -36,7 +36,7 @@ def _start(driver: Driver, deadline: Deadline) -> tuple[Plans, str]:
     return (first.plan, second.plan), "cfr"
 
 
-def ga(driver: Driver) -> tuple[Solution, Solution]:
+def ga(driver: PlanDriver) -> tuple[Solution, Solution]:
     """Each seat's SLSQP solution, by the exact gradient. The paper does not say which it used."""
     form, population, deadline = driver.form, driver.settings.faced, driver.deadline()
     sequences = max(seat.sequences for seat in form.seats)

@@ -1,14 +1,14 @@
 """Restricted quantal response: each iteration meets the model with probability p, else a best
 response. Without a given p, a first run tunes it and a clean second run keeps it fixed."""
 
-from ..driving.driver import Driver, Solution
+from ..driving.plans import PlanDriver, Solution
 from ..evaluation.value import value_of
 from ..loop.training import Training
 
 _TUNING_ITERATIONS = 2_000
 
 
-def rqr(driver: Driver) -> tuple[Solution, Solution]:
+def rqr(driver: PlanDriver) -> tuple[Solution, Solution]:
     form, settings = driver.form, driver.settings
     update, population = settings.update_or("cfr+"), settings.trained_against
 

@@ -2,13 +2,13 @@
 
 import contextlib
 import os
-import time
 from collections.abc import Callable, Iterator
 from typing import Any, Self
 
 from ...common.errors import QrarenaError
 from ...common.files import Arrays, PathLike, explained, read_archive, stamp, write_archive
 from ...common.interrupts import holding
+from ...common.progress import SaveThrottle
 from ..exact.limits import Uncertifiable
 
 FORMAT_VERSION = 1
@@ -30,7 +30,7 @@ class Checkpoint:
     def __init__(self, path: str | None, identity: dict[str, Any], resume: bool) -> None:
         self.path, self._identity = path, identity
         self.runs: dict[str, Arrays] = {}
-        self._due = time.monotonic() + _SECONDS
+        self._throttle = SaveThrottle(_SECONDS, _SHARE)
         self._interrupted = self._unsaved = False
         if path is None or not os.path.exists(path):
             return
@@ -48,12 +48,15 @@ class Checkpoint:
             run, _, key = name.rpartition("/")
             self.runs.setdefault(run, {})[key] = array
 
+    def damaged(self) -> QrarenaError:
+        return QrarenaError(f"{self.path} is damaged; delete it")
+
     def finish(self, run: str, finished: Arrays) -> None:
         self.runs[run], self._unsaved = finished, True
 
     def offer(self, run: str, state: Callable[[], Arrays]) -> None:
         """Save, with this live run's state, if it is time to or if Ctrl-C was pressed."""
-        if self._interrupted or time.monotonic() >= self._due:
+        if self._interrupted or self._throttle.due:
             self._save({**self.runs, run: state()})
         if self._interrupted:
             raise KeyboardInterrupt
@@ -61,12 +64,11 @@ class Checkpoint:
     def _save(self, runs: dict[str, Arrays]) -> None:
         if self.path is None:
             return
-        start = time.monotonic()
         arrays = {f"{name}/{key}": runs[name][key] for name in runs for key in runs[name]}
         header = stamp("checkpoint", FORMAT_VERSION) | {"solve": self._identity}
-        write_archive(self.path, header, arrays, compress=False)
-        now = time.monotonic()
-        self._due, self._unsaved = now + max(_SECONDS, (now - start) / _SHARE), False
+        with self._throttle.saving():
+            write_archive(self.path, header, arrays, compress=False)
+        self._unsaved = False
 
     def __enter__(self) -> Self:
         return self

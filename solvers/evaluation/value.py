@@ -39,17 +39,25 @@ def fits_linear_program(form: SequenceForm) -> bool:
 
 @functools.lru_cache(maxsize=4)
 def nash_plans(form: SequenceForm) -> Plans:
-    """An equilibrium: exact if the game fits the linear program, and else CFR's."""
+    """Find an equilibrium: exact if the game fits the linear program, and else CFR's."""
     if fits_linear_program(form):
         from ..exact.linear import linear_nash
 
         return linear_nash(form)
-    if form.abstraction is None:
-        first, second = _iterated(form, "pdcfr+", _BOUND_ITERATIONS).values()
-    else:  # the default solve's, which every evaluation in these buckets needs
+    if form.costly:  # the default solve's, which every evaluation in this form needs
         run = functools.partial(_iterated, form, nash_update(form), usual_iterations(form))
         first, second = cached(f"nash-{form.fingerprint}", run).values()
+    else:
+        first, second = _iterated(form, "pdcfr+", _BOUND_ITERATIONS).values()
     return first, second
+
+
+def shared_nash(form: SequenceForm) -> Plans | None:
+    """Return the cached plans that stand in for a run of `cfr` where that would cost too much.
+
+    They are those that bound the game's value. None means that the caller should run `cfr`.
+    """
+    return nash_plans(form) if form.costly and not fits_linear_program(form) else None
 
 
 def _iterated(form: SequenceForm, update: str, iterations: int) -> Arrays:
@@ -79,11 +87,11 @@ def value_of(form: SequenceForm, seat: int) -> GameValue:
 
 
 def exploitability(form: SequenceForm, seat: int, plan: Floats) -> float:
-    """How far below the game's value a best response holds the plan. Where that value is known
-    only between bounds, this counts from the upper one, so that it is never understated."""
+    """Measure how far below the game's value a best response holds the plan. Where the value is
+    known only between bounds, this counts from the upper one, so it is never understated."""
     return max(0.0, value_of(form, seat).high - worst_case(form, seat, plan))
 
 
 def allowance(form: SequenceForm, seat: int, limit: float) -> float:
-    """The limit on exploitability that is enforced: `limit`, or rounding error if that is more."""
+    """Return the limit on exploitability to enforce: `limit`, or rounding error if that is more."""
     return max(limit, form.scales[seat].tolerance(value_of(form, seat).high, 1e-11))

@@ -86,24 +86,24 @@ class Training:
         self.done = stop
 
     def plans(self) -> tuple[Floats, Floats]:
-        """Our average plan, and that of the rational answers to it."""
+        """Return our average plan, and that of the rational answers to it."""
         ours, theirs = self.form.seats[self.seat], self.form.seats[1 - self.seat]
         return repaired(ours, self.us.total), repaired(theirs, self.them.total)
 
     def next_review(self) -> int:
-        """The iteration at which the gap is next measured. That is costly, so reviews thin out.
+        """Return the iteration at which to measure the gap. That is costly, so reviews thin out.
 
         They never depend on the clock.
         """
         return self.done + max(20, self.done // 7)
 
     def review(self) -> tuple[Floats, Floats, float]:
-        """The two plans that the run would give if it ended now, and their gap."""
+        """Return the two plans that the run would give if it ended now, and their gap."""
         plans = self.plans()
         return *plans, self.gap(*plans)
 
     def gap(self, plan: Floats, rational: Floats) -> float:
-        """What we and the rational opponent could add by deviating, to first order.
+        """Measure what we and the rational opponent could add by deviating, to first order.
 
         It is 0 at a Nash equilibrium for p = 0, and for p = 1 at a QNE or, with the gradient, at
         a local optimum.
@@ -119,16 +119,21 @@ class Training:
         return regret(form, us, plan, payoffs) + (1 - p) * theirs
 
     def findings(self) -> Arrays:
-        """What is kept of a finished run, besides the plans of its last review."""
+        """Return what is kept of a finished run, besides the plans of its last review."""
         return {}
 
     def state(self) -> Arrays:
-        """The live arrays which, with `done`, decide all later iterations."""
+        """Return the live arrays which, with `done`, decide all later iterations."""
         arrays = {"dials": self.controls}
         for side, learner in (("us", self.us), ("them", self.them)):
             for name in ("regret", "behaviour", "plan", "total"):
                 arrays[f"{side}.{name}"] = getattr(learner, name)
         return arrays
+
+    def restore(self, state: Arrays, done: int) -> None:
+        for key, array in self.state().items():
+            array[:] = state[key]
+        self.done = done
 
 
 def compile_loop(form: SequenceForm) -> None:

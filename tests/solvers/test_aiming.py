@@ -10,13 +10,11 @@ from plain import expected
 from qrarena.arena import run
 from qrarena.cli.main import main
 from qrarena.common import QrarenaError
-from qrarena.common.progress import silent
 from qrarena.games import load_game
 from qrarena.opponents.models import fixed_model
 from qrarena.solvers import evaluate, frontier, load_blueprint, solve
-from qrarena.solvers.algorithms import qse
-from qrarena.solvers.driving.checkpoint import Checkpoint
-from qrarena.solvers.driving.driver import Driver
+from qrarena.solvers.algorithms import candidates, qse
+from qrarena.solvers.driving.plans import PlanDriver
 from qrarena.solvers.evaluation.figures import mean_payoff
 from qrarena.solvers.exact.measures import utility
 from qrarena.solvers.settings import Settings
@@ -49,7 +47,7 @@ def test_qse_reaches_the_optimum_against_a_fixed_player(name):
 
 @pytest.mark.parametrize("name", OPTIMA)
 def test_the_loop_that_large_games_use_comes_near_that_optimum(name, monkeypatch):
-    monkeypatch.setattr(qse, "fits_linear_program", lambda form: False)
+    monkeypatch.setattr(candidates, "fits_linear_program", lambda form: False)
     opponent = beginner(LEDUC) if name == "beginner" else name
     found = solve(LEDUC, opponent=opponent, max_exploitability=0.1)
     assert np.all(np.divide(gains(found), OPTIMA[name][1]) >= 0.99)
@@ -137,7 +135,7 @@ def test_against_the_panel_a_looser_limit_never_earns_less():
 def test_the_utility_rises_through_a_fine_sweep_of_limits(game, opponent, seat):
     form = load_game(game).form
     settings = Settings("qse", iterations=2000, opponent=opponent).loaded(load_game(game))
-    search = qse.Search(Driver(form, settings, silent, Checkpoint(None, {}, False)), seat)
+    search = qse.Search(PlanDriver(form, settings), seat)
     found = [*map(search.within, [0, *np.geomspace(1e-5, 0.1, 25)]), search.unlimited()]
     earned = [utility(form, seat, solution.plan, settings.faced) for solution in found]
     assert np.diff(earned).min() >= 0 and earned[-1] > earned[0] + 0.05
