@@ -26,7 +26,7 @@ from .matches.scoring import MatchResult as MatchResult
 from .reports.frontier_files import write_frontier as write_frontier
 from .reports.page import report as report
 from .reports.plots import plot_convergence as plot_convergence
-from .reports.results import RunResult as RunResult
+from .runs.result import RunResult as RunResult
 from .runs.running import run as run
 from .runs.standings import Standing as Standing
 from .runs.tournaments import tournament as tournament

@@ -54,7 +54,7 @@ _CUT = b"\n[cut: the rest is not kept]\n"
 
 
 def release() -> dict[str, str]:
-    """qrarena's version, for a run's identity: another release may deal or solve differently."""
+    """Give qrarena's version for a run's identity, since another may deal or solve differently."""
     return {"release": metadata.version("qrarena")}
 
 
@@ -68,7 +68,7 @@ def blueprint_path(folder: Path, name: str) -> Path:
 
 
 def log_name(match: int) -> str:
-    """Where in the folder a match's hands are logged. A player's name may not suit a file."""
+    """Name a match's log by its number, since a player's name may not suit a file."""
     return f"{LOGS}/{match + 1:03}.log"
 
 
@@ -96,7 +96,7 @@ def check_apart(log: PathLike, folder: Path) -> None:
 
 
 def recorded_run(folder: Path) -> dict[str, Any] | None:
-    """What the run that last claimed the folder was asked to do."""
+    """Read what the run that last claimed the folder was asked to do."""
     path = folder / RECORD
     if not os.path.lexists(path):
         return None

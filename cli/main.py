@@ -19,11 +19,9 @@ from .commands import (
     blueprints,
     fit,
     frontier,
-    importing,
     match,
     play,
     replay,
-    report,
     run,
     show,
     solve,
@@ -35,7 +33,7 @@ REFUSED, MISUSED, INTERRUPTED, PIPE_CLOSED, TERMINATED = 1, 2, 130, 141, 143
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        """In the order of use, not of the alphabet."""
+        """List them in the order of use, not of the alphabet."""
         return list(self.commands)
 
 
@@ -47,14 +45,14 @@ class _Commands(click.Group):
         blueprints.evaluate,
         show.show,
         blueprints.export,
-        importing.import_,
+        blueprints.import_,
         match.match,
         tournament.tournament,
         play.play,
         replay.replay,
         fit.fit,
         frontier.frontier,
-        report.report,
+        run.report,
         acpc.acpc,
     ],
     context_settings={"help_option_names": ["-h", "--help"]},
@@ -87,14 +85,14 @@ def _no_lost_interrupt(termination: Termination) -> Iterator[None]:
 
 
 def _interruption(error: BaseException | None) -> BaseException | None:
-    """The Ctrl-C behind `error`, or None. Extension modules may wrap one in their own error."""
+    """Find the Ctrl-C behind `error`, if any. Extension modules may wrap one in their own."""
     while error is not None and not isinstance(error, KeyboardInterrupt | click.Abort):
         error = error.__context__
     return error
 
 
 def _explain(error: BaseException) -> tuple[int, str] | None:
-    """The exit status and message for a failure, or None for a bug, which keeps its traceback."""
+    """Give a failure's exit status and message, or None for a bug, which keeps its traceback."""
     if (interruption := _interruption(error)) is not None:
         return INTERRUPTED, "; ".join(["interrupted", *getattr(interruption, "__notes__", ())])
     if isinstance(error, click.UsageError):
@@ -121,7 +119,7 @@ def _dispatch(args: list[str]) -> int:
 
 
 def _drop_unwritable_output() -> None:
-    """Otherwise Python tries again on exit, and reports the failure a second time."""
+    """Discard output that cannot be written, or Python would report the failure again on exit."""
     for stream in filter(None, (sys.stdout, sys.stderr)):
         try:
             stream.flush()

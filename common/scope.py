@@ -51,6 +51,10 @@ class Scope:
         return f"{figures} only within the abstraction ({self.label}), and not with real cards."
 
 
+#: The scope of a figure that holds in the real game.
+REAL = Scope()
+
+
 class Scoped:
     """A result whose figures may hold only within an abstraction."""
 

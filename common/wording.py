@@ -9,18 +9,20 @@ CONTRADICTED = (
 
 
 def printable(text: object) -> str:
-    """One line, with an escape for each character that could hide, reorder or steer the rest."""
+    """Make one line, escaping each character that could hide, reorder or steer the rest."""
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def and_list(names: list[str], most: int = 5) -> str:
     """Join names as `a, b and c`. Any beyond the `most` are only counted."""
     shown = names if len(names) <= most else [*names[:most], f"{len(names) - most:,} more"]
-    return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
+    if len(shown) < 2:
+        return "".join(shown)
+    return f"{', '.join(shown[:-1])} and {shown[-1]}"
 
 
 def only_within(abstraction: str, figures: str = "Every figure holds") -> str:

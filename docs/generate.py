@@ -14,7 +14,7 @@ from qrarena.common.files import write_text
 
 #: Classes whose public members the manual lists, and members that it leaves out.
 _PARTLY_PUBLIC = ("Game", "Rules")
-_UNLISTED = ("to_dict", "form", "plan", "aimed_at", "solved_with", "check_game")
+_UNLISTED = ("to_dict", "form", "plan", "aimed_at", "solved_with", "check_game", "scope")
 _MARK = "<!-- Written by docs/generate.py. -->"
 
 
@@ -46,7 +46,9 @@ def _commands() -> Iterator[str]:
             f"`{flag.split()[0]}`" for flag, text in _options(command) if uses[flag, text] > 1
         ]
         yield f"## {name}\n\n`qrarena {name} {words}`: {_prose(command.help)}"
-        yield "\n".join(own + [f"- [Shared](#shared-options): {', '.join(shared)}"] * bool(shared))
+        if shared:
+            own.append(f"- [Shared](#shared-options): {', '.join(shared)}")
+        yield "\n".join(own)
     yield "## Shared options"
     yield "\n".join(_item(*option) for option, count in uses.items() if count > 1)
     lists = options.GAMES_HELP, options.PLAYERS_HELP, options.SOLVERS_HELP
@@ -61,16 +63,18 @@ def _signature(name: str, target: object) -> str:
         return f"`{name}`"
     words = []
     for p in inspect.signature(target).parameters.values():
-        words += ["*"] * (p.kind is p.KEYWORD_ONLY and "*" not in words)
-        words += [] if p.name == "self" else [p.name if p.default is p.empty else f"{p.name}="]
+        if p.kind is p.KEYWORD_ONLY and "*" not in words:
+            words.append("*")
+        if p.name != "self":
+            words.append(p.name if p.default is p.empty else f"{p.name}=")
     return f"`{name}({', '.join(words)})`"
 
 
 def _entry(name: str, target: object) -> str:
     text = _prose(target.__doc__) if callable(target) or isinstance(target, property) else ""
-    return f"- {_signature(name, target)}" + f": {text}" * bool(
-        text and not text.startswith(f"{name}(")
-    )
+    if not text or text.startswith(f"{name}("):  # a dataclass's default docstring is its signature
+        return f"- {_signature(name, target)}"
+    return f"- {_signature(name, target)}: {text}"
 
 
 def _members(target: object) -> Iterator[str]:

@@ -10,6 +10,7 @@ from ..common.compiled.jit import use_threads
 from ..common.errors import QrarenaError
 from ..common.files import stamp
 from ..common.progress import Progress, silent
+from ..common.scope import Scoped
 from ..games.catalogue import GameSource, load_game
 from ..opponents.models import Lambdas
 from ..opponents.population import OpponentSources
@@ -39,7 +40,7 @@ class FrontierPoint:
 
 
 @dataclass(frozen=True)
-class Frontier:
+class Frontier(Scoped):
     """A symmetric game has points for seat 0 only."""
 
     game: str
@@ -117,4 +118,4 @@ def frontier(
                     add("qse", seat, search.within(limit).plan, limit=limit)
     points.sort(key=lambda point: (point.seat, point.solver, point.p or 0, point.exploitability))
     about = form.spec, form.units, base.parameters(form), int(seed)
-    return Frontier(*about, tuple(points), form.abstraction)
+    return Frontier(*about, tuple(points), form.scope.label)

@@ -26,25 +26,26 @@ def _trade(results: Document) -> list[str]:
     ranked = {row["name"] for row in results["standings"]} or {
         blueprint["name"] for blueprint in results["blueprints"]
     }
-    measured = [
-        (gain, risk, player)
-        for player in results["players"]
-        for gain, risk in [(mean_of_seats(player, "gain"), mean_of_seats(player, "exploitability"))]
-        if player["name"] in ranked and gain is not None and risk is not None
-    ]
-    if len(measured) < 2:
+    players = {player["name"]: player for player in results["players"] if player["name"] in ranked}
+    gains: dict[str, float] = {}
+    risks: dict[str, float] = {}
+    for name, player in players.items():
+        gain, risk = mean_of_seats(player, "gain"), mean_of_seats(player, "exploitability")
+        if gain is not None and risk is not None:
+            gains[name], risks[name] = gain, risk
+    if len(gains) < 2:
         return []
-    bold, safe = max(measured, key=lambda one: one[0]), min(measured, key=lambda one: one[1])
+    bold, safe = max(gains, key=lambda name: gains[name]), min(risks, key=lambda name: risks[name])
 
-    def figures(gain: float, risk: float, player: Document) -> str:
-        caveat = "" if basis(player) == "exact" else f"; {basis(player)}"
-        return f"gain {gain:z.3f}, exploitability {risk:.3f}{caveat}"
+    def figures(name: str) -> str:
+        caveat = "" if basis(players[name]) == "exact" else f"; {basis(players[name])}"
+        return f"gain {gains[name]:z.3f}, exploitability {risks[name]:.3f}{caveat}"
 
     whom = describe_opponents(results["gain_against"])
-    said = f"Against {whom}, {bold[2]['name']} gains the most ({figures(*bold)})"
-    if safe is bold:
+    said = f"Against {whom}, {bold} gains the most ({figures(bold)})"
+    if safe == bold:
         return [f"{said}, and is also the safest."]
-    return [f"{said}.", f"{safe[2]['name']} is the safest ({figures(*safe)})."]
+    return [f"{said}.", f"{safe} is the safest ({figures(safe)})."]
 
 
 def findings(results: Document) -> list[str]:
@@ -52,8 +53,8 @@ def findings(results: Document) -> list[str]:
 
 
 def telling_opponents(results: Document, most: int) -> list[str]:
-    """Of the listed opponents, the one that gain is measured against and then the last ones; or
-    with none listed, the players themselves."""
+    """Choose the opponents for a summary: the one that gain is measured against, and then those
+    listed last. If the config lists none, choose among its players."""
     names = [player["name"] for player in results["opponents"] or results["players"]]
     specs = {player["name"]: player["spec"] for player in results["players"]}
     aimed = [name for name in names if specs[name] in results["gain_against"]][:1]

@@ -31,7 +31,7 @@ def write_frontier(frontier: Frontier, folder: PathLike, *, force: bool = False)
     check_frontier_folder(folder, force)
     document = frontier.to_dict()
     write_json(Path(folder, _JSON), document)
-    about = {key: document[key] for key in ("units", "abstraction") if key in document}
+    about = {"units": frontier.units, **frontier.scope.record}
     rows = [asdict(point) | about for point in frontier.points]
     write_csv(Path(folder, _CSV), rows)
     save_figure(frontier_figure(document), Path(folder, _PLOT))

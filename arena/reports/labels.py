@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ...common.scope import Scope
 from ...common.wording import printable
 from ...opponents.models import is_model, load_model, without_lambda
 from ...opponents.panel import QUANTAL_PANEL
@@ -10,27 +11,27 @@ from ...opponents.styles import STYLES
 
 
 def shortened(name: str, length: int = 28) -> str:
-    """Both ends of a long name, since names often differ only at one."""
+    """Cut the middle out of a long name, since names often differ only at one end."""
     name = printable(name)
     return name if len(name) <= length else f"{name[: length // 2]}…{name[1 - length // 2 :]}"
 
 
 def basis(player: Mapping[str, Any]) -> str:
-    """What the gain and exploitability of a player in stored results rest on."""
-    words = ["estimate"] * player["estimated"]
-    if "abstraction" in player:
-        words.append(f"within {player['abstraction']}")
+    """Say what the gain and exploitability of a player in stored results rest on."""
+    words = ["estimate"] if player["estimated"] else []
+    if not (scope := Scope.of(player)).is_real:
+        words.append(f"within {scope.label}")
     return ", ".join(words) or "exact"
 
 
 def family_name(spec: str) -> str:
-    """What models that differ only in λ have in common."""
+    """Name a model without its λ."""
     family = without_lambda(spec) if is_model(spec) else spec
     return family.upper() if family in ("clqr", "laqr") else family
 
 
 def describe_opponents(specs: Sequence[str], symbol: str = "lambda") -> str:
-    """As in `CLQR at lambda = 1, 2 and rock`."""
+    """Name the opponents in a phrase, as in `CLQR at lambda = 1, 2 and rock`."""
     if list(specs) in (["panel"], [*QUANTAL_PANEL, *STYLES]):
         return "the panel"
     families: dict[str, list[str]] = {}

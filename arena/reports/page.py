@@ -17,9 +17,8 @@ from ...common.text import read_text
 from ...common.wording import CONTRADICTED, printable
 from ..folder import MATCH, PAGE, RESULTS
 from ..matches.scoring import contradicts
-from . import views
 from .findings import findings
-from .results import VERSION, Document, general_sum
+from .results import VERSION, Document, both_ways, general_sum, ranked_first
 
 _MAX_BYTES = 10**9  # results may hold a game's tree
 
@@ -101,18 +100,16 @@ def _corrected(results: Document) -> Document:
 
 
 def _page(document: Document) -> str:
-    standings, players, matches = document["standings"], document["players"], document["matches"]
-    cells = views.both_ways(document)
-    ranked = dict.fromkeys(player["name"] for player in (*standings, *players))
+    cells = both_ways(document)
     seated = {name for name, _ in cells}
     return _template().render(
         results=document,
         general=general_sum(document),
-        standings=standings,
-        players=players,
-        matches=matches,
+        standings=document["standings"],
+        players=document["players"],
+        matches=document["matches"],
         cells=cells,
-        order=[name for name in ranked if name in seated],
+        order=[name for name in ranked_first(document) if name in seated],
         findings=findings(document),
         pictures=list(_pictures(document).items()),
     )

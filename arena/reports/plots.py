@@ -16,14 +16,14 @@ from matplotlib.transforms import offset_copy
 from ...common.destinations import check_destination
 from ...common.errors import QrarenaError
 from ...common.files import PathLike, atomic_write
+from ...common.scope import REAL, Scope
 from ...common.wording import printable
 from ...opponents.models import BEST_RESPONSE
 from ...opponents.population import stated_population
 from ...strategies.blueprint import Blueprint
 from ..folder import CONVERGENCE_PLOT, GAIN_PLOT, LAMBDA_PLOT, UTILITY_PLOT
 from .labels import describe_opponents, family_name, shortened
-from .results import Document, abstraction, general_sum
-from .views import both_ways
+from .results import Document, both_ways, general_sum, overall_scope
 
 # Okabe and Ito's colours, which the colour-blind can tell apart. There is one marker more, so
 # that no pair repeats soon.
@@ -40,26 +40,26 @@ def series_style(index: int) -> dict[str, Any]:
 
 
 def literal(text: str) -> str:
-    """Text that matplotlib will not read as mathematics."""
+    """Escape text, so that matplotlib will not read it as mathematics."""
     return printable(text).replace("$", r"\$")
 
 
 def legend_label(name: str) -> str:
-    """A name for a legend, which would leave out one that began with an underscore."""
+    """Fit a name for a legend, which would leave out one that began with an underscore."""
     return (" " if name.startswith("_") else "") + literal(shortened(name))
 
 
 @contextlib.contextmanager
 def _any_script() -> Iterator[None]:
-    """A name may have letters that the font lacks."""
+    """Silence the warnings about letters of a name that the font lacks."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         yield
 
 
-def new_figure(title: str, buckets: str | None = None) -> Figure:
+def new_figure(title: str, scope: Scope = REAL) -> Figure:
     figure = Figure(figsize=(8.5, _HEIGHT), layout="constrained")
-    caveat = f"\nonly within the abstraction ({buckets})" if buckets else ""
+    caveat = "" if scope.is_real else f"\nonly within the abstraction ({scope.label})"
     figure.suptitle(literal(title) + caveat)
     return figure
 
@@ -84,7 +84,7 @@ def finish(figure: Figure) -> Figure:
 def _draw_matches(
     figure: Figure, axes: Axes, results: Document, names: list[str], positions: dict[str, float]
 ) -> None:
-    """These players' matches against the opponents that `positions` places on the x axis."""
+    """Draw these players' matches against the opponents that `positions` places on the x axis."""
     matches = both_ways(results)
     sampled = {player["name"] for player in results["players"] if player["estimated"]}
     opponents = sorted(positions, key=positions.__getitem__)
@@ -115,7 +115,7 @@ def _draw_matches(
 
 
 def payoff_against_lambda(results: Document) -> Figure | None:
-    """A row of panels for each family of quantal opponents, since λ means something else in each,
+    """Draw a row of panels for each family of quantal opponents, since λ differs between them,
     with the best response beside them; None if there are none."""
     everyone, matches = results["players"], both_ways(results)
     quantal = [player for player in everyone if player["lambda"] is not None]
@@ -150,8 +150,8 @@ def payoff_against_lambda(results: Document) -> Figure | None:
             limit.set_xticks([0], ["best\nresponse"])
             limit.set_xlim(-1, 1)
     dashes = "dashes: estimated; " if any(player["estimated"] for player in everyone) else ""
-    buckets = abstraction(results)
-    lines = f"dashes: only within {buckets}; " if buckets else f"lines: exact; {dashes}"
+    scope = overall_scope(results)
+    lines = f"lines: exact; {dashes}" if scope.is_real else f"dashes: {scope}; "
     key = f"{lines}points: as played, with 95% intervals"
     if any(line.get_marker() == _CROSS for axes in figure.axes for line in axes.lines):
         key += "\nlarge crosses: expectations that the hands contradict"
@@ -165,7 +165,7 @@ def _gain_panels(document: Document, specs: list[str], titles: list[str], genera
         ("utility against the best response", "utility") if general else ("exploitability", "gain")
     )
     title = f"{document['game']}: {y} against {describe_opponents(specs, 'λ')}"
-    figure = new_figure(title, abstraction(document))
+    figure = new_figure(title, overall_scope(document))
     panels = figure.subplots(1, len(titles), sharex=True, sharey=True, squeeze=False)[0]
     for axes, title in zip(panels, titles, strict=True):
         axes.margins(0.08)
@@ -176,7 +176,7 @@ def _gain_panels(document: Document, specs: list[str], titles: list[str], genera
 
 
 def frontier_figure(frontier: Document) -> Figure:
-    """A line for each solver that has a setting to sweep, and a point for the others."""
+    """Draw a line for each solver that has a setting to sweep, and a point for the others."""
     population = stated_population(frontier["parameters"])
     specs = [model.spec for model in population.models] if population else []
     both = any(point["seat"] for point in frontier["points"])
@@ -194,7 +194,7 @@ def frontier_figure(frontier: Document) -> Figure:
 
 
 def _strategies(results: Document, x: str, y: str) -> Figure | None:
-    """A point for each strategy in a panel for each seat; None where `y` is undefined."""
+    """Draw a point for each strategy in a panel for each seat; None where `y` is undefined."""
     measured = [
         player
         for player in results["players"]
@@ -226,12 +226,12 @@ def gain_against_exploitability(results: Document) -> Figure | None:
 
 
 def utilities(results: Document) -> Figure | None:
-    """What a general-sum game has in place of gain and exploitability."""
+    """Draw what a general-sum game has in place of gain and exploitability."""
     return _strategies(results, "vs_best_response", "vs_clqr") if general_sum(results) else None
 
 
 def winnings(results: Document) -> Figure | None:
-    """The standings, each with its interval; None with under two."""
+    """Draw the standings, each with its interval; None with under two."""
     if len(rows := results["standings"]) < 2:
         return None
     figure = new_figure(f"{results['game']}: winnings as played, with 95% intervals")
@@ -245,8 +245,8 @@ def winnings(results: Document) -> Figure | None:
     return finish(figure)
 
 
-def _gaps(game: str, units: str, buckets: str | None, runs: dict[str, list[list[float]]]) -> Figure:
-    figure = new_figure(f"{game}: convergence", buckets)
+def _gaps(game: str, units: str, scope: Scope, runs: dict[str, list[list[float]]]) -> Figure:
+    figure = new_figure(f"{game}: convergence", scope)
     axes = figure.subplots()
     for index, (label, points) in enumerate(runs.items()):
         xs, gaps = zip(*points, strict=True)
@@ -261,14 +261,14 @@ def _gaps(game: str, units: str, buckets: str | None, runs: dict[str, list[list[
 
 
 def convergence(results: Document) -> Figure | None:
-    """A line for each run of each blueprint's solver, restarts aside; None if there are none."""
+    """Draw a line for each run of each blueprint's solver but restarts; None if there are none."""
     runs = {
         run if run.partition(",")[0] == blueprint["name"] else f"{blueprint['name']}: {run}": points
         for blueprint in results["blueprints"]
         for run, points in blueprint["history"].items()
         if ", restart " not in run
     }
-    return _gaps(results["game"], results["units"], abstraction(results), runs) if runs else None
+    return _gaps(results["game"], results["units"], overall_scope(results), runs) if runs else None
 
 
 def plot_convergence(blueprint: Blueprint, path: PathLike, *, force: bool = False) -> None:
@@ -280,7 +280,7 @@ def plot_convergence(blueprint: Blueprint, path: PathLike, *, force: bool = Fals
     if not blueprint.history:
         raise QrarenaError("this blueprint has no history of a solve to plot")
     game = blueprint.game
-    save_figure(_gaps(game.spec, game.units, game.abstraction, blueprint.history), path)
+    save_figure(_gaps(game.spec, game.units, game.scope, blueprint.history), path)
 
 
 def save_figure(figure: Figure, path: PathLike) -> None:
@@ -289,7 +289,7 @@ def save_figure(figure: Figure, path: PathLike) -> None:
 
 
 def as_svg(figure: Figure) -> bytes:
-    """The same bytes each time. Text stays text, for the reader's own fonts to draw."""
+    """Render to the same bytes each time. Text stays text, for the reader's own fonts to draw."""
     file = io.BytesIO()
     with rc_context({"svg.fonttype": "none", "svg.hashsalt": "qrarena"}), _any_script():
         figure.savefig(file, format="svg", metadata={"Date": None})

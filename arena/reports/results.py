@@ -1,23 +1,14 @@
-"""What a run found, and its tables. Nothing here plays or draws."""
+"""Reading a run's stored results, and arranging them as tables. Nothing here plays or draws."""
 
-from __future__ import annotations
-
+import math
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from ...common.files import stamp, write_json
+from ...common.files import write_json
+from ...common.scope import Scope
 from ...common.text import write_csv
 from ..folder import BLUEPRINTS_CSV, MATCHES_CSV, RESULTS, STANDINGS_CSV
-from ..statistics.rankings import ERROR_RATE, holm
-
-if TYPE_CHECKING:
-    from ...games.core.game import Game
-    from ...solvers.evaluation.figures import Evaluation
-    from ...strategies.blueprint import Blueprint
-    from ..matches.scoring import MatchResult
-    from ..runs.standings import Standing
 
 VERSION = 1
 
@@ -26,113 +17,50 @@ VERSION = 1
 Document = Mapping[str, Any]
 
 
-@dataclass(frozen=True)
-class RunResult:
-    """The outcome of `run` or `tournament`. Mappings are keyed by the players' names."""
-
-    folder: Path
-    game: str
-    units: str
-    #: The λ at which `evaluations` measure gain; None unless the config has exactly one.
-    lam: float | None
-    #: Those that the run solved.
-    blueprints: Mapping[str, Blueprint]
-    #: Of every player that has a strategy.
-    evaluations: Mapping[str, Evaluation]
-    #: The name of each player that is not ranked, with its λ if it has one.
-    opponents: Mapping[str, float | None]
-    matches: tuple[MatchResult, ...]
-    #: Best winnings first.
-    standings: tuple[Standing, ...]
-    #: What a reader should know about the standings.
-    notes: tuple[str, ...]
-    #: The command, the config and the libraries' versions.
-    repeat: Mapping[str, Any]
-    _players: tuple[Mapping[str, Any], ...] = field(repr=False)
-    _game: Game = field(repr=False)
-    #: Each player that forfeited too many hands to be ranked, and the share that it forfeited.
-    disqualified: Mapping[str, float] = field(default_factory=dict)
-    #: Each entry of a folder that could not be loaded, and why.
-    left_out: Mapping[str, str] = field(default_factory=dict)
-    _logs: tuple[str, ...] = field(default=(), repr=False)
-
-    @property
-    def p_adjusted(self) -> tuple[float, ...]:
-        """Each match's `p_value` after Holm's correction for all of `matches`."""
-        return tuple(holm([match.p_value for match in self.matches]))
-
-    def to_dict(self) -> dict[str, Any]:
-        """The contents of results.json."""
-        seats = {name: found.to_dict()["seats"] for name, found in self.evaluations.items()}
-        logged = self.repeat["config"]["log"]
-        within = {
-            name: {"abstraction": found.abstraction}
-            for name, found in self.evaluations.items()
-            if found.abstraction
-        }
-        return {
-            **stamp("results", VERSION),
-            "game": self.game,
-            "units": self.units,
-            "payoff_sum": self._game.constant,
-            "lambda": self.lam,
-            "gain_against": next(
-                (list(found.opponents) for found in self.evaluations.values()), []
-            ),
-            "blueprints": [
-                {
-                    "name": name,
-                    "solver": blueprint.solver,
-                    "parameters": dict(blueprint.parameters),
-                    "seed": blueprint.seed,
-                    "convergence": [dict(seat) for seat in blueprint.convergence],
-                    "history": blueprint.history,
-                    "seats": seats[name],
-                }
-                for name, blueprint in self.blueprints.items()
-            ],
-            "opponents": [{"name": name, "lambda": lam} for name, lam in self.opponents.items()],
-            "players": [
-                {**player, "seats": seats.get(player["name"]), **within.get(player["name"], {})}
-                for player in self._players
-            ],
-            "matches": [
-                match.to_dict()
-                | {
-                    "p_adjusted": p,
-                    "significant": p <= ERROR_RATE,
-                    "log": self._logs[index] if logged else None,
-                    "counted": not {match.a, match.b} & self.disqualified.keys(),
-                }
-                for index, (match, p) in enumerate(zip(self.matches, self.p_adjusted, strict=True))
-            ],
-            "standings": [asdict(row) for row in self.standings],
-            "disqualified": [{"name": n, "share": s} for n, s in self.disqualified.items()],
-            "left_out": [{"name": n, "reason": why} for n, why in self.left_out.items()],
-            "notes": list(self.notes),
-            "repeat": dict(self.repeat),
-            **self._game.record,
-        }
-
-
 def general_sum(results: Document) -> bool:
     return results["payoff_sum"] is None
 
 
-def abstraction(document: Document) -> str:
-    """The buckets within which alone a result's or a frontier's computed figures hold, if any."""
-    parts = (document, *document.get("players", ()), *document.get("matches", ()))
-    named = (one for part in parts for one in part.get("abstraction", "").split(" and "))
-    return " and ".join(dict.fromkeys(filter(None, named)))
+def overall_scope(document: Document) -> Scope:
+    """Find where all the computed figures of a run's results, or of a frontier, hold."""
+    return Scope.of(document, *document.get("players", ()), *document.get("matches", ()))
 
 
-def _within(buckets: str | None) -> dict[str, object]:
-    return {"abstraction": buckets} if buckets else {}
+def _for_b(match: dict[str, Any], total: float | None) -> dict[str, Any]:
+    """Turn a match's record to B's side. `exact`, `estimate` and `aivat` are None unless the two
+    payoffs add up to `total`."""
+    mean = match["b_mean"]
+    if total is None or not math.isclose(mean, total - match["mean"], abs_tol=1e-9):
+        played = {"mean": mean, "ci": match["b_ci"] if total is None else None}
+        return match | dict.fromkeys(("exact", "estimate", "aivat")) | played
+
+    def rest(figures: dict[str, Any]) -> dict[str, Any]:
+        low, high = figures["ci"]
+        return {"mean": total - figures["mean"], "ci": [total - high, total - low]}
+
+    expected = {k: None if match[k] is None else total - match[k] for k in ("exact", "estimate")}
+    return match | rest(match) | expected | {"aivat": match["aivat"] and rest(match["aivat"])}
+
+
+def both_ways(results: Document) -> dict[tuple[str, str], dict[str, Any]]:
+    """Index each match's payoffs by the player who got them and that player's opponent."""
+    played = {(match["a"], match["b"]): match for match in results["matches"]}
+    total = results["payoff_sum"]
+    return {(b, a): _for_b(match, total) for (a, b), match in played.items()} | played
+
+
+def ranked_first(results: Document) -> list[str]:
+    """List the players' names in the order of the standings, and then those that are not ranked."""
+    return list(dict.fromkeys(row["name"] for row in (*results["standings"], *results["players"])))
 
 
 def _with_ends(name: str, value: float | None, ends: Sequence[float] | None) -> dict[str, object]:
     low, high = ends or (None, None)
     return {name: value, f"{name}_low": low, f"{name}_high": high}
+
+
+def _aivat_with_ends(aivat: Document) -> dict[str, object]:
+    return _with_ends("aivat", aivat.get("mean"), aivat.get("ci"))
 
 
 def match_rows(results: Document) -> list[dict[str, object]]:
@@ -148,12 +76,12 @@ def match_rows(results: Document) -> list[dict[str, object]]:
             **_with_ends("mean", match["mean"], match["ci"]),
             "exact": match["exact"],
             "units": results["units"],
-            **_with_ends("aivat", *map((match["aivat"] or {}).get, ("mean", "ci"))),
+            **_aivat_with_ends(match["aivat"] or {}),
             **{key: match[key] for key in ("estimate", "p_value", "p_adjusted", "significant")},
             "faults": sum(fault["count"] for fault in match["faults"]),
             "log": match["log"],
             **(_with_ends("b_mean", match["b_mean"], match["b_ci"]) if general else {}),
-            **_within(match.get("abstraction")),
+            **Scope.of(match).record,
             **({"contradicted": match["contradicted"]} if "contradicted" in match else {}),
         }
         for match in results["matches"]
@@ -192,7 +120,7 @@ def blueprint_rows(results: Document) -> list[dict[str, object]]:
             **{key: values[key] for key in figures},
             "units": results["units"],
             "gain_against": " ".join(results["gain_against"]),
-            **_within(results["players"][0].get("abstraction")),
+            **Scope.of(results["players"][0]).record,
         }
         for blueprint in results["blueprints"]
         for seat, values in enumerate(blueprint["seats"])

@@ -49,8 +49,8 @@ class _Job(NamedTuple):
 
 
 def _key(game: Game, solver: str, parameters: Mapping[str, Any], seed: int | None) -> str:
-    """All that decides a blueprint."""
-    about = [game.spec, game.fingerprint, game.abstraction, solver, parameters, seed]
+    """Join all that decides a blueprint into one string."""
+    about = [game.spec, game.fingerprint, game.scope.label, solver, parameters, seed]
     return json.dumps(about, sort_keys=True)
 
 
@@ -66,14 +66,14 @@ def _stored(job: _Job, game: Game) -> Blueprint:
 
 
 def _at_once(game: Game, pool: Pool, jobs: int) -> int:
-    """How many solves can run at once. Each needs this process's memory plus a solver's vectors."""
+    """Count the solves that fit at once. Each needs this process's memory and its own vectors."""
     vectors = SOLVER_BYTES * max(seat.sequences for seat in game.form.seats)
     each = int(psutil.Process().memory_info().rss) + vectors
     return min(pool.workers, jobs, pool.memory // each)
 
 
 def _solve_in_worker(shared: tuple[Game, Path], job: _Job) -> tuple[Blueprint, list[str]]:
-    """The blueprint and the solver's warnings. Progress goes to a file in the folder `board`.
+    """Return the blueprint and the solver's warnings. Progress goes to a file in `board`.
 
     A worker on another machine cannot see that folder, and leaves its own disk alone.
     """
@@ -142,7 +142,7 @@ def _solve_all(
 def solve_blueprints(
     plan: RunPlan, folder: Path, pool: Pool, progress: Progress
 ) -> dict[str, Blueprint]:
-    """Every blueprint of the config, saved in `folder`. Equal settings are solved only once."""
+    """Solve or reuse each blueprint of the config in `folder`. Equal settings are solved once."""
     game, config = plan.game, plan.config
     jobs = [
         _Job(name, plan.solve_options(name), blueprint_path(folder, name))

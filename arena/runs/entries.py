@@ -16,7 +16,7 @@ _MAIN_FILES = ("bot", "agent", "main", "__init__")
 
 
 def entry_folder(source: object, beside: Path | None = None) -> Path | None:
-    """The folder that a player's source names, if any. A spec wins over a folder's name."""
+    """Find the folder that a player's source names, if any. A spec wins over a folder's name."""
     if not isinstance(source, str | os.PathLike) or spec_name(os.fspath(source)) in _SPECS:
         return None
     folder = Path(beside or "", os.path.expanduser(source))
@@ -30,7 +30,7 @@ def _candidates(folder: Path) -> list[Path]:
 
 
 def list_entries(folder: Path) -> dict[str, Path]:
-    """Two files that differ only in their extension keep it in their names."""
+    """Name each entry after its file. Files that differ only in their extension keep it."""
     paths = _candidates(folder)
     stems = [path.name if path.is_dir() else path.stem for path in paths]
     uses = Counter(stems)
@@ -41,7 +41,7 @@ def list_entries(folder: Path) -> dict[str, Path]:
 
 
 def entry_spec(path: Path) -> str:
-    """The spec of the player in a file, or in a subfolder's main file."""
+    """Write the spec of the player in a file, or in a subfolder's main file."""
     if path.is_dir():
         files = [file for file in _candidates(path) if file.is_file()]
         named = (path / f"{name}.py" for name in (*_MAIN_FILES, path.name))

@@ -29,7 +29,7 @@ from .config import Config, split_name
 from .entries import entry_folder, entry_spec, list_entries
 
 #: A player's source, with the name that it was given, if any.
-Entry = tuple[str | None, PlayerSource]
+NamedSource = tuple[str | None, PlayerSource]
 DEFAULT_LAMBDA = 1.0
 
 
@@ -67,7 +67,7 @@ class RunPlan:
         return player is not None and player.adapts
 
     def pairings(self) -> list[tuple[str, str]]:
-        """The names of the two players of each match. A responder is always the second."""
+        """List the names of the two players of each match. A responder is always the second."""
         names = self.entrants
         if self.config.gauntlet:
             pairs = list(itertools.product(names[:1], [*self.opponents, *names[1:]]))
@@ -79,7 +79,7 @@ class RunPlan:
         return [(a, b) for a, b in pairs if not self._responds(a)]
 
     def match_seed(self, a: str, b: str) -> int:
-        """A pairing's own seed: unrelated to the others', and small enough for any JSON reader."""
+        """Derive a pairing's seed: unrelated to the others', and small enough for any JSON."""
         hashed = hashlib.sha256(json.dumps([self.config.seed, a, b]).encode()).digest()
         return int.from_bytes(hashed[:6])
 
@@ -91,27 +91,23 @@ class RunPlan:
         return self._aimed(self.config.solve_options(name))
 
     def gain_options(self) -> dict[str, Any]:
-        """The config's `gain_options`. If it has players but names no opponent: CLQR, at the λ
-        of the first CLQR player, or else of the first blueprint, or else the default."""
+        """Return the config's `gain_options`. If it has players but names no opponent, use CLQR at
+        the λ of the first CLQR player, or else of the first blueprint, or else the default."""
         if self.config.gain_options or not self.players:
             return self._aimed(self.config.gain_options)
         listed = (self.players | self.opponents).values()
         lambdas = [
             p.lam for p in listed if isinstance(p, Responder) and p.model.spec.startswith("clqr:")
         ]
-
         lambdas += [p.strategy.solved_with.get("lambda") for p in listed if p.strategy]
         lam = next((lam for lam in lambdas if isinstance(lam, int | float)), DEFAULT_LAMBDA)
         return {"lam": lam, "opponent": "clqr"}
 
     def identity(self) -> dict[str, Any]:
-        """Everything that the results depend on, which the number of workers is not."""
-        unrecorded = {
-            "version",
-            "workers",
-            "max_forfeits",
-            *["buckets"] * (not self.config.buckets),
-        }
+        """Collect everything that the results depend on. The number of workers is not among it."""
+        unrecorded = {"version", "workers", "max_forfeits"}
+        if not self.config.buckets:
+            unrecorded.add("buckets")
         kept = worth_keeping(list(self.aims.values())).values()
         return {
             **self.config.model_dump(by_alias=True, exclude=unrecorded),
@@ -150,7 +146,7 @@ def make_plan(
     path: PathLike | None = None,
     *,
     game: GameSource | None = None,
-    entries: Iterable[Entry] | None = None,
+    entries: Iterable[NamedSource] | None = None,
 ) -> RunPlan:
     """Check `config` against its game. If it was read from `path`, its files are beside that.
 
@@ -178,7 +174,7 @@ def make_plan(
         specs[player.name] = os.fspath(source) if isinstance(source, str | Path) else None
         return player
 
-    def load(listed: Iterable[Entry]) -> dict[str, Player]:
+    def load(listed: Iterable[NamedSource]) -> dict[str, Player]:
         players = []
         for name, source in listed:
             if name is not None or (folder := entry_folder(source, beside)) is None:

@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, Any
 from ...common.errors import QrarenaError
 from ...common.files import PathLike
 from ...common.progress import Progress, silent
-from ...common.wording import CONTRADICTED, only_within
+from ...common.scope import Scope
+from ...common.wording import CONTRADICTED
 from ...configs import SHIPPED
 from ..config_files import find_config, is_experiment
 from ..folder import (
@@ -26,8 +27,9 @@ from ..folder import (
     versions,
 )
 from ..parallel.pool import Pool
-from ..reports.results import RunResult, abstraction, write_tables
+from ..reports.results import write_tables
 from .config import read_config
+from .result import RunResult
 
 if TYPE_CHECKING:
     from ...players.core.player import Player
@@ -37,7 +39,7 @@ if TYPE_CHECKING:
 
 
 def _everyone(plan: RunPlan, folder: Path) -> dict[str, Player]:
-    """Every player by name. Blueprints are read from their files, to measure what was saved."""
+    """Gather every player by name. Blueprints are read back, so as to measure what was saved."""
     from ...players.catalogue import load_player
 
     solved = {
@@ -71,7 +73,7 @@ def _evaluate(
 def _play(
     plan: RunPlan, players: dict[str, Player], folder: Path, pool: Pool, progress: Progress
 ) -> tuple[list[MatchResult], list[int]]:
-    """The matches, and the number of each one's log."""
+    """Play the matches. Return their results, and the number of each one's log."""
     from ..matches.journal import Journal
     from ..matches.schedule import match_keys, play_matches
 
@@ -94,9 +96,10 @@ def _play(
 
 
 def _match_notes(matches: list[MatchResult]) -> Iterator[str]:
-    if buckets := abstraction({"matches": [match.to_dict() for match in matches]}):
+    scope = Scope.of(*(match.to_dict() for match in matches))
+    if not scope.is_real:
         figures = "Gain, exploitability, limits, expectations and responses such as best-response"
-        yield f"Hands were played with real cards. {only_within(buckets, figures + ' hold')}"
+        yield f"Hands were played with real cards. {scope.caveat(figures + ' hold')}"
     if any(match.faults for match in matches):
         yield (
             "Payoffs and standings include forfeited hands. Exact and estimated figures, such as "

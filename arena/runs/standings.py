@@ -43,7 +43,7 @@ def _forfeits(name: str, matches: Sequence[MatchResult]) -> int:
 def disqualified(
     names: Iterable[str], matches: Sequence[MatchResult], most: float | None
 ) -> dict[str, float]:
-    """The players that forfeited over `most` of their hands, and the share that each did."""
+    """Find the players that forfeited over `most` of their hands, and the share that each did."""
     hands = {name: sum(m.hands for m in matches if name in (m.a, m.b)) for name in names}
     shares = {name: _forfeits(name, matches) / count for name, count in hands.items() if count}
     return {name: s for name, s in shares.items() if s > (MAX_FORFEITS if most is None else most)}
@@ -52,7 +52,7 @@ def disqualified(
 def standings(
     ranked: Sequence[str], matches: Sequence[MatchResult], seed: int, zero_sum: bool
 ) -> tuple[Standing, ...]:
-    """The `ranked` players, best winnings first. Matches with others count only in winnings."""
+    """Rank these players, best winnings first. Matches with others count only in winnings."""
     ranked = [name for name in ranked if any(name in (m.a, m.b) for m in matches)]
     if not ranked:
         return ()
@@ -81,7 +81,7 @@ def standings(
 
 
 def notes(plan: RunPlan, rows: Sequence[Standing]) -> tuple[str, ...]:
-    """What the tables do not show by themselves."""
+    """Word what the tables do not show by themselves."""
     listed = plan.players | plan.opponents
     said = []
     if yardsticks := [name for name in listed if name not in plan.ranked]:

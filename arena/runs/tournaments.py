@@ -21,14 +21,14 @@ from .running import carry_out
 if TYPE_CHECKING:
     from ...games.catalogue import GameSource
     from ...players.catalogue import PlayerSource
-    from ..reports.results import RunResult
-    from .plan import Entry, RunPlan
+    from .plan import NamedSource, RunPlan
+    from .result import RunResult
 
     Players = Sequence[PlayerSource] | Mapping[str, PlayerSource] | PathLike
 
 
-def _entries(players: Players) -> list[Entry]:
-    entries: list[Entry] = []
+def _entries(players: Players) -> list[NamedSource]:
+    entries: list[NamedSource] = []
     if isinstance(players, Mapping):
         entries = [(check_name(name), source) for name, source in players.items()]
     elif isinstance(players, Sequence) and not isinstance(players, str):
@@ -41,7 +41,7 @@ def _entries(players: Players) -> list[Entry]:
 
 
 def _written(name: str | None, source: PlayerSource) -> str:
-    """A player as on the command line, where an object would have to be saved first."""
+    """Write a player as on the command line, where an object would have to be saved first."""
     spec = os.fspath(source) if isinstance(source, str | os.PathLike) else "FILE.qrb"
     return spec if name is None else f"{name}={spec}"
 
@@ -53,7 +53,7 @@ def _spec(game: GameSource) -> str:
 
 
 def _command(config: Config) -> str:
-    """The command line that repeats this tournament. Each key of its config is an option."""
+    """Write the command line that repeats this tournament. Each key of its config is an option."""
     options = config.model_dump(by_alias=True, exclude={"game", "players"}, exclude_defaults=True)
     words = []
     for key, value in options.items():
@@ -63,14 +63,13 @@ def _command(config: Config) -> str:
         text = ",".join(map(str, value)) if isinstance(value, list) else value
         words.append(f"--{key}" if value is True else f"--{key}={text}")
     named = [config.game, *config.players]
-    dashed = any(word.startswith("-") for word in named)
-    return shlex.join(
-        ["qrarena", "tournament", *([*words, "--", *named] if dashed else named + words)]
-    )
+    if any(word.startswith("-") for word in named):  # it would be taken for an option
+        return shlex.join(["qrarena", "tournament", *words, "--", *named])
+    return shlex.join(["qrarena", "tournament", *named, *words])
 
 
 def _default_folder(plan: RunPlan, command: str, game: GameSource) -> Path:
-    """Named after the command, and after the contents of the objects that it cannot name."""
+    """Name a folder after the command, and the contents of any objects that it cannot name."""
     parts = [command, *(p.digest for name, p in plan.players.items() if plan.specs[name] is None)]
     if not isinstance(game, str | os.PathLike):
         parts.append(plan.game.fingerprint)

@@ -1,4 +1,4 @@
-"""The commands that read one blueprint: `qrarena evaluate` and `qrarena export`."""
+"""The commands about one blueprint: `qrarena evaluate`, `export` and `import`."""
 
 import contextlib
 import json
@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from ...common.errors import QrarenaError, check_count, check_number
-from ...common.wording import only_within
+from ...common.scope import Scope
 from ..output.display import number, print_json, print_table, say
 from ..output.progress import working
 from ..output.tables import print_value_bounds
@@ -52,7 +52,7 @@ def _print_real(real: dict[str, Any]) -> None:
 
 
 def _print_by_opponent(specs: list[str], seats: list[dict[str, Any]]) -> None:
-    """Models of one family go by their λ."""
+    """Print a row for each opponent. If all are models of one family, they go by their λ."""
     from ...arena.reports.labels import family_name
 
     lambdas = [row["lambda"] for row in seats[0]["by_lambda"]]
@@ -72,7 +72,7 @@ def _print_by_opponent(specs: list[str], seats: list[dict[str, Any]]) -> None:
     ]
     titles = [title for seat in (0, 1) for title in (f"seat {seat}\n{earned}", *keys[1:])]
     say()
-    print_table([what, "weight", *titles], [rows], labels=int(by_name))
+    print_table([what, "weight", *titles], [rows], labels=1 if by_name else 0)
     if costs:
         say(f"Cost is the {earned} that the same solver would add if it were told that {what}.")
 
@@ -174,13 +174,13 @@ def evaluate(
     from ...arena.reports.labels import describe_opponents, family_name
     from ...opponents.models import is_model
 
-    specs, seats = result["opponents"], result["seats"]
+    specs, seats, scope = result["opponents"], result["seats"], Scope.of(result)
     origin = getattr(strategy, "solver", "its strategy")
     say(f"{file}: {origin} on {result['game']}, in {result['units']} per hand")
     if player.estimated:
         say(ESTIMATED)
-    if "abstraction" in result:
-        say(only_within(result["abstraction"], "The tables hold"))
+    if not scope.is_real:
+        say(scope.caveat("The tables hold"))
     general = not strategy.game.zero_sum
     earned = "utility" if general else "gain"
     if specs:
@@ -207,7 +207,7 @@ def evaluate(
         _print_by_opponent(specs, seats)
     if real:
         _print_real(result["real"])
-    elif "abstraction" in result and not player.estimated:
+    elif not scope.is_real and not player.estimated:
         say("Add --real --flops 20 for the exploitability with real cards, which is far higher.")
 
 
@@ -248,3 +248,29 @@ def export(file: str, game: str | None, out: str | None, force: bool, as_json: b
     write_text(out, text)
     if as_json:
         print_json({"file": out})
+
+
+@click.command("import", epilog=options.GAMES_HELP)
+@click.argument("table")
+@click.option("--game", metavar="GAME", help="The table's game, which CSV does not name.")
+@click.option("--out", required=True, metavar="FILE", help="Write the blueprint here.")
+@options.force
+@options.as_json
+def import_(table: str, game: str | None, out: str, force: bool, as_json: bool) -> None:
+    """Make a blueprint from a table of action probabilities.
+
+    TABLE is JSON or CSV in the form that `qrarena export` writes, with every action of both seats.
+    """
+    from ...common.destinations import check_destination
+    from ...common.files import check_distinct
+    from ...strategies.importing import import_table
+
+    check_distinct(out, table, "the table itself")
+    check_destination(out, "blueprint", force)
+    with working():
+        blueprint = import_table(table, game)
+    blueprint.save(out, force=force)
+    if as_json:
+        print_json({"file": out, "game": blueprint.game.spec})
+    else:
+        say(f"Wrote {out}, a blueprint for {blueprint.game.spec}")

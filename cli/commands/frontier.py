@@ -1,25 +1,24 @@
 """`qrarena frontier`."""
 
+import itertools
 import re
 from pathlib import Path
 from typing import Any
 
 import click
 
-from ..output.display import number, print_json, print_table, say
+from ..output.display import Columns, number, print_columns, print_json, say
 from ..output.progress import working
-from ..output.tables import exactness
 from . import options
 
-
-def _print_points(points: list[dict[str, Any]]) -> None:
-    groups: dict[tuple[int, str], list[list[str]]] = {}
-    for point in points:
-        figures = (number(point[key]) for key in ("max_exploitability", "gain", "exploitability"))
-        row = [str(point["seat"]), point["solver"], number(point["p"], places=1), *figures]
-        groups.setdefault((point["seat"], point["solver"]), []).append(row)
-    header = ["seat", "solver", "p", "budget", "gain", "exploitability"]
-    print_table(header, list(groups.values()), labels=2)
+_COLUMNS: Columns = {
+    "seat": lambda point: str(point["seat"]),
+    "solver": lambda point: point["solver"],
+    "p": lambda point: number(point["p"], places=1),
+    "budget": lambda point: number(point["max_exploitability"]),
+    "gain": lambda point: number(point["gain"]),
+    "exploitability": lambda point: number(point["exploitability"]),
+}
 
 
 @click.command(epilog=f"{options.MODELS_HELP}\n\n{options.GAMES_HELP}")
@@ -72,8 +71,9 @@ def frontier(
     if as_json:
         print_json(document)
         return
-    say(f"Frontier of {result.game}: {exactness(result.abstraction)}, in {result.units} per hand")
+    say(f"Frontier of {result.game}: {result.scope}, in {result.units} per hand")
     say()
-    _print_points(document["points"])
+    groups = itertools.groupby(document["points"], lambda point: (point["seat"], point["solver"]))
+    print_columns(_COLUMNS, (points for _, points in groups), labels=2)
     say()
     say(f"The picture and its data are in {folder}")

@@ -5,7 +5,8 @@ from typing import Any
 
 import click
 
-from ...common.wording import CONTRADICTED, counted, only_within
+from ...common.scope import Scope
+from ...common.wording import CONTRADICTED, counted
 from ..output import tables
 from ..output.display import number, print_json, print_table, say
 from ..output.progress import working
@@ -19,6 +20,7 @@ _ENDINGS = {
 
 
 def _print(result: dict[str, Any], stopping: bool) -> None:
+    scope = Scope.of(result)
     deals = " in duplicate" if result["duplicate"] else ""
     say(f"{result['a']} against {result['b']}")
     played = counted(result["hands"], "hand") + deals
@@ -31,7 +33,7 @@ def _print(result: dict[str, Any], stopping: bool) -> None:
         rows.append(["exact expectation", number(result["exact"], "+", 3)])
     if result["estimate"] is not None:
         label = "estimated expectation" if result["estimated"] else "expectation"
-        where = " in the abstraction" if "abstraction" in result else ""
+        where = "" if scope.is_real else " in the abstraction"
         rows.append([label + where, tables.estimate(result)])
     rows.append(["standard deviation a hand", number(result["sd"], "", 3)])
     if aivat:
@@ -48,9 +50,9 @@ def _print(result: dict[str, Any], stopping: bool) -> None:
         say(_ENDINGS[result["stopped"]].format(better=better))
     if result["by_block"]:
         say("Blocks of hands differed, as when a bot keeps state, so the intervals are widened.")
-    if buckets := result.get("abstraction"):
+    if not scope.is_real:
         say("The hands were played with real cards.")
-        say(only_within(buckets, "An expectation, or a response such as best-response, holds"))
+        say(scope.caveat("An expectation, or a response such as best-response, holds"))
     if result["estimated"]:
         say("A bot's strategy was sampled, so any response to it is an estimate too.")
     if result.get("contradicted"):

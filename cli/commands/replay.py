@@ -34,7 +34,7 @@ def _summary(log: "LoggedMatch") -> dict[str, Any]:
         totals[0] += hand.payoffs[hand.seat]
         totals[1] += hand.payoffs[1 - hand.seat]
         if hand.forfeit is not None:
-            forfeits[hand.forfeit != hand.seat] += 1
+            forfeits[0 if hand.forfeit == hand.seat else 1] += 1
     means = [total / len(log) if len(log) else None for total in totals]
     return {"hands": len(log), "means": means, "forfeits": forfeits, "torn": log.torn}
 

@@ -1,4 +1,4 @@
-"""`qrarena run`."""
+"""`qrarena run`, and `qrarena report`, which rebuilds a run's report."""
 
 import functools
 from collections.abc import Callable
@@ -7,21 +7,22 @@ from typing import Any
 import click
 
 from ...common.errors import QrarenaError
+from ...common.scope import Scope
 from ...configs import shipped_names
 from ..output import tournament_tables
-from ..output.display import number, print_json, print_table, say
+from ..output.display import Record, number, print_json, print_table, say
 from ..output.experiment_tables import print_experiment
 from ..output.progress import working
 from ..output.run_summary import print_summary
-from ..output.tables import Record, against, exactness, measures, print_value_bounds
+from ..output.tables import against, measures, print_value_bounds
 from . import options
 
 
 def _print_blueprints(results: dict[str, Any]) -> None:
     first = results["blueprints"][0]["seats"][0]
     figures = measures(first)
-    how = exactness(results["players"][0].get("abstraction"))
-    say(f"Blueprints for {results['game']}: {how}, in {results['units']} per hand")
+    scope = Scope.of(results["players"][0])
+    say(f"Blueprints for {results['game']}: {scope}, in {results['units']} per hand")
     if results["gain_against"]:
         say(against(first, results["gain_against"]))
     say()
@@ -39,7 +40,7 @@ def _print_blueprints(results: dict[str, Any]) -> None:
 
 
 def _print_matches(results: dict[str, Any]) -> None:
-    """A group for each listed opponent, and one for the blueprints' matches with each other."""
+    """Print a group for each listed opponent, and one for the blueprints' own matches."""
     listed = {opponent["name"] for opponent in results["opponents"]}
     groups: dict[str | None, list[Record]] = {}
     for match in results["matches"]:
@@ -84,8 +85,8 @@ def run(
         from ...arena.config_files import find_config, is_experiment
         from ...arena.experiments import running as experiment
         from ...arena.folder import EXPERIMENT_PLOT, PAGE
-        from ...arena.reports.results import RunResult
         from ...arena.runs import running
+        from ...arena.runs.result import RunResult
 
         start: Callable[..., RunResult | experiment.ExperimentResult] = running.run
         if is_experiment(find_config(config)):
@@ -124,3 +125,16 @@ def run(
         tournament_tables.print_standings(results)
         tournament_tables.print_remarks(results)
     say(f"Blueprints, tables and report.html are in {result.folder}")
+
+
+@click.command()
+@click.argument("folder", metavar="DIR")
+@options.force
+def report(folder: str, force: bool) -> None:
+    """Rebuild a run's or a tournament's HTML report.
+
+    Reads only DIR/results.json, and writes DIR/report.html. Nothing is solved or played.
+    """
+    from ...arena.reports.page import report
+
+    say(f"The report is in {report(folder, force=force)}")

@@ -9,8 +9,8 @@ import click
 from click.core import ParameterSource
 
 from ...common.errors import QrarenaError, check_count
-from ...common.wording import counted, only_within
-from ..output.display import number, print_json, print_table, say
+from ...common.wording import counted
+from ..output.display import Columns, number, print_columns, print_json, say
 from ..output.progress import working
 from . import options
 
@@ -22,7 +22,7 @@ _LABELS_SHOWN = 8
 
 
 def _resume_command() -> str:
-    """The command line that is running, with --resume."""
+    """Write the command line that is running, with --resume."""
     context = click.get_current_context()
     words = ["qrarena", "solve"]
     for parameter in context.command.params:
@@ -39,7 +39,7 @@ def _resume_command() -> str:
 
 
 def _what_was_read(game: "Game", population: "Population | None") -> dict[str, Any]:
-    """The game and the opponent as they were understood. Only a matrix has a shape and labels."""
+    """Describe the game and the opponent as they were read. Only a matrix has shape and labels."""
     sets = [int(seat.sets) for seat in game.form.seats]
     labels = [game.form.set_actions(seat, 0) for seat in (0, 1)] if game.form.is_matrix else None
     models = population.models if population else ()
@@ -73,19 +73,20 @@ def _print_what_was_read(read: Mapping[str, Any]) -> None:
 
 
 def _print_convergence(seats: Sequence[Mapping[str, Any]]) -> None:
-    """A column that the solver has nothing for is left out."""
-    columns = {
-        "seat": ["0", "1"],
-        "solution concept": [seat["concept"] for seat in seats],
-        "gap to it": [f"{seat['gap']:.2e}" for seat in seats],
+    """Print how each seat's solve ended. A column that the solver has nothing for is left out."""
+    columns: Columns = {
+        "seat": lambda seat: str(seat["number"]),
+        "solution concept": lambda seat: seat["concept"],
+        "gap to it": lambda seat: f"{seat['gap']:.2e}",
     }
     if any(seat["iterations"] for seat in seats):
-        columns["iterations"] = [f"{seat['iterations']:,}" for seat in seats]
+        columns["iterations"] = lambda seat: f"{seat['iterations']:,}"
     if all("p" in seat for seat in seats):
-        columns["p"] = [number(seat["p"], "", 3) for seat in seats]
+        columns["p"] = lambda seat: number(seat["p"], "", 3)
     if "start" in seats[0]:
-        columns["started from"] = [seat["start"] for seat in seats]
-    print_table(list(columns), [list(zip(*columns.values(), strict=True))], labels=2)
+        columns["started from"] = lambda seat: seat["start"]
+    numbered = [{"number": index, **seat} for index, seat in enumerate(seats)]
+    print_columns(columns, [numbered], labels=2)
 
 
 @click.command(epilog=f"{options.SOLVERS_HELP}\n\n{options.MODELS_HELP}\n\n{options.GAMES_HELP}")
@@ -185,8 +186,8 @@ def solve(
                 "seed": blueprint.seed,
                 "convergence": blueprint.convergence,
                 "converged": converged,
+                **loaded.scope.record,
             }
-            | ({"abstraction": loaded.abstraction} if loaded.abstraction else {})
         )
         return
     done = "Solved" if converged else "Stopped short of solving"
@@ -194,6 +195,6 @@ def solve(
     _print_what_was_read(read)
     say()
     _print_convergence(blueprint.convergence)
-    if loaded.abstraction:
-        say(only_within(loaded.abstraction, "The gap and any limit hold"))
+    if not loaded.scope.is_real:
+        say(loaded.scope.caveat("The gap and any limit hold"))
         say(f"For the real exploitability: qrarena evaluate {shlex.quote(out)} --real --flops 20")

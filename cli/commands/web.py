@@ -48,11 +48,10 @@ def play_in_browser(
     whose = f" by {counted(len(played), 'participant')}" if study else ""
     say(f"Stopped after {counted(sum(played), 'hand')}{whose}.")
     if any(played):
-        fit = [
-            "qrarena",
-            "fit",
-            str(room.path),
-            *[bot] * (not room.terms.bot.adapts),
-            "--all-cards",
-        ]
-        say(f"To fit them: {shlex.join(fit + ['--each'] * bool(study))}")
+        fit = ["qrarena", "fit", str(room.path)]
+        if not room.terms.bot.adapts:
+            fit.append(bot)
+        fit.append("--all-cards")
+        if study:
+            fit.append("--each")
+        say(f"To fit them: {shlex.join(fit)}")

@@ -4,12 +4,17 @@ import io
 import json
 import shutil
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import click
 
 from ...common.wording import printable
+
+#: A part of a result's JSON.
+Record = Mapping[str, Any]
+#: Each column's title, and how it gets its cell from a row's record.
+Columns = dict[str, Callable[[Record], str]]
 
 _UNLIMITED = 100_000
 _NARROWEST_LABEL = 9
@@ -65,3 +70,9 @@ def print_table(
     page = io.StringIO()
     Console(file=page, width=_UNLIMITED, height=25, force_terminal=terminal).print(table)
     click.echo("\n".join(line.rstrip() for line in page.getvalue().splitlines()))
+
+
+def print_columns(columns: Columns, groups: Iterable[Iterable[Record]], labels: int = 1) -> None:
+    """Print a row for each record, in groups as `print_table` does."""
+    rows = [[[cell(record) for cell in columns.values()] for record in group] for group in groups]
+    print_table(list(columns), rows, labels)

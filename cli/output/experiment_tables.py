@@ -3,8 +3,7 @@
 import itertools
 from collections.abc import Callable
 
-from .display import number, print_table, say
-from .tables import Record
+from .display import Record, number, print_table, say
 
 
 def _ended(row: Record) -> str:

@@ -5,15 +5,14 @@ import sys
 import textwrap
 from collections.abc import Callable, Sequence
 
-from ...common.wording import only_within, printable
-from .display import number, print_table, say
-from .tables import Record
+from ...common.wording import printable
+from .display import Record, number, print_table, say
 
 _COLUMNS, _MOST_OPPONENTS, _LONGEST_NAME = 100, 4, 16
 
 
 def _margin(value: float, ends: Sequence[float]) -> float:
-    """An interval is nearly even about its value; this is its longer side."""
+    """Return the longer side of an interval, which is nearly even about its value."""
     return max(value - ends[0], ends[1] - value)
 
 
@@ -31,7 +30,7 @@ def _win_rate(match: Record) -> str:
 def print_summary(results: Record) -> None:
     from ...arena.reports.findings import mean_of_seats, telling_opponents
     from ...arena.reports.labels import shortened
-    from ...arena.reports.results import abstraction
+    from ...arena.reports.results import overall_scope
 
     width = min(_COLUMNS, shutil.get_terminal_size().columns) if sys.stdout.isatty() else _COLUMNS
     opponents = telling_opponents(results, min(_MOST_OPPONENTS, max(1, (width - 26) // 18)))
@@ -63,8 +62,8 @@ def print_summary(results: Record) -> None:
     table("payoff", _payoff, risk)
     if opponents:
         table("win rate", _win_rate, {})
-    if buckets := abstraction(results):
-        paragraph(only_within(buckets, "Exploitability, and any response such as LAQR's, hold"))
+    if not (scope := overall_scope(results)).is_real:
+        paragraph(scope.caveat("Exploitability, and any response such as LAQR's, hold"))
     if sampled := [player["name"] for player in entrants if player["estimated"]]:
         paragraph(f"The exploitability of {', '.join(sampled)} is an estimate.")
     if faults := sum(fault["count"] for match in played.values() for fault in match["faults"]):

@@ -1,26 +1,20 @@
 """The tables that more than one command prints, made from the same records as the JSON."""
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
-from .display import number, print_table, say
-
-Record = Mapping[str, Any]
-
-
-def exactness(abstraction: str | None) -> str:
-    return f"only within {abstraction}" if abstraction else "exact"
+from ...common.scope import Scope
+from .display import Columns, Record, number, print_columns, say
 
 
 def measures(seat: Record) -> dict[str, str]:
-    """The keys and titles of a strategy's two figures. A general-sum game has only utilities."""
+    """Give the keys and titles of a strategy's two figures: in a general-sum game, utilities."""
     if seat["game_value"] is None:
         return {"vs_clqr": "vs quantal", "vs_best_response": "vs best"}
     return {"gain": "gain", "exploitability": "exploitability"}
 
 
 def against(seat: Record, opponents: Sequence[str]) -> str:
-    """A sentence that names the opponents against whom gain or utility is measured."""
+    """Name the opponents against whom gain or utility is measured."""
     from ...arena.reports.labels import describe_opponents
 
     if seat["game_value"] is None:
@@ -48,9 +42,9 @@ def win_rate(match: Record) -> str:
 
 
 def print_matches(groups: Sequence[Sequence[Record]], general: bool) -> None:
-    """A column that would say nothing of these matches is left out."""
+    """Print a row for each match. A column that would say nothing of them is left out."""
     matches = [match for group in groups for match in group]
-    columns: dict[str, Callable[[Record], str]] = {
+    columns: Columns = {
         "player": lambda match: match["a"],
         "opponent": lambda match: match["b"],
     }
@@ -59,15 +53,13 @@ def print_matches(groups: Sequence[Sequence[Record]], general: bool) -> None:
     columns |= {"win rate [95%]": win_rate, "payoff [95%]": payoff}
     if any(match["aivat"] for match in matches):
         columns["AIVAT [95%]"] = lambda match: payoff(match["aivat"]) if match["aivat"] else "-"
-    if not (in_buckets := "abstraction" in matches[0]):
+    if is_real := Scope.of(matches[0]).is_real:
         columns["exact"] = lambda match: number(match["exact"], "+", 3)
     if any(match["estimate"] is not None for match in matches):
-        title = "expected\nin buckets" if in_buckets else "estimate"
-        columns[title] = estimate
+        columns["estimate" if is_real else "expected\nin buckets"] = estimate
     if general:
         columns["opponent's\npayoff [95%]"] = lambda match: interval(match["b_mean"], match["b_ci"])
-    rows = [[[cell(match) for cell in columns.values()] for match in group] for group in groups]
-    print_table(list(columns), rows, labels=2)
+    print_columns(columns, groups, labels=2)
 
 
 def print_value_bounds(seats: Sequence[Record]) -> None:

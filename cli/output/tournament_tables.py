@@ -3,16 +3,17 @@
 import shutil
 import sys
 import textwrap
+from collections.abc import Callable
 
 from ...common.wording import counted, printable
-from .display import number, print_table, say
-from .tables import Record, against, interval, measures, print_matches, print_value_bounds
+from .display import Columns, Record, number, print_columns, print_table, say
+from .tables import against, interval, measures, print_matches, print_value_bounds
 
 _NAME_COLUMNS, _CELL_COLUMNS = 24, 9  # of the cross table
 
 
 def _room() -> int:
-    """The terminal's width. A pipe has no limit, so that a row or a fault is one line."""
+    """Measure the terminal's width. A pipe has no limit, so a row or a fault is one line."""
     return max(shutil.get_terminal_size().columns, 40) if sys.stdout.isatty() else sys.maxsize
 
 
@@ -21,10 +22,10 @@ def _paragraph(text: str) -> None:
         say(line)
 
 
-def _section(title: str, header: list[str], rows: list[list[str]], labels: int = 1) -> None:
+def _section(title: str, columns: Columns, records: list[Record], labels: int = 1) -> None:
     _paragraph(title)
     say()
-    print_table(header, [rows], labels)
+    print_columns(columns, [records], labels)
     say()
 
 
@@ -42,9 +43,10 @@ def print_match_list(results: Record, groups: list[list[Record]]) -> None:
 
 
 def print_cross_table(results: Record) -> None:
-    """Columns go by the rows' numbers, so that long names do not widen the table."""
-    ranked = [row["name"] for row in results["standings"]]
-    names = list(dict.fromkeys(ranked + [player["name"] for player in results["players"]]))
+    """Print who won what from whom. Columns are numbered, so that long names do not widen them."""
+    from ...arena.reports.results import ranked_first
+
+    names = ranked_first(results)
     cells = {}
     for match in results["matches"]:
         mark = "*" if match["significant"] else ""
@@ -65,16 +67,18 @@ def print_cross_table(results: Record) -> None:
 def print_standings(results: Record) -> None:
     if not (standings := results["standings"]):
         return
-    header = ["#", "player", "winnings [95%]"]
-    rows = [
-        [str(r["rank"]), r["name"], interval(r["winnings"], r["winnings_ci"])] for r in standings
-    ]
+    columns: Columns = {
+        "#": lambda row: str(row["rank"]),
+        "player": lambda row: row["name"],
+        "winnings [95%]": lambda row: interval(row["winnings"], row["winnings_ci"]),
+    }
     if standings[0]["nash_rating"] is not None:
-        header += ["Nash\nrank", "Nash rating [95%]", "Nash\nweight"]
-        for row, r in zip(rows, standings, strict=True):
-            rating = interval(r["nash_rating"], r["nash_rating_ci"])
-            row += [str(r["nash_rank"]), rating, f"{r['nash_weight']:.0%}"]
-    _section(f"Standings, in {results['units']} per hand", header, rows, labels=2)
+        columns["Nash\nrank"] = lambda row: str(row["nash_rank"])
+        columns["Nash rating [95%]"] = lambda row: interval(
+            row["nash_rating"], row["nash_rating_ci"]
+        )
+        columns["Nash\nweight"] = lambda row: f"{row['nash_weight']:.0%}"
+    _section(f"Standings, in {results['units']} per hand", columns, standings, labels=2)
 
 
 def print_strategies(results: Record, players: list[Record]) -> None:
@@ -83,21 +87,20 @@ def print_strategies(results: Record, players: list[Record]) -> None:
 
     if not (known := [player for player in players if player["seats"]]):
         return
-    titles = measures(known[0]["seats"][0])
 
-    def row(player: Record) -> list[str]:
-        means = [number(mean_of_seats(player, key)) for key in titles]
-        return [player["name"], *means, basis(player)]
+    def mean(key: str) -> Callable[[Record], str]:
+        return lambda player: number(mean_of_seats(player, key))
 
+    figures = {title: mean(key) for key, title in measures(known[0]["seats"][0]).items()}
     title = "Strategies: the mean of both seats"
     if results["gain_against"]:
         whom = against(known[0]["seats"][0], results["gain_against"])
         title += f"; {whom[0].lower()}{whom[1:]}"
-    _section(title, ["player", *titles.values(), ""], [row(player) for player in known])
+    _section(title, {"player": lambda player: player["name"], **figures, "": basis}, known)
 
 
 def print_remarks(results: Record) -> None:
-    """Faults with their errors, which are too long for a table's cell, and then the notes."""
+    """Print faults with their errors, which are too long for a table, and then the notes."""
     faults = [(match, fault) for match in results["matches"] for fault in match["faults"]]
     if faults:
         say("Faults: each forfeits its hand")

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from ...common.arrays import dot
+from ...common.scope import Scoped
 from ...opponents.models import Model
 from ...opponents.population import Population
 from ...opponents.response import sequence_payoffs
@@ -52,7 +53,7 @@ class Against:
 
 
 @dataclass(frozen=True)
-class Evaluation:
+class Evaluation(Scoped):
     """`lam` is None unless there is exactly one λ. `opponents` has each model's spec."""
 
     game: str
@@ -106,19 +107,19 @@ def _evaluate_seat(
 def measure(
     strategy: Strategy, population: Population | None, told: Mapping[Model, Strategy]
 ) -> Evaluation:
-    """Both seats' `Evaluation`. `told` maps some models to a strategy solved for that model."""
+    """Evaluate both seats. `told` maps some models to a strategy solved for that model."""
     first, second = (_evaluate_seat(strategy, seat, population, told) for seat in (0, 1))
     game, models = strategy.game, population.models if population else ()
     only = models[0].lam if len(models) == 1 else None
     specs, seats = tuple(model.spec for model in models), (first, second)
-    return Evaluation(game.spec, game.units, only, specs, seats, abstraction=game.abstraction)
+    return Evaluation(game.spec, game.units, only, specs, seats, abstraction=game.scope.label)
 
 
 def mean_payoff(strategy: Strategy, model: Model) -> float:
-    """What the strategy wins a hand against the model, over both seats."""
+    """Compute what the strategy wins a hand against the model, over both seats."""
     return sum(utility(strategy.form, seat, strategy.plan(seat), model) for seat in (0, 1)) / 2
 
 
 def expected_payoff(own: Strategy, other: Strategy, seat: int) -> float:
-    """What `own` wins a hand in `seat`, on average, against `other`."""
+    """Compute what `own` wins a hand in `seat`, on average, against `other`."""
     return dot(own.plan(seat), sequence_payoffs(own.form, seat, other.plan(1 - seat), seat))

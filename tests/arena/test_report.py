@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 
 import pytest
 from qrarena.arena import report, tournament
-from qrarena.arena.reports.views import both_ways
+from qrarena.arena.reports.results import both_ways
 from qrarena.cli.main import main
 
 BOTS = """
