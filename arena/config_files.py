@@ -17,7 +17,7 @@ from ..common.specs import key_name, parse_count
 from ..common.text import lower_keys, read_text
 from ..configs import SHIPPED, shipped_names
 from ..opponents.models import is_model
-from ..solvers.loop.options import OPTIONS, SolverOption, options_in_order
+from ..solvers.loop.options import OPTIONS, SolverOption, key_of, options_in_order
 
 MAX_BYTES = 1_000_000
 #: The keys whose text is a choice among words, and so may be in any letter case.
@@ -52,14 +52,10 @@ def _count(value: object) -> object:
 Count = Annotated[int, BeforeValidator(_count)]
 
 
-def _key(name: str) -> str:
-    return "lambda" if name == "lam" else name.replace("_", "-")
-
-
 class TomlTable(BaseModel):
     """A table whose keys are its fields' names, with `-` for `_` and `lambda` for `lam`."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, alias_generator=_key)
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, alias_generator=key_of)
     #: Each key that holds one table, as `[quick]` does, and that table's class.
     tables: ClassVar[Mapping[str, type["TomlTable"]]] = {}
     #: Each key that holds tables under the user's own names, as `[blueprints.NAME]` does.
@@ -67,7 +63,7 @@ class TomlTable(BaseModel):
 
     @classmethod
     def known_keys(cls) -> list[str]:
-        return [_key(name) for name in cls.model_fields]
+        return [key_of(name) for name in cls.model_fields]
 
     @classmethod
     def in_lower_case(cls, table: Any) -> Any:

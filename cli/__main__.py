@@ -15,7 +15,7 @@ def _stop_at_once(*_: object) -> None:
 
 
 def start(args: Sequence[str] | None = None) -> int:
-    """As `main`, for a process that ends with it."""
+    """Run `main` in a process that ends with it."""
     usual = signal.getsignal(signal.SIGINT)
     outside = _stop_at_once if usual is signal.default_int_handler else usual
     signal.signal(signal.SIGINT, outside)

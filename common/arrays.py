@@ -12,5 +12,5 @@ Keys = NDArray[np.uint64]
 
 
 def dot(left: Floats, right: Floats) -> float:
-    """An inner product that, unlike BLAS's, does not depend on the number of threads."""
+    """Take an inner product that, unlike BLAS's, does not depend on the number of threads."""
     return float((left * right).sum())

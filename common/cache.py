@@ -20,7 +20,7 @@ def _path(name: str) -> Path:
 
 
 def recall(name: str) -> Arrays | None:
-    """What was kept under this name; None if nothing was, or if its file is damaged."""
+    """Read the arrays kept under this name; None if there are none, or their file is damaged."""
     with contextlib.suppress(QrarenaError):
         header, arrays = read_archive(_path(name), "cache", _VERSION)
         if (header.get("name"), header.get("arrays")) == (name, list(arrays)):
@@ -29,14 +29,14 @@ def recall(name: str) -> Arrays | None:
 
 
 def keep(name: str, arrays: Arrays) -> None:
-    """A cache that cannot be written only costs time."""
+    """Save arrays under a name. A failure is ignored, since it only costs time later."""
     header = stamp("cache", _VERSION) | {"name": name, "arrays": list(arrays)}
     with contextlib.suppress(QrarenaError):
         write_archive(_path(name), header, arrays, compress=False)
 
 
 def cached(name: str, build: Callable[[], Arrays]) -> Arrays:
-    """What `build` gives. Of several processes that need it at once, one builds and others wait."""
+    """Recall these arrays, or build and keep them. If several processes ask, only one builds."""
     if (arrays := recall(name)) is not None:
         return arrays
     lock = filelock.FileLock(_path(name).with_suffix(".lock"))

@@ -85,7 +85,7 @@ def top_rows(text: str, separator: str) -> Sequence[Sequence[str]]:
 
 
 def find_separator(text: str, columns: Sequence[str] = ()) -> str:
-    """A tab, semicolon, bar or comma: whichever finds the most `columns`, or else splits most."""
+    """Choose the tab, semicolon, bar or comma that finds most `columns`, or else splits most."""
     if declared := _SEPARATOR_LINE.match(text):
         return declared[1]
 
@@ -104,13 +104,13 @@ def _letters(name: str) -> str:
 
 
 def _header(cells: Sequence[str], wanted: Sequence[str]) -> list[str]:
-    """Each cell as the wanted name that it spells, whatever its case, punctuation or plural."""
+    """Replace each cell by the wanted name that it spells, in any case, punctuation or plural."""
     names = {_letters(name): name for name in wanted}
     return [names.get(_letters(cell), cell) for cell in cells]
 
 
 def _near_miss(unused: list[str], absent: list[str]) -> str:
-    """The complaint about an unused column that looks like an absent one, if any does."""
+    """Word the complaint about an unused column that looks like an absent one, if any does."""
     for cell in unused:
         name = re.sub(r"[\W_]+", "_", cell.lower())
         near = difflib.get_close_matches(name, absent, 1, 0.7) or [

@@ -20,7 +20,7 @@ _OPENING_BYTES = 4096
 
 
 def _opening(path: str) -> bytes:
-    """The first bytes of a file, or of the header of one of our archives."""
+    """Read the first bytes of a file, or of the header of one of our archives."""
     with explained("read", path), open(path, "rb") as file:
         start = file.read(_OPENING_BYTES)
         try:

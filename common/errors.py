@@ -12,7 +12,7 @@ class QrarenaError(ValueError):
 
 
 def unknown(kind: str, name: object, choices: Iterable[str]) -> QrarenaError:
-    """The error for a name that is not among `choices`, with the nearest one if there is any."""
+    """Make the error for a name that is not among `choices`, suggesting the nearest if any."""
     known = list(choices)
     near = difflib.get_close_matches(str(name).lower(), known, n=1)
     if near:
@@ -32,7 +32,7 @@ def located(*place: object) -> Iterator[None]:
 
 
 def check_choice(kind: str, name: str, choices: Iterable[str]) -> str:
-    """The choice that `name` spells in any letter case. Go on with the result, not with `name`."""
+    """Return the choice that `name` spells in any letter case. Use the result, and not `name`."""
     known = list(choices)
     if name in known:
         return name
@@ -70,5 +70,5 @@ def check_count(name: str, value: object, low: int = 1, high: int = 2**62) -> in
 
 
 def one_line(error: BaseException) -> str:
-    """Someone else's exception as a short line: its type and its message."""
+    """Word someone else's exception as a short line: its type and its message."""
     return " ".join(f"{type(error).__name__}: {error}".split()).removesuffix(":")[:300]

@@ -39,7 +39,7 @@ def explained(verb: str, path: PathLike) -> Iterator[None]:
 
 
 def _target(path: PathLike) -> Path:
-    """The file that `path` leads to, with `~` and links resolved. Its folder is created."""
+    """Resolve `~` and links in the path of a file to write, and create its folder."""
     if os.path.basename(path) in ("", "."):
         raise QrarenaError(f"cannot write {path}: it is a folder's name, and not a file's")
     target = Path(os.path.realpath(os.path.expanduser(path)))
@@ -129,7 +129,7 @@ def check_distinct(path: PathLike, other: PathLike, what: str) -> None:
 
 @contextlib.contextmanager
 def atomic_write(path: PathLike) -> Iterator[IO[bytes]]:
-    """A file that replaces `path` only once it is whole and on the disk."""
+    """Open a file that replaces `path` only once it is whole and on the disk."""
     with explained("write", path), _scratch((target := _target(path)).parent) as (scratch, file):
         with contextlib.suppress(OSError):  # a new file, or a disk without permissions
             shutil.copymode(target, scratch)
@@ -180,7 +180,7 @@ class GrowingFile:
 
 
 def stamp(kind: str, version: int) -> dict[str, Any]:
-    """The two keys with which every stored document begins."""
+    """Return the two keys with which every stored document begins."""
     return {"format": f"qrarena-{kind}", "version": version}
 
 
@@ -219,7 +219,7 @@ def write_archive(
 
 
 def _read_array(data: bytes) -> NDArray[Any]:
-    """The array in a `.npy` file's bytes. A shape too large for those bytes is refused."""
+    """Read the array in a `.npy` file's bytes. A shape too large for those bytes is refused."""
     file, npy = io.BytesIO(data), np.lib.format
     old = npy.read_magic(file) == (1, 0)
     shape, _, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(file)
@@ -230,7 +230,7 @@ def _read_array(data: bytes) -> NDArray[Any]:
 
 
 def read_archive(path: PathLike, kind: str, version: int) -> tuple[dict[str, Any], Arrays]:
-    """The header and arrays that `write_archive` wrote. Checksums are verified; no unpickling."""
+    """Read what `write_archive` wrote. Checksums are verified, and nothing is unpickled."""
     with explained("read", path), open(os.path.expanduser(path), "rb") as file:
         if file.read(4) != b"PK\x03\x04":
             raise QrarenaError(f"{path} is not a qrarena {kind} file")

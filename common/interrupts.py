@@ -42,7 +42,7 @@ def sigterm_as_ctrl_c() -> Iterator[Termination]:
 
 @contextlib.contextmanager
 def tidying_before_sigterm() -> Iterator[None]:
-    """Where SIGTERM would end the program at once, it still does, but only after this block."""
+    """Let this block tidy up, as after Ctrl-C, before a SIGTERM ends the program."""
     termination = Termination()
     try:
         with sigterm_as_ctrl_c() as termination:

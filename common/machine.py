@@ -31,13 +31,13 @@ def environment(values: Mapping[str, str | None]) -> Iterator[None]:
 
 
 def cache_home() -> Path:
-    """The folder for all that qrarena can work out again."""
+    """Name the folder for all that qrarena can work out again."""
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     return Path(os.environ.get("NUMBA_CACHE_DIR") or home, "qrarena")
 
 
 def _numbers(*names: str) -> list[int]:
-    """The numbers in these cgroup files; none if a file is absent or sets no limit."""
+    """Read the numbers in these cgroup files; none if a file is absent or sets no limit."""
     try:
         found = [int(word) for name in names for word in (_CGROUP / name).read_text().split()]
     except (OSError, ValueError):
@@ -52,7 +52,7 @@ def cpu_count() -> int:
 
 
 def machine_memory() -> int:
-    """The bytes that are free for this process and its workers together."""
+    """Count the bytes that are free for this process and its workers together."""
     import psutil
 
     limits = _numbers("memory.max") + _numbers("memory/memory.limit_in_bytes")
@@ -60,7 +60,7 @@ def machine_memory() -> int:
 
 
 def memory_available() -> int:
-    """The bytes that this process may still take, which `ulimit -v` and `-d` also bound."""
+    """Count the bytes that this process may still take, within `ulimit -v` and `-d` too."""
     import psutil
 
     process, room = psutil.Process(), [machine_memory()]

@@ -10,7 +10,7 @@ Progress = Callable[[str, float, float, str], None]
 
 
 def silent(task: str, done: float, total: float, status: str) -> None:
-    """The `Progress` that shows nothing."""
+    """Show nothing. It is the default `Progress`."""
 
 
 _ambient: ContextVar[Progress] = ContextVar("progress", default=silent)

@@ -23,7 +23,7 @@ class Entry:
 
 
 def listing(title: str, rows: Mapping[str, str]) -> str:
-    """Names beside their help, as a paragraph that click does not rewrap."""
+    """Set names beside their help, as a paragraph that click does not rewrap."""
     lines, width = ["\b", title], min(max(map(len, rows)), 18) + 2
     for name, text in rows.items():
         first, *rest = text.split("\n")

@@ -15,7 +15,7 @@ _MULTIPLES = {"": 1, "k": 10**3, "m": 10**6}
 
 
 def parse_count(text: str) -> int:
-    """A whole number written as 10000, 10,000, 10_000, 10 000, 1e4, 10k or 0.01M."""
+    """Read a whole number written as 10000, 10,000, 10_000, 10 000, 1e4, 10k or 0.01M."""
     plain = text.strip().lower()
     if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", plain):
         raise QrarenaError(f"{text!r} could be thousands or a decimal; write it without the point")
@@ -30,7 +30,7 @@ def parse_count(text: str) -> int:
 
 
 def comma_advice(text: str) -> str:
-    """How to write a number such as 0,5 or 1,000 where commas separate things."""
+    """Say how to write a number such as 0,5 or 1,000 where commas separate things."""
     if re.fullmatch(THOUSANDS, text):
         return f"has a comma between its thousands; write {text.replace(',', '')}"
     return f"has a decimal comma; write {text.replace(',', '.')}"
@@ -41,14 +41,14 @@ def spec_name(spec: str) -> str:
 
 
 def key_name(key: str) -> str:
-    """A key of a spec or of a config, as it is spelled in the docs."""
+    """Spell a key of a spec or of a config as the docs do."""
     return key.strip().lower().replace("λ", "lambda")
 
 
 def read_options(
     spec: str, defaults: Mapping[str, Option | type], paths: Container[str] = ()
 ) -> dict[str, Any]:
-    """The options of `spec`, each of its default's type. A type as default marks a required one.
+    """Read the options of `spec`, each as its default's type. A type as default means required.
 
     Text is put in lower case, but for the options named in `paths`.
     """
@@ -80,7 +80,7 @@ def read_options(
 def write_spec(
     name: str, options: Mapping[str, Option], defaults: Mapping[str, Option | type]
 ) -> str:
-    """The shortest spec that means `options`."""
+    """Write the shortest spec that means `options`."""
     items = [
         f"{key}={str(value).removesuffix('.0') if isinstance(value, float) else value}"
         for key, value in options.items()

@@ -35,7 +35,7 @@ _PACKED = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")
 
 
 def _declared_encoding(start: bytes) -> str | None:
-    """What a file's first bytes show it to be: by a byte-order mark, or by UTF-16's zeros."""
+    """Tell a file's encoding from its first bytes: by a byte-order mark, or by UTF-16's zeros."""
     for mark, encoding in _MARKS:
         if start.startswith(mark):
             return encoding
@@ -60,7 +60,7 @@ def _check_not_packed(start: bytes, path: PathLike) -> None:
 
 @contextlib.contextmanager
 def open_text(path: PathLike) -> Iterator[IO[str]]:
-    """A file in UTF-8, -16 or -32, to read by the line. A damaged character becomes U+FFFD."""
+    """Open UTF-8, -16 or -32, to read by the line. A damaged character becomes U+FFFD."""
     with explained("read", path), open(os.path.expanduser(path), "rb") as file:
         _check_not_packed(file.peek(), path)
         encoding = _declared_encoding(file.peek()) or "utf-8"
@@ -81,7 +81,7 @@ def _decode(data: bytes, path: PathLike) -> str:
 
 
 def read_text(path: PathLike, limit: int = MAX_BYTES) -> str:
-    """The text of a file in UTF-8, -16 or -32, or else Windows-1252, with `\\n` line ends."""
+    """Read a file in UTF-8, -16 or -32, or else Windows-1252, with `\\n` as its line ends."""
     with explained("read", path), open(os.path.expanduser(path), "rb") as file:
         data = file.read(limit + 1)
     _check_not_packed(data, path)
@@ -97,7 +97,7 @@ def read_text(path: PathLike, limit: int = MAX_BYTES) -> str:
 
 
 def lower_keys(table: dict[str, object], keywords: Container[str] = ()) -> dict[str, object]:
-    """The table with its keys in lower case, and likewise the text of those among `keywords`."""
+    """Copy a table with its keys in lower case, and also the text of those among `keywords`."""
     lowered: dict[str, object] = {}
     for key, value in table.items():
         if (name := key_name(key)) in lowered:
@@ -108,7 +108,7 @@ def lower_keys(table: dict[str, object], keywords: Container[str] = ()) -> dict[
 
 
 def parse_number(text: str, comma: str = "") -> float:
-    """A finite number written as 0.25, .25, 0,25, 1/4, ¼, 25%, 2.5e-1 or (0.25) for a negative.
+    """Read a finite number such as 0.25, .25, 0,25, 1/4, ¼, 25%, 2.5e-1, or (0.25) for −0.25.
 
     1,250 is refused unless `comma` says what it marks: "decimal" or "thousands".
     """
@@ -141,7 +141,7 @@ def parse_number(text: str, comma: str = "") -> float:
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """CSV in which no text can be taken for a formula: such a cell starts with an apostrophe."""
+    """Write CSV in which a cell that looks like a formula starts with an apostrophe."""
 
     def safe(cell: object) -> object:
         risky = isinstance(cell, str) and cell.lstrip(" ").startswith(FORMULA_STARTS)
@@ -156,6 +156,6 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 
 def write_csv(path: PathLike, records: Sequence[dict[str, object]]) -> None:
-    """One row for each record, and a column for every key that any of them has."""
+    """Write one row for each record, and a column for every key that any of them has."""
     header = list(dict.fromkeys(key for record in records for key in record))
     write_text(path, csv_text(header, ([record.get(key) for key in header] for record in records)))

@@ -33,12 +33,12 @@ def _load(source: Any, game: Game, beside: PathLike | None) -> Any:
 def load_opponents(
     opponent: OpponentSources, game: Game, beside: PathLike | None = None
 ) -> list[Any]:
-    """The same opponents, with each player's strategy read once and for all."""
+    """List the opponents, with each player replaced by a model that holds its strategy."""
     return [_load(source, game, beside) for source in as_list(opponent)]
 
 
 def with_panel(population: Population, game: Game) -> Population:
-    """The panel's members stand in for it, and share its weight equally."""
+    """Replace the panel by its members, who share its weight equally."""
     members = []
     for model, weight in population.members():
         models = panel_models(game) if model.strategy is None and is_panel(model.spec) else [model]
@@ -49,13 +49,13 @@ def with_panel(population: Population, game: Game) -> Population:
 def game_population(
     game: Game, lam: Any, weights: Any, opponent: OpponentSources
 ) -> Population | None:
-    """`load_population`, with every member ready to play `game`."""
+    """Load a population as `load_population` does, with every member ready to play `game`."""
     population = load_population(lam, weights, load_opponents(opponent, game))
     return population and with_panel(population, game)
 
 
 def worth_keeping(opponent: OpponentSources) -> dict[int, Strategy]:
-    """The strategies that a blueprint keeps, since their names alone would not give them again."""
+    """Pick the opponents' strategies that a blueprint stores: those that no name gives again."""
     return {
         place: model.strategy
         for place, model in enumerate(as_list(opponent))
@@ -64,7 +64,7 @@ def worth_keeping(opponent: OpponentSources) -> dict[int, Strategy]:
 
 
 def solved_against(strategy: Strategy, weights: Any = None) -> Population | None:
-    """The opponents that a strategy was solved for. No file that it names is read, or bot run."""
+    """Load the opponents that a strategy was solved for. It reads no file, and runs no bot."""
     solved, opponents = strategy.solved_with, []
     for place, name in enumerate(as_list(solved.get("opponent"))):
         if place in strategy.aimed_at:

@@ -66,7 +66,8 @@ def frontier(
     seed: int = 0,
     progress: Progress = silent,
 ) -> Frontier:
-    """Gain and exploitability of CFR, CFR-QR, COMB and RQR at p = 0, 0.1, ..., 1, and of QSE.
+    """Measure the gain and exploitability of CFR, CFR-QR, COMB and RQR at p = 0, 0.1, ..., 1, and
+    of QSE.
 
     QSE is given each exploitability that COMB and RQR reached as its budget, so that they are
     compared like for like, and is also run with none. The arguments are those of `solve`.

@@ -15,6 +15,7 @@ from .aiming import load_opponents, with_panel, worth_keeping
 from .loop.options import Options, SolverOption, options_in_order
 from .table import SOLVERS
 
+#: The order in which a blueprint records them, on which its bytes depend.
 _AS_RECORDED = options_in_order(
     "lam iterations p update target weights opponent train_factor max_exploitability restarts"
 )
@@ -89,12 +90,12 @@ class Settings(Options):
         return takes(self.solver, "iterations")
 
     def parameters(self, form: SequenceForm) -> dict[str, Any]:
-        """Return what a blueprint records. With the game, solver and seed, it decides the rest."""
+        """Return what a blueprint records. With game, solver and seed, this decides the result."""
         recorded: dict[str, Any] = {}
         if self.iterates:
             recorded["iterations"] = self.iterations_for(form)
         for option in self._given():
-            recorded[option.recorded_name] = option.recorded(getattr(self, option.name))
+            recorded[option.key.replace("-", "_")] = option.recorded(getattr(self, option.name))
             if option.name == "opponent" and (kept := worth_keeping(self.opponent).values()):
                 recorded["opponent_digests"] = [digest(None, *one.behaviours) for one in kept]
         del recorded["seed"]  # a blueprint keeps it beside the parameters

@@ -11,7 +11,7 @@ from .trials import Record
 
 
 def _draw(axes: Axes, config: Record, rows: list[Record], measure: str) -> None:
-    """A hollow marker is a mean over only the games that the solver finished."""
+    """Draw one panel. A hollow marker is a mean over only the games that the solver finished."""
     along, names = config["along"], list(config["solvers"])
     # Sizes and lambdas are spaced evenly, in order, except where the subject is growth.
     ticks = sorted({row[along] for row in rows} - {None}) if along != "solver" else []

@@ -11,7 +11,7 @@ _POINT = ("series", "size", "lambda", "p")
 
 
 def _means(games: Sequence[Record]) -> Record:
-    """Each measure's mean, and as `<measure>_se` its standard error, which takes two games."""
+    """Compute each measure's mean, and from two games on its standard error, `<measure>_se`."""
     means: Record = {}
     for measure in MEASURES:
         values = [game[measure] for game in games if game[measure] is not None]
@@ -21,7 +21,7 @@ def _means(games: Sequence[Record]) -> Record:
 
 
 def _groups(trials: Sequence[Record]) -> dict[tuple[object, ...], list[Record]]:
-    """The games of each point and solver, a series at a time."""
+    """Group the trials by their point and solver, a series at a time."""
     order = list(dict.fromkeys(trial["series"] for trial in trials))
     groups: dict[tuple[object, ...], list[Record]] = {}
     for trial in sorted(trials, key=lambda trial: order.index(trial["series"])):
@@ -30,7 +30,7 @@ def _groups(trials: Sequence[Record]) -> dict[tuple[object, ...], list[Record]]:
 
 
 def summarise(trials: Sequence[Record]) -> list[Record]:
-    """A row for each point and solver: how its games ended, and the means of the solved ones."""
+    """Make a row for each point and solver: how its games ended, and the solved ones' means."""
     return [
         dict(zip((*_POINT, "solver"), key, strict=True))
         | {"games": len(games)}
@@ -42,7 +42,7 @@ def summarise(trials: Sequence[Record]) -> list[Record]:
 
 
 def differences(trials: Sequence[Record], pairs: Sequence[Sequence[str]]) -> list[Record]:
-    """The first of each pair minus the second, over the games that both solved."""
+    """Subtract the second solver of each pair from the first, over the games that both solved."""
     groups, rows = _groups(trials), []
     for (*point, solver), games in groups.items():
         for other in (second for first, second in pairs if first == solver):

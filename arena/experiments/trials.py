@@ -86,7 +86,7 @@ class Design:
         raise QrarenaError(f"series.{name}: nearly every game is degenerate, so keep them")
 
     def waves(self) -> Iterator[list[Trial]]:
-        """Every series at its first size, then at its second, and so on."""
+        """Yield the trials of every series at its first size, then at its second, and so on."""
         config, scale = self.config, self.config.scale(self.size)
         for step in range(max(len(self.sizes(name)) for name in config.series)):
             yield [
@@ -105,7 +105,7 @@ class Design:
 
 
 def _warmed(design: Design) -> Design:
-    """`design`, after untimed runs of each solver, so no trial pays for imports or compiling."""
+    """Run each solver once untimed, so that no trial pays for imports or compiling."""
     for name in design.config.solvers:
         options = design.options(name, 1.0, None)
         options |= {"iterations": 20} if "iterations" in options else {"max_seconds": None}
@@ -175,7 +175,7 @@ class _Finished:
 
 
 def _too_slow(wave: list[Trial], outcomes: list[Record]) -> set[tuple[str, str]]:
-    """Each series and solver that ran out of time in most of its games."""
+    """Find each series and solver that ran out of time in most of its games."""
     balance: Counter[tuple[str, str]] = Counter()
     for trial, outcome in zip(wave, outcomes, strict=True):
         balance[trial.series, trial.solver] += 1 if outcome["status"] == OUT_OF_TIME else -1
@@ -183,7 +183,7 @@ def _too_slow(wave: list[Trial], outcomes: list[Record]) -> set[tuple[str, str]]
 
 
 def run_trials(design: Design, journal: Path, pool: Pool, progress: Progress) -> list[Record]:
-    """A record for every trial. Those that `journal` holds are not run again."""
+    """Return a record of every trial. Those that `journal` holds are not run again."""
     waves = list(design.waves())
     trials = [trial for wave in waves for trial in wave]
     finished, shared = _Finished(journal, len(trials)), Shared(_warmed, design)

@@ -27,7 +27,7 @@ def split_address(address: object) -> tuple[str, int]:
 
 
 def _numbers_of(host: str) -> set[str]:
-    """The IP addresses that a host stands for. Loopback stands for all of this machine's."""
+    """Resolve a host to its IP addresses. Loopback stands for all of this machine's."""
     import psutil
 
     try:

@@ -45,7 +45,7 @@ _NOT_A_NODE = "this machine is not one of its nodes; add it with `ray start --ad
 
 
 def _private_home(stack: contextlib.ExitStack) -> str:
-    """A folder for Ray's sockets and logs that also serves as its HOME.
+    """Make a folder for Ray's sockets and logs that also serves as its HOME.
 
     Unless it finds this file there, Ray asks metadata addresses which cloud it is on.
     """
@@ -83,7 +83,7 @@ def _replace(stack: contextlib.ExitStack, module: Any, name: str, value: object)
 
 
 def _import_ray(stack: contextlib.ExitStack) -> Any:
-    """`ray`, with our settings in force until `stack` closes."""
+    """Import `ray`, with our settings in force until `stack` closes."""
     import ray  # first, or it would keep our settings as its defaults
     from ray._private import ray_constants, utils
 

@@ -129,7 +129,7 @@ class Config(TomlTable):
 
 
 def check_name(name: object) -> str:
-    """A player's name is only ever shown, so it may be any text."""
+    """Accept any text that is not blank, since a player's name is only ever shown."""
     if not isinstance(name, str) or not name.strip():
         raise QrarenaError(f"a player's name must be some text, not {name!r}")
     return name

@@ -59,7 +59,7 @@ SOLVERS_HELP = listing(
 
 
 def count(text: str | int) -> int:
-    """The `type` of every option that takes a whole number."""
+    """Read a whole number. It is the `type` of every option that takes one."""
     try:
         return parse_count(str(text))
     except QrarenaError as error:
@@ -67,7 +67,7 @@ def count(text: str | int) -> int:
 
 
 def real(text: str) -> float:
-    """The `type` of every option that takes one number of any kind."""
+    """Read one number of any kind. It is the `type` of every option that takes one."""
     try:
         return float(text)
     except ValueError:

@@ -24,7 +24,7 @@ def _time_left(pace: Pace, task: str, done: float, total: float) -> str:
 
 
 def plain_lines(clock: Callable[[], float] = time.monotonic) -> Progress:
-    """A line when a task begins, and now and then while it lasts."""
+    """Make a `Progress` that prints a line when a task begins, and now and then during it."""
     begun: set[str] = set()
     last_line, pace = clock(), Pace(clock)
 

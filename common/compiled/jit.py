@@ -23,7 +23,7 @@ _wrapping = threading.Lock()  # two threads may be importing kernels at once
 
 @functools.cache
 def _cache_folder() -> str | None:
-    """A writable folder named after the source of every kernel, or None if there is none.
+    """Make a writable folder named after the source of every kernel; None if that fails.
 
     numba checks only a kernel's own file for changes, so it would keep a stale copy of a kernel,
     a constant or a tuple's layout from another file. Naming the folder after all rules that out.
@@ -91,7 +91,7 @@ def kernel(function: F) -> F:
 
 
 def lean_kernel(function: F) -> F:
-    """As `kernel`, but faster to call and to compile, since it counts no references to arrays.
+    """Compile a `kernel` that counts no references to arrays, which is faster to call and build.
 
     So it may not allocate, nor return an array, nor call a kernel that returns one.
     """
@@ -99,7 +99,7 @@ def lean_kernel(function: F) -> F:
 
 
 def inlined(function: F) -> F:
-    """The body of a kernel's loop, compiled into each call. It may not allocate.
+    """Compile the body of a kernel's loop into each call. It may not allocate.
 
     Called with a constant width, its loops unroll. That is why a pass singles out information
     sets of two and three actions, which are nearly all of them.
@@ -108,7 +108,7 @@ def inlined(function: F) -> F:
 
 
 def pasted(function: F) -> F:
-    """A part of one kernel that has a name of its own only to be read more easily.
+    """Compile a part of one kernel that has a name of its own only to be read more easily.
 
     It is pasted into its caller, which spares optimising all that it calls a second time.
     """
@@ -116,7 +116,7 @@ def pasted(function: F) -> F:
 
 
 def parallel_kernel(function: F) -> F:
-    """As `kernel`, with `prange` loops shared among threads. It must first ask `may_share`."""
+    """Compile a `kernel` whose `prange` loops use threads. It must first ask `may_share`."""
     return _compile(function, parallel=True, _nrt=True)
 
 
@@ -134,7 +134,7 @@ def use_threads(count: int | None) -> Iterator[None]:
 
 @kernel
 def uniform(key: np.uint64, counter: int) -> float:
-    """The `counter`-th number in [0, 1) of the stream `key` (SplitMix64, which needs no state)."""
+    """Draw number `counter` in [0, 1) of the stream `key`, by SplitMix64, which has no state."""
     z = key + np.uint64(counter) * np.uint64(0x9E3779B97F4A7C15)
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)

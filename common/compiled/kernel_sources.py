@@ -10,7 +10,7 @@ ROOT = Path(__file__).parents[__name__.count(".") - 1]
 
 
 def _imported_by(source: Path) -> Iterator[Path]:
-    """The files that `source` imports from, at its top level, by a relative import."""
+    """Yield the files that `source` imports from, at its top level, by a relative import."""
     for node in ast.parse(source.read_bytes()).body:
         if isinstance(node, ast.ImportFrom) and node.level:
             base = source.parents[node.level - 1].joinpath(*(node.module or "").split("."))
@@ -19,7 +19,7 @@ def _imported_by(source: Path) -> Iterator[Path]:
 
 
 def kernel_sources(root: Path = ROOT) -> list[Path]:
-    """Each `*kernels.py` at any depth of a package, and each file that it imports from."""
+    """List each `*kernels.py` at any depth of a package, and each file that it imports from."""
     packages = [marker.parent for marker in root.glob("*/__init__.py")]
     kernels = [source for package in packages for source in package.rglob("*kernels.py")]
     kernels = [source for source in kernels if source.stem.isidentifier()]  # not an editor's copy

@@ -72,7 +72,7 @@ def may_share() -> bool:
 
 
 def _may_share_compiled(context: Any, builder: Any, *_: object) -> Any:
-    """It finds `_sharer` by name, since an address would be wrong in a cached kernel."""
+    """Emit `may_share`. It finds `_sharer` by name, as an address would be wrong once cached."""
     module, word = builder.module, ir.IntType(8 * ctypes.sizeof(_sharer))
     sharer = builder.load(module.globals.get(_SYMBOL) or ir.GlobalVariable(module, word, _SYMBOL))
     get_ident = cgutils.get_or_insert_function(

@@ -71,8 +71,8 @@ def _multiply_add(builder: Any, a: Any, b: Any, c: Any) -> Any:
 
 @in_kernels(_of_vectors, _multiply_add)
 def multiply_add(a: Vector, b: Vector, c: Vector) -> Vector:
-    """A processor with a fused multiply-add (FMA) instruction rounds this once. Any other rounds
-    it twice, as numpy does, so the last bit of the result depends on the processor."""
+    """Compute a × b + c. A processor with a fused multiply-add (FMA) rounds this once. Any other
+    rounds it twice, as numpy does, so the last bit of the result depends on the processor."""
     return a * b + c
 
 

@@ -42,7 +42,7 @@ def _complementary(
     deadline: Deadline,
     support: list[Floats] | None = None,
 ) -> tuple[Plans, list[Floats]] | None:
-    """Plans in which each sequence is unplayed or has no regret, and their support.
+    """Find plans in which each sequence is unplayed or has no regret, and their support.
 
     A seat's variables are its plan, its best-response value at each information set, and a binary
     for each sequence that says if it is in the support. Given the `support`, this is a linear
@@ -81,7 +81,7 @@ def _complementary(
 
 
 def _within_one(form: SequenceForm, seat: int, spreads: float) -> Rescaling:
-    """Payoffs cut off so many spreads from their centre, and scaled to span at most 1."""
+    """Cut payoffs off so many spreads from their centre, and scale them to span at most 1."""
     centre, spread = form.scales[seat]
     kept = np.clip(form.bounds[seat] - centre, -spreads * spread, spreads * spread)
     unit = float(np.ptp(kept)) or 1.0
@@ -89,7 +89,7 @@ def _within_one(form: SequenceForm, seat: int, spreads: float) -> Rescaling:
 
 
 def integer_nash(form: SequenceForm, deadline: Deadline) -> Plans:
-    """Any equilibrium, or else the nearest to one that was found.
+    """Find any equilibrium by an integer program, or else the nearest to one that it reached.
 
     HiGHS lets a binary be off by a millionth, which beside a huge payoff hides any regret. So the
     support is found with outliers cut back, and the probabilities on it with the true payoffs.
@@ -113,8 +113,8 @@ def nash_milp(driver: PlanDriver) -> tuple[Solution, Solution]:
 def _inducing(
     form: SequenceForm, seat: int, pair: tuple[Rescaling, Rescaling], deadline: Deadline
 ) -> tuple[list[Floats], Floats]:
-    """For each action of the follower: the best commitment that makes it a best response, if there
-    is one, and a ceiling on what any such commitment earns.
+    """Find, for each action of the follower, the best commitment that makes it a best response, if
+    there is one, and a ceiling on what any such commitment earns.
 
     The program is the dual one. It puts a price on what the follower would gain by each other
     action, and any prices give a ceiling, which is worked out in the game's own payoffs.
@@ -149,7 +149,7 @@ def _commitment(form: SequenceForm, seat: int, deadline: Deadline) -> Solution:
 
 
 def stackelberg(driver: PlanDriver) -> tuple[Solution, Solution]:
-    """Each seat's strong Stackelberg strategy: Nash if zero-sum, and else only for a matrix."""
+    """Find each seat's strong Stackelberg strategy: Nash if zero-sum, else only in a matrix."""
     form, deadline = driver.form, driver.deadline()
     if form.zero_sum:
         return _zero_sum_nash(driver, "strong Stackelberg")

@@ -16,7 +16,7 @@ def cfr(driver: PlanDriver) -> tuple[Solution, Solution]:
 def nash_run(
     driver: PlanDriver, name: str, iterations: int | None = None, update: str | None = None
 ) -> tuple[Solution, Solution]:
-    """Both seats learn in turn. The gap is the sum of their exploitabilities."""
+    """Run self-play, the seats learning in turn. The gap is the sum of their exploitabilities."""
     form, rule = driver.form, UPDATES[update or nash_update(driver.form)]
     later = 1 - form.learns_first
     finished = driver.run(name, lambda: Training(form, later, rule), iterations)
@@ -31,7 +31,7 @@ def nash_run(
 
 
 def rm_qr(driver: PlanDriver) -> tuple[Solution, Solution]:
-    """The paper's name for CFR-QR on a matrix."""
+    """Run CFR-QR on a matrix, where the paper calls it RM-QR."""
     if not driver.form.is_matrix:
         raise DoesNotApply(f"rm-qr does not apply to {driver.form.spec}, no matrix; use cfr-qr")
     return cfr_qr(driver)

@@ -13,7 +13,7 @@ def combine(nash: Solution, quantal: Solution, p: float) -> Floats:
 
 
 def comb(driver: PlanDriver) -> tuple[Solution, Solution]:
-    """Each seat's mix of Nash and QNE. Without a given p, the paper's sweep picks the best."""
+    """Mix each seat's Nash and QNE plans. Without a given p, the paper's sweep picks the best."""
     form, settings = driver.form, driver.settings
     nash, quantal = cfr(driver), cfr_qr(driver)
 

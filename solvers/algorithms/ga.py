@@ -26,7 +26,7 @@ _SPREAD = (
 
 
 def _start(driver: PlanDriver, deadline: Deadline) -> tuple[Plans, str]:
-    """Nash plans to start from, and their solver's name. In a general-sum game the integer
+    """Find Nash plans to start from, and name their solver. In a general-sum game the integer
     program gets half of the time left, and then CFR stands in."""
     if driver.form.zero_sum:
         return linear_nash(driver.form, deadline), "nash-lp"
@@ -37,7 +37,7 @@ def _start(driver: PlanDriver, deadline: Deadline) -> tuple[Plans, str]:
 
 
 def ga(driver: PlanDriver) -> tuple[Solution, Solution]:
-    """Each seat's SLSQP solution, by the exact gradient. The paper does not say which it used."""
+    """Run SLSQP for each seat on the exact gradient. The paper does not say which it used."""
     form, population, deadline = driver.form, driver.settings.faced, driver.deadline()
     sequences = max(seat.sequences for seat in form.seats)
     require_size("ga", form, sequences, _MOST_SEQUENCES, "sequences a seat")
@@ -53,7 +53,7 @@ def ga(driver: PlanDriver) -> tuple[Solution, Solution]:
         )
 
         def loss(weights: Floats) -> tuple[float, Floats]:
-            """The scaled loss and its gradient, projected onto the flow constraints so that
+            """Return the scaled loss and its gradient, projected onto the flow constraints so that
             adding a constant to the payoffs changes neither."""
             deadline.left()
             plan = weights - normals @ (normals.T @ (weights - plans[seat]))

@@ -57,7 +57,7 @@ class TradeOff:
         return max(self.points, key=lambda point: point.utility)
 
     def _hull(self) -> list[Point]:
-        """The points on the upper convex hull, from the safest to the most profitable."""
+        """List the points on the upper convex hull, from the safest to the most profitable."""
         hull: list[Point] = []
         for point in sorted(self.points, key=lambda point: (-point.worst_case, -point.utility)):
             if not hull or point.utility > hull[-1].utility:
@@ -72,7 +72,7 @@ class TradeOff:
             self.add((safe.plan + bold.plan) / 2, bold.report)
 
     def _mix(self, safe: Point, bold: Point, floor: float) -> Point:
-        """The best mix that bisection finds with a worst case of at least `floor`.
+        """Bisect for the best mix of two plans with a worst case of at least `floor`.
 
         The utility may rise and fall between the two plans. So that a lower floor never gets less,
         a mix is passed over if it earns more than a bolder one, which a lower floor might end at.
@@ -87,7 +87,7 @@ class TradeOff:
         return best
 
     def best(self, floor: float) -> Point | None:
-        """The most profitable plan or mix whose worst case is at least `floor`, if there is one."""
+        """Find the most profitable plan or mix whose worst case is at least `floor`, if any."""
         allowed = [point for point in self.points if point.worst_case >= floor]
         for safe, bold in itertools.pairwise(self._hull()):
             if bold.worst_case < floor <= safe.worst_case:

@@ -69,7 +69,7 @@ def _iterated(form: SequenceForm, update: str, iterations: int) -> Arrays:
 
 
 def game_value(game: GameSource, seat: int = 0) -> GameValue:
-    """What `seat` wins a hand when both play perfectly; in hold'em, within its buckets."""
+    """Find what `seat` wins a hand when both play perfectly; in hold'em, within its buckets."""
     return value_of(load_game(game).form, check_count("seat", seat, 0, 1))
 
 

@@ -75,7 +75,7 @@ class Program:
         self._accepted = self._solver.passModel(model) != highspy.HighsStatus.kError
 
     def minimise(self, cost: Floats, variable_range: Range, deadline: Deadline) -> Optimum | None:
-        """The `x` in its range with the least `cost · x`, or None if HiGHS finds none."""
+        """Find the `x` in its range with the least `cost · x`; None if HiGHS finds none."""
         solver, columns = self._solver, np.arange(len(cost), dtype=np.int32)
         if not self._accepted:
             return None

@@ -30,7 +30,7 @@ class Deadline:
             )
 
     def left(self) -> float:
-        """The seconds left. Raises `OutOfTime` if there are none."""
+        """Return the seconds left, or raise `OutOfTime` if there are none."""
         left = self._end - time.monotonic()
         self.check(left <= 0)
         return left

@@ -32,7 +32,7 @@ class Rescaling:
 
 
 def rescalings(form: SequenceForm, seat: int) -> list[Rescaling]:
-    """The rescalings to try in turn, until an answer holds in the game's own payoffs.
+    """List the rescalings to try in turn, until an answer holds in the game's own payoffs.
 
     The first suits any ordinary game. The others are for payoffs that differ by many orders of
     magnitude: they shrink the outliers, whose exact size seldom matters, or zoom out to them.
@@ -48,7 +48,7 @@ def rescalings(form: SequenceForm, seat: int) -> list[Rescaling]:
 
 
 def flow_matrix(seat: Treeplex) -> Any:
-    """F with F · plan = (1, 0, 0, ...): each set's sequences add up to its parent."""
+    """Build F with F · plan = (1, 0, 0, ...): each set's sequences add up to its parent."""
     rows = np.arange(1, seat.sets + 1)
     own = np.concatenate(([0], np.repeat(rows, np.diff(seat.first))))
     entries = np.concatenate((np.ones(seat.sequences), -np.ones(seat.sets)))
@@ -82,22 +82,22 @@ class SecurityProgram:
         return None if found is None else repaired(self._treeplex, found.variables)
 
     def safest(self, deadline: Deadline) -> Floats | None:
-        """The plan with the best worst case: a Nash strategy."""
+        """Find the plan with the best worst case, which is a Nash strategy."""
         cost = np.append(np.zeros(self._treeplex.sequences), -1.0)
         return self._plan(self._optimise(cost, 0, np.inf, -np.inf, deadline))
 
     def best_near(
         self, payoffs: Floats, floor: float, plan: Floats, radius: float
     ) -> Floats | None:
-        """The plan that collects most `payoffs` with a worst case of at least `floor`, among those
-        within `radius` of `plan` in every entry; None if there is none."""
+        """Find the plan that collects most `payoffs` with a worst case of at least `floor`, among
+        those within `radius` of `plan` in every entry; None if there is none."""
         least, cost = np.maximum(plan - radius, 0), -payoffs / self._rescale.unit
         found = self._optimise(cost, least, plan + radius, self._rescale(floor), _UNHURRIED)
         return self._plan(found)
 
     def best(self, payoffs: Floats, floor: float) -> tuple[Floats, float] | None:
-        """The plan that collects most `payoffs` with a worst case of at least `floor`, and a bound
-        on what any such plan collects, which is computed in the game's own payoffs."""
+        """Find the plan that collects most `payoffs` with a worst case of at least `floor`, and a
+        bound on what any such plan collects, which is computed in the game's own payoffs."""
         cost = -payoffs / self._rescale.unit
         if (found := self._optimise(cost, 0, np.inf, self._rescale(floor), _UNHURRIED)) is None:
             return None
@@ -109,7 +109,7 @@ class SecurityProgram:
 
 
 def linear_nash(form: SequenceForm, deadline: Deadline = _UNHURRIED) -> Plans:
-    """Each seat's safest plan. If no rescaling gives an equilibrium, they are the safest found."""
+    """Find a Nash plan for each seat, or if no rescaling gives one, the safest that was found."""
     plans = [to_plan(seat, uniform_behaviour(seat)) for seat in form.seats]
     for pair in zip(rescalings(form, 0), rescalings(form, 1), strict=True):
         for seat, rescale in enumerate(pair):

@@ -12,7 +12,7 @@ Plans = tuple[Floats, Floats]
 
 
 def utility(form: SequenceForm, seat: int, plan: Floats, opponent: Model | Population) -> float:
-    """What `seat`'s plan earns against the response to it."""
+    """Compute what `seat`'s plan earns against the opponent's response to it."""
     if isinstance(opponent, Population):
         return sum(
             weight * utility(form, seat, plan, model) for model, weight in opponent.members()
@@ -30,18 +30,18 @@ def worst_case(form: SequenceForm, seat: int, plan: Floats) -> float:
 def weighted_utility(
     form: SequenceForm, seat: int, plan: Floats, population: Population, p: float
 ) -> float:
-    """Against the population with probability `p`, and else against a best response."""
+    """Weigh the utility against the population by `p`, and the worst case by 1 − p."""
     rational = (1 - p) * worst_case(form, seat, plan) if p < 1 else 0.0
     return p * utility(form, seat, plan, population) + rational
 
 
 def regret(form: SequenceForm, seat: int, plan: Floats, payoffs: Floats) -> float:
-    """What `seat` would add by its best plan, if each sequence's payoff stayed as it is."""
+    """Compute what `seat` would add by its best plan, if each sequence's payoff stayed the same."""
     return max(0.0, best_total(form, seat, payoffs) - dot(plan, payoffs))
 
 
 def deviation_gains(form: SequenceForm, plans: Plans) -> list[float]:
-    """What each seat would add by a best response to the other's plan."""
+    """Compute what each seat would add by a best response to the other's plan."""
     return [regret(form, s, plans[s], sequence_payoffs(form, s, plans[1 - s], s)) for s in (0, 1)]
 
 

@@ -17,7 +17,7 @@ from ...opponents.models import AGENT, Rule
 
 
 class Operators(NamedTuple):
-    """Named for whose payoffs they give, over whose sequences."""
+    """Payoff operators. `ours_over_theirs` gives our payoff for each of their sequences."""
 
     ours: Any
     theirs: Any

@@ -34,6 +34,11 @@ def nash_update(form: "SequenceForm") -> str:
     return "dcfr+" if usual_iterations(form) < 1_000 else "pdcfr+"
 
 
+def key_of(name: str) -> str:
+    """Spell a Python name as a flag or a config's key: `-` for `_`, and `lambda` for `lam`."""
+    return "lambda" if name == "lam" else name.replace("_", "-")
+
+
 @dataclass(frozen=True)
 class SolverOption:
     #: The type of its value in a config, which also says how its flag is read.
@@ -56,14 +61,9 @@ class SolverOption:
     name: str = ""
 
     @property
-    def recorded_name(self) -> str:
-        """Its name in a blueprint, where it need not avoid Python's keywords."""
-        return "lambda" if self.name == "lam" else self.name
-
-    @property
     def key(self) -> str:
-        """Its name as a flag, in a config and in messages."""
-        return self.recorded_name.replace("_", "-")
+        """Its name as a flag, in a config and in messages. A blueprint has `_` for each `-`."""
+        return key_of(self.name)
 
     def recorded(self, value: Any) -> Any:
         return (self.record or self.kind)(value)
@@ -137,7 +137,6 @@ class Options:
         "F",
         "For cfr-qr, rm-qr, rqr and comb, train against lambda times F.",
         check=check_positive,
-        doc="For `cfr-qr`, `rqr` and `comb`, train against λ times this.",
     )
     max_seconds: float | None = _declare(
         float,

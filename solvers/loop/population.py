@@ -13,7 +13,7 @@ from .gradient_kernels import Operators, Opponents, finish_gradient, meet
 def prepare_opponents(
     form: SequenceForm, seat: int, population: Population | None
 ) -> tuple[Operators, Opponents]:
-    """What `seat` needs to meet the population. Vectors that go unused take no memory."""
+    """Allocate what `seat` needs to meet the population. Unused vectors take no memory."""
     population = population or Population((BEST_RESPONSE,))
     other, by_reach = 1 - seat, any(model.rule[0] == AGENT for model in population.models)
     opposed, theirs = form.constant == 0, form.operator(other, other)
@@ -44,8 +44,8 @@ def weigh_opponents(opponents: Opponents, seat: int, population: Population) -> 
 def payoffs_against(
     form: SequenceForm, seat: int, plan: Floats, population: Population, derive: bool = False
 ) -> Floats:
-    """The payoff of each of `seat`'s sequences against the population's answer to `plan`; or with
-    `derive`, the gradient of the plan's utility, which also counts how that answer would move."""
+    """Compute each sequence's payoff against the population's answer to `plan`. With `derive`,
+    give the gradient of the plan's utility, which also counts how that answer would move."""
     operators, opponents = prepare_opponents(form, seat, population)
     theirs = sequence_payoffs(form, 1 - seat, plan, 1 - seat)
     meet(form.seats[1 - seat], operators, plan, theirs, opponents, derive)
