@@ -10,7 +10,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 from qrarena.arena import fit, match, read_log, report, run, tournament
-from qrarena.arena.reports import plots, views
+from qrarena.arena.reports import plots
+from qrarena.arena.reports.results import both_ways
 from qrarena.arena.statistics.intervals import Tally
 from qrarena.cli.main import main
 from qrarena.common.errors import QrarenaError
@@ -173,7 +174,7 @@ def test_a_constant_sum_tournament_counts_as_zero_sum(monkeypatch):
     players = {"nash": solve(rules, "nash-lp"), "uniform": "uniform"}
     result = tournament(rules, players, hands=400, workers=1)
     assert result.standings[0].nash_rating == 0
-    cells = views.both_ways(result.to_dict())
+    cells = both_ways(result.to_dict())
     assert cells["uniform", "nash"]["exact"] == pytest.approx(10 - result.matches[0].exact)
     assert cells["uniform", "nash"]["ci"] == pytest.approx(result.matches[0].b_ci)
 
