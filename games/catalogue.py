@@ -22,8 +22,6 @@ from .poker.game import ListedPoker
 from .table import DOMAINS, GAMES, SOURCES
 
 GameSource = PathLike | Game | Rules
-#: The keys by which a record says more of a poker game than its spec does.
-SOURCE_KEYS = ("definition", *CARD_MAPS)
 _NAMED = GAMES | DOMAINS
 _PREFIXED = {spec_name(usage): entry for usage, entry in SOURCES.items()}
 
@@ -79,6 +77,11 @@ def load_game(
         if "." in spec_name(spec) or os.path.isfile(file):
             return read_game(spec, file, options)
     return built_in_game(spec)
+
+
+def source_keys() -> tuple[str, ...]:
+    """List the keys by which a record can say more of a poker game than its spec does."""
+    return "definition", *CARD_MAPS
 
 
 def restore_game(record: Mapping[str, Any]) -> Game:

@@ -15,12 +15,12 @@ from ..common.errors import QrarenaError, one_line, unknown
 from ..common.files import PathLike, check_stamp
 from ..common.text import parse_number, read_text
 from ..games.catalogue import (
-    SOURCE_KEYS,
     GameSource,
     built_in_game,
     is_built_in,
     load_game,
     restore_game,
+    source_keys,
 )
 from ..games.core.game import Game
 from ..games.core.layout import set_sums, spread
@@ -191,7 +191,7 @@ def _own_game(document: dict[str, Any], given: bool) -> Game | None:
         return restore_game(document | {"tree": dict(tree)})
     if (named := document.get("game")) is None:
         return None
-    if document.keys() & SOURCE_KEYS:
+    if document.keys() & source_keys():
         return restore_game(document)
     if is_built_in(str(named)):
         return built_in_game(str(named))
@@ -241,7 +241,7 @@ def import_mapping(table: Any, game: GameSource | None = None) -> Blueprint:
     """A table as Python holds it: what `table_json` or `Blueprint.table` gives, or one dict from
     the information sets of both seats to their actions' probabilities."""
     about = table if isinstance(table, Mapping) and "seats" in table else {"seats": table}
-    known = {key: about[key] for key in ("game", "fingerprint", *SOURCE_KEYS) if key in about}
+    known = {key: about[key] for key in ("game", "fingerprint", *source_keys()) if key in about}
     tree = {"tree": _Object(about["tree"].items())} if "tree" in about else {}
     loaded, seats = _game(known | tree, game, "the table"), about["seats"]
     if isinstance(seats, Mapping):

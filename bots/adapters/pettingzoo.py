@@ -50,9 +50,9 @@ class PettingZooAgent:
         game = self.blueprint.game
         if "infoset" in observation and game.is_listed:
             return self._act_in_ours(int(observation["infoset"]), len(vector), allowed)
-        if np.shape(vector) == (game.rules.observation_size,) and len(allowed) == len(game.actions):
+        if len(allowed) == len(game.actions) and np.shape(vector) == (game.rules.observation_size,):
             return self._act_by_features(np.asarray(vector))
-        if is_stock_observation(vector):
+        if self._history is not None or is_stock_observation(vector):
             return self._act_in_stock(vector, allowed)
         raise self._misfit()
 

@@ -51,7 +51,7 @@ def starting_buckets(game: PokerGame) -> dict[str, list[str]]:
     rules = game.rules
 
     def bucket(cards: list[str]) -> str:
-        return game.read_set(0, rules.infoset_name([cards], rules.betting.root)).holding
+        return game.read_set(0, rules.infoset_name(cards, rules.betting.root)).holding
 
     chart = starting_chart(rules.deal)
     return {
@@ -75,7 +75,7 @@ def _by_starting_holding(game: PokerGame, sets: dict[SetName, PokerSet]) -> list
         for y, row in enumerate(chart):
             for x, (label, cards) in enumerate(row):
                 if cards:
-                    index = layout.set_index(node.seat, rules.infoset_name([cards], node))
+                    index = layout.set_index(node.seat, rules.infoset_name(cards, node))
                     name = node.seat, layout.set_name(node.seat, index)
                     if name in sets:
                         cells.append((x, y, name, label))

@@ -33,7 +33,7 @@ class _Deals:
                 break
             left = rules.deal.left(cards)
             widths.append(len(left))
-            chances += left.values()
+            chances += rules.deal.chances(cards)
             self.cards += [(*cards, card) for card in left]
         whole = self.cards[len(widths) :]
         self.count = np.array(list(map(len, self.cards)), np.int8)

@@ -52,11 +52,11 @@ class Poker(Rules):
 
     def moves(self, state: State) -> list[str]:
         if self.turn(state) == CHANCE:
-            return list(self.deal.left(state[0]))
+            return self.deal.left(state[0])
         return list(self.node(state).after)
 
     def chances(self, state: State) -> list[float]:
-        return list(self.deal.left(state[0]).values())
+        return self.deal.chances(state[0])
 
     def play(self, state: State, move: str) -> State:
         cards, number = state
@@ -72,10 +72,10 @@ class Poker(Rules):
 
     def infoset(self, state: State) -> str:
         node = self.node(state)
-        return self.infoset_name(self.deal.seen(state[0], node.seat), node)
+        return self.infoset_name(self.deal.visible(state[0], node.seat), node)
 
-    def infoset_name(self, seen: Sequence[Sequence[str]], node: Node) -> str:
-        return f"{self.deal.write(seen)}:{node.name}"
+    def infoset_name(self, visible: Sequence[str], node: Node) -> str:
+        return f"{self.deal.write(visible)}:{node.name}"
 
     def read_infoset(self, name: str) -> tuple[list[str], Node]:
         """Return an information set's holding followed by its board, and its node."""
@@ -113,8 +113,8 @@ class Poker(Rules):
         return self._observer.features(state[0], self.node(state), seat)
 
     def read_features(self, ones: Sequence[int]) -> tuple[int, str]:
-        seen, node = self._observer.read(ones)
-        return node.seat, self.infoset_name(seen, node)
+        visible, node = self._observer.read(ones)
+        return node.seat, self.infoset_name(visible, node)
 
     def word(self, state: State, move: str, names: Sequence[str] = ()) -> str:
         if move in self.actions:

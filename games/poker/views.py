@@ -1,5 +1,6 @@
 """What a seat is shown of a hand: words for a person, and a vector for a program."""
 
+import bisect
 import itertools
 from collections.abc import Sequence
 from typing import Any
@@ -118,8 +119,8 @@ class Observer:
     def features(self, cards: Sequence[str], node: Node, seat: int) -> list[int]:
         """Return the positions of the ones in `seat`'s observation."""
         ones, position, names = [seat], self._deal.position, self._actions
-        rounds = zip(self._starts, self._deal.seen(cards, seat), node.history, strict=False)
-        for start, new_cards, actions in rounds:
+        seen = self._deal.by_round(self._deal.visible(cards, seat))
+        for start, new_cards, actions in zip(self._starts, seen, node.history, strict=False):
             ones += [start + position[card] for card in new_cards]
             slot = start + len(position)
             for action in actions:
@@ -127,16 +128,17 @@ class Observer:
                 slot += len(names)
         return ones
 
-    def read(self, ones: Sequence[int]) -> tuple[list[list[str]], Node]:
-        """Return the cards that each round showed, and the node, from what `features` gave.
+    def read(self, ones: Sequence[int]) -> tuple[list[str], Node]:
+        """Return the holding followed by the board, and the node, from what `features` gave.
 
         Raises KeyError if the game has no such betting.
         """
-        seen, node, cards = [], self._betting.root, len(self._cards)
-        for start, end in itertools.pairwise([*self._starts, self.size]):
-            if places := [one - start for one in ones if start <= one < end]:
-                seen.append([self._cards[place] for place in places if place < cards])
-                for place in places[len(seen[-1]) :]:
-                    action = self._actions[(place - cards) % len(self._actions)]
-                    node = self._betting.after(node, action)
-        return seen, node
+        visible, node, cards = [], self._betting.root, len(self._cards)
+        for one in ones[1:]:
+            place = one - self._starts[bisect.bisect(self._starts, one) - 1]
+            if place < cards:
+                visible.append(self._cards[place])
+            else:
+                action = self._actions[(place - cards) % len(self._actions)]
+                node = self._betting.after(node, action)
+        return visible, node

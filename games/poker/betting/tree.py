@@ -10,7 +10,6 @@ writes such a string, and `BettingTree.named` is the way back from one.
 """
 
 import functools
-import operator
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -25,7 +24,6 @@ from ...core.rules import END
 FOLD, CALL = "f", "c"
 #: The chips that seat 0 and seat 1 have put in the pot.
 Stakes = tuple[int, int]
-_NAME = operator.attrgetter("name")
 
 
 class ActionType(IntEnum):
@@ -152,39 +150,47 @@ class NodeArrays(NamedTuple):
     at_stake: Floats
 
 
-def _after(structure: Structure, node: Node, action: str, type_: ActionType, stake: int) -> Node:
-    """Return the node, not yet numbered, at which the seat to act has made its stake `stake`."""
-    mover, round_ = node.seat, node.round
-    name, seat, folded = node.name + action, 1 - mover, None
+#: An action at a node: its name, its type, and the stake that the seat then has in the pot.
+_Option = tuple[str, ActionType, int]
+
+
+def _options(structure: Structure, node: Node) -> list[_Option]:
+    """List the legal actions at a decision: the fold, the call and then the raises."""
+    options = [(CALL, ActionType.CALL, max(node.stakes))]
+    if node.owes or structure.free_fold:
+        options.insert(0, (FOLD, ActionType.FOLD, node.stakes[node.seat]))
+    raises = structure.legal_raises(node.round, node.raises, node.stakes, node.seat)
+    for name, stake in raises.items():
+        options.append((name, ActionType.RAISE, stake))
+    return options
+
+
+def _closes_round(node: Node, action: str) -> bool:
+    """A call does, unless it is the round's first action: then the other seat may still raise."""
+    return action == CALL and not node.starts_round
+
+
+def _child(structure: Structure, node: Node, option: _Option, number: int) -> Node:
+    """Make the node that an action leads to."""
+    (action, type_, stake), mover, round_ = option, node.seat, node.round
+    name, seat, raises, folded = node.name + action, 1 - mover, node.raises, None
     history = (*node.history[:-1], (*node.history[-1], action))
-    raises = node.raises + 1 if type_ == ActionType.RAISE else node.raises
-    # A round's first action never closes it, since the other seat may still raise.
-    closes_round = type_ == ActionType.CALL and not node.starts_round
-    if type_ == ActionType.FOLD:
+    if action == FOLD:
         seat, folded = END, mover
-    elif closes_round and round_ + 1 == structure.rounds:
-        seat = END
-    elif closes_round:
-        name, history, round_, raises = name + "/", (*history, ()), round_ + 1, 0
-        seat = structure.openers[round_] if structure.openers else seat
+    elif action != CALL:
+        raises += 1
+    elif _closes_round(node, action):
+        if round_ + 1 == structure.rounds:
+            seat = END
+        else:
+            name, history, round_, raises = name + "/", (*history, ()), round_ + 1, 0
+            seat = structure.openers[round_] if structure.openers else seat
     stakes = (node.stakes[0], stake) if mover else (stake, node.stakes[1])
     amount = stake - node.stakes[mover]
     return Node(
-        -1, node.number, name, history, action, type_, amount,
+        number, node.number, name, history, action, type_, amount,
         seat, round_, raises, stakes, folded, {},
     )  # fmt: skip
-
-
-def _children(structure: Structure, node: Node) -> list[Node]:
-    """List the nodes that the legal actions lead to: the fold, the call and then the raises."""
-    if node.seat == END:
-        return []
-    actions = [(CALL, ActionType.CALL, max(node.stakes))]
-    if node.owes or structure.free_fold:
-        actions.insert(0, (FOLD, ActionType.FOLD, node.stakes[node.seat]))
-    raises = structure.legal_raises(node.round, node.raises, node.stakes, node.seat)
-    actions += [(name, ActionType.RAISE, stake) for name, stake in raises.items()]
-    return [_after(structure, node, *action) for action in actions]
 
 
 class BettingTree:
@@ -195,25 +201,31 @@ class BettingTree:
 
     def __init__(self, structure: Structure) -> None:
         self.structure = structure
-        self.nodes: list[Node] = []
-        self._add_round(Node(0, -1, "", ((),), "", None, 0, 0, 0, 0, structure.blinds, None, {}))
+        self.nodes = [Node(0, -1, "", ((),), "", None, 0, 0, 0, 0, structure.blinds, None, {})]
+        self._grow_round(self.root)
         self._named = {node.name: node for node in self.nodes}
 
-    def _add_round(self, start: Node) -> None:
-        """Number one round's betting, breadth first, and then the rounds that follow it."""
-        this_round, next_rounds = [start], list[Node]()
-        for unnumbered in this_round:  # which grows meanwhile
-            node = Node(len(self.nodes), *unnumbered[1:])
-            self.nodes.append(node)
-            if node.parent >= 0:
-                self.nodes[node.parent].after[node.action] = node.number
-            children = _children(self.structure, node)
-            for child in children:
-                node.after[child.action] = -1  # this fixes the order; the number comes later
-            for child in sorted(children, key=_NAME):
-                (next_rounds if child.starts_round else this_round).append(child)
-        for node in sorted(next_rounds, key=_NAME):
-            self._add_round(node)
+    def _add(self, parent: Node, option: _Option) -> Node:
+        child = _child(self.structure, parent, option, len(self.nodes))
+        parent.after[child.action] = child.number
+        self.nodes.append(child)
+        return child
+
+    def _grow_round(self, start: Node) -> None:
+        """Add the rest of one round's betting, breadth first, and then the rounds after it."""
+        decisions, closing = [start], []
+        is_last = start.round + 1 == self.structure.rounds
+        for node in decisions:  # which grows meanwhile
+            options = _options(self.structure, node)
+            for action, _, _ in options:
+                node.after[action] = -1  # this fixes the actions' order; the numbers come later
+            for option in sorted(options):
+                if _closes_round(node, option[0]) and not is_last:
+                    closing.append((node.name + option[0], node, option))
+                elif (child := self._add(node, option)).seat != END:
+                    decisions.append(child)
+        for _, node, option in sorted(closing):
+            self._grow_round(self._add(node, option))
 
     @property
     def root(self) -> Node:

@@ -229,12 +229,14 @@ def refine_seats(
 ) -> None:
     """Do what `CardMap.advance` describes. Each hand's board is looked up once for both seats."""
     dealt = 2 * hole + scores.spare[0] - scores.spare[round_]
+    row, places = find_row(scores, 0, 0)  # the first round has no board
     for hand in range(len(cards)):
         if buckets[hand, 0] >= 0:
             board = 0
             for at in range(2 * hole, dealt):
                 board |= BITS[cards[hand, at]]
-            row, places = find_row(scores, round_, board)
+            if board:
+                row, places = find_row(scores, round_, board)
             for at in range(len(seats)):
                 seat = seats[at]
                 first, second = cards[hand, seat * hole], cards[hand, seat * hole + hole - 1]

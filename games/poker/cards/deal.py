@@ -4,7 +4,7 @@ The cards of a hand are listed in the order of the deal: seat 0's holding, seat 
 
 >>> deal = HoldemDeal(FULL_DECK)
 >>> cards = "As Kd 7h 7c Ah 9s 2d".split()
->>> deal.write(deal.seen(cards, 0))
+>>> deal.write(deal.visible(cards, 0))
 'AsKd/Ah9s2d'
 >>> deal.showdown([*cards, "7s", "3c"])  # three sevens beat two aces
 -1
@@ -28,6 +28,7 @@ class Deal(ABC):
         #: Each distinct name, from the lowest up, with its rank; and its position among them.
         self.rank = {name: place // deck.suits for place, name in enumerate(pack)}
         self.position = {name: position for position, name in enumerate(self.rank)}
+        self._spans = list(itertools.pairwise([0, *(deck.hole + size for size in deck.shown)]))
         #: How many cards have each name.
         self.copies = len(pack) // len(self.rank)
 
@@ -36,20 +37,22 @@ class Deal(ABC):
         """Return 1 if seat 0 has the better holding, -1 if seat 1 has, and 0 for a tie."""
 
     @abstractmethod
-    def write(self, seen: Sequence[Sequence[str]]) -> str:
-        """Write what `seen` gives, as the first part of an information set's name."""
+    def write(self, visible: Sequence[str]) -> str:
+        """Write a holding and the board, as the first part of an information set's name."""
 
     @abstractmethod
     def read(self, text: str, round_: int) -> list[str]:
         """Return the holding and then the board, from what `write` gave in this round."""
 
-    def left(self, cards: Sequence[str]) -> dict[str, float]:
-        """Map each card that can come after `cards` to the probability that it does."""
-        counts = dict.fromkeys(self.rank, self.copies)
-        for card in cards:
-            counts[card] -= 1
+    def left(self, cards: Sequence[str]) -> list[str]:
+        """List the distinct cards that can come after `cards`."""
+        gone = {card for card in cards if cards.count(card) == self.copies}
+        return [card for card in self.rank if card not in gone]
+
+    def chances(self, cards: Sequence[str]) -> list[float]:
+        """List the probability that each of those comes next."""
         total = len(self.pack) - len(cards)
-        return {card: count / total for card, count in counts.items() if count}
+        return [(self.copies - cards.count(card)) / total for card in self.left(cards)]
 
     def holding(self, cards: Sequence[str], seat: int) -> Sequence[str]:
         return cards[seat * self.deck.hole : (seat + 1) * self.deck.hole]
@@ -57,10 +60,14 @@ class Deal(ABC):
     def board(self, cards: Sequence[str]) -> Sequence[str]:
         return cards[2 * self.deck.hole :]
 
-    def seen(self, cards: Sequence[str], seat: int) -> list[Sequence[str]]:
-        """List the cards that each round has shown `seat`: its holding, and then the board's."""
-        later = (cards[a:b] for a, b in itertools.pairwise(self.dealt) if a < len(cards))
-        return [self.holding(cards, seat), *later]
+    def visible(self, cards: Sequence[str], seat: int) -> list[str]:
+        """List the cards that `seat` sees: its holding, and then the board."""
+        hole = self.deck.hole
+        return [*cards[seat * hole : (seat + 1) * hole], *cards[2 * hole :]]
+
+    def by_round(self, visible: Sequence[str]) -> list[Sequence[str]]:
+        """Split a holding and the board into the cards that each round showed."""
+        return [visible[start:end] for start, end in self._spans if start < len(visible)]
 
     @functools.cached_property
     def _numbers(self) -> dict[str, list[int]]:
@@ -87,9 +94,9 @@ class OneCardDeal(Deal):
         first, second = ((self.rank[card] == board, self.rank[card]) for card in cards[:2])
         return (first > second) - (first < second)
 
-    def write(self, seen: Sequence[Sequence[str]]) -> str:
+    def write(self, visible: Sequence[str]) -> str:
         """The holding and then any board card, as in `KQ`."""
-        return "".join([card for (card,) in seen])
+        return "".join(visible)
 
     def read(self, text: str, round_: int) -> list[str]:
         half = len(text) // 2
@@ -108,9 +115,10 @@ class HoldemDeal(Deal):
         first, second = (showdown_value(board | mask_of(numbers[at : at + 2])) for at in (0, 2))
         return (first > second) - (first < second)
 
-    def write(self, seen: Sequence[Sequence[str]]) -> str:
+    def write(self, visible: Sequence[str]) -> str:
         """Each round's cards from high to low, as in `AsKd/Qh7c2d/9s`."""
-        rounds = (sorted(new, key=self.position.__getitem__, reverse=True) for new in seen)
+        position = self.position.__getitem__
+        rounds = (sorted(new, key=position, reverse=True) for new in self.by_round(visible))
         return "/".join(map("".join, rounds))
 
     def read(self, text: str, round_: int) -> list[str]:

@@ -11,7 +11,7 @@ import numpy as np
 from ....common.errors import QrarenaError
 from ...core.game import Game
 from ...core.rules import END
-from ..betting.tree import BettingTree, Node
+from ..betting.tree import BettingTree, Node, Stakes
 from ..game import as_poker
 from ..rules import Poker
 from .environments import LETTERS, STOCK_HOLDEM, STOCK_LEDUC
@@ -58,29 +58,31 @@ class StockReader(ABC):
         return node.seat != END and len(cards) + self._hole == self.rules.deal.dealt[node.round]
 
     def locate(self, cards: list[str], node: Node) -> tuple[int, str]:
-        holding = cards[: self._hole]  # which stands in for the other seat's as well
-        return node.seat, self.rules.infoset(((*holding, *cards), node.number))
+        return node.seat, self.rules.infoset_name(cards, node)
 
 
 def _own_stake_first(node: Node) -> tuple[int, int]:
     return node.stakes[node.seat], node.stakes[1 - node.seat]
 
 
-@functools.lru_cache(maxsize=256)
-def _decisions_behind(betting: BettingTree, record: tuple[tuple[int, str], ...]) -> list[Node]:
-    """List the decisions that a hand with this `action_record` may have come to.
+@functools.lru_cache(maxsize=1024)
+def _decisions_behind(
+    betting: BettingTree, record: tuple[tuple[int, str], ...], seat: int, round_: int, chips: Stakes
+) -> list[Node]:
+    """List the seat's decisions, with this round and chips, that an `action_record` fits.
 
     `env.step_back()` leaves the actions that it undoes in the record. So each action may have
     been played at any decision before it that was that player's and that allowed it.
     """
     reached = {0: betting.root}
     for player, action in record:
-        seat, letter = int(player != record[0][0]), LETTERS[action]
-        for node in [node for node in reached.values() if node.seat == seat]:
+        mover, letter = int(player != record[0][0]), LETTERS[action]
+        for node in [node for node in reached.values() if node.seat == mover]:
             misnamed = action == ("check" if node.owes else "call")
             if letter in node.after and not misnamed:
                 reached[node.after[letter]] = betting.after(node, letter)
-    return [node for node in reached.values() if node.seat != END]
+    own = (node for node in reached.values() if (node.seat, node.round) == (seat, round_))
+    return [node for node in own if _own_stake_first(node) == chips]
 
 
 class _Leduc(StockReader):
@@ -99,13 +101,7 @@ class _Leduc(StockReader):
             first, second = seen["all_chips"]
             chips = seen["my_chips"], first + second - seen["my_chips"]
             seat = int(bool(record) and seen["current_player"] != record[0][0])
-            node, *others = (
-                node
-                for node in _decisions_behind(self.betting, record)
-                if node.seat == seat
-                and node.round + 1 == len(cards)
-                and _own_stake_first(node) == chips
-            )
+            node, *others = _decisions_behind(self.betting, record, seat, len(cards) - 1, chips)
         except (LookupError, TypeError, ValueError):
             raise QrarenaError(
                 "this state is not a pending decision of RLCard's two-player leduc-holdem"
@@ -191,7 +187,7 @@ def stock_reader(game: Game) -> StockReader:
 
 
 def is_stock_observation(vector: Any) -> bool:
-    return any(np.shape(vector) == (reader.size,) for reader in _READERS.values())
+    return np.shape(vector) in ((_Leduc.size,), (_Holdem.size,))
 
 
 class StockHistory:
@@ -217,19 +213,22 @@ class StockHistory:
         if not sight:
             raise QrarenaError(reader.foreign)
         cards, fits = sight
-        candidates = []
         if self._cards and (ordered := reader.in_order(self._cards, cards)):
-            candidates += [(ordered, node) for node in self._betting.children(self._node)]
+            for node in self._betting.children(self._node):
+                if reader.fits_cards(node, ordered) and fits(node):
+                    return self._arrive(ordered, node)
         if reader.sees_new_hands or not self._cards:
-            candidates += [(cards, node) for node in self._first_turns]
-        for seen, node in candidates:
-            if reader.fits_cards(node, seen) and fits(node):
-                self._node, self._cards = node, seen
-                return reader.locate(seen, node)
+            for node in self._first_turns:
+                if reader.fits_cards(node, cards) and fits(node):
+                    return self._arrive(cards, node)
         raise QrarenaError(
             "this observation does not follow from the agent's last action: give each player its "
             f"own agent, and {reader.advice}"
         )
+
+    def _arrive(self, cards: list[str], node: Node) -> tuple[int, str]:
+        self._node, self._cards = node, cards
+        return self._reader.locate(cards, node)
 
     def record(self, action: str) -> None:
         """Note what the player did at the decision that was last located."""
