@@ -223,22 +223,32 @@ def count_showdowns(scores: Scores, cuts: Cuts, holdings: Ints, boards: Ints, po
         _count_points(holdings, order, ends[:groups], buckets, buckets, seen, points)
 
 
+@inlined
+def _refine_seat(
+    scores: Scores, cuts: Cuts, round_: int, row: tuple[int, int], holding: Ints, bucket: int
+) -> int:
+    """Return a holding's next bucket, given what `find_row` found for the board."""
+    if cuts.splits[round_] == 1:
+        return bucket
+    start, places = row
+    score = scores.values[start + holding_class(places, holding[0], holding[-1])]
+    return refine(cuts, round_, bucket, score)
+
+
 @lean_kernel
 def refine_seats(
-    scores: Scores, cuts: Cuts, round_: int, hole: int, cards: Ints, seats: Ints, buckets: Ints
+    scores: Scores, cuts: tuple[Cuts, Cuts], round_: int, dealt: int, cards: Ints, buckets: Ints
 ) -> None:
-    """Do what `CardMap.advance` describes. Each hand's board is looked up once for both seats."""
-    dealt = 2 * hole + scores.spare[0] - scores.spare[round_]
-    row, places = find_row(scores, 0, 0)  # the first round has no board
+    """Do what `CardMap.advance_both` describes. In this round, `dealt` cards are out."""
+    hole = scores.spare[-1]
+    row = find_row(scores, 0, 0)  # the first round has no board
     for hand in range(len(cards)):
         if buckets[hand, 0] >= 0:
             board = 0
             for at in range(2 * hole, dealt):
                 board |= BITS[cards[hand, at]]
             if board:
-                row, places = find_row(scores, round_, board)
-            for at in range(len(seats)):
-                seat = seats[at]
-                first, second = cards[hand, seat * hole], cards[hand, seat * hole + hole - 1]
-                score = scores.values[row + holding_class(places, first, second)]
-                buckets[hand, seat] = refine(cuts, round_, buckets[hand, seat], score)
+                row = find_row(scores, round_, board)
+            first, second = cards[hand, :hole], cards[hand, hole : 2 * hole]
+            buckets[hand, 0] = _refine_seat(scores, cuts[0], round_, row, first, buckets[hand, 0])
+            buckets[hand, 1] = _refine_seat(scores, cuts[1], round_, row, second, buckets[hand, 1])

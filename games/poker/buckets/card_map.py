@@ -40,21 +40,24 @@ class CardMap(ABC):
     def bucket(self, cards: Sequence[int]) -> int:
         """Return the bucket of a holding followed by the board so far, in that board's round."""
 
-    def advance(self, round_: int, cards: Ints, seats: Ints, buckets: Ints) -> None:
-        """Find the buckets of many hands as they reach a round. Override this for speed.
+    def advance(self, round_: int, cards: Ints, seat: int, buckets: Ints) -> None:
+        """Find one seat's bucket in many hands as they reach a round. Override this for speed.
 
         Args:
             cards: (hands, cards), in the order of the deal.
-            seats: The seats that see their cards through this map.
-            buckets: (hands, 2), changed in place from the last round's buckets to this round's.
-                They start at 0. A hand that is over has -1 for both, and is left alone.
+            buckets: (hands, seats), changed in place from the last round's buckets to this round's.
+                They start at 0. A hand that is over has -1 for both seats, and is left alone.
         """
         hole, dealt = self.deck.hole, self.deck.dealt[round_]
         for hand in np.flatnonzero(buckets[:, 0] >= 0):
             own = cards[hand].tolist()
-            for seat in seats:
-                seen = own[seat * hole : (seat + 1) * hole] + own[2 * hole : dealt]
-                buckets[hand, seat] = self.bucket(seen)
+            visible = own[seat * hole : (seat + 1) * hole] + own[2 * hole : dealt]
+            buckets[hand, seat] = self.bucket(visible)
+
+    def advance_both(self, other: "CardMap", round_: int, cards: Ints, buckets: Ints) -> None:
+        """Advance seat 0 by this card map, and seat 1 by the other."""
+        self.advance(round_, cards, 0, buckets)
+        other.advance(round_, cards, 1, buckets)
 
     def name(self, round_: int, bucket: int) -> str:
         return str(bucket + 1)

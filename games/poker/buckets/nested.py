@@ -78,11 +78,20 @@ class NestedBuckets(CardMap):
                 bucket = refine(self.cuts, round_, bucket, score)
         return bucket
 
-    def advance(self, round_: int, cards: Ints, seats: Ints, buckets: Ints) -> None:
+    def advance(self, round_: int, cards: Ints, seat: int, buckets: Ints) -> None:
+        blind = nested_buckets(self.deck, 1)  # which leaves the other seat's buckets as they are
+        first, second = (blind, self) if seat else (self, blind)
+        first.advance_both(second, round_, cards, buckets)
+
+    def advance_both(self, other: CardMap, round_: int, cards: Ints, buckets: Ints) -> None:
+        """Any two nested maps go by the same scores, so each board is looked up only once."""
         from .card_kernels import refine_seats
 
-        if self.splits[round_] > 1:
-            refine_seats(self.scores, self.cuts, round_, self.deck.hole, cards, seats, buckets)
+        if not isinstance(other, NestedBuckets):
+            super().advance_both(other, round_, cards, buckets)
+        elif max(self.splits[round_], other.splits[round_]) > 1:
+            scores, cuts = load_scores(self.deck), (self.cuts, other.cuts)
+            refine_seats(scores, cuts, round_, self.deck.dealt[round_], cards, buckets)
 
     def on_board(self, boards: Sequence[int] | Ints) -> Ints:
         """Return every holding's bucket, or -1 if it shares a card with the board.

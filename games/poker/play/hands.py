@@ -30,15 +30,11 @@ class Matchup:
             for layout, behaviour in zip(layouts, behaviours, strict=True)
         )
         self.seats = first, second
-        one, other = (layout.card_map for layout in layouts)
-        #: Each card map with the seats that use it. A shared one looks each board up only once.
-        self._card_maps = [(one, np.array([0])), (other, np.array([1]))]
-        if one.identity == other.identity:
-            self._card_maps = [(one, np.array([0, 1]))]
+        self._card_maps = [layout.card_map for layout in layouts]
 
     def look_at_cards(self, round_: int, cards: Ints, buckets: Ints) -> None:
-        for card_map, seats in self._card_maps:
-            card_map.advance(round_, cards, seats, buckets)
+        first, second = self._card_maps
+        first.advance_both(second, round_, cards, buckets)
 
     def pay(self, nodes: Ints, cards: Ints) -> Floats:
         won = np.empty(len(nodes))
