@@ -25,15 +25,15 @@ class Entrant(Protocol):
     def agent(self, seed: int) -> Agent: ...
 
 
-#: The entrants for A and B.
-Lineup = tuple[Entrant, Entrant]
+#: A's and B's.
+Entrants = tuple[Entrant, Entrant]
 
 
 class Coach(Protocol):
     """Changes the players' strategies between hands, which are numbered within their block."""
 
-    def lineup(self, index: int) -> Lineup:
-        """A lineup that it has chosen. An external bot must be the same in all of them."""
+    def entrants(self, index: int) -> Entrants:
+        """Return those of a lineup that it has chosen. A program must be the same in all."""
 
     def choose(self, number: int) -> int:
         """The index of the lineup that plays this hand."""
@@ -49,7 +49,7 @@ class Engine(ABC):
     largest_block: ClassVar[int] = 2048
 
     def __init__(self, game: Game, a: Entrant, b: Entrant) -> None:
-        self.game, self.lineup = game, (a, b)
+        self.game, self.entrants = game, (a, b)
 
     @classmethod
     def refusal(cls, game: Game, programs: Sequence[str]) -> str | None:
@@ -73,7 +73,7 @@ class Engine(ABC):
 
             @functools.cache
             def agent(player: int, lineup: int) -> Agent:
-                entrant = (coach.lineup(lineup) if coach else self.lineup)[player]
+                entrant = (coach.entrants(lineup) if coach else self.entrants)[player]
                 if lineup and entrant.drawn_from is None:
                     return agent(player, 0)
                 made = entrant.agent(seeds[player] + lineup)

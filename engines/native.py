@@ -79,7 +79,7 @@ class Native(Engine):
         # its n-th hand is still independent of the earlier ones, on which the choice rests.
         @functools.cache
         def dealt(lineup: int) -> list[Hand]:
-            return list(Native(self.game, *coach.lineup(lineup)).play(block).in_order())
+            return list(Native(self.game, *coach.entrants(lineup)).play(block).in_order())
 
         hands = []
         for number in range(block.hands):

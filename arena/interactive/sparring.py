@@ -87,7 +87,7 @@ class SparringEnv(gymnasium.Env[Observation, Any]):
         # A seed decides the seat too, so seeding every episode with its number still alternates.
         in_turn = 1 - self._seat if seed is None else int(seed) % 2
         self._seat = in_turn if self._fixed_seat is None else self._fixed_seat
-        self._agent = self._partner.agent(
+        self._agent = self._partner.agent_for(
             1 - self._seat, lambda: int(self.np_random.integers(2**63))
         )
         seated = (self._agent, None) if self._seat else (None, self._agent)

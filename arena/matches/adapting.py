@@ -1,103 +1,97 @@
-"""A match with an adaptive player, who learns from each block to the next."""
-
-import functools
-from collections.abc import Callable
+"""A match with an adaptive player, who may change its strategy after every pair of hands."""
 
 import numpy as np
 
 from ...common.arrays import Floats
 from ...engines.blocks import Block
-from ...engines.engine import Lineup
+from ...engines.engine import Entrants
 from ...engines.table import ENGINES
 from ...games.core.game import Game
 from ...games.core.rules import Hand
-from ...players.core.player import Learner, Player
-from ...strategies.strategy import Strategy
+from ...players.core.player import Rivals
 from ..statistics.intervals import Score
+from .aivat import extreme_estimates
 from .journal import Adapted, Position
-from .pairing import Pair, Pairing, Report, expected_payoffs, pair_extremes, summarise
+from .pairing import BlockReport, Pairing, expected_payoffs, summarise
 from .settings import MatchSettings
 
 _LARGEST_BLOCK = 2**14
 
 
 class _Coach:
-    """Lineup k has the k-th strategy of the adaptive player, who is A (0) or B."""
+    """Lets the adaptive player choose the lineups of one block. Lineup k has its k-th strategy."""
 
-    def __init__(self, learner: Learner, player: int, lineup: Callable[[int], Lineup]) -> None:
-        self._learner, self._player, self._lineup = learner, player, lineup
-        #: The lineup of each hand in which A has seat 0, and of each in which it has seat 1.
+    def __init__(self, pairing: Pairing) -> None:
+        self._pairing, self._lineups = pairing, dict(enumerate(pairing.lineups))
+        #: 0 if the adaptive player is A, and 1 if it is B.
+        self._player = int(pairing.players[1].adapts)
+        self._seated = pairing.seated[self._player]
+        self.learner = self._seated.learner
+        #: Its seat in the even hands, and in the odd ones.
+        self._seats = self._player, 1 - self._player
+        #: The lineup of each even hand so far, and of each odd one.
         self.chosen: tuple[list[int], list[int]] = [], []
         self._pair: list[int] = []
 
-    def lineup(self, index: int) -> Lineup:
-        return self._lineup(index)
+    def lineup(self, index: int) -> Rivals:
+        if index not in self._lineups:  # the strategy was solved during the match
+            ours = self._seated.playing(index)
+            other = self._pairing.players[1 - self._player].facing(ours)
+            self._lineups[index] = (other, ours) if self._player else (ours, other)
+        return self._lineups[index]
+
+    def entrants(self, index: int) -> Entrants:
+        return self._pairing.entrants(self.lineup(index))
 
     def choose(self, number: int) -> int:
         # A pair of hands is one sample, and an interval is for its expectation given the earlier
         # pairs. Choosing for both hands at once makes that exactly what `exact` averages.
         if number % 2 == 0:
-            self._pair = [self._learner.choose(odd ^ self._player) for odd in (0, 1)]
+            self._pair = [self.learner.choose(seat) for seat in self._seats]
         self.chosen[number % 2].append(self._pair[number % 2])
         return self._pair[number % 2]
 
     def observe(self, number: int, hand: Hand) -> None:
-        self._learner.observe(number % 2 ^ self._player, self._pair[number % 2], hand)
+        self.learner.observe(self._seats[number % 2], self._pair[number % 2], hand)
 
 
 class AdaptivePairing(Pairing):
-    """Its blocks are played here, in order. A responder answers the blueprint of each hand."""
+    """Plays its blocks in order, in this process. A responder answers each hand's blueprint."""
 
-    def __init__(self, game: Game, players: Pair, settings: MatchSettings, seed: int) -> None:
+    def __init__(self, game: Game, players: Rivals, settings: MatchSettings, seed: int) -> None:
         super().__init__(game, players, settings, seed)
-        self._player = int(players[1].adapts)
         self.largest_block = min(self.largest_block, _LARGEST_BLOCK)
-        self._learner: Learner | None = None
 
-    def _lineup(self, strategy: Strategy) -> Pair:
-        ours = Player(self.names[self._player], self.game, strategy)
-        other = self.players[1 - self._player].facing(ours)
-        return (other, ours) if self._player else (ours, other)
-
-    def play(self, block: Block, before: Position, logged: bool) -> Report:
-        learner = self._learner = self._learner or self.players[self._player].learner()
-        stock = len(self.lineups)
-
-        @functools.cache
-        def lineup(k: int) -> Pair:
-            return self.lineups[k] if k < stock else self._lineup(learner.strategies[k])
-
-        coach = _Coach(learner, self._player, lambda k: self.seated(lineup(k)))
-        played = ENGINES[self.engine].load()(self.game, *coach.lineup(0)).play(block, coach)
+    def play(self, block: Block, before: Position, logged: bool) -> BlockReport:
+        coach = _Coach(self)
+        played = ENGINES[self.engine].load()(self.game, *coach.entrants(0)).play(block, coach)
         chosen = [np.array(half, np.int64) for half in coach.chosen]
-        uses = np.stack([np.bincount(half, minlength=len(learner.strategies)) for half in chosen])
-        expected, extremes = before.adapted.expected, [*before.adapted.extremes]
-        scored = self.settings.aivat is not None and not played.faults
+        # (A's seat, lineup): the hands played. The first lineups are the repertoire's.
+        uses = np.stack([np.bincount(c, minlength=len(coach.learner.strategies)) for c in chosen])
+        repertoire = len(self.lineups)
+        expected, extremes = before.adapted.expected, list(before.adapted.extremes)
+        aivat = None if played.faults else self.aivat
         estimates = [np.zeros(len(half)) for half in chosen]
-        for k in np.flatnonzero(uses.sum(axis=0)).tolist():
-            if k >= stock:
-                expected += float(np.dot(uses[:, k], expected_payoffs(lineup(k)) or (0, 0)))
-            if scored:
-                values = self._estimators(lineup(k))
-                extremes += pair_extremes([values])
+        for index in np.flatnonzero(uses.sum(axis=0)).tolist():
+            lineup = coach.lineup(index)
+            if index >= repertoire:  # it is not kept, so its expectation is added up now
+                expected += float(np.dot(uses[:, index], expected_payoffs(lineup) or (0, 0)))
+            if aivat:
+                estimators = aivat.estimators(lineup)
+                extremes += extreme_estimates([estimators])
                 for seat, hands in enumerate((played.first, played.second)):
-                    own = chosen[seat] == k
-                    estimates[seat][own] = values[seat].estimates(
-                        hands.leaves[own], block.generator()
-                    )
+                    own = chosen[seat] == index
+                    leaves = hands.leaves[own]
+                    estimates[seat][own] = estimators[seat].estimates(leaves, block.generator())
         adapted = Adapted(
-            tuple((uses[:, :stock].ravel() + (before.adapted.uses or 0)).tolist()),
-            before.adapted.tailored + int(uses[:, stock:].sum()),
-            expected,
-            (min(extremes), max(extremes)) if extremes else (),
+            uses=tuple((uses[:, :repertoire].ravel() + (before.adapted.uses or 0)).tolist()),
+            tailored=before.adapted.tailored + int(uses[:, repertoire:].sum()),
+            expected=expected,
+            extremes=(min(extremes), max(extremes)) if extremes else (),
         )
-        aivat = Score.of(*estimates) if scored else Score()
-        return summarise(block, played, None, logged)._replace(aivat=aivat, adapted=adapted)
+        score = Score.of(*estimates) if aivat else Score()
+        return summarise(block, played, None, logged)._replace(aivat=score, adapted=adapted)
 
-    def close(self, clean: bool) -> None:
-        super().close(clean)
-        self._learner = None
-
-    def _shares(self, position: Position) -> Floats:
+    def shares(self, position: Position) -> Floats:
         uses = np.reshape(position.adapted.uses, (2, -1))
         return np.asarray(uses / (position.adapted.hands or 1))

@@ -13,42 +13,40 @@ from ...common.progress import Progress, silent
 from ...engines.blocks import Block, cut, forfeit_block, merge_faults
 from ...games.core.game import Game
 from ...games.handlog import HandLog
-from ...players.core.player import Player
+from ...players.core.player import Rivals
 from ..parallel.pool import Pool, Task
 from .adapting import AdaptivePairing
 from .journal import Journal, Position
-from .pairing import BlockPlayer, Pairing, Report, summarise
+from .pairing import BlockPlayer, BlockReport, Pairing, summarise
 from .scoring import MatchResult, Scorer
 from .settings import MatchSettings
 
-Pairs = Sequence[tuple[Player, Player]]
 #: Gives the path of a match's log, from its slot in the journal.
 Logs = Callable[[int], Path]
 #: Takes a player's name and some text that it has printed.
 Printed = Callable[[str, str], None]
 
 
-def _pairing(
-    game: Game, pair: tuple[Player, Player], settings: MatchSettings, seed: int
-) -> Pairing:
+def _pairing(game: Game, pair: Rivals, settings: MatchSettings, seed: int) -> Pairing:
     kind = AdaptivePairing if any(player.adapts for player in pair) else Pairing
     return kind(game, pair, settings, seed)
 
 
-def match_keys(pairs: Pairs) -> list[list[str]]:
+def match_keys(pairs: Sequence[Rivals]) -> list[list[str]]:
+    """Return what a journal knows each match by: its players' names, and their digests."""
     digest = functools.cache(lambda player: player.digest)
     return [[a.name, b.name, digest(a), digest(b)] for a, b in pairs]
 
 
-def check_settings(game: Game, settings: MatchSettings, pairs: Pairs) -> None:
+def check_settings(game: Game, settings: MatchSettings, pairs: Sequence[Rivals]) -> None:
     """Refuse now what `play_matches` would refuse."""
     for pair in pairs:
         _pairing(game, pair, settings, 0)
 
 
 class _Schedule:
-    """Matches in order. The pool runs ahead, and what it played past a match's end is dropped, so
-    that the results are those of playing one block at a time."""
+    """Plays matches in order. The pool runs ahead, and what it played past a match's end is
+    dropped, so that the results are those of playing one block at a time."""
 
     def __init__(
         self, pairings: list[Pairing], journal: Journal, logs: Logs | None, printed: Printed | None
@@ -57,12 +55,7 @@ class _Schedule:
         for index, pairing in enumerate(pairings):
             if pairing.remembers and journal.positions[index].stopped is None:
                 journal.restart(index)
-        self.scorers = [
-            Scorer(
-                p.game, p.settings, len(pairings), p.remembers, any(x.is_program for x in p.players)
-            )
-            for p in pairings
-        ]
+        self.scorers = [Scorer(pairing, len(pairings)) for pairing in pairings]
         self._sent: deque[int] = deque()  # the match of each block whose report is awaited
 
     def _blocks_left(self, index: int) -> Iterator[Block]:
@@ -85,22 +78,23 @@ class _Schedule:
                     self._sent.append(index)
                     yield Task(shared, block, block.hands)
 
-    def _next_report(self, index: int, block: Block, reports: Iterator[Report]) -> Report:
+    def _next_report(self, index: int, block: Block, reports: Iterator[BlockReport]) -> BlockReport:
         pairing, before = self.pairings[index], self.journal.positions[index]
         if before.retired is not None:
             played = forfeit_block(pairing.game, block, before.retired)
             return summarise(block, played, None, self.logs is not None)
         if pairing.local:
             return pairing.play(block, before, self.logs is not None)
+        # Reports of an earlier match, which has stopped, are passed over.
         return next(report for report in reports if self._sent.popleft() == index)
 
-    def play(self, index: int, reports: Iterator[Report]) -> Iterator[Position]:
+    def play(self, index: int, reports: Iterator[BlockReport]) -> Iterator[Position]:
         """Play one match to its end, giving its position before each block."""
         pairing, positions = self.pairings[index], self.journal.positions
         if positions[index].stopped is not None:
             return
         with contextlib.ExitStack() as stack:
-            stack.push(lambda error, *_: pairing.close(clean=error is None))
+            stack.push(lambda error, *_: pairing.dismiss(clean=error is None))
             log = None
             if self.logs is not None:
                 path, size = self.logs(self.journal.slots[index]), positions[index].log_size
@@ -110,7 +104,8 @@ class _Schedule:
                 positions[index] = replace(positions[index], log_size=log.checked_size())
                 self.journal.save()
             for block in self._blocks_left(index):
-                yield (before := positions[index])
+                before = positions[index]
+                yield before
                 report = self._next_report(index, block, reports)
                 if log is not None:
                     log.append(report.lines)
@@ -135,7 +130,7 @@ class _Schedule:
 
 def play_matches(
     game: Game,
-    pairs: Pairs,
+    pairs: Sequence[Rivals],
     settings: MatchSettings,
     *,
     seeds: Sequence[int],
@@ -145,7 +140,7 @@ def play_matches(
     logs: Logs | None = None,
     printed: Printed | None = None,
 ) -> list[MatchResult]:
-    """A match for each pair, on one pool. Each plays the hands that `match` would for its seed.
+    """Play a match for each pair, on one pool, with the hands that `match` deals for its seed.
 
     With `journal`, what an earlier call with the same arguments played is not played again.
     """
@@ -153,12 +148,8 @@ def play_matches(
         _pairing(game, pair, settings, check_count("seed", seed, 0))
         for pair, seed in zip(pairs, seeds, strict=True)
     ]
-    schedule = _Schedule(
-        pairings,
-        Journal(journal, match_keys(pairs) if journal else [[]] * len(pairs)),
-        logs,
-        printed,
-    )
+    keys = match_keys(pairs) if journal else [[] for _ in pairs]
+    schedule = _Schedule(pairings, Journal(journal, keys), logs, printed)
     positions, each = schedule.journal.positions, settings.most_hands
     left = sum(
         each - position.tally.hands
@@ -171,10 +162,10 @@ def play_matches(
             for index, pairing in enumerate(pairings):
                 status = " against ".join(pairing.names)
                 for position in schedule.play(index, reports):
-                    progress(
-                        "hands", each * index + position.tally.hands, each * len(pairs), status
-                    )
-                results.append(pairing.result(positions[index], schedule.scorers[index]))
+                    done = each * index + position.tally.hands
+                    progress("hands", done, each * len(pairs), status)
+                results.append(schedule.scorers[index].result(positions[index]))
+                pairing.free()
     except BaseException:
         with contextlib.suppress(QrarenaError):  # the first error is the one to report
             schedule.journal.save()

@@ -1,16 +1,21 @@
-"""From a match's position to its result, and to the decision to stop."""
+"""From the hands of a match so far to its result, and to the decision to stop."""
 
+import functools
 import math
+import operator
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from ...common.scope import Scope, Scoped
 from ...engines.blocks import Fault as Fault
-from ...games.core.game import Game
 from ..statistics.block_effects import BlockError, blocks_differ
 from ..statistics.intervals import CONFIDENCE, Interval, Score, Tally, interval, p_value
 from ..statistics.sequential import anytime_p_value, confidence_sequence
+from .aivat import extreme_estimates
 from .journal import Position
-from .settings import MatchSettings
+
+if TYPE_CHECKING:
+    from .pairing import Pairing
 
 
 def contradicts(estimate: float | None, played: Interval, by_aivat: Interval | None) -> bool:
@@ -31,7 +36,7 @@ class AivatResult:
 
 
 @dataclass(frozen=True)
-class MatchResult:
+class MatchResult(Scoped):
     """How player `a` did against `b`, over both seats. Intervals are at 95%."""
 
     game: str
@@ -103,81 +108,106 @@ class MatchResult:
 
 
 class Scorer:
-    """The intervals that suit a game's payoffs and the match settings."""
+    """Scores one match, with the intervals that suit its game, its players and its settings."""
 
-    def __init__(
-        self,
-        game: Game,
-        settings: MatchSettings,
-        matches: int,
-        dependent: bool = False,
-        programs: bool = False,
-    ) -> None:
-        """`dependent` says that a hand's expectation depends on the hands before it, and `programs`
-        that it may do so within a block, because a user's bot plays."""
-        self._settings, self._anytime, self._programs = (
-            settings,
-            settings.stops_early or dependent,
-            programs,
-        )
-        self._constant = game.constant
+    def __init__(self, pairing: "Pairing", matches: int) -> None:
+        """`matches` counts all that are played together, this one included."""
+        self._pairing = pairing
+        self._anytime = pairing.settings.stops_early or pairing.remembers
+        # A user's bot may keep a state through a block, which makes its hands there dependent.
+        self._programs = any(player.is_program for player in pairing.players)
         # Bonferroni: a match stops as decided only if it stays so once all are corrected for.
         self._decisive = (1 - CONFIDENCE) / max(1, matches)
-        low, high = game.bounds.mean(axis=0).tolist()  # of a pair of hands, one in each seat
-        self.payoffs: Interval = low, high
+        # These bounds are on the mean of a pair of hands, one in each seat.
+        low, high = pairing.game.bounds.mean(axis=0).tolist()
+        self._payoffs: Interval = low, high
         self._leads: Interval = (low - high) / 2, (high - low) / 2
 
     def _by_block(self, score: Score) -> BlockError | None:
         return BlockError.of(score.pairs) if self._programs and blocks_differ(score.pairs) else None
 
-    def interval(self, score: Score, bounds: Interval) -> Interval:
+    def _interval(self, score: Score, bounds: Interval) -> Interval:
         found = score.interval(bounds, confidence_sequence if self._anytime else interval)
         by_block = self._by_block(score)
         return by_block.widen(found, bounds) if by_block else found
 
-    def p_value(self, position: Position) -> float:
+    def _p_value(self, position: Position) -> float:
         lead = position.tally.lead
         found = (anytime_p_value if self._anytime else p_value)(lead.pairs, self._leads)
         by_block = self._by_block(lead)
         return max(found, by_block.p_value()) if by_block else found
 
     def stopped(self, position: Position) -> str | None:
-        """Why the match is over, or None if it is not."""
-        settings = self._settings
-        if settings.until_decided and self.p_value(position) <= self._decisive:
+        """Say why the match is over, or return None if it is not."""
+        settings = self._pairing.settings
+        if settings.until_decided and self._p_value(position) <= self._decisive:
             return "decided"
         if settings.until_width is not None:
-            low, high = self.interval(position.tally.payoff, self.payoffs)
+            low, high = self._interval(position.tally.payoff, self._payoffs)
             if high - low < settings.until_width:
                 return "width"
         return "hands" if position.tally.hands >= settings.most_hands else None
 
     def _b_interval(self, tally: Tally) -> Interval:
-        if self._constant is None:
-            return self.interval(tally.other, self.payoffs)
-        low, high = self.interval(tally.payoff, self.payoffs)
-        return self._constant - high, self._constant - low
+        if (constant := self._pairing.game.constant) is None:
+            return self._interval(tally.other, self._payoffs)
+        low, high = self._interval(tally.payoff, self._payoffs)
+        return constant - high, constant - low
 
-    def figures(self, position: Position) -> dict[str, Any]:
-        """The fields of `MatchResult` that come from the hands alone."""
-        tally, sd = position.tally, position.tally.payoff.sd
+    def _aivat(self, position: Position) -> AivatResult | None:
+        """Return None without AIVAT, and after a forfeit, since leaving that out is a bias."""
+        aivat, score = self._pairing.aivat, position.aivat
+        if aivat is None or position.faults:
+            return None
+        if extremes := extreme_estimates(self._pairing.estimators):
+            extremes += position.adapted.extremes
+        else:  # the payoff's bounds stand in, stretched to hold every estimate
+            extremes = [*self._payoffs, score.pairs.least, score.pairs.most]
+        ci = self._interval(score, (min(extremes), max(extremes)))
+        return AivatResult(score.mean, ci, score.sd, aivat.names)
+
+    def _scope(self) -> Scope:
+        """Return where the expectation holds: within the buckets of those who look at cards."""
+        strategies = filter(None, (player.strategy for player in self._pairing.lineups[0]))
+        scopes = [strategy.game.scope for strategy in strategies if not strategy.game.is_blind]
+        return functools.reduce(operator.or_, scopes) if scopes else self._pairing.game.scope
+
+    def result(self, position: Position) -> MatchResult:
+        pairing, tally, sd = self._pairing, position.tally, position.tally.payoff.sd
         stderr = None if sd is None else sd / math.sqrt(tally.hands)
         if by_block := self._by_block(tally.payoff):
             stderr = by_block.stderr
-        return {
-            **{key: getattr(tally, key) for key in ("hands", "wins", "draws", "losses")},
-            "mean": tally.payoff.mean,
-            "ci": self.interval(tally.payoff, self.payoffs),
-            "win_rate": tally.won.mean,
-            "win_rate_ci": self.interval(tally.won, (0.0, 1.0)),
-            "b_mean": tally.payoff.mean - 2 * tally.lead.mean,
-            "b_ci": self._b_interval(tally),
-            "stderr": stderr,
-            "sd": sd,
-            "p_value": self.p_value(position),
-            "duplicate": self._settings.duplicate,
-            "anytime": self._anytime,
-            "by_block": by_block is not None,
-            "stopped": position.stopped,
-            "faults": position.faults,
-        }
+        expected = pairing.expectation(position)
+        sampled = any(player.estimated for player in pairing.players)
+        is_exact = pairing.game.is_listed and not sampled
+        assert position.stopped is not None
+        return MatchResult(
+            pairing.game.spec,
+            pairing.game.units,
+            *pairing.names,
+            engine=pairing.engine,
+            seed=pairing.seed,
+            hands=tally.hands,
+            mean=tally.payoff.mean,
+            ci=self._interval(tally.payoff, self._payoffs),
+            exact=expected if is_exact else None,
+            wins=tally.wins,
+            draws=tally.draws,
+            losses=tally.losses,
+            win_rate=tally.won.mean,
+            win_rate_ci=self._interval(tally.won, (0.0, 1.0)),
+            b_mean=tally.payoff.mean - 2 * tally.lead.mean,
+            b_ci=self._b_interval(tally),
+            stderr=stderr,
+            sd=sd,
+            p_value=self._p_value(position),
+            duplicate=pairing.settings.duplicate,
+            anytime=self._anytime,
+            by_block=by_block is not None,
+            stopped=position.stopped,
+            estimated=sampled,
+            estimate=None if is_exact else expected,
+            aivat=self._aivat(position),
+            faults=position.faults,
+            abstraction=self._scope().label,
+        )

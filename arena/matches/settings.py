@@ -38,7 +38,7 @@ class MatchSettings:
 
     @property
     def most_hands(self) -> int:
-        """`hands`, or else its default, which is far higher if a rule may stop the match early."""
+        """The limit on hands. Its default is far higher if a rule may stop the match early."""
         if self.hands is not None:
             return self.hands
         return _STOPPING_LIMIT if self.stops_early else DEFAULT_HANDS

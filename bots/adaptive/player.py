@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from ...common.specs import Option, read_options, write_spec
 from ...games.core.layout import digest
-from ...players.core.player import Learner, Loading, Player
+from ...players.core.player import Learner, Loading, Needs, Player
 from .learner import new_learner
 from .portfolio import Portfolio
 
@@ -16,7 +16,8 @@ _OPTIONS: dict[str, Option | type] = {"max-exploitability": float, "blueprints":
 @dataclass(frozen=True, eq=False)
 class AdaptivePlayer(Player):
     portfolio: Portfolio = field(kw_only=True)
-    adapts = True
+    adapts = is_known = True
+    needs = Needs.NEW_DEALS
 
     @property
     def digest(self) -> str:

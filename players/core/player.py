@@ -3,6 +3,7 @@
 import random
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import IntEnum
 from typing import ClassVar, NamedTuple, Protocol
 
 from ...common.files import PathLike
@@ -32,17 +33,31 @@ class Learner(Protocol):
 
     @property
     def strategies(self) -> Sequence[Strategy]:
-        """The player's `repertoire`, and after it any that it has solved for this opponent."""
+        """Those of the player's `repertoire`, then any that it has solved for this opponent."""
 
     def choose(self, seat: int) -> int:
-        """The place in `strategies` of the one that it would now play."""
+        """Return the place in `strategies` of the one that it would now play in `seat`."""
 
-    def observe(self, seat: int, choice: int, hand: Hand) -> None: ...
+    def observe(self, seat: int, choice: int, hand: Hand) -> None:
+        """Learn from a finished hand, which it played in `seat` with `strategies[choice]`."""
+
+
+class Needs(IntEnum):
+    """What a player needs of a match. Each need includes those before it."""
+
+    #: A new agent may play each block, in any process.
+    NOTHING = 0
+    #: It is an object of the caller's, so it cannot be sent to a worker.
+    THIS_PROCESS = 1
+    #: It keeps its memory from each block to the next.
+    MEMORY = 2
+    #: It cannot be made to forget a deal, so no deal may come twice.
+    NEW_DEALS = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Player:
-    """Get one from `load_player`."""
+    """Get one from `load_player`. Another kind overrides only what it does differently."""
 
     name: str
     game: Game
@@ -51,25 +66,36 @@ class Player:
     #: Whether `strategy` was sampled, and so is only near to what it plays.
     estimated: bool = False
 
+    # A player that draws its moves from no fixed strategy sets one of these three.
     #: Its moves come from someone's code.
     is_program: ClassVar[bool] = False
-    #: Its strategy is an answer to its opponent's.
+    #: Its strategy is an answer to its opponent's, which `facing` works out.
     responds: ClassVar[bool] = False
-    #: It moves among strategies as it learns.
+    #: Its `learner` moves among strategies as the match goes on.
     adapts: ClassVar[bool] = False
 
-    #: It is an object of the caller's, and so plays in the caller's process.
-    is_live: ClassVar[bool] = False
+    @property
+    def needs(self) -> Needs:
+        return Needs.NOTHING
 
     @property
-    def lives_on(self) -> bool:
-        """Whether one agent plays a whole match. Otherwise a new one plays each block."""
-        return False
+    def remembers(self) -> bool:
+        """Whether its play in a hand may depend on any earlier hand of the match."""
+        return self.needs >= Needs.MEMORY
 
     @property
-    def learns(self) -> bool:
-        """Whether it is told how hands end, so that `strategy` is only how it starts."""
-        return False
+    def lives_on(self) -> bool:  # TEMP
+        return self.is_program and self.remembers
+
+    @property
+    def steady_strategy(self) -> Strategy | None:
+        """Its `strategy`, unless it learns, so that this is only how it starts."""
+        return self.strategy
+
+    @property
+    def is_known(self) -> bool:
+        """Whether the exact probability of each of its moves is known, as AIVAT needs."""
+        return self.steady_strategy is not None and not self.estimated
 
     @property
     def lam(self) -> float | None:
@@ -88,17 +114,22 @@ class Player:
         return [self]
 
     def learner(self) -> Learner:
-        """For a player that `adapts`: itself, knowing nothing of its opponent yet."""
+        """Return a learner that knows nothing of its opponent yet. Only if it `adapts`."""
         raise NotImplementedError
 
     def facing(self, other: "Player") -> "Player":
-        """The player that takes the seat against `other`."""
+        """Return the player that takes the seat against `other`."""
         return self
 
     @property
     def drawn_from(self) -> Strategy | None:
+        """The strategy from which an engine may draw its moves, without asking an agent."""
         return None if self.is_program else self.strategy
 
     def agent(self, seed: int) -> Agent:
         assert self.strategy is not None
         return StrategyAgent(self.strategy, random.Random(seed))
+
+
+#: The two players of a match: A, whom it reports for, and B.
+Rivals = tuple[Player, Player]

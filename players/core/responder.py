@@ -13,7 +13,7 @@ from .translation import sighted
 @dataclass(frozen=True, eq=False)
 class Responder(Player):
     model: Model = field(kw_only=True)
-    responds = True
+    responds = is_known = True
 
     @property
     def lam(self) -> float | None:
@@ -24,8 +24,8 @@ class Responder(Player):
         return digest(self.model.spec)
 
     def facing(self, other: Player) -> Player:
-        """A fixed player with the model's response to `other`, or to uniform play if `other`
-        has no known strategy."""
+        """Return a fixed player with the model's response to `other`, or to uniform play if
+        `other` has no known strategy."""
         from ...opponents.response import respond
 
         faced = sighted(other.strategy or simple_strategy(self.game, "uniform"), self.game)
@@ -36,5 +36,6 @@ class Responder(Player):
 
 
 def load(spec: str, loading: Loading) -> Player:
-    model, _ = load_model(spec), loading.game.form  # it needs the game's tree
+    model = load_model(spec)
+    _ = loading.game.form  # refuses a game in which no response can be worked out
     return Responder(model.spec, loading.game, model=model)

@@ -9,7 +9,8 @@ from ...common.errors import QrarenaError, one_line
 from ...common.wording import printable
 from ...engines.agent import Agent, BotError
 from ...games.core.layout import digest
-from ..core.player import Loading, Player
+from ...strategies.strategy import Strategy
+from ..core.player import Loading, Needs, Player
 from .agent import ProgramAgent, Witness
 from .extraction import extract_strategy
 from .player import action_names, check_protocol
@@ -42,19 +43,21 @@ class LivePlayer(Player):
     traits: _Traits = field(kw_only=True)
     #: An object cannot be told from a changed one, so no earlier result is taken for its own.
     identity: str = field(kw_only=True, default_factory=lambda: uuid.uuid4().hex)
-    is_program = is_live = True
+    is_program = True
 
     @property
-    def learns(self) -> bool:
-        return self.traits.learns
+    def needs(self) -> Needs:
+        return Needs.NEW_DEALS if self.traits.learns else Needs.THIS_PROCESS
 
-    lives_on = learns
+    @property
+    def steady_strategy(self) -> Strategy | None:
+        return None if self.traits.learns else self.strategy
 
     @property
     def digest(self) -> str:
-        if self.strategy is None or self.estimated or self.learns:
-            return digest(self.identity)
-        return digest("live", *self.strategy.behaviours)
+        if self.strategy is not None and self.is_known:
+            return digest("live", *self.strategy.behaviours)
+        return digest(self.identity)
 
     def agent(self, seed: int) -> Agent:
         return _LiveAgent(self.bot, self.traits)

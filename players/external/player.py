@@ -16,7 +16,8 @@ from ...engines.agent import Agent, BotError
 from ...games.core.game import Game
 from ...games.core.layout import digest
 from ...games.poker.stock.environments import STOCK_ACTIONS, STOCK_GAMES
-from ..core.player import Loading, Player
+from ...strategies.strategy import Strategy
+from ..core.player import Loading, Needs, Player
 from .agent import ExternalAgent
 from .bot import ANY, DEFAULT_TIME_LIMIT, ExternalBot, read_bot_spec
 from .extraction import extract_strategy, restarts_alike
@@ -36,12 +37,12 @@ class ExternalPlayer(Player):
     is_program = True
 
     @property
-    def learns(self) -> bool:
-        return self.bot.learns
+    def needs(self) -> Needs:
+        return Needs.MEMORY if self.bot.learns or self.repeats else Needs.NOTHING
 
     @property
-    def lives_on(self) -> bool:
-        return self.learns or self.repeats
+    def steady_strategy(self) -> Strategy | None:
+        return None if self.bot.learns else self.strategy
 
     @property
     def digest(self) -> str:
@@ -122,9 +123,12 @@ def load_bot(
 
 
 def load(spec: str, loading: Loading) -> Player:
-    game, options = loading.game, loading._asdict()
-    bot = load_bot(spec, game, **{key: options[key] for key in ("time_limit", "beside", "capture")})
+    game = loading.game
+    bot = load_bot(
+        spec, game, time_limit=loading.time_limit, beside=loading.beside, capture=loading.capture
+    )
     seat = functools.partial(ExternalAgent, bot)
     strategy, estimated = extract_strategy(game, seat, len(bot.actions), spec, loading.sample)
-    repeats = not bot.learns and (strategy or not game.has_tree) and restarts_alike(game, seat)
-    return ExternalPlayer(spec, game, strategy, estimated, bot=bot, repeats=bool(repeats))
+    unread = game.has_tree and strategy is None
+    repeats = not (bot.learns or unread) and restarts_alike(game, seat)
+    return ExternalPlayer(spec, game, strategy, estimated, bot=bot, repeats=repeats)
