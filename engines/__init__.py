@@ -1,1 +1,1 @@
-"""Playing hands: agents, the loop, and the engines that run it for a block of hands."""
+"""Playing hands: agents, dealers, and the engines that play a block of hands with them."""

@@ -1,4 +1,4 @@
-"""Blocks of hands: how a match is cut into them, and what playing one gives."""
+"""Blocks of hands: how a match is cut into them, and the hands and faults that one gives."""
 
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,7 +11,11 @@ from ..common.arrays import Floats, Ints
 from ..games.core.game import Game
 from ..games.core.rules import Hand
 
-_SMALLEST = 128
+_SMALLEST = 128  # hands in a block, unless it is the last
+#: A bot forfeits the rest of its match after this many timeouts, exits or failed loads in a block.
+STRIKES = 3
+RETIRED = f"forfeited the rest of the match after {STRIKES} timeouts, exits or failures to load"
+_MESSAGES = 5  # distinct messages that are kept for each player and kind of fault
 
 
 class Block(NamedTuple):
@@ -24,12 +28,12 @@ class Block(NamedTuple):
     duplicate: bool = False  # hands 2k and 2k + 1 get the same deal
 
     def generator(self) -> np.random.Generator:
-        """The source of all that is random in this block, independent of every other block's."""
+        """Make the source of all that is random in this block. No other block shares it."""
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(self.number,)))
 
 
 def cut(hands: int, largest: int, seed: int, duplicate: bool = False) -> Iterator[Block]:
-    """Blocks of exactly `hands` in all. Only the last can be odd, so no pair of hands is split.
+    """Cut a match into blocks. Only the last can be odd, so no pair of hands is split.
 
     They start small, so that a short match is shared out and shows progress, and grow by an
     eighth of the hands so far, so that a long one spends its time playing. Sizes do not depend
@@ -41,12 +45,6 @@ def cut(hands: int, largest: int, seed: int, duplicate: bool = False) -> Iterato
         yield Block(seed, number, size, done, duplicate)
         done += size
         number += 1
-
-
-#: A bot forfeits the rest of its match after this many timeouts, exits or failed loads in a block.
-STRIKES = 3
-RETIRED = f"forfeited the rest of the match after {STRIKES} timeouts, exits or failures to load"
-_MESSAGES = 5  # distinct messages that are kept for each player and kind of fault
 
 
 @dataclass(frozen=True)
@@ -77,8 +75,8 @@ def merge_faults(earlier: Iterable[Fault], later: Iterable[Fault]) -> tuple[Faul
     return tuple(merged.values())
 
 
-class Hands:
-    """Hands with the players in the same seats."""
+class Half:
+    """Every other hand of a block, so that the players have the same seats in all of them."""
 
     def __init__(self, game: Game, hands: Sequence[Hand]) -> None:
         self.game, self._hands = game, hands
@@ -96,8 +94,10 @@ class Hands:
 
 
 class Played(NamedTuple):
-    first: Hands  # the even hands, in which A has seat 0
-    second: Hands  # the odd hands, in which B has seat 0
+    """All that playing a block gives."""
+
+    first: Half  # the even hands, in which A has seat 0
+    second: Half  # the odd hands, in which B has seat 0
     faults: tuple[Fault, ...] = ()
     retired: int | None = None  # the player who has forfeited the rest of the match
     printed: tuple[str, str] = ("", "")  # by A and by B, where that is captured
@@ -110,14 +110,15 @@ class Played(NamedTuple):
         faults: tuple[Fault, ...] = (),
         retired: int | None = None,
     ) -> "Played":
-        return cls(Hands(game, hands[::2]), Hands(game, hands[1::2]), faults, retired)
+        return cls(Half(game, hands[::2]), Half(game, hands[1::2]), faults, retired)
 
     def in_order(self) -> Iterator[Hand]:
         return filter(None, itertools.chain(*itertools.zip_longest(self.first, self.second)))
 
 
 def forfeit_block(game: Game, block: Block, player: int) -> Played:
-    """A block whose every hand is forfeited by a player who has retired."""
-    hands = [game.forfeit(player), game.forfeit(1 - player)] * (block.hands // 2 + 1)
+    """Forfeit every hand of a block for a player who has retired."""
+    in_turn = itertools.cycle([game.forfeit(player), game.forfeit(1 - player)])
+    hands = list(itertools.islice(in_turn, block.hands))
     fault = Fault(player, "retired", RETIRED, block.hands, block.start)
-    return Played.of(game, hands[: block.hands], (fault,), player)
+    return Played.of(game, hands, (fault,), player)

@@ -7,9 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..common.errors import QrarenaError
 from ..games.core.game import Game
 from ..games.core.rules import CHANCE, END, Hand, Moves
 from ..games.envs.positions import Position, start
+from ..games.outside.game import MOST_MOVES, OutsideGame, blamed_on
 from ..games.outside.stepping import as_rlcard
 
 
@@ -38,14 +40,14 @@ class Dealer(ABC):
 
     @abstractmethod
     def show(self, seat: int, protocol: str) -> Any:
-        """What `seat` observes now, as an `rlcard` or a `pettingzoo` bot expects it."""
+        """Return what `seat` observes now, as an `rlcard` or a `pettingzoo` bot expects it."""
 
     def rig(self, moves: Moves) -> Decision | Hand:
         """Jump to the position after these moves, chance's included, to look at it."""
         raise NotImplementedError
 
     def observation_space(self) -> Any:
-        """The Gymnasium space of what a `pettingzoo` bot is shown. This begins a hand."""
+        """Return the Gymnasium space of what a `pettingzoo` bot is shown. This begins a hand."""
         from gymnasium import spaces
 
         def space_of(part: Any) -> Any:
@@ -58,7 +60,7 @@ class Dealer(ABC):
             return spaces.Box(kind.min, kind.max, part.shape, kind.dtype.type)
 
         turn = self.reset(0)
-        space = space_of(self.show(getattr(turn, "seat", 0), "pettingzoo"))
+        space = space_of(self.show(turn.seat if isinstance(turn, Decision) else 0, "pettingzoo"))
         space["action_mask"] = spaces.Box(0, 1, space["action_mask"].shape, np.int8)
         return space
 
@@ -104,3 +106,43 @@ class RulesDealer(Dealer):
         for move in moves:
             position = position.after(move)
         return self._advance(position)
+
+
+class OutsideDealer(Dealer):
+    """Deals in an environment that has no tree. Each hand has a seed, which its log keeps."""
+
+    game: OutsideGame
+
+    def __init__(self, game: OutsideGame, seed: int) -> None:
+        self.game, self._environment, self._random = game, game.open(), random.Random(seed)
+        self._numbers = {name: number for number, name in enumerate(game.actions)}
+
+    def _advance(self, action: int | None) -> Decision | Hand:
+        """Play an action, or with None begin a hand."""
+        environment, names = self._environment, self.game.actions
+        try:
+            if action is None:
+                environment.reset(self._deal)
+            else:
+                environment.step(action)
+            if not environment.legal:
+                payoffs = self.game.checked(environment.payoffs())
+                return Hand(tuple(self._moves), payoffs, None, self._deal)
+            if len(self._moves) >= MOST_MOVES:
+                raise QrarenaError(f"a hand has not ended after {MOST_MOVES:,} moves")
+        except Exception:
+            with blamed_on(self.game.spec):  # entered only now, as it would slow every move
+                raise
+        return Decision(environment.seat, {names[n]: n for n in environment.legal}, "", self.show)
+
+    def reset(self, deal: int | None) -> Decision | Hand:
+        self._deal = self._random.getrandbits(32) if deal is None else deal % 2**32
+        self._moves: list[str] = []
+        return self._advance(None)
+
+    def step(self, move: str) -> Decision | Hand:
+        self._moves.append(move)
+        return self._advance(self._numbers[move])
+
+    def show(self, seat: int, protocol: str) -> Any:
+        return self._environment.show(seat, protocol)

@@ -8,11 +8,11 @@ from typing import ClassVar, Protocol
 
 from ..games.core.game import Game
 from ..games.core.rules import Hand
+from ..games.outside.game import OutsideGame
 from ..strategies.strategy import Strategy
-from .agent import Agent, BotError
+from .agent import Agent, BotError, advance, hand_steps
 from .blocks import RETIRED, STRIKES, Block, Fault, Played, merge_faults
-from .dealer import Dealer
-from .loop import advance, hand_steps
+from .dealer import Dealer, OutsideDealer
 
 
 class Entrant(Protocol):
@@ -30,16 +30,19 @@ Entrants = tuple[Entrant, Entrant]
 
 
 class Coach(Protocol):
-    """Changes the players' strategies between hands, which are numbered within their block."""
+    """Chooses for each hand a *lineup*: the strategies that the two players use in it.
+
+    Hands are numbered within their block.
+    """
 
     def entrants(self, index: int) -> Entrants:
         """Return those of a lineup that it has chosen. A program must be the same in all."""
 
     def choose(self, number: int) -> int:
-        """The index of the lineup that plays this hand."""
+        """Return the index of the lineup that plays this hand."""
 
     def observe(self, number: int, hand: Hand) -> None:
-        """Called after each hand that was not forfeited."""
+        """Take note of a finished hand. A forfeited one is left out."""
 
 
 class Engine(ABC):
@@ -52,14 +55,21 @@ class Engine(ABC):
         self.game, self.entrants = game, (a, b)
 
     @classmethod
+    @abstractmethod
     def refusal(cls, game: Game, programs: Sequence[str]) -> str | None:
-        """Why it cannot play `game` with the external bots named in `programs`; None if it can."""
-        return None
+        """Say why it cannot play `game` with the bots named in `programs`; None if it can."""
+
+    @classmethod
+    def deal(cls, game: Game, seed: int) -> Dealer:
+        """Make a seeded dealer. An outside environment deals for itself, in any engine."""
+        if isinstance(game, OutsideGame):
+            return OutsideDealer(game, seed)
+        return cls.dealer(game, seed)
 
     @classmethod
     @abstractmethod
-    def deal(cls, game: Game, seed: int) -> Dealer:
-        """A new, seeded dealer."""
+    def dealer(cls, game: Game, seed: int) -> Dealer:
+        """Make this engine's own dealer, for a game that has rules."""
 
     def play(self, block: Block, coach: Coach | None = None) -> Played:
         """Play a block, and return its hands and faults. A has seat 0 in the even hands.
@@ -67,20 +77,20 @@ class Engine(ABC):
         With a `coach`, `block.duplicate` must be False.
         """
         generator = block.generator()
-        dealer, *seeds = generator.integers(2**63, size=3).tolist()
+        dealer_seed, *seeds = generator.integers(2**63, size=3).tolist()
         deals = generator.integers(2**32, size=(block.hands + 1) // 2).tolist()
         with contextlib.ExitStack() as stack:
 
             @functools.cache
             def agent(player: int, lineup: int) -> Agent:
                 entrant = (coach.entrants(lineup) if coach else self.entrants)[player]
-                if lineup and entrant.drawn_from is None:
+                if lineup and entrant.drawn_from is None:  # one program plays in all lineups
                     return agent(player, 0)
                 made = entrant.agent(seeds[player] + lineup)
                 stack.push(lambda error, *_: made.close(clean=error is None))
                 return made
 
-            played = self._referee(block, self.deal(self.game, dealer), agent, deals, coach)
+            played = self._referee(block, self.deal(self.game, dealer_seed), agent, deals, coach)
             return played._replace(printed=(agent(0, 0).printed(), agent(1, 0).printed()))
 
     def _referee(
@@ -97,13 +107,15 @@ class Engine(ABC):
         # A bot that remembered a deal would know the other's card when it came again. So every
         # deal is played once, the bots forget, and then every deal is played again.
         numbers = range(block.hands)
-        for number in (*numbers[::2], *numbers[1::2]) if block.duplicate else numbers:
-            swapped = number % 2
+        order = [*numbers[::2], *numbers[1::2]] if block.duplicate else numbers
+        for number in order:
+            swapped = number % 2  # so `seat ^ swapped` is that seat's player, and the reverse
             if retired is None:
                 lineup = coach.choose(number) if coach else 0
                 seated = agent(swapped, lineup), agent(1 - swapped, lineup)
-                for each in seated if block.duplicate and number == 1 else ():
-                    each.forget()
+                if block.duplicate and number == 1:
+                    for each in seated:
+                        each.forget()
                 try:
                     deal = deals[number // 2] if block.duplicate else None
                     hand = advance(hand_steps(dealer, seated, deal))

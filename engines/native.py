@@ -8,7 +8,7 @@ import numpy as np
 from ..common.arrays import Floats, Ints
 from ..games.core.game import Game
 from ..games.core.rules import Hand
-from .blocks import Block, Hands, Played
+from .blocks import Block, Half, Played
 from .dealer import Dealer, RulesDealer
 from .engine import Coach, Engine, Entrant
 
@@ -18,14 +18,14 @@ def _hand(game: Game, leaf: int, first: float, second: float) -> Hand:
     return Hand(game.leaf_moves(leaf), (first, second))
 
 
-class _Leaves(Hands):
-    """Hands stored as leaf numbers. Their moves are worked out only when they are iterated."""
+class _Leaves(Half):
+    """Hands stored as leaves. Their moves are worked out only when they are iterated."""
 
     def __init__(self, game: Game, leaves: Ints, payoffs: Floats) -> None:
         self.game, self._leaves, self.payoffs = game, leaves, payoffs
 
     def __iter__(self) -> Iterator[Hand]:
-        if self._leaves.ndim > 1:  # no two deals of hold'em are alike
+        if self._leaves.ndim > 1:  # each leaf is a row of numbers, and hardly any two are alike
             moves = map(self.game.leaf_moves, self._leaves.tolist())
             return map(Hand, moves, map(tuple, self.payoffs.tolist()))
         leaves, first, places = np.unique(self._leaves, return_index=True, return_inverse=True)
@@ -44,10 +44,8 @@ class Native(Engine):
     def __init__(self, game: Game, a: Entrant, b: Entrant) -> None:
         super().__init__(game, a, b)
         assert a.drawn_from and b.drawn_from
-        self._samplers = [
-            game.sampler((first.side(0), second.side(1)))
-            for first, second in ((a.drawn_from, b.drawn_from), (b.drawn_from, a.drawn_from))
-        ]
+        self._even = game.sampler((a.drawn_from.side(0), b.drawn_from.side(1)))
+        self._odd = game.sampler((b.drawn_from.side(0), a.drawn_from.side(1)))
 
     @classmethod
     def refusal(cls, game: Game, programs: Sequence[str]) -> str | None:
@@ -61,7 +59,7 @@ class Native(Engine):
         )
 
     @classmethod
-    def deal(cls, game: Game, seed: int) -> Dealer:
+    def dealer(cls, game: Game, seed: int) -> Dealer:
         return RulesDealer(game, seed)
 
     def play(self, block: Block, coach: Coach | None = None) -> Played:
@@ -70,9 +68,9 @@ class Native(Engine):
         keys = block.generator().bit_generator.random_raw
         even, odd = (block.hands + 1) // 2, block.hands // 2
         deals = keys(even)
-        first = _Leaves(self.game, *self._samplers[0](deals, keys(even)))
+        first = _Leaves(self.game, *self._even(deals, keys(even)))
         deals = deals[:odd] if block.duplicate else keys(odd)
-        return Played(first, _Leaves(self.game, *self._samplers[1](deals, keys(odd))))
+        return Played(first, _Leaves(self.game, *self._odd(deals, keys(odd))))
 
     def _play_coached(self, block: Block, coach: Coach) -> Played:
         # Every hand has random keys of its own. So a lineup may play the whole block at once, and

@@ -5,16 +5,14 @@ from collections.abc import Sequence
 from ..games.core.game import Game
 from ..games.core.rules import Hand
 from ..games.envs.aec import make_env
-from ..games.outside.game import OutsideGame
 from ..games.poker.stock.environments import STOCK_GAMES, make_stock_pettingzoo_env
 from .dealer import Dealer, Decision, RulesDealer
 from .engine import Engine
-from .outside import OutsideDealer
 from .rlcard import StockDealer
 
 
 class _OurDealer(RulesDealer):
-    """The environment deals, and moves are made through it."""
+    """Plays through qrarena's own AEC environment, which also deals the cards."""
 
     def __init__(self, game: Game, seed: int) -> None:
         super().__init__(game)
@@ -37,14 +35,12 @@ class _OurDealer(RulesDealer):
 class PettingZoo(Engine):
     @classmethod
     def refusal(cls, game: Game, programs: Sequence[str]) -> str | None:
-        if isinstance(game, OutsideGame) and game.engine != "pettingzoo":
+        if game.engine not in (None, "pettingzoo"):
             return f"{game.spec} is no PettingZoo environment; leave the engine unset"
         return None
 
     @classmethod
-    def deal(cls, game: Game, seed: int) -> Dealer:
-        if isinstance(game, OutsideGame):
-            return OutsideDealer(game, seed)
+    def dealer(cls, game: Game, seed: int) -> Dealer:
         if game.spec not in STOCK_GAMES:
             return _OurDealer(game, seed)
         env = make_stock_pettingzoo_env(game.spec)

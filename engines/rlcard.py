@@ -5,7 +5,6 @@ from typing import Any
 
 from ..games.core.game import Game
 from ..games.core.rules import CHANCE, END, Hand, Moves
-from ..games.outside.game import OutsideGame
 from ..games.outside.stepping import as_pettingzoo
 from ..games.poker.stock.environments import (
     STOCK_ACTIONS,
@@ -16,7 +15,6 @@ from ..games.poker.stock.environments import (
 from ..games.poker.stock.readers import stock_reader
 from .dealer import Dealer, Decision
 from .engine import Engine
-from .outside import OutsideDealer
 
 
 class StockDealer(Dealer):
@@ -54,6 +52,7 @@ class StockDealer(Dealer):
             self._dealt += 1
         if seat == END:
             first, second = map(self._payoffs().__getitem__, self._players)
+            # Adding 0.0 turns -0.0 into 0.0.
             return Hand(tuple(self._moves), (float(first) + 0.0, float(second) + 0.0))
         self._legal = stock_legal(game.get_legal_actions())
         return Decision(seat, self._legal, self._rules.infoset(self._state), self.show)
@@ -74,8 +73,10 @@ class StockDealer(Dealer):
         return state if protocol == "rlcard" else as_pettingzoo(state, len(STOCK_ACTIONS))
 
     def rig(self, moves: Moves) -> Decision | Hand:
+        """Stack the deck and play the actions. Only Leduc's sets are few enough to need this."""
         self._env.reset()
         game, first = self.table.game, self.table.get_player_id()
+        # RLCard calls a holding a `hand`.
         deck = [*game.dealer.deck, *(player.hand for player in game.players)]
         ranks = [move for move in moves if move not in self._rules.actions]
         cards = [deck.pop([card.rank for card in deck].index(rank)) for rank in ranks]
@@ -83,14 +84,15 @@ class StockDealer(Dealer):
         game.dealer.deck = deck + board
         turn = self._sit_down()
         for move in moves:
-            turn = turn if move in ranks else self.step(move)
+            if move not in ranks:
+                turn = self.step(move)
         return turn
 
 
 class RLCard(Engine):
     @classmethod
     def refusal(cls, game: Game, programs: Sequence[str]) -> str | None:
-        if game.spec in STOCK_GAMES or (isinstance(game, OutsideGame) and game.engine == "rlcard"):
+        if game.spec in STOCK_GAMES or game.engine == "rlcard":
             return None
         return (
             f"the rlcard engine plays only {', '.join(STOCK_GAMES)} and RLCard's environments, and "
@@ -98,8 +100,6 @@ class RLCard(Engine):
         )
 
     @classmethod
-    def deal(cls, game: Game, seed: int) -> Dealer:
-        if isinstance(game, OutsideGame):
-            return OutsideDealer(game, seed)
+    def dealer(cls, game: Game, seed: int) -> Dealer:
         table = make_rlcard_env(seed, game.spec)
         return StockDealer(game, table, table)

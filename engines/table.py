@@ -15,7 +15,7 @@ ENGINES = {
 
 
 def choose_engine(game: Any, wanted: str | None, programs: Sequence[str] = ()) -> str:
-    """The name of the engine to use: `wanted`, or with None the first that can play the game.
+    """Name the engine to use: `wanted`, or with None the first that can play the game.
 
     `programs` names the match's external bots. An engine that cannot play is refused.
     """

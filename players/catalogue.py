@@ -19,7 +19,7 @@ from .core.player import Loading, Player
 from .core.translation import translate
 from .external.live import is_agent, load_live
 from .openspiel import is_policy, policy_game, policy_strategy
-from .table import PLAYERS
+from .table import ADAPTING, BUILT_IN, IMPLIED_GAMES, PLAYERS
 
 #: A spec, a path, a strategy, a table as a dict, an agent, an OpenSpiel policy or a `Player`.
 PlayerSource = Any
@@ -32,8 +32,13 @@ def _kind(source: PlayerSource, kinds: Kinds) -> Entry | None:
 
 
 def is_built_in(source: PlayerSource) -> bool:
-    """Whether it is a spec that loads with no file read and nobody's code run."""
-    return _kind(source, PLAYERS) is not None and spec_name(source) not in ("py", "rlcard")
+    """Tell whether it is a spec that loads without a user's file or anybody's code."""
+    return _kind(source, BUILT_IN) is not None
+
+
+def is_adapting(source: PlayerSource) -> bool:
+    """Tell whether it is the spec of a player that adapts, without the cost of loading it."""
+    return isinstance(source, str) and spec_name(source) in ADAPTING
 
 
 def _read_file(
@@ -51,10 +56,10 @@ def _read_file(
     return read(path, game)
 
 
-def _tabled(
+def _read_strategy(
     source: PlayerSource, game: Game | None, beside: PathLike | None, kinds: Kinds
 ) -> Player | None:
-    """The player of a source that holds a strategy, and so may name its game; else None."""
+    """Load a source that holds a strategy, and so may name its game. Any other gives None."""
     if isinstance(source, Strategy):
         source.check_game(game or source.game)
         name, strategy = getattr(source, "solver", "strategy"), source
@@ -81,8 +86,8 @@ def _read_player(source: PlayerSource, loading: Loading, kinds: Kinds) -> Player
     if kind := _kind(source, kinds):
         player: Player = kind.load()(source, loading)
         return player
-    if tabled := _tabled(source, game, loading.beside, kinds):
-        return tabled
+    if fixed := _read_strategy(source, game, loading.beside, kinds):
+        return fixed
     if is_agent(source):
         return load_live(source, loading)
     raise QrarenaError(f"a player is a name, a path, a strategy or an agent, not {source!r:.60}")
@@ -96,12 +101,20 @@ def load_player(
     kinds: Kinds = PLAYERS,
     **loading: Any,
 ) -> Player:
-    """The player that `source` stands for. A spec wins over a file's name.
+    """Load the player that `source` stands for. A spec wins over a file's name.
 
     The other arguments are those of `Loading`.
     """
     player = _read_player(source, Loading(game, **loading), kinds)
     return player if name is None else replace(player, name=name)
+
+
+def _named_game(source: PlayerSource) -> GameSource | None:
+    """Return the game of a loaded player, or the one that a spec implies."""
+    if isinstance(source, Player):
+        return source.game
+    spec = source.lower() if isinstance(source, str) else ""
+    return next((game for start, game in IMPLIED_GAMES.items() if spec.startswith(start)), None)
 
 
 def load_fixed(
@@ -112,23 +125,23 @@ def load_fixed(
     sampled: bool = True,
     beside: PathLike | None = None,
 ) -> tuple[Player, Strategy]:
-    """The player and its one fixed strategy, which may be an estimate only if `sampled` is set.
+    """Load a player with its one fixed strategy, which may be an estimate only if `sampled`.
 
     Any other player is refused, with `advice` at the end of the message.
     `game` may be left out if the source names its own.
     """
-    name, player = source, None
-    game = source.game if game is None and isinstance(source, Player) else game
-    if game is None and isinstance(source, str) and source.lower().startswith("rlcard:leduc"):
-        game = "leduc-rlcard"
-    if not (isinstance(source, str) and spec_name(source) == "adaptive"):
-        if game is not None:
-            _ = (loaded := load_game(game)).rules  # refuses a game with no tree
-            player = _read_player(source, Loading(loaded, beside, sample=sampled), PLAYERS)
-        elif _kind(source, PLAYERS) or not (player := _tabled(source, None, None, PLAYERS)):
-            label = source if isinstance(source, str) else "this player"
-            raise QrarenaError(f"{label} does not name its game; give it, as in --game leduc")
-        if player.strategy is not None and (sampled or not player.estimated):
-            return player, player.strategy
-        name = player.name
-    raise QrarenaError(f"{name} has no fixed, known strategy{advice}")
+    if is_adapting(source):
+        raise QrarenaError(f"{source} has no fixed, known strategy{advice}")
+    game, player = _named_game(source) if game is None else game, None
+    if game is not None:
+        game = load_game(game)
+        _ = game.rules  # refuses a game with no tree
+        player = _read_player(source, Loading(game, beside, sample=sampled), PLAYERS)
+    elif not _kind(source, PLAYERS):
+        player = _read_strategy(source, None, None, PLAYERS)
+    if player is None:
+        label = source if isinstance(source, str) else "this player"
+        raise QrarenaError(f"{label} does not name its game; give it, as in --game leduc")
+    if player.strategy is None or (player.estimated and not sampled):
+        raise QrarenaError(f"{player.name} has no fixed, known strategy{advice}")
+    return player, player.strategy

@@ -29,17 +29,17 @@ _BUILT_IN = {
 }
 _ROUNDING = 1e-5  # a network's probabilities are often in single precision
 #: The probability of each legal action, by OpenSpiel's number.
-Row = dict[int, float]
+PolicyRow = dict[int, float]
 
 
 def is_policy(obj: object) -> bool:
-    """Whether this is an OpenSpiel policy, of Python's or of C++'s. It imports nothing."""
+    """Tell whether this is an OpenSpiel policy, of Python's or of C++'s. It imports nothing."""
     modules = (sys.modules.get(name) for name in ("open_spiel.python.policy", "pyspiel"))
     return any(isinstance(obj, getattr(module, "Policy", ())) for module in modules)
 
 
 def policy_game(policy: Any) -> Game | None:
-    """Our game for the policy's own. None if it names none, as those of C++ do not."""
+    """Load our version of the policy's game. A policy of C++ names no game, and gives None."""
     if (theirs := getattr(policy, "game", None)) is None:
         return None
     built_in = (spec for name, spec in _BUILT_IN.items() if is_named(theirs, name))
@@ -47,12 +47,12 @@ def policy_game(policy: Any) -> Game | None:
 
 
 def policy_strategy(policy: Any, game: Game) -> Strategy:
-    """The strategy that wins against any strategy of `game` just what the policy would.
+    """Read out the strategy that has the same payoffs in `game` as the policy, against anyone.
 
     Where `game` merges suits, nobody can answer a policy's use of them. The strategy may then be
     less exploitable than the policy is in OpenSpiel, and a warning says so.
     """
-    # A policy that names no game is tried in each twin.
+    # A *twin* is an OpenSpiel game with the same rules. A policy that names none is tried in each.
     twins = twin_names(game) if getattr(policy, "game", None) is None else [policy.game]
     if not game.is_listed or game.form.size > MAX_NODES:
         raise QrarenaError(f"reading a policy needs every history, and {game.spec} has too many")
@@ -73,7 +73,7 @@ def _stated(policy: Any, state: Any, seat: int) -> Any:
         return (policy.get_state_policy if in_cpp else policy.action_probabilities)(state, seat)
 
 
-def _row(policy: Any, state: Any, seat: int, choice: Choice) -> Row:
+def _row(policy: Any, state: Any, seat: int, choice: Choice) -> PolicyRow:
     legal = list(choice.numbers.values())
     if len(legal) == 1:
         return {legal[0]: 1.0}
@@ -102,12 +102,12 @@ class _Reading:
 
     def __init__(self, policy: Any, game: Game, twin: Any) -> None:
         self._policy, self._game, self._reader = policy, game, StateReader(game, twin)
-        self._plans = [np.zeros(seat.sequences) for seat in game.form.seats]
-        self._behaviours = [np.zeros(seat.sequences) for seat in game.form.seats]
+        self._plans = [np.zeros(seat.sequences) for seat in game.layout.seats]
+        self._behaviours = [np.zeros(seat.sequences) for seat in game.layout.seats]
         #: The first plan that was met in each set, and whether another has differed from it.
         self._first: dict[tuple[int, int], Floats] = {}
         self._uses_suits = False
-        self._rows: dict[tuple[int, str, str], Row] = {}
+        self._rows: dict[tuple[int, str, str], PolicyRow] = {}
         self._has_states = self._reader.twin.get_type().provides_information_state_string
 
     def strategy(self) -> Strategy:
@@ -123,14 +123,14 @@ class _Reading:
             )
         behaviours = []
         for seat, plan, mean in zip(
-            self._game.form.seats, self._plans, self._behaviours, strict=True
+            self._game.layout.seats, self._plans, self._behaviours, strict=True
         ):
             reached = spread(seat, set_sums(seat, plan)) > 0
             behaviours.append(to_behaviour(seat, np.where(reached, plan, mean)))
         return Strategy(self._game, (behaviours[0], behaviours[1]))
 
     def _children(self, state: Any, reach: tuple[float, float]) -> Iterator[Any]:
-        """Each next state, and the probability with which each seat plays towards it."""
+        """Yield each next state, with the probability that each seat plays towards it."""
         if state.is_chance_node():
             for outcome, _ in state.chance_outcomes():
                 yield state.child(outcome), reach
@@ -146,7 +146,7 @@ class _Reading:
                 after = (reach[0], reach[1] * p) if seat else (reach[0] * p, reach[1])
                 yield state.child(action), after
 
-    def _ask(self, state: Any, seat: int, reach: float) -> Row:
+    def _ask(self, state: Any, seat: int, reach: float) -> PolicyRow:
         choice = self._reader.choice(state, seat)
         assert choice is not None
         row = _row(self._policy, state, seat, choice)
@@ -161,11 +161,11 @@ class _Reading:
             )
         return known
 
-    def _add(self, seat: int, choice: Choice, row: Row, reach: float) -> None:
-        form = self._game.form
-        index = form.set_index(seat, choice.infoset)
-        ordered = np.array([row[choice.numbers[a]] for a in form.set_actions(seat, index)])
-        sequences = slice(*form.seats[seat].first[index : index + 2])
+    def _add(self, seat: int, choice: Choice, row: PolicyRow, reach: float) -> None:
+        layout = self._game.layout
+        index = layout.set_index(seat, choice.infoset)
+        ordered = np.array([row[choice.numbers[a]] for a in layout.set_actions(seat, index)])
+        sequences = slice(*layout.seats[seat].first[index : index + 2])
         plan = reach * ordered
         first = self._first.setdefault((seat, index), plan)
         self._uses_suits |= bool(np.abs(plan - first).max() > _ROUNDING)

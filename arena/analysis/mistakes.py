@@ -27,7 +27,7 @@ class Mistake:
 
 
 def _action_values(strategy: Strategy, seat: int) -> Floats:
-    """Each action's expected payoff given its information set, if `seat` plays best afterwards."""
+    """Work out each action's expected payoff at its set, if `seat` plays best afterwards."""
     form, treeplex, plan = strategy.form, strategy.form.seats[seat], strategy.plan(1 - seat)
     values = answer(form, seat, plan, BEST_RESPONSE)[1]
     reach = spread(treeplex, set_reach(form, seat, plan))
@@ -42,7 +42,7 @@ def costliest_decisions(logged: LoggedMatch, strategy: Strategy, player: int) ->
     game, rules = logged.game, logged.game.rules
     strategy.check_game(game)
     strategy = sighted(strategy, game)
-    player = check_count("player", player, 0, 1)
+    form, player = strategy.form, check_count("player", player, 0, 1)
     values = [_action_values(strategy, seat) for seat in (0, 1)]
     found = []
     for hand in logged:
@@ -50,13 +50,12 @@ def costliest_decisions(logged: LoggedMatch, strategy: Strategy, player: int) ->
         for move in hand.moves:
             if rules.turn(state) == seat:
                 name = str(rules.infoset(state))
-                index, first = strategy.form.set_index(seat, name), strategy.form.seats[seat].first
+                index, first = form.set_index(seat, name), form.seats[seat].first
                 row = values[seat][first[index] : first[index + 1]].tolist()
-                worth = dict(zip(strategy.form.set_actions(seat, index), row, strict=True))
+                worth = dict(zip(form.set_actions(seat, index), row, strict=True))
                 best = max(worth, key=worth.__getitem__)
-                if (loss := worth[best] - worth[move]) > strategy.form.scales[seat].tolerance(
-                    worth[best]
-                ):
+                loss = worth[best] - worth[move]
+                if loss > form.scales[seat].tolerance(worth[best]):
                     played, better = (rules.word(state, m) for m in (move, best))
                     view = rules.describe(state, seat)
                     found.append(Mistake(hand.hand, name, view, played, better, loss))
@@ -65,7 +64,7 @@ def costliest_decisions(logged: LoggedMatch, strategy: Strategy, player: int) ->
 
 
 def repeated_mistakes(mistakes: list[Mistake], most: int = 3) -> list[tuple[Mistake, int]]:
-    """The first of each kind of mistake, and how many more times it was made."""
+    """List the first mistake of each kind, with how many more times it was made."""
     alike: dict[tuple[int, str, str], list[Mistake]] = {}
     for mistake in mistakes:
         alike.setdefault((mistake.hand % 2, mistake.infoset, mistake.played), []).append(mistake)

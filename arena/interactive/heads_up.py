@@ -9,14 +9,12 @@ import numpy as np
 
 from ...bots.table import SEATED
 from ...common.errors import QrarenaError, check_count
-from ...common.specs import spec_name
-from ...engines.agent import StrategyAgent
+from ...engines.agent import StrategyAgent, advance, hand_steps
 from ...engines.dealer import Decision, RulesDealer
-from ...engines.loop import advance, hand_steps
 from ...games.core.game import Game
 from ...games.core.rules import Hand
 from ...games.handlog import LoggedMatch
-from ...players.catalogue import PlayerSource, load_fixed, load_player
+from ...players.catalogue import PlayerSource, is_adapting, load_fixed, load_player
 from ...players.core.player import Player
 from ...players.core.seated import Seated
 from ...strategies.blueprint import Blueprint
@@ -27,8 +25,8 @@ PERSON = "you"
 
 
 def load_bot(bot: PlayerSource, game: Game) -> Player:
-    """A player who can be seated against a person."""
-    if isinstance(bot, str) and spec_name(bot) == "adaptive":
+    """Load a player who can face a person: one that adapts, or has a fixed, known strategy."""
+    if is_adapting(bot):
         bot = load_player(bot, game, kinds=SEATED)
     if isinstance(bot, Player) and bot.adapts:
         return bot
@@ -47,6 +45,7 @@ class Step(NamedTuple):
     """Where a hand stands: at the person's decision, or over."""
 
     next: Decision | Hand
+    #: As the game's rules have it.
     state: object
 
 
@@ -55,6 +54,7 @@ class HeadsUp:
 
     def __init__(self, game: Game, bot: Player, seed: int) -> None:
         self.game, self.bot, self._seed = game, bot.name, seed
+        self.bot_adapts = bot.adapts
         self._dealer, self._seated = RulesDealer(game), Seated(bot)
         #: The strategy that the bot played in each finished hand.
         self._played: list[Strategy] = []
@@ -81,7 +81,7 @@ class HeadsUp:
         return Step(advance(self._steps, move), self._dealer.position.state)
 
     def _count(self, hand: Hand) -> None:
-        """The hand is finished and on the disk."""
+        """Count a finished hand, once it is on the disk."""
         seat = self.seat
         self._played.append(self._seated.strategy_for(1 - seat))
         self._hands.append(hand)

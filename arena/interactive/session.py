@@ -17,6 +17,7 @@ from ...players.catalogue import PlayerSource
 from .heads_up import PERSON, HeadsUp, deal_seed, load_bot
 from .person_log import PersonLog
 
+#: The move that each typed word stands for in poker.
 _POKER_WORDS = {
     "fold": "f", "check": "c", "k": "c", "call": "c", "bet": "r", "b": "r", "raise": "r"
 }  # fmt: skip
@@ -57,6 +58,7 @@ class Outcome:
 
 
 def _create(path: Path) -> bool:
+    """Create an empty file. Return False if it exists already."""
     with explained("write", path):
         try:
             path.touch(exist_ok=False)
@@ -66,7 +68,7 @@ def _create(path: Path) -> bool:
 
 
 def new_log(path: PathLike | None) -> Path:
-    """An empty file that did not exist a moment ago, so that no other sitting has it."""
+    """Create an empty log. It must be a new file, so that no other sitting has it."""
     if path is None:
         stem = time.strftime("play-%Y%m%d-%H%M%S")
         names = (f"{stem}-{n}.log" if n > 1 else f"{stem}.log" for n in itertools.count(1))

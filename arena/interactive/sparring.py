@@ -14,13 +14,13 @@ from numpy.typing import NDArray
 
 from ...bots.table import SEATED
 from ...common.errors import QrarenaError, check_count
-from ...engines.agent import Agent, BotError
+from ...engines.agent import Agent, BotError, Steps, advance, hand_steps
 from ...engines.dealer import Dealer, Decision
-from ...engines.loop import Steps, advance, hand_steps
 from ...engines.table import ENGINES, choose_engine
 from ...games.catalogue import GameSource, load_game
 from ...games.core.game import Game
 from ...games.core.rules import Hand
+from ...games.envs.positions import Observation
 from ...opponents.panel import is_panel, panel_models
 from ...players.catalogue import PlayerSource, load_fixed, load_player
 from ...players.core.player import Player
@@ -28,7 +28,6 @@ from ...players.core.seated import Seated
 from ...players.external.player import action_names
 from ...players.external.process import close_idle
 
-Observation = dict[str, Any]
 Info = dict[str, Any]
 
 
@@ -147,7 +146,7 @@ class SparringEnv(gymnasium.Env[Observation, Any]):
         self._agent.observe(1 - self._seat, self._turn, self._dealer)
 
     def _warn(self, fault: BotError) -> None:
-        """Once for each kind, since training against a broken bot otherwise looks like success."""
+        """Warn once of each kind of fault. Training against a broken bot looks like success."""
         if fault.kind not in self._warned:
             self._warned.add(fault.kind)
             name = self._partner.player.name

@@ -1,1 +1,1 @@
-"""Intervals, variance reduction and rankings."""
+"""Intervals, rules for stopping, and rankings."""

@@ -21,13 +21,13 @@ class BlockError(NamedTuple):
 
     @classmethod
     def of(cls, samples: Moments) -> "BlockError":
-        weights, firsts, seconds = samples.by_lot[2:]
+        weights, firsts, seconds = samples.by_lot[2:]  # the sums of n², n²·m and n²·m²
         mean, count = samples.mean, samples.count
         scatter = max(0.0, seconds - 2 * mean * firsts + mean**2 * weights)
         # Each block pulls the mean towards itself by its share, which the jackknife undoes.
         share = weights / count**2
-        # With all the degrees of freedom, a dozen blocks in two styles would be covered 93% of
-        # the time, so half of them are given up.
+        # With all the degrees of freedom, the interval would cover only 93% of the time for a
+        # dozen blocks that are played in two styles. So half of the degrees are given up.
         freedom = max(1.0, (1 / share - 1) / 2)
         return cls(mean, math.sqrt(scatter) / count / (1 - share), freedom)
 
@@ -45,6 +45,7 @@ class BlockError(NamedTuple):
 
 
 def blocks_differ(samples: Moments) -> bool:
+    """Tell, by an F test, whether the blocks' means differ more than chance would make them."""
     from scipy.special import fdtrc
 
     blocks, weighted_squares = samples.by_lot[:2]

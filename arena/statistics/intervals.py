@@ -17,7 +17,7 @@ Interval = tuple[float, float]
 
 @dataclass(frozen=True)
 class Moments:
-    """The summary of some samples from which intervals are computed. `+` joins two batches."""
+    """The summary of some samples from which intervals are computed. `+` joins two blocks."""
 
     count: int = 0
     total: float = 0.0
@@ -25,11 +25,11 @@ class Moments:
     squares: float = 0.0
     least: float = 0.0
     most: float = 0.0
-    #: The count, mean and `squares` of the first batch, which no earlier samples predicted.
+    #: The count, mean and `squares` of the first block, which no earlier samples predicted.
     opening: tuple[float, ...] = field(default=(), compare=False)
-    #: The total, over later batches, of each one's squares about the mean of all before it.
+    #: The total, over later blocks, of each one's squares about the mean of all before it.
     missed: float = field(default=0.0, compare=False)
-    #: Over the batches, each of n samples with mean m: the sums of 1, n·m², n², n²·m and n²·m².
+    #: Over the blocks, each of n samples with mean m: the sums of 1, n·m², n², n²·m and n²·m².
     by_lot: tuple[float, ...] = field(default=(0.0,) * 5, compare=False)
 
     @classmethod
@@ -65,7 +65,7 @@ class Moments:
         )
 
     def surprise(self, bounds: Interval) -> float:
-        """The sum of squared prediction errors. Each batch is predicted by the mean of those
+        """Sum the squared errors of prediction. Each block is predicted by the mean of those
         before it, and the first by the middle of `bounds`."""
         count, mean, squares = self.opening or (self.count, self.mean, self.squares)
         return self.missed + squares + count * (mean - sum(bounds) / 2) ** 2
@@ -75,8 +75,8 @@ class Moments:
 
 
 def _beta(samples: Moments, high: float) -> tuple[float, float]:
-    """The Beta on [least sample, high] that has the mean and variance of the Dirichlet-weighted
-    mean of the samples and one `high`. For samples of two values it is that mean's distribution."""
+    """Fit a Beta on [least sample, high] to the mean of the samples and one `high`, taken with
+    random Dirichlet weights. It matches the mean and variance, and for two values it is exact."""
     padded = samples + Moments(1, high, 0.0, high, high)
     span = high - samples.least
     # Rounding must not take the mean past what the least sample and `high` alone imply.
@@ -88,7 +88,7 @@ def _beta(samples: Moments, high: float) -> tuple[float, float]:
 
 
 def _upper_end(samples: Moments, high: float, level: float) -> float:
-    """Gaffke's bound: a quantile of that weighted mean. For two values, Clopper and Pearson's."""
+    """Find Gaffke's bound, a quantile of `_beta`. For two values it is Clopper and Pearson's."""
     from scipy.special import betaincinv, ndtri
 
     if not samples.count or samples.least >= high:
@@ -102,7 +102,7 @@ def _upper_end(samples: Moments, high: float, level: float) -> float:
 
 
 def interval(samples: Moments, bounds: Interval, confidence: float = CONFIDENCE) -> Interval:
-    """An interval for the expectation of independent samples that lie within `bounds`.
+    """Find an interval for the expectation of independent samples that lie within `bounds`.
 
     It allows for an extreme that has not been seen yet, so it stays honest with few samples or
     none that differ, and it tends to the normal interval as they grow in number.
@@ -112,7 +112,7 @@ def interval(samples: Moments, bounds: Interval, confidence: float = CONFIDENCE)
 
 
 def p_value(samples: Moments, bounds: Interval) -> float:
-    """Two-sided, against an expectation of 0: the least α at which `interval` excludes it."""
+    """Test, two-sided, for an expectation of 0: find the least α at which `interval` omits it."""
     if not samples.count or not samples.total:
         return 1.0
     below, high = (samples, bounds[1]) if samples.total < 0 else (-samples, -bounds[0])
@@ -137,7 +137,7 @@ class Score:
 
     @classmethod
     def of(cls, first: Floats, second: Floats) -> "Score":
-        """From the hands in seat 0 and those in seat 1, which may be one fewer."""
+        """Score the hands in seat 0 and those in seat 1, which may be one fewer."""
         pairs = Moments.of((first[: len(second)] + second) * 0.5)
         return cls(len(first) + len(second), float(first.sum() + second.sum()), pairs)
 
@@ -157,7 +157,7 @@ class Score:
     def interval(
         self, bounds: Interval, method: Callable[[Moments, Interval], Interval] = interval
     ) -> Interval:
-        """From whole pairs, within `bounds`; stretched if an odd hand took the mean outside."""
+        """Find the interval from whole pairs. Stretch it if an odd hand took the mean outside."""
         low, high = method(self.pairs, bounds)
         return min(low, self.mean), max(high, self.mean)
 
@@ -184,7 +184,7 @@ class Tally:
 
     @classmethod
     def of(cls, first: Floats, second: Floats, general: bool = False) -> "Tally":
-        """From both seats' payoffs, (hands, 2), with A in seat 0 and with A in seat 1."""
+        """Tally both seats' payoffs, (hands, 2), with A in seat 0 and with A in seat 1."""
         leads = (first[:, 0] - first[:, 1]) * 0.5, (second[:, 1] - second[:, 0]) * 0.5
         return cls(
             Score.of(first[:, 0], second[:, 1]),

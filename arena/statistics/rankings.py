@@ -52,7 +52,7 @@ class NashAverage:
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
-    """Holm's adjusted p-values, which bound the chance of any false claim under any dependence."""
+    """Adjust by Holm's method, which bounds the chance of a false claim under any dependence."""
     adjusted, floor = [0.0] * len(p_values), 0.0
     for place, index in enumerate(sorted(range(len(p_values)), key=p_values.__getitem__)):
         floor = max(floor, min(1.0, (len(p_values) - place) * p_values[index]))
@@ -61,13 +61,13 @@ def holm(p_values: Sequence[float]) -> list[float]:
 
 
 def ranks(scores: Sequence[float]) -> list[int]:
-    """1 for the highest score. Equal scores share a rank."""
+    """Rank scores, from 1 for the highest. Equal scores share a rank."""
     tie = _TIE * max(map(abs, scores), default=0.0)
     return [1 + sum(other > score + tie for other in scores) for score in scores]
 
 
 def winnings(player: int, meetings: Sequence[Meeting]) -> tuple[float, Interval]:
-    """A player's payoff per hand, with each of its matches weighing the same.
+    """Average a player's payoff per hand, with each of its matches weighing the same.
 
     The matches are independent, so on each side their margins add in squares. Starting from their
     intervals, and not their variances, keeps what those allow for few hands or early stopping.
@@ -81,7 +81,7 @@ def winnings(player: int, meetings: Sequence[Meeting]) -> tuple[float, Interval]
 
 
 def _widest_equilibrium(table: Floats) -> Floats:
-    """An equilibrium that uses every player that any equilibrium uses.
+    """Find an equilibrium that uses every player that any equilibrium uses.
 
     In some equilibrium each player is either used or strictly beaten (Tucker's theorem). The LP
     finds one, by maximising the least sum of a player's weight and its loss.
@@ -100,7 +100,7 @@ def _widest_equilibrium(table: Floats) -> Floats:
 
 
 def _most_even(start: Floats, directions: Floats, limits: Floats) -> Floats:
-    """The point `start + directions @ step` of most entropy at which `limits @ point <= 0`."""
+    """Find the point `start + directions @ step` of most entropy at which `limits @ point <= 0`."""
     from scipy.optimize import LinearConstraint, minimize
 
     def negative_entropy(step: Floats) -> tuple[float, Floats]:
@@ -121,7 +121,7 @@ def _most_even(start: Floats, directions: Floats, limits: Floats) -> Floats:
 
 
 def maxent_nash(table: Floats) -> Floats:
-    """The equilibrium of most entropy in the game whose payoffs are the antisymmetric `table`."""
+    """Find the equilibrium of most entropy of the antisymmetric payoffs in `table`."""
     from scipy.linalg import null_space
 
     beats_all = (table > 0).sum(axis=1) == len(table) - 1
@@ -147,7 +147,7 @@ def _rate(count: int, meetings: Sequence[Meeting], errors: Floats) -> tuple[Floa
 
 
 def nash_average(count: int, meetings: Sequence[Meeting], seed: int) -> NashAverage | None:
-    """Nash averaging of the players numbered below `count`; None unless they have all met.
+    """Rate the players numbered below `count` by Nash averaging; None unless they have all met.
 
     Intervals are percentiles of a parametric bootstrap, which draws each match from a normal
     distribution whose two halves are scaled to fit the match's interval.

@@ -25,7 +25,7 @@ def _log_wealth(excess: float, surprise: float) -> float:
 
 
 def confidence_sequence(samples: Moments, bounds: Interval) -> Interval:
-    """The interval now. The chance that any of them, at any time, misses is at most 5%."""
+    """Find the interval for the samples so far. The chance that it ever misses is at most 5%."""
     span = bounds[1] - bounds[0]
     if not samples.count or span <= 0:
         return bounds
@@ -39,7 +39,7 @@ def confidence_sequence(samples: Moments, bounds: Interval) -> Interval:
 
 
 def anytime_p_value(samples: Moments, bounds: Interval) -> float:
-    """Two-sided, against an expectation of 0: the least α at which the sequence excludes it."""
+    """Test, two-sided, for an expectation of 0: the least α at which the sequence omits it."""
     span = bounds[1] - bounds[0]
     if not samples.count or span <= 0:
         return 1.0

@@ -34,7 +34,8 @@ _HEADERS = {
 
 
 def _is_ours(host: str, names: Collection[str], anywhere: bool) -> bool:
-    """Another site can point its own name at this machine, but cannot own a numeric address."""
+    """Tell whether a request's host is this server. Another site can point its own name at this
+    machine, so names must be known; but it cannot own a numeric address."""
     with contextlib.suppress(ValueError):
         name = urlsplit(f"//{host}").hostname or ""
         return name in names or ipaddress.ip_address(name).is_loopback or anywhere
@@ -49,7 +50,8 @@ def _body() -> dict[str, Any]:
 
 
 def make_app(room: Room, names: Collection[str], anywhere: bool) -> Flask:
-    """It answers to these host `names` and to loopback, or if `anywhere` to any numeric address."""
+    """Make an app that answers to these host `names` and to loopback, and with `anywhere` to any
+    numeric address."""
     app, rules = Flask(__name__, static_folder=None), room.terms.game.rules
     # An adaptive bot's solver is shared by all tables.
     solver = threading.Lock() if room.terms.bot.adapts else contextlib.nullcontext()

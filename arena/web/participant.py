@@ -18,7 +18,7 @@ from ...games.handlog import log_header, log_line
 from ...players.core.player import Player
 from ..interactive.heads_up import HeadsUp, Step, deal_seed
 from ..interactive.person_log import PersonLog
-from .views import View, action_views, summary_view, table_view
+from .views import Payload, action_views, summary_view, table_view
 
 FORMAT_VERSION = 1
 STATE_SUFFIX = ".state"
@@ -52,12 +52,12 @@ class Terms:
 
 
 def _essentials(terms: dict[str, Any]) -> dict[str, Any]:
-    """The game and the bot are known by their digests alone, since a file has many names."""
+    """Reduce the game and the bot to their digests, since one file can have many names."""
     return terms | {"game": terms["game"][1], "bot": terms["bot"][1]}
 
 
 def read_record(path: Path, kind: str, terms: dict[str, Any]) -> dict[str, Any]:
-    """A stored document, if it was begun under these terms."""
+    """Read a stored document, and refuse it unless it was begun under these terms."""
     try:
         document = check_stamp(json.loads(read_text(path)), kind, FORMAT_VERSION, path)
         stored = _essentials(document["terms"])
@@ -78,13 +78,18 @@ def _now() -> str:
     return datetime.datetime.now(datetime.UTC).isoformat(timespec="milliseconds")
 
 
+def _seconds_between(start: str, end: str) -> float:
+    read = datetime.datetime.fromisoformat
+    return (read(end) - read(start)).total_seconds()
+
+
 def state_path(log: Path) -> Path:
     return log.with_name(log.name + STATE_SUFFIX)
 
 
 class Participant(HeadsUp):
-    """The state file holds the seed, and the moves of the hand on the table. Playing those again
-    gives that hand as it stood."""
+    """A person at a table in the browser. Their state file holds the seed, and their moves in the
+    hand on the table. Playing those again restores that hand."""
 
     def __init__(self, terms: Terms, path: Path, state: dict[str, Any]) -> None:
         super().__init__(terms.game, terms.bot, state["seed"])
@@ -154,10 +159,10 @@ class Participant(HeadsUp):
 
     @property
     def _position(self) -> str:
-        """Names this moment, so that a request that is sent twice takes effect once."""
+        """A name for this moment, so that a request that is sent twice takes effect once."""
         return f"{self._state['hand']}.{len(self._state['decisions'])}"
 
-    def _view(self) -> View:
+    def _view(self) -> Payload:
         if self._state["started"] is None:  # the clock starts when the first hand is first shown
             self._save(started=_now())
         self._settle()
@@ -177,11 +182,11 @@ class Participant(HeadsUp):
             "total": sum(self.payoffs) if feedback else None,
         }
 
-    def view(self) -> View:
+    def view(self) -> Payload:
         with self._lock:
             return self._view()
 
-    def act(self, position: object, move: object) -> View:
+    def act(self, position: object, move: object) -> Payload:
         """Play a move, or with None go on to the next hand."""
         with self._lock:
             self._view()
@@ -191,14 +196,9 @@ class Participant(HeadsUp):
             if isinstance(step, Decision):
                 if not isinstance(move, str) or move not in step.legal:
                     raise Refused(400, "that is not a legal move")
-                shown, moved = (
-                    decisions[-1]["moved"] if decisions else self._state["started"],
-                    _now(),
-                )
-                taken = datetime.datetime.fromisoformat(moved) - datetime.datetime.fromisoformat(
-                    shown
-                )
-                made = {"move": move, "moved": moved, "seconds": taken.total_seconds()}
+                shown = decisions[-1]["moved"] if decisions else self._state["started"]
+                moved = _now()
+                made = {"move": move, "moved": moved, "seconds": _seconds_between(shown, moved)}
                 self._save(decisions=[*decisions, made])
                 self._step = self._play(move)
             elif move is not None or self.finished:
@@ -208,11 +208,10 @@ class Participant(HeadsUp):
                 self._step = self._deal()
             return self._view()
 
-    def summary(self) -> View:
+    def summary(self) -> Payload:
         with self._lock:
-            if not (
-                self._terms.feedback and self.payoffs and (self.finished or not self._terms.hands)
-            ):
+            may_stop = self.finished or not self._terms.hands
+            if not (self._terms.feedback and self.payoffs and may_stop):
                 raise Refused(403, "there is no summary to show")
             return summary_view(self)
 

@@ -29,7 +29,7 @@ _PLAIN_ID = re.compile(r"(?!(con|prn|aux|nul|com\d|lpt\d)$)[a-z0-9][a-z0-9_-]*")
 
 
 def log_name(name: str) -> str:
-    """IDs that differ only in letter case are one. Any but a plain one is not used as it is."""
+    """Name an ID's log, ignoring letter case. An ID that is no safe file name gets a hash."""
     key = unicodedata.normalize("NFKC", name).casefold()
     if len(key) <= _LONGEST_ID and _PLAIN_ID.fullmatch(key):
         return f"{key}.log"
@@ -52,7 +52,7 @@ class Room(contextlib.ExitStack):
         return participant
 
     def open_study(self, folder: PathLike) -> int:
-        """Returns the port that the study last had, or 0."""
+        """Seat a study's earlier participants again. Return the port that it last had, or 0."""
         self.path = Path(folder).expanduser()
         with explained("write", folder):
             self.path.mkdir(0o700, parents=True, exist_ok=True)  # it holds seeds and tokens
@@ -85,7 +85,7 @@ class Room(contextlib.ExitStack):
         return participant
 
     def keep_address(self, port: int) -> None:
-        """So that a study's address still works after a restart."""
+        """Save a study's address, so that it still works after a restart."""
         if self.terms.study:
             address = {"terms": self._record, "secret": self.secret, "port": port}
             write_json(self.path / "study.json", stamp("study", FORMAT_VERSION) | address)
@@ -107,7 +107,7 @@ class Room(contextlib.ExitStack):
                     path.unlink()
 
     def join(self, typed: object) -> Participant:
-        """A new table for an ID. Nobody gets into an old one without its token."""
+        """Open a new table for an ID. Nobody gets into an old one without its token."""
         if not self.terms.study:
             return next(iter(self.seated.values()))
         name = unicodedata.normalize("NFC", typed).strip() if isinstance(typed, str) else ""

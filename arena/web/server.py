@@ -36,7 +36,7 @@ class _OneRequest(HTTPChannel):  # type: ignore[misc]
 
 
 def _connection_limit() -> int:
-    """How many connections may be open at once, so that files can still be opened to save moves.
+    """Say how many connections may be open at once, leaving room for the files that save moves.
 
     This first raises the process's limit on open files, as far as is needed and allowed.
     """
@@ -63,7 +63,7 @@ def listen(host: str, port: int) -> socket.socket:
 
 
 def serve(room: Room, listener: socket.socket, host: str, ready: Callable[[str], None]) -> None:
-    """`ready` is given the address to open."""
+    """Serve until interrupted. `ready` is first given the address to open."""
     address, port = listener.getsockname()[:2]
     bound = ipaddress.ip_address(address)
     shown = socket.gethostname() if bound.is_unspecified else host

@@ -8,13 +8,14 @@ from ...games.core.rules import END, Rules
 from ...players.core.translation import sighted
 from ..interactive.heads_up import HeadsUp
 
-View = dict[str, Any]
+#: A JSON object for the browser.
+Payload = dict[str, Any]
 _MOST_CELLS = 144
 
 
 @functools.lru_cache(2)
 def _matrix(game: Game, seat: int) -> list[list[str]] | None:
-    """A small matrix game's payoffs, under a row of labels."""
+    """Lay out a small matrix game's payoffs under a row of labels. Other games give None."""
     form = game.form
     if form.size > _MOST_CELLS or not form.is_matrix:
         return None
@@ -26,7 +27,7 @@ def _matrix(game: Game, seat: int) -> list[list[str]] | None:
     return [["", *form.set_actions(1 - seat, 0)], *rows]
 
 
-def table_view(game: Game, state: Any, seat: int, feedback: bool) -> View:
+def table_view(game: Game, state: Any, seat: int, feedback: bool) -> Payload:
     rules = game.rules
     if view := rules.table_view(state, seat, feedback):
         return view
@@ -36,8 +37,8 @@ def table_view(game: Game, state: Any, seat: int, feedback: bool) -> View:
     return {"kind": "plain", "text": "" if over else f"You know: {rules.infoset(state)}"}
 
 
-def action_views(rules: Rules, state: Any) -> list[View]:
-    """Each legal move, with its button's label and its key."""
+def action_views(rules: Rules, state: Any) -> list[Payload]:
+    """List each legal move, with its button's label and its key."""
     costs, found = rules.costs(state), []
     for place, move in enumerate(rules.moves(state), 1):
         cost = f" {costs[move]:g}" if costs.get(move) else ""
@@ -47,7 +48,7 @@ def action_views(rules: Rules, state: Any) -> list[View]:
     return found
 
 
-def summary_view(played: HeadsUp) -> View:
+def summary_view(played: HeadsUp) -> Payload:
     from ..analysis.mistakes import costliest_decisions, repeated_mistakes
 
     strategy, (mean, ci) = played.strategy, played.result()

@@ -17,7 +17,7 @@ _UNSEEN = "?"
 
 
 def _leaves_after(tree: Tree, moves: Iterable[str]) -> list[int]:
-    """Every whole hand that these moves may stand for."""
+    """List the leaf of every whole hand that these moves may stand for."""
     nodes = [0]
     for number, move in enumerate(moves, 1):
         nodes = [

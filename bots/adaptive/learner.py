@@ -32,30 +32,32 @@ class QuantalLearner:
         return self._portfolio.choose(self.belief, seat)
 
     def _update(self, evidence: Floats) -> float:
-        """Bayes' rule. Returns the log of the probability that the belief gave the evidence."""
+        """Apply Bayes' rule. Return the log of the probability that the belief gave the hand."""
         self._logs += evidence
         top = self._logs.max()
         weights = np.exp(self._logs - top)
         total = weights.sum()
         self.belief = weights / total
-        self._logs -= top + math.log(total / len(LAMBDAS))
-        return float(top + math.log(total / len(LAMBDAS)))
+        predicted = float(top + math.log(total / len(LAMBDAS)))
+        self._logs -= predicted
+        return predicted
 
     def see(self, seat: int, choice: int, view: int) -> None:
         self._update(self._portfolio.evidence(seat, choice)[view])
 
     def observe(self, seat: int, choice: int, hand: Hand) -> None:
-        """Of the hand it uses only what `seat` was shown."""
+        """Learn from a hand, using only what `seat` was shown."""
         portfolio = self._portfolio
         self.see(seat, choice, portfolio.view_of[seat][portfolio.game.leaf(hand.moves)])
 
 
 class OpenLearner(QuantalLearner):
-    """Weighs that against a fixed player of unknown habits, by how well each predicted every hand
-    before it was seen. While the fixed player leads, it plays a blueprint solved for them.
+    """Weighs a quantal opponent against a fixed player of unknown habits, by how well each has
+    predicted the hands. While the fixed player leads, it plays a blueprint solved for them.
 
-    A change is noticed by Page's CUSUM test: for each λ and each of many styles, the most by which
-    it has predicted some latest run of hands better. The hands before that run are then forgotten.
+    Page's CUSUM test notices a change of opponent. Each λ, and each of many styles, has a *lead*:
+    the most by which it beats the current model over some *streak* of the latest hands. Once a lead
+    is large, the hands before its streak are forgotten.
     """
 
     def __init__(self, portfolio: Portfolio) -> None:
@@ -71,7 +73,7 @@ class OpenLearner(QuantalLearner):
         self._hands = array("q")  # the seat, choice and view of each in turn
         self._counts = np.zeros(len(self._fixed.alternatives))
         self._leads = np.zeros(len(LAMBDAS) + self._fixed.alternatives.shape[1])
-        self._runs = np.zeros(len(self._leads), int)
+        self._streaks = np.zeros(len(self._leads), int)
         #: The log of the likelihood ratio of a fixed player to a quantal responder.
         self.log_odds = 0.0
         self._estimate()
@@ -108,7 +110,7 @@ class OpenLearner(QuantalLearner):
         others = np.append(evidence, self._fixed.alternatives[at])
         self._leads += np.minimum(others - (fixed if self.log_odds > 0 else quantal), _ONE_HAND)
         np.maximum(self._leads, 0.0, out=self._leads)
-        self._runs = (self._runs + 1) * (self._leads > 0)
+        self._streaks = (self._streaks + 1) * (self._leads > 0)
         self.log_odds += fixed - quantal
         self._hands.extend((seat, choice, view))
         self._counts[at] += 1
@@ -117,10 +119,10 @@ class OpenLearner(QuantalLearner):
 
     def see(self, seat: int, choice: int, view: int) -> None:
         self._learn(seat, choice, view)
-        run, hands = int(self._runs[self._leads.argmax()]), len(self._hands) // 3
-        # A run over most of the hands shows only that the estimate was slow to settle.
-        if self._leads.max() > _CHANGED and 2 * run < hands:
-            latest = np.reshape(self._hands[-3 * run :], (-1, 3)).tolist()
+        streak, hands = int(self._streaks[self._leads.argmax()]), len(self._hands) // 3
+        # A streak over most of the hands shows only that the estimate was slow to settle.
+        if self._leads.max() > _CHANGED and 2 * streak < hands:
+            latest = np.reshape(self._hands[-3 * streak :], (-1, 3)).tolist()
             self.changes += 1
             self._begin()
             for hand in latest:

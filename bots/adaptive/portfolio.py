@@ -1,4 +1,7 @@
-"""Blueprints within one budget, and what each would earn from, and learn about, every λ."""
+"""Blueprints within one budget, and what each would earn from, and learn about, every λ.
+
+A *view* is all that the bot's seat is shown of a hand. It may stand for several leaves.
+"""
 
 import functools
 import os
@@ -30,7 +33,8 @@ _ITERATIONS = 1000
 
 
 def _within(game: Game, limit: float, iterations: int, **aim: Any) -> Blueprint:
-    """The limit is verified. A few iterations short of the best gain is not worth a warning."""
+    """Solve within the limit, which is verified. A little less than the best gain is no cause for
+    a warning."""
     with without_convergence_warnings():
         return solve(
             game, "qse", max_exploitability=limit, iterations=iterations, restarts=0, **aim
@@ -43,7 +47,7 @@ def _solved(game: Game, limit: float) -> tuple[Blueprint, ...]:
 
 
 def _verified(source: BlueprintSource, number: int, game: Game, limit: float) -> Blueprint:
-    """The loaded blueprint. It is refused if an exact best response shows it over `limit`."""
+    """Load a blueprint, and refuse it if an exact best response shows it over `limit`."""
     blueprint = load_blueprint(source, game)
     for seat in (0, 1):
         risk = exploitability(game.form, seat, blueprint.plan(seat))
@@ -57,7 +61,7 @@ def _verified(source: BlueprintSource, number: int, game: Game, limit: float) ->
 
 
 class Portfolio:
-    """What does not change with the opponent, and so is shared by any number of matches."""
+    """The part of an adaptive bot that no opponent changes, so that matches can share it."""
 
     def __init__(
         self, game: Game, limit: float, sources: Iterable[BlueprintSource] | None = None
@@ -88,12 +92,12 @@ class Portfolio:
         self._evidence: dict[tuple[int, int], Floats] = {}
 
     def _utility_table(self, seat: int) -> Floats:
-        """(blueprints, lambdas): what each earns against the response to it."""
+        """Work out what each blueprint earns against each λ's response: (blueprints, lambdas)."""
         form, plans = self.game.form, (b.plan(seat) for b in self.blueprints)
         return np.array([[utility(form, seat, x, model) for model in self._models] for x in plans])
 
     def evidence_table(self, seat: int, blueprint: Blueprint) -> Floats:
-        """(views, lambdas): log-likelihoods, if the opponent responds to this blueprint."""
+        """Work out the log-likelihoods, (views, lambdas), of a response to this blueprint."""
         likelihood = Likelihood(blueprint, self.views[seat])
         return np.stack([likelihood.logs(model) for model in self._models], axis=1)
 
@@ -103,11 +107,11 @@ class Portfolio:
         return self._evidence[seat, choice]
 
     def choose(self, belief: Floats, seat: int) -> int:
-        """The blueprint with the highest expectation in this seat, given the weight of each λ."""
+        """Find the blueprint that expects most in this seat, given the weight of each λ."""
         return int((self._utilities[seat] * belief).sum(axis=1).argmax())
 
     def tailor(self, opponent: Strategy, lam: float) -> Blueprint:
-        """The blueprint that earns most from a fixed player, within the limit.
+        """Solve the blueprint that earns most from a fixed player, within the limit.
 
         It names `lam` too, as all of the bot's blueprints name a λ, but gives it no weight.
         """

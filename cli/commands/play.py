@@ -10,8 +10,7 @@ import click
 from click.core import ParameterSource
 
 from ...common.errors import QrarenaError, check_count
-from ...common.specs import spec_name
-from ...common.wording import counted, only_within, printable
+from ...common.wording import counted, printable
 from ..output.display import say
 from ..output.progress import showing_warnings, working
 from . import options
@@ -124,13 +123,14 @@ def _print_summary(sitting: "Sitting") -> None:
     say(f"The hands are in {sitting.path}")
     mean, (low, high) = sitting.result()
     say(f"{mean:+z.2f} {units} a hand (95% interval {low:+z.2f} to {high:+z.2f})")
-    if spec_name(sitting.bot) == "adaptive":
+    if sitting.bot_adapts:
         say("The bot changed as it learnt, so what follows is against its mean strategy.")
     _print_mistakes(sitting)
-    if abstraction := sighted(sitting.strategy, sitting.game).game.abstraction:
-        _paragraph(only_within(abstraction, "These costs hold"))
-    else:
+    measured_in = sighted(sitting.strategy, sitting.game).game
+    if measured_in.is_listed:
         _print_fit(sitting)
+    else:
+        _paragraph(measured_in.scope.caveat("These costs hold"))
 
 
 @click.command(epilog=options.GAMES_HELP)

@@ -42,6 +42,8 @@ class Game(ABC):
     def abstraction(self) -> str | None:
         return self.scope.label
 
+    #: The only engine that can play it, if it is an outside environment.
+    engine: str | None = None
     #: Whether a seed decides the deal.
     repeats = True
     #: How far `replay` can be trusted, in words.

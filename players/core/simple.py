@@ -21,8 +21,11 @@ _PREFERRED = {"always-call": _CALL, "always-raise": ("r", "raise", "raise_half_p
 
 
 def _choices(name: str, legal: Collection[str]) -> list[str]:
-    """The actions among which a simple player draws."""
-    return [action for action in _PREFERRED.get(name, ()) if action in legal][:1] or list(legal)
+    """List the actions that a simple player draws among: its favourite, or else all."""
+    for action in _PREFERRED.get(name, ()):
+        if action in legal:
+            return [action]
+    return list(legal)
 
 
 class _SimpleAgent(Agent):
@@ -48,7 +51,7 @@ class _Treeless(Player):
 
 
 def weighted_strategy(game: Game, weigh: Callable[[str, tuple[str, ...]], float]) -> Strategy:
-    """The strategy that plays each action in proportion to `weigh(action, the legal actions)`."""
+    """Make a strategy that plays each action in proportion to `weigh(action, all legal ones)`."""
     game = game.blind()
     layout, behaviours = game.layout, []
     for seat, rows in enumerate(layout.seats):
@@ -69,8 +72,8 @@ def simple_strategy(game: Game, name: str) -> Strategy:
 def load(spec: str, loading: Loading) -> Player:
     read_options(spec, {})
     name, game = spec_name(spec), loading.game
-    poker = game.rules.fold if game.has_tree else set(game.actions) & set(_CALL)
-    if name in _PREFERRED and not poker:
+    is_poker = game.rules.fold if game.has_tree else set(game.actions) & set(_CALL)
+    if name in _PREFERRED and not is_poker:
         raise QrarenaError(f"{name} plays only poker, not {game.spec}")
     if not game.has_tree:
         return _Treeless(name, game, rule=name)

@@ -27,11 +27,12 @@ class Traits(Protocol):
 
 
 class ProgramAgent(Agent):
-    """Each of the bot's faults is a `BotError`."""
+    """Plays for a user's bot, wherever that runs. Each of the bot's faults is a `BotError`."""
 
     def __init__(self, traits: Traits, witness: Witness | None) -> None:
         self._traits, self._witness = traits, witness
-        self._new_hand, self._fault = True, list[BotError]()
+        self._new_hand = True
+        self._fault: BotError | None = None  # from `observe`, to be raised at its next decision
 
     @abstractmethod
     def ask(self, *request: Any) -> dict[str, Any]:
@@ -44,8 +45,9 @@ class ProgramAgent(Agent):
         self._new_hand = True
 
     def act(self, decision: Decision) -> str:
-        if self._fault:
-            raise self._fault.pop()
+        if fault := self._fault:
+            self._fault = None
+            raise fault
         shown = decision.show(decision.seat, self._traits.protocol)
         new_hand, self._new_hand = self._new_hand, False
         reply = self.ask("decide", shown, new_hand, self._witness is not None)
@@ -59,7 +61,10 @@ class ProgramAgent(Agent):
         return legal[action]
 
     def observe(self, seat: int, hand: Hand, dealer: Dealer) -> None:
-        """A fault here forfeits the bot's next hand. It is not taught while it is being read."""
+        """Tell a bot that learns how the hand ended, unless its strategy is being read out.
+
+        A fault here forfeits the bot's next hand.
+        """
         if self._traits.learns and self._witness is None and not self._fault:
             played = hand.forfeit is None
             result = {
@@ -72,7 +77,7 @@ class ProgramAgent(Agent):
             try:
                 self.ask("observe", result)
             except BotError as error:
-                self._fault.append(error)
+                self._fault = error
 
 
 class ExternalAgent(ProgramAgent):

@@ -53,7 +53,7 @@ class ExternalBot:
         return hashlib.sha256(text.encode()).hexdigest()[:16]
 
     def is_in_place(self) -> bool:
-        """Whether this machine has every file, unchanged, where the user had it."""
+        """Tell whether this machine has every file, unchanged, where the user had it."""
         try:
             same = all(Path(path).read_bytes() == data for path, data in self.files.items())
         except OSError:
@@ -69,7 +69,7 @@ class ExternalBot:
 
 
 def read_bot_spec(spec: str, home: PathLike) -> tuple[str, str]:
-    """The `source` and `target` of `py:file.py:Object`, `py:module:Object` or `rlcard:model`."""
+    """Split `py:file.py:Object`, `py:module:Object` or `rlcard:model` into source and target."""
     rest = spec.partition(":")[2].strip()
     if spec_name(spec) == "rlcard":
         from .rlcard_models import RLCARD_MODELS

@@ -11,15 +11,14 @@ from typing import Any
 import numpy as np
 
 from ...common.arrays import Floats
-from ...engines.agent import Agent, BotError
+from ...engines.agent import Agent, BotError, advance, hand_steps
 from ...engines.blocks import Block
 from ...engines.dealer import Decision
 from ...engines.engine import Engine
-from ...engines.loop import advance, hand_steps
 from ...engines.table import ENGINES, choose_engine
 from ...games.core.game import Game
 from ...games.core.layout import set_sums, to_behaviour
-from ...games.core.rules import CHANCE, END, Moves
+from ...games.core.rules import CHANCE, END, Hand, Moves
 from ...games.poker.game import as_poker
 from ...strategies.strategy import Strategy
 from ..core import simple
@@ -40,14 +39,14 @@ Seating = Callable[[int, Witness | None], ProgramAgent]
 
 
 class _Watched:
-    """An entrant that records a bot's moves and stated probabilities, by seat and sequence."""
+    """Seats a bot, and records its moves and stated probabilities by seat and sequence."""
 
     drawn_from = None
 
     def __init__(self, game: Game, seat: Seating, actions: int) -> None:
-        self.form, self._seat, self._actions = game.form, seat, actions
-        self.counts = [np.zeros(seat.sequences) for seat in game.form.seats]
-        self.stated = [np.full(seat.sequences, np.nan) for seat in game.form.seats]
+        self._layout, self._seat, self._actions = game.layout, seat, actions
+        self.counts = [np.zeros(rows.sequences) for rows in game.layout.seats]
+        self.stated = [np.full(rows.sequences, np.nan) for rows in game.layout.seats]
         self.states_any = False
         #: Why its stated probabilities are not to be believed.
         self.doubt: str | None = None
@@ -57,9 +56,9 @@ class _Watched:
 
     def _witness(self, decision: Decision, move: str, probs: Any) -> None:
         seat, action = decision.seat, decision.legal[move]
-        index = self.form.set_index(seat, decision.infoset)
-        numbers = [decision.legal[name] for name in self.form.set_actions(seat, index)]
-        first = self.form.seats[seat].first[index]
+        index = self._layout.set_index(seat, decision.infoset)
+        numbers = [decision.legal[name] for name in self._layout.set_actions(seat, index)]
+        first = self._layout.seats[seat].first[index]
         self.counts[seat][first + numbers.index(action)] += 1
         self.states_any |= probs is not None
         if self.doubt is None:
@@ -83,17 +82,17 @@ class _Watched:
         return "its probabilities vary" if abs(known - legal).max() > _TOLERANCE else None
 
     def _visited(self) -> Iterator[tuple[Floats, Floats]]:
-        for seat, counts, stated in zip(self.form.seats, self.counts, self.stated, strict=True):
-            for index in np.flatnonzero(set_sums(seat, counts)):
-                span = slice(seat.first[index], seat.first[index + 1])
+        for rows, counts, stated in zip(self._layout.seats, self.counts, self.stated, strict=True):
+            for index in np.flatnonzero(set_sums(rows, counts)):
+                span = slice(rows.first[index], rows.first[index + 1])
                 yield counts[span], stated[span]
 
     def is_pure(self) -> bool:
-        """Whether it has only ever made one move at each set."""
+        """Tell whether it has only ever made one move at each set."""
         return all(np.count_nonzero(counts) == 1 for counts, _ in self._visited())
 
     def plays_as_stated(self) -> bool:
-        """Whether its counts are about as near to its probabilities as simulated counts are."""
+        """Tell whether its counts are about as near to its probabilities as simulated ones."""
         generator = np.random.default_rng(_SEED)
         distance, simulated = 0.0, np.zeros(200)
         for counts, stated in self._visited():
@@ -106,7 +105,7 @@ class _Watched:
 
 
 def _explorer(game: Game) -> Player:
-    """A random player that never folds, since a fold shows nothing more of the other player."""
+    """Make a random player that never folds, since a fold shows no more of the other player."""
     if not game.has_tree or game.rules.fold is None:
         return simple.load("uniform", Loading(game))
     return Player(
@@ -115,7 +114,8 @@ def _explorer(game: Game) -> Player:
 
 
 def _one_history_a_set(game: Game) -> Iterator[Moves]:
-    rules, sets = game.rules, sum(seat.sets for seat in game.form.seats)
+    """Yield, for each information set of both seats, some moves that lead to it."""
+    rules, sets = game.rules, sum(seat.sets for seat in game.layout.seats)
     pending: list[tuple[Any, Moves]] = [(rules.start(), ())]
     seen: set[tuple[int, str]] = set()
     while pending and len(seen) < sets:
@@ -129,7 +129,7 @@ def _one_history_a_set(game: Game) -> Iterator[Moves]:
 
 
 def _question(engine: Engine, watched: _Watched) -> str | None:
-    """Ask for the probabilities at every set. Returns the reason, if they cannot be believed."""
+    """Ask for the probabilities at every set. If they cannot be believed, say why."""
     game = engine.game
     if watched.doubt:
         return watched.doubt
@@ -153,8 +153,8 @@ def _question(engine: Engine, watched: _Watched) -> str | None:
 
 
 def _proves_deterministic(engine: Engine, watched: _Watched) -> bool:
-    """Ask at every set, again and again and in shuffled order. It must always answer as it has
-    played, and draw no random number. If it does, its counts cover every set."""
+    """Ask the bot at every set, several times and in shuffled order. It is deterministic if it
+    always answers as it has played, and draws no random number. Its counts then cover every set."""
     game, played = engine.game, [counts.copy() for counts in watched.counts]
     if not watched.is_pure() or not game.is_listed or game.form.size > _MOST_LEAVES:
         return False
@@ -163,8 +163,8 @@ def _proves_deterministic(engine: Engine, watched: _Watched) -> bool:
         assert isinstance(decision, Decision)
         views = {name: dealer.show(decision.seat, name) for name in ("rlcard", "pettingzoo")}
         decisions.append(decision._replace(show=functools.partial(_copy_of, views)))
-    rounds = max(2, _QUESTIONS // len(decisions))
-    order = np.random.default_rng(_SEED).permutation(rounds * len(decisions)) % len(decisions)
+    repeats = max(2, _QUESTIONS // len(decisions))
+    order = np.random.default_rng(_SEED).permutation(repeats * len(decisions)) % len(decisions)
     try:
         before = agent.ask("randomness")
         for index in order.tolist():
@@ -185,16 +185,21 @@ def _copy_of(views: dict[str, Any], seat: int, protocol: str) -> Any:
 
 
 def restarts_alike(game: Game, seat: Seating) -> bool:
-    """Whether a bot plays the same after every start, whatever its seed, and yet goes on to play
-    the same deals otherwise. It then has a memory, or a generator of its own making."""
+    """Tell whether a bot has a state that no seed reaches: a memory, or a generator of its own.
+
+    Such a bot plays some deals the same way after every start, but differently if it meets them
+    again without a restart.
+    """
     dealer = ENGINES[choose_engine(game, None, ["it"])].load().deal(game, _SEED)
     other = _explorer(game)
 
     def moves(agent: Agent) -> list[Moves]:
         seated, hands = [agent, other.agent(_SEED)], list[Moves]()
         while sum(map(len, hands)) + len(hands) < 3 * _PROBE:
-            hand = advance(hand_steps(dealer, seated[:: 1 - len(hands) % 2 * 2], len(hands)))
-            hands.append(getattr(hand, "moves", ()))
+            hand = advance(hand_steps(dealer, seated, deal=len(hands)))
+            assert isinstance(hand, Hand)
+            hands.append(hand.moves)
+            seated.reverse()
         return hands
 
     with contextlib.ExitStack() as stack, contextlib.suppress(BotError):
@@ -202,21 +207,23 @@ def restarts_alike(game: Game, seat: Seating) -> bool:
         stack.push(lambda error, *_: agent.close(clean=error is None))
         first = moves(agent)
         agent.forget()
-        return first == moves(agent) != moves(agent)
+        restarted = moves(agent)
+        return restarted == first and moves(agent) != restarted
     return False
 
 
 def extract_strategy(
     game: Game, seat: Seating, actions: int, name: str, sample: bool
 ) -> tuple[Strategy | None, bool]:
-    """The bot's strategy, if it can be had, and whether that is an estimate."""
+    """Return the bot's strategy, if it can be read, and whether that is only an estimate."""
     if not game.has_tree:
         return None, False
-    watched, seats = _Watched(game, seat, actions), game.form.seats
+    watched, seats = _Watched(game, seat, actions), game.layout.seats
     engine = ENGINES[choose_engine(game, None, [name])].load()(game, watched, _explorer(game))
     estimated = True
     sets = seats[0].sets + seats[1].sets
-    for number in range(min(2 + sets * _HANDS_A_SET // _BLOCK, _MOST_BLOCKS)):
+    blocks = min(2 + sets * _HANDS_A_SET // _BLOCK, _MOST_BLOCKS)
+    for number in range(blocks):
         played = engine.play(Block(_SEED, number, _BLOCK))
         if played.retired is not None or not any(counts.any() for counts in watched.counts):
             _log.warning("%s has no strategy to read: %s", name, played.faults[0].message)

@@ -15,9 +15,13 @@ def _kinds() -> tuple[type, ...]:
     return random.Random, np.random.BitGenerator, *torch
 
 
+def _global_generators() -> list[Any]:
+    return [vars(random)["_inst"], vars(np.random)["get_bit_generator"]()]
+
+
 def _generators() -> list[Any]:
-    """All but the global ones, those that have no state, and those that `gc.freeze` has hidden."""
-    kinds, shared = _kinds(), (vars(random)["_inst"], vars(np.random)["get_bit_generator"]())
+    """Find every generator but the global ones, stateless ones and those hidden by `gc.freeze`."""
+    kinds, shared = _kinds(), _global_generators()
     found = [each for each in gc.get_objects() if issubclass(type(each), kinds)]
     stateful = (each for each in found if not isinstance(each, random.SystemRandom))
     return [each for each in stateful if not any(each is one for one in shared)]
@@ -64,8 +68,8 @@ class Seeder:
         self._seed_shared()
 
     def after_loading(self, seed: int) -> None:
-        """What the bot has seeded for itself has served to build it. From here on it must draw
-        otherwise after each start, so `seed` is mixed into its generators."""
+        """Mix `seed` into the generators that the bot seeded for itself. Its own seeds have served
+        to build it, but its play must differ from one start to the next."""
         self._seed_shared()
         for generator in _generators():
             entropy = getattr(getattr(generator, "seed_seq", None), "entropy", None)
@@ -85,9 +89,9 @@ def _mix(generator: Any, seed: int) -> None:
 
 
 def randomness() -> str:
-    """A digest that changes whenever a random number is drawn."""
+    """Return a digest that changes whenever a random number is drawn."""
     gc.collect()
-    shared = [vars(random)["_inst"], vars(np.random)["get_bit_generator"]()]
+    shared = _global_generators()
     shared += [sys.modules["torch"].default_generator] if "torch" in sys.modules else []
     states = sorted(map(_state, shared + _generators()))
     return hashlib.sha256(b"".join(states)).hexdigest()

@@ -13,7 +13,7 @@ from .loading import Loader
 
 
 def _explain(error: BaseException, loader: Loader) -> str:
-    """The exception, and the last line of the bot's own code that it passed through."""
+    """Word an exception, with the last line of the bot's own code that it passed through."""
     text = str(error) if isinstance(error, QrarenaError) else one_line(error)
     for frame in reversed(traceback.extract_tb(error.__traceback__)):
         if loader.is_local(frame.filename):

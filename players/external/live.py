@@ -41,7 +41,7 @@ class _LiveAgent(ProgramAgent):
 class LivePlayer(Player):
     bot: LoadedBot = field(kw_only=True)
     traits: _Traits = field(kw_only=True)
-    #: An object cannot be told from a changed one, so no earlier result is taken for its own.
+    #: New for each loading: the object may have changed, so no saved result is reused for it.
     identity: str = field(kw_only=True, default_factory=lambda: uuid.uuid4().hex)
     is_program = True
 
@@ -68,7 +68,7 @@ def is_agent(source: object) -> bool:
 
 
 def load_live(source: Any, loading: Loading) -> Player:
-    """`source` is anything that a `py:` spec may name."""
+    """Load an object as a player. `source` is anything that a `py:` spec may name."""
     game, name = loading.game, getattr(source, "__name__", type(source).__name__)
 
     def no_env(_: object) -> Any:
@@ -77,7 +77,7 @@ def load_live(source: Any, loading: Loading) -> Player:
     bot = make_bot(source, name, action_names(game), no_env)
     check_protocol(game, found := bot.traits())
     traits = _Traits(found["protocol"], action_names(game), found["learns"])
-    try:  # the hands in which a learner is read must not enter its memory
+    try:  # a bot that learns must not remember the hands in which its strategy is read
         read = copy.deepcopy(bot) if traits.learns else bot
     except Exception:
         read = bot

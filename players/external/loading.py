@@ -58,7 +58,7 @@ class _RLCardAgents(importlib.abc.MetaPathFinder, importlib.abc.Loader):
 
 
 def _spare_env(bot: ExternalBot, maker: Any) -> Any:
-    """An environment for a constructor to look at. No hand of the match is dealt in it."""
+    """Make an environment for a constructor to look at. No hand of the match is dealt in it."""
     from ...games.envs.aec import make_env
     from ...games.poker.stock.environments import (
         STOCK_GAMES,
@@ -128,7 +128,7 @@ class Loader:
             self._opened[path] = reading and self._opened.get(path, True)
 
     def is_local(self, path: str) -> bool:
-        """Whether a file is neither an installed library's nor qrarena's own."""
+        """Tell whether a file is neither an installed library's nor qrarena's own."""
         if not os.path.isabs(path) or _is_below(path, self._libraries):
             return False
         names = [name for name in sys.modules if name.startswith(f"{_OURS}.")]
@@ -177,11 +177,11 @@ class Loader:
         return make_bot(found, target, bot.actions, spare), module
 
     def load(self, bot: ExternalBot, root: str, seed: int) -> tuple[LoadedBot, dict[str, Any]]:
-        """The bot, from its files below `root`, and what the arena must know of it."""
+        """Load the bot from its files below `root`. Also return what the arena must know of it."""
         before = set(sys.modules)
         loaded, module = self._execute(bot, root, seed)
         # A library may draw random numbers when it is first imported, and a bot may write a file
-        # that it reads from then on. So go again, and a new process plays just as a used one does.
+        # that it reads from then on. Loading it twice makes a new process play as a used one does.
         wrote = not bot.protocol and not all((self._opened or {}).values())
         if wrote or set(sys.modules) - before - set(self._local_modules()):
             del loaded, module
@@ -196,6 +196,7 @@ class Loader:
         return loaded, loaded.traits() | self._inventory(bot, _file_of(module), opened)
 
     def _inventory(self, bot: ExternalBot, main: str, opened: dict[str, bool]) -> dict[str, Any]:
+        """List the files that another machine needs in order to run the bot."""
         files, folder, installed = set(self._local_modules().values()), bot.folder, ""
         if os.path.isabs(bot.source):
             files.add(main)

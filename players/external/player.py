@@ -54,7 +54,7 @@ class ExternalPlayer(Player):
 
 
 def action_names(game: Game) -> tuple[str, ...]:
-    """The names of the actions that a bot is offered, by their numbers."""
+    """Name the actions that a bot is offered, in the order of their numbers."""
     return STOCK_ACTIONS if game.spec in STOCK_GAMES else game.actions
 
 
@@ -68,6 +68,7 @@ def check_protocol(game: Game, traits: Mapping[str, Any]) -> None:
 
 
 def _described(bot: ExternalBot, game: Game) -> ExternalBot:
+    """Load a bot once, and return it with its protocol and its files filled in."""
     process = BotProcess(bot)
     try:
         reply = process.load(0)
@@ -93,7 +94,7 @@ def load_bot(
     beside: PathLike | None = None,
     capture: bool = False,
 ) -> ExternalBot:
-    """A bot works in the folder `beside`, or in its own if it cannot be loaded from there."""
+    """Load a bot to work in the folder `beside`, or in its own if it fails to load from there."""
     home = os.path.realpath(beside or ".")
     source, target = read_bot_spec(spec, home)
     if not source:

@@ -136,7 +136,7 @@ class BotProcess:
         return reply
 
     def tidy(self, message: str) -> str:
-        """A bot's words, printable, and without what differs from one process to the next."""
+        """Make a bot's words printable, and drop what differs from one process to the next."""
         message = re.sub(r" at 0x[0-9a-f]+", "", message.replace(self._scratch, ""))
         return printable(message[:400])
 
@@ -174,7 +174,7 @@ _idle: list[BotProcess] = []
 
 
 def borrow(bot: ExternalBot) -> BotProcess:
-    """An idle process of this bot's, or else a new one."""
+    """Take an idle process of this bot's, or else start a new one."""
     for process in list(_idle):
         if process.bot == bot:
             try:

@@ -45,12 +45,12 @@ class LoadedBot:
         self._agent, self._protocol, self._actions = agent, protocol, actions
 
     def traits(self) -> dict[str, Any]:
-        """`wraps` marks RLCard's wrappers for PettingZoo, which take any observation."""
+        """Describe the bot. `wraps` marks RLCard's PettingZoo wrappers, which play any game."""
         wraps = any("pettingzoo" in kind.__name__.lower() for kind in type(self._agent).__mro__)
         return {"protocol": self._protocol, "learns": _takes_a_result(self._agent), "wraps": wraps}
 
     def _number(self, action: Any, shown: Any) -> int | None:
-        """An action's number, from its name or from any library's integer."""
+        """Read an action's number from its name or from any library's integer."""
         if isinstance(action, str) and action in self._actions:
             return self._actions.index(action)
         with contextlib.suppress(Exception):
@@ -64,7 +64,7 @@ class LoadedBot:
         return None
 
     def _row(self, stated: Any, shown: Any) -> list[float]:
-        """A probability for each action's number, or an empty list if they cannot be read."""
+        """List the stated probabilities by action number; nothing if they cannot be read."""
         count = len(self._actions)
         try:
             if not isinstance(stated, Mapping):
@@ -75,7 +75,8 @@ class LoadedBot:
         return [] if None in given else [given.get(number, 0.0) for number in range(count)]
 
     def decide(self, shown: Any, new_hand: bool, stated: bool) -> dict[str, Any]:
-        """Its `action`, or else what it `said`; and its `probs`, if `stated` and it has any."""
+        """Ask for a move. The reply has the number of its `action` if that can be read, and what
+        the bot `said`. With `stated`, it also has any `probs` that the bot gives."""
         agent, probs = self._agent, None
         if self._protocol == "pettingzoo":
             if new_hand and hasattr(agent, "reset"):
@@ -110,7 +111,7 @@ class LoadedBot:
 def make_bot(
     found: Any, name: str, actions: tuple[str, ...], spare_env: Callable[[Any], Any]
 ) -> LoadedBot:
-    """The agent that a class or a factory makes; an instance or a policy is itself the agent."""
+    """Make the agent from a class or a factory. An instance or a policy is itself the agent."""
     agent = found
     if inspect.isclass(found) or (callable(found) and not protocol_of(found)):
         parameters = inspect.signature(found).parameters
@@ -143,7 +144,7 @@ def make_bot(
 
 
 def find_bot(module: Any) -> str:
-    """The name of the bot in a file that was entered without one."""
+    """Find the name of the bot in a file that was entered without one."""
     names = {name: value for name, value in vars(module).items() if not name.startswith("_")}
     own = {n: v for n, v in names.items() if getattr(v, "__module__", "") == module.__name__}
     made = [

@@ -18,10 +18,11 @@ from ...engines.agent import make_generator
 from ...games.core.game import Game
 from ...games.poker.stock.environments import STOCK_ACTIONS
 
+_LEDUC = "leduc-rlcard|:.*leduc"
 #: Each rule bot's file and class, and a pattern that the specs of its games match.
 _RULE_BOTS = {
-    "leduc-holdem-rule-v1": ("leducholdem", "LeducHoldemRuleAgentV1", "leduc-rlcard|:.*leduc"),
-    "leduc-holdem-rule-v2": ("leducholdem", "LeducHoldemRuleAgentV2", "leduc-rlcard|:.*leduc"),
+    "leduc-holdem-rule-v1": ("leducholdem", "LeducHoldemRuleAgentV1", _LEDUC),
+    "leduc-holdem-rule-v2": ("leducholdem", "LeducHoldemRuleAgentV2", _LEDUC),
     "limit-holdem-rule-v1": (
         "limitholdem",
         "LimitholdemRuleAgentV1",
@@ -34,7 +35,8 @@ RLCARD_MODELS = ("leduc-holdem-cfr", *_RULE_BOTS)
 
 
 def check_model_plays(model: str, game: Game) -> None:
-    if not re.search(_RULE_BOTS.get(model, _RULE_BOTS["leduc-holdem-rule-v1"])[2], game.spec):
+    games = _RULE_BOTS[model][2] if model in _RULE_BOTS else _LEDUC
+    if not re.search(games, game.spec):
         raise QrarenaError(f"RLCard's {model} is for another game than {game.spec}")
 
 
@@ -51,7 +53,7 @@ class _OldNumpyUnpickler(pickle.Unpickler):
 
 @functools.cache
 def _cfr_policy() -> dict[bytes, Floats]:
-    """Weights of the four actions, by the bytes of an observation.
+    """Read the weights of the four actions, by the bytes of an observation.
 
     The pickle is part of the installed RLCard, and so is trusted as its code is.
     """
@@ -82,7 +84,7 @@ class _CfrModel:
 
 @functools.cache
 def _rule_class(model: str) -> Any:
-    """RLCard's own class, compiled apart from what needs `rlcard.models`."""
+    """Compile RLCard's own class of a rule bot, without the lines that need `rlcard.models`."""
     file, name, _ = _RULE_BOTS[model]
     path = _models_folder() / f"{file}_rule_models.py"
     module = ast.parse(path.read_bytes())
