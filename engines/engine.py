@@ -127,7 +127,8 @@ class Engine(ABC):
                 except BotError as error:
                     player = error.seat ^ swapped
                     fault = Fault(player, error.kind, error.message, 1, block.start + number)
-                    strikes[player] += error.fatal
+                    if error.fatal:
+                        strikes[player] += 1
                     retired = player if strikes[player] == STRIKES else None
                     for seat, each in enumerate(seated):
                         each.observe(seat, self.game.forfeit(error.seat), dealer)

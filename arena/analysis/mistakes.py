@@ -42,7 +42,8 @@ def costliest_decisions(logged: LoggedMatch, strategy: Strategy, player: int) ->
     game, rules = logged.game, logged.game.rules
     strategy.check_game(game)
     strategy = sighted(strategy, game)
-    form, player = strategy.form, check_count("player", player, 0, 1)
+    player = check_count("player", player, 0, 1)
+    form = strategy.form
     values = [_action_values(strategy, seat) for seat in (0, 1)]
     found = []
     for hand in logged:

@@ -146,16 +146,14 @@ class Pairing:
         return self.seated[0].entrant(lineup[0]), self.seated[1].entrant(lineup[1])
 
     def shared(self, logged: bool) -> Shared[BlockPlayer]:
-        """Return what a worker needs to play this match's blocks."""
+        """Return the recipe for a player of this match's blocks, which a worker can be sent."""
         entrants = self.entrants(self.lineups[0])
         estimators = self.estimators[0] if self.aivat else None
         return Shared(BlockPlayer, self.engine, self.game, entrants, estimators, logged)
 
     def play(self, block: Block, before: Position, logged: bool) -> BlockReport:
         """Play the block that follows `before` in this process, as a `local` pairing must."""
-        entrants = self.entrants(self.lineups[0])
-        estimators = self.estimators[0] if self.aivat else None
-        return BlockPlayer(self.engine, self.game, entrants, estimators, logged).play(block)
+        return self.shared(logged).value.play(block)
 
     def shares(self, position: Position) -> Floats:
         """Return the share of the hands that each lineup plays, as (A's seat, lineup)."""

@@ -115,9 +115,9 @@ class Portfolio:
 
         It names `lam` too, as all of the bot's blueprints name a λ, but gives it no weight.
         """
-        limit, iterations = self.limit, 200 if fits_linear_program(self.game.form) else _ITERATIONS
+        iterations = 200 if fits_linear_program(self.game.form) else _ITERATIONS
         aim = ["clqr", fixed_model("the estimate", opponent)]
-        return _within(self.game, limit, iterations, lam=lam, opponent=aim, weights=[0, 1])
+        return _within(self.game, self.limit, iterations, lam=lam, opponent=aim, weights=[0, 1])
 
     @functools.cached_property
     def fixed_players(self) -> FixedPlayers:

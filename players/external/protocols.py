@@ -153,7 +153,8 @@ def find_bot(module: Any) -> str:
     classes = [name for name, value in own.items() if inspect.isclass(value) and protocol_of(value)]
     usual = [name for name in _USUAL_NAMES if callable(names.get(name))]
     functions = [name for name, value in own.items() if inspect.isfunction(value)]
-    for found in (made[:1], [n for n in usual[:1] if n in own], classes, usual[:1], functions):
+    usual_and_own = [name for name in usual[:1] if name in own]
+    for found in (made[:1], usual_and_own, classes, usual[:1], functions):  # the likeliest first
         if len(found) == 1:
             return found[0]
     raise QrarenaError("it is not clear which object is the bot; name it Agent or agent")
