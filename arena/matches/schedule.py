@@ -82,7 +82,8 @@ class _Schedule:
         pairing, before = self.pairings[index], self.journal.positions[index]
         if before.retired is not None:
             played = forfeit_block(pairing.game, block, before.retired)
-            return summarise(block, played, None, self.logs is not None)
+            report = summarise(block, played, None, self.logs is not None)
+            return report._replace(adapted=before.adapted)
         if pairing.local:
             return pairing.play(block, before, self.logs is not None)
         # Reports of an earlier match, which has stopped, are passed over.

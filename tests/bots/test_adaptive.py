@@ -233,3 +233,10 @@ def test_a_config_seats_it_with_blueprints_beside_the_file(tmp_path):
     assert [m.anytime for m in result.matches] == [True, True, False, True, True]
     assert {row.name for row in result.standings} == {"own", "solved", "uniform"}
     assert [note for note in result.notes if "own" in note and "Adaptive" not in note] == []
+
+
+def test_a_match_ends_when_the_other_bot_has_retired(tmp_path):
+    (tmp_path / "quits.py").write_text("import os\n\ndef act(observation):\n    os._exit(3)\n")
+    result = match("kuhn", SPEC, f"py:{tmp_path / 'quits.py'}:act", hands=400, workers=1)
+    assert result.hands == 400 and result.exact is None
+    assert result.faults[-1].kind == "retired" and result.faults[-1].count > 390
