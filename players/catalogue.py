@@ -17,7 +17,7 @@ from ..strategies.importing import import_mapping, import_table
 from ..strategies.strategy import Strategy
 from .core.player import Loading, Player
 from .core.translation import translate
-from .external.live import is_agent, load_live
+from .external.player import is_agent, load_live
 from .openspiel import is_policy, policy_game, policy_strategy
 from .table import ADAPTING, BUILT_IN, IMPLIED_GAMES, PLAYERS
 
@@ -132,7 +132,8 @@ def load_fixed(
     """
     if is_adapting(source):
         raise QrarenaError(f"{source} has no fixed, known strategy{advice}")
-    game, player = _named_game(source) if game is None else game, None
+    player = None
+    game = _named_game(source) if game is None else game
     if game is not None:
         game = load_game(game)
         _ = game.rules  # refuses a game with no tree

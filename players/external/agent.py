@@ -3,34 +3,26 @@
 import hashlib
 from abc import abstractmethod
 from collections.abc import Callable
-from typing import Any, Protocol
+from typing import Any
 
+from ...common.errors import one_line
+from ...common.wording import printable
 from ...engines.agent import Agent, BotError
 from ...engines.dealer import Dealer, Decision
 from ...games.core.rules import Hand
 from .bot import ExternalBot
 from .process import BotProcess, borrow
+from .protocols import LoadedBot
 
 #: Called with each decision, the move that was made, and any probabilities that were stated.
 Witness = Callable[[Decision, str, Any], None]
 
 
-class Traits(Protocol):
-    """What is known of a bot once it has been loaded."""
-
-    @property
-    def protocol(self) -> str: ...
-    @property
-    def actions(self) -> tuple[str, ...]: ...
-    @property
-    def learns(self) -> bool: ...
-
-
 class ProgramAgent(Agent):
     """Plays for a user's bot, wherever that runs. Each of the bot's faults is a `BotError`."""
 
-    def __init__(self, traits: Traits, witness: Witness | None) -> None:
-        self._traits, self._witness = traits, witness
+    def __init__(self, bot: ExternalBot | LoadedBot, witness: Witness | None = None) -> None:
+        self.bot, self._witness = bot, witness
         self._new_hand = True
         self._fault: BotError | None = None  # from `observe`, to be raised at its next decision
 
@@ -48,12 +40,12 @@ class ProgramAgent(Agent):
         if fault := self._fault:
             self._fault = None
             raise fault
-        shown = decision.show(decision.seat, self._traits.protocol)
+        shown = decision.show(decision.seat, self.bot.protocol)
         new_hand, self._new_hand = self._new_hand, False
         reply = self.ask("decide", shown, new_hand, self._witness is not None)
         action, legal = reply.get("action"), {n: move for move, n in decision.legal.items()}
         if not isinstance(action, int) or action not in legal:
-            names = ", ".join(f"{n} ({self._traits.actions[n]})" for n in sorted(legal)[:20])
+            names = ", ".join(f"{n} ({self.bot.actions[n]})" for n in sorted(legal)[:20])
             said = self._tidy(str(reply.get("said")))
             raise BotError("illegal", f"played {said}; the legal actions were {names}")
         if self._witness is not None:
@@ -65,13 +57,13 @@ class ProgramAgent(Agent):
 
         A fault here forfeits the bot's next hand.
         """
-        if self._traits.learns and self._witness is None and not self._fault:
+        if self.bot.learns and self._witness is None and not self._fault:
             played = hand.forfeit is None
             result = {
                 "seat": seat,
                 "payoff": hand.payoffs[seat],
                 "moves": dealer.game.seen(hand.moves, seat) if played else [],
-                "observation": dealer.show(seat, self._traits.protocol) if played else None,
+                "observation": dealer.show(seat, self.bot.protocol) if played else None,
                 "forfeit": hand.forfeit,
             }
             try:
@@ -80,12 +72,26 @@ class ProgramAgent(Agent):
                 self._fault = error
 
 
+class LiveAgent(ProgramAgent):
+    """Plays for a bot that is an object in this process."""
+
+    def ask(self, *request: Any) -> dict[str, Any]:
+        verb, *arguments = request
+        try:
+            reply: dict[str, Any] = getattr(self.bot, verb)(*arguments)
+        except Exception as error:
+            raise BotError("error", printable(one_line(error))) from error
+        return reply
+
+
 class ExternalAgent(ProgramAgent):
     """Plays for a bot in another process, which is started when it is first needed."""
 
+    bot: ExternalBot
+
     def __init__(self, bot: ExternalBot, seed: int, witness: Witness | None = None) -> None:
         super().__init__(bot, witness)
-        self.bot, self._seed, self._printed = bot, seed, ""
+        self._seed, self._printed = seed, ""
         self._process: BotProcess | None = None
         self._loaded = False
 

@@ -1,9 +1,11 @@
 """A user's own bot as a player: loading it once, to refuse a broken one and to get to know it."""
 
 import contextlib
+import copy
 import functools
 import os
 import pickle
+import uuid
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -18,31 +20,60 @@ from ...games.core.layout import digest
 from ...games.poker.stock.environments import STOCK_ACTIONS, STOCK_GAMES
 from ...strategies.strategy import Strategy
 from ..core.player import Loading, Needs, Player
-from .agent import ExternalAgent
+from .agent import ExternalAgent, LiveAgent
 from .bot import ANY, DEFAULT_TIME_LIMIT, ExternalBot, read_bot_spec
 from .extraction import extract_strategy, restarts_alike
 from .process import BotProcess
+from .protocols import LoadedBot, make_bot, protocol_of
 from .rlcard_models import check_model_plays
 
 _MOST_BYTES = 1_000_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class ExternalPlayer(Player):
+class _Program(Player):
     """Its `strategy` is what was extracted or estimated, or None if neither could be."""
 
-    bot: ExternalBot = field(kw_only=True)
-    #: It has a state that no seed reaches, so every new start would play alike.
-    repeats: bool = field(kw_only=True, default=False)
+    bot: ExternalBot | LoadedBot = field(kw_only=True)
     is_program = True
-
-    @property
-    def needs(self) -> Needs:
-        return Needs.MEMORY if self.bot.learns or self.repeats else Needs.NOTHING
 
     @property
     def steady_strategy(self) -> Strategy | None:
         return None if self.bot.learns else self.strategy
+
+
+@dataclass(frozen=True, eq=False)
+class LivePlayer(_Program):
+    """An agent object of the caller's, which plays in the caller's own process."""
+
+    #: New for each loading: the object may have changed, so no saved result is reused for it.
+    identity: str = field(kw_only=True, default_factory=lambda: uuid.uuid4().hex)
+
+    @property
+    def needs(self) -> Needs:
+        return Needs.NEW_DEALS if self.bot.learns else Needs.THIS_PROCESS
+
+    @property
+    def digest(self) -> str:
+        if self.strategy is not None and self.is_known:
+            return digest("live", *self.strategy.behaviours)
+        return digest(self.identity)
+
+    def agent(self, seed: int) -> Agent:
+        return LiveAgent(self.bot)
+
+
+@dataclass(frozen=True, eq=False)
+class ExternalPlayer(_Program):
+    """A bot that a spec names, which plays in a process of its own."""
+
+    bot: ExternalBot = field(kw_only=True)
+    #: It has a state that no seed reaches, so every new start would play alike.
+    repeats: bool = field(kw_only=True, default=False)
+
+    @property
+    def needs(self) -> Needs:
+        return Needs.MEMORY if self.bot.learns or self.repeats else Needs.NOTHING
 
     @property
     def digest(self) -> str:
@@ -58,7 +89,7 @@ def action_names(game: Game) -> tuple[str, ...]:
     return STOCK_ACTIONS if game.spec in STOCK_GAMES else game.actions
 
 
-def check_protocol(game: Game, traits: Mapping[str, Any]) -> None:
+def _check_protocol(game: Game, traits: Mapping[str, Any]) -> None:
     ours = game.has_tree and game.spec not in STOCK_GAMES
     if traits["protocol"] == "rlcard" and ours and not traits["wraps"]:
         raise QrarenaError(
@@ -72,7 +103,7 @@ def _described(bot: ExternalBot, game: Game) -> ExternalBot:
     process = BotProcess(bot)
     try:
         reply = process.load(0)
-        check_protocol(game, reply)
+        _check_protocol(game, reply)
         with explained("read", "its files"):
             if sum(map(os.path.getsize, reply["files"])) > _MOST_BYTES:
                 raise QrarenaError(f"its files are larger than {format_bytes(_MOST_BYTES)} in all")
@@ -133,3 +164,25 @@ def load(spec: str, loading: Loading) -> Player:
     unread = game.has_tree and strategy is None
     repeats = not (bot.learns or unread) and restarts_alike(game, seat)
     return ExternalPlayer(spec, game, strategy, estimated, bot=bot, repeats=repeats)
+
+
+def is_agent(source: object) -> bool:
+    return callable(source) or protocol_of(source) is not None
+
+
+def load_live(source: Any, loading: Loading) -> Player:
+    """Load an object as a player. `source` is anything that a `py:` spec may name."""
+    game, name = loading.game, getattr(source, "__name__", type(source).__name__)
+
+    def no_env(_: object) -> Any:
+        raise QrarenaError(f"{name} needs an environment; give an instance of it")
+
+    bot = read = make_bot(source, name, action_names(game), no_env)
+    _check_protocol(game, bot.traits())
+    if bot.learns:  # it must not remember the hands in which its strategy is read
+        with contextlib.suppress(Exception):
+            read = copy.deepcopy(bot)
+    strategy, estimated = extract_strategy(
+        game, lambda _, witness: LiveAgent(read, witness), len(bot.actions), name, loading.sample
+    )
+    return LivePlayer(name, game, strategy, estimated, bot=bot)

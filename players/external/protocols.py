@@ -2,6 +2,7 @@
 
 import contextlib
 import copy
+import functools
 import inspect
 import operator
 from collections.abc import Callable, Mapping
@@ -30,32 +31,33 @@ def protocol_of(agent: Any) -> str | None:
     return "rlcard" if hasattr(agent, "step") else None
 
 
-def _takes_a_result(agent: Any) -> bool:
-    try:
-        inspect.signature(agent.observe).bind({})
-    except (AttributeError, TypeError, ValueError):
-        return False
-    return True
-
-
 class LoadedBot:
     """Each public method answers one request with plain data."""
 
     def __init__(self, agent: Any, protocol: str, actions: tuple[str, ...]) -> None:
-        self._agent, self._protocol, self._actions = agent, protocol, actions
+        self._agent, self.protocol, self.actions = agent, protocol, actions
+
+    @functools.cached_property
+    def learns(self) -> bool:
+        """Whether it has an `observe` method that takes a hand's result."""
+        try:
+            inspect.signature(self._agent.observe).bind({})
+        except (AttributeError, TypeError, ValueError):
+            return False
+        return True
 
     def traits(self) -> dict[str, Any]:
         """Describe the bot. `wraps` marks RLCard's PettingZoo wrappers, which play any game."""
         wraps = any("pettingzoo" in kind.__name__.lower() for kind in type(self._agent).__mro__)
-        return {"protocol": self._protocol, "learns": _takes_a_result(self._agent), "wraps": wraps}
+        return {"protocol": self.protocol, "learns": self.learns, "wraps": wraps}
 
     def _number(self, action: Any, shown: Any) -> int | None:
         """Read an action's number from its name or from any library's integer."""
-        if isinstance(action, str) and action in self._actions:
-            return self._actions.index(action)
+        if isinstance(action, str) and action in self.actions:
+            return self.actions.index(action)
         with contextlib.suppress(Exception):
             value = action.item() if hasattr(action, "item") else action
-            if not isinstance(value, bool) and 0 <= operator.index(value) < len(self._actions):
+            if not isinstance(value, bool) and 0 <= operator.index(value) < len(self.actions):
                 return operator.index(value)
         with contextlib.suppress(Exception):  # a raw action of RLCard's, such as a card in Uno
             raw = dict.fromkeys(shown["raw_legal_actions"])
@@ -65,7 +67,7 @@ class LoadedBot:
 
     def _row(self, stated: Any, shown: Any) -> list[float]:
         """List the stated probabilities by action number; nothing if they cannot be read."""
-        count = len(self._actions)
+        count = len(self.actions)
         try:
             if not isinstance(stated, Mapping):
                 return [float(value) for value in stated][: count + 1]
@@ -78,7 +80,7 @@ class LoadedBot:
         """Ask for a move. The reply has the number of its `action` if that can be read, and what
         the bot `said`. With `stated`, it also has any `probs` that the bot gives."""
         agent, probs = self._agent, None
-        if self._protocol == "pettingzoo":
+        if self.protocol == "pettingzoo":
             if new_hand and hasattr(agent, "reset"):
                 agent.reset()
             if stated and hasattr(agent, "probabilities"):
