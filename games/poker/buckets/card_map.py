@@ -27,7 +27,8 @@ class CardMap(ABC):
         """
         Args:
             sizes: The number of buckets in each round.
-            label: What a reader is told that it is, such as `3 buckets a round`.
+            label: What a reader is told that it is, such as `3 buckets a round`. Checkpoints
+                also go by it, so two card maps must not share one.
             record: What a file must hold to give it again: its key in `CARD_MAPS`, with a setting.
         """
         self.deck, self.sizes, self.label, self.record = deck, list(sizes), label, record

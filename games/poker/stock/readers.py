@@ -85,7 +85,7 @@ def _decisions_behind(
     return [node for node in own if _own_stake_first(node) == chips]
 
 
-class _Leduc(StockReader):
+class _LeducReader(StockReader):
     """The observation is one-hot four times: the own card, any board card, the own chips and the
     other's chips. The chips tell a call from a raise."""
 
@@ -132,7 +132,7 @@ class _Leduc(StockReader):
         return [card.rank for card in cards if card is not None]
 
 
-class _Holdem(StockReader):
+class _HoldemReader(StockReader):
     """The observation marks the player's cards and the board's all together. Then it counts each
     round's raises, one-hot in five places."""
 
@@ -171,7 +171,7 @@ class _Holdem(StockReader):
         return [card.rank + card.suit.lower() for card in (*first, *second, *game.public_cards)]
 
 
-_READERS: dict[str, type[StockReader]] = {STOCK_LEDUC: _Leduc, STOCK_HOLDEM: _Holdem}
+_READERS: dict[str, type[StockReader]] = {STOCK_LEDUC: _LeducReader, STOCK_HOLDEM: _HoldemReader}
 
 
 def nearest_stock_game(game: Game) -> str:
@@ -187,7 +187,7 @@ def stock_reader(game: Game) -> StockReader:
 
 
 def is_stock_observation(vector: Any) -> bool:
-    return np.shape(vector) in ((_Leduc.size,), (_Holdem.size,))
+    return np.shape(vector) in ((_LeducReader.size,), (_HoldemReader.size,))
 
 
 class StockHistory:
