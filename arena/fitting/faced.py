@@ -12,12 +12,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ...common.errors import QrarenaError
-from ...games.core.form import SequenceForm
 from ...games.core.game import Game
-from ...games.poker.game import as_poker
-from ...games.poker.ranges.hidden import last_sequence
-from ...games.poker.written import seat_view
-from ...opponents.estimation.evidence import (
+from ...opponents.estimation.checks import (
     ActionCounts,
     action_counts,
     add_counts,
@@ -34,7 +30,7 @@ from ...strategies.strategy import Strategy
 #: The log of the likelihood ratio at which a strategy is said not to have played some hands.
 DOUBT = math.log(1000)
 #: How often each hand was played, with the seat of the player who is fitted.
-Seats = Counter[tuple[RecordedHand, int]]
+SeatCounts = Counter[tuple[RecordedHand, int]]
 
 
 @dataclass(eq=False)
@@ -46,7 +42,8 @@ class Opponent:
     file: str
     #: The game of the log of ours that names it, which has the buckets that it played in.
     logged_game: Game | None
-    seats: Seats = field(default_factory=Counter)
+    #: The hands that were played against it.
+    seats: SeatCounts = field(default_factory=Counter)
     #: The player that it is known to be.
     player: Player | None = None
     #: That player's strategy, or an estimate.
@@ -56,7 +53,7 @@ class Opponent:
 
 
 class Histories:
-    """What the recorded hands of one game leave open."""
+    """Works out how the recorded hands of one game may have gone, and remembers it."""
 
     def __init__(self, game: Game) -> None:
         self.game = game
@@ -64,36 +61,41 @@ class Histories:
         self.ways = functools.cache(self._ways)
 
     def _ways(self, hand: PartialHistory) -> list[Completion]:
+        # Completions do not depend on whose seat is fitted, so both seats share one list.
         return self.ways(hand._replace(seat=0)) if hand.seat else listed(self.game, hand)
 
-    def _last_sequence(self, form: SequenceForm, hand: RecordedHand, seat: int) -> int | None:
-        if not form.scope.is_real and (poker := as_poker(self.game)):
-            return last_sequence(form, seat_view(poker.rules, hand.moves, seat))
+    def _last_sequence(self, game: Game, hand: RecordedHand, seat: int) -> int | None:
+        if not game.is_listed:
+            return game.last_sequence(hand.moves, seat)
         ways = self.ways(PartialHistory(0, hand.moves, hand.results))
         last = {way.sequences[seat] for way in ways}
         return last.pop() if len(last) == 1 else None
 
-    def actions_against(self, seats: Seats, form: SequenceForm) -> ActionCounts:
-        """Count the actions of whoever played against these seats, where its cards are known."""
-        lines: Counter[tuple[int, int]] = Counter()
+    def actions_against(self, seats: SeatCounts, game: Game) -> ActionCounts:
+        """Count the actions of whoever played against these seats, where its holding is known.
+
+        They are counted by the information sets of `game`, which may have buckets of its own.
+        """
+        played: Counter[tuple[int, int]] = Counter()
         for (hand, seat), times in seats.items():
-            if (sequence := self._last_sequence(form, hand, 1 - seat)) is not None:
-                lines[1 - seat, sequence] += times
-        return action_counts(form, lines)
+            if (sequence := self._last_sequence(game, hand, 1 - seat)) is not None:
+                played[1 - seat, sequence] += times
+        return action_counts(game.form, played)
 
-    def doubt(self, strategy: Strategy, seats: Seats) -> float:
+    def doubt(self, strategy: Strategy, seats: SeatCounts) -> float:
         """Weigh the evidence that the strategy did not play against these seats."""
-        return evidence_against(strategy, self.actions_against(seats, strategy.form))
+        return evidence_against(strategy, self.actions_against(seats, strategy.game))
 
 
-def all_seats(opponents: Sequence[Opponent]) -> Seats:
-    seats: Seats = Counter()
+def all_seats(opponents: Sequence[Opponent]) -> SeatCounts:
+    seats: SeatCounts = Counter()
     for opponent in opponents:
         seats.update(opponent.seats)
     return seats
 
 
 def load_faced(strategy: PlayerSource, game: Game) -> Player | None:
+    """Load the player that `fit` was told the hands were played against."""
     if strategy is None:
         return None
     return load_fixed(strategy, game, "; give the blueprint that was faced")[0]
@@ -105,7 +107,7 @@ def goes_by(name: str, player: Player) -> bool:
     return one == other
 
 
-class _Candidates:
+class _KnownPlayers:
     """The players that an opponent may be, and how well each agrees with its hands."""
 
     def __init__(self, histories: Histories) -> None:
@@ -114,15 +116,17 @@ class _Candidates:
         self._strategies: dict[Player, Strategy] = {}
 
     def strategy(self, player: Player) -> Strategy:
-        """A model answers a player who ignores the cards in the buckets of the game."""
+        """Return a player's strategy. One that ignores the cards is put in the game's buckets, so
+        that a model's answer to it can tell cards apart."""
         if player not in self._strategies:
             assert player.strategy is not None
             self._strategies[player] = sighted(player.strategy, player.game)
         return self._strategies[player]
 
     def contradicted(self, player: Player, opponents: Sequence[Opponent]) -> bool:
+        """Tell whether the hands show that these opponents are not this player."""
         strategy = self.strategy(player)
-        if player.estimated and strategy.game.abstraction:
+        if player.estimated and not strategy.game.is_listed:
             return False  # the bot itself tells cards apart that its copy in buckets does not
         return self._histories.doubt(strategy, all_seats(opponents)) > DOUBT
 
@@ -134,7 +138,8 @@ class _Candidates:
         game, logged = self._histories.game, opponent.logged_game
         if logged is None or not is_built_in(opponent.name):
             return None
-        key = opponent.name, logged if game.abstraction and logged.abstraction else game
+        # In buckets, it played in those of its own log.
+        key = opponent.name, game if game.is_listed or logged.is_listed else logged
         if key not in self._built_in:
             try:
                 self._built_in[key] = load_fixed(*key)[0]
@@ -144,27 +149,27 @@ class _Candidates:
         return None if player is None or self.contradicted(player, [opponent]) else player
 
 
-def _seat_given(opponents: Sequence[Opponent], given: Player, candidates: _Candidates) -> None:
+def _seat_given(opponents: Sequence[Opponent], given: Player, known: _KnownPlayers) -> None:
     """Take `given` for the opponents of its name, or else for those that are no built-in player."""
     claimed = [one for one in opponents if not one.name or goes_by(one.name, given)]
     if not any(one.name for one in claimed):
         claimed = [one for one in opponents if one.player is None] or list(opponents)
     if len(claimed) > 1:  # one that clearly played otherwise is another bot under the same name
-        claimed = [one for one in claimed if not candidates.contradicted(given, [one])] or claimed
-    doubted = candidates.contradicted(given, claimed)
+        claimed = [one for one in claimed if not known.contradicted(given, [one])] or claimed
+    doubted = known.contradicted(given, claimed)
     for opponent in claimed:
         opponent.player, opponent.doubted = given, doubted
 
 
 def identify(opponents: Sequence[Opponent], given: Player | None, histories: Histories) -> None:
     """Give each opponent its player and its strategy, where those are known."""
-    candidates = _Candidates(histories)
+    known = _KnownPlayers(histories)
     for opponent in opponents:
-        opponent.player = candidates.built_in(opponent)
+        opponent.player = known.built_in(opponent)
     if given is not None:
-        _seat_given(opponents, given, candidates)
+        _seat_given(opponents, given, known)
     for opponent in opponents:
-        opponent.strategy = candidates.strategy(opponent.player) if opponent.player else None
+        opponent.strategy = known.strategy(opponent.player) if opponent.player else None
 
 
 def sort_into_bots(opponents: Sequence[Opponent], histories: Histories) -> list[list[Opponent]]:
@@ -176,8 +181,8 @@ def sort_into_bots(opponents: Sequence[Opponent], histories: Histories) -> list[
     """
     bots: list[tuple[list[Opponent], ActionCounts]] = []
     for opponent in sorted(opponents, key=lambda one: -one.seats.total()):
-        own = histories.actions_against(opponent.seats, histories.game.form)
-        leads = []
+        own = histories.actions_against(opponent.seats, histories.game)
+        leads = []  # for each bot so far, a figure that is above 0 if this opponent may be it
         for members, actions in bots:
             same_name = any(one.name.casefold() == opponent.name.casefold() for one in members)
             leads.append((DOUBT if same_name else 0.0) - evidence_of_difference(own, actions))

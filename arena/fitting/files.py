@@ -15,8 +15,10 @@ from ...games.handlog import LoggedMatch
 from ...opponents.records import phh
 from ...opponents.records.acpc_log import is_acpc_log
 
-Hands = PathLike | LoggedMatch
-Kind = Literal["log", "table", "counts", "acpc", "phh", "site"]
+#: A file or a folder, or a log that has been read.
+HandSource = PathLike | LoggedMatch
+#: A `log` is one of ours. A `site` is a poker site's hand history, which is known but not read.
+FileKind = Literal["log", "table", "counts", "acpc", "phh", "site"]
 #: Files that qrarena keeps beside hands, such as an altered log that `play` set aside. In a folder
 #: they are passed over without a word.
 _OUR_OTHER_FILES = re.compile(r"\.(state|json|lock|qrb|checkpoint|game|html|png|changed-\w{8})")
@@ -32,7 +34,7 @@ def _top(path: PathLike) -> str:
         return file.read(TOP)
 
 
-def kind_of(path: PathLike) -> Kind | None:
+def kind_of(path: PathLike) -> FileKind | None:
     """Tell a file's kind from how it begins. None is a file that shows no sign of hands."""
     top = _top(path)
     if suffix(path) in phh.SUFFIXES:
@@ -47,16 +49,14 @@ def kind_of(path: PathLike) -> Kind | None:
         return "counts"
     if any(has_columns(top, [column]) for column in ("betting", "player_bids", "bot_bids")):
         return "table"
-    if (
-        any(has_columns(top, ["seat", column]) for column in ("action", "count"))
-        and "card" not in top.lower()
-    ):
+    like_counts = any(has_columns(top, ["seat", column]) for column in ("action", "count"))
+    if like_counts and "card" not in top.lower():
         return "counts"  # whose reader says which column is missing
     return "site" if _SITE_HISTORY.search(top) else None
 
 
 def holds_hands(argument: str) -> bool:
-    """Whether a command's last argument is more hands, and not the strategy that was faced."""
+    """Tell whether a command's last argument is more hands, and not the strategy that was faced."""
     path = os.path.expanduser(argument)
     if suffix(path) in (".log", *phh.SUFFIXES, *SPREADSHEETS) or os.path.isdir(path):
         return True
@@ -96,12 +96,12 @@ def _in_folder(folder: Path, strategy: object) -> tuple[list[Path], list[str]]:
     return files, others
 
 
-def list_files(hands: Sequence[Hands], strategy: object) -> tuple[list[Hands], list[str]]:
+def list_files(hands: Sequence[HandSource], strategy: object) -> tuple[list[HandSource], list[str]]:
     """Put each folder's files of hands in its place. Also return notes on what was left out."""
     misplaced = suffix(strategy) == ".log" or isinstance(strategy, LoggedMatch)
     if misplaced or ".qrb" in map(suffix, hands):
         raise QrarenaError("give the hands first, and then the strategy: fit LOG STRATEGY")
-    files: list[Hands] = []
+    files: list[HandSource] = []
     notes = []
     for source in hands:
         if isinstance(source, LoggedMatch) or not (folder := Path(source).expanduser()).is_dir():

@@ -10,23 +10,26 @@ from ...common.files import PathLike, check_distinct
 from ...common.progress import Progress, silent
 from ...games.catalogue import GameSource
 from ...players.catalogue import PlayerSource
-from .counts import fit_counts
+from .bucketed import BucketedHands
+from .counts import CountedChoices
 from .faced import load_faced
-from .files import Hands, list_files
-from .holdem import fit_holdem
-from .listed import fit_listed
+from .files import HandSource, list_files
+from .listed import ListedHands
+from .pipeline import fit_dataset
 from .results import Fit
 from .samples import draw_sample
 from .sources import Request, named_game, open_sources, read_hands, without_copies
 
 
 def _fit(request: Request, game: GameSource | None, strategy: PlayerSource) -> Fit:
+    """Read the sources into the kind of dataset that suits them, and fit it."""
     played = named_game(request.sources, game, strategy)
     if tables := [source for source in request.sources if source.kind == "counts"]:
         if len(tables) < len(request.sources):
             raise QrarenaError(f"{tables[0].path} holds counts, which cannot be pooled with hands")
         with one_blas_thread():
-            return fit_counts(without_copies(request), played, strategy)
+            choices = CountedChoices(without_copies(request), played, strategy)
+            return fit_dataset(choices, request.each)
     if played is None:
         raise QrarenaError("a table of hands does not name its game; give --game, or a blueprint")
     given = load_faced(strategy, played)
@@ -36,11 +39,12 @@ def _fit(request: Request, game: GameSource | None, strategy: PlayerSource) -> F
     read_hands(request, played, known)
     request = without_copies(request)
     sample = draw_sample(request, played, given)
-    return fit_holdem(request, sample) if played.abstraction else fit_listed(request, sample)
+    hands = ListedHands(request, sample) if played.is_listed else BucketedHands(request, sample)
+    return fit_dataset(hands, request.each)
 
 
 def fit(
-    log: Hands | Sequence[Hands],
+    log: HandSource | Sequence[HandSource],
     strategy: PlayerSource = None,
     *,
     game: GameSource | None = None,

@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...common.files import stamp
+from ...common.scope import Scoped
 from ...opponents.estimation.search import Peak
 from ...opponents.habit_play import HabitTable
 from ...strategies.blueprint import Blueprint
 
 FORMAT_VERSION = 1
-WRONG_STRATEGY = "These hands were not played against this strategy, so do not rely on the fit."
 _REJECTED = 0.01  # a model whose test of fit has a p-value below this is rejected
-_VAGUE = 10.0  # the ratio of an interval's ends
+_VAGUE = 10.0  # an interval whose ends have a larger ratio does not pin λ down
 
 
 @dataclass(frozen=True)
@@ -49,12 +49,12 @@ class Estimate:
 
 @dataclass(frozen=True)
 class ParticipantFit:
-    """A participant's estimates: `clqr` and `laqr` or `qre`; in hold'em `fold` and `raise` too."""
+    """One participant's estimates, from their hands alone."""
 
     name: str
     hands: int
-    #: The λ of each model. In hold'em also `fold` and `raise`: the factor on the pooled habits'
-    #: odds of that action.
+    #: The λ of `clqr`, and of `laqr` or for counts `qre`. In hold'em also `fold` and `raise`: the
+    #: factor on the pooled habits' odds of that action.
     estimates: Mapping[str, Estimate]
 
     def to_dict(self) -> dict[str, Any]:
@@ -63,7 +63,7 @@ class ParticipantFit:
 
 
 @dataclass(frozen=True)
-class Fit:
+class Fit(Scoped):
     """What some hands say about a player. Get one from `fit`."""
 
     game: str
@@ -114,6 +114,7 @@ class Fit:
 
 
 def in_words(peak: Peak) -> str:
+    """Word an estimate of λ as a clause of a verdict."""
     low, high = peak.ci
     if high is None:
         bound = f"it is at least {low:.3g}, with no upper bound" if low else "any value is possible"

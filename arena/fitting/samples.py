@@ -2,7 +2,7 @@
 
 import functools
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -14,7 +14,6 @@ from ...opponents.records.recorded import RecordedHand
 from ...players.core.player import Player
 from ...strategies.strategy import Strategy
 from .faced import DOUBT, Histories, Opponent, goes_by, identify
-from .participants import Spellings, pooled
 from .sources import Request, Source
 
 #: Gives the seats to fit in a hand, which may be none or both.
@@ -41,6 +40,7 @@ class Sample:
     opponents: list[Opponent] = field(default_factory=list)
     #: What to call whoever is fitted.
     whom: str = ""
+    #: Where each distinct hand first occurs, and where each that was skipped is, and why.
     places: dict[RecordedHand, str] = field(default_factory=dict)
     skipped: list[tuple[str, str]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -49,15 +49,20 @@ class Sample:
     def game(self) -> Game:
         return self.histories.game
 
+    @property
+    def faced_a_sampled_strategy(self) -> bool:
+        """Whether some opponent's strategy is only an estimate, made by sampling its play."""
+        return any(one.player and one.player.estimated for one in self.opponents)
+
     def titles(self, opponents: Iterable[Opponent]) -> list[str]:
         """Name these opponents, each once. A name that several bots have gets its file too."""
         strategies: dict[str, set[Strategy | None]] = {}
         for one in self.opponents:
             strategies.setdefault(one.name, set()).add(one.strategy)
-        titles = (
-            (one.name or SIDES[1]) + (f" in {one.file}" if len(strategies[one.name]) > 1 else "")
-            for one in opponents
-        )
+        titles = []
+        for one in opponents:
+            title = one.name or SIDES[1]
+            titles.append(f"{title} in {one.file}" if len(strategies[one.name]) > 1 else title)
         return list(dict.fromkeys(titles))
 
     def doubts(self) -> list[str]:
@@ -67,8 +72,44 @@ class Sample:
         return [note] if doubted else []
 
 
+class Spellings:
+    """Takes names that differ only in letter case for one participant's, as a study does."""
+
+    def __init__(self) -> None:
+        self._seen: dict[str, dict[str, None]] = {}
+
+    def first(self, name: str) -> str:
+        """Return this name as it was first spelled."""
+        spellings = self._seen.setdefault(name.casefold(), {})
+        spellings[name] = None
+        return next(iter(spellings))
+
+    def names(self) -> list[str]:
+        return [next(iter(spellings)) for spellings in self._seen.values()]
+
+    def notes(self) -> list[str]:
+        merged = [" = ".join(spellings) for spellings in self._seen.values() if len(spellings) > 1]
+        note = f"Names that differ only in letter case were taken as one: {and_list(merged)}."
+        return [note] if merged else []
+
+
+def name_the_pool(names: Collection[str], each: bool) -> tuple[str, list[str]]:
+    """Return what to call these participants together, and any note on pooling them."""
+    if len(names) == 1:
+        return next(iter(names)), []
+    whom = counted(len(names), "participant")
+    return whom, [] if each else [f"The {whom} were pooled; --each also fits each alone."]
+
+
 def _side(side: int) -> Chooser:
-    return lambda hand: () if hand.seat is None else (hand.seat ^ side,)
+    """Choose the seat of a file's first side, which is 0, or of its second, which is 1."""
+
+    def seats(hand: RecordedHand) -> tuple[int, ...]:
+        if hand.seat is None:
+            return ()
+        return (1 - hand.seat,) if side else (hand.seat,)
+
+    return seats
 
 
 def _both(hand: RecordedHand) -> tuple[int, ...]:
@@ -76,14 +117,17 @@ def _both(hand: RecordedHand) -> tuple[int, ...]:
 
 
 def _has_sides(source: Source) -> bool:
-    return all(hand.seat is not None for hand in source.records.hands[:1])
+    hands = source.records.hands
+    return not hands or hands[0].seat is not None
 
 
 def _by_name(name: str, game: Game) -> Chooser:
+    """Choose the seats of a name. Its exact spelling goes before one in another letter case."""
+
     def seats(hand: RecordedHand) -> tuple[int, ...]:
         exact = tuple(seat for seat in (0, 1) if hand.players[seat] == name)
         alike = tuple(seat for seat in (0, 1) if hand.players[seat].casefold() == name.casefold())
-        if len(exact or alike) == 2 and not game.abstraction:
+        if len(exact or alike) == 2 and game.is_listed:
             raise QrarenaError(f"both players are called {name!r}; say first or second")
         return exact or alike
 
@@ -107,12 +151,14 @@ def _side_that_faced(source: Source, given: Player, sample: Sample) -> int:
     assert given.strategy is not None
     hands, doubts = Counter(source.records.hands), []
     for side in (0, 1):
-        seats = Counter({(hand, _side(side)(hand)[0]): times for hand, times in hands.items()})
+        choose = _side(side)
+        seats = Counter({(hand, seat): n for hand, n in hands.items() for seat in choose(hand)})
         doubts.append(sample.histories.doubt(given.strategy, seats))
     if min(doubts) < DOUBT < max(doubts):
         return doubts.index(min(doubts))
     exactly = [side == given.name for side in source.sides]
-    for named in exactly, [goes_by(side, given) for side in source.sides]:
+    loosely = [goes_by(side, given) for side in source.sides]
+    for named in exactly, loosely:
         if sum(named) == 1:
             return named.index(False)
     sample.notes.append("The log does not tell who played the strategy; the first was fitted.")
@@ -120,6 +166,7 @@ def _side_that_faced(source: Source, given: Player, sample: Sample) -> int:
 
 
 def _by_default(source: Source, given: Player | None, sample: Sample) -> Chooser:
+    """Choose the seats to fit where no player was asked for."""
     if not _has_sides(source):
         if given is not None:
             raise QrarenaError("these hands do not tell who faced the strategy; give --player")
@@ -128,7 +175,7 @@ def _by_default(source: Source, given: Player | None, sample: Sample) -> Chooser
         return _side(0)
     if given is not None:
         return _side(_side_that_faced(source, given, sample))
-    if sample.game.abstraction:
+    if not sample.game.is_listed:
         return _both
     sample.notes.append(f"The first player was fitted; for {source.sides[1]}, see --player.")
     return _side(0)
@@ -146,6 +193,7 @@ def _choosers(request: Request, given: Player | None, sample: Sample) -> list[Ch
 
 
 def _add_hands(sample: Sample, source: Source, choose: Chooser, spellings: Spellings) -> None:
+    """Add a source's chosen seats to the sample, and the opponents that they met."""
     met: dict[str, Opponent] = {}
 
     def opponent(name: str) -> Opponent:
@@ -157,13 +205,9 @@ def _add_hands(sample: Sample, source: Source, choose: Chooser, spellings: Spell
 
     @functools.cache
     def fitted(hand: RecordedHand) -> tuple[FittedSeat, ...]:
+        names = hand.players
         return tuple(
-            FittedSeat(
-                hand,
-                seat,
-                spellings.first(hand.players[seat]),
-                opponent(hand.players[1 - seat]),
-            )
+            FittedSeat(hand, seat, spellings.first(names[seat]), opponent(names[1 - seat]))
             for seat in choose(hand)
         )
 
@@ -208,7 +252,7 @@ def draw_sample(request: Request, game: Game, given: Player | None) -> Sample:
     for source, choose in zip(request.sources, _choosers(request, given, sample), strict=True):
         _add_hands(sample, source, choose, spellings)
     identify(sample.opponents, given, sample.histories)
-    sample.whom, notes = pooled(spellings.names(), request.each)
+    sample.whom, notes = name_the_pool(spellings.names(), request.each)
     if request.each and sample.whom == SIDES[0]:
         notes.append("All the hands count as one player's; a column `participant` would part them.")
     if sample.skipped:

@@ -28,25 +28,26 @@ from ...players.catalogue import PlayerSource
 from ...strategies.blueprint import load_blueprint
 from ...strategies.strategy import Strategy
 from ..interactive.heads_up import PERSON
-from .files import Hands, Kind, kind_of, suffix
+from .files import FileKind, HandSource, kind_of, suffix
 
 #: The most that a file of hands may hold, other than a log of ours.
 MAX_BYTES = 50_000_000
 _SLOW_TO_READ = 1_000_000  # characters
-_TOO_MANY_FOR_CHANCE = 3  # hands that are the same in two files
+_TOO_MANY_FOR_CHANCE = 3  # a file with so many hands, all repeated in another, is a copy
 #: The games that a dealer's log is tried in, if none is named.
 _DEALT_GAMES = ("holdem", "leduc", "kuhn")
+_TORN = "The log's last line is unfinished, and was left out."
 
 
 @dataclass
 class Source:
     """A file of hands or of counts, or a log that was given as an object."""
 
-    kind: Kind
+    kind: FileKind
     path: PathLike | None
-    #: What to call its player if it gives no name.
+    #: What to call its player if the file has no name for them.
     label: str
-    #: What it calls its two sides, if its hands have sides.
+    #: What it calls its two *sides*: the two players who meet in every hand, if it has such.
     sides: tuple[str, str] = SIDES
     #: Whether the first side is known to be the one to fit, as a person at one of our tables is.
     first_is_fitted: bool = True
@@ -79,10 +80,9 @@ def _log_source(
 ) -> tuple[Source, Callable[[int, Hand | LoggedHand], None]]:
     """Return a log's source, still empty, and a function that adds a numbered hand to it."""
     (a, b), rules = log.players, log.game.rules
-    source = Source(
-        "log", path, label, (a, b), log.participant is not None or a == PERSON, log.game
-    )
-    names = (label or a) if a == PERSON else a, b
+    first_is_person = log.participant is not None or a == PERSON
+    source = Source("log", path, label, (a, b), first_is_person, log.game)
+    names = (label if label and a == PERSON else a), b
     prefix = f"{path}, hand" if path else "hand"
 
     @functools.lru_cache(2**16)
@@ -90,7 +90,7 @@ def _log_source(
         return RecordedHand((names[seat], names[1 - seat]), *rules.transcript(moves), seat)
 
     def add(number: int, hand: Hand | LoggedHand) -> None:
-        if hand.forfeit is None:
+        if hand.forfeit is None:  # the first side has seat 0 in the even hands
             source.records.add(recorded(number % 2, hand.moves), f"{prefix} {number}")
         else:
             source.records.skip(f"{prefix} {number}", "it was forfeited")
@@ -98,33 +98,40 @@ def _log_source(
     return source, add
 
 
-def _open_log(given: Hands, label: str) -> Source:
-    log: LoggedMatch | LogReader
-    if isinstance(given, LoggedMatch):
-        source, add = _log_source(log := given, None, label)
-        for logged in given:
-            add(logged.hand, logged)
-    else:
-        with open_text(given) as file:
-            source, add = _log_source(log := LogReader(file, given), given, label)
-            seen = set()
-
-            def skip(line: int, fault: str) -> None:
-                source.records.skip(f"{given}, line {line}", fault)
-
-            for line, number, hand in log.hands(skip):
-                if number in seen:
-                    skip(line, f"hand {number} is in the log twice")
-                else:
-                    seen.add(number)
-                    add(number, hand)
-    if log.torn:
-        source.notes.append("The log's last line is unfinished, and was left out.")
+def _open_match(match: LoggedMatch, label: str) -> Source:
+    source, add = _log_source(match, None, label)
+    for logged in match:
+        add(logged.hand, logged)
+    if match.torn:
+        source.notes.append(_TORN)
     return source
 
 
-def _open(given: Hands, label: str) -> Source:
-    if isinstance(given, LoggedMatch) or (kind := kind_of(given)) == "log":
+def _open_log(path: PathLike, label: str) -> Source:
+    """Read a log of ours, and skip each line that is at fault."""
+    with open_text(path) as file:
+        log = LogReader(file, path)
+        source, add = _log_source(log, path, label)
+        seen = set()
+
+        def skip(line: int, fault: str) -> None:
+            source.records.skip(f"{path}, line {line}", fault)
+
+        for line, number, hand in log.hands(skip):
+            if number in seen:
+                skip(line, f"hand {number} is in the log twice")
+            else:
+                seen.add(number)
+                add(number, hand)
+    if log.torn:
+        source.notes.append(_TORN)
+    return source
+
+
+def _open(given: HandSource, label: str) -> Source:
+    if isinstance(given, LoggedMatch):
+        return _open_match(given, label)
+    if (kind := kind_of(given)) == "log":
         return _open_log(given, label)
     if kind == "site":
         raise QrarenaError(
@@ -139,7 +146,7 @@ def _open(given: Hands, label: str) -> Source:
     return Source(kind or "table", given, label, text=text)
 
 
-def _labels(files: Sequence[Hands]) -> list[str]:
+def _labels(files: Sequence[HandSource]) -> list[str]:
     """Name each of several files' players after the file: by its stem, or if need be its path."""
     paths = ["" if isinstance(file, LoggedMatch) else os.fspath(file) for file in files]
     uses = Counter(Path(path).stem.casefold() for path in paths)
@@ -148,7 +155,7 @@ def _labels(files: Sequence[Hands]) -> list[str]:
 
 
 def _contents(source: Source) -> Any:
-    """Return what a source holds, in a form in which a copy begins with its original."""
+    """Return a source's hands or text as a sequence, to tell whether one begins with another."""
     if source.kind == "log":
         return [source.sides, *(hand.moves for hand in source.records.hands)]
     return source.text.rstrip() + "\n"
@@ -168,7 +175,7 @@ def _copies(sources: Sequence[Source]) -> Iterator[tuple[Source, Source]]:
                 yield copy, original
 
 
-def open_sources(files: Sequence[Hands]) -> list[Source]:
+def open_sources(files: Sequence[HandSource]) -> list[Source]:
     sources = list(map(_open, files, _labels(files)))
     for copy, original in _copies(sources) if len(sources) > 1 else ():
         copy.repeated_in = str(original.path or "another log")
@@ -198,6 +205,7 @@ def without_copies(request: Request) -> Request:
 
 
 def _strategy_game(strategy: PlayerSource) -> Game | None:
+    """Return the game of a strategy that names one, as a blueprint does."""
     if isinstance(strategy, Strategy):
         return strategy.game
     if isinstance(strategy, str | os.PathLike):
@@ -207,11 +215,18 @@ def _strategy_game(strategy: PlayerSource) -> Game | None:
     return None
 
 
+def _read_poker(kind: FileKind, text: str, path: PathLike, game: Game) -> Records:
+    """Read a PHH file or a dealer's log."""
+    poker = require_poker(game, f"{path} holds hands of poker, and not of {game.spec}")
+    read = read_phh if kind == "phh" else read_acpc_log
+    return read(text, path, poker.rules)
+
+
 def _dealt_game(source: Source) -> Game:
     """Return the game whose rules the first hands of a dealer's log keep to most often."""
 
     def hands_read(game: Game) -> int:
-        return len(read_acpc_log(source.text[:TOP], "", require_poker(game, "").rules).hands)
+        return len(_read_poker(source.kind, source.text[:TOP], "", game).hands)
 
     return max(map(load_game, _DEALT_GAMES), key=hands_read)
 
@@ -224,23 +239,22 @@ def named_game(
     if game is None and not logs:
         if named := _strategy_game(strategy):
             return named
-        kinds = {source.kind: source for source in reversed(sources)}
-        if "acpc" in kinds:
-            return _dealt_game(kinds["acpc"])
-        return load_game("holdem") if "phh" in kinds else None
+        if dealers := [source for source in sources if source.kind == "acpc"]:
+            return _dealt_game(dealers[0])
+        return load_game("holdem") if any(source.kind == "phh" for source in sources) else None
     played = logs[0][1] if game is None else load_game(game)
     for path, logged in logs:
         if logged.fingerprint != played.fingerprint:
             which = "the log" if len(logs) == 1 else path or "a log"
             raise QrarenaError(f"{which} is of {logged.spec}, not {played.spec}")
     # A spec cannot name buckets, so it does not overrule those in which a log was played.
-    return logs[0][1] if logs and played.abstraction and not isinstance(game, Game) else played
+    return logs[0][1] if logs and not played.is_listed and not isinstance(game, Game) else played
 
 
 def _seats_differ(game: Game, strategy: Strategy | None) -> bool:
     """Tell whether a table must give the seat. It need not where both seats are played alike."""
     if strategy is None:
-        return not game.abstraction and not game.form.symmetric
+        return game.is_listed and not game.form.symmetric
     first, second = strategy.behaviours
     return first.shape != second.shape or bool(abs(first - second).max() > 1e-9)
 
@@ -255,9 +269,5 @@ def read_hands(request: Request, game: Game, strategy: Strategy | None) -> None:
             player, seats_differ = source.label or SIDES[0], _seats_differ(game, strategy)
             source.records = read_hand_table(text, path, game, seats_differ, player)
         elif source.kind != "log":
-            rules = require_poker(
-                game, f"{path} holds hands of poker, and not of {game.spec}"
-            ).rules
-            read = read_phh if source.kind == "phh" else read_acpc_log
-            source.records = read(text, path, rules)
+            source.records = _read_poker(source.kind, text, path, game)
         source.text = ""

@@ -36,7 +36,7 @@ _REASONS_SHOWN, _PLACES_SHOWN = 3, 100
 
 
 def _span(value: float | None, ci: tuple[float, float | None] | None) -> list[str]:
-    """An estimate, and its interval."""
+    """Return the two cells of an estimate and its interval."""
     if ci is None:
         return ["-", "-"]
     low, high = ci
@@ -55,14 +55,21 @@ def _print_models(found: "Fit") -> None:
         return [model.name.replace(":generator=", " "), *_span(model.lam, model.ci), *scores]
 
     header = ["model", "lambda", "95% interval", "AIC", "p", "fits"]
-    rows = {model.name: row(model) for model in found.models}
-    others = {name: [name, *"-" * 5] for name in found.held_out if name not in rows}
-    for name, loss in found.held_out.items():
-        (rows | others)[name].append(number(loss, "", 3))
-    header += ["log loss"] * bool(found.held_out)
-    used = [k for k in range(len(header)) if k < 3 or any(r[k] != "-" for r in rows.values())]
-    groups = [[[r[k] for k in used] for r in group.values()] for group in (rows, others) if group]
-    print_table([header[k] for k in used], groups)
+    models = {model.name: row(model) for model in found.models}
+    # A player such as `learnt` has a log loss and no other figure.
+    others = {name: [name] + ["-"] * 5 for name in found.held_out if name not in models}
+    if found.held_out:
+        header.append("log loss")
+        for name, cells in (models | others).items():
+            cells.append(number(found.held_out[name], "", 3))
+    # The first three columns are always shown, and any other only if a model has a figure in it.
+    shown = [k for k in range(len(header)) if k < 3 or any(r[k] != "-" for r in models.values())]
+
+    def kept(cells: list[str]) -> list[str]:
+        return [cells[k] for k in shown]
+
+    groups = [list(map(kept, group.values())) for group in (models, others) if group]
+    print_table(kept(header), groups)
     if found.held_out:
         say("Log loss is in nats a decision, on 30% of the hands, after fitting the others.")
 
@@ -81,6 +88,7 @@ def _print_participants(found: "Fit") -> None:
 
 
 def _print_skipped(skipped: tuple[tuple[str, str], ...]) -> None:
+    """Print why the first few hands were skipped, and then only where the next ones are."""
     for place, reason in skipped[:_REASONS_SHOWN]:
         say(f"Skipped {place}: {reason}")
     by_file: dict[str, list[str]] = {}

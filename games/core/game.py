@@ -102,6 +102,11 @@ class Game(ABC):
         """Carry a behaviour to this game's layout, from the same game with another layout."""
         return behaviour[matching_sequences(self.layout, source.layout, seat)]
 
+    def last_sequence(self, moves: Sequence[str | None], seat: int) -> int | None:
+        """Return the last sequence that a seat played in a finished hand, in which None stands for
+        an unknown move; or None if those leave it open. A game that is not listed provides this."""
+        raise NotImplementedError
+
     def select_sets(self, seat: int, card: str | None, board: str | None, line: str | None) -> Ints:
         """Return the numbers of the sets with these cards and betting, as `show` takes them."""
         raise QrarenaError(f"{self.spec} has no card, board or line to filter by; use infoset")

@@ -83,6 +83,15 @@ class BucketedGame(PokerGame):
             np.add.at(weights, matching_sequences(theirs, form, seat), chances * plan)
         return to_behaviour(form.seats[seat], weights)
 
+    def last_sequence(self, moves: Sequence[str | None], seat: int) -> int | None:
+        (cards, ending), deal, form = self.rules.state_after(moves), self.rules.deal, self.form
+        seen = [*deal.holding(cards, seat), *deal.board(cards)]
+        if not all(seen):
+            return None
+        bucket = self.card_map.bucket(deal.numbers(seen))
+        buckets = form.buckets_at(self.rules.betting.nodes[ending])
+        return int(form.last[ending][seat].sequence(bucket, buckets))
+
     # Compiled play
 
     def sampler(self, sides: Sequence[Side]) -> Sampler:

@@ -17,28 +17,38 @@ _STEPS, _SHORTEST = 5000, 1e-9
 
 
 class PrincipalBranch:
-    """A point is both seats' log-probabilities, and then λ, for payoffs scaled to a range of 1."""
+    """The branch, traced once as a list of points.
+
+    A *point* is both seats' log-probabilities and then λ, for payoffs scaled to a range of 1. A
+    *heading* is a unit vector among points.
+    """
 
     def __init__(self, rows: Floats, columns: Floats) -> None:
-        """Each seat's payoffs, with its own actions as the rows."""
+        """Take seat 0's payoffs and seat 1's, each with that seat's own actions as the rows."""
         self._scale = max(float(np.ptp(rows)), float(np.ptp(columns))) or 1.0
         self._payoffs = [(own - own.mean()) / self._scale for own in (rows, columns)]
         self._seats = slice(0, len(rows)), slice(len(rows), len(rows) + len(columns))
-        point = np.concatenate([*(np.full(n, -np.log(n)) for n in rows.shape), [0.0]])
-        self._along_lambda = heading = np.eye(len(point))[-1]
+        uniform = [np.full(actions, -np.log(actions)) for actions in rows.shape]
+        point = np.concatenate([*uniform, [0.0]])
+        self._along_lambda = np.eye(len(point))[-1]
         self._points, step = [point], 0.1
-        heading = self._tangent(point, heading)
+        heading = self._tangent(point, self._along_lambda)
         while point[-1] < _SHARPEST and step > _SHORTEST and len(self._points) < _STEPS:
             found = self._correct(point + step * heading, heading)
+            # A step is too long if it cannot be corrected, or if the branch turns much within it.
             if found is None or (turned := self._tangent(found, heading)) @ heading < 0.995:
                 step /= 2
             else:
                 point, heading, step = found, turned, min(1.5 * step, 0.3 * (1 + found[-1]))
                 self._points.append(point)
+        #: The largest λ up to each point.
         self._furthest = np.maximum.accumulate([point[-1] for point in self._points]).tolist()
 
     def _system(self, point: Floats, heading: Floats) -> tuple[Floats, Floats]:
-        """How far each log is from the logit response, and the derivatives above `heading`."""
+        """Return how far each log-probability is from the logit response's, and the Jacobian.
+
+        The Jacobian's last row is `heading`, which makes it square.
+        """
         misses, slopes, lam = np.zeros(len(point)), np.eye(len(point)), point[-1]
         slopes[-1] = heading
         for payoffs, own, other in zip(self._payoffs, self._seats, self._seats[::-1], strict=True):
@@ -55,7 +65,7 @@ class PrincipalBranch:
         return np.asarray(tangent / np.linalg.norm(tangent))
 
     def _correct(self, point: Floats, heading: Floats) -> Floats | None:
-        """Newton's method, at right angles to `heading`."""
+        """Try to reach the branch by Newton's method, at right angles to `heading`."""
         for _ in range(8):
             misses, slopes = self._system(point, heading)
             if abs(misses).max() < 1e-11 * (1 + abs(point[-1])):
@@ -64,7 +74,7 @@ class PrincipalBranch:
         return None
 
     def logs(self, lam: float) -> list[Floats]:
-        """Each seat's log-probabilities."""
+        """Return each seat's log-probabilities in the equilibrium at `lam`."""
         lam = min(lam * self._scale, self._furthest[-1])
         after = max(1, bisect.bisect_left(self._furthest, lam))
         low, high = self._points[after - 1 : after + 1]

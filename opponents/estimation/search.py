@@ -9,7 +9,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.optimize import brentq, minimize, minimize_scalar
 
-from ...common.arrays import Floats
+from ...common.arrays import Floats, dot
 from ..models import Model, load_model
 
 #: Half of the 95% point of chi-squared with one degree of freedom.
@@ -18,13 +18,15 @@ DROP = 1.920729410347062
 LARGEST = 1e7
 _SMALLEST, _DECADES = 1e-3, 10
 _TIE = 1e-7  # in log-likelihood
-_RIPPLE = 0.01  # likewise
+_RIPPLE = 0.01  # the most by which a spline is taken to overshoot, in log-likelihood
 _PEAKS = 4  # how many of the grid's highest peaks are refined
 
 
 class Peak(NamedTuple):
+    """The most likely value of one parameter, which is called λ here whatever it stands for."""
+
     lam: float | None  # None if no finite λ does better than the limit
-    height: float
+    height: float  # the log-likelihood there
     ci: tuple[float, float | None]
     split: bool  # the interval spans a gap of values that are ruled out
 
@@ -32,6 +34,12 @@ class Peak(NamedTuple):
     def finite_lam(self) -> float:
         """The λ to play with: where none is the most likely, the largest that is searched."""
         return LARGEST if self.lam is None else self.lam
+
+
+#: Returns each row's log-probability at a λ.
+RowLogs = Callable[[float], Floats]
+#: Returns the peak for some counts of those rows.
+PeakFinder = Callable[[Floats], Peak]
 
 
 def _grid(per_decade: int) -> list[float]:
@@ -42,9 +50,11 @@ def search(log_likelihood: Callable[[float], float], per_decade: int = 8) -> Pea
     """Scan 0 and a logarithmic grid, then refine the highest peaks and the interval's ends."""
     grid = _grid(per_decade)
     found = {lam: log_likelihood(lam) for lam in grid}
-    heights = [-math.inf, *found.values(), math.inf]
-    peaks = [k for k in range(len(grid)) if heights[k] < heights[k + 1] >= heights[k + 2]]
-    for k in sorted(peaks, key=lambda k: -heights[k + 1])[:_PEAKS]:
+    heights = list(found.values())
+    # A peak is above the point before it, and not below the next. The last point is the limit.
+    before = [-math.inf, *heights]
+    peaks = [k for k in range(len(grid) - 1) if before[k] < heights[k] >= heights[k + 1]]
+    for k in sorted(peaks, key=lambda k: -heights[k])[:_PEAKS]:
         bounds = grid[max(k - 1, 0)], grid[k + 1]
         options = {"xatol": 1e-6 * bounds[1]}
         top = minimize_scalar(lambda lam: -log_likelihood(lam), bounds=bounds, options=options)
@@ -60,35 +70,45 @@ def search(log_likelihood: Callable[[float], float], per_decade: int = 8) -> Pea
     from_zero, unbounded = found[0.0] >= cut, found[grid[-1]] >= cut
     ci = (0.0 if from_zero else ends[0], None if unbounded else ends[-1])
     at_limit = found[grid[-1]] >= height - _TIE
-    return Peak(None if at_limit else best, height, ci, len(ends) + from_zero + unbounded > 2)
+    split = len(ends) + from_zero + unbounded > 2  # one unbroken range has two ends
+    return Peak(None if at_limit else best, height, ci, split)
 
 
-class Dial:
-    """One parameter of a costly model. Each hand's log-likelihood is worked out once, on a grid,
-    and a spline through their sums then gives the peak for any counts of those hands."""
+def exact_finder(logs: RowLogs, per_decade: int = 8) -> PeakFinder:
+    """Make a search that works the model out at every λ that it tries."""
+    return lambda counts: search(lambda lam: dot(counts, logs(lam)), per_decade)
 
-    def __init__(self, logs: Callable[[float], Floats]) -> None:
-        self._grid = _grid(6)
-        self._logs = np.stack(list(map(logs, self._grid)), axis=1)
 
-    def peak(self, counts: Floats) -> Peak:
+def spline_finder(logs: RowLogs) -> PeakFinder:
+    """Make a search for a model that is costly, or that is fitted to many sets of counts.
+
+    The model is worked out once, on a grid. For any counts, a spline through the grid's
+    log-likelihoods is then searched in its place.
+    """
+    grid = _grid(6)
+    on_grid = np.stack(list(map(logs, grid)), axis=1)  # (rows, grid)
+
+    def find_peak(counts: Floats) -> Peak:
         used = np.flatnonzero(counts)
-        heights = (counts[used, None] * self._logs[used]).sum(axis=0)
-        curve = CubicSpline(np.arcsinh(np.divide(self._grid, _SMALLEST)), heights)
+        heights = (counts[used, None] * on_grid[used]).sum(axis=0)
+        # The inverse sinh spaces the grid as a logarithm would, and is finite at 0.
+        curve = CubicSpline(np.arcsinh(np.divide(grid, _SMALLEST)), heights)
         peak = search(lambda lam: float(curve(math.asinh(lam / _SMALLEST))), 6)
         # Where the likelihood levels off for good, a spline's ripple would pass for a peak.
         return peak._replace(lam=None) if heights[-1] > peak.height - _RIPPLE else peak
 
+    return find_peak
+
 
 def _rank(first: float, share: float) -> Model:
-    """A `rank` model. `share`, from 0 to 1, places its second probability in the valid range."""
+    """Return a `rank` model. `share`, from 0 to 1, puts its second probability in its range."""
     low, high = (1 - first) / 2, min(first, 1 - first)
     second = min(first, low + share * (high - low))
     return load_model(f"rank:first={float(first)!r},second={float(second)!r}")
 
 
 def search_rank(log_likelihood: Callable[[Model], float]) -> Model:
-    """The most likely `rank` model."""
+    """Return the most likely `rank` model."""
 
     def loss(point: tuple[float, float]) -> float:
         return -log_likelihood(_rank(*point))

@@ -7,7 +7,7 @@ from ...common.files import PathLike
 from ...games.poker.betting.tree import Node
 from ...games.poker.cards.reading import dealer_cards, read_cards
 from ...games.poker.rules import Poker
-from ...games.poker.written import Cards, read_betting, written_moves
+from ...games.poker.written import WrittenCards, read_dealer_betting, written_moves
 from .recorded import RecordedHand, Records
 
 LONGEST_LINE = 2_000  # characters
@@ -22,7 +22,9 @@ def is_acpc_log(start: str) -> bool:
     return bool(re.search(r"^[ \t]*STATE:\d+:", start, re.MULTILINE | re.IGNORECASE))
 
 
-def _possible_payoffs(rules: Poker, ending: Node, holdings: list[Cards], board: Cards) -> set[int]:
+def _possible_payoffs(
+    rules: Poker, ending: Node, holdings: list[WrittenCards], board: WrittenCards
+) -> set[int]:
     """Return what seat 0 may have won, in chips. A showdown with unknown cards may go any way."""
     cards = tuple(filter(None, (*holdings[0], *holdings[1], *board)))
     if len(cards) < rules.deal.dealt[-1]:
@@ -31,14 +33,13 @@ def _possible_payoffs(rules: Poker, ending: Node, holdings: list[Cards], board: 
 
 
 def _hand(rules: Poker, our_names: dict[str, str], written: str) -> RecordedHand:
+    """Read one line. `our_names` has the game's name for each of the dealer's cards."""
     if len(written) > LONGEST_LINE:
         raise QrarenaError(f"it has over {LONGEST_LINE:,} characters")
     if not (found := _HAND.fullmatch(written)):
         raise QrarenaError("it is not a whole hand between two players")
     betting, first, second, shown, first_won, second_won, *names = found.groups()
-    if re.search(r"\d", betting):
-        raise QrarenaError("its raises have sizes, so it is no-limit")
-    ending = read_betting(rules.betting, betting.lower())
+    ending = read_dealer_betting(rules.betting, betting)
     dealt = [read_cards(tuple(our_names), text) for text in (first, second, shown)]
     *holdings, board = (tuple(card and our_names[card] for card in cards) for cards in dealt)
     payoffs = [float(first_won), float(second_won)]

@@ -13,6 +13,8 @@ from .people_table import PARTICIPANT, PeopleTable, plain
 
 
 class Choices(NamedTuple):
+    """One row: how many times a participant, who may be unnamed, chose an action."""
+
     game: Game
     participant: str
     seat: int
@@ -23,14 +25,17 @@ class Choices(NamedTuple):
 
 
 @functools.lru_cache(64)
-def _matrix(game: Game) -> Game:
+def _require_matrix(game: Game) -> Game:
     if not game.form.is_matrix:
         raise QrarenaError(f"counts are fitted only in a matrix game, and {game.spec} is not one")
     return game
 
 
 def read_counts(text: str, path: PathLike, game: Game | None) -> list[Choices]:
-    """A row's own `game`, a file beside the table or a spec, overrules the one given."""
+    """Read a table of counts. A column `game` overrules the argument, row by row.
+
+    That column has a spec, or the name of a file beside the table.
+    """
     named = functools.cache(functools.partial(load_game, beside=os.path.dirname(path)))
     table = PeopleTable(text, path, ["seat", "action", "count"], ["game"], [PARTICIPANT])
     found = []
@@ -40,7 +45,7 @@ def read_counts(text: str, path: PathLike, game: Game | None) -> list[Choices]:
             if (played := named(row["game"]) if row["game"] else game) is None:
                 raise QrarenaError("no game is named; give --game, or a column `game`")
             seat = table.seat(row)
-            actions = _matrix(played).form.set_actions(seat, 0)
+            actions = _require_matrix(played).form.set_actions(seat, 0)
             typed = plain(row["action"]) if plain(row["action"]) in actions else row["action"]
             action = actions.index(check_choice("action", typed, actions))
             times = check_count("count", parse_count(row["count"]), 0)

@@ -24,7 +24,8 @@ _FROM_ZERO, _FROM_ONE = {"0": 0, "1": 1}, {"1": 0, "2": 1}
 _DITTO_MARKS = "\"'“”„〃"
 _USE_WORDS = "write first and second in place of the numbers"
 
-Row = Mapping[str, str]
+#: A row of a table: its cell under each heading.
+Cells = Mapping[str, str]
 
 
 def read_seat(cell: str, numbers: Mapping[str, int] = _FROM_ZERO) -> int:
@@ -35,7 +36,8 @@ def read_seat(cell: str, numbers: Mapping[str, int] = _FROM_ZERO) -> int:
 
 
 class PeopleTable:
-    """A table whose seats and names are read in the light of the whole column.
+    """A table with seats and names. It reads all its rows first, to find whether the seats count
+    from 0 or from 1, and which columns have names in them.
 
     `required` and `optional` are the columns of what was played. Each of `names` has the headings
     that one column of names may have.
@@ -57,10 +59,12 @@ class PeopleTable:
         seats: set[str] = set()
         used: set[str] = set()
         for _, row in self.rows(skip=lambda *_: None):
-            if sum(bool(row[name]) for name in self._played) > 1:  # or it may be a column's total
+            # A row with a single cell may be a column's total, so it says nothing of the seats.
+            if sum(bool(row[name]) for name in self._played) > 1:
                 seats.add(row.get("seat", ""))
-            used.update(filter(row.get, headings))
+            used.update(heading for heading in headings if row.get(heading))
         self._numbers = self._numbering(set(map(plain, seats)))
+        #: For each column of names, the first of its headings that is used, or else "".
         self._headings = [next((h for h in column if h in used), "") for column in names]
 
     def _numbering(self, seats: set[str]) -> dict[str, int]:
@@ -74,7 +78,7 @@ class PeopleTable:
             )
         return _FROM_ONE if "2" in seats else _FROM_ZERO
 
-    def rows(self, skip: Callable[[str, str], object] | None = None) -> Iterator[tuple[str, Row]]:
+    def rows(self, skip: Callable[[str, str], object] | None = None) -> Iterator[tuple[str, Cells]]:
         """Yield the place and the cells of each row that is more than a remark."""
         for line, row in self._table.rows(skip):
             if any(map(row.get, self._played)):
@@ -84,10 +88,10 @@ class PeopleTable:
     def counts_from_one(self) -> bool:
         return self._numbers is _FROM_ONE
 
-    def seat(self, row: Row) -> int:
+    def seat(self, row: Cells) -> int:
         return read_seat(row["seat"], self._numbers)
 
-    def names(self, place: str, row: Row) -> list[str]:
+    def names(self, place: str, row: Cells) -> list[str]:
         """Return the row's name in each column of names, which is empty if there is no such column.
 
         A blank among names refuses the table: it may be a merged cell, or another person.

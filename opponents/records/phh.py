@@ -15,29 +15,34 @@ from typing import Any
 from ...common.errors import QrarenaError, one_line
 from ...common.files import PathLike
 from ...games.core.rules import END
-from ...games.poker.betting.limit import RAISE
-from ...games.poker.betting.tree import CALL, FOLD
+from ...games.poker.betting.tree import ActionType
 from ...games.poker.cards.reading import read_cards
 from ...games.poker.rules import Poker
-from ...games.poker.written import Cards, follow_action, require_ending, written_moves
+from ...games.poker.written import WrittenCards, follow_action, require_ending, written_moves
 from .recorded import RecordedHand, Records
 
 SUFFIXES = (".phh", ".phhs")
 LONGEST_HAND = 100_000  # characters
 #: The heading of each hand in a `.phhs`, such as `[1]`.
 _HEADING = re.compile(r"""(?m)^[ \t]*\[ *([\w-]+|"[^"\n]*"|'[^'\n]*') *\][ \t]*(?:#.*)?$""")
-_ACTIONS = {"Folding": FOLD, "CheckingOrCalling": CALL, "CompletionBettingOrRaisingTo": RAISE}
+#: The type of each of pokerkit's operations that is an action.
+_ACTIONS = {
+    "Folding": ActionType.FOLD,
+    "CheckingOrCalling": ActionType.CALL,
+    "CompletionBettingOrRaisingTo": ActionType.RAISE,
+}
 
 
 def _chip(history: Any, rules: Poker) -> float:
-    """What one of the game's chips is worth in this hand, if it has the game's stakes."""
+    """Return what one of the game's chips is worth in this hand. Another game's is refused."""
     if history.variant != "FT":
         raise QrarenaError(f"its variant is {history.variant!r:.20}, and not limit hold'em, FT")
     if len(history.starting_stacks) != 2:
         raise QrarenaError(f"it has {len(history.starting_stacks)} players")
     if not all(isinstance(stack, numbers.Real | Decimal) for stack in history.starting_stacks):
         raise QrarenaError("its starting stacks are not numbers; write inf for an unknown one")
-    theirs = [*history.blinds_or_straddles, *[history.small_bet] * 2, *[history.big_bet] * 2]
+    small, big = history.small_bet, history.big_bet
+    theirs = [*history.blinds_or_straddles, small, small, big, big]
     ours = [*rules.structure.blinds, *rules.structure.bets]
     chip = float(theirs[-1]) / ours[-1]
     if any(history.antes) or not all(map(math.isclose, theirs, (chip * each for each in ours))):
@@ -55,6 +60,7 @@ def _replay(history: Any) -> Any:
 
     state = history.create_state()
     for action in history.actions:
+        # In PHH, `d dh` deals a holding, `d db` deals to the board, and `p1 cc` is a player's move.
         words = action.partition("#")[0].split()
         while words and words[:2] != ["d", "dh"] and state.can_deal_hole():
             state.deal_hole("??")
@@ -71,12 +77,12 @@ def _replay(history: Any) -> Any:
     return state
 
 
-def _cards(rules: Poker, cards: list[Any]) -> Cards:
+def _cards(rules: Poker, cards: list[Any]) -> WrittenCards:
     return read_cards(rules.deal.pack, " ".join(repr(card) if card else "??" for card in cards))
 
 
-def _holding(rules: Poker, dealt: list[Any], shown: list[Any]) -> Cards:
-    """Return a player's cards, from what they were dealt and what they showed."""
+def _holding(rules: Poker, dealt: list[Any], shown: list[Any]) -> WrittenCards:
+    """Return a player's holding, from what they were dealt and what they showed."""
     known = [card for card in dealt if card]
     known += [card for card in dict.fromkeys(shown) if card and card not in known]
     if len(known) > rules.deck.hole:

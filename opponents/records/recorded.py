@@ -41,7 +41,7 @@ class Records:
 
     @contextlib.contextmanager
     def reading(self, place: str) -> Iterator[None]:
-        """A refusal in here skips one hand."""
+        """Skip the hand at `place` if reading it is refused."""
         try:
             yield
         except QrarenaError as error:

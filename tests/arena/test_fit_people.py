@@ -19,7 +19,7 @@ from qrarena.games import load_game
 from qrarena.games.poker.cards.reading import read_cards
 from qrarena.games.poker.ranges.hidden import sequence_chances
 from qrarena.games.poker.written import seat_view, written_moves
-from qrarena.opponents.estimation.likelihood import Likelihood
+from qrarena.opponents.estimation.likelihood import MatrixLikelihood
 from qrarena.opponents.estimation.qre import PrincipalBranch
 from qrarena.opponents.habit_play import habit_strategy, shipped_habits
 from qrarena.opponents.records.acpc_log import read_acpc_log
@@ -79,7 +79,7 @@ def test_a_hands_likelihood_is_a_mean_over_the_cards_that_were_not_shown(holes, 
                             move
                         ]
                 chances.append(chance)
-    likelihood = Likelihood(strategy, sequence_chances(strategy.form, [view]))
+    likelihood = MatrixLikelihood(strategy, sequence_chances(strategy.form, [view]))
     # A board card that is not known is summed over by buckets, which is only near to the truth.
     error = 0.15 if missing else 1e-12
     assert likelihood.probabilities(strategy.behaviours) == pytest.approx(np.mean(chances), error)

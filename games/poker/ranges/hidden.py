@@ -19,7 +19,8 @@ from ..buckets.form import BucketedForm
 from ..cards.deck import BITS, mask_of
 
 #: Cards as the deck numbers them. Those that are not known are left out.
-Known = tuple[int, ...]
+CardNumbers = tuple[int, ...]
+_BUCKET_BYTES = 40  # in a row, for each bucket that the seat may have been in
 
 
 class SeatView(NamedTuple):
@@ -27,19 +28,16 @@ class SeatView(NamedTuple):
 
     seat: int
     ending: Node
-    own: Known
-    other: Known
-    board: Known
+    #: The seat's own holding, and the other seat's.
+    own: CardNumbers
+    other: CardNumbers
+    board: CardNumbers
 
 
-def last_sequence(form: SequenceForm, view: SeatView) -> int | None:
-    """Return the last sequence that the seat played, if its holding and the board are known."""
+def row_bytes(form: SequenceForm) -> int:
+    """Return about the most memory that one row of `sequence_chances` takes."""
     assert isinstance(form, BucketedForm)
-    deck, ending = form.deal.deck, view.ending
-    if len(view.own) < deck.hole or len(view.board) < deck.shown[ending.round]:
-        return None
-    bucket = form.card_map.bucket(view.own + view.board)
-    return int(form.last[ending.number][view.seat].sequence(bucket, form.buckets_at(ending)))
+    return _BUCKET_BYTES * max(form.card_map.sizes)
 
 
 def sequence_chances(form: SequenceForm, views: Sequence[SeatView]) -> Any:
@@ -47,22 +45,24 @@ def sequence_chances(form: SequenceForm, views: Sequence[SeatView]) -> Any:
     and then of seat 1. A row has the chance of each last sequence that the seat may have played."""
     assert isinstance(form, BucketedForm)
     card_map, deck = form.card_map, form.deal.deck
-    held = BITS[deck.holdings[:, 0]] | BITS[deck.holdings[:, 1]]
+    holdings = BITS[deck.holdings[:, 0]] | BITS[deck.holdings[:, 1]]
 
     @functools.cache
     def onward(known_round: int, round_: int) -> Floats:
         """Return, for each bucket of one round, the chance of each of its parts in a later one."""
         chances = card_map.chances(round_).sum(axis=1).reshape(card_map.sizes[known_round], -1)
-        chances = chances + 1e-300
+        chances = chances + 1e-300  # so that an empty bucket does not divide by 0
         return np.asarray(chances / chances.sum(axis=1, keepdims=True))
 
     @functools.lru_cache(1024)
-    def chances(own: Known, other: Known, board: Known, round_: int) -> Floats:
+    def chances(own: CardNumbers, other: CardNumbers, board: CardNumbers, round_: int) -> Floats:
+        """Return the chance of each of a round's buckets, given the cards that are known."""
         boards = [mask_of(board[:size]) for size in deck.shown[: round_ + 1] if size <= len(board)]
-        shown, elsewhere = mask_of(own), mask_of(other) | mask_of(board)
-        possible = (held & shown == shown) & (held & elsewhere == 0)
+        held, elsewhere = mask_of(own), mask_of(other) | mask_of(board)
+        possible = (holdings & held == held) & (holdings & elsewhere == 0)
         buckets = card_map.on_board(boards)[possible]
         counts = np.bincount(buckets, minlength=card_map.sizes[len(boards) - 1])
+        # Where the rest of the board is not known, each bucket is shared among its parts.
         return np.ravel(counts[:, None] / counts.sum() * onward(len(boards) - 1, round_))
 
     columns, weights = [], []
