@@ -250,6 +250,13 @@ def test_an_impossible_hand_gives_its_line_and_the_reason(table, row, reason):
         fit(table(f"A title\n{header}\n{row}\n"), "uniform", game=game)
 
 
+def test_a_hand_that_fits_too_many_histories_is_skipped():
+    text = BIDS + "?,?,\n?,123456,\n"
+    records = read_hand_table(text, "t.csv", load_game("goofspiel:cards=6"))
+    [(place, reason)] = records.skipped
+    assert (len(records.hands), place) == (1, "t.csv, line 2") and "over 100,000" in reason
+
+
 def test_a_missing_column_is_named(table):
     with pytest.raises(QrarenaError, match="the nearest lacks board; if the column 'flop' holds"):
         read(table(SESSION.replace("board", "flop")))

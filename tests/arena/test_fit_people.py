@@ -85,6 +85,21 @@ def test_a_hands_likelihood_is_a_mean_over_the_cards_that_were_not_shown(holes, 
     assert likelihood.probabilities(strategy.behaviours) == pytest.approx(np.mean(chances), error)
 
 
+def test_a_seats_last_sequence_is_known_only_with_its_holding():
+    game = short_holdem()
+    for hand in read_log(played("uniform", "uniform", 40)):
+        for seat in (0, 1):
+            [column] = sequence_chances(
+                game.form, [seat_view(game.rules, hand.moves, seat)]
+            ).indices
+            assert (
+                game.last_sequence(hand.moves, seat) == column - seat * game.form.seats[0].sequences
+            )
+        hidden = (None, None, *hand.moves[2:])
+        assert game.last_sequence(hidden, 0) is None
+        assert game.last_sequence(hidden, 1) == game.last_sequence(hand.moves, 1)
+
+
 @pytest.mark.parametrize(("family", "lam"), [("laqr", 2), ("clqr", 300)])
 def test_a_quantal_player_is_told_from_the_others_and_its_lambda_found(family, lam):
     solve(short_holdem()).save("nash.qrb")
@@ -116,6 +131,12 @@ def test_uniform_plays_loss_is_the_log_of_the_number_of_actions():
     found = fit("hands.csv", game=short_holdem())
     assert found.held_out["uniform"] == pytest.approx(math.log(3 * 2) / 2)
     assert (found.hands, found.player) == (20, "2 participants")
+
+
+def test_a_fit_in_buckets_says_where_it_holds():
+    found = fit(write("hands.csv", HEADER + "a,b,rf,,,\n"), game=short_holdem())
+    assert found.scope == short_holdem().scope
+    assert found.notes[-1] == found.scope.caveat("Lambda holds")
 
 
 def test_a_showdown_without_either_players_cards_is_counted_once():
