@@ -23,8 +23,3 @@ def and_list(names: list[str], most: int = 5) -> str:
     if len(shown) < 2:
         return "".join(shown)
     return f"{', '.join(shown[:-1])} and {shown[-1]}"
-
-
-def only_within(abstraction: str, figures: str = "Every figure holds") -> str:
-    """The sentence that goes with any figure that is true only in an abstraction."""
-    return f"{figures} only within the abstraction ({abstraction}), and not with real cards."

@@ -7,7 +7,7 @@ from typing import Any
 from ..common.progress import Progress, silent
 from ..games.catalogue import GameSource
 from ..games.core.game import Game
-from ..games.core.treeplex import to_behaviour
+from ..games.core.layout import to_behaviour
 from ..opponents.models import Lambdas, Model, is_model, without_lambda
 from ..opponents.population import (
     OpponentSources,

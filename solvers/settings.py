@@ -6,8 +6,9 @@ from typing import Any
 from ..common.errors import QrarenaError, check_choice
 from ..common.files import PathLike
 from ..common.specs import key_name
-from ..games.core.form import SequenceForm, digest
+from ..games.core.form import SequenceForm
 from ..games.core.game import Game
+from ..games.core.layout import digest
 from ..opponents.models import BEST, is_model
 from ..opponents.panel import is_panel
 from ..opponents.population import OpponentSources, as_list

@@ -12,7 +12,7 @@ from ..common.errors import QrarenaError, check_count
 from ..common.files import PathLike, reserved
 from ..common.progress import Progress, silent
 from ..games.catalogue import GameSource, load_game
-from ..games.core.treeplex import to_behaviour
+from ..games.core.layout import to_behaviour
 from ..strategies.blueprint import Blueprint
 from .aiming import worth_keeping
 from .driving.checkpoint import Checkpoint, checkpoint_path

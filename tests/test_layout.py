@@ -7,7 +7,7 @@ import importlib.util
 import re
 import subprocess
 import sys
-from collections import Counter
+from collections import Counter, defaultdict
 from pathlib import Path
 
 import pytest
@@ -35,6 +35,7 @@ SOURCES = sorted(
     for path in (ROOT / layer).rglob("*")
     if path.suffix in (".py", ".pyi")
 )
+POKER = [source for source in SOURCES if source.is_relative_to("games/poker")]
 TARGET = re.compile(rf"((?:{'|'.join(LAYERS)})(?:\.\w+)+):")
 
 
@@ -69,15 +70,66 @@ def imported(source, tree):
             yield f"qrarena.{found[1]}"
 
 
-def cycle_among(trees):
-    graph = {
-        ".".join(["qrarena", *source.with_suffix("").parts]): set(imported(source, tree))
-        for source, tree in trees.items()
-    }
+def module_name(source):
+    return ".".join(["qrarena", *source.with_suffix("").parts])
+
+
+def cycle_in(graph):
     try:
         graphlib.TopologicalSorter(graph).prepare()
     except graphlib.CycleError as error:
         return error.args[1]
+
+
+def cycle_among(trees):
+    return cycle_in({module_name(s): set(imported(s, tree)) for s, tree in trees.items()})
+
+
+def cycle_among_folders(trees):
+    """A folder and its parent count as two. The lists of public names are left out."""
+    folder_of = {module_name(source): source.parent.as_posix() for source in trees}
+    graph = defaultdict(set)
+    for source, tree in trees.items():
+        if source.suffix == ".py":
+            own = source.parent.as_posix()
+            graph[own] |= {folder_of.get(name, own) for name in imported(source, tree)} - {own}
+    return cycle_in(graph)
+
+
+def slash_parsing(tree):
+    """Each expression that takes a string apart at its slashes, or spells out limit's actions."""
+
+    def is_slash(node):
+        return isinstance(node, ast.Constant) and node.value == "/"
+
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Call) and isinstance(node.func, ast.Attribute):
+            found = any(map(is_slash, node.args))
+        elif isinstance(node, ast.Compare):
+            found = any(map(is_slash, [node.left, *node.comparators]))
+        else:
+            found = isinstance(node, ast.Constant) and node.value == "fcr"
+        if found:
+            yield ast.unparse(node)
+
+
+def class_tests(tree, classes):
+    """Each expression that asks whether something is of one of these classes."""
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Call) and ast.unparse(node.func) in ("isinstance", "issubclass"):
+            asked = node.args[1]
+        elif isinstance(node, ast.MatchClass):
+            asked = node.cls
+        elif isinstance(node, ast.Compare) and ast.unparse(node.left).startswith("type("):
+            asked = node.comparators[0]
+        else:
+            continue
+        if classes.intersection(re.findall(r"\w+", ast.unparse(asked))):
+            yield ast.unparse(node)
+
+
+def classes_in(sources):
+    return [n.name for s in sources for n in parse(s).body if isinstance(n, ast.ClassDef)]
 
 
 def modules_loaded_by(code, folder):
@@ -128,6 +180,58 @@ def test_there_is_no_import_cycle():
 def test_a_cycle_is_caught(back):
     trees = {Path("games/a.py"): ast.parse("from .b import B"), Path("games/b.py"): ast.parse(back)}
     assert set(cycle_among(trees)) == {"qrarena.games.a", "qrarena.games.b"}
+
+
+def test_no_two_folders_import_each_other():
+    assert cycle_among_folders({source: parse(source) for source in SOURCES}) is None
+
+
+def test_a_cycle_of_folders_is_caught_though_no_modules_form_one():
+    code = {"a": "from .low.b import B", "c": "", "low/b": "", "low/d": "from ..c import C"}
+    trees = {Path(f"games/{name}.py"): ast.parse(text) for name, text in code.items()}
+    assert cycle_among(trees) is None
+    assert set(cycle_among_folders(trees)) == {"games", "games/low"}
+
+
+def test_only_poker_parses_a_betting_string():
+    other_slashes = {
+        "arena/web/app.py",  # a file's path
+        "common/text.py",  # fractions
+        "games/loaders/matrix_csv.py",  # fractions, and two payoffs in a cell
+        "solvers/driving/checkpoint.py",  # the names of its arrays
+    }
+    parsing = {source.as_posix() for source in SOURCES if any(slash_parsing(parse(source)))}
+    assert parsing - {source.as_posix() for source in POKER} == other_slashes
+
+
+def test_only_poker_tests_for_a_poker_class():
+    classes = set(classes_in(POKER))
+    assert {"Poker", "BucketedGame", "BucketedForm"} <= classes
+    outside = (source for source in SOURCES if source not in POKER)
+    assert [(s, test) for s in outside for test in class_tests(parse(s), classes)] == []
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        'line.count("/")',
+        'line.rpartition("/")[2]',
+        '"/" in line',
+        'line[-1] != "/"',
+        '"fcr".index(action)',
+        "isinstance(rules, Goofspiel | Poker)",
+        "type(game.rules) is rules.Poker",
+        "match rules:\n    case Poker():\n        pass",
+    ],
+)
+def test_knowledge_of_poker_is_caught(code):
+    tree = ast.parse(code)
+    assert len([*slash_parsing(tree), *class_tests(tree, {"Poker"})]) == 1
+
+
+def test_no_two_classes_share_a_name():
+    uses = Counter(name for name in classes_in(SOURCES) if not name.startswith("_"))
+    assert [name for name, count in uses.items() if count > 1] == []
 
 
 def test_a_tables_targets_exist_and_are_not_above_it():

@@ -11,7 +11,7 @@ from ...games.core.rules import Hand
 from ...players.core.player import Rivals
 from ..statistics.intervals import Score
 from .aivat import extreme_estimates
-from .journal import Adapted, Position
+from .journal import Adapted, MatchState
 from .pairing import BlockReport, Pairing, expected_payoffs, summarise
 from .settings import MatchSettings
 
@@ -62,7 +62,7 @@ class AdaptivePairing(Pairing):
         super().__init__(game, players, settings, seed)
         self.largest_block = min(self.largest_block, _LARGEST_BLOCK)
 
-    def play(self, block: Block, before: Position, logged: bool) -> BlockReport:
+    def play(self, block: Block, before: MatchState, logged: bool) -> BlockReport:
         coach = _Coach(self)
         played = ENGINES[self.engine].load()(self.game, *coach.entrants(0)).play(block, coach)
         chosen = [np.array(half, np.int64) for half in coach.chosen]
@@ -92,6 +92,6 @@ class AdaptivePairing(Pairing):
         score = Score.of(*estimates) if aivat else Score()
         return summarise(block, played, None, logged)._replace(aivat=score, adapted=adapted)
 
-    def shares(self, position: Position) -> Floats:
-        uses = np.reshape(position.adapted.uses, (2, -1))
-        return np.asarray(uses / (position.adapted.hands or 1))
+    def shares(self, state: MatchState) -> Floats:
+        uses = np.reshape(state.adapted.uses, (2, -1))
+        return np.asarray(uses / (state.adapted.hands or 1))

@@ -13,17 +13,11 @@ from ...players.core.player import Rivals
 Estimators = tuple[Estimator, Estimator]
 
 
-def _check_estimator(game: Game) -> None:  # TEMP
-    _ = game.rules  # refuses a game with no tree
-    if game.is_listed:
-        _ = game.form.tree  # refuses a game with too many histories
-
-
 class Aivat:
     """Making one refuses a game or a player that the `setting` cannot be used with."""
 
     def __init__(self, game: Game, players: Rivals, setting: str) -> None:
-        _check_estimator(game)
+        game.check_estimator()
         self._game = game
         #: Whether it uses A's strategy, and B's.
         self._uses = [

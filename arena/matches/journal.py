@@ -45,7 +45,7 @@ class Adapted:
 
 
 @dataclass(frozen=True)
-class Position:
+class MatchState:
     """A match after some blocks. Blocks are seeded, so this is all that it needs to go on."""
 
     blocks: int = 0
@@ -99,7 +99,7 @@ class JournalFile:
 
 
 class Journal:
-    """`positions[k]` is the k-th match's. Without a path they are kept only in memory.
+    """`states[k]` is the k-th match's. Without a path they are kept only in memory.
 
     A match has a numbered slot, which it keeps when other players join or leave. Its key is its
     two names and then whatever else decides it; if that has changed, the match starts again.
@@ -107,7 +107,7 @@ class Journal:
 
     def __init__(self, path: Path | None, keys: Sequence[list[str]]) -> None:
         self._keys: dict[int, list[str]] = {}
-        self._stored: dict[int, Position] = {}
+        self._stored: dict[int, MatchState] = {}
         self._file = None if path is None else JournalFile(path, "journal", VERSION)
         if self._file:
             self._file.restore(self._take)
@@ -117,7 +117,7 @@ class Journal:
             known.setdefault(tuple(key[:2]), []).append(slot)
         free = itertools.count(max(self._keys, default=-1) + 1)
         self.slots = [(known.get(tuple(key[:2])) or [next(free)]).pop(0) for key in keys]
-        self.positions = [self._stored.pop(slot, Position()) for slot in self.slots]
+        self.states = [self._stored.pop(slot, MatchState()) for slot in self.slots]
         for index, (slot, key) in enumerate(zip(self.slots, keys, strict=True)):
             if self._keys.get(slot, key) != key:
                 self.restart(index)
@@ -125,13 +125,15 @@ class Journal:
 
     def restart(self, index: int) -> None:
         """The log's size is kept, as the proof that the log is this match's to rewind."""
-        self.positions[index] = Position(log_size=self.positions[index].log_size)
+        self.states[index] = MatchState(log_size=self.states[index].log_size)
 
     def _take(self, stored: dict[str, Any]) -> None:
         self._keys = {
             int(slot): list(map(str, key)) for slot, key in stored.get("keys", {}).items()
         }
-        self._stored = {int(slot): Position.from_dict(at) for slot, at in stored["matches"].items()}
+        self._stored = {
+            int(slot): MatchState.from_dict(at) for slot, at in stored["matches"].items()
+        }
 
     @property
     def due(self) -> bool:
@@ -139,6 +141,6 @@ class Journal:
 
     def save(self) -> None:
         if self._file:
-            every = self._stored | dict(zip(self.slots, self.positions, strict=True))
+            every = self._stored | dict(zip(self.slots, self.states, strict=True))
             begun = {k: asdict(s) for k, s in sorted(every.items()) if s.blocks or s.log_size}
             self._file.save("matches", begun, keys=self._keys)

@@ -22,7 +22,7 @@ from ...players.core.translation import same_layout, sighted
 from ..parallel.pool import Shared
 from ..statistics.intervals import Score, Tally
 from .aivat import Aivat, Estimators
-from .journal import Adapted, Position
+from .journal import Adapted, MatchState
 from .settings import MatchSettings
 
 
@@ -151,22 +151,22 @@ class Pairing:
         estimators = self.estimators[0] if self.aivat else None
         return Shared(BlockPlayer, self.engine, self.game, entrants, estimators, logged)
 
-    def play(self, block: Block, before: Position, logged: bool) -> BlockReport:
+    def play(self, block: Block, before: MatchState, logged: bool) -> BlockReport:
         """Play the block that follows `before` in this process, as a `local` pairing must."""
         return self.shared(logged).value.play(block)
 
-    def shares(self, position: Position) -> Floats:
+    def shares(self, state: MatchState) -> Floats:
         """Return the share of the hands that each lineup plays, as (A's seat, lineup)."""
         return np.full((2, 1), 0.5)
 
-    def expectation(self, position: Position) -> float | None:
+    def expectation(self, state: MatchState) -> float | None:
         """Work out A's expected payoff a hand from the strategies, where that can be done."""
         total = 0.0
-        for lineup, shares in zip(self.lineups, self.shares(position).T, strict=True):
+        for lineup, shares in zip(self.lineups, self.shares(state).T, strict=True):
             if (payoffs := expected_payoffs(lineup)) is None:
                 return None
             total += float(shares[0] * payoffs[0] + shares[1] * payoffs[1])
-        return total + position.adapted.expected / (position.adapted.hands or 1)
+        return total + state.adapted.expected / (state.adapted.hands or 1)
 
     def dismiss(self, clean: bool) -> None:
         """End the players' memories of the match."""

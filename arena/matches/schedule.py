@@ -16,7 +16,7 @@ from ...games.handlog import HandLog
 from ...players.core.player import Rivals
 from ..parallel.pool import Pool, Task
 from .adapting import AdaptivePairing
-from .journal import Journal, Position
+from .journal import Journal, MatchState
 from .pairing import BlockPlayer, BlockReport, Pairing, summarise
 from .scoring import MatchResult, Scorer
 from .settings import MatchSettings
@@ -53,7 +53,7 @@ class _Schedule:
     ) -> None:
         self.pairings, self.journal, self.logs, self.printed = pairings, journal, logs, printed
         for index, pairing in enumerate(pairings):
-            if pairing.remembers and journal.positions[index].stopped is None:
+            if pairing.remembers and journal.states[index].stopped is None:
                 journal.restart(index)
         self.scorers = [Scorer(pairing, len(pairings)) for pairing in pairings]
         self._sent: deque[int] = deque()  # the match of each block whose report is awaited
@@ -62,11 +62,11 @@ class _Schedule:
         pairing = self.pairings[index]
         largest, settings = pairing.largest_block, pairing.settings
         blocks = cut(settings.most_hands, largest, pairing.seed, settings.duplicate)
-        return itertools.islice(blocks, self.journal.positions[index].blocks, None)
+        return itertools.islice(blocks, self.journal.states[index].blocks, None)
 
     def _playing(self, index: int) -> bool:
-        position = self.journal.positions[index]
-        return position.stopped is None and position.retired is None
+        state = self.journal.states[index]
+        return state.stopped is None and state.retired is None
 
     def tasks(self) -> Iterator[Task[BlockPlayer, Block]]:
         for index, pairing in enumerate(self.pairings):
@@ -79,7 +79,7 @@ class _Schedule:
                     yield Task(shared, block, block.hands)
 
     def _next_report(self, index: int, block: Block, reports: Iterator[BlockReport]) -> BlockReport:
-        pairing, before = self.pairings[index], self.journal.positions[index]
+        pairing, before = self.pairings[index], self.journal.states[index]
         if before.retired is not None:
             played = forfeit_block(pairing.game, block, before.retired)
             report = summarise(block, played, None, self.logs is not None)
@@ -89,23 +89,23 @@ class _Schedule:
         # Reports of an earlier match, which has stopped, are passed over.
         return next(report for report in reports if self._sent.popleft() == index)
 
-    def play(self, index: int, reports: Iterator[BlockReport]) -> Iterator[Position]:
-        """Play one match to its end, giving its position before each block."""
-        pairing, positions = self.pairings[index], self.journal.positions
-        if positions[index].stopped is not None:
+    def play(self, index: int, reports: Iterator[BlockReport]) -> Iterator[MatchState]:
+        """Play one match to its end, giving its state before each block."""
+        pairing, states = self.pairings[index], self.journal.states
+        if states[index].stopped is not None:
             return
         with contextlib.ExitStack() as stack:
             stack.push(lambda error, *_: pairing.dismiss(clean=error is None))
             log = None
             if self.logs is not None:
-                path, size = self.logs(self.journal.slots[index]), positions[index].log_size
+                path, size = self.logs(self.journal.slots[index]), states[index].log_size
                 log = stack.enter_context(HandLog(path, pairing.game, pairing.names, size))
-                if not positions[index].blocks:
+                if not states[index].blocks:
                     log.rewind()
-                positions[index] = replace(positions[index], log_size=log.checked_size())
+                states[index] = replace(states[index], log_size=log.checked_size())
                 self.journal.save()
             for block in self._blocks_left(index):
-                before = positions[index]
+                before = states[index]
                 yield before
                 report = self._next_report(index, block, reports)
                 if log is not None:
@@ -113,7 +113,7 @@ class _Schedule:
                 for name, text in zip(pairing.names, report.printed, strict=True):
                     if text and self.printed:
                         self.printed(name, text)
-                after = Position(
+                after = MatchState(
                     before.blocks + 1,
                     before.tally + report.tally,
                     before.aivat + report.aivat,
@@ -122,10 +122,10 @@ class _Schedule:
                     log_size=0 if log is None else log.checked_size(),
                     adapted=report.adapted,
                 )
-                positions[index] = replace(after, stopped=self.scorers[index].stopped(after))
+                states[index] = replace(after, stopped=self.scorers[index].stopped(after))
                 if self.journal.due:
                     self.journal.save()
-                if positions[index].stopped is not None:
+                if states[index].stopped is not None:
                     return
 
 
@@ -151,21 +151,21 @@ def play_matches(
     ]
     keys = match_keys(pairs) if journal else [[] for _ in pairs]
     schedule = _Schedule(pairings, Journal(journal, keys), logs, printed)
-    positions, each = schedule.journal.positions, settings.most_hands
+    states, each = schedule.journal.states, settings.most_hands
     left = sum(
-        each - position.tally.hands
-        for pairing, position in zip(pairings, positions, strict=True)
-        if position.stopped is None and not pairing.local
+        each - state.tally.hands
+        for pairing, state in zip(pairings, states, strict=True)
+        if state.stopped is None and not pairing.local
     )
     results = []
     try:
         with contextlib.closing(pool.map(BlockPlayer.play, schedule.tasks(), left)) as reports:
             for index, pairing in enumerate(pairings):
                 status = " against ".join(pairing.names)
-                for position in schedule.play(index, reports):
-                    done = each * index + position.tally.hands
+                for state in schedule.play(index, reports):
+                    done = each * index + state.tally.hands
                     progress("hands", done, each * len(pairs), status)
-                results.append(schedule.scorers[index].result(positions[index]))
+                results.append(schedule.scorers[index].result(states[index]))
                 pairing.free()
     except BaseException:
         with contextlib.suppress(QrarenaError):  # the first error is the one to report

@@ -12,7 +12,7 @@ from ..statistics.block_effects import BlockError, blocks_differ
 from ..statistics.intervals import CONFIDENCE, Interval, Score, Tally, interval, p_value
 from ..statistics.sequential import anytime_p_value, confidence_sequence
 from .aivat import extreme_estimates
-from .journal import Position
+from .journal import MatchState
 
 if TYPE_CHECKING:
     from .pairing import Pairing
@@ -131,22 +131,22 @@ class Scorer:
         by_block = self._by_block(score)
         return by_block.widen(found, bounds) if by_block else found
 
-    def _p_value(self, position: Position) -> float:
-        lead = position.tally.lead
+    def _p_value(self, state: MatchState) -> float:
+        lead = state.tally.lead
         found = (anytime_p_value if self._anytime else p_value)(lead.pairs, self._leads)
         by_block = self._by_block(lead)
         return max(found, by_block.p_value()) if by_block else found
 
-    def stopped(self, position: Position) -> str | None:
+    def stopped(self, state: MatchState) -> str | None:
         """Say why the match is over, or return None if it is not."""
         settings = self._pairing.settings
-        if settings.until_decided and self._p_value(position) <= self._decisive:
+        if settings.until_decided and self._p_value(state) <= self._decisive:
             return "decided"
         if settings.until_width is not None:
-            low, high = self._interval(position.tally.payoff, self._payoffs)
+            low, high = self._interval(state.tally.payoff, self._payoffs)
             if high - low < settings.until_width:
                 return "width"
-        return "hands" if position.tally.hands >= settings.most_hands else None
+        return "hands" if state.tally.hands >= settings.most_hands else None
 
     def _b_interval(self, tally: Tally) -> Interval:
         if (constant := self._pairing.game.constant) is None:
@@ -154,13 +154,13 @@ class Scorer:
         low, high = self._interval(tally.payoff, self._payoffs)
         return constant - high, constant - low
 
-    def _aivat(self, position: Position) -> AivatResult | None:
+    def _aivat(self, state: MatchState) -> AivatResult | None:
         """Return None without AIVAT, and after a forfeit, since leaving that out is a bias."""
-        aivat, score = self._pairing.aivat, position.aivat
-        if aivat is None or position.faults:
+        aivat, score = self._pairing.aivat, state.aivat
+        if aivat is None or state.faults:
             return None
         if extremes := extreme_estimates(self._pairing.estimators):
-            extremes += position.adapted.extremes
+            extremes += state.adapted.extremes
         else:  # the payoff's bounds stand in, stretched to hold every estimate
             extremes = [*self._payoffs, score.pairs.least, score.pairs.most]
         ci = self._interval(score, (min(extremes), max(extremes)))
@@ -172,15 +172,15 @@ class Scorer:
         scopes = [strategy.game.scope for strategy in strategies if not strategy.game.is_blind]
         return functools.reduce(operator.or_, scopes) if scopes else self._pairing.game.scope
 
-    def result(self, position: Position) -> MatchResult:
-        pairing, tally, sd = self._pairing, position.tally, position.tally.payoff.sd
+    def result(self, state: MatchState) -> MatchResult:
+        pairing, tally, sd = self._pairing, state.tally, state.tally.payoff.sd
         stderr = None if sd is None else sd / math.sqrt(tally.hands)
         if by_block := self._by_block(tally.payoff):
             stderr = by_block.stderr
-        expected = pairing.expectation(position)
+        expected = pairing.expectation(state)
         sampled = any(player.estimated for player in pairing.players)
         is_exact = pairing.game.is_listed and not sampled
-        assert position.stopped is not None
+        assert state.stopped is not None
         return MatchResult(
             pairing.game.spec,
             pairing.game.units,
@@ -200,14 +200,14 @@ class Scorer:
             b_ci=self._b_interval(tally),
             stderr=stderr,
             sd=sd,
-            p_value=self._p_value(position),
+            p_value=self._p_value(state),
             duplicate=pairing.settings.duplicate,
             anytime=self._anytime,
             by_block=by_block is not None,
-            stopped=position.stopped,
+            stopped=state.stopped,
             estimated=sampled,
             estimate=None if is_exact else expected,
-            aivat=self._aivat(position),
-            faults=position.faults,
+            aivat=self._aivat(state),
+            faults=state.faults,
             abstraction=self._scope().label,
         )

@@ -16,8 +16,8 @@ from ...common.files import PathLike
 from ...common.progress import ambient
 from ...engines.table import choose_engine
 from ...games.catalogue import GameSource, load_game
-from ...games.core.form import digest
 from ...games.core.game import Game
+from ...games.core.layout import digest
 from ...opponents.population import as_list
 from ...players.catalogue import PlayerSource, load_player
 from ...players.core.player import Player

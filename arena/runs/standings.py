@@ -113,7 +113,7 @@ def notes(plan: RunPlan, rows: Sequence[Standing]) -> tuple[str, ...]:
             f"Adaptive, with no single strategy to evaluate: {', '.join(adaptive)}. Each match "
             "starts from the prior and has anytime intervals; two adaptive players do not meet."
         )
-    if lasting := [name for name, player in listed.items() if player.lives_on]:
+    if lasting := [name for name, p in listed.items() if p.is_program and p.remembers]:
         said.append(
             f"Learning or keeping a state through each match: {', '.join(lasting)}. They have "
             "anytime intervals, and any strategy that is measured is the one that they start with."

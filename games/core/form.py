@@ -118,6 +118,3 @@ class ListedForm(SequenceForm):
 
     @abstractmethod
     def leaf_moves(self, leaf: int) -> Moves: ...
-
-
-from .layout import digest as digest  # noqa  # TEMP

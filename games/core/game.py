@@ -37,11 +37,6 @@ class Game(ABC):
     #: Where figures that are worked out from its form hold.
     scope = Scope()
 
-    # TEMP
-    @property
-    def abstraction(self) -> str | None:
-        return self.scope.label
-
     #: The only engine that can play it, if it is an outside environment.
     engine: str | None = None
     #: Whether a seed decides the deal.
@@ -120,6 +115,10 @@ class Game(ABC):
     def sampler(self, sides: Sequence[Side]) -> Sampler:
         """Return compiled play between seat 0's side and seat 1's."""
         raise NotImplementedError
+
+    def check_estimator(self) -> None:
+        """Refuse, before any work, if this game can have no estimator."""
+        _ = self.rules
 
     def estimator(
         self, seat: int, sides: Sequence[Side] | None, known: tuple[bool, bool]
@@ -201,6 +200,9 @@ class ListedGame(Game):
 
     def sampler(self, sides: Sequence[Side]) -> Sampler:
         return self._form.sampler([side.behaviour for side in sides])
+
+    def check_estimator(self) -> None:
+        _ = self._form.tree  # which is refused if there are too many histories
 
     def estimator(
         self, seat: int, sides: Sequence[Side] | None, known: tuple[bool, bool]

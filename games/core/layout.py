@@ -55,11 +55,6 @@ class Layout(ABC):
     #: Where figures that are worked out over these sets hold.
     scope = Scope()
 
-    # TEMP
-    @property
-    def abstraction(self) -> str | None:
-        return self.scope.label
-
     @property
     @abstractmethod
     def fingerprint(self) -> str:

@@ -46,9 +46,3 @@ def make_treeplex(widths: Ints, parent: Ints, cuts: Ints | None = None) -> Treep
         while runs[-1] < end:  # a run also ends at the first set whose parent is in it
             runs.append(min(end, int(latest.searchsorted(first[runs[-1]]))))
     return Treeplex(first, parent, np.array(runs, np.uint32), np.searchsorted(runs, parts))
-
-
-from .layout import set_sums as set_sums  # noqa: E402  # TEMP
-from .layout import spread as spread  # noqa: E402  # TEMP
-from .layout import to_behaviour as to_behaviour  # noqa: E402  # TEMP
-from .layout import uniform_behaviour as uniform_behaviour  # noqa: E402  # TEMP

@@ -108,6 +108,3 @@ def require_poker(game: Game, refusal: str) -> PokerGame:
         _ = game.rules  # a game without rules has a refusal of its own
         raise QrarenaError(refusal)
     return game
-
-
-from .buckets.nested import Buckets as Buckets  # noqa  # TEMP

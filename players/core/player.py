@@ -84,10 +84,6 @@ class Player:
         return self.needs >= Needs.MEMORY
 
     @property
-    def lives_on(self) -> bool:  # TEMP
-        return self.is_program and self.remembers
-
-    @property
     def steady_strategy(self) -> Strategy | None:
         """Its `strategy`, unless it learns, so that this is only how it starts."""
         return self.strategy

@@ -10,7 +10,8 @@ from scipy import sparse
 from ...common.arrays import Floats
 from ...games.core.form import SequenceForm
 from ...games.core.kernels import repaired, to_plan
-from ...games.core.treeplex import Treeplex, uniform_behaviour
+from ...games.core.layout import uniform_behaviour
+from ...games.core.treeplex import Treeplex
 from ...opponents.response import best_total, sequence_payoffs
 from .highs import Optimum, Program
 from .limits import Deadline

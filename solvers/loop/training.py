@@ -8,7 +8,8 @@ from ...common.arrays import Floats
 from ...common.files import Arrays
 from ...games.core.form import SequenceForm
 from ...games.core.kernels import repaired, to_plan
-from ...games.core.treeplex import Treeplex, to_behaviour, uniform_behaviour
+from ...games.core.layout import to_behaviour, uniform_behaviour
+from ...games.core.treeplex import Treeplex
 from ...opponents.population import Population
 from ...opponents.response import sequence_payoffs
 from ..exact.measures import regret

@@ -6,7 +6,7 @@ from plain import Matrix, Signals, game_of, random_blueprint
 from qrarena.common import QrarenaError
 from qrarena.games import load_game
 from qrarena.games.core.kernels import to_plan
-from qrarena.games.core.treeplex import to_behaviour
+from qrarena.games.core.layout import to_behaviour
 from qrarena.opponents.models import fixed_model
 from qrarena.opponents.population import load_population
 from qrarena.solvers import evaluate, frontier, load_blueprint, solve
