@@ -7,8 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from qrarena import bots
-from qrarena.bots.acpc.definition import dealt_game
-from qrarena.bots.acpc.player import AcpcPlayer
+from qrarena.bots.acpc.player import AcpcPlayer, dealt_game
 from qrarena.common import QrarenaError
 from qrarena.games import make_env
 from qrarena.games.core.rules import CHANCE, END

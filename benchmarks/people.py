@@ -9,7 +9,7 @@ from pathlib import Path
 
 from qrarena.arena import fit, match
 from qrarena.games import load_game
-from qrarena.opponents.habit_play import habit_strategy
+from qrarena.opponents.by_strength import habit_strategy
 from qrarena.solvers import evaluate, solve
 
 from .measure import Row, clock, cost_row, format_seconds, verdict

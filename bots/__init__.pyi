@@ -1,10 +1,10 @@
 from .acpc.client import AcpcResult as AcpcResult
 from .acpc.client import play_acpc as play_acpc
-from .acpc.definition import acpc_definition as acpc_definition
+from .acpc.player import acpc_definition as acpc_definition
 from .adapters.agent import BlueprintAgent as BlueprintAgent
+from .adapters.agent import PettingZooAgent as PettingZooAgent
+from .adapters.agent import RLCardAgent as RLCardAgent
 from .adapters.openspiel import openspiel_bot as openspiel_bot
 from .adapters.openspiel import openspiel_policy as openspiel_policy
-from .adapters.pettingzoo import PettingZooAgent as PettingZooAgent
-from .adapters.rlcard import RLCardAgent as RLCardAgent
 from .adapters.rlcard_models import load_rlcard_model as load_rlcard_model
 from .adaptive.agent import AdaptiveAgent as AdaptiveAgent

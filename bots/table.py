@@ -5,6 +5,6 @@ from ..players.table import PLAYERS
 
 SEATED = PLAYERS | {
     "adaptive:max-exploitability=E": Entry(
-        "bots.adaptive.player:load", "learns the other's lambda, risking at most E"
+        "bots.adaptive.agent:load", "learns the other's lambda, risking at most E"
     ),
 }

@@ -35,7 +35,7 @@ GAMES = {
         "games.poker.build:holdem_rlcard", "the same by RLCard's and PettingZoo's"
     ),
     "goofspiel": BuiltIn(
-        "games.goofspiel.build:goofspiel",
+        "games.goofspiel.form:goofspiel",
         "cards=5, order=descending (or ascending),\nbids=hidden (or open)",
         {"cards": 5, "order": "descending", "bids": "hidden"},
     ),

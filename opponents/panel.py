@@ -5,8 +5,8 @@ from dataclasses import replace
 from ..common.specs import key_name
 from ..games.core.game import Game
 from ..games.poker.game import as_poker
+from .by_strength import style_strategy
 from .models import Model, fixed_model, load_model
-from .style_play import style_strategy
 from .styles import STYLES
 
 QUANTAL_PANEL = ("clqr:lambda=2", "clqr:lambda=20", "laqr:lambda=0.5", "laqr:lambda=2")

@@ -13,10 +13,9 @@ from ..common.specs import spec_name
 from ..games.catalogue import GameSource, load_game
 from ..games.core.game import Game
 from ..strategies.blueprint import load_blueprint
-from ..strategies.importing import import_mapping, import_table
-from ..strategies.strategy import Strategy
+from ..strategies.strategy import Strategy, translate
+from ..strategies.tables import import_mapping, import_table
 from .core.player import Loading, Player
-from .core.translation import translate
 from .external.player import is_agent, load_live
 from .openspiel import is_policy, policy_game, policy_strategy
 from .table import ADAPTING, BUILT_IN, IMPLIED_GAMES, PLAYERS

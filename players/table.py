@@ -23,15 +23,15 @@ BUILT_IN = {
     "always-call": Entry("players.core.simple:load", "in poker only"),
     "always-raise": Entry("players.core.simple:load", "in poker only"),
     "style": Entry(
-        "players.core.styled:load_style",
+        "players.core.simple:load_style",
         "plays poker by its cards: looseness=0.6,\naggression=0.4,bluffing=0.1,noise=0.02",
     ),
     **{
-        name: Entry("players.core.styled:load_style", f"a style: {text}")
+        name: Entry("players.core.simple:load_style", f"a style: {text}")
         for name, (_, text) in STYLES.items()
     },
     "irc-1995": Entry(
-        "players.core.styled:load_habits", "in hold'em, a model fitted to people's hands"
+        "players.core.simple:load_habits", "in hold'em, a model fitted to people's hands"
     ),
     **{
         f"{name}:lambda=L" if "lambda" in family.options else name: Entry(

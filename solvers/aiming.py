@@ -11,8 +11,7 @@ from ..opponents.models import Model, fixed_model, is_model
 from ..opponents.panel import is_panel, panel_models
 from ..opponents.population import OpponentSources, Population, as_list, load_population
 from ..players.catalogue import is_built_in, load_fixed
-from ..players.core.translation import translate
-from ..strategies.strategy import Strategy
+from ..strategies.strategy import Strategy, translate
 
 
 def _load(source: Any, game: Game, beside: PathLike | None) -> Any:

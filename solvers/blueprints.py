@@ -1,7 +1,6 @@
 """The public names for blueprints and their tables, which live in `strategies`."""
 
 from ..strategies.blueprint import Blueprint, load_blueprint
-from ..strategies.importing import import_table
-from ..strategies.tables import table_csv, table_json
+from ..strategies.tables import import_table, table_csv, table_json
 
 __all__ = ["Blueprint", "import_table", "load_blueprint", "table_csv", "table_json"]

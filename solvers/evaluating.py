@@ -17,9 +17,8 @@ from ..opponents.population import (
     stated_population,
 )
 from ..players.catalogue import PlayerSource, load_fixed
-from ..players.core.translation import sighted
 from ..strategies.blueprint import Blueprint
-from ..strategies.strategy import Strategy
+from ..strategies.strategy import Strategy, sighted
 from .aiming import game_population, solved_against
 from .evaluation.figures import Against, Evaluation, mean_payoff, measure
 from .evaluation.value import shared_nash

@@ -10,8 +10,7 @@ from ...games.core.layout import spread
 from ...games.handlog import LoggedMatch
 from ...opponents.models import BEST_RESPONSE
 from ...opponents.response import answer, set_reach
-from ...players.core.translation import sighted
-from ...strategies.strategy import Strategy
+from ...strategies.strategy import Strategy, sighted
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,8 @@ from ...games.core.layout import set_sums
 from ...games.poker.charts import has_starting_chart
 from ...opponents.response import answer, set_reach
 from ...players.catalogue import PlayerSource, load_fixed
-from ...players.core.translation import sighted, translate
 from ...solvers.aiming import solved_against
-from ...strategies.strategy import Strategy
+from ...strategies.strategy import Strategy, sighted, translate
 from ..reports.labels import describe_opponents
 from .strategy_rows import SAMPLE, WHOLE, Listing, StrategyRow
 

@@ -14,11 +14,11 @@ from ...games.poker.cards.deck import NAMES
 from ...games.poker.game import require_poker
 from ...games.poker.ranges.hidden import SeatView, row_bytes, sequence_chances
 from ...games.poker.written import seat_view
+from ...opponents.by_strength import HabitTable
 from ...opponents.estimation.habits import Habits
 from ...opponents.estimation.learning import HeldOut, score_held_out
 from ...opponents.estimation.likelihood import FittedPlayer, PooledLikelihood
 from ...opponents.estimation.search import Peak, PeakFinder, spline_finder
-from ...opponents.habit_play import HabitTable
 from ...opponents.models import clqr, with_lambda
 from ...solvers.evaluating import nash_strategy
 from ...strategies.strategy import Strategy

@@ -24,8 +24,7 @@ from ...opponents.estimation.histories import Completion, PartialHistory, listed
 from ...opponents.records.recorded import RecordedHand
 from ...players.catalogue import PlayerSource, is_built_in, load_fixed
 from ...players.core.player import Player
-from ...players.core.translation import sighted
-from ...strategies.strategy import Strategy
+from ...strategies.strategy import Strategy, sighted
 
 #: The log of the likelihood ratio at which a strategy is said not to have played some hands.
 DOUBT = math.log(1000)

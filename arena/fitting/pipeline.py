@@ -14,9 +14,9 @@ import numpy as np
 
 from ...common.arrays import Floats, dot
 from ...common.scope import REAL
+from ...opponents.by_strength import HabitTable
 from ...opponents.estimation.likelihood import FittedPlayer, MatrixLikelihood
 from ...opponents.estimation.search import Peak, PeakFinder, RowLogs
-from ...opponents.habit_play import HabitTable
 from ...opponents.models import clqr, with_lambda
 from ...strategies.blueprint import Blueprint
 from ...strategies.strategy import Strategy

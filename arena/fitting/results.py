@@ -6,8 +6,8 @@ from typing import Any
 
 from ...common.files import stamp
 from ...common.scope import Scoped
+from ...opponents.by_strength import HabitTable
 from ...opponents.estimation.search import Peak
-from ...opponents.habit_play import HabitTable
 from ...strategies.blueprint import Blueprint
 
 FORMAT_VERSION = 1

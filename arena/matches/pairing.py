@@ -18,7 +18,7 @@ from ...games.core.game import Game
 from ...games.handlog import log_lines
 from ...players.core.player import Needs, Rivals
 from ...players.core.seated import Seated
-from ...players.core.translation import same_layout, sighted
+from ...strategies.strategy import same_layout, sighted
 from ..parallel.pool import Shared
 from ..statistics.intervals import Score, Tally
 from .aivat import Aivat, Estimators

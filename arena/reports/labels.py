@@ -1,6 +1,7 @@
-"""Players and opponent models in words, for tables and plots."""
+"""Players, opponent models and a run's findings in words, for tables, plots and the report."""
 
 from collections.abc import Mapping, Sequence
+from statistics import fmean
 from typing import Any
 
 from ...common.scope import Scope
@@ -8,6 +9,7 @@ from ...common.wording import printable
 from ...opponents.models import is_model, load_model, without_lambda
 from ...opponents.panel import QUANTAL_PANEL
 from ...opponents.styles import STYLES
+from .results import Document
 
 
 def shortened(name: str, length: int = 28) -> str:
@@ -42,3 +44,59 @@ def describe_opponents(specs: Sequence[str], symbol: str = "lambda") -> str:
         name + (f" at {symbol} = {', '.join(lambdas)}" if lambdas else "")
         for name, lambdas in families.items()
     )
+
+
+def mean_of_seats(player: Document, key: str) -> float | None:
+    figures = [seat[key] for seat in player["seats"] or ()]
+    return fmean(figures) if figures and None not in figures else None
+
+
+def _leader(results: Document) -> str:
+    first, *others = results["standings"]
+    low, high = first["winnings_ci"]
+    close = [row["name"] for row in others if row["winnings_ci"][1] >= low]
+    tie = f" Its interval overlaps that of {close[0]}." if close else ""
+    return (
+        f"{first['name']} won the most over all its matches: {first['winnings']:+z.3f} "
+        f"{results['units']} a hand (95% interval {low:+z.3f} to {high:+z.3f}).{tie}"
+    )
+
+
+def _trade(results: Document) -> list[str]:
+    ranked = {row["name"] for row in results["standings"]} or {
+        blueprint["name"] for blueprint in results["blueprints"]
+    }
+    players = {player["name"]: player for player in results["players"] if player["name"] in ranked}
+    gains: dict[str, float] = {}
+    risks: dict[str, float] = {}
+    for name, player in players.items():
+        gain, risk = mean_of_seats(player, "gain"), mean_of_seats(player, "exploitability")
+        if gain is not None and risk is not None:
+            gains[name], risks[name] = gain, risk
+    if len(gains) < 2:
+        return []
+    bold, safe = max(gains, key=lambda name: gains[name]), min(risks, key=lambda name: risks[name])
+
+    def figures(name: str) -> str:
+        caveat = "" if basis(players[name]) == "exact" else f"; {basis(players[name])}"
+        return f"gain {gains[name]:z.3f}, exploitability {risks[name]:.3f}{caveat}"
+
+    whom = describe_opponents(results["gain_against"])
+    said = f"Against {whom}, {bold} gains the most ({figures(bold)})"
+    if safe == bold:
+        return [f"{said}, and is also the safest."]
+    return [f"{said}.", f"{safe} is the safest ({figures(safe)})."]
+
+
+def findings(results: Document) -> list[str]:
+    return ([_leader(results)] if len(results["standings"]) > 1 else []) + _trade(results)
+
+
+def telling_opponents(results: Document, most: int) -> list[str]:
+    """Choose the opponents for a summary: the one that gain is measured against, and then those
+    listed last. If the config lists none, choose among its players."""
+    names = [player["name"] for player in results["opponents"] or results["players"]]
+    specs = {player["name"]: player["spec"] for player in results["players"]}
+    aimed = [name for name in names if specs[name] in results["gain_against"]][:1]
+    chosen = list(dict.fromkeys([*aimed, *reversed(names)]))[:most]
+    return [name for name in names if name in chosen]

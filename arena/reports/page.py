@@ -17,7 +17,7 @@ from ...common.text import read_text
 from ...common.wording import CONTRADICTED, printable
 from ..folder import MATCH, PAGE, RESULTS
 from ..matches.scoring import contradicts
-from .findings import findings
+from .labels import findings
 from .results import VERSION, Document, both_ways, general_sum, ranked_first
 
 _MAX_BYTES = 10**9  # results may hold a game's tree

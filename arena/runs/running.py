@@ -52,9 +52,8 @@ def _everyone(plan: RunPlan, folder: Path) -> dict[str, Player]:
 def _evaluate(
     plan: RunPlan, players: dict[str, Player], progress: Progress
 ) -> dict[str, Evaluation]:
-    from ...players.core.translation import sighted
     from ...solvers.evaluating import evaluate
-    from ...strategies.strategy import Strategy
+    from ...strategies.strategy import Strategy, sighted
 
     evaluations = {}
     for done, (name, player) in enumerate(players.items()):

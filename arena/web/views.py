@@ -5,7 +5,7 @@ from typing import Any
 
 from ...games.core.game import Game
 from ...games.core.rules import END, Rules
-from ...players.core.translation import sighted
+from ...strategies.strategy import sighted
 from ..interactive.heads_up import HeadsUp
 
 #: A JSON object for the browser.

@@ -1,13 +1,21 @@
-"""A blueprint's answers to the messages of ACPC protocol 2.0. It knows nothing of sockets."""
+"""A blueprint at a dealer of the Annual Computer Poker Competition, apart from the sockets.
+
+This gives the definition of the game to deal, and answers the messages of protocol 2.0.
+"""
 
 import functools
 import re
+from typing import NamedTuple
 
-from ...common.errors import QrarenaError
+from ...common.errors import QrarenaError, located
+from ...games.catalogue import GameSource, load_game
+from ...games.core.game import Game
 from ...games.core.rules import END
-from ...games.poker.cards.reading import read_dealt, rounds_dealt
+from ...games.poker.betting.definition import write_definition
+from ...games.poker.cards.reading import dealer_cards, read_dealt, rounds_dealt
+from ...games.poker.game import require_poker
+from ...games.poker.rules import Poker
 from ..adapters.agent import BlueprintAgent, BlueprintSource
-from .definition import dealt_game
 
 _STATE = re.compile(r"MATCHSTATE:([0-9]+):([0-9]+):([^:]*):([^:]*)")
 _SEATS = {"0": 0, "1": 1}
@@ -78,3 +86,30 @@ class AcpcPlayer:
             f"the dealer's {excerpt(message)} does not fit the blueprint's {self.game.spec}: "
             f"{reason}; give the dealer what `qrarena acpc BLUEPRINT --definition` prints"
         )
+
+
+class DealtGame(NamedTuple):
+    rules: Poker
+    #: Our name for each card of the dealer's deck.
+    cards: dict[str, str]
+
+
+def dealt_game(game: Game) -> DealtGame:
+    """The game's rules and deck as a dealer has them. Refuses a game that it cannot deal."""
+    refusal = f"an ACPC dealer cannot deal {game.spec}"
+    not_poker = f"{refusal}: it deals only poker, such as kuhn, leduc and holdem"
+    rules = require_poker(game, not_poker).rules
+    if rules.structure.free_fold or not rules.structure.openers:
+        raise QrarenaError(
+            f"{refusal}: it allows no fold in place of a check, and fixes who opens each round; "
+            f"solve {game.spec.removesuffix('-rlcard')} instead"
+        )
+    with located(refusal):
+        return DealtGame(rules, dealer_cards(rules.deal))
+
+
+def acpc_definition(game: GameSource) -> str:
+    """The text of the file that makes an ACPC dealer deal `game`."""
+    game = load_game(game)
+    rules = dealt_game(game).rules
+    return f"# qrarena's {game.spec}\n{write_definition(rules.structure, rules.deck)}"

@@ -1,13 +1,18 @@
-"""The agent that learns its opponent as it plays."""
+"""The bot that learns its opponent as it plays: as an agent to deploy, and as a player."""
 
-from collections.abc import Iterable
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ...common.errors import QrarenaError, check_count
+from ...common.specs import Option, read_options, write_spec
 from ...engines.agent import make_generator
 from ...games.catalogue import GameSource, load_game
+from ...games.core.layout import digest
 from ...games.core.tree import Tree
+from ...players.core.player import Learner, Loading, Needs, Player
 from ...strategies.blueprint import Blueprint
 from ..adapters.agent import BlueprintAgent, BlueprintSource
 from .learner import new_learner
@@ -91,3 +96,35 @@ class AdaptiveAgent:
             raise QrarenaError(f"a {_UNSEEN!r} hides something that seat {seat} was shown")
         self._learner.see(seat, self._choices[seat], portfolio.view_of[seat][leaves[0]])
         self._choose()
+
+
+_OPTIONS: dict[str, Option | type] = {"max-exploitability": float, "blueprints": ""}
+
+
+@dataclass(frozen=True, eq=False)
+class AdaptivePlayer(Player):
+    portfolio: Portfolio = field(kw_only=True)
+    adapts = is_known = True
+    needs = Needs.NEW_DEALS
+
+    @property
+    def digest(self) -> str:
+        return digest("adaptive", *(s for b in self.portfolio.blueprints for s in b.behaviours))
+
+    @property
+    def repertoire(self) -> Sequence[Player]:
+        return [Player(self.name, self.game, blueprint) for blueprint in self.portfolio.blueprints]
+
+    def learner(self) -> Learner:
+        return new_learner(self.portfolio)
+
+
+def load(spec: str, loading: Loading) -> Player:
+    options = read_options(spec, _OPTIONS, paths=["blueprints"])
+    names = filter(None, map(str.strip, options["blueprints"].split("+")))
+    paths = [os.path.join(loading.beside or "", os.path.expanduser(name)) for name in names]
+    given = paths if options["blueprints"] else None
+    portfolio = Portfolio(loading.game, options["max-exploitability"], given)
+    return AdaptivePlayer(
+        write_spec("adaptive", options, _OPTIONS), loading.game, portfolio=portfolio
+    )

@@ -8,11 +8,11 @@ from scipy.stats import qmc
 from ...common.arrays import Floats
 from ...games.core.layout import uniform_behaviour
 from ...games.poker.game import as_poker
+from ...opponents.by_strength import style_behaviour
 from ...opponents.estimation.habits import Habits
 from ...opponents.estimation.histories import SeatWays
 from ...opponents.estimation.learning import estimate_table
 from ...opponents.estimation.likelihood import Behaviours, Likelihood
-from ...opponents.style_play import style_behaviour
 from ...opponents.styles import Style
 from ...strategies.strategy import Strategy
 

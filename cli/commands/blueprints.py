@@ -263,7 +263,7 @@ def import_(table: str, game: str | None, out: str, force: bool, as_json: bool) 
     """
     from ...common.destinations import check_destination
     from ...common.files import check_distinct
-    from ...strategies.importing import import_table
+    from ...strategies.tables import import_table
 
     check_distinct(out, table, "the table itself")
     check_destination(out, "blueprint", force)

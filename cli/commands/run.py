@@ -11,9 +11,8 @@ from ...common.scope import Scope
 from ...configs import shipped_names
 from ..output import tournament_tables
 from ..output.display import Record, number, print_json, print_table, say
-from ..output.experiment_tables import print_experiment
 from ..output.progress import working
-from ..output.run_summary import print_summary
+from ..output.run_summary import print_experiment, print_summary
 from ..output.tables import against, measures, print_value_bounds
 from . import options
 

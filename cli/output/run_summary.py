@@ -1,5 +1,6 @@
-"""A run on one screen: each entrant against a few opponents."""
+"""What `qrarena run` prints: a run on one screen, or an experiment's means."""
 
+import itertools
 import shutil
 import sys
 import textwrap
@@ -28,8 +29,7 @@ def _win_rate(match: Record) -> str:
 
 
 def print_summary(results: Record) -> None:
-    from ...arena.reports.findings import mean_of_seats, telling_opponents
-    from ...arena.reports.labels import shortened
+    from ...arena.reports.labels import mean_of_seats, shortened, telling_opponents
     from ...arena.reports.results import overall_scope
 
     width = min(_COLUMNS, shutil.get_terminal_size().columns) if sys.stdout.isatty() else _COLUMNS
@@ -68,3 +68,43 @@ def print_summary(results: Record) -> None:
         paragraph(f"The exploitability of {', '.join(sampled)} is an estimate.")
     if faults := sum(fault["count"] for match in played.values() for fault in match["faults"]):
         paragraph(f"Forfeited hands: {faults:,}.")
+
+
+def _ended(row: Record) -> str:
+    ends = ("solved", "unconverged", "out_of_time", "does_not_apply", "skipped")
+    return ", ".join(f"{end.replace('_', ' ')}: {row[end]}" for end in ends if row[end])
+
+
+def _print_rows(config: Record, rows: list[Record], names: Callable[[Record], list[str]]) -> None:
+    from ...arena.experiments.config import MEASURES
+
+    axes = [key for key in ("size", "lambda", "p") if any(row[key] is not None for row in rows)]
+
+    def cells(row: Record) -> list[str]:
+        point = ["" if row[key] is None else f"{row[key]:g}" for key in axes]
+        means = [
+            number(row[key]) + ("" if (error := row[f"{key}_se"]) is None else f" ± {error:.4f}")
+            for key in config["measures"]
+        ]
+        return [row["series"], *point, *names(row), *means]
+
+    header = ["series", *axes, "solver", "games", *(MEASURES[key] for key in config["measures"])]
+    groups = itertools.groupby(rows, lambda row: (row["series"], row["size"], row["lambda"]))
+    print_table(header, [[cells(row) for row in group] for _, group in groups], len(axes) + 3)
+    say()
+
+
+def print_experiment(results: Record) -> None:
+    config = results["config"]
+    say(f"{config['experiment']} ({results['size']} size): mean ± standard error")
+    say("Times are for both seats, and all else is seat 0's. Means include unconverged solves.")
+    say()
+    _print_rows(config, results["summary"], lambda row: [row["solver"], _ended(row)])
+    if results["differences"]:
+        say("Differences, paired over the games that both solved")
+        say()
+        _print_rows(
+            config,
+            results["differences"],
+            lambda row: [f"{row['solver']} - {row['minus']}", str(row["games"])],
+        )

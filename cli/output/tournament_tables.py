@@ -82,8 +82,7 @@ def print_standings(results: Record) -> None:
 
 
 def print_strategies(results: Record, players: list[Record]) -> None:
-    from ...arena.reports.findings import mean_of_seats
-    from ...arena.reports.labels import basis
+    from ...arena.reports.labels import basis, mean_of_seats
 
     if not (known := [player for player in players if player["seats"]]):
         return

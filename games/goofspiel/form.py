@@ -15,8 +15,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats, Ints, Keys
-from ...common.errors import QrarenaError
-from ..core.form import ListedForm, PayoffScale, Rescale, Sampler, Weight
+from ...common.errors import QrarenaError, check_choice, check_count
+from ...common.machine import require_memory
+from ..core.form import SOLVER_BYTES, ListedForm, PayoffScale, Rescale, Sampler, Weight
+from ..core.game import Game, ListedGame
 from ..core.layout import digest
 from ..core.rules import Moves
 from ..core.tree import MAX_NODES, Tree, walk
@@ -315,3 +317,15 @@ class GoofspielForm(ListedForm):
             choices += [second, first]
         hands = (list(self.actions), list(self.actions))
         return tuple(hands[turn % 2].pop(choice) for turn, choice in enumerate(reversed(choices)))
+
+
+def goofspiel(spec: str, cards: int, order: str, bids: str) -> Game:
+    check_count("cards", cards, 2, 52)
+    descending = check_choice("order", order, ("descending", "ascending")) == "descending"
+    open_bids = check_choice("bids", bids, ("hidden", "open")) == "open"
+    sequences, own_bytes = estimate(cards, open_bids)
+    require_memory(spec, own_bytes + SOLVER_BYTES * sequences)
+    if cards > 8:
+        raise QrarenaError(f"{spec} is too large: the payoff operator indexes up to 8 cards")
+    rules = Goofspiel(cards, descending, open_bids)
+    return ListedGame(rules, GoofspielForm(spec, rules))

@@ -21,7 +21,7 @@ from ...common.arrays import Floats, dot
 from ...common.compiled.blas import one_blas_thread
 from ...games.poker.betting.tree import ActionType, Node
 from ...games.poker.game import PokerGame
-from ..habit_play import HabitTable, situation_name, strength_terms
+from ..by_strength import HabitTable, situation_name, strength_terms
 from .likelihood import Behaviours, MatrixLikelihood
 
 #: (terms, types of action): before any hand is seen, weak holdings fold and strong ones raise.

@@ -4,10 +4,9 @@ from dataclasses import dataclass, field
 
 from ...games.core.layout import digest
 from ...opponents.models import Model, load_model
-from ...strategies.strategy import Strategy
+from ...strategies.strategy import Strategy, sighted
 from .player import Loading, Player
 from .simple import simple_strategy
-from .translation import sighted
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""Players who ignore their cards and their opponent."""
+"""Players who ignore their opponent: those who also ignore their cards, and the styles."""
 
 import random
 from collections.abc import Callable, Collection
@@ -6,12 +6,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...common.errors import QrarenaError
-from ...common.specs import read_options, spec_name
+from ...common.errors import QrarenaError, check_number
+from ...common.specs import Option, read_options, spec_name, write_spec
 from ...engines.agent import Agent
 from ...engines.dealer import Decision
 from ...games.core.game import Game
 from ...games.core.layout import digest, to_behaviour, uniform_behaviour
+from ...opponents.by_strength import habit_strategy, shipped_habits, style_strategy
+from ...opponents.styles import STYLES, Style
 from ...strategies.strategy import Strategy
 from .player import Loading, Player
 
@@ -78,3 +80,23 @@ def load(spec: str, loading: Loading) -> Player:
     if not game.has_tree:
         return _Treeless(name, game, rule=name)
     return Player(name, game, simple_strategy(game, name))
+
+
+_MIDDLING = Style(0.6, 0.4, 0.1, 0.02)
+
+
+def load_style(spec: str, loading: Loading) -> Player:
+    """Load `style`, or a named style. Options replace any of its numbers."""
+    name = spec_name(spec)
+    usual: dict[str, Option | type] = (STYLES[name][0] if name in STYLES else _MIDDLING)._asdict()
+    options = read_options(spec, usual)
+    style = Style(**{key: check_number(key, value, 0, 1) for key, value in options.items()})
+    strategy = style_strategy(style, loading.game, name)
+    return Player(write_spec(name, options, usual), loading.game, strategy)
+
+
+def load_habits(spec: str, loading: Loading) -> Player:
+    """Load a shipped model that was fitted to people's hands."""
+    read_options(spec, {})
+    name, game = spec_name(spec), loading.game
+    return Player(name, game, habit_strategy(shipped_habits(name), game, name))

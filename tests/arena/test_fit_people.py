@@ -19,9 +19,9 @@ from qrarena.games import load_game
 from qrarena.games.poker.cards.reading import read_cards
 from qrarena.games.poker.ranges.hidden import sequence_chances
 from qrarena.games.poker.written import seat_view, written_moves
+from qrarena.opponents.by_strength import habit_strategy, shipped_habits
 from qrarena.opponents.estimation.likelihood import MatrixLikelihood
 from qrarena.opponents.estimation.qre import PrincipalBranch
-from qrarena.opponents.habit_play import habit_strategy, shipped_habits
 from qrarena.opponents.records.acpc_log import read_acpc_log
 from qrarena.opponents.records.hand_tables import read_hand_table
 from qrarena.opponents.records.phh import read_phh

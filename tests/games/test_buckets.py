@@ -16,9 +16,9 @@ from qrarena.games import load_game
 from qrarena.games.poker.buckets.lookups import TOP_SCORE, board_class, holding_class
 from qrarena.games.poker.cards.deck import NAMES, mask_of
 from qrarena.opponents.response import sequence_payoffs, set_reach
-from qrarena.players.core.translation import translate
 from qrarena.solvers import evaluate, solve
 from qrarena.solvers.evaluation.figures import expected_payoff
+from qrarena.strategies.strategy import translate
 from short_deck import short_holdem
 
 

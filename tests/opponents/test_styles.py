@@ -12,7 +12,7 @@ from qrarena.cli.main import main
 from qrarena.common import QrarenaError
 from qrarena.games import load_game
 from qrarena.games.poker.situations import strengths
-from qrarena.opponents.style_play import style_strategy
+from qrarena.opponents.by_strength import style_strategy
 from qrarena.opponents.styles import Style
 from qrarena.players.catalogue import load_fixed
 from qrarena.solvers import evaluate, load_blueprint, solve

@@ -1,4 +1,4 @@
-"""How a table of habits plays hold'em, and the terms of hand strength that it weighs."""
+"""Poker players who go by their holding's strength: a style, or a table of fitted habits."""
 
 import tomllib
 from collections.abc import Mapping, Sequence
@@ -10,8 +10,36 @@ from ..common.arrays import Floats
 from ..common.errors import QrarenaError
 from ..games.core.game import Game
 from ..games.poker.betting.tree import ActionType, Node
-from ..games.poker.game import as_poker
+from ..games.poker.game import as_poker, require_poker
+from ..games.poker.situations import Situations
 from ..strategies.strategy import Strategy
+from .styles import Style
+
+
+def style_behaviour(style: Style, at: Situations) -> Floats:
+    bets, legal = at.raises, at.legal
+    continues = style.looseness ** (1 + at.round / max(1, at.round.max()))
+
+    def below(strength: Floats) -> Floats:
+        """Return the share of each holding's range of strength that is under this."""
+        return np.asarray(np.clip((strength - at.low) / (at.high - at.low), 0, 1))
+
+    # It raises above the strength `strong`, and folds to a bet below `weak`. It bluffs with a share
+    # of the holdings that are in the weaker half, and that it would not raise anyway.
+    strong = 1 - style.aggression / (1 + bets)
+    weak, bluffing = np.minimum(strong, 1 - continues), style.bluffing / (1 + bets)
+    bluffing = bluffing * legal[:, 2]
+    raises = (1 - below(strong)) * legal[:, 2] + bluffing * below(np.minimum(strong, 0.5))
+    folds = (below(weak) - bluffing * below(np.minimum(weak, 0.5))) * at.owes
+    meant = np.stack((folds, np.maximum(1 - folds - raises, 0), raises), axis=1)
+    return at.behaviour((1 - style.noise) * meant + style.noise / legal.sum(axis=1, keepdims=True))
+
+
+def style_strategy(style: Style, game: Game, name: str = "a style") -> Strategy:
+    poker = require_poker(game, f"{name} plays only poker, not {game.spec}")
+    first, second = (style_behaviour(style, poker.situations(seat)) for seat in (0, 1))
+    return Strategy(game, (first, second))
+
 
 ROUNDS = ("preflop", "flop", "turn", "river")
 #: For each situation and each action but the call: its log-odds against the call, as a weight for
