@@ -110,9 +110,18 @@ def recorded_run(folder: Path) -> dict[str, Any] | None:
         raise QrarenaError(f"{error}; {_ADVICE}") from None
 
 
+def _as_text(value: Any) -> str:
+    """Write a setting to compare it. As text, because the order of a table's keys decides the order
+    of the matches; and without the keys that are not set, which a later version may have added."""
+
+    def keys_set(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        return {key: inner for key, inner in pairs if inner is not None}
+
+    return json.dumps(json.loads(json.dumps(value), object_pairs_hook=keys_set))
+
+
 def _changes(recorded: Mapping[str, Any], identity: Mapping[str, Any]) -> list[str]:
-    # Compared as text, because the order of a table's keys decides the order of the matches.
-    keys = [key for key in identity if json.dumps(recorded.get(key)) != json.dumps(identity[key])]
+    keys = [key for key in identity if _as_text(recorded.get(key)) != _as_text(identity[key])]
     before = recorded.get("digests")
     if "digests" not in keys or not isinstance(before, dict):
         return keys

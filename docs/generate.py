@@ -15,6 +15,7 @@ from qrarena.common.files import write_text
 #: Classes whose public members the manual lists, and members that it leaves out.
 _PARTLY_PUBLIC = ("Game", "Rules")
 _UNLISTED = ("to_dict", "form", "plan", "aimed_at", "solved_with", "check_game", "scope")
+_UNLISTED += ("layout", "side")
 _MARK = "<!-- Written by docs/generate.py. -->"
 
 

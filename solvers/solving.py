@@ -36,6 +36,7 @@ def _listing_options(function: F) -> F:
         for name, option in OPTIONS.items()
     ]
     function.__dict__["__signature__"] = signature.replace(parameters=[*own, *keywords])
+    function.__annotations__ |= {name: types[name] for name in OPTIONS}
     lines = [f"    {name}: {option.doc or option.help}" for name, option in OPTIONS.items()]
     function.__doc__ = "\n".join([inspect.getdoc(function) or "", *lines])
     return function

@@ -126,7 +126,7 @@ class BucketedHands(HandDataset):
         return f"{self._comparison()} Under LAQR, {in_words(peaks['laqr'])}."
 
     def notes(self, models: Sequence[ModelFit], peaks: Mapping[str, Peak]) -> Iterator[str]:
-        sample, views, cards = self.sample, self._views, len(self._game.rules.deal.pack)
+        sample, views, cards = self.sample, self._views, len(self._game.rules.deal.names)
         yield from sample.notes
         if self._ignores_cards:
             yield "Cards that were never shown were not used; see --all-cards."

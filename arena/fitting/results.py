@@ -49,12 +49,11 @@ class Estimate:
 
 @dataclass(frozen=True)
 class ParticipantFit:
-    """One participant's estimates, from their hands alone."""
+    """One participant's estimates, from their hands alone: the λ of `clqr`, and of `laqr` or for
+    counts `qre`. In hold'em, `fold` and `raise` are factors on the pooled odds of those actions."""
 
     name: str
     hands: int
-    #: The λ of `clqr`, and of `laqr` or for counts `qre`. In hold'em also `fold` and `raise`: the
-    #: factor on the pooled habits' odds of that action.
     estimates: Mapping[str, Estimate]
 
     def to_dict(self) -> dict[str, Any]:

@@ -50,7 +50,7 @@ class _Job(NamedTuple):
 
 def _key(game: Game, solver: str, parameters: Mapping[str, Any], seed: int | None) -> str:
     """Join all that decides a blueprint into one string."""
-    about = [game.spec, game.fingerprint, game.scope.label, solver, parameters, seed]
+    about = [game.spec, game.fingerprint, game.layout.identity, solver, parameters, seed]
     return json.dumps(about, sort_keys=True)
 
 

@@ -111,7 +111,8 @@ class PettingZooAgent:
             return self._act_in_ours(int(observation["infoset"]), len(vector), allowed)
         if len(allowed) == len(game.actions) and np.shape(vector) == (game.rules.observation_size,):
             return self._act_by_features(np.asarray(vector))
-        if self._history is not None or is_stock_observation(vector):
+        is_stock = is_stock_observation(vector) and len(allowed) == len(STOCK_ACTIONS)
+        if self._history is not None or is_stock:
             return self._act_in_stock(vector, allowed)
         raise self._misfit()
 

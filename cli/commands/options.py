@@ -101,6 +101,7 @@ def _names(
 
 #: How a flag is read, for each `kind` of a solver's option.
 _READERS: dict[Any, dict[str, Any]] = {
+    bool: {"is_flag": True, "default": None},
     int: {"type": count},
     float: {"type": real},
     str: {},

@@ -51,9 +51,10 @@ def _print(table: "StrategyTable") -> None:
             return [[*about, action, *reach, _cell(row, action)] for action in row.probabilities]
         return [[*about, *reach, *(_cell(row, action) for action in actions)]]
 
-    # Where poker's rows are for several holdings, each line of betting gets a group of its own.
+    # If some line of betting has rows for several holdings, each line gets a group of its own.
     parts = {id(row): poker.read_set(row.seat, row.infoset) for row in table.rows} if poker else {}
-    by_line = len({part.holding for part in parts.values()}) > 1
+    holdings = {(part.node.number, part.holding) for part in parts.values()}
+    by_line = len(holdings) > len(dict(holdings))
 
     def group(row: "StrategyRow") -> object:
         if table.compares:

@@ -125,7 +125,7 @@ class _Holdem(_Family):
             return False
         with contextlib.suppress(QrarenaError):
             structure, deck = cls._definition(twin)
-            return (structure.in_units, deck) == (rules.structure.in_units, rules.deck)
+            return (structure.signature, deck) == (rules.structure.signature, rules.deck)
         return False
 
     def __init__(self, game: Game, twin: Any) -> None:
@@ -134,7 +134,7 @@ class _Holdem(_Family):
     def choice(self, history: History, seat: int) -> Choice:
         rules, state = self._rules, self._rules.start()
         for number in (*history[2:4], *history[:2], *history[4:]) if self._swapped else history:
-            names = rules.deal.pack if rules.turn(state) == CHANCE else rules.actions
+            names = rules.deal.names if rules.turn(state) == CHANCE else rules.actions
             state = rules.play(state, names[number])
         numbers = {action: rules.actions.index(action) for action in rules.moves(state)}
         return Choice(seat ^ self._swapped, rules.infoset(state), numbers)

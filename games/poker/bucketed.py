@@ -28,7 +28,12 @@ from .situations import Situations
 if TYPE_CHECKING:
     from .play.hands import Matchup
 
-_FAINT = 1e-30  # the weight of a behaviour beside a plan, so that it decides only unreached sets
+#: A plan is 0 at a set that is never reached. Adding this much of the behaviour keeps its play.
+_FAINT = 1e-30
+#: Memory for each sequence of a strategy, and for each pair of last buckets in a solve.
+_SEQUENCE_BYTES, _BUCKET_PAIR_BYTES = 40, 50
+#: The weights of a fold, a call and a raise for a player who always checks or calls.
+_ALWAYS_CALL = np.array([0, 1, 0])
 
 
 class BucketedGame(PokerGame):
@@ -104,9 +109,7 @@ class BucketedGame(PokerGame):
 
         if sides is None:  # guess that both always check or call
             blind = self.blind()
-            sides = [
-                Side(blind, blind.situations(s).behaviour(np.array([0, 1, 0]))) for s in (0, 1)
-            ]
+            sides = [Side(blind, blind.situations(s).behaviour(_ALWAYS_CALL)) for s in (0, 1)]
         bets = [self.rules.betting.in_units(bet) for bet in self.rules.structure.bets]
         return DealEstimator(functools.partial(_matchup, sides), seat, known, bets)
 
@@ -117,7 +120,7 @@ class BucketedGame(PokerGame):
 
     @functools.cached_property
     def _card_names(self) -> dict[int, str]:
-        return dict(zip(self.rules.deck.cards, self.rules.deal.pack, strict=True))
+        return dict(zip(self.rules.deck.cards, self.rules.deal.names, strict=True))
 
     def leaf_moves(self, leaf: Sequence[int]) -> Moves:
         cards = list(map(self._card_names.get, leaf[1:]))
@@ -128,8 +131,10 @@ class BucketedGame(PokerGame):
     def situations(self, seat: int) -> Situations:
         nodes = self.layout.decisions[seat]
         strength = np.concatenate([self.card_map.strengths(node.round) for node in nodes])
-        places = self.layout.by_set(seat, range(len(nodes)))
-        return Situations(self.rules.betting, nodes, places, strength)
+        return Situations(self.rules.betting, nodes, self.set_nodes(seat), strength)
+
+    def set_nodes(self, seat: int) -> Ints:
+        return self.layout.by_set(seat, [node.number for node in self.layout.decisions[seat]])
 
     def read_set(self, seat: int, name: str) -> PokerSet:
         node, bucket = self.layout.locate(seat, self.layout.set_index(seat, name))
@@ -138,19 +143,20 @@ class BucketedGame(PokerGame):
     def _whole_cards(self, card: str, board: str) -> list[int]:
         """Return the deck's numbers for a whole holding and then a board, as someone typed them."""
         deal, deck = self.rules.deal, self.rules.deck
-        own, shown = read_cards(deal.pack, card), read_cards(deal.pack, board)
+        own, shown = read_cards(deal.names, card), read_cards(deal.names, board)
         known = [name for name in own + shown if name]
         whole = len(own) == deck.hole and len(shown) in deck.shown
         if whole and None not in own + shown and max(map(known.count, known)) <= deal.copies:
             return deal.numbers(known)
-        example = "".join(deal.pack[-deck.hole :])
+        example = "".join(deal.names[-deck.hole :])
         raise QrarenaError(
             f"give a whole hand as the card, such as {example}, and any board whole, with no card "
             "twice"
         )
 
     def _sets_with(self, seat: int, card: str | None, board: str | None) -> Ints:
-        """A board picks its own round. A holding alone picks all that its bucket may become."""
+        """With a board, keep the holding's bucket in that board's round. With a holding alone, keep
+        its first bucket, and in later rounds every bucket that this one is split into."""
         form, deck = self.form, self.rules.deck
         round_, bucket, buckets = 0, 0, 1
         if card or board:
@@ -170,15 +176,17 @@ def _matchup(sides: Sequence[Side]) -> "Matchup":
     from .play.hands import Matchup
 
     layouts = [side.game.layout for side in sides if isinstance(side.game, BucketedGame)]
+    if len(layouts) < len(sides):
+        raise QrarenaError("a strategy without buckets cannot play in a game that is given buckets")
     return Matchup(layouts, [side.behaviour for side in sides])
 
 
 def _check_size(game: BucketedGame, solving: bool) -> None:
     sizes = game.card_map.sizes
     sequences = sum(sizes[node.round] * len(node.after) for node in game.rules.betting.nodes) / 2
-    needed = max(game.card_map.table_bytes, sequences * 40)
+    needed = max(game.card_map.table_bytes, sequences * _SEQUENCE_BYTES)
     if solving:
-        needed += sequences * SOLVER_BYTES + 50 * sizes[-1] ** 2
+        needed += sequences * SOLVER_BYTES + _BUCKET_PAIR_BYTES * sizes[-1] ** 2
     require_memory(f"{game.spec} in {game.card_map.label}", needed)
 
 

@@ -18,7 +18,10 @@ from .game import ListedPoker
 from .histories import poker_tree
 from .rules import Poker
 
-_HISTORY_BYTES = 170  # while their tree is built
+#: The memory that each history of a listed game takes, while the game's tree is built.
+_HISTORY_BYTES = 170
+#: About how many histories there are for each way to deal and each line that reaches a showdown.
+_HISTORIES_PER_SHOWDOWN = 4
 _DEFAULT_BUCKETS = 3
 
 
@@ -27,7 +30,7 @@ def _listed(
 ) -> Game:
     """Make poker with one private card. `name` gives each rank's name."""
     deals = (ranks * len(set(suits))) ** (1 + structure.rounds)
-    require_memory(spec, deals * 4 * structure.showdowns * _HISTORY_BYTES)
+    require_memory(spec, deals * structure.showdowns * _HISTORIES_PER_SHOWDOWN * _HISTORY_BYTES)
     deal = OneCardDeal([name(rank) for rank in range(ranks)], suits, structure.rounds)
     rules = Poker(structure, deal)
     return ListedPoker(rules, TreeForm(spec, rules, poker_tree(rules)))
@@ -59,7 +62,7 @@ def leduc_rlcard(spec: str) -> Game:
 
 def holdem(spec: str, structure: Limit = HOLDEM, deck: Deck = FULL_DECK) -> Game:
     rules = Poker(structure, HoldemDeal(deck))
-    fingerprint = digest((structure.in_units, tuple(deck)))
+    fingerprint = digest((structure.signature, tuple(deck)))
     return BucketedGame(spec, rules, fingerprint, {}, nested_buckets(deck, _DEFAULT_BUCKETS))
 
 

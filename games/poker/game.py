@@ -35,6 +35,10 @@ class PokerGame(Game):
     def situations(self, seat: int) -> Situations: ...
 
     @abstractmethod
+    def set_nodes(self, seat: int) -> Ints:
+        """Return the number of the node of each of a seat's sets."""
+
+    @abstractmethod
     def read_set(self, seat: int, name: str) -> PokerSet: ...
 
     @abstractmethod
@@ -45,10 +49,11 @@ class PokerGame(Game):
     def select_sets(self, seat: int, card: str | None, board: str | None, line: str | None) -> Ints:
         if board is not None and board.lower() == "none":
             board = ""
-        pattern = "*" if line is None else "" if line.lower() == "start" else line.strip().lower()
-        at = self.situations(seat)
-        fits = np.array([fnmatch.fnmatchcase(node.name, pattern) for node in at.nodes], bool)
-        return np.flatnonzero(fits[at.node] & self._sets_with(seat, card, board))
+        pattern = "*" if line is None else line.strip().lower()
+        if pattern == "start":
+            pattern = ""
+        fits = np.array([fnmatch.fnmatchcase(at.name, pattern) for at in self.rules.betting.nodes])
+        return np.flatnonzero(fits[self.set_nodes(seat)] & self._sets_with(seat, card, board))
 
     def reading_order(self, seat: int, name: str) -> tuple[object, ...]:
         found = self.read_set(seat, name)
@@ -62,15 +67,12 @@ class ListedPoker(PokerGame, ListedGame):
         return [self.rules.read_infoset(name) for name in self.form.tree.names[seat]]
 
     def situations(self, seat: int) -> Situations:
-        betting, sets = self.rules.betting, self._read_sets(seat)
-        nodes, strength = betting.decisions(seat), strengths(self.rules.deal)
-        places = {node.number: place for place, node in enumerate(nodes)}
-        return Situations(
-            betting,
-            nodes,
-            np.array([places[node.number] for _, node in sets]),
-            np.array([strength[tuple(cards)] for cards, _ in sets]),
-        )
+        betting, strength = self.rules.betting, strengths(self.rules.deal)
+        by_set = np.array([strength[tuple(cards)] for cards, _ in self._read_sets(seat)])
+        return Situations(betting, betting.decisions(seat), self.set_nodes(seat), by_set)
+
+    def set_nodes(self, seat: int) -> Ints:
+        return np.array([node.number for _, node in self._read_sets(seat)], int)
 
     def read_set(self, seat: int, name: str) -> PokerSet:
         (card, *board), node = self.rules.read_infoset(name)
@@ -79,15 +81,17 @@ class ListedPoker(PokerGame, ListedGame):
 
     def _meanings(self, typed: str) -> list[str]:
         """List the cards that someone may mean: one card, or every suit of a rank."""
-        pack = self.rules.deal.pack
-        cards = matching_cards(pack, typed)
+        names = self.rules.deal.names
+        cards = matching_cards(names, typed)
         if len(cards) != 1 or not cards[0]:
-            raise QrarenaError(f"give one card, such as {pack[-1]}, and not {typed!r:.40}")
+            raise QrarenaError(f"give one card, such as {names[-1]}, and not {typed!r:.40}")
         return cards[0]
 
     def _sets_with(self, seat: int, card: str | None, board: str | None) -> Ints:
         holdings = None if card is None else self._meanings(card)
-        boards = None if board is None else self._meanings(board) if board else [""]
+        boards = None
+        if board is not None:
+            boards = self._meanings(board) if board else [""]
         return np.array(
             [
                 (holdings is None or held in holdings)

@@ -1,8 +1,11 @@
 """Every history of poker with one private card. It is the tree that `walk` gives, built faster.
 
-A history is a *deal*, which is the cards so far, and a *line* of betting. There are far fewer of
-either than there are histories. So the rules are asked only about those, and numpy joins the
-answers, one level of the tree at a time. In this file a *node* is a history.
+A history is the cards so far together with a line of betting. There are far fewer lists of cards,
+and far fewer lines, than there are histories. So the rules are asked only about those, and numpy
+joins the answers, one level of the tree at a time.
+
+This file builds a `core.tree.Tree`, so as in that module a *node* here is a history. A node of the
+betting tree is called by its *line*, and a list of cards is called a *deal*.
 """
 
 from collections.abc import Iterator

@@ -84,7 +84,7 @@ class Poker(Rules):
         return self.deal.read(cards, node.round), node
 
     def state_after(self, moves: Sequence[Any]) -> State:
-        """Play some moves from the start. None may stand for a card that is not known."""
+        """Play some moves from the start. A card that is not known is given as `None`."""
         return functools.reduce(self.play, moves, self.start())
 
     def moves_to(self, cards: Sequence[Any], node: Node) -> tuple[Any, ...]:
@@ -99,9 +99,12 @@ class Poker(Rules):
 
     def hidden(self, moves: Sequence[str | None], seat: int | None) -> Sequence[int]:
         hole = self.deck.hole
-        if seat is None:
+        if seat is None:  # a spectator sees neither holding
             return range(2 * hole)
-        return range((1 - seat) * hole, (2 - seat) * hole) if moves[-1] == FOLD else ()
+        if moves[-1] != FOLD:  # a showdown shows both
+            return ()
+        other = 1 - seat
+        return range(other * hole, (other + 1) * hole)
 
     def costs(self, state: State) -> dict[str, float]:
         children = self.betting.children(self.node(state))

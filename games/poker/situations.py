@@ -20,12 +20,16 @@ from .cards.deal import Deal
 
 
 class Situations:
-    """One seat's. Its arrays have an entry for each information set."""
+    """The situations of one seat. Each array has an entry for each of its information sets."""
 
     def __init__(
-        self, betting: BettingTree, nodes: Sequence[Node], node: Ints, strength: Floats
+        self, betting: BettingTree, nodes: Sequence[Node], numbers: Ints, strength: Floats
     ) -> None:
-        """`nodes` are those at which the seat acts, and `node` has each set's place among them."""
+        """`nodes` are those at which the seat acts, and `numbers` has that of each set's node."""
+        places = np.zeros(len(betting.nodes), int)
+        places[[each.number for each in nodes]] = range(len(nodes))
+        node = places[numbers]
+        #: Those nodes, and each set's place among them.
         self.nodes, self.node = nodes, node
         #: The holding's strength runs from `low` to `high`.
         self.low, self.high = strength.T
@@ -42,7 +46,10 @@ class Situations:
         self.legal = self._counts > 0
 
     def by_sequence(self, by_type: Any) -> Any:
-        """Give each sequence but the empty one the entry of (sets, 3) for its set and its type."""
+        """Turn an entry for each set's fold, call and raise into one for each of its sequences.
+
+        Illegal actions are dropped, and the empty sequence gets no entry.
+        """
         return by_type.repeat(self._counts.ravel())
 
     def behaviour(self, weights: Floats) -> Floats:
@@ -65,6 +72,7 @@ class Situations:
         shares = np.ones(self.legal.shape) / 3
         bets = 2 * self.raises + self.owes
         fifth = np.minimum(2.5 * (self.low + self.high), 4).astype(int)
+        # From the widest groups to single sets, each estimate counts as two hands in the next.
         for group in bets, 100 * bets + 5 * self.round + fifth, np.arange(len(seen)):
             pooled = np.stack([np.bincount(group, action)[group] for action in seen.T], axis=1)
             shares = (pooled + 2 * shares) / (pooled.sum(axis=1, keepdims=True) + 2)

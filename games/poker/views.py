@@ -88,11 +88,12 @@ def instructions(deal: Deal, structure: Limit) -> str:
     text = f"The deck, low to high, is {cards}{copies}. You each get one card. {opening} "
     if structure.caps == (1,):
         return text + f"A bet is {bets[0]}, and cannot be raised. The higher card wins."
-    most = " and then ".join(map(str, dict.fromkeys(structure.caps)))
+    # A cap that is the same in both rounds is given once.
+    caps = " and then ".join(map(str, dict.fromkeys(structure.caps)))
     if structure.rounds == 1:
-        return text + f"A bet is {bets[0]}, with {most} at most. The higher card wins."
+        return text + f"A bet is {bets[0]}, with {caps} at most. The higher card wins."
     return text + (
-        f"A bet is {bets[0]} before the board card and {bets[1]} after it, with {most} bets "
+        f"A bet is {bets[0]} before the board card and {bets[1]} after it, with {caps} bets "
         "or raises a round at most. A pair with the board wins, or else the higher rank."
     )
 
@@ -131,7 +132,7 @@ class Observer:
     def read(self, ones: Sequence[int]) -> tuple[list[str], Node]:
         """Return the holding followed by the board, and the node, from what `features` gave.
 
-        Raises KeyError if the game has no such betting.
+        Raises KeyError if the game has no such betting, or if it is the other seat's turn.
         """
         visible, node, cards = [], self._betting.root, len(self._cards)
         for one in ones[1:]:
@@ -141,4 +142,6 @@ class Observer:
             else:
                 action = self._actions[(place - cards) % len(self._actions)]
                 node = self._betting.after(node, action)
+        if not ones or ones[0] != node.seat:
+            raise KeyError(node.name)
         return visible, node

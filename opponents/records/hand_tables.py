@@ -31,7 +31,7 @@ def _poker_hand(rules: Poker, holdings: list[str], row: Cells, seat: int) -> Par
     ending, cards = read_betting(rules.betting, plain(row["betting"])), []
     for column in (holdings[seat], holdings[1 - seat], "board"):
         with located(column.replace("_", " ")):
-            cards.append(read_cards(rules.deal.pack, plain(row[column])))
+            cards.append(read_cards(rules.deal.names, plain(row[column])))
     *by_seat, board = cards
     return PartialHistory(seat, written_moves(rules, ending, by_seat, board))
 

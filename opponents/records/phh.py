@@ -78,7 +78,7 @@ def _replay(history: Any) -> Any:
 
 
 def _cards(rules: Poker, cards: list[Any]) -> WrittenCards:
-    return read_cards(rules.deal.pack, " ".join(repr(card) if card else "??" for card in cards))
+    return read_cards(rules.deal.names, " ".join(repr(card) if card else "??" for card in cards))
 
 
 def _holding(rules: Poker, dealt: list[Any], shown: list[Any]) -> WrittenCards:

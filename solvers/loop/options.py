@@ -136,6 +136,7 @@ class Options:
         float,
         "F",
         "For cfr-qr, rm-qr, rqr and comb, train against lambda times F.",
+        doc="For `cfr-qr`, `rm-qr`, `rqr` and `comb`, train against λ times this.",
         check=check_positive,
     )
     max_seconds: float | None = _declare(

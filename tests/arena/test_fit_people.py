@@ -63,12 +63,12 @@ def played(a, b, hands, name="hands.log", game=None):
 def test_a_hands_likelihood_is_a_mean_over_the_cards_that_were_not_shown(holes, board, line):
     strategy = random_blueprint(short_holdem(), 0)
     rules = strategy.game.rules
-    *holdings, dealt = (read_cards(rules.deal.pack, text) for text in (*holes, board))
+    *holdings, dealt = (read_cards(rules.deal.names, text) for text in (*holes, board))
     view = seat_view(rules, written_moves(rules, rules.betting.named(line), holdings, dealt), 0)
     shown, chances = [board[at : at + 2] for at in range(0, len(board), 2)], []
-    left = [card for card in rules.deal.pack if card not in board + holes[1]]
+    left = [card for card in rules.deal.names if card not in board + holes[1]]
     for own in itertools.combinations(left, 2):
-        if all(card in own for card in rules.deal.pack if card in holes[0]):
+        if all(card in own for card in rules.deal.names if card in holes[0]):
             missing = rules.deck.shown[line.count("/")] - len(shown)
             for rest in itertools.permutations(set(left) - set(own), missing):
                 cards, chance = (*own, *own, *shown, *rest), 1.0

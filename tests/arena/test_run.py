@@ -160,6 +160,15 @@ def test_only_the_same_config_may_write_to_a_folder_again(tmp_path):
     assert contents(tmp_path / "out") == before
 
 
+def test_a_folder_from_before_an_option_existed_is_still_the_same_run(tmp_path):
+    run(tmp_path, SMALL.format(""))
+    record = json.loads((tmp_path / "out/run.json").read_text())
+    for table in record["blueprints"].values():
+        del table["restarts"]
+    (tmp_path / "out/run.json").write_text(json.dumps(record))
+    assert run(tmp_path, SMALL.format("")).blueprints
+
+
 def test_an_opponent_file_is_relative_to_the_config_and_a_change_is_noticed(tmp_path):
     text = SMALL.format('opponents = ["old.qrb"]')
     solve("kuhn", iterations=5).save(tmp_path / "old.qrb")

@@ -260,7 +260,7 @@ def test_no_reply_holds_a_hidden_card_or_the_seed(tmp_path):
         showdown = not view["actions"] and hand.moves[-1] != "f"
         board = cards[4 : 4 + (0, 3, 4, 5)[len(view["table"]["betting"]) - 1]]
         own = cards[:4] if showdown else cards[2 * hand.seat : 2 * hand.seat + 2]
-        seen = {card for card in log.game.rules.deal.pack if f'"{card}"' in json.dumps(view)}
+        seen = {card for card in log.game.rules.deal.names if f'"{card}"' in json.dumps(view)}
         assert seen == {*own, *board}
         showdowns += showdown
     assert 0 < showdowns < 40

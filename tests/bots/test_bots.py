@@ -24,6 +24,7 @@ from qrarena.games import load_game, make_env
 from qrarena.games.core.layout import to_behaviour
 from qrarena.games.core.rules import CHANCE
 from qrarena.games.poker.stock.environments import make_rlcard_env, make_stock_pettingzoo_env
+from qrarena.players.core.simple import simple_strategy
 from qrarena.players.external.rlcard_models import RLCARD_MODELS
 from qrarena.solvers import evaluate
 from qrarena.solvers.evaluation.figures import expected_payoff
@@ -225,6 +226,24 @@ def test_an_rlcard_agent_plays_on_after_pickling(name):
     agent = RLCardAgent(blueprint) if name == "ours" else load_rlcard_model(name)
     play_with(agent)
     assert play_with(pickle.loads(pickle.dumps(agent))) == play_with(agent)
+
+
+def test_a_pickled_agent_leaves_out_the_betting_tree():
+    blueprint = Blueprint.unsolved(
+        simple_strategy(load_game("holdem-rlcard"), "uniform"), "uniform"
+    )
+    assert len(pickle.dumps(RLCardAgent(blueprint))) < len(pickle.dumps(blueprint)) + 10_000
+
+
+def test_an_observation_of_the_wrong_seat_is_refused():
+    game = load_game("holdem")
+    env = make_env(game)
+    env.reset(seed=0)
+    seen = env.last()[0]
+    seen["observation"][:2] = seen["observation"][1::-1]
+    agent = PettingZooAgent(Blueprint.unsolved(simple_strategy(game, "uniform"), "uniform"))
+    with pytest.raises(QrarenaError, match="this observation is not"):
+        agent.act(seen)
 
 
 def test_the_agents_that_remember_play_on_after_pickling():

@@ -161,7 +161,7 @@ def test_the_agent_plays_its_blueprint_in_openspiel_and_at_a_dealer():
 
     def told(state, me, number):
         [text] = [line for line in str(state).splitlines() if line.startswith("ACPC State")]
-        line, cards = text.split(":")[3], [blueprint.game.rules.deal.pack[n] for n in dealt]
+        line, cards = text.split(":")[3], [blueprint.game.rules.deal.names[n] for n in dealt]
         shown = state.is_terminal() and not line.endswith("f")
         holes = ["".join(cards[2 * p : 2 * p + 2]) * (shown or p == me) for p in (0, 1)]
         board = ["".join(cards[a:b]) for a, b in ((4, 7), (7, 8), (8, 9)) if a < len(cards)]

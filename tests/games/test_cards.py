@@ -55,7 +55,7 @@ def test_unknown_cards_are_none_at_all(text):
     ],
 )
 def test_cards_get_the_games_own_names(spec, text, cards):
-    assert read_cards(load_game(spec).rules.deal.pack, text) == cards
+    assert read_cards(load_game(spec).rules.deal.names, text) == cards
 
 
 @pytest.mark.parametrize(

@@ -84,7 +84,7 @@ def play_beside_universal_poker(game, text, hands):
                 legal, [1 if n or theirs.is_chance_node() else 0.2 for n in legal]
             )[0]
             if theirs.is_chance_node():
-                dealt.append(rules.deal.pack[number])
+                dealt.append(rules.deal.names[number])
             else:
                 turns.append((theirs.current_player(), legal, number))
             theirs.apply_action(number)

@@ -25,7 +25,7 @@ def no_earlier_flops(monkeypatch, tmp_path):
 def plain_best_response(strategy, seat):
     """A walk of every board and line of betting, with a matrix over both seats' hands."""
     rules = strategy.game.rules
-    hands = list(itertools.combinations(rules.deal.pack, 2))
+    hands = list(itertools.combinations(rules.deal.names, 2))
     apart = np.array([[not {*one} & {*two} for two in hands] for one in hands], float)
 
     @functools.cache
@@ -44,7 +44,7 @@ def plain_best_response(strategy, seat):
     def value(line, board, reach):
         at, stage = rules.betting.named(line), line.count("/")
         if new := rules.deck.shown[stage] - len(board):
-            left = [card for card in rules.deal.pack if card not in board]
+            left = [card for card in rules.deal.names if card not in board]
             ways = len(list(itertools.combinations(left[4:], new)))
             deals = itertools.combinations(left, new)
             return sum(value(line, board + deal, reach) for deal in deals) / ways

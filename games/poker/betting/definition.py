@@ -63,6 +63,7 @@ def read_definition(text: str) -> tuple[Limit, Deck]:
     if len(deck.cards) < 2 * hole + sum(board):
         raise QrarenaError(f"a deck of {len(deck.cards)} cards is too small for the deal")
     openers = [player - 1 for player in get("firstPlayer", rounds, 1, 2, default=1)]
+    # The dealer's player `first` becomes our seat 0, so `^ first` turns a player into a seat.
     first, blinds = openers[0], get("blind", 2, 0, 10**9)
     structure = Limit(
         blinds=(blinds[first], blinds[1 - first]),

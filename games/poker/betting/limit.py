@@ -24,7 +24,7 @@ class Limit(Structure):
         return FOLD, CALL, RAISE
 
     @property
-    def in_units(self) -> tuple[object, ...]:
+    def signature(self) -> tuple[object, ...]:
         amounts = [chips / self.chips_per_unit for chips in (*self.blinds, *self.bets)]
         return amounts, self.caps, self.openers, self.free_fold
 

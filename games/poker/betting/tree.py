@@ -10,6 +10,7 @@ writes such a string, and `BettingTree.named` is the way back from one.
 """
 
 import functools
+import itertools
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -59,7 +60,7 @@ class Structure(ABC):
 
     @property
     @abstractmethod
-    def in_units(self) -> tuple[object, ...]:
+    def signature(self) -> tuple[object, ...]:
         """All that decides the betting, whatever a chip is worth.
 
         Fingerprints hash its `repr`, so a change would lock users out of their files.
@@ -123,7 +124,8 @@ class Node(NamedTuple):
 
     def follows(self, earlier: "Node") -> bool:
         """Tell whether this line of betting is `earlier`, or carries it on."""
-        return self.name.startswith(earlier.name)
+        own, theirs = (tuple(itertools.chain(*node.history)) for node in (self, earlier))
+        return own[: len(theirs)] == theirs
 
     def won(self, showdown: int) -> int:
         """Return the chips that seat 0 wins, and seat 1 loses, if the hand ends here.
@@ -144,7 +146,7 @@ class NodeArrays(NamedTuple):
     parent: Ints
     width: Ints  # the number of legal actions
     children: Ints  # (nodes, actions); a row's first `width` are used
-    last: Ints  # the last node of the same round's betting
+    round_end: Ints  # the highest number among the nodes of the same round's betting
     # Seat 0's payoff is `from_fold + showdown * at_stake`, and one of the two terms is always 0.
     from_fold: Floats
     at_stake: Floats
@@ -166,7 +168,10 @@ def _options(structure: Structure, node: Node) -> list[_Option]:
 
 
 def _closes_round(node: Node, action: str) -> bool:
-    """A call does, unless it is the round's first action: then the other seat may still raise."""
+    """Tell whether an action ends its round's betting without a fold.
+
+    A call does, unless it is the round's first action. Then the other seat may still raise.
+    """
     return action == CALL and not node.starts_round
 
 
@@ -188,8 +193,9 @@ def _child(structure: Structure, node: Node, option: _Option, number: int) -> No
     stakes = (node.stakes[0], stake) if mover else (stake, node.stakes[1])
     amount = stake - node.stakes[mover]
     return Node(
-        number, node.number, name, history, action, type_, amount,
-        seat, round_, raises, stakes, folded, {},
+        number=number, parent=node.number, name=name, history=history,
+        action=action, type=type_, amount=amount,
+        seat=seat, round=round_, raises=raises, stakes=stakes, folded=folded, after={},
     )  # fmt: skip
 
 
@@ -201,7 +207,11 @@ class BettingTree:
 
     def __init__(self, structure: Structure) -> None:
         self.structure = structure
-        self.nodes = [Node(0, -1, "", ((),), "", None, 0, 0, 0, 0, structure.blinds, None, {})]
+        root = Node(
+            number=0, parent=-1, name="", history=((),), action="", type=None, amount=0,
+            seat=0, round=0, raises=0, stakes=structure.blinds, folded=None, after={},
+        )  # fmt: skip
+        self.nodes = [root]
         self._grow_round(self.root)
         self._named = {node.name: node for node in self.nodes}
 
@@ -219,7 +229,7 @@ class BettingTree:
             options = _options(self.structure, node)
             for action, _, _ in options:
                 node.after[action] = -1  # this fixes the actions' order; the numbers come later
-            for option in sorted(options):
+            for option in sorted(options):  # nodes are numbered in the order of their names
                 if _closes_round(node, option[0]) and not is_last:
                     closing.append((node.name + option[0], node, option))
                 elif (child := self._add(node, option)).seat != END:
@@ -276,7 +286,7 @@ class BettingTree:
             parent=np.array([node.parent for node in nodes]),
             width=np.array([len(node.after) for node in nodes]),
             children=children,
-            last=np.repeat(ends - 1, ends - starts),
+            round_end=np.repeat(ends - 1, ends - starts),
             from_fold=np.array([node.won(0) for node in nodes]) / unit,
             at_stake=np.array([node.won(1) - node.won(0) for node in nodes]) / unit,
         )

@@ -16,18 +16,22 @@ showdown_value, board_class = inlined(evaluator.showdown_value), inlined(lookups
 holding_class, refine = inlined(lookups.holding_class), inlined(lookups.refine)
 #: Cards are numbered below this, twins included. An array of sums by card has its total here.
 TOTAL = 104
+#: A holding's number fits in this many bits, so a showdown value can be sorted with it attached.
+_NUMBER_BITS = 11
+#: A row of scores has at most this many entries: each pair of 13 ranks in 5 kinds of suit.
+_LONGEST_ROW = 65 * 66 // 2
 
 
 @kernel
-def classify(boards: Ints, spare: int, keys: Ints, places: Ints) -> None:
+def classify(boards: Ints, extra: int, keys: Ints, places: Ints) -> None:
     for at in range(len(boards)):
-        keys[at], places[at] = board_class(boards[at], spare)
+        keys[at], places[at] = board_class(boards[at], extra)
 
 
 @inlined
 def find_row(scores: Scores, round_: int, board: int) -> tuple[int, int]:
     """Return where a board's row of scores begins, and the places of its suits."""
-    key, places = board_class(board, scores.spare[round_])
+    key, places = board_class(board, scores.extra[round_])
     low, size = 0, len(scores.keys)
     while size > 1:
         half = size // 2
@@ -47,10 +51,11 @@ def rank_holdings(holdings: Ints, board: int, order: Ints, ends: Ints) -> int:
     for holding in range(len(holdings)):
         held = BITS[holdings[holding, 0]] | BITS[holdings[holding, 1]]
         if not held & board:
-            ranked[count] = showdown_value(held | board) << 11 | holding
+            ranked[count] = showdown_value(held | board) << _NUMBER_BITS | holding
             count += 1
     spare, starts = np.empty_like(ranked), np.empty(1025, np.int32)
-    for shift in (11, 21, 31):  # a radix sort, since a comparison would mispredict every branch
+    # A radix sort, ten bits at a time, since a comparison would mispredict every branch.
+    for shift in range(_NUMBER_BITS, _NUMBER_BITS + 30, 10):
         starts[:] = 0
         for at in range(count):
             starts[(ranked[at] >> shift & 1023) + 1] += 1
@@ -63,8 +68,8 @@ def rank_holdings(holdings: Ints, board: int, order: Ints, ends: Ints) -> int:
         ranked, spare = spare, ranked
     groups = 0
     for at in range(count):
-        order[at] = ranked[at] & 2047
-        if at + 1 == count or ranked[at + 1] >> 11 != ranked[at] >> 11:
+        order[at] = ranked[at] & (1 << _NUMBER_BITS) - 1
+        if at + 1 == count or ranked[at + 1] >> _NUMBER_BITS != ranked[at] >> _NUMBER_BITS:
             ends[groups] = at + 1
             groups += 1
     return groups
@@ -105,7 +110,7 @@ def score_showdowns(scores: Scores, holdings: Ints, boards: Ints, rivals: int) -
     one_bucket, own_row = np.zeros(len(holdings), np.int64), np.arange(len(holdings))
     seen = np.empty((TOTAL + 1, 1), np.int16)
     for board in boards:
-        row, places = find_row(scores, len(scores.spare) - 1, board)
+        row, places = find_row(scores, len(scores.extra) - 1, board)
         groups = rank_holdings(holdings, board, order, ends)
         points = np.zeros((len(holdings), 1), np.int32)
         _count_points(holdings, order, ends[:groups], one_bucket, own_row, seen, points)
@@ -119,21 +124,16 @@ def score_showdowns(scores: Scores, holdings: Ints, boards: Ints, rivals: int) -
 @kernel
 def average_scores(scores: Scores, holdings: Ints, boards: Ints, round_: int, deals: Ints) -> None:
     """Fill a round's rows of scores with the mean of the next round's, over its `deals`."""
-    held = np.array(
-        [
-            BITS[holdings[holding, 0]] | BITS[holdings[holding, 1]]
-            for holding in range(len(holdings))
-        ]
-    )
+    held = BITS[holdings[:, 0]] | BITS[holdings[:, 1]]
     for board in boards:
         row, own_places = find_row(scores, round_, board)
         # Holdings that share a position in the row have one score, so only one is worked out.
-        stand_ins, taken = [holding for holding in range(0)], np.zeros(65 * 33, np.bool_)  # noqa: C416
+        taken, stands_in = np.zeros(_LONGEST_ROW, np.bool_), np.zeros(len(holdings), np.bool_)
         for holding in range(len(holdings)):
             position = holding_class(own_places, holdings[holding, 0], holdings[holding, 1])
             if not (held[holding] & board or taken[position]):
-                stand_ins.append(holding)
-                taken[position] = True
+                stands_in[holding] = taken[position] = True
+        stand_ins = [holding for holding in range(len(holdings)) if stands_in[holding]]
         totals, counts = np.zeros(len(holdings), np.int64), np.zeros(len(holdings), np.int64)
         for deal in deals:
             if not deal & board:
@@ -145,9 +145,8 @@ def average_scores(scores: Scores, holdings: Ints, boards: Ints, round_: int, de
                         counts[holding] += 1
         for holding in stand_ins:
             position = holding_class(own_places, holdings[holding, 0], holdings[holding, 1])
-            scores.values[row + position] = (totals[holding] + counts[holding] // 2) // counts[
-                holding
-            ]
+            count = counts[holding]
+            scores.values[row + position] = (totals[holding] + count // 2) // count
 
 
 @inlined
@@ -180,17 +179,15 @@ def fill_buckets(scores: Scores, cuts: Cuts, holdings: Ints, board: Ints, bucket
     `board` has the board's mask in each round so far.
     """
     for holding in range(len(holdings)):
-        buckets[holding] = (
-            -1 if (BITS[holdings[holding, 0]] | BITS[holdings[holding, 1]]) & board[-1] else 0
-        )
+        held = BITS[holdings[holding, 0]] | BITS[holdings[holding, 1]]
+        buckets[holding] = -1 if held & board[-1] else 0
     for round_ in range(len(board)):
         if cuts.splits[round_] > 1:
             row, places = find_row(scores, round_, board[round_])
             for holding in range(len(holdings)):
                 if buckets[holding] >= 0:
-                    score = scores.values[
-                        row + holding_class(places, holdings[holding, 0], holdings[holding, 1])
-                    ]
+                    position = holding_class(places, holdings[holding, 0], holdings[holding, 1])
+                    score = scores.values[row + position]
                     buckets[holding] = refine(cuts, round_, buckets[holding], score)
 
 
@@ -207,9 +204,8 @@ def count_scores(
         for holding in range(len(holdings)):
             first, second = holdings[holding, 0], holdings[holding, 1]
             if not (BITS[first] | BITS[second]) & board[round_]:
-                counts[
-                    buckets[holding], scores.values[row + holding_class(places, first, second)]
-                ] += 1
+                score = scores.values[row + holding_class(places, first, second)]
+                counts[buckets[holding], score] += 1
 
 
 @kernel
@@ -240,7 +236,7 @@ def refine_seats(
     scores: Scores, cuts: tuple[Cuts, Cuts], round_: int, dealt: int, cards: Ints, buckets: Ints
 ) -> None:
     """Do what `CardMap.advance_both` describes. In this round, `dealt` cards are out."""
-    hole = scores.spare[-1]
+    hole = scores.extra[-1]
     row = find_row(scores, 0, 0)  # the first round has no board
     for hand in range(len(cards)):
         if buckets[hand, 0] >= 0:

@@ -1,5 +1,6 @@
 """The interface by which a strategy sees cards."""
 
+import json
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any
@@ -15,7 +16,8 @@ class CardMap(ABC):
     """Puts each holding on each board in a *bucket*. A strategy plays a bucket's holdings alike.
 
     Here a card is its number in `Deck`, and each round numbers its buckets from 0. A subclass needs
-    only `bucket`. It may forget: nothing here assumes that a bucket tells what the last one was.
+    only `bucket`. Its buckets may be *forgetful*: two holdings that were in different buckets on
+    the flop may share one on the turn.
     """
 
     #: About how many bytes it needs to build its tables.
@@ -31,9 +33,10 @@ class CardMap(ABC):
                 also go by it, so two card maps must not share one.
             record: What a file must hold to give it again: its key in `CARD_MAPS`, with a setting.
         """
-        self.deck, self.sizes, self.label, self.record = deck, list(sizes), label, record
+        self.deck, self.sizes, self.label = deck, list(sizes), label
+        self.record = json.loads(json.dumps(record))  # as it will come back from a file
         #: Two card maps put the cards in the same buckets if they have the same identity.
-        self.identity = digest((tuple(deck), record))
+        self.identity = digest((tuple(deck), self.record))
         #: With one bucket in every round it ignores the cards.
         self.is_blind = max(sizes) == 1
 
@@ -53,7 +56,8 @@ class CardMap(ABC):
         for hand in np.flatnonzero(buckets[:, 0] >= 0):
             own = cards[hand].tolist()
             visible = own[seat * hole : (seat + 1) * hole] + own[2 * hole : dealt]
-            buckets[hand, seat] = self.bucket(visible)
+            buckets[hand, seat] = bucket = self.bucket(visible)
+            assert 0 <= bucket < self.sizes[round_], "compiled play would read past its table"
 
     def advance_both(self, other: "CardMap", round_: int, cards: Ints, buckets: Ints) -> None:
         """Advance seat 0 by this card map, and seat 1 by the other."""

@@ -23,7 +23,7 @@ _SPARSE_SIZE = 200_000  # up to so many leaves, the operator is the plain one in
 _WINS = -1
 
 
-class Place(NamedTuple):
+class ActionSequences(NamedTuple):
     """Where the sequences of one action at one node are. There is one for each bucket."""
 
     first: int
@@ -32,9 +32,10 @@ class Place(NamedTuple):
     leads: bool  # whether it is the node's first action
 
     def sequence(self, bucket: Any, buckets: int) -> Any:
-        """Return the sequence that was played by a bucket, or by each of an array of them.
+        """Return the sequence that a holding played here, given its bucket (or an array of them).
 
-        The bucket is one of `buckets` in this round or in a later one.
+        The bucket may be a later round's, which has `buckets` in all. Since buckets are nested, a
+        division finds the one that the holding was in here.
         """
         return self.first + self.step * (bucket // (buckets // self.buckets))
 
@@ -63,12 +64,12 @@ class BucketedForm(BucketLayout, SequenceForm):
         self.units, self.bounds = units, betting.bounds
         self.scales = (PayoffScale(0.0, float(np.ptp(self.bounds[0]))),) * 2
         self.size = sum(self.buckets_at(node) ** 2 for node in self.endings)
-        #: For each node, the place of each seat's last action. At first it is the empty sequence.
-        self.last = [(Place(0, 0, 1, False),) * 2] * len(betting.nodes)
+        #: For each node, the sequences of each seat's last action. At first, the empty one.
+        self.last = [(ActionSequences(0, 0, 1, False),) * 2] * len(betting.nodes)
         for node in betting.nodes:
             for k, child in enumerate(node.after.values()):
                 first = self.first_sequence[node.number] + k
-                own = Place(first, len(node.after), self.buckets_at(node), k == 0)
+                own = ActionSequences(first, len(node.after), self.buckets_at(node), k == 0)
                 other = self.last[node.number][1 - node.seat]
                 self.last[child] = (other, own) if node.seat else (own, other)
         self.seats = self._treeplex(0), self._treeplex(1)

@@ -75,7 +75,7 @@ class BucketLayout(Layout):
     @functools.cached_property
     def fingerprint(self) -> str:
         setting, tables = self.card_map.contents()
-        return digest((self.betting.structure.in_units, tuple(self.deal.deck), setting), *tables)
+        return digest((self.betting.structure.signature, tuple(self.deal.deck), setting), *tables)
 
     def locate(self, seat: int, index: int) -> tuple[Node, int]:
         """Return a set's node and its bucket."""

@@ -27,6 +27,8 @@ from .scores import in_batches, load_scores
 Buckets = int | Sequence[int]
 #: About this many boards stand for all. A blueprint's meaning depends on it, so it cannot change.
 _BOARDS = 88_400
+#: Memory for each pair of a bucket and a score, while the next round's buckets are cut.
+_COUNT_BYTES = 60
 
 
 def sample_boards(deck: Deck) -> Ints:
@@ -41,7 +43,7 @@ def sample_boards(deck: Deck) -> Ints:
     listed = math.prod(map(math.comb, left, deck.board)) <= _BOARDS
     boards = np.zeros((1, 1), np.int64)
     for round_ in range(1, len(deck.board) if listed else 2):
-        deals = deck.deals(round_)
+        deals = deck.new_boards(round_)
         before, new = np.nonzero(boards[:, -1:] & deals == 0)
         boards = np.column_stack((boards[before], boards[before, -1] | deals[new]))
     if not listed:
@@ -64,7 +66,7 @@ class NestedBuckets(CardMap):
         sizes = list(itertools.accumulate(splits, operator.mul))
         super().__init__(deck, sizes, _label(splits), {"buckets": list(splits)})
         self.splits = splits
-        self.table_bytes = 60 * sizes[-2] * TOP_SCORE
+        self.table_bytes = _COUNT_BYTES * sizes[-2] * TOP_SCORE
         self._name = f"{deck.label}-{'-'.join(map(str, splits))}"
 
     def bucket(self, cards: Sequence[int]) -> int:
@@ -72,7 +74,7 @@ class NestedBuckets(CardMap):
         for round_, shown in enumerate(self.deck.shown):
             if hole + shown <= len(cards) and self.splits[round_] > 1:
                 scores, board = self.scores, mask_of(cards[hole : hole + shown])
-                key, places = board_class(board, scores.spare[round_])
+                key, places = board_class(board, scores.extra[round_])
                 row = scores.starts[scores.keys.searchsorted(key)]
                 score = scores.values[row + holding_class(places, cards[0], cards[hole - 1])]
                 bucket = refine(self.cuts, round_, bucket, score)

@@ -26,9 +26,8 @@ class Endings(NamedTuple):
     """
 
     jobs: Ints  # (jobs + 1, 2): each one's first batch and first sequence of ours; 0 is the trunk
-    batches: (
-        Ints  # (batches, 4): first ending, last ending + 1, buckets, and where its matrix begins
-    )
+    #: (batches, 4): the first ending, the last + 1, the buckets, and where the matrix begins.
+    batches: Ints
     theirs: Ints  # (endings, 3): a place
     ours: Ints  # (endings, 3): a place
     stakes: Floats

@@ -25,14 +25,14 @@ def _build(deck: Deck) -> Arrays:
     from .card_kernels import average_scores, classify, score_showdowns
 
     ambient()("building the card tables", 0, 0, "")
-    spare = deck.hole + deck.shown[-1] - np.array(deck.shown)
+    extra = deck.hole + deck.shown[-1] - np.array(deck.shown)
     rounds, found, boards = [], [], np.zeros(1, np.int64)
     # Find one board of each class, by dealing on from those of the round before.
-    for round_ in range(len(spare)):
-        deals = deck.deals(round_)
+    for round_ in range(len(extra)):
+        deals = deck.new_boards(round_)
         boards = (boards[:, None] | deals)[boards[:, None] & deals == 0]
         keys, places = np.empty((2, len(boards)), np.int64)
-        classify(boards, spare[round_], keys, places)
+        classify(boards, extra[round_], keys, places)
         keys, first = np.unique(keys, return_index=True)
         boards = boards[first]
         rounds.append(boards)
@@ -42,12 +42,12 @@ def _build(deck: Deck) -> Arrays:
         found.append(np.stack((keys, cards * (cards + 1) // 2)))
     every = np.concatenate(found, axis=1)
     keys, widths = np.ascontiguousarray(every[:, np.argsort(every[0])])
-    scores = Scores(keys, np.cumsum(widths) - widths, np.zeros(widths.sum(), np.uint16), spare)
+    scores = Scores(keys, np.cumsum(widths) - widths, np.zeros(widths.sum(), np.uint16), extra)
     rivals = math.comb(len(deck.cards) - deck.shown[-1] - deck.hole, deck.hole)
     holdings = deck.holdings
     # Score the last round by its showdowns, and each earlier one by the mean of the next.
     for round_ in reversed(range(len(rounds))):
-        deals = deck.deals(min(round_ + 1, len(rounds) - 1))
+        deals = deck.new_boards(min(round_ + 1, len(rounds) - 1))
         for batch in in_batches("building the card tables", rounds[round_], f"round {round_ + 1}"):
             if round_ + 1 == len(rounds):
                 score_showdowns(scores, holdings, batch, rivals)

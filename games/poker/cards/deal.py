@@ -22,15 +22,17 @@ from .evaluator import showdown_value
 class Deal(ABC):
     """Chance deals one card at a time. Here a card is its name."""
 
-    def __init__(self, deck: Deck, pack: Sequence[str]) -> None:
-        """`pack` names each card, by rank and then suit. Cards with one name look alike."""
-        self.deck, self.pack, self.dealt = deck, tuple(pack), deck.dealt
-        #: Each distinct name, from the lowest up, with its rank; and its position among them.
-        self.rank = {name: place // deck.suits for place, name in enumerate(pack)}
+    def __init__(self, deck: Deck, names: Sequence[str]) -> None:
+        """`names` has one for each card, by rank and then suit. Where suits play no part, as in
+        Leduc, the cards of a rank share a name."""
+        self.deck, self.names, self.dealt = deck, tuple(names), deck.dealt
+        #: The rank of each distinct name, from the lowest up.
+        self.rank = {name: place // deck.suits for place, name in enumerate(names)}
+        #: The position of each distinct name among them all.
         self.position = {name: position for position, name in enumerate(self.rank)}
         self._spans = list(itertools.pairwise([0, *(deck.hole + size for size in deck.shown)]))
         #: How many cards have each name.
-        self.copies = len(pack) // len(self.rank)
+        self.copies = len(names) // len(self.rank)
 
     @abstractmethod
     def showdown(self, cards: Sequence[str]) -> int:
@@ -51,7 +53,7 @@ class Deal(ABC):
 
     def chances(self, cards: Sequence[str]) -> list[float]:
         """List the probability that each of those comes next."""
-        total = len(self.pack) - len(cards)
+        total = len(self.names) - len(cards)
         return [(self.copies - cards.count(card)) / total for card in self.left(cards)]
 
     def holding(self, cards: Sequence[str], seat: int) -> Sequence[str]:
@@ -71,11 +73,14 @@ class Deal(ABC):
 
     @functools.cached_property
     def _numbers(self) -> dict[str, list[int]]:
-        numbered = list(zip(self.pack, self.deck.cards, strict=True))
+        numbered = list(zip(self.names, self.deck.cards, strict=True))
         return {card: [n for name, n in numbered if name == card] for card in self.rank}
 
     def numbers(self, cards: Sequence[str]) -> list[int]:
-        """Return the cards as `deck` numbers them. Raises LookupError if it has no such cards."""
+        """Return the cards as `deck` numbers them. Raises LookupError if it has no such cards.
+
+        A name that comes again stands for the next card of that name, such as Leduc's other king.
+        """
         return [self._numbers[card][cards[:at].count(card)] for at, card in enumerate(cards)]
 
 

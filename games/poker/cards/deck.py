@@ -10,8 +10,9 @@ from ....common.arrays import Ints
 
 RANKS, SUITS = "23456789TJQKA", "cdhs"
 NAMES = tuple(rank + suit for rank in RANKS for suit in SUITS)
-#: A set of cards is a *mask*, with 16 bits for each suit. This is each card's bit. Card 52 + c is a
-#: *twin* of card c, with the same bit; see `Deck.holdings`.
+#: A set of cards is a *mask*, with 16 bits for each suit. This is each card's bit. The table is
+#: there twice, because a holding of one card c is stored as the pair (c, c + 52). Code for two
+#: cards then serves one as well. We call c + 52 the *twin* of c.
 BITS = np.array([1 << (16 * (card % 4) + card // 4) for card in range(52)] * 2)
 
 
@@ -40,8 +41,7 @@ class Deck(NamedTuple):
 
     @property
     def holdings(self) -> Ints:
-        """(holdings, 2): every holding. A single card comes with its twin, so that code for two
-        cards serves one as well."""
+        """(holdings, 2): every holding. A single card comes with its twin; see `BITS`."""
         if self.hole == 1:
             return np.array([(card, card + 52) for card in self.cards])
         return np.array(list(itertools.combinations(self.cards, 2)))
@@ -56,7 +56,7 @@ class Deck(NamedTuple):
         """How many cards are out in each round: both holdings and the board."""
         return [2 * self.hole + shown for shown in self.shown]
 
-    def deals(self, round_: int) -> Ints:
+    def new_boards(self, round_: int) -> Ints:
         """The mask of each set of cards that could be added to the board before this round."""
         return np.array(list(map(mask_of, itertools.combinations(self.cards, self.board[round_]))))
 

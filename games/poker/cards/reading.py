@@ -41,10 +41,10 @@ def _spelled(text: str) -> Iterator[tuple[str, str] | None]:
 
 
 @functools.lru_cache(8)
-def _by_spelling(deck: tuple[str, ...]) -> dict[tuple[str, str], list[str]]:
+def _by_spelling(known: tuple[str, ...]) -> dict[tuple[str, str], list[str]]:
     """Map each rank and suit that may be written to the cards of the deck that it may mean."""
     meanings: dict[tuple[str, str], list[str]] = {}
-    for name in dict.fromkeys(deck):
+    for name in dict.fromkeys(known):
         rank = name.rstrip("cdhs")
         suit = name[len(rank) :]
         # Where suits play no part in the game, any may be written.
@@ -55,15 +55,15 @@ def _by_spelling(deck: tuple[str, ...]) -> dict[tuple[str, str], list[str]]:
     return meanings
 
 
-def matching_cards(deck: tuple[str, ...], text: str) -> list[list[str]]:
-    """For each card in `text`, list the names in `deck` that it may mean.
+def matching_cards(known: tuple[str, ...], text: str) -> list[list[str]]:
+    """For each card in `text`, list the names among `known` that it may mean.
 
     A rank without a suit means every card of that rank. An unknown card has an empty list.
     """
-    meanings, cards = _by_spelling(deck), []
+    meanings, cards = _by_spelling(known), []
     for card in _spelled(text):
         if card is not None and card not in meanings:
-            names = list(dict.fromkeys(deck))
+            names = list(dict.fromkeys(known))
             listing = ", ".join(names) if len(names) <= 13 else f"{names[0]} to {names[-1]}"
             written = card[0].upper() + card[1]
             raise QrarenaError(f"unknown card {written!r:.20}; the cards are {listing}")
@@ -72,12 +72,12 @@ def matching_cards(deck: tuple[str, ...], text: str) -> list[list[str]]:
 
 
 @functools.lru_cache(4096)
-def read_cards(deck: tuple[str, ...], text: str) -> tuple[str | None, ...]:
-    """Return the name in `deck` of each card in `text`, or None for one that is not known.
+def read_cards(known: tuple[str, ...], text: str) -> tuple[str | None, ...]:
+    """Return the name among `known` of each card in `text`, or None for one that is not known.
 
     Where no card at all is known, as in `? ?` or `mucked`, the result is empty.
     """
-    cards = matching_cards(deck, text)
+    cards = matching_cards(known, text)
     if vague := next((names for names in cards if len(names) > 1), None):
         raise QrarenaError(f"{text!r:.40} has a card without its suit; write it like {vague[-1]}")
     return tuple(names[0] if names else None for names in cards) if any(cards) else ()
@@ -90,11 +90,11 @@ def dealer_cards(deal: Deal) -> dict[str, str]:
         raise QrarenaError(
             f"a dealer's deck has {len(RANKS)} ranks, and the game needs {deck.ranks}"
         )
-    # Leduc's deck has spades first, and a suit keeps its name.
+    # Our Leduc lists spades before hearts, so the dealer's suits are reversed to match.
     order = (
         sorted(deck.cards, key=lambda card: (card // 4, -card)) if deck.hole == 1 else deck.cards
     )
-    return dict(zip((NAMES[card] for card in order), deal.pack, strict=True))
+    return dict(zip((NAMES[card] for card in order), deal.names, strict=True))
 
 
 def rounds_dealt(text: str) -> int:

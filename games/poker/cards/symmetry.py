@@ -19,12 +19,15 @@ def _renamed(masks: Any, renaming: Renaming) -> Any:
 
 
 class Symmetry:
-    """In its methods, `boards` has the mask of the board in each round so far."""
+    """Finds what plays alike in one deck. On A♠K♠Q♠, for example, the 2♥ and the 2♦ do.
+
+    In its methods, `boards` has the mask of the board in each round so far.
+    """
 
     def __init__(self, deck: Deck) -> None:
         absent = tuple(range(4 - deck.suits))
         self._all = [absent + suits for suits in itertools.permutations(range(len(absent), 4))]
-        self._deals = functools.cache(deck.deals)
+        self._new_boards = functools.cache(deck.new_boards)
         held = np.bitwise_or(*BITS[deck.holdings].T)
         order = np.argsort(held)
         self._holdings = {
@@ -41,8 +44,8 @@ class Symmetry:
 
         Boards that play alike are all replaced by one of them, the one with the least mask.
         """
-        deals = self._deals(len(boards))
-        dealt = deals[deals & boards[-1] == 0] | boards[-1]
+        new = self._new_boards(len(boards))
+        dealt = new[new & boards[-1] == 0] | boards[-1]
         return np.asarray(np.min([_renamed(dealt, r) for r in self._keeping(boards)], axis=0))
 
     def alike_holdings(self, boards: Sequence[int]) -> Ints:

@@ -145,7 +145,7 @@ def _value_nodes(
     Both seats play their strategies to the end of the round. If the hand goes on, each stake is
     taken to grow by `growth`, and seat 0 to win the share `edge` of the other's.
     """
-    for node in range(tree.last[start], start - 1, -1):
+    for node in range(tree.round_end[start], start - 1, -1):
         mover, width = tree.seat[node], tree.width[node]
         values[node] = tree.from_fold[node] + edge * tree.at_stake[node] if mover == END else 0.0
         for action in range(width):

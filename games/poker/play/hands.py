@@ -1,6 +1,8 @@
 """Playing many hands at once between two strategies in buckets, and estimating them by AIVAT.
 
-A finished hand is a *leaf*: a row with the number of its last node, and then its cards.
+A finished hand is stored as a row of numbers: its last node, and then its cards. That row is what
+`Game.leaf` gives in hold'em. AIVAT (Burch, Schmid, Moravčík, Morrill and Bowling, 2018) estimates
+a payoff with less noise, by taking the luck out of each hand.
 """
 
 import functools
@@ -13,8 +15,10 @@ from ..buckets.layout import BucketLayout
 from . import hand_kernels as kernels
 from .hand_kernels import DeckArrays, SeatArrays
 
-_REDEALS = 16  # of each round's cards, whose mean value stands for the expectation
-_DRAWS = 256  # random numbers set aside for each of those, and for guessing its edge
+#: Each round's cards are dealt again this often, and the mean value stands for the expectation.
+_REDEALS = 16
+#: How many random numbers each of those deals may use.
+_DRAWS = 256
 _LATER_BETS = 0.7  # a guess at how many bets each later round adds to a stake
 
 

@@ -31,8 +31,13 @@ class StockReader(ABC):
     foreign: str
     advice: str
 
-    def __init__(self, rules: Poker) -> None:
-        self.rules, self.betting, self._hole = rules, rules.betting, rules.deck.hole
+    def __init__(self, game: Game) -> None:
+        assert isinstance(game.rules, Poker)
+        self._game, self.rules, self.betting = game, game.rules, game.rules.betting
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy is made from the game's spec, so that the betting tree is not copied too."""
+        return type(self), (self._game,)
 
     @abstractmethod
     def read_state(self, state: Mapping[str, Any]) -> tuple[int, str]:
@@ -55,7 +60,8 @@ class StockReader(ABC):
 
     def fits_cards(self, node: Node, cards: list[str]) -> bool:
         """Tell whether the node is a decision at which a player sees so many cards."""
-        return node.seat != END and len(cards) + self._hole == self.rules.deal.dealt[node.round]
+        deck = self.rules.deck
+        return node.seat != END and len(cards) + deck.hole == self.rules.deal.dealt[node.round]
 
     def locate(self, cards: list[str], node: Node) -> tuple[int, str]:
         return node.seat, self.rules.infoset_name(cards, node)
@@ -182,8 +188,7 @@ def nearest_stock_game(game: Game) -> str:
 
 def stock_reader(game: Game) -> StockReader:
     """Return the reader of a game that is one of the stock ones."""
-    assert isinstance(game.rules, Poker)
-    return _READERS[game.spec](game.rules)
+    return _READERS[game.spec](game)
 
 
 def is_stock_observation(vector: Any) -> bool:
@@ -197,10 +202,12 @@ class StockHistory:
     """
 
     def __init__(self, reader: StockReader) -> None:
-        self._reader, self._betting = reader, reader.betting
-        root = self._betting.root
-        self._first_turns = [root, *self._betting.children(root)]
+        self._reader = reader
         self.reset()
+
+    @property
+    def _betting(self) -> BettingTree:
+        return self._reader.betting
 
     def reset(self) -> None:
         #: The node after the player's last action, and the cards that it had seen; none at first.
@@ -218,7 +225,8 @@ class StockHistory:
                 if reader.fits_cards(node, ordered) and fits(node):
                     return self._arrive(ordered, node)
         if reader.sees_new_hands or not self._cards:
-            for node in self._first_turns:
+            root = self._betting.root
+            for node in root, *self._betting.children(root):  # either seat's first turn
                 if reader.fits_cards(node, cards) and fits(node):
                     return self._arrive(cards, node)
         raise QrarenaError(
