@@ -37,7 +37,9 @@ _KNOWN = {
     "pettingzoo:classic/rps": (15, "points"),
 }
 _OPTIONS: dict[str, Option] = {"payoffs": "", "sum": math.nan}
-_TRIALS, _TRIAL_MOVES = 6, 40  # deals that are dealt again to see if they repeat, and how far
+#: So many deals are dealt again, for so many moves, to see if they repeat. Where a deal is one toss
+#: of a coin, an environment that ignores its seed passes once in a million times.
+_TRIALS, _TRIAL_MOVES = 20, 40
 
 
 class OutsideGame(Game):

@@ -69,7 +69,7 @@ def test_nodes_keep_the_numbers_by_which_compiled_play_draws():
 class TwoSizes(Structure):
     """One round, in which one bet of 2 or of 5 may be made."""
 
-    rounds, actions, in_units = 1, ("f", "c", "small", "big"), ()
+    rounds, actions, signature = 1, ("f", "c", "small", "big"), ()
 
     def legal_raises(self, round_, raises, stakes, seat):
         return {} if raises else {"small": max(stakes) + 2, "big": max(stakes) + 5}

@@ -43,7 +43,7 @@ def test_a_score_is_the_mean_square_of_a_hands_strength(game, stages):
     for stage in stages:
         for _ in range(30 if stage == 3 else 3):
             first, second, *board = draw.sample(deck.cards, 2 + deck.shown[stage])
-            key, places = board_class(mask_of(board), scores.extra[stage])
+            key, places = board_class(mask_of(board), scores.spare[stage])
             at = scores.starts[scores.keys.searchsorted(key)] + holding_class(places, first, second)
             plain = mean_square_strength(deck.cards, (first, second), board)
             assert scores.values[at] / TOP_SCORE == pytest.approx(plain, abs=2 / TOP_SCORE)

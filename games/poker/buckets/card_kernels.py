@@ -23,15 +23,15 @@ _LONGEST_ROW = 65 * 66 // 2
 
 
 @kernel
-def classify(boards: Ints, extra: int, keys: Ints, places: Ints) -> None:
+def classify(boards: Ints, spare: int, keys: Ints, places: Ints) -> None:
     for at in range(len(boards)):
-        keys[at], places[at] = board_class(boards[at], extra)
+        keys[at], places[at] = board_class(boards[at], spare)
 
 
 @inlined
 def find_row(scores: Scores, round_: int, board: int) -> tuple[int, int]:
     """Return where a board's row of scores begins, and the places of its suits."""
-    key, places = board_class(board, scores.extra[round_])
+    key, places = board_class(board, scores.spare[round_])
     low, size = 0, len(scores.keys)
     while size > 1:
         half = size // 2
@@ -110,7 +110,7 @@ def score_showdowns(scores: Scores, holdings: Ints, boards: Ints, rivals: int) -
     one_bucket, own_row = np.zeros(len(holdings), np.int64), np.arange(len(holdings))
     seen = np.empty((TOTAL + 1, 1), np.int16)
     for board in boards:
-        row, places = find_row(scores, len(scores.extra) - 1, board)
+        row, places = find_row(scores, len(scores.spare) - 1, board)
         groups = rank_holdings(holdings, board, order, ends)
         points = np.zeros((len(holdings), 1), np.int32)
         _count_points(holdings, order, ends[:groups], one_bucket, own_row, seen, points)
@@ -236,7 +236,7 @@ def refine_seats(
     scores: Scores, cuts: tuple[Cuts, Cuts], round_: int, dealt: int, cards: Ints, buckets: Ints
 ) -> None:
     """Do what `CardMap.advance_both` describes. In this round, `dealt` cards are out."""
-    hole = scores.extra[-1]
+    hole = scores.spare[-1]
     row = find_row(scores, 0, 0)  # the first round has no board
     for hand in range(len(cards)):
         if buckets[hand, 0] >= 0:

@@ -30,7 +30,7 @@ class Scores(NamedTuple):
     starts: Ints  # where each class's row begins in `values`
     values: Ints
     #: For each round, how many cards will join the board: a holding's, and those still to come.
-    extra: Ints
+    spare: Ints
 
 
 class Cuts(NamedTuple):
@@ -44,7 +44,7 @@ class Cuts(NamedTuple):
     least: Ints  # the least score in each bucket
 
 
-def board_class(board: int, extra: int) -> tuple[int, int]:
+def board_class(board: int, spare: int) -> tuple[int, int]:
     """Return the key of a board's class, and the *places* of its suits.
 
     The places have four bits for each suit: 0 if it is dead, and otherwise its place among the live
@@ -54,11 +54,11 @@ def board_class(board: int, extra: int) -> tuple[int, int]:
     for suit in range(4):
         ranks = board >> 16 * suit & 8191
         key += int(_RANK_COUNTS[ranks])
-        if COUNT[ranks] + extra >= 5:
+        if COUNT[ranks] + spare >= 5:
             place = 1
             for other in range(4):
                 theirs = board >> 16 * other & 8191
-                if COUNT[theirs] + extra >= 5 and 4 * theirs + other > 4 * ranks + suit:
+                if COUNT[theirs] + spare >= 5 and 4 * theirs + other > 4 * ranks + suit:
                     place += 1
             places |= place << 4 * suit
             # The key has room for two suits. A third is live only on a flop of three suits, where

@@ -74,7 +74,7 @@ class NestedBuckets(CardMap):
         for round_, shown in enumerate(self.deck.shown):
             if hole + shown <= len(cards) and self.splits[round_] > 1:
                 scores, board = self.scores, mask_of(cards[hole : hole + shown])
-                key, places = board_class(board, scores.extra[round_])
+                key, places = board_class(board, scores.spare[round_])
                 row = scores.starts[scores.keys.searchsorted(key)]
                 score = scores.values[row + holding_class(places, cards[0], cards[hole - 1])]
                 bucket = refine(self.cuts, round_, bucket, score)

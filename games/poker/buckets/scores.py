@@ -25,14 +25,14 @@ def _build(deck: Deck) -> Arrays:
     from .card_kernels import average_scores, classify, score_showdowns
 
     ambient()("building the card tables", 0, 0, "")
-    extra = deck.hole + deck.shown[-1] - np.array(deck.shown)
+    spare = deck.hole + deck.shown[-1] - np.array(deck.shown)
     rounds, found, boards = [], [], np.zeros(1, np.int64)
     # Find one board of each class, by dealing on from those of the round before.
-    for round_ in range(len(extra)):
+    for round_ in range(len(spare)):
         deals = deck.new_boards(round_)
         boards = (boards[:, None] | deals)[boards[:, None] & deals == 0]
         keys, places = np.empty((2, len(boards)), np.int64)
-        classify(boards, extra[round_], keys, places)
+        classify(boards, spare[round_], keys, places)
         keys, first = np.unique(keys, return_index=True)
         boards = boards[first]
         rounds.append(boards)
@@ -42,7 +42,7 @@ def _build(deck: Deck) -> Arrays:
         found.append(np.stack((keys, cards * (cards + 1) // 2)))
     every = np.concatenate(found, axis=1)
     keys, widths = np.ascontiguousarray(every[:, np.argsort(every[0])])
-    scores = Scores(keys, np.cumsum(widths) - widths, np.zeros(widths.sum(), np.uint16), extra)
+    scores = Scores(keys, np.cumsum(widths) - widths, np.zeros(widths.sum(), np.uint16), spare)
     rivals = math.comb(len(deck.cards) - deck.shown[-1] - deck.hole, deck.hole)
     holdings = deck.holdings
     # Score the last round by its showdowns, and each earlier one by the mean of the next.
