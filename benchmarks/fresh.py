@@ -37,12 +37,12 @@ def grow(spec: str, smaller: str) -> Report:
     return size | {"build": build, "iteration": min(run() for _ in range(3))}
 
 
-def solve_and_save(spec: str, solver: str, iterations: int, buckets: int | None = None) -> Report:
+def solve_and_save(spec: str, solver: str, iterations: int, options: dict | None = None) -> Report:
     from qrarena.solvers import solve
 
-    game = load_game(spec, buckets=buckets)
     with tempfile.TemporaryDirectory() as folder:
-        solve(game, solver, lam=1, iterations=iterations, out=Path(folder, "solved.qrb"))
+        out = Path(folder, "solved.qrb")
+        solve(spec, solver, iterations=iterations, out=out, **(options or {"lam": 1}))
     return {}
 
 

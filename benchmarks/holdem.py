@@ -41,14 +41,14 @@ _RULE_BOT = "limit-holdem-rule-v1"
 _PUBLISHED = {"always-call": 1163.48, "always-raise": 3697.69}
 
 
-def _unit() -> float:
+def unit() -> float:
     rows, matrix = np.ones((9639, 625), np.float32), np.ones((625, 625), np.float32)
     with threadpool_limits(1):
         return clock(lambda: (rows @ matrix, rows @ matrix))
 
 
 @functools.cache
-def _nash(spec: str, buckets: int) -> Blueprint:
+def nash(spec: str, buckets: int) -> Blueprint:
     return solve(load_game(spec, buckets=buckets))
 
 
@@ -59,29 +59,29 @@ def iterations(rounds: int) -> Iterator[Row]:
     for solver in solvers.values():
         solver.advance(_WARM)
     timers = {name: iteration_timer(s, 3, min(2, cpu_count())) for name, s in solvers.items()}
-    best = best_of(timers | {"unit": _unit}, rounds)
+    best = best_of(timers | {"unit": unit}, rounds)
     yield cost_row("A CFR iteration, 5 buckets, two threads, in F", best["cfr"], best["unit"], 0.75)
     yield cost_row("A `qse` iteration against LAQR, in CFR's", best["qse"], best["cfr"], 2.5)
-    peak = in_fresh_process("solve_and_save", "holdem", "cfr", 25, 5)["peak"]
+    peak = in_fresh_process("solve_and_save", "holdem", "cfr", 25, {"buckets": 5})["peak"]
     work = "Peak memory of that CFR solve"
     yield Row(work, format_bytes(peak), "", "", "under 1.5 GB", verdict(peak < 1.5e9))
 
 
 def best_response(rounds: int) -> Iterator[Row]:
     """Each round takes another flop, since those with alike suits are quicker."""
-    nash = _nash("holdem", 5)
-    response = RealResponse(nash.form, [nash.plan(0), nash.plan(1)])
+    blueprint = nash("holdem", 5)
+    response = RealResponse(blueprint.game, blueprint.behaviours)
     flops = random.Random(0).sample(response.flops.tolist(), rounds)
-    units, times = [_unit()], []
+    units, times = [unit()], []
     for flop in flops:
         times.append(clock(functools.partial(response.flop, flop), 2))
-        units.append(_unit())
+        units.append(unit())
     work = "The real best response to 5 buckets, a flop and seat on average, one thread, in F"
     yield cost_row(work, sum(times) / rounds, min(units), 50)
 
 
 def playing(rounds: int) -> Iterator[Row]:
-    blueprint, hands = _nash(STOCK_HOLDEM, 5), 2**20
+    blueprint, hands = nash(STOCK_HOLDEM, 5), 2**20
     env = rlcard.make("limit-holdem", config={"seed": 0})
     env.set_agents([RLCardAgent(blueprint, seed=0), load_rlcard_model(_RULE_BOT)])
     won = np.array([env.run()[1][0] for _ in range(60_000)])

@@ -20,6 +20,7 @@ def panel_models(game: Game) -> list[Model]:
     models = list(map(load_model, QUANTAL_PANEL))
     if as_poker(game):
         models += [
-            fixed_model(name, style_strategy(style, game)) for name, (style, _) in STYLES.items()
+            fixed_model(name, style_strategy(style, game.with_form()))
+            for name, (style, _) in STYLES.items()
         ]
     return [replace(model, guarded=True) for model in models]

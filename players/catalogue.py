@@ -77,7 +77,8 @@ def _read_strategy(
 
 
 def _read_player(source: PlayerSource, loading: Loading, kinds: Kinds) -> Player:
-    game = loading.game
+    # Styles, models and copies of bots all need a form, and a blueprint brings its own layout.
+    loading = loading._replace(game=(game := loading.game.with_form()))
     if isinstance(source, Player):
         if source.game.fingerprint != game.fingerprint:
             raise QrarenaError(f"{source.name} was loaded for {source.game.spec}, not {game.spec}")

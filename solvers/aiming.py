@@ -14,9 +14,14 @@ from ..players.catalogue import is_built_in, load_fixed
 from ..strategies.strategy import Strategy, translate
 
 
+def _facing(strategy: Strategy, game: Game) -> Strategy:
+    """A sequence form meets only strategies in its own layout. Sampled boards meet any."""
+    return translate(strategy, game) if game.has_form else strategy
+
+
 def _load(source: Any, game: Game, beside: PathLike | None) -> Any:
     if isinstance(source, Model) and source.strategy is not None:
-        translated = translate(source.strategy, game)
+        translated = _facing(source.strategy, game)
         return source if translated is source.strategy else replace(source, strategy=translated)
     if isinstance(source, Model | int | float) or is_model(source) or is_panel(source):
         return source
@@ -26,7 +31,7 @@ def _load(source: Any, game: Game, beside: PathLike | None) -> Any:
             "the strategy of %s was sampled from its play, so figures against it are estimates"
         )
         logging.getLogger("qrarena").warning(message, player.name)
-    return fixed_model(player.name, translate(strategy, game))
+    return fixed_model(player.name, _facing(strategy, game))
 
 
 def load_opponents(

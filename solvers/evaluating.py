@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from ..common.progress import Progress, silent
+from ..common.errors import QrarenaError
+from ..common.progress import Progress, reporting_to, silent
 from ..games.catalogue import GameSource
 from ..games.core.game import Game
 from ..games.core.layout import to_behaviour
@@ -93,11 +94,20 @@ def evaluate(
     each λ, to show what the blueprint loses there by having been solved for another. For each
     player or model in `against`, which may be `panel`, it adds the payoff and that of `cfr`.
     For a strategy in buckets, every figure holds only within them; see `real_exploitability`.
+    One that was trained with real cards plays its opponents, so its figures are estimates.
     """
     player, strategy = load_fixed(blueprint, game, " to evaluate")
     if not isinstance(strategy, Blueprint):
         strategy = sighted(strategy, player.game)
     population, told = _population(strategy, lam, weights, opponent), {}
+    if not strategy.game.has_form:
+        from .real.payoffs import measure_by_play
+
+        if costs:
+            raise QrarenaError("costs would take a solve with real cards for each lambda; drop it")
+        others = game_population(strategy.game, None, None, against)
+        with reporting_to(progress):
+            return measure_by_play(strategy, population, others)
     rows = tuple(_against(strategy, against, progress))
     if costs and population and isinstance(strategy, Blueprint) and needs_opponent(strategy.solver):
         told = {model: _told(strategy, model, progress) for model in population.models}

@@ -1,6 +1,8 @@
 """What each solver gains for the exploitability that it accepts."""
 
 import contextlib
+import functools
+import os
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
@@ -8,35 +10,54 @@ from typing import Any
 from ..common.arrays import Floats
 from ..common.compiled.jit import use_threads
 from ..common.errors import QrarenaError
-from ..common.files import stamp
-from ..common.progress import Progress, silent
+from ..common.files import PathLike, stamp
+from ..common.progress import Progress, reporting_to, silent
 from ..common.scope import Scoped
 from ..games.catalogue import GameSource, load_game
+from ..games.core.game import Game
 from ..opponents.models import Lambdas
 from ..opponents.population import OpponentSources
 from .algorithms.cfr import cfr, cfr_qr
 from .algorithms.comb import SWEEP, combine
 from .algorithms.qse import Search
 from .algorithms.rqr import rqr
+from .driving.checkpoint import Checkpoint
 from .driving.plans import PlanDriver
 from .evaluation.value import exploitability, fits_linear_program, value_of
 from .exact.limits import Uncertifiable
 from .exact.measures import utility
-from .settings import Settings
+from .real.table import REAL_SOLVERS
+from .settings import Settings, frontier_settings
 
 FORMAT_VERSION = 1
+#: The shares of CFR-QR in the mixtures that are measured with real cards.
+_REAL_MIXTURES = (0.0, 0.25, 0.5, 1.0)
 
 
 @dataclass(frozen=True)
 class FrontierPoint:
-    """One seat's strategy. `p` or `max_exploitability` is the setting that gave it."""
+    """One seat's strategy. `p` or `max_exploitability` is the setting that gave it.
+
+    With real cards `seat` is None, and the figures are estimates for the mean of both seats. A
+    point then also has `gain_margin`, `exploitability_low`, `exploitability_high` and `flops`.
+    """
 
     solver: str
-    seat: int
+    seat: int | None
     p: float | None
     max_exploitability: float | None
     gain: float
     exploitability: float
+
+
+@dataclass(frozen=True)
+class _RealPoint(FrontierPoint):
+    """The mean of both seats, with real cards. Gain is from played hands."""
+
+    gain_margin: float
+    exploitability_low: float
+    exploitability_high: float
+    flops: int
 
 
 @dataclass(frozen=True)
@@ -56,6 +77,36 @@ class Frontier(Scoped):
         return stamp("frontier", FORMAT_VERSION) | fields
 
 
+def _with_real_cards(
+    game: Game, settings: Settings, progress: Progress, checkpoint: PathLike | None
+) -> Frontier:
+    from .real.payoffs import Payoffs
+    from .real.solving import Recipe, real_driver
+
+    settings = settings.loaded(game := settings.solved_in(game))
+    recipes = [("rqr", p, Recipe.mixing(p, p)) for p in REAL_SOLVERS["rqr"].ladder]
+    recipes += [("comb", p, Recipe.mixing(0.0, 1.0, p)) for p in _REAL_MIXTURES]
+    points, path = [], None if checkpoint is None else os.fspath(checkpoint)
+    with (
+        Checkpoint(path, settings.identity(game), resume=True) as saved,
+        real_driver(game, settings, progress, saved, None) as driver,
+        reporting_to(progress),
+    ):
+
+        @functools.cache
+        def figures(recipe: Recipe) -> tuple[float, float, float, float, float, int]:
+            real, payoffs = driver.exploitability(recipe), Payoffs(driver.strategy(recipe))
+            members = settings.faced.members()
+            gain = sum(weight * float(payoffs.against(model).mean()) for model, weight in members)
+            return gain, real.exploitability, payoffs.margin, *real.ci, real.flops
+
+        for solver, p in ("cfr", 0.0), ("cfr-qr", 1.0):
+            points.append(_RealPoint(solver, None, None, None, *figures(Recipe.mixing(p, p))))
+        points += [_RealPoint(solver, None, p, None, *figures(one)) for solver, p, one in recipes]
+    parameters = settings.parameters(game)
+    return Frontier(game.spec, game.units, parameters, int(settings.seed), tuple(points))
+
+
 def frontier(
     game: GameSource,
     *,
@@ -64,6 +115,9 @@ def frontier(
     opponent: OpponentSources = None,
     iterations: int | None = None,
     seed: int = 0,
+    real: bool = False,
+    flops: int | None = None,
+    checkpoint: PathLike | None = None,
     progress: Progress = silent,
 ) -> Frontier:
     """Measure the gain and exploitability of CFR, CFR-QR, COMB and RQR at p = 0, 0.1, ..., 1, and
@@ -71,11 +125,16 @@ def frontier(
 
     QSE is given each exploitability that COMB and RQR reached as its budget, so that they are
     compared like for like, and is also run with none. The arguments are those of `solve`.
+
+    With `real`, hold'em is trained with real cards at five values of p, without QSE, and each
+    strategy's exploitability is found on `flops` flops. That takes over an hour, so the work is
+    kept in the file `checkpoint`, if one is named, and the same call carries on from it.
     """
-    base = Settings(
-        "qse", lam=lam, weights=weights, opponent=opponent, iterations=iterations, seed=seed
-    )
+    given = {"lam": lam, "weights": weights, "opponent": opponent, "iterations": iterations}
+    base = frontier_settings(given | {"seed": seed, "real": real, "flops": flops})
     game = load_game(game)
+    if real:
+        return _with_real_cards(game, base, progress, checkpoint)
     form = game.form
     if not form.zero_sum:
         raise QrarenaError(f"{form.spec} is general-sum, so it has no gain or exploitability")
@@ -118,5 +177,5 @@ def frontier(
                 with contextlib.suppress(Uncertifiable):  # CFR's own, in a large game
                     add("qse", seat, search.within(limit).plan, limit=limit)
     points.sort(key=lambda point: (point.seat, point.solver, point.p or 0, point.exploitability))
-    about = form.spec, form.units, base.parameters(form), int(seed)
+    about = form.spec, form.units, base.parameters(game), int(seed)
     return Frontier(*about, tuple(points), form.scope.label)

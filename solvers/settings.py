@@ -1,21 +1,26 @@
 """What a solver is asked to do, checked before any work starts. Nothing here imports numba."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 from ..common.errors import QrarenaError, check_choice
 from ..common.files import PathLike
 from ..common.specs import key_name
-from ..games.core.form import SequenceForm
 from ..games.core.game import Game
 from ..games.core.layout import digest
+from ..games.poker.bucketed import in_buckets
+from ..games.poker.game import as_poker
 from ..opponents.models import BEST, is_model
 from ..opponents.panel import is_panel
-from ..opponents.population import OpponentSources, as_list
+from ..opponents.population import as_list
 from .aiming import load_opponents, with_panel, worth_keeping
 from .loop.options import Options, SolverOption, options_in_order
+from .real.table import REAL_SOLVERS
 from .table import SOLVERS
 
+#: With real cards: the textures and the kinds of holding on the flop, the turn and the river.
+_LEARNER_BUCKETS = ((120, 60), (100, 60), (48, 36))
 #: The order in which a blueprint records them, on which its bytes depend.
 _AS_RECORDED = options_in_order(
     "lam iterations p update target weights opponent train_factor max_exploitability restarts"
@@ -30,9 +35,15 @@ def needs_opponent(solver: str) -> bool:
     return takes(solver, "lambda")
 
 
-def default_solver(opponent: OpponentSources) -> str:
-    """Choose `qse` if a player or the panel is named, since the user means to aim at it."""
-    return "cfr" if all(map(is_model, as_list(opponent))) else "qse"
+def default_solver(options: Mapping[str, Any]) -> str:
+    """Choose a solver that aims if a player or the panel is named, since the user means it to.
+
+    With real cards, any opponent means that.
+    """
+    opponents = as_list(options.get("opponent"))
+    if options.get("real"):
+        return "rqr" if opponents or options.get("lam") is not None else "cfr"
+    return "cfr" if all(map(is_model, opponents)) else "qse"
 
 
 @dataclass(frozen=True)
@@ -43,9 +54,14 @@ class Settings(Options):
         object.__setattr__(self, "solver", check_choice("solver", self.solver, SOLVERS))
         sources = [key_name(s) if is_model(s) or is_panel(s) else s for s in as_list(self.opponent)]
         object.__setattr__(self, "opponent", sources or None)
+        object.__setattr__(self, "real", True if self.real else None)
+        if self.real and self.solver not in REAL_SOLVERS:
+            raise QrarenaError(f"{self.solver} does not train with real cards; use rqr or cfr")
+        taken = (REAL_SOLVERS if self.real else SOLVERS)[self.solver].takes
         for option in self._given():
-            if not (option.for_all or takes(self.solver, option.name)):
-                raise QrarenaError(f"{self.solver} takes no {option.key}")
+            if not (option.for_all or option.name in taken):
+                cards = " with real cards" if self.real else ""
+                raise QrarenaError(f"{self.solver}{cards} takes no {option.key}")
         for option in self._given():
             checked = option.check and option.check(option.key, getattr(self, option.name))
             if isinstance(checked, str):  # a choice, now in its usual spelling
@@ -65,6 +81,18 @@ class Settings(Options):
                 raise QrarenaError(
                     "against the panel qse moves p itself, so it takes no p or target"
                 )
+
+    def solved_in(self, game: Game) -> Game:
+        """Return the game in the layout that the solve gives. With real cards that is its own."""
+        if not self.real:
+            return game
+        _ = game.rules  # a game without rules has a refusal of its own
+        poker = as_poker(game)
+        if poker is None or poker.rules.deck.hole != 2:
+            raise QrarenaError(
+                f"only hold'em is trained on real boards; solve {game.spec} without --real"
+            )
+        return in_buckets(game, _LEARNER_BUCKETS, "forgetful")
 
     def loaded(self, game: Game, beside: PathLike | None = None) -> "Settings":
         """Return the same settings, with their opponents ready to play `game`."""
@@ -90,14 +118,34 @@ class Settings(Options):
         """Whether the solver is a regret loop, and not a program for scipy."""
         return takes(self.solver, "iterations")
 
-    def parameters(self, form: SequenceForm) -> dict[str, Any]:
+    def parameters(self, game: Game) -> dict[str, Any]:
         """Return what a blueprint records. With game, solver and seed, this decides the result."""
         recorded: dict[str, Any] = {}
         if self.iterates:
-            recorded["iterations"] = self.iterations_for(form)
+            recorded["iterations"] = self.boards if self.real else self.iterations_for(game.form)
         for option in self._given():
             recorded[option.key.replace("-", "_")] = option.recorded(getattr(self, option.name))
             if option.name == "opponent" and (kept := worth_keeping(self.opponent).values()):
                 recorded["opponent_digests"] = [digest(None, *one.behaviours) for one in kept]
         del recorded["seed"]  # a blueprint keeps it beside the parameters
         return recorded
+
+    def identity(self, game: Game) -> dict[str, Any]:
+        """Return all that decides a solve's runs, which a checkpoint must agree with."""
+        about: dict[str, Any] = {"game": game.spec, "fingerprint": game.fingerprint}
+        about |= {"solver": self.solver} | (
+            {} if game.scope.is_real else {"buckets": game.scope.label}
+        )
+        about |= {"seed": int(self.seed), **self.parameters(game)}
+        # With real cards a limit only chooses among the runs, so another limit can use them again.
+        unused = ("max_exploitability", "flops") if self.real else ()
+        return {key: value for key, value in about.items() if key not in unused}
+
+
+def frontier_settings(options: Mapping[str, Any]) -> Settings:
+    """Check a frontier's options, as those of the solver among its own that takes the most."""
+    if options["lam"] is None and options["opponent"] is None:
+        raise QrarenaError("frontier needs the opponent's lambda")
+    if options["flops"] is not None and not options["real"]:
+        raise QrarenaError("flops goes with real")
+    return Settings("rqr" if options["real"] else "qse", **options)

@@ -4,14 +4,16 @@ import contextlib
 import inspect
 import os
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
+from ..common.arrays import Floats
 from ..common.compiled.jit import use_threads
 from ..common.destinations import check_destination
 from ..common.errors import QrarenaError, check_count
 from ..common.files import PathLike, reserved
 from ..common.progress import Progress, silent
 from ..games.catalogue import GameSource, load_game
+from ..games.core.game import Game
 from ..games.core.layout import to_behaviour
 from ..strategies.blueprint import Blueprint
 from .aiming import worth_keeping
@@ -20,7 +22,7 @@ from .driving.plans import PlanDriver
 from .loop.options import OPTIONS, Options
 from .settings import Settings, default_solver
 from .table import SOLVERS
-from .verification import verify
+from .verification import Convergence, verify
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -42,6 +44,33 @@ def _listing_options(function: F) -> F:
     return function
 
 
+class _Solved(NamedTuple):
+    behaviours: tuple[Floats, Floats]
+    convergence: tuple[Convergence, Convergence]
+    history: dict[str, list[list[float]]]
+
+
+def _in_sequence_form(
+    game: Game, settings: Settings, progress: Progress, checkpoint: Checkpoint, threads: int | None
+) -> _Solved:
+    form = game.form
+    with use_threads(threads):
+        driver = PlanDriver(form, settings, progress, checkpoint)
+        solutions = SOLVERS[settings.solver].load()(driver)
+        first, second = (to_behaviour(form.seats[s], solutions[s].plan) for s in (0, 1))
+        return _Solved((first, second), verify(form, settings, solutions), driver.history)
+
+
+def _with_real_cards(
+    game: Game, settings: Settings, progress: Progress, checkpoint: Checkpoint, threads: int | None
+) -> _Solved:
+    from .real.solving import real_driver
+
+    with real_driver(game, settings, progress, checkpoint, threads) as driver:
+        strategy, report = driver.solve()
+    return _Solved(strategy.behaviours, (report, dict(report)), driver.history)
+
+
 @_listing_options
 def solve(
     game: GameSource,
@@ -60,7 +89,7 @@ def solve(
     Args:
         solver: `cfr`, `cfr-qr`, `rqr`, `comb` or `qse`; or one of the paper's baselines,
             `rm-qr`, `nash-lp`, `nash-milp`, `sse` and `ga`. By default `qse` if a player or the
-            panel is aimed at, and otherwise `cfr`.
+            panel is aimed at, and otherwise `cfr`; with `real`, `rqr` if there is any opponent.
         buckets: In poker, the card abstraction: a count for all rounds, or one for each. Hold'em
             has 3 by default. Every figure and limit then holds only within those buckets.
         out: Save the blueprint here, and until then keep a checkpoint beside it.
@@ -73,41 +102,30 @@ def solve(
         if name not in OPTIONS:
             raise TypeError(f"solve() got an unexpected keyword argument {name!r}")
     if solver is None:
-        solver = default_solver(options.get("opponent"))
+        solver = default_solver(options)
     settings = Settings(solver, **options)
     solver, seed = settings.solver, int(settings.seed)
     threads = None if threads is None else check_count("threads", threads)
-    game = load_game(game, buckets=buckets)
+    if settings.real and buckets is not None:
+        raise QrarenaError("a solve with real cards has buckets of its own; drop buckets")
+    game = settings.solved_in(load_game(game, buckets=buckets))
     if out is not None:
         check_destination(out := os.path.expanduser(out), "blueprint", force)
     elif resume:
         raise QrarenaError("resume needs out, beside which the checkpoint is kept")
-    settings, form = settings.loaded(game), game.form
-    parameters = settings.parameters(form)
-    identity: dict[str, Any] = {
-        "game": game.spec,
-        "fingerprint": game.fingerprint,
-        "solver": solver,
-    }
-    if not game.scope.is_real:
-        identity["buckets"] = game.scope.label
-    identity |= {"seed": seed, **parameters}
+    settings = settings.loaded(game)
+    parameters = settings.parameters(game)
     with (
         contextlib.nullcontext() if out is None else reserved(out),
-        Checkpoint(None if out is None else checkpoint_path(out), identity, resume) as checkpoint,
-        use_threads(threads),
+        Checkpoint(
+            None if out is None else checkpoint_path(out), settings.identity(game), resume
+        ) as checkpoint,
     ):
-        driver = PlanDriver(form, settings, progress, checkpoint)
-        first, second = SOLVERS[solver].load()(driver)
+        run = _with_real_cards if settings.real else _in_sequence_form
+        behaviours, convergence, history = run(game, settings, progress, checkpoint, threads)
+        aimed_at = worth_keeping(settings.opponent)
         blueprint = Blueprint(
-            game,
-            (to_behaviour(form.seats[0], first.plan), to_behaviour(form.seats[1], second.plan)),
-            solver,
-            parameters,
-            seed,
-            verify(form, settings, (first, second)),
-            driver.history,
-            worth_keeping(settings.opponent),
+            game, behaviours, solver, parameters, seed, convergence, history, aimed_at
         )
         if out is not None:
             blueprint.save(out, force=force)

@@ -1,5 +1,6 @@
 """A solved strategy for both seats, and its file. Nothing here imports numba."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,9 +13,12 @@ from ..common.files import Arrays, PathLike, read_archive, stamp, write_archive
 from ..games.catalogue import GameSource, restore_game
 from ..games.core.game import Game
 from ..games.core.layout import set_sums
-from .strategy import Strategy
+from .strategy import Strategy, same_layout
 
-FORMAT_VERSION = 1
+#: Version 2 is written only for a strategy without a sequence form, which version 1 never held.
+FORMAT_VERSION = 2
+#: Version 2 stores a behaviour in bytes, if each probability is a whole number of so many parts.
+PARTS = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +53,8 @@ class Blueprint(Strategy):
         A file that is not a blueprint is replaced only with `force`.
         """
         check_destination(path, "blueprint", force)
-        header: dict[str, Any] = stamp("blueprint", FORMAT_VERSION) | {
+        version = 1 if self.game.has_form else FORMAT_VERSION
+        header: dict[str, Any] = stamp("blueprint", version) | {
             **self.game.record,
             "units": self.game.units,
             "solver": self.solver,
@@ -58,18 +63,39 @@ class Blueprint(Strategy):
             "convergence": self.convergence,
             "history": self.history,
         }
-        if not self.game.is_listed:  # then the game's fingerprint does not cover the layout
-            header["abstraction"] = self.layout.fingerprint
+        header |= _abstraction(self.game)
         arrays = _arrays(self)
         for place, opponent in self.aimed_at.items():
             header.setdefault("aimed_at", []).append(place)
             arrays |= _arrays(opponent, f"opponent{place}.")
+            if not same_layout(opponent.game, self.game):
+                header[f"opponent{place}"] = opponent.game.record | _abstraction(opponent.game)
         write_archive(path, header, arrays)
+
+
+def _abstraction(game: Game) -> dict[str, str]:
+    """In buckets the game's fingerprint does not cover the layout, so a file keeps that too."""
+    return {} if game.is_listed else {"abstraction": game.layout.fingerprint}
+
+
+def _restored(record: Mapping[str, Any]) -> Game:
+    game = restore_game(record)
+    if not game.is_listed and game.layout.fingerprint != record["abstraction"]:
+        raise QrarenaError("it was solved in other buckets than this release cuts")
+    return game
+
+
+def _packed(strategy: Strategy, seat: int) -> Any:
+    behaviour = strategy.behaviours[seat]
+    if strategy.game.has_form:
+        return behaviour
+    parts = np.round(behaviour * PARTS).astype(np.uint8)
+    return parts if np.array_equal(parts / PARTS, behaviour) else behaviour
 
 
 def _arrays(strategy: Strategy, prefix: str = "") -> Arrays:
     seats = (0,) if np.array_equal(*strategy.behaviours) else (0, 1)
-    return {f"{prefix}seat{seat}": strategy.behaviours[seat] for seat in seats}
+    return {f"{prefix}seat{seat}": _packed(strategy, seat) for seat in seats}
 
 
 def _behaviours(game: Game, arrays: Arrays, prefix: str = "") -> tuple[Floats, Floats]:
@@ -79,6 +105,8 @@ def _behaviours(game: Game, arrays: Arrays, prefix: str = "") -> tuple[Floats, F
 
 def _checked(game: Game, seat: int, behaviour: Floats) -> Floats:
     rows = game.layout.seats[seat]
+    if behaviour.dtype == np.uint8:
+        behaviour = behaviour / PARTS
     if behaviour.shape != (rows.sequences,) or behaviour.dtype.kind != "f":
         raise ValueError(f"seat {seat}'s strategy has the wrong size")
     behaviour = behaviour.astype(float, copy=False)
@@ -90,9 +118,11 @@ def _checked(game: Game, seat: int, behaviour: Floats) -> Floats:
 def _read(path: PathLike) -> Blueprint:
     header, arrays = read_archive(path, "blueprint", FORMAT_VERSION)
     try:
-        game = restore_game(header)
-        if not game.is_listed and game.layout.fingerprint != header["abstraction"]:
-            raise QrarenaError("it was solved in other buckets than this release cuts")
+        game, aimed_at = _restored(header), {}
+        for place in header.get("aimed_at", ()):
+            name = f"opponent{place}"
+            theirs = _restored(header[name]) if name in header else game
+            aimed_at[place] = Strategy(theirs, _behaviours(theirs, arrays, f"{name}."))
         first, second = header["convergence"]
         return Blueprint(
             game,
@@ -102,14 +132,11 @@ def _read(path: PathLike) -> Blueprint:
             header["seed"],
             (dict(first), dict(second)),
             dict(header["history"]),
-            {
-                place: Strategy(game, _behaviours(game, arrays, f"opponent{place}."))
-                for place in header.get("aimed_at", ())
-            },
+            aimed_at,
         )
     except QrarenaError as error:
         raise QrarenaError(f"cannot load {path}: {error}") from None
-    except (KeyError, TypeError, ValueError) as error:
+    except (AttributeError, KeyError, TypeError, ValueError) as error:
         raise QrarenaError(f"{path} is damaged ({one_line(error)})") from None
 
 

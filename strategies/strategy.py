@@ -1,5 +1,6 @@
 """A strategy for both seats, and how it moves between layouts. Nothing here imports numba."""
 
+import functools
 import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -9,10 +10,14 @@ import numpy as np
 
 from ..common.arrays import Floats
 from ..common.errors import QrarenaError, check_count
+from ..common.machine import require_memory
 from ..games.catalogue import GameSource, load_game
 from ..games.core.form import SequenceForm
 from ..games.core.game import Game, Side
 from ..games.core.layout import Layout, to_behaviour
+
+#: The memory that a table takes for each set, with its text.
+_TABLE_BYTES = 600
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +71,8 @@ class Strategy:
 
     def table(self) -> list[dict[str, dict[str, float]]]:
         """For each seat, the action probabilities at every information set."""
+        sets = sum(rows.sets for rows in self.layout.seats)
+        require_memory(f"a table of {sets:,} information sets", sets * _TABLE_BYTES)
         return [
             {self.layout.set_name(seat, i): self._row(seat, i) for i in range(rows.sets)}
             for seat, rows in enumerate(self.layout.seats)
@@ -84,7 +91,7 @@ class Strategy:
             elif key not in ("iterations", "opponent_digests"):
                 items = value if isinstance(value, list) else [value]
                 text = ",".join(str(item).removesuffix(".0") for item in items)
-                words += [f"--{key.replace('_', '-')}", text]
+                words += [f"--{key.replace('_', '-')}", *([] if value is True else [text])]
         raise QrarenaError(
             f"{name} is for {self.game.spec}, which is a different game from {game.spec}; "
             f"make one with: {shlex.join(words)} --out FILE"
@@ -116,4 +123,17 @@ def translate(strategy: Strategy, game: Game) -> Strategy:
 def sighted(strategy: Strategy, game: Game) -> Strategy:
     """Put a strategy that ignores its cards in `game`'s buckets, so that a response to it can look
     at cards. Any other strategy stays in its own."""
-    return translate(strategy, game) if strategy.game.is_blind else strategy
+    return translate(strategy, game.with_form()) if strategy.game.is_blind else strategy
+
+
+def analysable(strategy: Strategy, game: Game) -> Strategy:
+    """As `sighted`, but a strategy without a sequence form also moves to `game`'s nested buckets.
+
+    Each of those then plays the mean of its holdings, and figures hold only within them.
+    """
+    return (
+        sighted(strategy, game) if strategy.game.has_form else _nested(strategy, game.with_form())
+    )
+
+
+_nested = functools.lru_cache(maxsize=2)(translate)

@@ -5,11 +5,11 @@ import shutil
 from pathlib import Path
 
 import pytest
-from qrarena.arena import match, read_log, report, run
+from qrarena.arena import match, read_log, real_exploitability, report, run
 from qrarena.solvers import evaluate, import_table, load_blueprint, solve
 from served import serving
 
-V1 = Path(__file__).parent / "data" / "v1"
+V1, V2 = (Path(__file__).parent / "data" / version for version in ("v1", "v2"))
 
 
 @pytest.mark.parametrize(
@@ -57,6 +57,13 @@ def test_a_holdem_checkpoint(tmp_path, monkeypatch):
     assert seen[1] > 20
     for seat, behaviour in enumerate(solve("short.game", **options).behaviours):
         assert resumed.behaviours[seat] == pytest.approx(behaviour, abs=1e-6)
+
+
+def test_a_blueprint_that_was_trained_with_real_cards():
+    """The figure depends on which bucket every holding falls in."""
+    blueprint = load_blueprint(V2 / "real.qrb")
+    assert real_exploitability(blueprint, workers=1).exploitability == pytest.approx(0.093327, 1e-4)
+    assert blueprint.aimed_at[0].table() == load_blueprint(V2 / "nash.qrb").table()
 
 
 def test_a_holdem_log_is_what_its_match_plays(tmp_path, monkeypatch):

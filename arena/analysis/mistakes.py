@@ -10,7 +10,7 @@ from ...games.core.layout import spread
 from ...games.handlog import LoggedMatch
 from ...opponents.models import BEST_RESPONSE
 from ...opponents.response import answer, set_reach
-from ...strategies.strategy import Strategy, sighted
+from ...strategies.strategy import Strategy, analysable
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def costliest_decisions(logged: LoggedMatch, strategy: Strategy, player: int) ->
     """
     game, rules = logged.game, logged.game.rules
     strategy.check_game(game)
-    strategy = sighted(strategy, game)
+    strategy = analysable(strategy, game)
     player = check_count("player", player, 0, 1)
     form = strategy.form
     values = [_action_values(strategy, seat) for seat in (0, 1)]

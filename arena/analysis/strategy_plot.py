@@ -121,7 +121,7 @@ def plot_strategy(table: Listing, path: PathLike, force: bool) -> None:
     names = [shortened(name) for name in table.names]
     whose = "{} (upper bars) and {} (lower)".format(*names) if table.compares else names[0]
     key = f"widths are probabilities; pale bars are reached in under {_RARE:.2%} of hands"
-    if not table.game.scope.is_real:
+    if table.game.has_form and not table.game.scope.is_real:
         key += f" (within {table.game.scope.label})"
     if table.compares and arranged:
         key += "\na set is left blank where the two agree, or if it was not selected"

@@ -38,6 +38,8 @@ def _visits(strategy: Strategy, seat: int) -> tuple[Floats, str]:
 
     That is the opponent that the blueprint was solved for, or else its own other seat.
     """
+    if not strategy.game.has_form:
+        return strategy.game.sampled_visits(seat, strategy.behaviours), "itself, on sampled deals"
     form = strategy.form
     own, other = form.seats[seat], form.seats[1 - seat]
     plan = strategy.plan(seat)
@@ -99,7 +101,8 @@ def show(
     strategies = [first, *(translate(strategy, game) for _, strategy in loaded[1:])]
     if (
         seat is None
-        and first.form.symmetric
+        and game.has_form
+        and game.form.symmetric
         and all(np.array_equal(*s.behaviours) for s in strategies)
     ):
         seats = [0]
@@ -112,12 +115,12 @@ def show(
         passed += len(kept)
         if against is not None:
             gaps = np.abs(first.behaviours[side] - strategies[1].behaviours[side])
-            moved = set_sums(first.form.seats[side], gaps) / 2
+            moved = set_sums(game.layout.seats[side], gaps) / 2
             score, kept = reach * moved, kept[moved[kept] > _SAME]
         parts.append(np.column_stack([np.full(len(kept), side), kept, reach[kept], score[kept]]))
     if not passed:
-        sets = first.form.seats[0].sets
-        hint = f"; their names look like {first.form.set_name(0, sets - 1)!r}" if sets else ""
+        sets = game.layout.seats[0].sets
+        hint = f"; their names look like {game.layout.set_name(0, sets - 1)!r}" if sets else ""
         raise QrarenaError(f"no information set of {game.spec} passes these filters{hint}")
 
     found = np.concatenate(parts)  # each set's seat, number, reach, and score to be chosen by
@@ -126,7 +129,7 @@ def show(
 
     def row(at: int) -> StrategyRow:
         side, (_, index, share, weight) = int(found[at, 0]), found[at].tolist()
-        name = first.form.set_name(side, int(index))
+        name = game.layout.set_name(side, int(index))
         own, *others = (strategy.probabilities(side, name) for strategy in strategies)
         other, weight = (others[0], weight) if others else (None, None)
         return StrategyRow(side, name, share, own, other, weight)

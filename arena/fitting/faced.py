@@ -24,7 +24,7 @@ from ...opponents.estimation.histories import Completion, PartialHistory, listed
 from ...opponents.records.recorded import RecordedHand
 from ...players.catalogue import PlayerSource, is_built_in, load_fixed
 from ...players.core.player import Player
-from ...strategies.strategy import Strategy, sighted
+from ...strategies.strategy import Strategy, analysable
 
 #: The log of the likelihood ratio at which a strategy is said not to have played some hands.
 DOUBT = math.log(1000)
@@ -115,17 +115,18 @@ class _KnownPlayers:
         self._strategies: dict[Player, Strategy] = {}
 
     def strategy(self, player: Player) -> Strategy:
-        """Return a player's strategy. One that ignores the cards is put in the game's buckets, so
-        that a model's answer to it can tell cards apart."""
+        """Return a player's strategy, in buckets in which a model's answer can be worked out."""
         if player not in self._strategies:
             assert player.strategy is not None
-            self._strategies[player] = sighted(player.strategy, player.game)
+            self._strategies[player] = analysable(player.strategy, player.game)
         return self._strategies[player]
 
     def contradicted(self, player: Player, opponents: Sequence[Opponent]) -> bool:
         """Tell whether the hands show that these opponents are not this player."""
         strategy = self.strategy(player)
-        if player.estimated and not strategy.game.is_listed:
+        assert player.strategy is not None
+        is_copy = player.estimated or not player.strategy.game.has_form
+        if is_copy and not strategy.game.is_listed:
             return False  # the bot itself tells cards apart that its copy in buckets does not
         return self._histories.doubt(strategy, all_seats(opponents)) > DOUBT
 

@@ -21,6 +21,8 @@ def shortened(name: str, length: int = 28) -> str:
 def basis(player: Mapping[str, Any]) -> str:
     """Say what the gain and exploitability of a player in stored results rest on."""
     words = ["estimate"] if player["estimated"] else []
+    if "margin" in player:
+        words.append(f"from played hands, ±{player['margin']:.3f}")
     if not (scope := Scope.of(player)).is_real:
         words.append(f"within {scope.label}")
     return ", ".join(words) or "exact"
@@ -51,6 +53,19 @@ def mean_of_seats(player: Document, key: str) -> float | None:
     return fmean(figures) if figures and None not in figures else None
 
 
+def real_cell(player: Document) -> str:
+    """Word a player's real exploitability and its interval for a table, or else give a dash."""
+    if "real" not in player:
+        return "-"
+    real, (low, high) = player["real"], player["real"]["ci"]
+    interval = f" [{low:.3f}, {high:.3f}]" if real["sampled_flops"] else ""
+    return f"{real['exploitability']:.3f}{interval}" + (" (a copy)" if real["copy"] else "")
+
+
+def has_real_figures(results: Document) -> bool:
+    return any("real" in player for player in results["players"])
+
+
 def _leader(results: Document) -> str:
     first, *others = results["standings"]
     low, high = first["winnings_ci"]
@@ -71,6 +86,8 @@ def _trade(results: Document) -> list[str]:
     risks: dict[str, float] = {}
     for name, player in players.items():
         gain, risk = mean_of_seats(player, "gain"), mean_of_seats(player, "exploitability")
+        if has_real_figures(results):  # a figure within buckets cannot be compared with those
+            risk = player.get("real", {}).get("exploitability")
         if gain is not None and risk is not None:
             gains[name], risks[name] = gain, risk
     if len(gains) < 2:
@@ -79,6 +96,10 @@ def _trade(results: Document) -> list[str]:
 
     def figures(name: str) -> str:
         caveat = "" if basis(players[name]) == "exact" else f"; {basis(players[name])}"
+        if "real" in players[name]:
+            return (
+                f"gain {gains[name]:z.3f}{caveat}; real exploitability {real_cell(players[name])}"
+            )
         return f"gain {gains[name]:z.3f}, exploitability {risks[name]:.3f}{caveat}"
 
     whom = describe_opponents(results["gain_against"])

@@ -58,7 +58,7 @@ def _pictures(document: Document) -> dict[str, str]:
 
 
 def _template() -> jinja2.Template:
-    from .labels import basis, describe_opponents, shortened
+    from .labels import basis, describe_opponents, real_cell, shortened
 
     def shown(value: object) -> object:
         plain = isinstance(value, str) and not isinstance(value, Markup)
@@ -78,6 +78,7 @@ def _template() -> jinja2.Template:
         "thousands": "{:,}".format,
         "shortened": shortened,
         "basis": basis,
+        "real_cell": real_cell,
         "opponents": lambda specs: describe_opponents(specs, "λ"),
         "json_lines": lambda data: json.dumps(data, indent=2, ensure_ascii=False).split("\n"),
         "sha256": lambda text: _base64(hashlib.sha256(text.encode()).digest()),

@@ -22,7 +22,7 @@ from ...opponents.models import BEST_RESPONSE
 from ...opponents.population import stated_population
 from ...strategies.blueprint import Blueprint
 from ..folder import CONVERGENCE_PLOT, GAIN_PLOT, LAMBDA_PLOT, UTILITY_PLOT
-from .labels import describe_opponents, family_name, shortened
+from .labels import describe_opponents, family_name, has_real_figures, mean_of_seats, shortened
 from .results import Document, both_ways, general_sum, overall_scope
 
 # Okabe and Ito's colours, which the colour-blind can tell apart. There is one marker more, so
@@ -159,6 +159,9 @@ def payoff_against_lambda(results: Document) -> Figure | None:
     return finish(figure)
 
 
+_REAL_TITLE = "with real cards, the mean of both seats; lines: 95% intervals from sampled flops"
+
+
 def _gain_panels(document: Document, specs: list[str], titles: list[str], general: bool) -> Figure:
     units = literal(f"({document['units']} per hand)")
     x, y = (
@@ -181,24 +184,33 @@ def frontier_figure(frontier: Document) -> Figure:
     specs = [model.spec for model in population.models] if population else []
     both = any(point["seat"] for point in frontier["points"])
     titles = ["seat 0", "seat 1"] if both else ["either seat"]
+    if real := frontier["parameters"].get("real"):
+        titles = [_REAL_TITLE]
     figure = _gain_panels(frontier, specs, titles, general=False)
     for seat, axes in enumerate(figure.axes):
         for index, solver in enumerate(("qse", "rqr", "comb", "cfr-qr", "cfr")):
-            points = [p for p in frontier["points"] if (p["seat"], p["solver"]) == (seat, solver)]
+            points = [
+                p for p in frontier["points"] if (p["seat"] or 0, p["solver"]) == (seat, solver)
+            ]
+            if not points:
+                continue
             look: dict[str, Any] = series_style(index) | {"markersize": 3.5, "linewidth": 1.3}
             if solver.startswith("cfr"):
                 look |= {"markersize": 11, "linestyle": "", "fillstyle": "none", "color": "black"}
             xs, ys = ([point[key] for point in points] for key in ("exploitability", "gain"))
             axes.plot(xs, ys, label=solver, **look)
+            for point in points if real else ():
+                ends = point["exploitability_low"], point["exploitability_high"]
+                axes.plot(ends, [point["gain"]] * 2, color=look["color"], linewidth=0.7)
     return finish(figure)
 
 
 def _strategies(results: Document, x: str, y: str) -> Figure | None:
-    """Draw a point for each strategy in a panel for each seat; None where `y` is undefined."""
+    """Draw a point for each strategy in a panel for each seat; None where none has both figures."""
     measured = [
         player
         for player in results["players"]
-        if player["seats"] and all(seat[y] is not None for seat in player["seats"])
+        if player["seats"] and all(None not in (seat[x], seat[y]) for seat in player["seats"])
     ]
     if not measured:
         return None
@@ -221,7 +233,26 @@ def _strategies(results: Document, x: str, y: str) -> Figure | None:
     return finish(figure)
 
 
+def _against_real_cards(results: Document) -> Figure | None:
+    """Draw the gain of each strategy whose real exploitability is known, with its interval."""
+    if not results["gain_against"]:
+        return None
+    figure = _gain_panels(
+        {**results, "players": (), "matches": ()}, results["gain_against"], [_REAL_TITLE], False
+    )
+    for index, player in enumerate(each for each in results["players"] if "real" in each):
+        real, gain, look = player["real"], mean_of_seats(player, "gain") or 0, series_style(index)
+        label = legend_label(player["name"])
+        if not (scope := Scope.of(player)).is_real:
+            label += f" (gain {scope})"
+        figure.axes[0].plot(real["ci"], [gain] * 2, color=look["color"], linewidth=0.9)
+        figure.axes[0].plot(real["exploitability"], gain, label=label, linestyle="", **look)
+    return finish(figure)
+
+
 def gain_against_exploitability(results: Document) -> Figure | None:
+    if has_real_figures(results):
+        return _against_real_cards(results)
     return _strategies(results, "exploitability", "gain")
 
 

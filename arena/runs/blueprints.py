@@ -37,7 +37,8 @@ class _Job(NamedTuple):
 
     def key(self, game: Game) -> str:
         settings = Settings(**self.options)
-        return _key(game, settings.solver, settings.parameters(game.form), settings.seed)
+        game = settings.solved_in(game)
+        return _key(game, settings.solver, settings.parameters(game), settings.seed)
 
     def solve(self, game: Game, progress: Progress, saving: bool = True) -> Blueprint:
         def report(task: str, done: float, total: float, status: str) -> None:
@@ -129,7 +130,9 @@ def _solve_all(
     seconds = 0.0  # that the last solve took
     for index, job in enumerate(jobs):
         left = jobs[index:]
-        at_once = _at_once(game, pool, len(left))
+        # A solve with real cards keeps two cores busy by itself, and is too large to send back.
+        real = any(each.options.get("real") for each in left)
+        at_once = 1 if real else _at_once(game, pool, len(left))
         saved = seconds * (len(left) - math.ceil(len(left) / max(1, at_once)))
         if at_once > 1 and (pool.wants_ray or saved > WORTH_RAY_SECONDS):
             return solved | _solve_on_ray(game, left, pool, at_once, progress)

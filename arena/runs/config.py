@@ -52,6 +52,7 @@ class Config(TomlTable):
     until_decided: bool = False
     time_limit: float | None = None
     max_forfeits: float | None = None
+    flops: Count | None = None
     log: bool = False
     workers: Count | None = None
     seed: int = 0
@@ -112,6 +113,8 @@ class Config(TomlTable):
         if self.max_forfeits is not None:
             check_number("max-forfeits", self.max_forfeits, 0, 1)
         check_count("seed", self.seed, 0)
+        if self.flops is not None:
+            check_count("flops", self.flops, 2)
         if self.workers is not None:
             check_count("workers", self.workers)
         if not (self.blueprints or self.players):

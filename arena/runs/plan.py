@@ -23,6 +23,7 @@ from ...players.catalogue import PlayerSource, load_player
 from ...players.core.player import Player
 from ...players.core.responder import Responder
 from ...solvers.aiming import load_opponents, worth_keeping
+from ...solvers.settings import Settings
 from ..folder import release
 from ..matches.schedule import check_settings
 from .config import Config, split_name
@@ -205,7 +206,10 @@ def make_plan(
     named = [config.opponent, *(table.opponent for table in config.blueprints.values())]
     written = list(dict.fromkeys(name for names in named for name in as_list(names)))
     with located(*place("opponent")):
-        aims = dict(zip(written, load_opponents(written, loaded, beside), strict=True))
+        # They keep their own buckets if any blueprint is trained with real cards.
+        real = any(table.real for table in config.blueprints.values())
+        faced = Settings("cfr", real=real).solved_in(loaded)
+        aims = dict(zip(written, load_opponents(written, faced, beside), strict=True))
     plan = RunPlan(config, loaded, players, opponents, specs, tuple(entered), left_out, aims)
     with located(*place()):
         _check_matches(plan)

@@ -58,7 +58,10 @@ class RunResult:
         """The contents of results.json."""
         seats = {name: found.to_dict()["seats"] for name, found in self.evaluations.items()}
         logged = self.repeat["config"]["log"]
-        within = {name: found.scope.record for name, found in self.evaluations.items()}
+        within = {
+            name: found.scope.record | ({} if found.margin is None else {"margin": found.margin})
+            for name, found in self.evaluations.items()
+        }
         return {
             **stamp("results", VERSION),
             "game": self.game,

@@ -69,6 +69,24 @@ def _evaluate(
     return evaluations
 
 
+def _real_figures(
+    plan: RunPlan, players: dict[str, Player], pool: Pool, progress: Progress
+) -> dict[str, dict[str, Any]]:
+    """Find each ranked strategy's real exploitability, if the config gives flops to find it on."""
+    from ..analysis.real_exploitability import of_player
+
+    found = {}
+    for name in plan.ranked if plan.config.flops else ():
+        if players[name].strategy is not None:
+
+            def report(task: str, done: float, total: float, status: str, name: str = name) -> None:
+                progress(f"{name}: {task}", done, total, status)
+
+            real = of_player(players[name], plan.config.flops, plan.config.seed, pool, report)
+            found[name] = {"real": real.to_dict()}
+    return found
+
+
 def _play(
     plan: RunPlan, players: dict[str, Player], folder: Path, pool: Pool, progress: Progress
 ) -> tuple[list[MatchResult], list[int]]:
@@ -149,6 +167,7 @@ def carry_out(
             blueprints = solve_blueprints(plan, folder, pool, progress)
             players = _everyone(plan, folder)
             evaluations = _evaluate(plan, players, progress)
+            real = _real_figures(plan, players, pool, progress)
             matches, slots = _play(plan, players, folder, pool, progress)
         apart = disqualified(players, matches, plan.config.max_forfeits)
         counted = [match for match in matches if not {match.a, match.b} & apart.keys()]
@@ -179,6 +198,7 @@ def carry_out(
                     "estimated": player.estimated,
                     "output": output_name(name) if (folder / output_name(name)).exists() else None,
                     "lambda": player.lam,
+                    **real.get(name, {}),
                 }
                 for name, player in players.items()
             ),

@@ -5,7 +5,7 @@ from typing import Any
 
 from ...games.core.game import Game
 from ...games.core.rules import END, Rules
-from ...strategies.strategy import sighted
+from ...strategies.strategy import analysable
 from ..interactive.heads_up import HeadsUp
 
 #: A JSON object for the browser.
@@ -62,5 +62,5 @@ def summary_view(played: HeadsUp) -> Payload:
             | {"repeats": repeats}
             for one, repeats in repeated_mistakes(mistakes)
         ],
-        "caveat": sighted(strategy, played.game).game.scope.caveat("These costs hold"),
+        "caveat": analysable(strategy, played.game).game.scope.caveat("These costs hold"),
     }

@@ -9,9 +9,9 @@ import click
 
 from ...common.errors import QrarenaError, check_count, check_number
 from ...common.scope import Scope
-from ..output.display import number, print_json, print_table, say
+from ..output.display import Columns, number, print_columns, print_json, print_table, say
 from ..output.progress import working
-from ..output.tables import print_value_bounds
+from ..output.tables import print_value_bounds, real_figure
 from . import options
 
 _FIGURES = {
@@ -26,22 +26,19 @@ ESTIMATED = "The strategy was sampled from the bot's play, so every figure is an
 
 
 def _print_against(against: list[dict[str, Any]]) -> None:
-    rows = []
-    for row in against:
-        payoff, nash = row["payoff"], row["nash_payoff"]
-        lead = None if nash is None else payoff - nash
-        rows.append([row["player"], number(payoff), number(nash), number(lead)])
+    columns: Columns = {
+        "against, mean of both seats": lambda row: row["player"],
+        "payoff": lambda row: number(row["payoff"]),
+    }
+    if against[0]["nash_payoff"] is not None:
+        columns["Nash's"] = lambda row: number(row["nash_payoff"])
+        columns["difference"] = lambda row: number(row["payoff"] - row["nash_payoff"])
     say()
-    print_table(["against, mean of both seats", "payoff", "Nash's", "difference"], [rows])
+    print_columns(columns, [against], labels=1)
 
 
 def _print_real(real: dict[str, Any]) -> None:
-    figure = number(real["exploitability"])
-    if real["sampled_flops"]:
-        low, high = map(number, real["ci"])
-        figure += f" (95% interval {low} to {high}, from a sample of {real['flops']:,} flops)"
-    elif not real["copy"]:
-        figure += " (exact)"
+    figure = real_figure(real)
     say()
     if real["copy"]:
         say(f"A best response that sees the real cards was found against {real['copy']}.")
@@ -105,7 +102,7 @@ def _print_by_opponent(specs: list[str], seats: list[dict[str, Any]]) -> None:
     "--flops",
     type=options.count,
     metavar="N",
-    help="With --real, a random sample of N flops. By default all 1,755, which can take hours.",
+    help="With --real, a sample of N flops. By default all 1,755, which can take hours.",
 )
 @options.workers
 @options.ray_address
@@ -130,7 +127,8 @@ def evaluate(
     Gain is what each seat of PLAYER earns above the game's value against the quantal opponent, by
     default the one that it was solved for. Exploitability is how far below that value a perfect
     opponent holds it. A general-sum game has neither, so it gets the utility against each opponent.
-    In hold'em both hold only within the player's buckets; see --real.
+    In hold'em both hold only within the player's buckets; see --real. A bot that was trained with
+    real cards is played against its opponents instead, and only --real gives its exploitability.
     """
     for one in lam or ():
         check_number("lambda", one)
@@ -159,7 +157,7 @@ def evaluate(
         if costs is None:
             faced = lam or strategy.solved_with.get("lambda")
             several = isinstance(faced, list | tuple) and len(faced) > 1
-            if several and strategy.form.size <= _LEAVES_FOR_COSTS:
+            if several and strategy.game.has_form and strategy.form.size <= _LEAVES_FOR_COSTS:
                 # The solver may not take this model. Any other fault is raised again below.
                 with contextlib.suppress(QrarenaError):
                     result = measure(True)
@@ -181,6 +179,9 @@ def evaluate(
         say(ESTIMATED)
     if not scope.is_real:
         say(scope.caveat("The tables hold"))
+    if played := "margin" in result:
+        say(f"Payoffs are from hands with real cards, each ±{result['margin']:.3f} (95%).")
+        say("What the strategy wins from itself stands in for the game's value.")
     general = not strategy.game.zero_sum
     earned = "utility" if general else "gain"
     if specs:
@@ -192,7 +193,7 @@ def evaluate(
     rows = [
         [label.format(model=model), *(number(seat[key]) for seat in seats)]
         for key, label in _FIGURES.items()
-        if key.startswith("vs_") or not general
+        if (key.startswith("vs_") or not general) and not (played and seats[0][key] is None)
     ]
     print_table(["", "seat 0", "seat 1"], [rows])
     print_value_bounds(seats)
@@ -207,6 +208,8 @@ def evaluate(
         _print_by_opponent(specs, seats)
     if real:
         _print_real(result["real"])
+    elif played:
+        say("Add --real --flops 20 for its exploitability.")
     elif not scope.is_real and not player.estimated:
         say("Add --real --flops 20 for the exploitability with real cards, which is far higher.")
 

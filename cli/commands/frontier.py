@@ -19,11 +19,27 @@ _COLUMNS: Columns = {
     "gain": lambda point: number(point["gain"]),
     "exploitability": lambda point: number(point["exploitability"]),
 }
+_REAL_COLUMNS: Columns = {
+    "solver": lambda point: point["solver"],
+    "p": lambda point: number(point["p"], places=2),
+    "gain, as played": lambda point: f"{point['gain']:+.3f} ±{point['gain_margin']:.3f}",
+    "exploitability [95%]": lambda point: (
+        "{exploitability:.3f} [{exploitability_low:.3f}, {exploitability_high:.3f}]".format(**point)
+    ),
+    "flops": lambda point: f"{point['flops']:,}",
+}
 
 
 @click.command(epilog=f"{options.MODELS_HELP}\n\n{options.GAMES_HELP}")
 @click.argument("game")
 @options.buckets
+@options.real_cards
+@click.option(
+    "--flops",
+    type=options.count,
+    metavar="N",
+    help="With --real, measure each point on N flops: 60 by default.",
+)
 @options.lam
 @options.weights
 @options.opponent
@@ -45,16 +61,17 @@ def frontier(
     """Draw each solver's gain against its exploitability.
 
     DIR receives frontier.png, frontier.csv and frontier.json. It takes about 35 solves of GAME.
+    With --real it takes five, and over an hour; the same command carries on after an interruption.
 
     Example: qrarena frontier leduc --lambda 2
     """
     from ...arena.reports.frontier_files import check_frontier_folder, write_frontier
     from ...common.errors import QrarenaError
-    from ...solvers.settings import Settings
+    from ...solvers.settings import frontier_settings
 
-    if given["lam"] is None and given["opponent"] is None:
-        raise QrarenaError("frontier needs the opponent's lambda")
-    Settings("qse", **given)  # refuses before numba loads
+    frontier_settings(given)  # refuses before numba loads
+    if given["real"] and buckets is not None:
+        raise QrarenaError("a solve with real cards has buckets of its own; drop --buckets")
     with working(quiet) as progress:
         from ...games.catalogue import load_game
 
@@ -64,16 +81,20 @@ def frontier(
         check_frontier_folder(folder, force)
         from ...solvers import frontiers
 
-        result = frontiers.frontier(loaded, **given, progress=progress)
+        result = frontiers.frontier(
+            loaded, **given, checkpoint=folder / "frontier.checkpoint", progress=progress
+        )
         progress("plotting", 0, 0, "")
         write_frontier(result, folder, force=force)
     document = result.to_dict()
     if as_json:
         print_json(document)
         return
-    say(f"Frontier of {result.game}: {result.scope}, in {result.units} per hand")
+    basis = "with real cards, the mean of both seats" if given["real"] else result.scope
+    say(f"Frontier of {result.game}: {basis}, in {result.units} per hand")
     say()
     groups = itertools.groupby(document["points"], lambda point: (point["seat"], point["solver"]))
-    print_columns(_COLUMNS, (points for _, points in groups), labels=2)
+    columns, labels = (_REAL_COLUMNS, 1) if given["real"] else (_COLUMNS, 2)
+    print_columns(columns, (points for _, points in groups), labels)
     say()
     say(f"The picture and its data are in {folder}")

@@ -116,7 +116,7 @@ def _flag(option: SolverOption) -> Decorator:
     if option.default is not None:
         how = how | {"default": option.default, "show_default": True}
     return click.option(
-        f"--{option.key}", option.name, metavar=option.metavar, help=option.help, **how
+        f"--{option.key}", option.name, metavar=option.metavar or None, help=option.help, **how
     )
 
 
@@ -137,6 +137,7 @@ weights = _flag(OPTIONS["weights"])
 opponent = _flag(OPTIONS["opponent"])
 iterations = _flag(OPTIONS["iterations"])
 seed = _flag(OPTIONS["seed"])
+real_cards = _flag(OPTIONS["real"])
 buckets = click.option(
     "--buckets",
     callback=lambda context, parameter, text: text and [count(part) for part in text.split(",")],

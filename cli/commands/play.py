@@ -113,7 +113,7 @@ def _print_mistakes(sitting: "Sitting") -> None:
 
 
 def _print_summary(sitting: "Sitting") -> None:
-    from ...strategies.strategy import sighted
+    from ...strategies.strategy import analysable
 
     played, units = len(sitting.payoffs), sitting.game.units
     if not played:
@@ -126,7 +126,7 @@ def _print_summary(sitting: "Sitting") -> None:
     if sitting.bot_adapts:
         say("The bot changed as it learnt, so what follows is against its mean strategy.")
     _print_mistakes(sitting)
-    measured_in = sighted(sitting.strategy, sitting.game).game
+    measured_in = analysable(sitting.strategy, sitting.game).game
     if measured_in.is_listed:
         _print_fit(sitting)
     else:

@@ -78,7 +78,12 @@ def _print(table: "StrategyTable") -> None:
     ]
     print_table(header, groups, labels=len(labels))
     say()
-    if not table.game.is_listed:
+    if not table.game.has_form:
+        say(
+            "A set is your starting hand, or later the board's texture and your hand's kind, from 1"
+        )
+        say("for the weakest; and then the betting.")
+    elif not table.game.is_listed:
         say("A set is your bucket in each round, from 1 for the weakest, and the betting.")
         say(table.game.scope.caveat("Reached holds"))
     elif poker:
@@ -94,7 +99,7 @@ def _print(table: "StrategyTable") -> None:
         most = "weight" if table.compares else "reach"
         shown = f"{len(table.rows):,} of {table.matched:,}"
         say(f"These are the {shown} sets with the most {most}; --limit 0 lists all.")
-    if poker and table.first_round:
+    if poker and table.first_round and table.game.has_form:
         chart = starting_buckets(poker)
         say()
         say("Each starting hand's bucket, with suited hands above the diagonal:")

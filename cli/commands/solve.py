@@ -12,6 +12,7 @@ from ...common.errors import QrarenaError, check_count
 from ...common.wording import counted
 from ..output.display import Columns, number, print_columns, print_json, say
 from ..output.progress import working
+from ..output.tables import real_figure
 from . import options
 
 if TYPE_CHECKING:
@@ -40,8 +41,9 @@ def _resume_command() -> str:
 
 def _what_was_read(game: "Game", population: "Population | None") -> dict[str, Any]:
     """Describe the game and the opponent as they were read. Only a matrix has shape and labels."""
-    sets = [int(seat.sets) for seat in game.form.seats]
-    labels = [game.form.set_actions(seat, 0) for seat in (0, 1)] if game.form.is_matrix else None
+    sets = [int(seat.sets) for seat in game.layout.seats]
+    is_matrix = game.has_form and game.form.is_matrix
+    labels = [game.form.set_actions(seat, 0) for seat in (0, 1)] if is_matrix else None
     models = population.models if population else ()
     return {
         "shape": labels and list(map(len, labels)),
@@ -94,7 +96,8 @@ def _print_convergence(seats: Sequence[Mapping[str, Any]]) -> None:
 @click.option(
     "--solver",
     metavar="NAME",
-    help="One of the solvers below. By default cfr, or qse against a player or the panel.",
+    help="One of the solvers below. By default cfr, or qse against a player or the panel. With "
+    "--real, rqr against any opponent.",
 )
 @options.buckets
 @options.solver_options
@@ -133,7 +136,7 @@ def solve(
     from ...solvers.settings import Settings, default_solver
 
     if given["solver"] is None:
-        given["solver"] = default_solver(given["opponent"])
+        given["solver"] = default_solver(given)
     # Whatever can be refused is refused before numba loads.
     settings, out = Settings(**given), os.path.expanduser(out)
     if threads is not None:
@@ -146,7 +149,7 @@ def solve(
     with working(quiet) as progress:
         from ...games.catalogue import load_game
 
-        loaded = load_game(game, buckets=buckets)
+        loaded = settings.solved_in(load_game(game, buckets=buckets))
         check_destination(out, "blueprint", force)
         for source in as_list(given["opponent"]):
             check_distinct(out, source, "the opponent")
@@ -158,6 +161,7 @@ def solve(
             blueprint = solving.solve(
                 loaded,
                 **given,
+                buckets=buckets,
                 out=out,
                 resume=resume,
                 force=force,
@@ -194,7 +198,15 @@ def solve(
     say(f"{done} {loaded.spec} with {blueprint.solver}, and saved {out}")
     _print_what_was_read(read)
     say()
-    _print_convergence(blueprint.convergence)
-    if not loaded.scope.is_real:
-        say(loaded.scope.caveat("The gap and any limit hold"))
+    report = blueprint.convergence[0]
+    if settings.real:
+        share = f", with p = {report['p']:.3g}" if report["p"] else ""
+        say(f"Each seat was trained on {counted(report['iterations'], 'board')}{share}.")
+    else:
+        _print_convergence(blueprint.convergence)
+        if not loaded.scope.is_real:
+            say(loaded.scope.caveat("The gap and any limit hold"))
+    if "real" in report:
+        say(f"Exploitability with real cards, over both seats: {real_figure(report['real'])}")
+    elif not loaded.scope.is_real:
         say(f"For the real exploitability: qrarena evaluate {shlex.quote(out)} --real --flops 20")

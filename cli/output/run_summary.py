@@ -7,7 +7,7 @@ import textwrap
 from collections.abc import Callable, Sequence
 
 from ...common.wording import printable
-from .display import Record, number, print_table, say
+from .display import Columns, Record, number, print_table, say
 
 _COLUMNS, _MOST_OPPONENTS, _LONGEST_NAME = 100, 4, 16
 
@@ -29,11 +29,19 @@ def _win_rate(match: Record) -> str:
 
 
 def print_summary(results: Record) -> None:
-    from ...arena.reports.labels import mean_of_seats, shortened, telling_opponents
+    from ...arena.reports.labels import (
+        has_real_figures,
+        mean_of_seats,
+        real_cell,
+        shortened,
+        telling_opponents,
+    )
     from ...arena.reports.results import overall_scope
 
     width = min(_COLUMNS, shutil.get_terminal_size().columns) if sys.stdout.isatty() else _COLUMNS
-    opponents = telling_opponents(results, min(_MOST_OPPONENTS, max(1, (width - 26) // 18)))
+    real = has_real_figures(results)
+    room = width - (42 if real else 26)  # beside the names and the exploitability
+    opponents = telling_opponents(results, min(_MOST_OPPONENTS, max(1, room // 18)))
     listed = {opponent["name"] for opponent in results["opponents"]}
     entrants = [player for player in results["players"] if player["name"] not in listed]
     played = {(match["a"], match["b"]): match for match in results["matches"]}
@@ -43,26 +51,31 @@ def print_summary(results: Record) -> None:
         for line in textwrap.wrap(printable(text), width, break_on_hyphens=False):
             say(line)
 
-    def table(title: str, cell: Callable[[Record], str], last: dict[str, str]) -> None:
+    def table(title: str, cell: Callable[[Record], str], last: Columns) -> None:
         rows = [
             [
                 shortened(player["name"], _LONGEST_NAME),
                 *(cell(m) if (m := played.get((player["name"], b))) else "-" for b in opponents),
-                *(number(mean_of_seats(player, key), "", 3) for key in last),
+                *(figure(player) for figure in last.values()),
             ]
             for player in entrants
         ]
         names = [shortened(name, _LONGEST_NAME) for name in opponents]
-        print_table([title, *names, *last.values()], [rows])
+        print_table([title, *names, *last], [rows])
 
     how = ", by AIVAT" if any(match["aivat"] for match in played.values()) else ""
     paragraph(f"{results['game']}: {results['units']} a hand{how}, ± a 95% interval")
     general = results["payoff_sum"] is None
-    risk = {"vs_best_response": "vs best"} if general else {"exploitability": "exploit-\nability"}
+    key, title = (
+        ("vs_best_response", "vs best") if general else ("exploitability", "exploit-\nability")
+    )
+    risk: Columns = {title: lambda player: number(mean_of_seats(player, key), "", 3)}
+    if real:
+        risk = {"exploitability with\nreal cards [95%]": real_cell}
     table("payoff", _payoff, risk)
     if opponents:
         table("win rate", _win_rate, {})
-    if not (scope := overall_scope(results)).is_real:
+    if not (real or (scope := overall_scope(results)).is_real):
         paragraph(scope.caveat("Exploitability, and any response such as LAQR's, hold"))
     if sampled := [player["name"] for player in entrants if player["estimated"]]:
         paragraph(f"The exploitability of {', '.join(sampled)} is an estimate.")

@@ -41,6 +41,15 @@ def win_rate(match: Record) -> str:
     return f"{match['win_rate']:.1%} [{low}, {high}]"
 
 
+def real_figure(real: Record) -> str:
+    """Word a real exploitability, with what it rests on."""
+    figure = number(real["exploitability"])
+    if real["sampled_flops"]:
+        low, high = map(number, real["ci"])
+        return f"{figure} (95% interval {low} to {high}, from a sample of {real['flops']:,} flops)"
+    return figure if real["copy"] else f"{figure} (exact)"
+
+
 def print_matches(groups: Sequence[Sequence[Record]], general: bool) -> None:
     """Print a row for each match. A column that would say nothing of them is left out."""
     matches = [match for group in groups for match in group]

@@ -82,7 +82,7 @@ def print_standings(results: Record) -> None:
 
 
 def print_strategies(results: Record, players: list[Record]) -> None:
-    from ...arena.reports.labels import basis, mean_of_seats
+    from ...arena.reports.labels import basis, has_real_figures, mean_of_seats, real_cell
 
     if not (known := [player for player in players if player["seats"]]):
         return
@@ -95,7 +95,10 @@ def print_strategies(results: Record, players: list[Record]) -> None:
     if results["gain_against"]:
         whom = against(known[0]["seats"][0], results["gain_against"])
         title += f"; {whom[0].lower()}{whom[1:]}"
-    _section(title, {"player": lambda player: player["name"], **figures, "": basis}, known)
+    real: Columns = (
+        {"exploitability with\nreal cards [95%]": real_cell} if has_real_figures(results) else {}
+    )
+    _section(title, {"player": lambda player: player["name"], **figures, "": basis, **real}, known)
 
 
 def print_remarks(results: Record) -> None:

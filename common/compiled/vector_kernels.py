@@ -7,7 +7,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import models, register_model
 
-from .instructions import call_llvm, in_kernels, repeated, select_above
+from .instructions import INT32, call_llvm, in_kernels, repeated, select_above
 
 Vector = Any
 WIDTH = 16
@@ -56,6 +56,17 @@ def store(array: Any, at: int, vector: Vector) -> None:
     array.reshape(-1)[at : at + WIDTH] = vector
 
 
+def _prefetch(builder: Any, array: Any, at: Any) -> None:
+    address = builder.bitcast(builder.gep(array, [at]), ir.IntType(8).as_pointer())
+    # It is to be read (0), kept in the second-level cache (2), and is data (1).
+    call_llvm(builder, "llvm.prefetch.p0", ir.VoidType(), address, INT32(0), INT32(2), INT32(1))
+
+
+@in_kernels(_if_single(types.void), _prefetch)
+def prefetch(array: Any, at: int) -> None:
+    """Start bringing a vector from memory, without waiting for it. It changes no result."""
+
+
 def _splat(builder: Any, number: Any) -> Any:
     return repeated(builder, number, WIDTH)
 
@@ -84,6 +95,21 @@ def add(a: Vector, b: Vector) -> Vector:
 @in_kernels(_of_vectors, ir.IRBuilder.fsub)
 def subtract(a: Vector, b: Vector) -> Vector:
     return a - b
+
+
+@in_kernels(_of_vectors, ir.IRBuilder.fmul)
+def times(a: Vector, b: Vector) -> Vector:
+    return a * b
+
+
+@in_kernels(_of_vectors, ir.IRBuilder.fdiv)
+def over(a: Vector, b: Vector) -> Vector:
+    return a / b
+
+
+@in_kernels(_of_vectors, select_above)
+def if_above(value: Vector, bound: Vector, then: Vector, otherwise: Vector) -> Vector:
+    return np.where(value > bound, then, otherwise)
 
 
 @in_kernels(_of_vectors, lambda builder, a, b: select_above(builder, a, b, a, b))

@@ -93,6 +93,15 @@ class Game(ABC):
         """Return this game with the smallest layout that serves a player who ignores the cards."""
         return self
 
+    def with_form(self) -> "Game":
+        """Return this game in a layout that has a sequence form, if it has rules at all."""
+        return self
+
+    def sampled_visits(self, seat: int, behaviours: Sequence[Floats]) -> Floats:
+        """Estimate the share of a seat's hands that pass through each of its sets, when both seats
+        play these behaviours. A game with rules but without a form provides this."""
+        raise NotImplementedError
+
     def translate(self, source: "Game", seat: int, behaviour: Floats) -> Floats:
         """Carry a behaviour to this game's layout, from the same game with another layout."""
         return behaviour[matching_sequences(self.layout, source.layout, seat)]

@@ -18,8 +18,11 @@ and a betting tree into `Poker`.
 
 Bucketing, in `buckets/`. Hold'em has too many holdings and boards for a strategy to tell apart. So
 a `CardMap` puts each holding on each board in a *bucket*, and a strategy has a row of probabilities
-for each node and bucket. Hands are still dealt and paid with real cards, in `play/`, and `ranges/`
-works out what an opponent who sees real cards can win from such a strategy.
+for each node and bucket. Hands are still dealt and paid with real cards, in `play/`.
+
+Ranges, in `ranges/`. A seat's *range* says how often it comes to a node with each holding. Carrying
+whole ranges through the betting tree trains a strategy against real cards, and works out what an
+opponent who sees them can win.
 
 `build.py` makes the games, which are of two kinds. `ListedPoker`, in `game.py`, is small enough to
 list every hand. `BucketedGame`, in `bucketed.py`, is played through a card map.

@@ -13,11 +13,13 @@ from ...common.scope import Scope
 from ..core.aivat import Estimator
 from ..core.form import SOLVER_BYTES, Sampler
 from ..core.game import Game, Side
-from ..core.layout import matching_sequences, spread, to_behaviour
+from ..core.layout import matching_sequences, set_sums, spread, to_behaviour
 from ..core.rules import Moves
+from .betting.tree import CALL, FOLD
 from .buckets.card_map import CardMap
+from .buckets.forgetful import ForgetfulBuckets
 from .buckets.form import BucketedForm
-from .buckets.layout import BucketLayout
+from .buckets.layout import BucketLayout, bucket_layout
 from .buckets.nested import NestedBuckets, shared_buckets
 from .buckets.table import CARD_MAPS
 from .cards.reading import read_cards
@@ -28,6 +30,8 @@ from .situations import Situations
 if TYPE_CHECKING:
     from .play.hands import Matchup
 
+#: The nested buckets a round that hold'em has unless it is given others.
+USUAL_BUCKETS = 3
 #: A plan is 0 at a set that is never reached. Adding this much of the behaviour keeps its play.
 _FAINT = 1e-30
 #: Memory for each sequence of a strategy, and for each pair of last buckets in a solve.
@@ -69,10 +73,25 @@ class BucketedGame(PokerGame):
     def blind(self) -> "BucketedGame":
         return in_buckets(self, 1)
 
+    def with_form(self) -> "BucketedGame":
+        return self if self.has_form else in_buckets(self, USUAL_BUCKETS)
+
+    def sampled_visits(self, seat: int, behaviours: Sequence[Floats]) -> Floats:
+        from .play.tallies import sampled_plan
+
+        layout = self.layout
+        return set_sums(
+            layout.seats[seat], sampled_plan(layout, dict(enumerate(behaviours)), layout, seat)
+        )
+
     def translate(self, source: Game, seat: int, behaviour: Floats) -> Floats:
         """Payoffs are linear in the plan, so a bucket gets the mean plan of its holdings."""
         from ..core.kernels import to_plan
+        from .play.tallies import sampled_plan
 
+        if not (self.has_form and source.has_form):
+            plan = sampled_plan(bucket_layout(source), {seat: behaviour}, self.layout, seat)
+            return to_behaviour(self.layout.seats[seat], plan)
         form, theirs = self.form, source.form
         plan = to_plan(theirs.seats[seat], behaviour) + _FAINT * behaviour
         weights = np.zeros(form.seats[seat].sequences)
@@ -156,18 +175,19 @@ class BucketedGame(PokerGame):
 
     def _sets_with(self, seat: int, card: str | None, board: str | None) -> Ints:
         """With a board, keep the holding's bucket in that board's round. With a holding alone, keep
-        its first bucket, and in later rounds every bucket that this one is split into."""
-        form, deck = self.form, self.rules.deck
+        its first bucket, and if buckets are nested, every later one that this is split into."""
+        layout, deck = self.layout, self.rules.deck
         round_, bucket, buckets = 0, 0, 1
         if card or board:
             cards = self._whole_cards(card or "", board or "")
             round_ = deck.shown.index(len(cards) - deck.hole)
             bucket, buckets = self.card_map.bucket(cards), self.card_map.sizes[round_]
-        kept = np.zeros(form.seats[seat].sets, bool)
-        for node in form.decisions[seat]:
-            if board is None or node.round == round_:
-                parts = form.buckets_at(node) // buckets
-                first = form.first_set[node.number] + bucket * parts
+        every_round = board is None and (self.has_form or not card)
+        kept = np.zeros(layout.seats[seat].sets, bool)
+        for node in layout.decisions[seat]:
+            if every_round or node.round == round_:
+                parts = layout.buckets_at(node) // buckets
+                first = layout.first_set[node.number] + bucket * parts
                 kept[first : first + parts] = True
         return kept
 
@@ -179,6 +199,24 @@ def _matchup(sides: Sequence[Side]) -> "Matchup":
     if len(layouts) < len(sides):
         raise QrarenaError("a strategy without buckets cannot play in a game that is given buckets")
     return Matchup(layouts, [side.behaviour for side in sides])
+
+
+def sound_weights(game: Game, seat: int, weights: Floats) -> Floats:
+    """Mend the weights of a seat's actions in forgetful buckets, where sampling left them unsound.
+
+    A fold gets none where a check is free, or where the holding cannot lose. A set that is left
+    with no weight checks or calls.
+    """
+    layout, weights = bucket_layout(game), weights.astype(float)
+    card_map = layout.card_map
+    assert isinstance(card_map, ForgetfulBuckets)
+    cannot_lose = [card_map.cannot_lose(round_) for round_ in range(len(card_map.sizes))]
+    for node in layout.decisions[seat]:
+        rows, actions = layout.at_node(weights, node), list(node.after)
+        if FOLD in actions:
+            rows[cannot_lose[node.round] | (not node.owes), actions.index(FOLD)] = 0
+        rows[~rows.any(axis=1), actions.index(CALL)] = 1
+    return weights
 
 
 def _check_size(game: BucketedGame, solving: bool) -> None:
@@ -216,6 +254,6 @@ def in_buckets(
     if solving or key not in _made:
         _check_size(found, solving)
     _made[key] = found
-    if len(_made) > 8:
+    if len(_made) > 12:
         del _made[next(iter(_made))]
     return found

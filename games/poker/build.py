@@ -10,7 +10,7 @@ from ..core.layout import digest
 from ..core.tree_form import TreeForm
 from .betting.definition import read_definition
 from .betting.limit import HOLDEM, HOLDEM_RLCARD, LEDUC, LEDUC_RLCARD, ONE_CARD, Limit
-from .bucketed import BucketedGame
+from .bucketed import USUAL_BUCKETS, BucketedGame
 from .buckets.nested import nested_buckets
 from .cards.deal import HoldemDeal, OneCardDeal
 from .cards.deck import FULL_DECK, Deck
@@ -22,7 +22,6 @@ from .rules import Poker
 _HISTORY_BYTES = 170
 #: About how many histories there are for each way to deal and each line that reaches a showdown.
 _HISTORIES_PER_SHOWDOWN = 4
-_DEFAULT_BUCKETS = 3
 
 
 def _listed(
@@ -63,7 +62,7 @@ def leduc_rlcard(spec: str) -> Game:
 def holdem(spec: str, structure: Limit = HOLDEM, deck: Deck = FULL_DECK) -> Game:
     rules = Poker(structure, HoldemDeal(deck))
     fingerprint = digest((structure.signature, tuple(deck)))
-    return BucketedGame(spec, rules, fingerprint, {}, nested_buckets(deck, _DEFAULT_BUCKETS))
+    return BucketedGame(spec, rules, fingerprint, {}, nested_buckets(deck, USUAL_BUCKETS))
 
 
 def holdem_rlcard(spec: str) -> Game:

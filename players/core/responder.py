@@ -26,8 +26,11 @@ class Responder(Player):
         """Return a fixed player with the model's response to `other`, or to uniform play if
         `other` has no known strategy."""
         from ...opponents.response import respond
+        from ...opponents.sampled import sampled_response
 
         faced = sighted(other.strategy or simple_strategy(self.game, "uniform"), self.game)
+        if not faced.game.has_form:
+            return Player(self.name, self.game, sampled_response(faced, self.model))
         first, second = (
             respond(faced.form, s, faced.behaviours[1 - s], self.model) for s in (0, 1)
         )

@@ -61,6 +61,11 @@ class Checkpoint:
         if self._interrupted:
             raise KeyboardInterrupt
 
+    def save(self) -> None:
+        """Save the finished runs now, unless they are saved already."""
+        if self._unsaved:
+            self._save(self.runs)
+
     def _save(self, runs: dict[str, Arrays]) -> None:
         if self.path is None:
             return
@@ -75,8 +80,8 @@ class Checkpoint:
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         """Remove the file once there is an answer. After Ctrl-C between runs, save those done."""
-        if kind is KeyboardInterrupt and self._unsaved:
-            self._save(self.runs)
+        if kind is KeyboardInterrupt:
+            self.save()
         elif kind in (None, Uncertifiable) and self.path is not None and os.path.exists(self.path):
             with explained("remove", self.path):
                 os.remove(self.path)

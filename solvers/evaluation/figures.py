@@ -30,13 +30,14 @@ class SeatEvaluation:
     """One seat's own utility a hand. `vs_clqr` and `gain` are against the opponent model, CLQR or
     another, as a weighted mean over `by_lambda`; they are None if no opponent is known.
     A general-sum game has no value, gain or exploitability, and its best response breaks ties in
-    our favour."""
+    our favour. A strategy that was trained with real cards has no best response or exploitability
+    here; `real_exploitability` finds those."""
 
     game_value: float | None
     game_value_bounds: tuple[float, float] | None
     value_method: str | None
     vs_clqr: float | None
-    vs_best_response: float
+    vs_best_response: float | None
     gain: float | None
     exploitability: float | None
     by_lambda: tuple[LambdaEvaluation, ...]
@@ -54,7 +55,8 @@ class Against:
 
 @dataclass(frozen=True)
 class Evaluation(Scoped):
-    """`lam` is None unless there is exactly one λ. `opponents` has each model's spec."""
+    """`lam` is None unless there is exactly one λ. `opponents` has each model's spec. If
+    `margin` is set, the payoffs are estimates from played hands, each within that margin at 95%."""
 
     game: str
     units: str
@@ -66,13 +68,16 @@ class Evaluation(Scoped):
     against: tuple[Against, ...] = ()
     #: In words, the abstraction within which alone the figures hold; None if they are the game's.
     abstraction: str | None = None
+    #: If the figures are estimated from hands with real cards, how far a payoff may be off, at 95%.
+    margin: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         def named(items: list[tuple[str, Any]]) -> dict[str, Any]:
             return {"lambda" if key == "lam" else key: value for key, value in items}
 
         document = asdict(self, dict_factory=named)
-        return {k: v for k, v in document.items() if v or k not in ("against", "abstraction")}
+        optional = "against", "abstraction", "margin"
+        return {key: value for key, value in document.items() if value or key not in optional}
 
 
 def _evaluate_seat(

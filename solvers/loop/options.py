@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from ...games.core.form import SequenceForm
 
 DEFAULT_SECONDS = 60.0
+USUAL_BOARDS = 250_000
 
 
 def usual_iterations(form: "SequenceForm") -> int:
@@ -92,6 +93,15 @@ class Options:
     """A solve's options as its algorithm reads them, in the order that `--help` lists them."""
 
     solver: str
+    real: bool | None = _declare(
+        bool,
+        "",
+        "In hold'em, train on sampled boards against an adversary who sees the real cards. It "
+        "takes about ten minutes a run.",
+        doc="In hold'em, train on sampled boards against an adversary who sees the real cards. An "
+        "iteration is then a board, and the solvers are `cfr`, `cfr-qr`, `rqr` and `comb`.",
+        for_all=True,
+    )
     lam: Lambdas | None = _declare(
         float | list[float],
         "L[,L...]",
@@ -120,10 +130,19 @@ class Options:
     max_exploitability: float | None = _declare(
         float,
         "E",
-        "For qse, the most that a perfect opponent may win a hand above the game's value.",
+        "For qse, or with --real, the most that a perfect opponent may win a hand above the "
+        "game's value.",
         check=check_number,
-        doc="For `qse`, a limit that an exact best response verifies.",
+        doc="For `qse`, a limit that an exact best response verifies. With `real`, the top of the "
+        "real best response's interval is kept within it.",
         in_experiments="solver",
+    )
+    flops: int | None = _declare(
+        int,
+        "N",
+        "With --real, check a limit on this many flops: 60 by default.",
+        check=partial(check_count, low=2),
+        doc="With `real`, the flops on which `max_exploitability` is checked; 60 by default.",
     )
     restarts: int | None = _declare(
         int,
@@ -149,7 +168,7 @@ class Options:
     iterations: int | None = _declare(
         int,
         "N",
-        "By default, chosen to suit the game.",
+        "By default, chosen to suit the game. With --real, each is a board.",
         check=check_count,
         doc="For each run of the regret loop; 10,000, or fewer in a large game.",
         in_experiments="size",
@@ -177,7 +196,7 @@ class Options:
         "S",
         "Seed of all randomness.",
         check=partial(check_count, low=0),
-        doc="For `rqr`, and for the restarts of `qse`.",
+        doc="For `rqr`, for the restarts of `qse`, and for the boards of `real`.",
         for_all=True,
         default=0,
     )
@@ -200,6 +219,11 @@ class Options:
 
     def update_or(self, default: str) -> Update:
         return UPDATES[self.update or default]
+
+    @property
+    def boards(self) -> int:
+        """The iterations of each run with real cards."""
+        return int(self.iterations or USUAL_BOARDS)
 
     def iterations_for(self, form: "SequenceForm") -> int:
         """Return `iterations`, or the game's default, which is 100 times higher with a `target`."""

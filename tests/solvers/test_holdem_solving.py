@@ -35,7 +35,7 @@ def plain_best_response(strategy, seat):
         if len(board) == 5:
             ranks[live] = [evaluate_cards(*hand, *board) for hand in np.array(hands)[live].tolist()]
         buckets = [
-            strategy.form.card_map.bucket(rules.deal.numbers([*hand, *board])) if alive else 0
+            strategy.game.card_map.bucket(rules.deal.numbers([*hand, *board])) if alive else 0
             for hand, alive in zip(hands, live, strict=True)
         ]
         meet = apart * np.outer(live, live)
@@ -56,7 +56,7 @@ def plain_best_response(strategy, seat):
         after = [child.name for child in rules.betting.children(at)]
         if at.seat == seat:
             return np.max([value(x, board, reach) for x in after], axis=0)
-        played = strategy.form.at_node(strategy.behaviours[at.seat], at)[buckets].T
+        played = strategy.layout.at_node(strategy.behaviours[at.seat], at)[buckets].T
         return sum(value(x, board, reach * p) for x, p in zip(after, played, strict=True))
 
     return value("", (), np.ones(len(hands))).sum() / apart.sum() / rules.structure.chips_per_unit
@@ -104,7 +104,7 @@ def few_kinds():
     return solve(short_holdem(3, ranks=3, suits=4, raises="1 0 1 2"), iterations=200)
 
 
-@pytest.mark.parametrize("flops", [2, 3, 8])
+@pytest.mark.parametrize("flops", [2, 3, 8, 10])
 def test_a_small_sample_covers_it_although_rare_flops_matter(few_kinds, flops):
     exact = real_exploitability(few_kinds, workers=1)
     samples = [real_exploitability(few_kinds, flops=flops, seed=s, workers=1) for s in range(100)]

@@ -23,9 +23,12 @@ _LONGEST_ROW = 65 * 66 // 2
 
 
 @kernel
-def classify(boards: Ints, spare: int, keys: Ints, places: Ints) -> None:
+def classify(boards: Ints, spare: int) -> tuple[Ints, Ints]:
+    """Return what `board_class` gives for each board."""
+    keys, places = np.empty_like(boards), np.empty_like(boards)
     for at in range(len(boards)):
         keys[at], places[at] = board_class(boards[at], spare)
+    return keys, places
 
 
 @inlined
@@ -189,6 +192,15 @@ def fill_buckets(scores: Scores, cuts: Cuts, holdings: Ints, board: Ints, bucket
                     position = holding_class(places, holdings[holding, 0], holdings[holding, 1])
                     score = scores.values[row + position]
                     buckets[holding] = refine(cuts, round_, buckets[holding], score)
+
+
+@kernel
+def nested_on_boards(scores: Scores, cuts: Cuts, holdings: Ints, boards: Ints) -> Ints:
+    """Do what `CardMap.on_boards` describes."""
+    buckets = np.empty((len(boards), len(holdings)), np.int64)
+    for board in range(len(boards)):
+        fill_buckets(scores, cuts, holdings, boards[board], buckets[board])
+    return buckets
 
 
 @kernel

@@ -1,5 +1,6 @@
 """The interface by which a strategy sees cards."""
 
+import functools
 import json
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -9,7 +10,7 @@ import numpy as np
 
 from ....common.arrays import Floats, Ints
 from ...core.layout import digest
-from ..cards.deck import Deck
+from ..cards.deck import BITS, Deck, mask_of
 
 
 class CardMap(ABC):
@@ -63,6 +64,28 @@ class CardMap(ABC):
         """Advance seat 0 by this card map, and seat 1 by the other."""
         self.advance(round_, cards, 0, buckets)
         other.advance(round_, cards, 1, buckets)
+
+    @functools.cached_property
+    def holdings(self) -> Ints:
+        return self.deck.holdings
+
+    def on_boards(self, boards: Ints) -> Ints:
+        """(boards, holdings): each holding's bucket, or -1 if it shares a card with the board.
+
+        A row of `boards` has the board's mask in each round so far, and the buckets are those of
+        the latest round. Override this for speed.
+        """
+        buckets = np.full((len(boards), len(self.holdings)), -1)
+        for row, masks in zip(buckets, boards, strict=True):
+            new = np.diff(masks, prepend=0)
+            shown = [card for mask in new for card in self.deck.cards if BITS[card] & mask]
+            for number, holding in enumerate(self.holdings[:, : self.deck.hole].tolist()):
+                if not mask_of(holding) & masks[-1]:
+                    row[number] = self.bucket(holding + shown)
+        return buckets
+
+    def on_board(self, masks: Sequence[int] | Ints) -> Ints:
+        return np.asarray(self.on_boards(np.array([masks]))[0])
 
     def name(self, round_: int, bucket: int) -> str:
         return str(bucket + 1)

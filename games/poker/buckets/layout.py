@@ -3,11 +3,13 @@
 import bisect
 import functools
 from collections.abc import Sequence
+from typing import TypeVar
 
 import numpy as np
 
 from ....common.arrays import Floats, Ints
 from ....common.scope import Scope
+from ...core.game import Game
 from ...core.layout import Layout, PlainRows, Rows, digest
 from ...core.rules import END
 from ..betting.tree import BettingTree, Node
@@ -16,6 +18,7 @@ from .card_map import CardMap
 
 #: The first rounds are the *trunk*. Below it, the nodes fall into *parts* that threads can share.
 _TRUNK_ROUNDS = 2
+Vector = TypeVar("Vector", Floats, Ints)
 
 
 class BucketLayout(Layout):
@@ -67,7 +70,7 @@ class BucketLayout(Layout):
     def seats(self) -> tuple[Rows, Rows]:  # type: ignore[override]
         return PlainRows.of(self.widths(0)), PlainRows.of(self.widths(1))
 
-    def at_node(self, vector: Floats, node: Node) -> Floats:
+    def at_node(self, vector: Vector, node: Node) -> Vector:
         """(buckets, actions): a view of a node's part of a behaviour, or of a plan."""
         first, width = self.first_sequence[node.number], len(node.after)
         return vector[first : first + self.buckets_at(node) * width].reshape(-1, width)
@@ -106,3 +109,9 @@ class BucketLayout(Layout):
         except (LookupError, ValueError):
             pass
         raise KeyError(name)
+
+
+def bucket_layout(game: Game) -> BucketLayout:
+    """Return the layout of a game that is known to be in buckets."""
+    assert isinstance(game.layout, BucketLayout)
+    return game.layout

@@ -44,6 +44,17 @@ class Cuts(NamedTuple):
     least: Ints  # the least score in each bucket
 
 
+class Kinds(NamedTuple):
+    """The tables of forgetful buckets."""
+
+    kinds: Scores  # a table like that of scores, whose values are the holdings' kinds
+    counts: Ints  # of the kinds in each round
+    #: For each class of board and each class that can follow it, where their two rows begin, as
+    #: the high and the low 32 bits of one number. They are sorted, and each has a texture.
+    pairs: Ints
+    textures: Ints
+
+
 def board_class(board: int, spare: int) -> tuple[int, int]:
     """Return the key of a board's class, and the *places* of its suits.
 

@@ -95,16 +95,10 @@ class NestedBuckets(CardMap):
             scores, cuts = load_scores(self.deck), (self.cuts, other.cuts)
             refine_seats(scores, cuts, round_, self.deck.dealt[round_], cards, buckets)
 
-    def on_board(self, boards: Sequence[int] | Ints) -> Ints:
-        """Return every holding's bucket, or -1 if it shares a card with the board.
+    def on_boards(self, boards: Ints) -> Ints:
+        from .card_kernels import nested_on_boards
 
-        `boards` has the board's mask in each round so far.
-        """
-        from .card_kernels import fill_buckets
-
-        buckets = np.empty(len(self.holdings), np.int64)
-        fill_buckets(self.scores, self.cuts, self.holdings, np.asarray(boards), buckets)
-        return buckets
+        return nested_on_boards(self.scores, self.cuts, self.holdings, np.ascontiguousarray(boards))
 
     def name(self, round_: int, bucket: int) -> str:
         parts = []
@@ -134,10 +128,6 @@ class NestedBuckets(CardMap):
         """[i, j]: the probability that the seats end in buckets i and j and that i wins the
         showdown, minus the probability that they end there and i loses it."""
         return np.asarray(self._points - self._points.T) / 2
-
-    @functools.cached_property
-    def holdings(self) -> Ints:
-        return self.deck.holdings
 
     @functools.cached_property
     def scores(self) -> Scores:

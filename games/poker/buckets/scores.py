@@ -21,23 +21,51 @@ def in_batches(task: str, boards: Ints, status: str = "") -> Iterator[Ints]:
         yield boards[start : start + 500]
 
 
-def _build(deck: Deck) -> Arrays:
-    from .card_kernels import average_scores, classify, score_showdowns
+def _spare_cards(deck: Deck) -> Ints:
+    return np.asarray(deck.hole + deck.shown[-1] - np.array(deck.shown))
 
-    ambient()("building the card tables", 0, 0, "")
-    spare = deck.hole + deck.shown[-1] - np.array(deck.shown)
-    rounds, found, boards = [], [], np.zeros(1, np.int64)
-    # Find one board of each class, by dealing on from those of the round before.
-    for round_ in range(len(spare)):
-        deals = deck.new_boards(round_)
-        boards = (boards[:, None] | deals)[boards[:, None] & deals == 0]
-        keys, places = np.empty((2, len(boards)), np.int64)
-        classify(boards, spare[round_], keys, places)
-        keys, first = np.unique(keys, return_index=True)
-        boards = boards[first]
+
+def followed_by(deck: Deck, boards: Ints, round_: int) -> tuple[Ints, Ints]:
+    """List each of the last round's `boards` with every board that it can become in this round."""
+    new = deck.new_boards(round_)
+    before, added = np.nonzero(boards[:, None] & new == 0)
+    return boards[before], boards[before] | new[added]
+
+
+@functools.lru_cache(maxsize=1)
+def board_classes(deck: Deck) -> list[Ints]:
+    """For each round, find one board of each class, by dealing on from those of the last round."""
+    from .card_kernels import classify
+
+    rounds: list[Ints] = []
+    boards: Ints = np.zeros(1, np.int64)
+    for round_, spare in enumerate(_spare_cards(deck)):
+        _, boards = followed_by(deck, boards, round_)
+        keys, _ = classify(boards, spare)
+        boards = boards[np.unique(keys, return_index=True)[1]]
         rounds.append(boards)
+    return rounds
+
+
+def average_round(scores: Scores, deck: Deck, round_: int, task: str) -> None:
+    """Fill a round's rows of a table with the mean of the next round's."""
+    from .card_kernels import average_scores
+
+    holdings, new = deck.holdings, deck.new_boards(round_ + 1)
+    for batch in in_batches(task, board_classes(deck)[round_], f"round {round_ + 1}"):
+        average_scores(scores, holdings, batch, round_, new)
+
+
+def _build(deck: Deck) -> Arrays:
+    from .card_kernels import classify, score_showdowns
+
+    task = "building the card tables"
+    ambient()(task, 0, 0, "")
+    rounds, spare, found = board_classes(deck), _spare_cards(deck), []
+    for round_, boards in enumerate(rounds):
+        keys, places = classify(boards, spare[round_])
         # A card is one of 13 ranks in a dead suit or a live one, and a row has each pair of cards.
-        live_suits = (places[first, None] >> 4 * np.arange(4) & 15).max(axis=1)
+        live_suits = (places[:, None] >> 4 * np.arange(4) & 15).max(axis=1)
         cards = 13 * (1 + live_suits)
         found.append(np.stack((keys, cards * (cards + 1) // 2)))
     every = np.concatenate(found, axis=1)
@@ -46,13 +74,10 @@ def _build(deck: Deck) -> Arrays:
     rivals = math.comb(len(deck.cards) - deck.shown[-1] - deck.hole, deck.hole)
     holdings = deck.holdings
     # Score the last round by its showdowns, and each earlier one by the mean of the next.
-    for round_ in reversed(range(len(rounds))):
-        deals = deck.new_boards(min(round_ + 1, len(rounds) - 1))
-        for batch in in_batches("building the card tables", rounds[round_], f"round {round_ + 1}"):
-            if round_ + 1 == len(rounds):
-                score_showdowns(scores, holdings, batch, rivals)
-            else:
-                average_scores(scores, holdings, batch, round_, deals)
+    for batch in in_batches(task, rounds[-1], f"round {len(rounds)}"):
+        score_showdowns(scores, holdings, batch, rivals)
+    for round_ in reversed(range(len(rounds) - 1)):
+        average_round(scores, deck, round_, task)
     return scores._asdict()
 
 

@@ -1,4 +1,4 @@
-"""The best response to a strategy in nested buckets, by a *responder* who sees the real cards.
+"""The best response to a strategy in buckets, by a *responder* who sees the real cards.
 
 A value is a vector with an entry for each of the responder's holdings. The entry is what that
 holding wins, summed over the fixed player's holdings, each weighted by how often it is played so.
@@ -15,16 +15,17 @@ from scipy.sparse import csr_array
 
 from ....common.arrays import Floats, Ints
 from ....common.compiled.vector_kernels import WIDTH, aligned_zeros
-from ...core.form import SequenceForm
+from ...core.game import Game
 from ...core.rules import END
 from ..betting.limit import RAISE
 from ..betting.tree import CALL, FOLD, Node
 from ..buckets.card_kernels import TOTAL
-from ..buckets.form import BucketedForm
+from ..buckets.layout import BucketLayout, bucket_layout
 from ..cards.symmetry import Symmetry
 from .real_kernels import Ranked, rank_boards, sweep_boards
 
-_UNREACHED = 1e-10  # nodes that the fixed player comes to less often with every holding are skipped
+#: Nodes that the fixed player comes to less often than this, with every holding, are skipped.
+_UNREACHED = 1e-10
 
 #: The values at some nodes, by their numbers.
 Values = Mapping[int, Any]
@@ -33,57 +34,94 @@ Values = Mapping[int, Any]
 class _Batch(NamedTuple):
     """Nodes that start the last round with the same opener, as `sweep_boards` takes them."""
 
-    starts: Sequence[Node]
+    places: Ints  # of those nodes among all that start the round
     amounts: Any
     choices: Ints
+
+
+def _played_in_round(
+    layout: BucketLayout, seat: int, behaviour: Floats
+) -> tuple[list[Any], list[int]]:
+    """Return what `_Responder` keeps as `_played` and `_since`."""
+    nodes = layout.betting.nodes
+    played: list[Any] = [None] * len(nodes)
+    since = [0] * len(nodes)
+    for node in nodes:
+        before, start = played[node.number], since[node.number]
+        if node.starts_round:
+            before, start = np.ones(layout.buckets_at(node), np.float32), node.number
+        for action, child in enumerate(node.after.values()):
+            played[child], since[child] = before, start
+            if node.seat == seat:
+                played[child] = before * layout.at_node(behaviour, node)[:, action].astype(
+                    np.float32
+                )
+    return played, since
 
 
 class _Responder:
     """One seat's best response."""
 
-    def __init__(self, form: BucketedForm, seat: int, plan: Floats) -> None:
-        """`plan` is the other seat's."""
-        self._form, self._seat, self._plan, self._betting = form, seat, plan, form.betting
-        reached = [node for node in form.betting.nodes if self._reach(node).max() > _UNREACHED]
+    def __init__(self, layout: BucketLayout, seat: int, behaviour: Floats) -> None:
+        """`behaviour` is the other seat's."""
+        self._layout, self._seat, self._betting = layout, seat, layout.betting
+        rounds = range(len(layout.card_map.sizes))
+        #: For each node, how often each of the fixed player's buckets plays towards it, from the
+        #: start of its parent's round; and the node at that start.
+        self._played, self._since = _played_in_round(layout, 1 - seat, behaviour)
+        most = [1.0] * len(self._betting.nodes)  # at least the reach of any holding
+        for node in self._betting.nodes[1:]:
+            most[node.number] = most[self._since[node.number]] * self._played[node.number].max()
+        reached = [node for node in self._betting.nodes if most[node.number] > _UNREACHED]
         self._reached = {node.number for node in reached}
         #: For each round, the nodes that start it, and those that end it in a fold.
-        self.starts: list[list[Node]] = [[] for _ in form.card_map.sizes]
-        self._folds: list[list[Node]] = [[] for _ in form.card_map.sizes]
-        for node in sorted(reached, key=lambda node: node.name):  # kept flops are in this order
-            if node.starts_round:
-                self.starts[node.round].append(node)
-            elif node.folded is not None:
-                self._folds[node.round].append(node)
-        self._fold_amounts = [
-            np.reshape([self._won(node) for node in folds], (len(folds), buckets)).T
-            for folds, buckets in zip(self._folds[:-1], form.card_map.sizes, strict=False)
+        self.starts = [[at for at in reached if at.starts_round and at.round == r] for r in rounds]
+        self._folds = [
+            [at for at in reached if at.folded is not None and at.round == r] for r in rounds
         ]
+        self._to_next = [self._leading_to(r, self.starts[r + 1]) for r in rounds[:-1]]
+        self._to_folds = [self._leading_to(r, self._folds[r]) for r in rounds[:-1]]
         self.batches = []
         for opener in (0, 1):
-            starts = [node for node in self.starts[-1] if node.seat == opener]
-            for first in range(0, len(starts), WIDTH):
-                self.batches.append(self._batch(starts[first : first + WIDTH]))
+            places = np.flatnonzero([node.seat == opener for node in self.starts[-1]])
+            for first in range(0, len(places), WIDTH):
+                self.batches.append(self._batch(places[first : first + WIDTH]))
 
-    def _reach(self, node: Node) -> Floats:
-        """Return how often the fixed player plays towards a node, with each of its buckets."""
-        return np.asarray(self._plan[self._form.last_sequences(1 - self._seat, node)])
+        del self._played
 
-    def _won(self, node: Node) -> Floats:
-        """Return what the responder gets from each bucket by a fold, or by winning a showdown."""
-        chips = -node.won(-1) if self._seat else node.won(1)
-        return self._betting.in_units(chips) * self._reach(node)
+    def _leading_to(self, round_: int, nodes: Sequence[Node]) -> tuple[Ints, Any]:
+        """For some nodes that end a round, return the place of each one's start among the round's,
+        and (buckets, nodes): how often each bucket plays from there to the node."""
+        place = {start.number: at for at, start in enumerate(self.starts[round_])}
+        played = np.zeros((self._layout.card_map.sizes[round_], len(nodes)), np.float32)
+        for column, node in enumerate(nodes):
+            played[:, column] = self._played[node.number]
+        return np.array([place[self._since[node.number]] for node in nodes], int), played
 
-    def _batch(self, starts: Sequence[Node]) -> _Batch:
+    def _payoff(self, node: Node) -> float:
+        """Return what the responder gets by a fold, or by winning a showdown."""
+        return self._betting.in_units(-node.won(-1) if self._seat else node.won(1))
+
+    def next_reach(self, round_: int, reach: Any, buckets: Ints) -> Any:
+        """Carry the fixed player's reach, (holdings, starts), from a round's starts to the next."""
+        starts, played = self._to_next[round_]
+        reach = reach[:, starts] * played[buckets]
+        return reach * ((reach > _UNREACHED) & (buckets >= 0)[:, None])
+
+    def _batch(self, places: Ints) -> _Batch:
         """In limit poker the betting below all these nodes is alike, so they are walked as one."""
+        starts = [self.starts[-1][place] for place in places]
         #: Each column is (the amount for a worse holding and the step, bucket, start).
         columns: list[Floats] = []
         choices: list[tuple[int, ...]] = []
 
         def won(nodes: Sequence[Node]) -> Floats:
-            return np.stack([self._won(node) for node in nodes], axis=1)
+            return np.stack([self._payoff(at) * self._played[at.number] for at in nodes], axis=1)
 
         def new_column(shift: Floats | float) -> int:
-            columns.append(np.zeros((2, self._form.buckets_at(starts[0]), len(starts))))
+            columns.append(
+                np.zeros((2, self._layout.buckets_at(starts[0]), len(starts)), np.float32)
+            )
             columns[-1][0] += shift
             return len(columns) - 1
 
@@ -111,13 +149,17 @@ class _Responder:
         worse, step = np.transpose(columns, (1, 2, 0, 3))
         amounts = aligned_zeros(len(worse), 3, len(columns), WIDTH)
         amounts[..., : len(starts)] = np.stack((worse, step, 2 * worse + step), axis=1)
-        amounts[abs(amounts) < 1e-20] = 0.0  # subnormal numbers are slow
-        return _Batch(starts, amounts, np.array(choices))
+        amounts[abs(amounts) < 1e-12] = 0.0  # subnormal numbers are slow
+        return _Batch(places, amounts, np.array(choices))
 
-    def folds(self, round_: int, buckets: Ints, unblocked: Callable[[Floats], Floats]) -> Values:
+    def folds(
+        self, round_: int, reach: Any, buckets: Ints, unblocked: Callable[[Floats], Floats]
+    ) -> Values:
         """Return the values where a fold ends this round, given each holding's bucket."""
         possible = (buckets >= 0)[:, None]
-        amounts = unblocked(self._fold_amounts[round_][buckets] * possible) * possible
+        starts, played = self._to_folds[round_]
+        payoffs = np.array(list(map(self._payoff, self._folds[round_])))
+        amounts = unblocked(reach[:, starts] * played[buckets] * payoffs * possible) * possible
         numbers = (node.number for node in self._folds[round_])
         return dict(zip(numbers, np.ascontiguousarray(amounts.T), strict=True))
 
@@ -139,12 +181,18 @@ def _better(one: Floats, other: Floats) -> Floats:
 class RealResponse:
     """Both seats' best responses. In its methods, `boards` has a mask for each round so far."""
 
-    def __init__(self, form: SequenceForm, plans: Sequence[Floats]) -> None:
-        assert isinstance(form, BucketedForm)
-        self._card_map, self._deck, self._root = form.card_map, form.deal.deck, form.betting.root
-        self._seats = [_Responder(form, seat, plans[1 - seat]) for seat in (0, 1)]
-        self._holdings, self._symmetry = self._deck.holdings, Symmetry(self._deck)
-        self._room = functools.cache(lambda count: aligned_zeros(3, TOTAL + 1, count, WIDTH))
+    def __init__(self, game: Game, behaviours: Sequence[Floats]) -> None:
+        layout = bucket_layout(game)
+        self._card_map, self.deck = layout.card_map, layout.deal.deck
+        self._root = layout.betting.root
+        self._seats = [_Responder(layout, seat, behaviours[1 - seat]) for seat in (0, 1)]
+        self._holdings, self._symmetry = self.deck.holdings, Symmetry(self.deck)
+        self._all_holdings = np.ones((len(self._holdings), 1), np.float32)
+        first = self._card_map.on_board([0])
+        #: (holdings, lines): the fixed player's reach at each line that `flop` has a row for.
+        self.flop_ranges = np.hstack(
+            [s.next_reach(0, self._all_holdings, first) for s in self._seats]
+        )
         holders = np.arange(len(self._holdings)).repeat(2)
         #: (holdings, cards): 1 where the holding has the card.
         self._has = csr_array((np.ones(len(holders)), (holders, self._holdings.ravel())))
@@ -153,7 +201,7 @@ class RealResponse:
         alike = self._symmetry.alike_holdings([0]).min(axis=0)
         starting = np.unique(alike, return_inverse=True)[1]
         #: (starting holdings, holdings): sums those that are alike before the flop, 169 in hold'em.
-        self._starting = csr_array((np.ones(len(starting)), (starting, np.arange(len(starting)))))
+        self.starting = csr_array((np.ones(len(starting)), (starting, np.arange(len(starting)))))
 
     def _unblocked(self, amounts: Floats) -> Floats:
         """For each holding, sum the amounts of the holdings that share no card with it."""
@@ -162,49 +210,63 @@ class RealResponse:
 
     def _ways(self, round_: int) -> int:
         """Count the ways to deal a round's cards, once both seats hold theirs."""
-        deck = self._deck
+        deck = self.deck
         return math.comb(len(deck.cards) - deck.dealt[round_ - 1], deck.board[round_])
 
-    def _last_round(self, boards: Sequence[int], dealt: Ints, weights: Floats) -> list[Floats]:
+    def _last_round(
+        self, boards: Sequence[int], reaches: Sequence[Any], dealt: Ints, weights: Floats
+    ) -> list[Floats]:
         """As `_next_round`, where the next round is the last."""
-        holdings, card_map = self._holdings, self._card_map
+        holdings, found = self._holdings, list[Any]()
         ranked = Ranked.room(len(dealt), len(holdings))
         whole = np.column_stack((np.tile(boards, (len(dealt), 1)), dealt))
-        rank_boards(card_map.scores, card_map.cuts, holdings, whole, ranked)
-        found = []
-        for seat in self._seats:
-            values: dict[int, Floats] = {}
-            for starts, amounts, choices in seat.batches:
-                room, out = self._room(amounts.shape[2]), aligned_zeros(len(holdings), WIDTH)
-                sweep_boards(amounts, choices, ranked, weights, room, out)
-                values |= zip((node.number for node in starts), out.T, strict=False)
-            in_order = [values[node.number] for node in seat.starts[-1]]
-            found.append(np.reshape(in_order, (-1, len(holdings))))
+        rank_boards(holdings, dealt, self._card_map.on_boards(whole), ranked)
+        by_term, reach = (
+            aligned_zeros(6 * len(holdings), WIDTH),
+            aligned_zeros(len(holdings), WIDTH),
+        )
+        for seat, reach_by_start in zip(self._seats, reaches, strict=True):
+            values = np.zeros((len(seat.starts[-1]), len(holdings)), np.float32)
+            for places, amounts, choices in seat.batches:
+                reach[:, : len(places)] = reach_by_start[:, places]
+                room = aligned_zeros(3, TOTAL + 1, amounts.shape[2], WIDTH)
+                out = aligned_zeros(len(holdings), WIDTH)
+                sweep_boards(amounts, choices, reach, ranked, weights, room, by_term, out)
+                values[places] = out.T[: len(places)]
+            found.append(values)
         return found
 
-    def _this_round(self, boards: Sequence[int]) -> list[Floats]:
-        """For each seat, return the values at the nodes that start the latest board's round."""
+    def _this_round(self, boards: Sequence[int], reaches: Sequence[Any]) -> list[Floats]:
+        """For each seat, return the values at the nodes that start the latest board's round.
+
+        `reaches` has, for each responder, the fixed player's reach at those nodes.
+        """
         round_, found = len(boards) - 1, []
-        dealt, counts = np.unique(self._symmetry.next_boards(boards), return_counts=True)
-        later = self._next_round(boards, dealt, counts / self._ways(round_ + 1))
         alike, buckets = self._symmetry.alike_holdings(boards), self._card_map.on_board(boards)
-        for seat, values in zip(self._seats, later, strict=True):
+        dealt, counts = np.unique(self._symmetry.next_boards(boards), return_counts=True)
+        later = self._next_round(boards, reaches, dealt, counts / self._ways(round_ + 1))
+        for seat, reach, values in zip(self._seats, reaches, later, strict=True):
             if len(alike) > 1:  # one board stood for all that are like it
                 values = np.asarray(sum(values.take(each, axis=1) for each in alike) / len(alike))
             ends = dict(zip((node.number for node in seat.starts[round_ + 1]), values, strict=True))
-            ends |= seat.folds(round_, buckets, self._unblocked)
+            ends |= seat.folds(round_, reach, buckets, self._unblocked)
             begun = [seat.value(node, ends) for node in seat.starts[round_]]
             found.append(np.reshape(begun, (-1, len(buckets))))
         return found
 
-    def _next_round(self, boards: Sequence[int], dealt: Ints, weights: Floats) -> list[Floats]:
+    def _next_round(
+        self, boards: Sequence[int], reaches: Sequence[Any], dealt: Ints, weights: Floats
+    ) -> list[Floats]:
         """Sum, with weights, what `_this_round` gives for each of the next boards in `dealt`."""
-        round_ = len(boards)
-        if round_ + 1 == len(self._deck.board):
-            return self._last_round(boards, dealt, weights)
+        round_, buckets = len(boards), self._card_map.on_board(boards)
+        pairs = zip(self._seats, reaches, strict=True)
+        reaches = [seat.next_reach(round_ - 1, reach, buckets) for seat, reach in pairs]
+        if round_ + 1 == len(self.deck.board):
+            return self._last_round(boards, reaches, dealt, weights)
         totals = [np.zeros((len(seat.starts[round_]), len(self._holdings))) for seat in self._seats]
         for board, weight in zip(dealt.tolist(), weights, strict=True):
-            for total, values in zip(totals, self._this_round([*boards, board]), strict=True):
+            found = self._this_round([*boards, board], reaches)
+            for total, values in zip(totals, found, strict=True):
                 total += weight * values
         return totals
 
@@ -215,8 +277,9 @@ class RealResponse:
         holding.
         """
         weight = np.array([len(self.flops) / self._ways(1)])
-        values = np.concatenate(self._next_round([0], np.array([board]), weight), dtype=float)
-        return np.asarray(self._starting @ values.T).T
+        by_seat = self._next_round([0], [self._all_holdings] * 2, np.array([board]), weight)
+        values = np.concatenate(by_seat, dtype=float)
+        return np.asarray(self.starting @ values.T).T
 
     def first_round(self, chosen_by: Floats, scored_by: Floats) -> Floats:
         """Return the mean of both seats' winnings, for each result of `flop` in `scored_by`.
@@ -228,8 +291,10 @@ class RealResponse:
         buckets = self._card_map.on_board([0])
         for seat in self._seats:
             ends = {node.number: next(later) for node in seat.starts[1]}
-            for number, values in seat.folds(0, buckets, self._unblocked).items():
-                ends[number] = np.broadcast_to(self._starting @ values, total.shape)
+            for number, values in seat.folds(
+                0, self._all_holdings, buckets, self._unblocked
+            ).items():
+                ends[number] = np.broadcast_to(self.starting @ values, total.shape)
             total += seat.value(self._root, ends, _better)
-        rivals = math.comb(len(self._deck.cards) - self._deck.hole, self._deck.hole)
+        rivals = math.comb(len(self.deck.cards) - self.deck.hole, self.deck.hole)
         return np.asarray(total[1].sum(axis=1) / (2 * len(self._holdings) * rivals))

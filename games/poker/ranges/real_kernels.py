@@ -1,11 +1,14 @@
 """The last round of a best response that sees the real cards, for sixteen lines of betting at once.
 
-Each of the responder's sequences has a *column*. Against a bucket of the fixed player, a column
-wins one amount if the responder's holding is worse, and a *step* more if it is better. So holdings
-are swept from worst to best, with running sums of those amounts. There is one sum in all, and one
-for each card, which takes out the holdings that the responder's own cards rule out (Johanson,
-Waugh, Bowling and Zinkevich, 2011). A tie is worth half the step. So a holding's value is the mean
-of the sums just before its group of ties and just after it.
+Each of the responder's sequences has a *column*. Against one of the fixed player's holdings, a
+column wins one amount if the responder's holding is worse, and a *step* more if it is better. At a
+showdown for 4 chips, for example, it wins -4, and the step is 8. Both amounts depend only on that
+holding's bucket, and are multiplied by its reach as the round starts.
+
+So holdings are swept from worst to best, with running sums of those amounts. There is one sum in
+all, and one for each card, which takes out the holdings that the responder's own cards rule out
+(Johanson, Waugh, Bowling and Zinkevich, 2011). A tie is worth half the step. So a holding's value
+is the mean of the sums just before its group of ties and just after it.
 """
 
 from typing import Any, NamedTuple
@@ -24,8 +27,7 @@ from ....common.compiled.vector_kernels import (
     store,
     subtract,
 )
-from ..buckets.card_kernels import TOTAL, fill_buckets, rank_holdings
-from ..buckets.lookups import Cuts, Scores
+from ..buckets.card_kernels import TOTAL, rank_holdings
 
 #: The three amounts. Taking out a holding's two cards takes the holding itself out twice, so `OWN`
 #: puts it back once: it is twice `WORSE`, plus `STEP`.
@@ -40,49 +42,37 @@ class Ranked(NamedTuple):
     in its holdings. What it adds to a sum has a *term* for each bucket among those holdings.
     """
 
+    live: Ints  # how many holdings the board allows
     groups: Ints  # where each one's sums stop, and its holdings; then zeros
     sums: Ints  # the card, and where its terms stop
     terms: Ints  # a row of the amounts
-    counts: Any  # of the holdings in each term
     holdings: Ints  # the number, the sums of its two cards within its group, and its own row
+    member_of: Ints  # for each of those holdings, its three terms in group 0 and three in its own
 
     @classmethod
     def room(cls, boards: int, holdings: int) -> "Ranked":
         shapes = (
+            (),
             (holdings + 2, 2),
             (4 * holdings + TOTAL, 2),
             (6 * holdings,),
-            (6 * holdings,),
             (holdings, 4),
+            (holdings, 6),
         )
-        types = np.uint32, np.uint32, np.uint32, np.float32, np.uint32
-        return cls._make(np.zeros((boards, *s), k) for s, k in zip(shapes, types, strict=True))
-
-
-@inlined
-def _list_terms(
-    buckets: Ints, amount: int, term: int, term_of: Ints, terms: Ints, counts: Any
-) -> int:
-    """Write a sum's terms from `term` on, and return where they stop."""
-    first = term
-    for bucket in buckets:
-        if term_of[bucket] < first:
-            term_of[bucket], terms[term], counts[term] = term, 3 * bucket + amount, 0
-            term += 1
-        counts[term_of[bucket]] += 1
-    return term
+        return cls._make(np.zeros((boards, *shape), np.uint32) for shape in shapes)
 
 
 @kernel
-def rank_boards(scores: Scores, cuts: Cuts, holdings: Ints, boards: Ints, ranked: Ranked) -> None:
-    """Fill `ranked` for these boards, each of which has a mask for every round."""
-    buckets, order, ends = np.empty((3, len(holdings)), np.int64)
+def rank_boards(holdings: Ints, boards: Ints, buckets: Ints, ranked: Ranked) -> None:
+    """Fill `ranked` for these whole boards, given each one's row of the holdings' buckets."""
+    order, ends = np.empty((2, len(holdings)), np.int64)
+    # Each sum's members, as places in the flattened `member_of`.
     members, sizes = np.empty((TOTAL + 1, len(holdings)), np.int32), np.zeros(TOTAL + 1, np.int64)
-    place, term_of = np.zeros(TOTAL + 1, np.int64), np.zeros(cuts.starts[-1], np.int64)
+    place, term_of = np.zeros(TOTAL + 1, np.int64), np.zeros(buckets.max() + 1, np.int64)
     for board in range(len(boards)):
-        sums, terms, counts = ranked.sums[board], ranked.terms[board], ranked.counts[board]
-        ties = rank_holdings(holdings, boards[board, -1], order, ends)
-        fill_buckets(scores, cuts, holdings, boards[board], buckets)
+        sums, terms, member_of = ranked.sums[board], ranked.terms[board], ranked.member_of[board]
+        ties = rank_holdings(holdings, boards[board], order, ends)
+        ranked.live[board] = ends[ties - 1]
         last, term, term_of[:] = 0, 0, -1
         for group in range(ties + 1):
             start = ends[group - 2] if group > 1 else 0
@@ -90,22 +80,37 @@ def rank_boards(scores: Scores, cuts: Cuts, holdings: Ints, boards: Ints, ranked
             first, amount = last, STEP if group else WORSE
             for at in range(start, end):
                 holding = order[at]
-                for card in (TOTAL, holdings[holding, 0], holdings[holding, 1]):
+                for k, card in enumerate((TOTAL, holdings[holding, 0], holdings[holding, 1])):
                     if not sizes[card]:
                         sums[last, 0], place[card] = card, last - first
                         last += 1
-                    members[card, sizes[card]] = buckets[holding]
+                    members[card, sizes[card]] = 6 * at + 3 * amount + k
                     sizes[card] += 1
                 row = ranked.holdings[board, at]
-                row[0], row[3] = holding, 3 * buckets[holding] + OWN
+                row[0], row[3] = holding, 3 * buckets[board, holding] + OWN
                 row[1], row[2] = place[holdings[holding, 0]], place[holdings[holding, 1]]
             for sum_ in range(first, last):
-                card = sums[sum_, 0]
-                term = _list_terms(
-                    members[card, : sizes[card]], amount, term, term_of, terms, counts
-                )
+                card, first_term = sums[sum_, 0], term
+                for member in members[card, : sizes[card]]:
+                    bucket = buckets[board, order[member // 6]]
+                    if term_of[bucket] < first_term:
+                        term_of[bucket], terms[term] = term, 3 * bucket + amount
+                        term += 1
+                    member_of[member // 6, member % 6] = term_of[bucket]
                 sums[sum_, 1], sizes[card] = term, 0
             ranked.groups[board, group, 0], ranked.groups[board, group, 1] = last, end * (group > 0)
+
+
+@inlined
+def _weigh_terms(ranked: Ranked, board: int, reach: Any, by_term: Any) -> None:
+    """Add each holding's reach to its terms. The sweep leaves `by_term` at 0 again."""
+    holdings, member_of = ranked.holdings[board], ranked.member_of[board]
+    for at in range(ranked.live[board]):
+        own = load(reach, WIDTH * holdings[at, 0])
+        for k in range(6):
+            store(
+                by_term, WIDTH * member_of[at, k], add(load(by_term, WIDTH * member_of[at, k]), own)
+            )
 
 
 @inlined
@@ -120,9 +125,17 @@ def _decide(choices: Ints, values: Any) -> Any:
 
 @inlined
 def _sweep(
-    amounts: Any, choices: Ints, ranked: Ranked, board: int, weight: float, room: Any, out: Any
+    amounts: Any,
+    choices: Ints,
+    reach: Any,
+    ranked: Ranked,
+    board: int,
+    weight: float,
+    room: Any,
+    by_term: Any,
+    out: Any,
 ) -> None:
-    sums, terms, counts = ranked.sums[board], ranked.terms[board], ranked.counts[board]
+    sums, terms = ranked.sums[board], ranked.terms[board]
     holdings, size = ranked.holdings[board], amounts.shape[2] * WIDTH
     by_card, both, values = room[0], room[1], room[2]  # by card, by sum of the group, and by column
     sum_ = term = holding = 0
@@ -132,25 +145,24 @@ def _sweep(
             break
         for place in range(last_sum - sum_):
             card, last_term = sums[sum_ + place, 0] * size, sums[sum_ + place, 1]
-            count, row = splat(counts[term]), terms[term] * size
+            count, row = load(by_term, WIDTH * term), terms[term] * size
             for column in range(0, size, WIDTH):
                 before = load(by_card, card + column) if group else splat(0)
                 after = multiply_add(count, load(amounts, row + column), before)
                 for k in range(np.uint64(term + 1), np.uint64(last_term)):
                     amount = load(amounts, terms[k] * size + column)
-                    after = multiply_add(splat(counts[k]), amount, after)
+                    after = multiply_add(load(by_term, WIDTH * k), amount, after)
                 store(by_card, card + column, after)
                 store(both, place * size + column, add(before, after))
+            for k in range(term, last_term):
+                store(by_term, WIDTH * k, splat(0))
             term = last_term
         for at in range(holding, last_holding):
-            first, second, own = (
-                holdings[at, 1] * size,
-                holdings[at, 2] * size,
-                holdings[at, 3] * size,
-            )
+            first, second = holdings[at, 1] * size, holdings[at, 2] * size
+            own, own_reach = holdings[at, 3] * size, load(reach, WIDTH * holdings[at, 0])
             for column in range(0, size, WIDTH):
                 blocked = add(load(both, first + column), load(both, second + column))
-                whole = add(load(both, column), load(amounts, own + column))
+                whole = multiply_add(own_reach, load(amounts, own + column), load(both, column))
                 store(values, column, subtract(whole, blocked))
             spot, best = WIDTH * holdings[at, 0], _decide(choices, values)
             store(out, spot, multiply_add(splat(weight / 2), best, load(out, spot)))
@@ -159,13 +171,22 @@ def _sweep(
 
 @kernel
 def sweep_boards(
-    amounts: Any, choices: Ints, ranked: Ranked, weights: Floats, room: Any, out: Any
+    amounts: Any,
+    choices: Ints,
+    reach: Any,
+    ranked: Ranked,
+    weights: Floats,
+    room: Any,
+    by_term: Any,
+    out: Any,
 ) -> None:
     """Add each holding's best value on each board, times its weight, to `out[holding, line]`.
 
     `amounts` is [bucket, amount, column, line]. `choices` has a row for each decision,
     deepest first: its parent's column, those of its call and its raise, and whether it may fold,
-    which is worth 0. `room` is to work in.
+    which is worth 0. `reach` is the fixed player's, as [holding, line]. `room` and `by_term` are to
+    work in.
     """
     for board in range(len(weights)):
-        _sweep(amounts, choices, ranked, board, weights[board], room, out)
+        _weigh_terms(ranked, board, reach, by_term)
+        _sweep(amounts, choices, reach, ranked, board, weights[board], room, by_term, out)

@@ -1,0 +1,167 @@
+"""Training and measuring with real cards. F is as in `holdem.py`, and mbb are a hand."""
+
+import functools
+import itertools
+import random
+import tempfile
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from unittest import mock
+
+import numpy as np
+from qrarena.arena import RealExploitability, match, real_exploitability
+from qrarena.common.machine import format_bytes
+from qrarena.games import load_game
+from qrarena.games.poker.ranges.real import RealResponse
+from qrarena.games.poker.stock.environments import STOCK_HOLDEM
+from qrarena.opponents.models import load_model
+from qrarena.opponents.sampled import sampled_response
+from qrarena.solvers import Blueprint, solve
+from qrarena.solvers.real import exploitability
+from qrarena.solvers.real.training import RealTraining
+from qrarena.solvers.settings import Settings
+
+from .deciding import repeat_calls, rlcard_calls
+from .holdem import nash, unit
+from .measure import (
+    Row,
+    best_of,
+    clock,
+    cost_row,
+    format_seconds,
+    in_fresh_process,
+    speed_row,
+    verdict,
+)
+
+_LAQR, _HANDS = "laqr:lambda=2", 20_000_000
+_SHORT_GAME = """GAMEDEF
+limit
+numPlayers = 2
+numRounds = 4
+blind = 10 5
+raiseSize = {} {} {} {}
+firstPlayer = 2 1 1 1
+maxRaises = {} {} {} {}
+numRanks = {}
+numSuits = {}
+numHoleCards = 2
+numBoardCards = 0 3 1 1
+END GAMEDEF
+"""
+
+
+def _in_mbb(found: RealExploitability) -> str:
+    low, high = (1000 * end for end in found.ci)
+    return f"{1000 * found.exploitability:.0f} [{low:.0f}, {high:.0f}]"
+
+
+def _won(blueprint: Blueprint, opponent: object) -> tuple[float, float]:
+    """Return the mbb that a blueprint wins in played hands, and the margin of that figure."""
+    played = match("holdem", blueprint, opponent, hands=_HANDS, duplicate=True, workers=1)
+    return 1000 * played.mean, 500 * (played.ci[1] - played.ci[0])
+
+
+def speed(rounds: int) -> Iterator[Row]:
+    game = Settings("cfr", real=True).solved_in(load_game("holdem"))
+
+    def board_timer(threads: int):
+        run = RealTraining(game, None, 0.0, 0, ThreadPoolExecutor(threads))
+        run.advance(4 * run.batch)  # by now the memory of every texture has been touched
+        return lambda: clock(lambda: run.advance(run.done + run.batch), run.batch)
+
+    best = best_of({"one": board_timer(1), "two": board_timer(2), "unit": unit}, rounds)
+    yield cost_row("A board, both seats, one thread, in F", best["one"], best["unit"], 0.04)
+    yield speed_row("The same on two threads, against one", best["two"], best["one"], 1.8)
+    peak = in_fresh_process("solve_and_save", "holdem", "cfr", 5000, {"real": True})["peak"]
+    work = "Peak memory of a solve, saving included"
+    yield Row(work, format_bytes(peak), "", "", "under 2 GB", verdict(peak < 2e9))
+    played = rlcard_calls(solve(STOCK_HOLDEM, real=True, iterations=1000), STOCK_HOLDEM)
+    seconds = min(repeat_calls(*played) for _ in range(rounds))
+    work = "A decision in stock RLCard"
+    yield Row(work, format_seconds(seconds), "", "", "1 ms", verdict(seconds < 1e-3))
+
+
+def default_solve(rounds: int) -> Iterator[Row]:
+    solve("holdem", real=True, iterations=1)  # builds the tables, and compiles
+    start = time.perf_counter()
+    bot = solve("holdem", real=True)
+    yield Row("`solve holdem --real`, two threads", format_seconds(time.perf_counter() - start))
+    found = real_exploitability(bot, flops=200)
+    work = "Its real exploitability on 200 flops, in mbb [95%]"
+    yield Row(work, _in_mbb(found), "", "", "under 110", verdict(found.ci[1] < 0.110))
+    won, margin = _won(bot, nash("holdem", 5))
+    work = "The mbb that it wins from Nash in 5 buckets"
+    yield Row(work, f"{won:+.1f} ± {margin:.1f}", "", "", "over 0", verdict(won > margin))
+
+
+def aimed(rounds: int) -> Iterator[Row]:
+    """The model sees the same buckets against both bots, so that it is the same opponent."""
+    options = {"opponent": _LAQR, "max_exploitability": 0.2, "iterations": 80_000, "flops": 40}
+    bot = solve("holdem", "rqr", real=True, **options)
+    report, blind = bot.convergence[0], nash("holdem", 5)
+    found = RealExploitability(**report["real"])
+    work = f"Real exploitability of `rqr` (p = {report['p']:.2f}) on 40 flops, in mbb [95%]"
+    yield Row(work, _in_mbb(found), "", "", "at most 200", verdict(found.ci[1] <= 0.2))
+    ours = _won(bot, _LAQR)
+    for whose, opponent in (
+        ("that sees as much as its own opponent", sampled_response(blind, load_model(_LAQR))),
+        ("that sees only those 5 buckets", _LAQR),
+    ):
+        theirs = _won(blind, opponent)
+        shown = (f"{won:.0f} ± {margin:.0f}" for won, margin in (ours, theirs))
+        work = (
+            f"The mbb that it wins from LAQR, against what Nash in 5 buckets wins from one {whose}"
+        )
+        ratio = ours[0] / theirs[0]
+        yield Row(work, *shown, f"{ratio:.2f}×", "1.5×", verdict(ratio >= 1.5))
+
+
+def width(rounds: int) -> Iterator[Row]:
+    """The plain interval is worked out from the same flops. Its width depends on their spread,
+    which a random sample shares, and it is then given the time that the correction costs."""
+    blueprint, flops = nash("holdem", 5), 60
+    measure = functools.partial(real_exploitability, blueprint, flops=flops)
+    found = measure()
+    yield Row("Real exploitability of Nash in 5 buckets on 60 flops, in mbb [95%]", _in_mbb(found))
+    with mock.patch.object(exploitability, "without_luck", lambda _, __, results: results):
+        start = time.perf_counter()
+        plain = measure()
+        bare = time.perf_counter() - start
+    correction = max(0.0, clock(measure) - bare)
+    response = RealResponse(blueprint.game, blueprint.behaviours)
+    more = correction / clock(lambda: response.flop(int(response.flops[100])))
+    ours, theirs = (1000 * (one.ci[1] - one.ci[0]) for one in (found, plain))
+    theirs *= flops / (flops + more)
+    work = "That interval's width, against a plain sample's in equal CPU time"
+    met = verdict(ours <= theirs / 2)
+    yield Row(work, f"{ours:.0f}", f"{theirs:.0f}", f"{ours / theirs:.2f}", "at most 0.5", met)
+
+
+def _short_games(count: int) -> Iterator[Blueprint]:
+    """Nash in 3 buckets, in games with random bets and caps, and decks of 14 to 20 cards."""
+    draw = random.Random(2)
+    for deck in itertools.islice(itertools.cycle([(7, 2), (5, 3), (4, 4), (6, 3), (5, 4)]), count):
+        bets, caps = draw.choices([10, 20, 40], k=4), draw.choices([0, 1, 1, 2], k=3)
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "short.game")
+            path.write_text(_SHORT_GAME.format(*bets, *caps, 1, *deck))
+            yield solve(path, iterations=150)
+
+
+def coverage(rounds: int) -> Iterator[Row]:
+    held: dict[int, list[float]] = {flops: [] for flops in (3, 10, 20, 40)}
+    for blueprint in _short_games(2 * rounds):
+        measure = functools.partial(real_exploitability, blueprint, workers=1)
+        exact = measure().exploitability
+        for flops, shares in held.items():
+            ends = np.array([measure(flops=flops, seed=seed).ci for seed in range(40)])
+            shares.append(np.mean((ends[:, 0] <= exact) & (exact <= ends[:, 1])))
+    for flops, shares in held.items():
+        work = (
+            f"Intervals from {flops} flops that held the exact figure, in {len(shares)} short games"
+        )
+        shown = f"{np.mean(shares):.1%} (least {min(shares):.1%})"
+        yield Row(work, shown, "", "", "95%", verdict(np.mean(shares) >= 0.95))

@@ -1,0 +1,51 @@
+"""How often a strategy in any buckets comes to each set, estimated from a sample of whole deals."""
+
+import numpy as np
+
+from ....common.arrays import Floats, Ints
+from ..betting.tree import Node
+from ..buckets.layout import BucketLayout
+
+_DEALS = 200_000
+
+
+def _buckets(layout: BucketLayout, seat: int) -> Ints:
+    """(rounds, deals): a seat's buckets in a fixed sample of deals."""
+    deck, found = layout.deal.deck, []
+    decks = np.tile(np.array(deck.cards, np.int32), (_DEALS, 1))
+    shuffled = np.random.default_rng(0).permuted(decks, axis=1)
+    cards, buckets = shuffled[:, : deck.dealt[-1]].copy(), np.zeros((_DEALS, 2), np.int32)
+    for round_ in range(len(deck.board)):
+        layout.card_map.advance(round_, cards, seat, buckets)
+        found.append(buckets[:, seat].copy())
+    return np.array(found)
+
+
+def sampled_plan(
+    layout: BucketLayout, behaviours: dict[int, Floats], target: BucketLayout, seat: int
+) -> Floats:
+    """Return the share of deals in which `seat` plays each sequence of the `target` layout.
+
+    `behaviours` are by seat, and in `layout`. If only `seat` has one, the other seat is taken to
+    play towards every node, as in a plan.
+    """
+    seen, counted_in = {own: _buckets(layout, own) for own in behaviours}, _buckets(target, seat)
+    shares = np.zeros(target.seats[seat].sequences)
+
+    def visit(node: Node, deals: Ints, reach: Floats) -> None:
+        for action, child in enumerate(layout.betting.children(node)):
+            kept, after = deals, reach
+            if node.seat in behaviours:
+                played = layout.at_node(behaviours[node.seat], node)[:, action]
+                after = reach * played[seen[node.seat][node.round, deals]]
+                kept, after = deals[after > 0], after[after > 0]
+            if node.seat == seat:
+                by_bucket = np.bincount(
+                    counted_in[node.round, kept], after, target.buckets_at(node)
+                )
+                target.at_node(shares, node)[:, action] = by_bucket
+            if len(kept):
+                visit(child, kept, after)
+
+    visit(layout.betting.root, np.arange(_DEALS), np.full(_DEALS, 1 / _DEALS))
+    return shares

@@ -1,0 +1,197 @@
+"""Walking ranges over a betting tree, on sampled boards. It is the engine of `solve --real`.
+
+Two *sides* meet, one in each seat, and each sees the cards through a card map of its own. A side is
+fixed, or learns by regret matching, or keeps its actions' mean values so that a quantal rule can be
+applied to them. One that learns may also best-respond in the last round, once all cards are out.
+"""
+
+import functools
+from typing import Any
+
+import numpy as np
+
+from ....common.arrays import Floats, Ints
+from ....common.compiled.vector_kernels import WIDTH, aligned_zeros
+from ....common.files import Arrays
+from ...core.game import Game
+from ..buckets.card_map import CardMap
+from ..buckets.forgetful_kernels import entries
+from ..buckets.layout import BucketLayout, bucket_layout
+from ..buckets.lookups import TOP_SCORE
+from ..buckets.scores import load_scores
+from ..cards.deck import BITS, Deck
+from .batches import Batches, pack
+from .walk_kernels import NOTHING, REGRETS, VALUES, Conduct, Tables, Walker, WalkRoom, walk_boards
+
+#: A learner trembles, so that both sides meet every line. And in forgetful buckets, the holdings
+#: that come to a bucket most often should have most say in it; but those that never come still
+#: count a little, so that they learn what to do.
+_LEARNER: dict[str, Any] = {"tremble": 0.0005, "by_reach": 1.0, "regardless": 0.05}
+
+
+def deal_boards(deck: Deck, count: int, random: np.random.Generator) -> Ints:
+    """(boards, rounds): some random boards, each as its mask in every round."""
+    shuffled = np.argsort(random.random((count, len(deck.cards))), axis=1)
+    cards = BITS[np.array(deck.cards)[shuffled[:, : deck.shown[-1]]]]
+    return np.pad(cards.cumsum(axis=1), ((0, 0), (1, 0)))[:, deck.shown]
+
+
+def board_weights(first: int, count: int) -> Floats:
+    """How much each of some boards counts in averages. Early play is poor, so the t-th counts t².
+
+    Regrets count all boards alike: they are noisy, and so need every board that they can get.
+    """
+    return (np.arange(first + 1, first + count + 1) / 1000) ** 2
+
+
+def _table_sizes(layout: BucketLayout, seat: int, responds: bool) -> Ints:
+    """Count the numbers that one of a side's tables has for each batch."""
+    tree, buckets = pack(layout.betting), np.array(layout.card_map.sizes)
+    if responds:
+        buckets[-1] = 0
+    return np.asarray(buckets[tree.round] * (tree.sequences[:, seat] - 1) * WIDTH)
+
+
+def table_bytes(game: Game, seat: int, responds: bool) -> int:
+    return 4 * int(_table_sizes(bucket_layout(game), seat, responds).sum())
+
+
+def _room(tree: Batches, card_map: CardMap, responds: bool) -> WalkRoom:
+    rounds, holdings = len(card_map.sizes), len(card_map.holdings)
+    # A link may read a few lanes before a slot or after it. So there is an empty slot before the
+    # first batch's, and each has one vector to spare.
+    slots = 2 + int(np.sum(tree.round < rounds - 1))
+    buckets = holdings if responds else min(holdings, max(card_map.sizes))
+    by_cell = functools.partial(aligned_zeros, slots, (holdings + 1) * WIDTH)
+    by_sequence = functools.partial(
+        aligned_zeros, slots, (buckets * tree.sequences.max() + 1) * WIDTH
+    )
+    return WalkRoom(
+        counts=np.zeros((rounds, 2), np.int64),
+        numbers=np.zeros((rounds, 4, holdings), np.int32),
+        luck=np.zeros((rounds, holdings)),
+        reach=by_cell(), weight=by_cell(), value=by_cell(),
+        policy=by_sequence(), plan=by_sequence(), worth=by_sequence(),
+        mass=by_cell(), heft=by_cell(), folded=by_cell(),
+    )  # fmt: skip
+
+
+class RangeSide:
+    """One seat's player in a walk. Make one with `fixed`, `learning`, `adversary` or `valuing`,
+    from a game that is in the buckets that it is to see."""
+
+    def __init__(self, game: Game, conduct: Conduct) -> None:
+        self.layout, self.seat = bucket_layout(game), conduct.seat
+        self.tree, card_map = pack(self.layout.betting), self.layout.card_map
+        sizes = _table_sizes(self.layout, conduct.seat, conduct.responds)
+        self.play = self.gains = aligned_zeros(sizes.sum())
+        if conduct.records == VALUES:
+            self.gains = aligned_zeros(sizes.sum())
+        has_visits = conduct.records != NOTHING and not conduct.responds
+        self.visits = aligned_zeros(sizes.sum() if has_visits else 0)
+        tables = Tables(self.play, self.gains, self.visits, np.cumsum(sizes) - sizes)
+        self.walker = Walker(tables, conduct, _room(self.tree, card_map, conduct.responds))
+        self.buckets(np.zeros((0, len(card_map.sizes)), np.int64))  # builds any card tables now
+
+    @classmethod
+    def fixed(cls, game: Game, seat: int, behaviour: Floats) -> "RangeSide":
+        side = cls(game, Conduct(seat, NOTHING))
+        side.play_as(behaviour)
+        return side
+
+    @classmethod
+    def learning(cls, game: Game, seat: int) -> "RangeSide":
+        """Its `visits` sum its plans, so they give the average strategy."""
+        return cls(game, Conduct(seat, REGRETS, **_LEARNER))
+
+    @classmethod
+    def adversary(cls, game: Game, seat: int) -> "RangeSide":
+        """It best-responds in the last round. Before that it would see the cards to come if it did,
+        so it learns, by regret matching+, which follows a moving opponent quickly."""
+        return cls(game, Conduct(seat, REGRETS, responds=True, least_regret=0.0, **_LEARNER))
+
+    @classmethod
+    def valuing(cls, game: Game, seat: int) -> "RangeSide":
+        """It plays what `play_as` last gave it, at first uniformly. Its `gains` sum each action's
+        counterfactual value, and its `visits` each set's reach."""
+        return cls(game, Conduct(seat, VALUES))
+
+    @functools.cached_property
+    def _positions(self) -> Ints:
+        """Where the tables hold each sequence of a behaviour. The empty one's means nothing."""
+        tree, layout = self.tree, self.layout
+        positions = np.zeros(layout.seats[self.seat].sequences, np.uint32)
+        for batch, start in enumerate(self.walker.tables.starts):
+            own, sequences = 2 * batch + self.seat, tree.sequences[batch, self.seat] - 1
+            buckets = np.arange(layout.card_map.sizes[tree.round[batch]])
+            for decision in range(tree.decision_starts[own], tree.decision_starts[own + 1]):
+                first, width = tree.decisions[decision, :2]
+                vectors = buckets[:, None] * sequences + first - 1 + np.arange(width)
+                for lane, node in enumerate(tree.nodes[decision]):
+                    if node >= 0:
+                        here = layout.at_node(positions, layout.betting.nodes[node])
+                        here[:] = start + vectors * WIDTH + lane
+        return positions
+
+    def play_as(self, behaviour: Floats) -> None:
+        self.play[self._positions[1:]] = behaviour[1:]
+
+    def by_sequence(self, table: Any, total: float = 1.0) -> Any:
+        """Put one of its tables in the order of a behaviour, and divide it by `total`.
+
+        The result is in single precision, since it may be large. The empty sequence gets 0.
+        """
+        ordered = table[self._positions]
+        ordered /= total
+        ordered[0] = 0
+        return ordered
+
+    def regret(self) -> float:
+        """Sum the largest regret of each of a learner's sets, where it is positive."""
+        firsts = self.layout.seats[self.seat].first[:-1]
+        largest = np.maximum.reduceat(self.by_sequence(self.play), firsts)
+        return float(largest.sum(where=largest > 0, dtype=float))
+
+    @property
+    def state(self) -> Arrays:
+        """The tables that walks change."""
+        records = self.walker.conduct.records
+        tables = {"play": self.play, "visits": self.visits} if records != NOTHING else {}
+        return tables | ({"gains": self.gains} if records == VALUES else {})
+
+    def buckets(self, boards: Ints) -> Ints:
+        """(boards, rounds, holdings): each holding's bucket in every round."""
+        card_map, rounds = self.layout.card_map, range(1, boards.shape[1] + 1)
+        return np.stack([card_map.on_boards(boards[:, :shown]) for shown in rounds], axis=1)
+
+    def compile(self) -> None:
+        walk(self, self, np.zeros((0, len(self.layout.card_map.sizes)), np.int64), np.zeros(0))
+
+
+def _luck(card_map: CardMap, boards: Ints) -> Floats:
+    """(boards, rounds, holdings): how far each holding's score on the whole board is above its
+    score in that round. A score is the mean of the later ones, so the mean luck is 0."""
+    scores, by_round = load_scores(card_map.deck), []
+    for round_, masks in enumerate(boards.T.copy()):
+        by_round.append(
+            scores.values[entries(scores, card_map.holdings, round_, masks)] / TOP_SCORE
+        )
+    return np.asarray(by_round[-1][:, None] - np.stack(by_round, axis=1))
+
+
+def walk(first: RangeSide, second: RangeSide, boards: Ints, weights: Floats) -> float:
+    """Walk some boards from `deal_boards`, and return the sum of what `second` wins on them.
+
+    `weights` are from `board_weights`. Only `second` may be an adversary.
+    """
+    holdings = first.layout.card_map.holdings
+    return walk_boards(
+        first.tree,
+        (first.walker, second.walker),
+        holdings,
+        np.ascontiguousarray(boards[:, -1]),
+        (first.buckets(boards), second.buckets(boards)),
+        _luck(first.layout.card_map, boards),
+        weights,
+        aligned_zeros(len(holdings) * WIDTH),
+    )

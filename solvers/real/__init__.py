@@ -1,0 +1,1 @@
+"""Solving and measuring hold'em with real cards, on sampled boards."""
