@@ -45,7 +45,7 @@ class SampledModel:
         values, reach = (
             side.by_sequence(t, weight).astype(float) for t in (side.gains, side.visits)
         )
-        behaviour = np.empty_like(values)
+        behaviour = np.empty(len(values))
         fill_response(self._sets, self._rule, values, reach, behaviour)
         return behaviour
 

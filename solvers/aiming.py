@@ -14,15 +14,19 @@ from ..players.catalogue import is_built_in, load_fixed
 from ..strategies.strategy import Strategy, translate
 
 
-def _facing(strategy: Strategy, game: Game) -> Strategy:
+def _facing(model: Model, game: Game) -> Model:
     """A sequence form meets only strategies in its own layout. Sampled boards meet any."""
-    return translate(strategy, game) if game.has_form else strategy
+    if model.strategy is None or not game.has_form:
+        return model
+    if not model.strategy.game.has_form:
+        message = "%s is averaged into %s here, which makes it a blinder player than it is"
+        logging.getLogger("qrarena").warning(message, model.spec, game.scope.label)
+    translated = translate(model.strategy, game)
+    return model if translated is model.strategy else replace(model, strategy=translated)
 
 
-def _load(source: Any, game: Game, beside: PathLike | None) -> Any:
-    if isinstance(source, Model) and source.strategy is not None:
-        translated = _facing(source.strategy, game)
-        return source if translated is source.strategy else replace(source, strategy=translated)
+def load_opponent(source: Any, game: Game, beside: PathLike | None) -> Any:
+    """Replace a player by a model that holds its strategy, in that player's own layout."""
     if isinstance(source, Model | int | float) or is_model(source) or is_panel(source):
         return source
     player, strategy = load_fixed(source, game, " to aim at", beside=beside)
@@ -31,14 +35,15 @@ def _load(source: Any, game: Game, beside: PathLike | None) -> Any:
             "the strategy of %s was sampled from its play, so figures against it are estimates"
         )
         logging.getLogger("qrarena").warning(message, player.name)
-    return fixed_model(player.name, _facing(strategy, game))
+    return fixed_model(player.name, strategy)
 
 
 def load_opponents(
     opponent: OpponentSources, game: Game, beside: PathLike | None = None
 ) -> list[Any]:
-    """List the opponents, with each player replaced by a model that holds its strategy."""
-    return [_load(source, game, beside) for source in as_list(opponent)]
+    """List the opponents, with each player replaced by a model that is ready to play `game`."""
+    loaded = (load_opponent(source, game, beside) for source in as_list(opponent))
+    return [_facing(one, game) if isinstance(one, Model) else one for one in loaded]
 
 
 def with_panel(population: Population, game: Game) -> Population:

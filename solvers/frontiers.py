@@ -26,7 +26,7 @@ from .driving.plans import PlanDriver
 from .evaluation.value import exploitability, fits_linear_program, value_of
 from .exact.limits import Uncertifiable
 from .exact.measures import utility
-from .real.table import REAL_SOLVERS
+from .real.solvers import REAL_SOLVERS
 from .settings import Settings, frontier_settings
 
 FORMAT_VERSION = 1

@@ -16,7 +16,7 @@ from ..opponents.panel import is_panel
 from ..opponents.population import as_list
 from .aiming import load_opponents, with_panel, worth_keeping
 from .loop.options import Options, SolverOption, options_in_order
-from .real.table import REAL_SOLVERS
+from .real.solvers import REAL_SOLVERS
 from .table import SOLVERS
 
 #: With real cards: the textures and the kinds of holding on the flop, the turn and the river.
@@ -46,6 +46,15 @@ def default_solver(options: Mapping[str, Any]) -> str:
     return "cfr" if all(map(is_model, opponents)) else "qse"
 
 
+def in_learner_buckets(game: Game) -> Game:
+    """Return hold'em in the buckets of a solve with real cards."""
+    _ = game.rules  # a game without rules has a refusal of its own
+    poker = as_poker(game)
+    if poker is None or poker.rules.deck.hole != 2:
+        raise QrarenaError(f"only hold'em is trained with real cards, and {game.spec} is not")
+    return in_buckets(game, _LEARNER_BUCKETS, "forgetful")
+
+
 @dataclass(frozen=True)
 class Settings(Options):
     """The arguments of `solve` that decide its result, with names as the docs spell them."""
@@ -54,7 +63,11 @@ class Settings(Options):
         object.__setattr__(self, "solver", check_choice("solver", self.solver, SOLVERS))
         sources = [key_name(s) if is_model(s) or is_panel(s) else s for s in as_list(self.opponent)]
         object.__setattr__(self, "opponent", sources or None)
+        if self.real not in (None, False, True):
+            raise QrarenaError(f"real must be true or false, not {self.real!r}")
         object.__setattr__(self, "real", True if self.real else None)
+        if self.flops is not None and not self.real:
+            raise QrarenaError("flops goes with real")
         if self.real and self.solver not in REAL_SOLVERS:
             raise QrarenaError(f"{self.solver} does not train with real cards; use rqr or cfr")
         taken = (REAL_SOLVERS if self.real else SOLVERS)[self.solver].takes
@@ -84,15 +97,7 @@ class Settings(Options):
 
     def solved_in(self, game: Game) -> Game:
         """Return the game in the layout that the solve gives. With real cards that is its own."""
-        if not self.real:
-            return game
-        _ = game.rules  # a game without rules has a refusal of its own
-        poker = as_poker(game)
-        if poker is None or poker.rules.deck.hole != 2:
-            raise QrarenaError(
-                f"only hold'em is trained on real boards; solve {game.spec} without --real"
-            )
-        return in_buckets(game, _LEARNER_BUCKETS, "forgetful")
+        return in_learner_buckets(game) if self.real else game
 
     def loaded(self, game: Game, beside: PathLike | None = None) -> "Settings":
         """Return the same settings, with their opponents ready to play `game`."""
@@ -137,8 +142,8 @@ class Settings(Options):
             {} if game.scope.is_real else {"buckets": game.scope.label}
         )
         about |= {"seed": int(self.seed), **self.parameters(game)}
-        # With real cards a limit only chooses among the runs, so another limit can use them again.
-        unused = ("max_exploitability", "flops") if self.real else ()
+        # With real cards these only choose among the runs, so another choice can use them again.
+        unused = ("solver", "p", "max_exploitability", "flops") if self.real else ()
         return {key: value for key, value in about.items() if key not in unused}
 
 
@@ -146,6 +151,4 @@ def frontier_settings(options: Mapping[str, Any]) -> Settings:
     """Check a frontier's options, as those of the solver among its own that takes the most."""
     if options["lam"] is None and options["opponent"] is None:
         raise QrarenaError("frontier needs the opponent's lambda")
-    if options["flops"] is not None and not options["real"]:
-        raise QrarenaError("flops goes with real")
     return Settings("rqr" if options["real"] else "qse", **options)

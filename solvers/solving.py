@@ -108,6 +108,8 @@ def solve(
     threads = None if threads is None else check_count("threads", threads)
     if settings.real and buckets is not None:
         raise QrarenaError("a solve with real cards has buckets of its own; drop buckets")
+    if settings.flops is not None and settings.max_exploitability is None:
+        raise QrarenaError("flops are for checking a limit; give max-exploitability, or drop flops")
     game = settings.solved_in(load_game(game, buckets=buckets))
     if out is not None:
         check_destination(out := os.path.expanduser(out), "blueprint", force)

@@ -6,7 +6,7 @@ import operator
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
-from ...common.scope import Scope, Scoped
+from ...common.scope import REAL, Scope, Scoped
 from ...engines.blocks import Fault as Fault
 from ..statistics.block_effects import BlockError, blocks_differ
 from ..statistics.intervals import CONFIDENCE, Interval, Score, Tally, interval, p_value
@@ -168,9 +168,15 @@ class Scorer:
 
     def _scope(self) -> Scope:
         """Return where the expectation holds: within the buckets of those who look at cards."""
-        strategies = filter(None, (player.strategy for player in self._pairing.lineups[0]))
+        pairing = self._pairing
+        strategies = [player.strategy for player in pairing.lineups[0] if player.strategy]
+        if not all(strategy.game.has_form for strategy in strategies):
+            # There is no expectation. Only a responder is still confined, by what it sees.
+            seated = zip(pairing.players, pairing.lineups[0], strict=True)
+            responses = (own.strategy for player, own in seated if player.responds)
+            return next((response.game.scope for response in responses if response), REAL)
         scopes = [strategy.game.scope for strategy in strategies if not strategy.game.is_blind]
-        return functools.reduce(operator.or_, scopes) if scopes else self._pairing.game.scope
+        return functools.reduce(operator.or_, scopes) if scopes else pairing.game.scope
 
     def result(self, state: MatchState) -> MatchResult:
         pairing, tally, sd = self._pairing, state.tally, state.tally.payoff.sd

@@ -152,6 +152,8 @@ def payoff_against_lambda(results: Document) -> Figure | None:
     dashes = "dashes: estimated; " if any(player["estimated"] for player in everyone) else ""
     scope = overall_scope(results)
     lines = f"lines: exact; {dashes}" if scope.is_real else f"dashes: {scope}; "
+    if not any(line.get_marker() == "_" for axes in figure.axes for line in axes.lines):
+        lines = ""
     key = f"{lines}points: as played, with 95% intervals"
     if any(line.get_marker() == _CROSS for axes in figure.axes for line in axes.lines):
         key += "\nlarge crosses: expectations that the hands contradict"
@@ -159,7 +161,7 @@ def payoff_against_lambda(results: Document) -> Figure | None:
     return finish(figure)
 
 
-_REAL_TITLE = "with real cards, the mean of both seats; lines: 95% intervals from sampled flops"
+_REAL_TITLE = "with real cards, the mean of both seats; lines: 95% intervals"
 
 
 def _gain_panels(document: Document, specs: list[str], titles: list[str], general: bool) -> Figure:
@@ -202,6 +204,8 @@ def frontier_figure(frontier: Document) -> Figure:
             for point in points if real else ():
                 ends = point["exploitability_low"], point["exploitability_high"]
                 axes.plot(ends, [point["gain"]] * 2, color=look["color"], linewidth=0.7)
+                ends = point["gain"] - point["gain_margin"], point["gain"] + point["gain_margin"]
+                axes.plot([point["exploitability"]] * 2, ends, color=look["color"], linewidth=0.7)
     return finish(figure)
 
 
@@ -246,6 +250,8 @@ def _against_real_cards(results: Document) -> Figure | None:
         if not (scope := Scope.of(player)).is_real:
             label += f" (gain {scope})"
         figure.axes[0].plot(real["ci"], [gain] * 2, color=look["color"], linewidth=0.9)
+        ends = gain - player.get("margin", 0), gain + player.get("margin", 0)
+        figure.axes[0].plot([real["exploitability"]] * 2, ends, color=look["color"], linewidth=0.9)
         figure.axes[0].plot(real["exploitability"], gain, label=label, linestyle="", **look)
     return finish(figure)
 
@@ -253,6 +259,8 @@ def _against_real_cards(results: Document) -> Figure | None:
 def gain_against_exploitability(results: Document) -> Figure | None:
     if has_real_figures(results):
         return _against_real_cards(results)
+    if any("margin" in player for player in results["players"]):
+        return None  # the bots that matter have no exploitability to draw
     return _strategies(results, "exploitability", "gain")
 
 
@@ -276,30 +284,39 @@ def winnings(results: Document) -> Figure | None:
     return finish(figure)
 
 
-def _gaps(game: str, units: str, scope: Scope, runs: dict[str, list[list[float]]]) -> Figure:
-    figure = new_figure(f"{game}: convergence", scope)
+def _gaps(
+    game: str, units: str, scope: Scope, runs: dict[str, list[list[float]]], real: bool
+) -> Figure:
+    """`real` says that the runs trained with real cards, where the gap is another quantity."""
+    figure = new_figure(f"{game}: convergence", REAL if real else scope)
     axes = figure.subplots()
     for index, (label, points) in enumerate(runs.items()):
         xs, gaps = zip(*points, strict=True)
         axes.plot(
             xs, gaps, label=literal(label), linewidth=1.2, markersize=3, **series_style(index)
         )
-    axes.set(xscale="log", xlabel="iteration")
-    axes.set_ylabel(literal(f"gap to the solver's solution concept ({units} per hand)"))
+    axes.set(xscale="log", xlabel="board" if real else "iteration")
+    gap = "mean regret, not exploitability" if real else "gap to the solver's solution concept"
+    axes.set_ylabel(literal(f"{gap} ({units} per hand)"))
     if any(gap > 0 for points in runs.values() for _, gap in points):
         axes.set_yscale("log")  # a gap of 0 falls off the bottom
     return finish(figure)
 
 
 def convergence(results: Document) -> Figure | None:
-    """Draw a line for each run of each blueprint's solver but restarts; None if there are none."""
+    """Draw a line for each run of each blueprint's solver but restarts; None if there are none.
+
+    If any blueprint was trained with real cards, only those are drawn.
+    """
+    real = [one for one in results["blueprints"] if one["parameters"].get("real")]
     runs = {
         run if run.partition(",")[0] == blueprint["name"] else f"{blueprint['name']}: {run}": points
-        for blueprint in results["blueprints"]
+        for blueprint in real or results["blueprints"]
         for run, points in blueprint["history"].items()
         if ", restart " not in run
     }
-    return _gaps(results["game"], results["units"], overall_scope(results), runs) if runs else None
+    about = results["game"], results["units"], overall_scope(results)
+    return _gaps(*about, runs, bool(real)) if runs else None
 
 
 def plot_convergence(blueprint: Blueprint, path: PathLike, *, force: bool = False) -> None:
@@ -311,7 +328,9 @@ def plot_convergence(blueprint: Blueprint, path: PathLike, *, force: bool = Fals
     if not blueprint.history:
         raise QrarenaError("this blueprint has no history of a solve to plot")
     game = blueprint.game
-    save_figure(_gaps(game.spec, game.units, game.scope, blueprint.history), path)
+    save_figure(
+        _gaps(game.spec, game.units, game.scope, blueprint.history, not game.has_form), path
+    )
 
 
 def save_figure(figure: Figure, path: PathLike) -> None:

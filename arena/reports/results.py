@@ -106,7 +106,17 @@ def standing_rows(results: Document) -> list[dict[str, object]]:
     ]
 
 
+def _basis_columns(player: Document) -> dict[str, object]:
+    """Give the columns that say where a player's figures hold, and its real exploitability."""
+    columns: dict[str, object] = {k: player[k] for k in ("abstraction", "margin") if k in player}
+    if real := player.get("real"):
+        columns |= _with_ends("real_exploitability", real["exploitability"], real["ci"])
+        columns["flops"] = real["flops"]
+    return columns
+
+
 def blueprint_rows(results: Document) -> list[dict[str, object]]:
+    players = {player["name"]: player for player in results["players"]}
     figures = ["vs_clqr", "vs_best_response"]
     if not general_sum(results):
         figures = ["game_value", *figures, "gain", "exploitability"]
@@ -120,7 +130,7 @@ def blueprint_rows(results: Document) -> list[dict[str, object]]:
             **{key: values[key] for key in figures},
             "units": results["units"],
             "gain_against": " ".join(results["gain_against"]),
-            **Scope.of(results["players"][0]).record,
+            **_basis_columns(players[blueprint["name"]]),
         }
         for blueprint in results["blueprints"]
         for seat, values in enumerate(blueprint["seats"])

@@ -37,7 +37,7 @@ class _Job(NamedTuple):
 
     def key(self, game: Game) -> str:
         settings = Settings(**self.options)
-        game = settings.solved_in(game)
+        settings = settings.loaded(game := settings.solved_in(game))
         return _key(game, settings.solver, settings.parameters(game), settings.seed)
 
     def solve(self, game: Game, progress: Progress, saving: bool = True) -> Blueprint:

@@ -22,8 +22,8 @@ from ...opponents.population import as_list
 from ...players.catalogue import PlayerSource, load_player
 from ...players.core.player import Player
 from ...players.core.responder import Responder
-from ...solvers.aiming import load_opponents, worth_keeping
-from ...solvers.settings import Settings
+from ...solvers.aiming import load_opponent, worth_keeping
+from ...solvers.settings import in_learner_buckets
 from ..folder import release
 from ..matches.schedule import check_settings
 from .config import Config, split_name
@@ -106,7 +106,7 @@ class RunPlan:
 
     def identity(self) -> dict[str, Any]:
         """Collect everything that the results depend on. The number of workers is not among it."""
-        unrecorded = {"version", "workers", "max_forfeits"}
+        unrecorded = {"version", "workers", "max_forfeits", "flops"}
         if not self.config.buckets:
             unrecorded.add("buckets")
         kept = worth_keeping(list(self.aims.values())).values()
@@ -206,10 +206,14 @@ def make_plan(
     named = [config.opponent, *(table.opponent for table in config.blueprints.values())]
     written = list(dict.fromkeys(name for names in named for name in as_list(names)))
     with located(*place("opponent")):
-        # They keep their own buckets if any blueprint is trained with real cards.
-        real = any(table.real for table in config.blueprints.values())
-        faced = Settings("cfr", real=real).solved_in(loaded)
-        aims = dict(zip(written, load_opponents(written, faced, beside), strict=True))
+        aims = {name: load_opponent(name, loaded, beside) for name in written}
+    for name, table in config.blueprints.items():
+        if table.real:
+            with located(*place("blueprints", name)):
+                in_learner_buckets(loaded)
+    with located(*place()):
+        if config.flops and loaded.is_listed:
+            raise QrarenaError(f"flops is for hold'em; {loaded.spec}'s figures are exact without")
     plan = RunPlan(config, loaded, players, opponents, specs, tuple(entered), left_out, aims)
     with located(*place()):
         _check_matches(plan)

@@ -13,7 +13,7 @@ from ...common.errors import QrarenaError
 from ...common.files import PathLike
 from ...common.progress import Progress, silent
 from ...common.scope import Scope
-from ...common.wording import CONTRADICTED
+from ...common.wording import CONTRADICTED, NO_FLOPS
 from ...configs import SHIPPED
 from ..config_files import find_config, is_experiment
 from ..folder import (
@@ -41,50 +41,87 @@ if TYPE_CHECKING:
 def _everyone(plan: RunPlan, folder: Path) -> dict[str, Player]:
     """Gather every player by name. Blueprints are read back, so as to measure what was saved."""
     from ...players.catalogue import load_player
+    from ...players.core.responder import Responder
 
     solved = {
         name: load_player(blueprint_path(folder, name), plan.game, name)
         for name in plan.config.blueprints
     }
-    return solved | plan.players | plan.opponents
+    everyone = solved | plan.players | plan.opponents
+    if not _has_real_bot(everyone):
+        return everyone
+    return {
+        name: replace(player, sampled=True) if isinstance(player, Responder) else player
+        for name, player in everyone.items()
+    }
+
+
+def _has_real_bot(players: dict[str, Player]) -> bool:
+    """Tell whether a player was trained with real cards. Figures within buckets cannot be compared
+    with its figures, so then all the ranked players are measured as it is."""
+    return any(p.strategy is not None and not p.strategy.game.has_form for p in players.values())
 
 
 def _evaluate(
     plan: RunPlan, players: dict[str, Player], progress: Progress
 ) -> dict[str, Evaluation]:
+    from ...solvers.aiming import game_population
     from ...solvers.evaluating import evaluate
+    from ...solvers.real.payoffs import measure_by_play
+    from ...solvers.settings import in_learner_buckets
     from ...strategies.strategy import Strategy, sighted
 
-    evaluations = {}
+    evaluations, options = {}, plan.gain_options()
     for done, (name, player) in enumerate(players.items()):
-        if player.strategy is not None:
-            progress("evaluating", done, len(players), name)
-            # All face the run's opponent, and none the one that it was solved for.
-            strategy = sighted(
-                Strategy(player.strategy.game, player.strategy.behaviours), plan.game
-            )
-            evaluations[name] = replace(
-                evaluate(strategy, **plan.gain_options()), estimated=player.estimated
-            )
+        if player.strategy is None:
+            continue
+        progress("evaluating", done, len(players), name)
+        # All face the run's opponent, and none the one that it was solved for.
+        strategy = sighted(Strategy(player.strategy.game, player.strategy.behaviours), plan.game)
+        if name in plan.ranked and _has_real_bot(players):
+            faced = (options.get(key) for key in ("lam", "weights", "opponent"))
+            population = game_population(in_learner_buckets(plan.game), *faced)
+            found = measure_by_play(strategy, population, None)
+        else:
+            found = evaluate(strategy, **options)
+        evaluations[name] = replace(found, estimated=player.estimated)
     return evaluations
 
 
 def _real_figures(
     plan: RunPlan, players: dict[str, Player], pool: Pool, progress: Progress
 ) -> dict[str, dict[str, Any]]:
-    """Find each ranked strategy's real exploitability, if the config gives flops to find it on."""
+    """Find the ranked strategies' real exploitability. Without flops to find it on, give only
+    those that were checked when they were solved."""
+    from ...strategies.blueprint import Blueprint
     from ..analysis.real_exploitability import of_player
 
     found = {}
-    for name in plan.ranked if plan.config.flops else ():
-        if players[name].strategy is not None:
+    for name in plan.ranked:
+        strategy = players[name].strategy
 
-            def report(task: str, done: float, total: float, status: str, name: str = name) -> None:
-                progress(f"{name}: {task}", done, total, status)
+        def report(task: str, done: float, total: float, status: str, name: str = name) -> None:
+            progress(f"{name}: {task}", done, total, status)
 
+        if strategy is not None and plan.config.flops:
             real = of_player(players[name], plan.config.flops, plan.config.seed, pool, report)
             found[name] = {"real": real.to_dict()}
+        elif isinstance(strategy, Blueprint) and "real" in strategy.convergence[0]:
+            found[name] = {"real": strategy.convergence[0]["real"]}
     return found
+
+
+def _scope_notes(
+    plan: RunPlan, players: dict[str, Player], matches: list[MatchResult]
+) -> Iterator[str]:
+    scope = Scope.of(*(match.to_dict() for match in matches))
+    figures = "Gain, exploitability, limits, expectations and responses such as best-response hold"
+    if _has_real_bot(players):
+        figures = "Expectations, and responses such as best-response, hold"
+    if not scope.is_real:
+        yield f"Hands were played with real cards. {scope.caveat(figures)}"
+    if _has_real_bot(players) and not plan.config.flops:
+        yield NO_FLOPS
 
 
 def _play(
@@ -113,10 +150,6 @@ def _play(
 
 
 def _match_notes(matches: list[MatchResult]) -> Iterator[str]:
-    scope = Scope.of(*(match.to_dict() for match in matches))
-    if not scope.is_real:
-        figures = "Gain, exploitability, limits, expectations and responses such as best-response"
-        yield f"Hands were played with real cards. {scope.caveat(figures + ' hold')}"
     if any(match.faults for match in matches):
         yield (
             "Payoffs and standings include forfeited hands. Exact and estimated figures, such as "
@@ -188,7 +221,11 @@ def carry_out(
             disqualified=apart,
             left_out=plan.left_out,
             _logs=tuple(map(log_name, slots)),
-            notes=(*notes(plan, rows), *_match_notes(matches)),
+            notes=(
+                *notes(plan, rows),
+                *_scope_notes(plan, players, matches),
+                *_match_notes(matches),
+            ),
             repeat=_repeat(plan, command),
             _players=tuple(
                 {

@@ -93,6 +93,7 @@ def tournament(
     lam: float | Sequence[float] | None = None,
     weights: Sequence[float] | None = None,
     opponent: str | Sequence[str] | None = None,
+    flops: int | None = None,
     seed: int = 0,
     out: PathLike | None = None,
     log: bool = False,
@@ -105,7 +106,8 @@ def tournament(
     `players` are as in `match`, and are named by a mapping's keys or as `NAME=SPEC`. A folder
     stands for the bots in it. One that forfeits over `max_forfeits` of its hands is not ranked.
     The options from `hands` to `time_limit` apply to each match. Gain is measured against what
-    `lam`, `weights` and `opponent` describe, as in `solve`.
+    `lam`, `weights` and `opponent` describe, as in `solve`. In hold'em, `flops` has each
+    player's real exploitability measured on so many flops.
     `out` receives the results, and with `log` every hand; it defaults to a folder in `results/`
     that is named after the arguments. The same call resumes an unfinished tournament there.
     """
@@ -128,6 +130,7 @@ def tournament(
             "lambda": lam,
             "weights": list(weights) if isinstance(weights, tuple) else weights,
             "opponent": list(opponent) if isinstance(opponent, tuple) else opponent,
+            "flops": flops,
             "seed": seed,
             "log": log,
         }

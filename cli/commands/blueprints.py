@@ -122,7 +122,7 @@ def evaluate(
     quiet: bool,
     **sampling: Any,
 ) -> None:
-    """Compute a player's exact gain and exploitability.
+    """Compute a player's gain and exploitability.
 
     Gain is what each seat of PLAYER earns above the game's value against the quantal opponent, by
     default the one that it was solved for. Exploitability is how far below that value a perfect

@@ -6,7 +6,8 @@ import sys
 import textwrap
 from collections.abc import Callable, Sequence
 
-from ...common.wording import printable
+from ...common.scope import Scope
+from ...common.wording import NO_FLOPS, printable
 from .display import Columns, Record, number, print_table, say
 
 _COLUMNS, _MOST_OPPONENTS, _LONGEST_NAME = 100, 4, 16
@@ -75,8 +76,13 @@ def print_summary(results: Record) -> None:
     table("payoff", _payoff, risk)
     if opponents:
         table("win rate", _win_rate, {})
-    if not (real or (scope := overall_scope(results)).is_real):
+    if real or any("margin" in player for player in entrants):
+        paragraph(Scope.of(*played.values()).caveat("A response such as LAQR's holds"))
+    else:
+        scope = overall_scope(results)
         paragraph(scope.caveat("Exploitability, and any response such as LAQR's, hold"))
+    if NO_FLOPS in results["notes"]:
+        paragraph(NO_FLOPS)
     if sampled := [player["name"] for player in entrants if player["estimated"]]:
         paragraph(f"The exploitability of {', '.join(sampled)} is an estimate.")
     if faults := sum(fault["count"] for match in played.values() for fault in match["faults"]):

@@ -62,7 +62,8 @@ def print_matches(groups: Sequence[Sequence[Record]], general: bool) -> None:
     columns |= {"win rate [95%]": win_rate, "payoff [95%]": payoff}
     if any(match["aivat"] for match in matches):
         columns["AIVAT [95%]"] = lambda match: payoff(match["aivat"]) if match["aivat"] else "-"
-    if is_real := Scope.of(matches[0]).is_real:
+    is_real = Scope.of(*matches).is_real
+    if any(match["exact"] is not None for match in matches):
         columns["exact"] = lambda match: number(match["exact"], "+", 3)
     if any(match["estimate"] is not None for match in matches):
         columns["estimate" if is_real else "expected\nin buckets"] = estimate

@@ -12,6 +12,9 @@ from .simple import simple_strategy
 @dataclass(frozen=True, eq=False)
 class Responder(Player):
     model: Model = field(kw_only=True)
+    #: In hold'em, whether it sees the cards through buckets of its own even if the other player has
+    #: a sequence form. It then meets every player on the same terms.
+    sampled: bool = field(default=False, kw_only=True)
     responds = is_known = True
 
     @property
@@ -20,7 +23,7 @@ class Responder(Player):
 
     @property
     def digest(self) -> str:
-        return digest(self.model.spec)
+        return digest(self.model.spec + " sampled" * self.sampled)
 
     def facing(self, other: Player) -> Player:
         """Return a fixed player with the model's response to `other`, or to uniform play if
@@ -29,7 +32,7 @@ class Responder(Player):
         from ...opponents.sampled import sampled_response
 
         faced = sighted(other.strategy or simple_strategy(self.game, "uniform"), self.game)
-        if not faced.game.has_form:
+        if self.sampled or not faced.game.has_form:
             return Player(self.name, self.game, sampled_response(faced, self.model))
         first, second = (
             respond(faced.form, s, faced.behaviours[1 - s], self.model) for s in (0, 1)

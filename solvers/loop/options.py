@@ -96,9 +96,9 @@ class Options:
     real: bool | None = _declare(
         bool,
         "",
-        "In hold'em, train on sampled boards against an adversary who sees the real cards. It "
+        "In hold'em, train on sampled boards, to stand up to one who sees the real cards. It "
         "takes about ten minutes a run.",
-        doc="In hold'em, train on sampled boards against an adversary who sees the real cards. An "
+        doc="In hold'em, train on sampled boards, to stand up to one who sees the real cards. An "
         "iteration is then a board, and the solvers are `cfr`, `cfr-qr`, `rqr` and `comb`.",
         for_all=True,
     )
@@ -131,7 +131,7 @@ class Options:
         float,
         "E",
         "For qse, or with --real, the most that a perfect opponent may win a hand above the "
-        "game's value.",
+        "game's value. With --real it limits the mean of both seats.",
         check=check_number,
         doc="For `qse`, a limit that an exact best response verifies. With `real`, the top of the "
         "real best response's interval is kept within it.",

@@ -20,12 +20,12 @@ from ..driving.driver import Driver
 from ..loop.options import Options
 from .exploitability import RealExploitability, on_threads
 from .finishing import finished
-from .table import REAL_SOLVERS
+from .solvers import REAL_SOLVERS
 from .training import RealTraining, training_bytes
 
 #: Where none is given: the share of the quantal side, and the flops on which a limit is checked.
 _USUAL_P, USUAL_FLOPS = 0.5, 60
-#: A mixture is aimed this share of the way to the limit, since it is checked only once.
+#: A mixture aims this share of the way to the limit, so that it seldom turns out to be over it.
 _AIM = 0.95
 
 
@@ -110,13 +110,11 @@ class RealDriver(Driver):
 
     def _refusal(self, limit: float, lowest: RealExploitability) -> QrarenaError:
         kept = self._checkpoint.path
-        advice = (
-            f"; the work is kept in {kept}, so raise the limit and add --resume" if kept else ""
-        )
+        advice = f"; the work is kept in {kept}, so resume with that limit or more flops"
         return QrarenaError(
             f"a real exploitability of {limit:g} cannot be shown: after {self.settings.boards:,} "
-            f"boards, the lowest limit that holds on {lowest.flops:,} flops is "
-            f"{lowest.ci[1] + 0.00005:.4f}{advice}"
+            f"boards it is about {lowest.exploitability:.4f}, and the lowest limit that holds on "
+            f"{lowest.flops:,} flops is {lowest.ci[1] + 0.00005:.4f}{advice if kept else ''}"
         )
 
     def solve(self) -> tuple[Strategy, dict[str, Any]]:

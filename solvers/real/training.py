@@ -13,7 +13,9 @@ import numpy as np
 
 from ...common.files import Arrays
 from ...games.core.game import Game
-from ...games.poker.bucketed import in_buckets
+from ...games.poker.bucketed import BucketedGame
+from ...games.poker.buckets.forgetful import forgetful_buckets
+from ...games.poker.game import require_poker
 from ...games.poker.ranges.walk import RangeSide, board_weights, deal_boards, table_bytes, walk
 from ...opponents.population import Population
 from ...opponents.sampled import SampledModel
@@ -27,7 +29,10 @@ _COPIES = 4
 
 
 def _as_adversary_sees(game: Game) -> Game:
-    return in_buckets(game, _ADVERSARY, "forgetful")
+    """No strategy is ever made in these buckets, so `in_buckets` would ask too much memory."""
+    rules = require_poker(game, "only poker is trained with real cards").rules
+    card_map = forgetful_buckets(rules.deck, _ADVERSARY)
+    return BucketedGame(game.spec, rules, game.fingerprint, game.source, card_map)
 
 
 def training_bytes(game: Game) -> int:

@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 from qrarena.arena import match, read_log
-from qrarena.common import QrarenaError
 from qrarena.games import load_game
 from qrarena.games.core.layout import to_behaviour
 from qrarena.games.poker.bucketed import BucketedGame
@@ -43,7 +42,7 @@ def test_it_plays_duplicate_deals_with_aivat_and_a_log(
     settings = {"engine": engine, "duplicate": True, "aivat": "known", "workers": 1}
     result = match(game, forgetful, other, hands=200, log=log, **settings)
     assert result.exact is None and result.estimate is None
-    assert "the last card" in result.scope.abstractions
+    assert result.scope.is_real  # it has no figure but those of the hands
     assert result.aivat.known == ("strategy", other)
     assert result.ci[0] < result.aivat.mean < result.ci[1]
     won = [hand.payoffs[hand.seat] for hand in read_log(log)]
@@ -56,9 +55,3 @@ def test_a_program_is_read_out_in_its_layout(forgetful):
 
     result = match(forgetful.game, caller, forgetful, hands=20, workers=1)
     assert result.estimated and result.estimate is None and not result.faults
-
-
-def test_a_responder_refuses_it(forgetful):
-    for game in (SPEC, forgetful.game):
-        with pytest.raises(QrarenaError, match="needs nested buckets, and not the last card"):
-            match(game, forgetful, "best-response", hands=2, workers=1)

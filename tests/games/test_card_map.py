@@ -5,7 +5,6 @@ import pytest
 import rlcard
 from qrarena.arena import match, read_log
 from qrarena.bots import RLCardAgent
-from qrarena.common import QrarenaError
 from qrarena.common.files import write_json
 from qrarena.common.registry import Entry
 from qrarena.games import load_game
@@ -79,7 +78,7 @@ def test_it_plays_as_its_table_says(engine, tmp_path):
     blueprint, log = pair_bettor(short_holdem()), tmp_path / "hands.log"
     options = {"hands": 400, "workers": 1, "engine": engine, "aivat": "known", "log": log}
     result = match(short_holdem(), blueprint, "rock", duplicate=True, **options)
-    assert result.abstraction == "the latest pair and 2 buckets a round"
+    assert result.abstraction is None  # every figure is from the hands
     assert result.estimate is None and result.ci[0] < result.aivat.mean < result.ci[1]
     rules, moves = blueprint.game.rules, []
     for hand in read_log(log):
@@ -103,6 +102,10 @@ def test_it_is_deployed_in_stock_rlcard():
     assert seen == {(True, "raise"), (False, "call")}
 
 
-def test_what_needs_a_sequence_form_is_refused():
-    with pytest.raises(QrarenaError, match="needs nested buckets"):
-        evaluate(pair_bettor(short_holdem()))
+def test_it_is_evaluated_by_playing_it(monkeypatch):
+    monkeypatch.setattr("qrarena.solvers.real.payoffs._DEALS", 20_000)
+    bot = pair_bettor(short_holdem())
+    found = evaluate(bot, against="rock")
+    played = match(bot.game, bot, "rock", hands=400_000, duplicate=True, workers=1)
+    assert found.against[0].payoff == pytest.approx(played.mean, abs=2 * found.margin)
+    assert found.margin < abs(played.mean) / 2

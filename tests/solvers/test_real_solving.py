@@ -1,16 +1,20 @@
 """Solving with real cards, on a deck so short that every figure can be counted exactly."""
 
+import csv
 import itertools
 import json
 import signal
 
 import numpy as np
 import pytest
-from qrarena.arena import fit, match, real_exploitability, show
+from qrarena.arena import fit, match, real_exploitability, run, show, tournament
 from qrarena.arena.analysis.mistakes import costliest_decisions
 from qrarena.cli.main import main
 from qrarena.common import QrarenaError
 from qrarena.games.handlog import read_log
+from qrarena.games.poker.betting.limit import Limit
+from qrarena.games.poker.build import holdem
+from qrarena.games.poker.cards.deck import Deck
 from qrarena.opponents.models import load_model
 from qrarena.opponents.response import respond
 from qrarena.opponents.sampled import as_models_see, sampled_response
@@ -60,7 +64,19 @@ def test_the_real_best_response_to_forgetful_buckets_agrees_with_a_plain_one():
     assert exactly(bot) == pytest.approx(truth, rel=1e-5)
 
 
-def test_it_never_folds_for_nothing_nor_a_holding_that_cannot_lose(game):
+def test_it_never_folds_where_a_check_is_free():
+    structure = Limit(
+        blinds=(1, 2), bets=(2, 2, 4, 4), caps=(1, 1, 1, 1), openers=(), free_fold=True
+    )
+    bot = solve(holdem("free", structure, Deck(4, 4, 2, (0, 3, 1, 1))), real=True, iterations=20)
+    free = [at for at in bot.game.rules.betting.nodes if "f" in at.after and not at.owes]
+    for node in free:
+        rows = bot.layout.at_node(bot.behaviours[node.seat], node)
+        assert not rows[:, list(node.after).index("f")].any()
+    assert len(free) > 20
+
+
+def test_it_never_folds_a_holding_that_cannot_lose(game):
     """So few boards leave most sets untrained."""
     bot = solve(game, real=True, iterations=20)
     aces, hands = ["As", "Ah", "Ad", "Ac", "Js", "Jh", "Qd"], 0
@@ -119,7 +135,7 @@ def test_a_limit_is_refused_with_the_lowest_that_holds_and_the_work_is_kept(game
     options |= {"out": tmp_path / "bot.qrb"}
     with pytest.raises(QrarenaError, match="holds on 30 flops is") as refusal:
         solve(game, **options, max_exploitability=0.001)
-    lowest, tasks = float(str(refusal.value).split(" is ")[1].partition(";")[0]), set()
+    lowest, tasks = float(str(refusal.value).split(" is ")[2].partition(";")[0]), set()
     assert not options["out"].exists()
     options |= {"resume": True, "progress": lambda task, *_: tasks.add(task)}
     bot = solve(game, **options, max_exploitability=lowest)
@@ -160,7 +176,7 @@ def test_a_mean_in_nested_buckets_wins_the_same_from_a_player_who_ignores_its_ca
 def test_show_finds_real_cards_and_counts_how_often_they_come(bot):
     [row] = show(bot, seat=0, card="AsKs", line="start").rows
     assert row.infoset == "#AKs:" and row.probabilities == bot.probabilities(0, "AhKh:")
-    assert row.reach == pytest.approx(4 / 120, rel=0.05)
+    assert row.reach == pytest.approx(4 / 120)
     [row] = show(bot, seat=1, card="AsKs", board="QsJsJd", line="rc/").rows
     assert row.probabilities == bot.probabilities(1, "AsKs/QsJsJd:rc/")
 
@@ -204,6 +220,10 @@ def test_a_run_and_a_frontier_give_real_figures(files, tmp_path, capsys):
     players = json.loads((tmp_path / "run/results.json").read_text())["players"]
     found = real_exploitability("run/blueprints/real.qrb", flops=5, workers=1)
     assert players[1]["real"] == found.to_dict() and "real" not in players[2]
+    with open("run/blueprints.csv") as file:
+        rows = list(csv.DictReader(file))
+    assert float(rows[-1]["real_exploitability_high"]) == pytest.approx(found.ci[1])
+    assert all(row["margin"] and not row["exploitability"] for row in rows)
 
     line = "frontier short.game --real --opponent maniac --iterations 500 --flops 40 --out f --json"
     assert not main(line.split())
@@ -214,6 +234,31 @@ def test_a_run_and_a_frontier_give_real_figures(files, tmp_path, capsys):
     assert sorted(path.suffix for path in (tmp_path / "f").iterdir()) == [".csv", ".json", ".png"]
 
 
+def test_beside_it_a_bot_in_buckets_meets_the_same_model(files, game):
+    blind, laqr = solve(game, iterations=50), "laqr:lambda=2"
+    result = tournament(
+        game, {"real": "bot.qrb", "blind": blind, "laqr": laqr}, hands=200, workers=1
+    )
+    scopes = {(played.a, played.b): played.abstraction for played in result.matches}
+    sight = as_models_see(game).scope.label
+    assert scopes == {("real", "blind"): None, ("real", "laqr"): sight, ("blind", "laqr"): sight}
+    assert result.evaluations["blind"].margin and result.evaluations["blind"].scope.is_real
+    assert any("set flops" in note for note in result.notes)
+
+
+def test_adding_it_to_a_config_changes_no_other_blueprint(files, tmp_path):
+    config = (
+        'game = "short.game"\nbuckets = 2\nopponent = "rock"\nround-robin = false\n'
+        '[blueprints.blind]\nsolver = "cfr-qr"\niterations = 20\n'
+    )
+    real = '[blueprints.real]\nsolver = "cfr"\nreal = true\niterations = 100\n'
+    for name, text in ("alone", config), ("both", config + real):
+        (tmp_path / f"{name}.toml").write_text(text)
+        run(f"{name}.toml", out=name, workers=1)
+    alone, both = (tmp_path / name / "blueprints/blind.qrb" for name in ("alone", "both"))
+    assert alone.read_bytes() == both.read_bytes()
+
+
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
@@ -221,7 +266,9 @@ def test_a_run_and_a_frontier_give_real_figures(files, tmp_path, capsys):
         ("solve short.game --real --solver qse --lambda 2", "does not train with real cards"),
         ("solve short.game --real --buckets 2", "buckets of its own"),
         ("solve short.game --real --update cfr+", "with real cards takes no update"),
-        ("solve short.game --flops 5", "takes no flops"),
+        ("solve short.game --flops 5", "goes with real"),
+        ("solve short.game --real --flops 5", "for checking a limit"),
+        ("tournament kuhn uniform always-call --flops 5", "flops is for hold'em"),
         ("solve short.game --real --solver rqr", "needs the opponent"),
         ("frontier short.game --lambda 2 --flops 5", "goes with real"),
     ],

@@ -47,5 +47,8 @@ def sampled_plan(
             if len(kept):
                 visit(child, kept, after)
 
-    visit(layout.betting.root, np.arange(_DEALS), np.full(_DEALS, 1 / _DEALS))
+    # Weigh the deals so that each of the first round's buckets has exactly its share.
+    dealt, first = target.card_map.on_board([0]), counted_in[0]
+    weights = (np.bincount(dealt) / len(dealt))[first] / np.bincount(first)[first]
+    visit(layout.betting.root, np.arange(_DEALS), weights)
     return shares

@@ -50,8 +50,8 @@ def _luck(response: RealResponse, flops: Ints) -> tuple[Floats, Floats]:
 
 
 def without_luck(response: RealResponse, flops: Ints, results: Floats) -> Floats:
-    """Correct what `RealResponse.flop` gave for these flops. Each result keeps its expectation,
-    because its correction is fitted on the other flops alone."""
+    """Correct what `RealResponse.flop` gave for these flops. Each correction's slopes are fitted
+    on the other flops, so that a flop's own noise is not mistaken for luck."""
     if len(flops) < _FEWEST_FLOPS:
         return results
     distinct, counts = np.unique(response.flops, return_counts=True)
