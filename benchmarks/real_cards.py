@@ -14,7 +14,6 @@ import numpy as np
 from qrarena.arena import RealExploitability, match, real_exploitability
 from qrarena.common.machine import format_bytes
 from qrarena.games import load_game
-from qrarena.games.poker.ranges.real import RealResponse
 from qrarena.games.poker.stock.environments import STOCK_HOLDEM
 from qrarena.opponents.models import load_model
 from qrarena.opponents.sampled import sampled_response
@@ -22,6 +21,7 @@ from qrarena.solvers import Blueprint, solve
 from qrarena.solvers.real import exploitability
 from qrarena.solvers.real.training import RealTraining
 from qrarena.solvers.settings import Settings
+from scipy.special import stdtrit
 
 from .deciding import repeat_calls, rlcard_calls
 from .holdem import nash, unit
@@ -98,7 +98,7 @@ def default_solve(rounds: int) -> Iterator[Row]:
 
 
 def aimed(rounds: int) -> Iterator[Row]:
-    """The model sees the same buckets against both bots, so that it is the same opponent."""
+    """A model sees fewer cards against a bot in nested buckets, so Nash meets it both ways."""
     options = {"opponent": _LAQR, "max_exploitability": 0.2, "iterations": 80_000, "flops": 40}
     bot = solve("holdem", "rqr", real=True, **options)
     report, blind = bot.convergence[0], nash("holdem", 5)
@@ -106,36 +106,41 @@ def aimed(rounds: int) -> Iterator[Row]:
     work = f"Real exploitability of `rqr` (p = {report['p']:.2f}) on 40 flops, in mbb [95%]"
     yield Row(work, _in_mbb(found), "", "", "at most 200", verdict(found.ci[1] <= 0.2))
     ours = _won(bot, _LAQR)
-    for whose, opponent in (
-        ("that sees as much as its own opponent", sampled_response(blind, load_model(_LAQR))),
-        ("that sees only those 5 buckets", _LAQR),
+    for whom, opponent in (
+        ("the same LAQR", sampled_response(blind, load_model(_LAQR))),
+        ("an LAQR as blind as itself", _LAQR),
     ):
         theirs = _won(blind, opponent)
         shown = (f"{won:.0f} ± {margin:.0f}" for won, margin in (ours, theirs))
-        work = (
-            f"The mbb that it wins from LAQR, against what Nash in 5 buckets wins from one {whose}"
-        )
+        work = f"The mbb that it wins from LAQR, against what Nash in 5 buckets wins from {whom}"
         ratio = ours[0] / theirs[0]
         yield Row(work, *shown, f"{ratio:.2f}×", "1.5×", verdict(ratio >= 1.5))
 
 
+def _plain_width(blueprint: Blueprint, flops: int) -> float:
+    """Give the width of release 89f81d4's interval, which took the flops as a plain random sample.
+
+    That width depends on the flops' spread, which an evenly spread sample shows as well.
+    """
+
+    def margin(values):
+        deviation = values.std(ddof=1)
+        unseen = max(5 * deviation, 3 * abs(values.mean())) / flops
+        return stdtrit(flops - 1, 0.975) * deviation / flops**0.5 + unseen
+
+    plain = {"without_luck": lambda response, sample, results: results, "_margin": margin}
+    with mock.patch.multiple(exploitability, **plain):
+        low, high = real_exploitability(blueprint, flops=flops).ci
+    return high - low
+
+
 def width(rounds: int) -> Iterator[Row]:
-    """The plain interval is worked out from the same flops. Its width depends on their spread,
-    which a random sample shares, and it is then given the time that the correction costs."""
-    blueprint, flops = nash("holdem", 5), 60
-    measure = functools.partial(real_exploitability, blueprint, flops=flops)
-    found = measure()
+    """The correction costs less than one flop, so the plain sample is given one flop more."""
+    blueprint = nash("holdem", 5)
+    found = real_exploitability(blueprint, flops=60)
     yield Row("Real exploitability of Nash in 5 buckets on 60 flops, in mbb [95%]", _in_mbb(found))
-    with mock.patch.object(exploitability, "without_luck", lambda _, __, results: results):
-        start = time.perf_counter()
-        plain = measure()
-        bare = time.perf_counter() - start
-    correction = max(0.0, clock(measure) - bare)
-    response = RealResponse(blueprint.game, blueprint.behaviours)
-    more = correction / clock(lambda: response.flop(int(response.flops[100])))
-    ours, theirs = (1000 * (one.ci[1] - one.ci[0]) for one in (found, plain))
-    theirs *= flops / (flops + more)
-    work = "That interval's width, against a plain sample's in equal CPU time"
+    ours, theirs = 1000 * (found.ci[1] - found.ci[0]), 1000 * _plain_width(blueprint, 61)
+    work = "That interval's width, against a plain sample's of 61 flops"
     met = verdict(ours <= theirs / 2)
     yield Row(work, f"{ours:.0f}", f"{theirs:.0f}", f"{ours / theirs:.2f}", "at most 0.5", met)
 

@@ -77,7 +77,9 @@ def print_summary(results: Record) -> None:
     if opponents:
         table("win rate", _win_rate, {})
     if real or any("margin" in player for player in entrants):
-        paragraph(Scope.of(*played.values()).caveat("A response such as LAQR's holds"))
+        responders = {player["name"] for player in results["players"] if not player["seats"]}
+        responses = (match for (_, b), match in played.items() if b in responders)
+        paragraph(Scope.of(*responses).caveat("A response such as LAQR's holds"))
     else:
         scope = overall_scope(results)
         paragraph(scope.caveat("Exploitability, and any response such as LAQR's, hold"))

@@ -18,7 +18,7 @@ from .real import RealResponse
 #: A value is fitted by these powers of the holding's score, and by the first two of its opponent's.
 _POWERS = np.array([0, 1, 0.5, 2, 4])
 #: On fewer flops the fit is so loose that the results would seem to agree better than they do.
-_FEWEST_FLOPS = 10
+FEWEST_FLOPS = 10
 _GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -33,6 +33,7 @@ def spread_sample(flops: Ints, count: int, seed: int) -> Ints:
     """Draw some of `flops`, spread evenly over paired, suited, high and low ones.
 
     Each draw is equally likely to be any flop. A larger sample with the same seed holds a smaller.
+    Like flops are adjacent in the result.
     """
     places = (np.random.default_rng(seed).random() + _GOLDEN * np.arange(count)) % 1
     return _by_texture(flops).take(np.sort((places * len(flops)).astype(int)))
@@ -52,7 +53,7 @@ def _luck(response: RealResponse, flops: Ints) -> tuple[Floats, Floats]:
 def without_luck(response: RealResponse, flops: Ints, results: Floats) -> Floats:
     """Correct what `RealResponse.flop` gave for these flops. Each correction's slopes are fitted
     on the other flops, so that a flop's own noise is not mistaken for luck."""
-    if len(flops) < _FEWEST_FLOPS:
+    if len(flops) < FEWEST_FLOPS:
         return results
     distinct, counts = np.unique(response.flops, return_counts=True)
     own, theirs = _luck(response, distinct)
