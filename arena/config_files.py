@@ -29,6 +29,7 @@ _ONE_OR_LIST += [option.key for option in OPTIONS.values() if isinstance(option.
 #: A folder's run.json is compared with a config as text, so this order must stay.
 _AS_STORED = options_in_order(
     "lam weights opponent iterations p seed update target max_exploitability restarts"
+    " train_factor max_seconds"
 )
 _EXPECTED = {
     "int_type": "a whole number",

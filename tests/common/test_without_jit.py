@@ -21,7 +21,7 @@ def figures():
     blueprint = solve(game, iterations=5, target=10)
     product = np.zeros(game.form.seats[0].sequences)
     multiply_endings(game.form._dense_operator(0, 0), blueprint.plan(1), product)
-    response = RealResponse(blueprint.form, [blueprint.plan(0), blueprint.plan(1)])
+    response = RealResponse(blueprint.game, blueprint.behaviours)
     played = match(game, blueprint, blueprint, hands=2, aivat="known", workers=1)
     return {
         "plan": blueprint.plan(0).tolist(),

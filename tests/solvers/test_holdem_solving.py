@@ -22,7 +22,7 @@ def no_earlier_flops(monkeypatch, tmp_path):
     monkeypatch.setattr("qrarena.common.cache.cache_home", lambda: tmp_path)
 
 
-def plain_best_response(strategy, seat):
+def plain_exploitability(strategy):
     """A walk of every board and line of betting, with a matrix over both seats' hands."""
     rules = strategy.game.rules
     hands = list(itertools.combinations(rules.deal.names, 2))
@@ -41,13 +41,13 @@ def plain_best_response(strategy, seat):
         meet = apart * np.outer(live, live)
         return buckets, meet, meet * np.sign(ranks - ranks[:, None])
 
-    def value(line, board, reach):
+    def value(seat, line, board, reach):
         at, stage = rules.betting.named(line), line.count("/")
         if new := rules.deck.shown[stage] - len(board):
             left = [card for card in rules.deal.names if card not in board]
             ways = len(list(itertools.combinations(left[4:], new)))
             deals = itertools.combinations(left, new)
-            return sum(value(line, board + deal, reach) for deal in deals) / ways
+            return sum(value(seat, line, board + deal, reach) for deal in deals) / ways
         buckets, meet, wins = on(board)
         if at.seat == END and at.folded is None:
             return at.stakes[0] * wins @ reach
@@ -55,11 +55,12 @@ def plain_best_response(strategy, seat):
             return at.stakes[at.folded] * (-1 if at.folded == seat else 1) * meet @ reach
         after = [child.name for child in rules.betting.children(at)]
         if at.seat == seat:
-            return np.max([value(x, board, reach) for x in after], axis=0)
+            return np.max([value(seat, x, board, reach) for x in after], axis=0)
         played = strategy.layout.at_node(strategy.behaviours[at.seat], at)[buckets].T
-        return sum(value(x, board, reach * p) for x, p in zip(after, played, strict=True))
+        return sum(value(seat, x, board, reach * p) for x, p in zip(after, played, strict=True))
 
-    return value("", (), np.ones(len(hands))).sum() / apart.sum() / rules.structure.chips_per_unit
+    won = np.mean([value(seat, "", (), np.ones(len(hands))).sum() for seat in (0, 1)])
+    return won / apart.sum() / rules.structure.chips_per_unit
 
 
 @pytest.mark.parametrize(
@@ -72,8 +73,7 @@ def plain_best_response(strategy, seat):
 def test_the_real_best_response_agrees_with_a_plain_one(changes):
     strategy = random_blueprint(short_holdem(**changes), 0)
     found = real_exploitability(strategy, workers=1)
-    truth = sum(plain_best_response(strategy, seat) for seat in (0, 1)) / 2
-    assert found.exploitability == pytest.approx(truth, rel=1e-5)
+    assert found.exploitability == pytest.approx(plain_exploitability(strategy), rel=1e-5)
     assert found.ci == (found.exploitability,) * 2
 
 

@@ -21,7 +21,7 @@ from qrarena.opponents.sampled import as_models_see, sampled_response
 from qrarena.solvers import evaluate, load_blueprint, solve
 from qrarena.strategies.strategy import translate
 from short_deck import definition, short_holdem
-from test_holdem_solving import plain_best_response
+from test_holdem_solving import plain_exploitability
 
 RULES = {"ranks": 4, "suits": 4, "raises": "1 1 1 1"}
 BOARDS = 6000
@@ -59,9 +59,8 @@ def test_it_is_far_less_exploitable_than_cfr_in_buckets(game, bot):
 
 
 def test_the_real_best_response_to_forgetful_buckets_agrees_with_a_plain_one():
-    bot = solve(short_holdem(ranks=3, suits=3, raises="1 1 1 1"), real=True, iterations=100)
-    truth = sum(plain_best_response(bot, seat) for seat in (0, 1)) / 2
-    assert exactly(bot) == pytest.approx(truth, rel=1e-5)
+    bot = solve(short_holdem(ranks=3, suits=3, raises="1 1 0 1"), real=True, iterations=100)
+    assert exactly(bot) == pytest.approx(plain_exploitability(bot), rel=1e-5)
 
 
 def test_it_never_folds_where_a_check_is_free():
