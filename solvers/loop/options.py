@@ -97,7 +97,7 @@ class Options:
         bool,
         "",
         "In hold'em, train on sampled boards, to stand up to one who sees the real cards. It "
-        "takes about ten minutes a run.",
+        "takes ten to fifteen minutes a run.",
         doc="In hold'em, train on sampled boards, to stand up to one who sees the real cards. An "
         "iteration is then a board, and the solvers are `cfr`, `cfr-qr`, `rqr` and `comb`.",
         for_all=True,
