@@ -3,11 +3,9 @@
 import functools
 import itertools
 import random
-import tempfile
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 from unittest import mock
 
 import numpy as np
@@ -20,8 +18,10 @@ from qrarena.opponents.sampled import sampled_response
 from qrarena.solvers import Blueprint, solve
 from qrarena.solvers.real import exploitability
 from qrarena.solvers.real.training import RealTraining
-from qrarena.solvers.settings import Settings
+from qrarena.solvers.settings import in_learner_buckets
 from scipy.special import stdtrit
+
+from tests.short_deck import short_holdem
 
 from .deciding import repeat_calls, rlcard_calls
 from .holdem import nash, unit
@@ -37,20 +37,6 @@ from .measure import (
 )
 
 _LAQR, _HANDS = "laqr:lambda=2", 20_000_000
-_SHORT_GAME = """GAMEDEF
-limit
-numPlayers = 2
-numRounds = 4
-blind = 10 5
-raiseSize = {} {} {} {}
-firstPlayer = 2 1 1 1
-maxRaises = {} {} {} {}
-numRanks = {}
-numSuits = {}
-numHoleCards = 2
-numBoardCards = 0 3 1 1
-END GAMEDEF
-"""
 
 
 def _in_mbb(found: RealExploitability) -> str:
@@ -65,7 +51,7 @@ def _won(blueprint: Blueprint, opponent: object) -> tuple[float, float]:
 
 
 def speed(rounds: int) -> Iterator[Row]:
-    game = Settings("cfr", real=True).solved_in(load_game("holdem"))
+    game = in_learner_buckets(load_game("holdem"))
 
     def board_timer(threads: int):
         run = RealTraining(game, None, 0.0, 0, ThreadPoolExecutor(threads))
@@ -150,10 +136,8 @@ def _short_games(count: int) -> Iterator[Blueprint]:
     draw = random.Random(2)
     for deck in itertools.islice(itertools.cycle([(7, 2), (5, 3), (4, 4), (6, 3), (5, 4)]), count):
         bets, caps = draw.choices([10, 20, 40], k=4), draw.choices([0, 1, 1, 2], k=3)
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, "short.game")
-            path.write_text(_SHORT_GAME.format(*bets, *caps, 1, *deck))
-            yield solve(path, iterations=150)
+        rules = {"bets": " ".join(map(str, bets)), "raises": " ".join(map(str, [*caps, 1]))}
+        yield solve(short_holdem(3, ranks=deck[0], suits=deck[1], **rules), iterations=150)
 
 
 def coverage(rounds: int) -> Iterator[Row]:

@@ -84,7 +84,7 @@ def _with_real_cards(
     from .real.solving import Recipe, real_driver
 
     settings = settings.loaded(game := settings.solved_in(game))
-    recipes = [("rqr", p, Recipe.mixing(p, p)) for p in REAL_SOLVERS["rqr"].ladder]
+    recipes = [("rqr", p, Recipe.of(p)) for p in REAL_SOLVERS["rqr"].ladder]
     recipes += [("comb", p, Recipe.mixing(0.0, 1.0, p)) for p in _REAL_MIXTURES]
     points, path = [], None if checkpoint is None else os.fspath(checkpoint)
     with (
@@ -95,13 +95,14 @@ def _with_real_cards(
 
         @functools.cache
         def figures(recipe: Recipe) -> tuple[float, float, float, float, float, int]:
-            real, payoffs = driver.exploitability(recipe), Payoffs(driver.strategy(recipe))
+            strategy = driver.strategy(recipe)
+            real, payoffs = driver.exploitability(strategy), Payoffs(strategy)
             members = settings.faced.members()
             gain = sum(weight * float(payoffs.against(model).mean()) for model, weight in members)
             return gain, real.exploitability, payoffs.margin, *real.ci, real.flops
 
         for solver, p in ("cfr", 0.0), ("cfr-qr", 1.0):
-            points.append(_RealPoint(solver, None, None, None, *figures(Recipe.mixing(p, p))))
+            points.append(_RealPoint(solver, None, None, None, *figures(Recipe.of(p))))
         points += [_RealPoint(solver, None, p, None, *figures(one)) for solver, p, one in recipes]
     parameters = settings.parameters(game)
     return Frontier(game.spec, game.units, parameters, int(settings.seed), tuple(points))

@@ -4,7 +4,7 @@ import contextlib
 import io
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -180,6 +180,15 @@ def _gain_panels(document: Document, specs: list[str], titles: list[str], genera
     return figure
 
 
+def _draw_intervals(
+    axes: Axes, at: Sequence[float], ci: Sequence[float], margin: float, colour: str, width: float
+) -> None:
+    """Draw an exploitability's interval and a gain's margin, as a cross through their point."""
+    exploitability, gain = at
+    axes.plot(ci, [gain] * 2, color=colour, linewidth=width)
+    axes.plot([exploitability] * 2, (gain - margin, gain + margin), color=colour, linewidth=width)
+
+
 def frontier_figure(frontier: Document) -> Figure:
     """Draw a line for each solver that has a setting to sweep, and a point for the others."""
     population = stated_population(frontier["parameters"])
@@ -202,10 +211,9 @@ def frontier_figure(frontier: Document) -> Figure:
             xs, ys = ([point[key] for point in points] for key in ("exploitability", "gain"))
             axes.plot(xs, ys, label=solver, **look)
             for point in points if real else ():
-                ends = point["exploitability_low"], point["exploitability_high"]
-                axes.plot(ends, [point["gain"]] * 2, color=look["color"], linewidth=0.7)
-                ends = point["gain"] - point["gain_margin"], point["gain"] + point["gain_margin"]
-                axes.plot([point["exploitability"]] * 2, ends, color=look["color"], linewidth=0.7)
+                ci = point["exploitability_low"], point["exploitability_high"]
+                at = point["exploitability"], point["gain"]
+                _draw_intervals(axes, at, ci, point["gain_margin"], look["color"], 0.7)
     return finish(figure)
 
 
@@ -249,9 +257,8 @@ def _against_real_cards(results: Document) -> Figure | None:
         label = legend_label(player["name"])
         if not (scope := Scope.of(player)).is_real:
             label += f" (gain {scope})"
-        figure.axes[0].plot(real["ci"], [gain] * 2, color=look["color"], linewidth=0.9)
-        ends = gain - player.get("margin", 0), gain + player.get("margin", 0)
-        figure.axes[0].plot([real["exploitability"]] * 2, ends, color=look["color"], linewidth=0.9)
+        at, margin = (real["exploitability"], gain), player.get("margin", 0)
+        _draw_intervals(figure.axes[0], at, real["ci"], margin, look["color"], 0.9)
         figure.axes[0].plot(real["exploitability"], gain, label=label, linestyle="", **look)
     return finish(figure)
 

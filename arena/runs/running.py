@@ -76,14 +76,14 @@ def _evaluate(
         if player.strategy is None:
             continue
         progress("evaluating", done, len(players), name)
-        # All face the run's opponent, and none the one that it was solved for.
-        strategy = sighted(Strategy(player.strategy.game, player.strategy.behaviours), plan.game)
         if name in plan.ranked and _has_real_bot(players):
             faced = (options.get(key) for key in ("lam", "weights", "opponent"))
             population = game_population(in_learner_buckets(plan.game), *faced)
-            found = measure_by_play(strategy, population, None)
+            found = measure_by_play(sighted(player.strategy, plan.game), population, None)
         else:
-            found = evaluate(strategy, **options)
+            # All face the run's opponent, and none the one that it was solved for.
+            strategy = Strategy(player.strategy.game, player.strategy.behaviours)
+            found = evaluate(sighted(strategy, plan.game), **options)
         evaluations[name] = replace(found, estimated=player.estimated)
     return evaluations
 

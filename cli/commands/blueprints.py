@@ -98,12 +98,7 @@ def _print_by_opponent(specs: list[str], seats: list[dict[str, Any]]) -> None:
     help="In hold'em, also give the exploitability with real cards. For a program, it is that of "
     "a copy in buckets, sampled from its play.",
 )
-@click.option(
-    "--flops",
-    type=options.count,
-    metavar="N",
-    help="With --real, a sample of N flops. By default all 1,755, which can take hours.",
-)
+@options.flops("With --real, a sample of N flops. By default all 1,755, which can take hours.")
 @options.workers
 @options.ray_address
 @options.seed

@@ -34,12 +34,7 @@ _REAL_COLUMNS: Columns = {
 @click.argument("game")
 @options.buckets
 @options.real_cards
-@click.option(
-    "--flops",
-    type=options.count,
-    metavar="N",
-    help="With --real, measure each point on N flops: 60 by default.",
-)
+@options.flops("With --real, measure each point on N flops: 60 by default.")
 @options.lam
 @options.weights
 @options.opponent

@@ -111,6 +111,10 @@ _READERS: dict[Any, dict[str, Any]] = {
 }
 
 
+def flops(help: str) -> Decorator:
+    return click.option("--flops", type=count, metavar="N", help=help)
+
+
 def _flag(option: SolverOption) -> Decorator:
     how = _READERS[option.kind]
     if option.default is not None:

@@ -25,12 +25,7 @@ from . import options
 @options.lam
 @options.weights
 @options.opponent
-@click.option(
-    "--flops",
-    type=options.count,
-    metavar="N",
-    help="In hold'em, measure each player's exploitability with real cards, on N flops.",
-)
+@options.flops("In hold'em, measure each player's exploitability with real cards, on N flops.")
 @click.option("--out", metavar="DIR", help="Where to write. By default, a folder in results/.")
 @click.option("--log", is_flag=True, help="Keep every hand in DIR/hands, for `qrarena replay`.")
 @options.workers

@@ -35,7 +35,11 @@ class Recipe(NamedTuple):
     parts: tuple[tuple[float, float], ...]
 
     @classmethod
-    def mixing(cls, safe: float, bold: float, share: float = 0.0) -> "Recipe":
+    def of(cls, p: float) -> "Recipe":
+        return cls(((p, 1.0),))
+
+    @classmethod
+    def mixing(cls, safe: float, bold: float, share: float) -> "Recipe":
         """Mix the run whose p is `safe` with this share of the run whose p is `bold`."""
         return cls(tuple(part for part in ((safe, 1 - share), (bold, share)) if part[1] > 0))
 
@@ -80,8 +84,8 @@ class RealDriver(Driver):
         mixed: list[Any] = [sum(weight * plans[s] for plans, weight in runs) for s in (0, 1)]
         return finished(self.game, mixed)
 
-    def exploitability(self, recipe: Recipe) -> RealExploitability:
-        strategy, flops = self.strategy(recipe), self.settings.flops or USUAL_FLOPS
+    def exploitability(self, strategy: Strategy) -> RealExploitability:
+        flops = self.settings.flops or USUAL_FLOPS
         self._checkpoint.save()  # the check takes minutes, and may end in a refusal
         return on_threads(strategy, flops, self.settings.seed, self._threads, self.progress)
 
@@ -95,7 +99,7 @@ class RealDriver(Driver):
         found: dict[float, RealExploitability] = {}
         step = (len(ladder) - 1) // 2
         while 0 <= step < len(ladder) and (p := ladder[step]) not in found:
-            found[p] = self.exploitability(Recipe.mixing(p, p))
+            found[p] = self.exploitability(self.strategy(Recipe.of(p)))
             step += 1 if found[p].ci[1] <= limit else -1
         tops = {p: figure.ci[1] for p, figure in found.items()}
         if min(tops.values()) > limit:
@@ -104,9 +108,9 @@ class RealDriver(Driver):
         if bolder := [p for p in tops if p > safe]:
             share = _AIM * (limit - tops[safe]) / (tops[bolder[0]] - tops[safe])
             mixture = Recipe.mixing(safe, bolder[0], share)
-            if (figure := self.exploitability(mixture)).ci[1] <= limit:
+            if (figure := self.exploitability(self.strategy(mixture))).ci[1] <= limit:
                 return mixture, figure
-        return Recipe.mixing(safe, safe), found[safe]
+        return Recipe.of(safe), found[safe]
 
     def _refusal(self, limit: float, lowest: RealExploitability) -> QrarenaError:
         kept = self._checkpoint.path
@@ -125,11 +129,11 @@ class RealDriver(Driver):
             recipe, figure = self.within(settings.max_exploitability, solver.ladder)
             checked = {"real": figure.to_dict()}
         elif settings.solver == "rqr":
-            recipe = Recipe.mixing(p, p)
+            recipe = Recipe.of(p)
+        elif settings.solver == "comb":
+            recipe = Recipe.mixing(0.0, 1.0, p)
         else:
-            recipe = Recipe.mixing(
-                solver.ladder[0], solver.ladder[-1], p * (len(solver.ladder) > 1)
-            )
+            recipe = Recipe.of(solver.ladder[0])
         strategy = self.strategy(recipe)
         gap = max(self.history[_run_name(p)][-1][1] for p, _ in recipe.parts)
         report = {"concept": solver.concept, "gap": gap, "iterations": settings.boards}

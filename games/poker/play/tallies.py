@@ -29,7 +29,8 @@ def sampled_plan(
     `behaviours` are by seat, and in `layout`. If only `seat` has one, the other seat is taken to
     play towards every node, as in a plan.
     """
-    seen, counted_in = {own: _buckets(layout, own) for own in behaviours}, _buckets(target, seat)
+    seen = {own: _buckets(layout, own) for own in behaviours}
+    counted_in = seen[seat] if target is layout else _buckets(target, seat)
     shares = np.zeros(target.seats[seat].sequences)
 
     def visit(node: Node, deals: Ints, reach: Floats) -> None:
