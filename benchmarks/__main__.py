@@ -12,6 +12,7 @@ from . import (
     deciding,
     holdem,
     playing,
+    pretrained,
     real_cards,
     release,
     sizes,
@@ -56,6 +57,10 @@ TABLES = {
             "holdem-response": holdem.best_response,
             "holdem-playing": holdem.playing,
         },
+    ),
+    "pretrained": (
+        _HEADER,
+        {"pretrained": pretrained.strength, "pretrained-first": pretrained.first_use},
     ),
     "real-speed": (_HEADER, {"real-speed": real_cards.speed}),
     "real-default": (_HEADER, {"real-default": real_cards.default_solve}),

@@ -39,7 +39,7 @@ from .measure import (
 _LAQR, _HANDS = "laqr:lambda=2", 20_000_000
 
 
-def _in_mbb(found: RealExploitability) -> str:
+def in_mbb(found: RealExploitability) -> str:
     low, high = (1000 * end for end in found.ci)
     return f"{1000 * found.exploitability:.0f} [{low:.0f}, {high:.0f}]"
 
@@ -48,6 +48,12 @@ def _won(blueprint: Blueprint, opponent: object) -> tuple[float, float]:
     """Return the mbb that a blueprint wins in played hands, and the margin of that figure."""
     played = match("holdem", blueprint, opponent, hands=_HANDS, duplicate=True, workers=1)
     return 1000 * played.mean, 500 * (played.ci[1] - played.ci[0])
+
+
+def against_buckets(bot: Blueprint) -> Row:
+    won, margin = _won(bot, nash("holdem", 5))
+    work = "The mbb that it wins from Nash in 5 buckets"
+    return Row(work, f"{won:+.1f} ± {margin:.1f}", "", "", "over 0", verdict(won > margin))
 
 
 def speed(rounds: int) -> Iterator[Row]:
@@ -77,10 +83,8 @@ def default_solve(rounds: int) -> Iterator[Row]:
     yield Row("`solve holdem --real`, two threads", format_seconds(time.perf_counter() - start))
     found = real_exploitability(bot, flops=200)
     work = "Its real exploitability on 200 flops, in mbb [95%]"
-    yield Row(work, _in_mbb(found), "", "", "under 110", verdict(found.ci[1] < 0.110))
-    won, margin = _won(bot, nash("holdem", 5))
-    work = "The mbb that it wins from Nash in 5 buckets"
-    yield Row(work, f"{won:+.1f} ± {margin:.1f}", "", "", "over 0", verdict(won > margin))
+    yield Row(work, in_mbb(found), "", "", "under 110", verdict(found.ci[1] < 0.110))
+    yield against_buckets(bot)
 
 
 def aimed(rounds: int) -> Iterator[Row]:
@@ -90,7 +94,7 @@ def aimed(rounds: int) -> Iterator[Row]:
     report, blind = bot.convergence[0], nash("holdem", 5)
     found = RealExploitability(**report["real"])
     work = f"Real exploitability of `rqr` (p = {report['p']:.2f}) on 40 flops, in mbb [95%]"
-    yield Row(work, _in_mbb(found), "", "", "at most 200", verdict(found.ci[1] <= 0.2))
+    yield Row(work, in_mbb(found), "", "", "at most 200", verdict(found.ci[1] <= 0.2))
     ours = _won(bot, _LAQR)
     for whom, opponent in (
         ("the same LAQR", sampled_response(blind, load_model(_LAQR))),
@@ -124,7 +128,7 @@ def width(rounds: int) -> Iterator[Row]:
     """The correction costs less than one flop, so the plain sample is given one flop more."""
     blueprint = nash("holdem", 5)
     found = real_exploitability(blueprint, flops=60)
-    yield Row("Real exploitability of Nash in 5 buckets on 60 flops, in mbb [95%]", _in_mbb(found))
+    yield Row("Real exploitability of Nash in 5 buckets on 60 flops, in mbb [95%]", in_mbb(found))
     ours, theirs = 1000 * (found.ci[1] - found.ci[0]), 1000 * _plain_width(blueprint, 61)
     work = "That interval's width, against a plain sample's of 61 flops"
     met = verdict(ours <= theirs / 2)

@@ -7,4 +7,5 @@ from .adapters.agent import RLCardAgent as RLCardAgent
 from .adapters.openspiel import openspiel_bot as openspiel_bot
 from .adapters.openspiel import openspiel_policy as openspiel_policy
 from .adapters.rlcard_models import load_rlcard_model as load_rlcard_model
+from .adapters.shipped import pretrained as pretrained
 from .adaptive.agent import AdaptiveAgent as AdaptiveAgent

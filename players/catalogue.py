@@ -109,11 +109,11 @@ def load_player(
     return player if name is None else replace(player, name=name)
 
 
-def _named_game(source: PlayerSource) -> GameSource | None:
+def implied_game(source: PlayerSource) -> GameSource | None:
     """Return the game of a loaded player, or the one that a spec implies."""
     if isinstance(source, Player):
         return source.game
-    spec = source.lower() if isinstance(source, str) else ""
+    spec = source.lower() if _kind(source, PLAYERS) else ""
     return next((game for start, game in IMPLIED_GAMES.items() if spec.startswith(start)), None)
 
 
@@ -133,7 +133,7 @@ def load_fixed(
     if is_adapting(source):
         raise QrarenaError(f"{source} has no fixed, known strategy{advice}")
     player = None
-    game = _named_game(source) if game is None else game
+    game = implied_game(source) if game is None else game
     if game is not None:
         game = load_game(game)
         _ = game.rules  # refuses a game with no tree

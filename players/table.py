@@ -19,6 +19,9 @@ PROGRAMS = {
 }
 #: The kinds that their spec alone gives again, so that a file may safely name them.
 BUILT_IN = {
+    "pretrained": Entry(
+        "players.core.simple:load_pretrained", "in holdem, the bot that comes with qrarena"
+    ),
     "uniform": Entry("players.core.simple:load", "every legal action equally often"),
     "always-call": Entry("players.core.simple:load", "in poker only"),
     "always-raise": Entry("players.core.simple:load", "in poker only"),
@@ -44,4 +47,4 @@ PLAYERS = PROGRAMS | BUILT_IN
 #: The names of the kinds that adapt. They call a solver, so their lines are in `bots/table.py`.
 ADAPTING = ("adaptive",)
 #: The game that a spec is for, by how the spec begins, if none is given.
-IMPLIED_GAMES = {"rlcard:leduc": "leduc-rlcard"}
+IMPLIED_GAMES = {"rlcard:leduc": "leduc-rlcard", "pretrained": "holdem"}

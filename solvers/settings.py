@@ -20,7 +20,7 @@ from .real.solvers import REAL_SOLVERS
 from .table import SOLVERS
 
 #: With real cards: the textures and the kinds of holding on the flop, the turn and the river.
-_LEARNER_BUCKETS = ((120, 60), (100, 60), (48, 36))
+_LEARNER_BUCKETS = ((400, 50), (200, 40), (100, 24))
 #: The order in which a blueprint records them, on which its bytes depend.
 _AS_RECORDED = options_in_order(
     "lam iterations p update target weights opponent train_factor max_exploitability restarts"

@@ -1,5 +1,6 @@
 """A solved strategy for both seats, and its file. Nothing here imports numba."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -13,12 +14,11 @@ from ..common.files import Arrays, PathLike, read_archive, stamp, write_archive
 from ..games.catalogue import GameSource, restore_game
 from ..games.core.game import Game
 from ..games.core.layout import set_sums
+from .packing import pack, unpack
 from .strategy import Strategy, same_layout
 
 #: Version 2 is written only for a strategy without a sequence form, which version 1 never held.
 FORMAT_VERSION = 2
-#: Version 2 stores a behaviour in bytes, if each probability is a whole number of so many parts.
-PARTS = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,10 +87,8 @@ def _restored(record: Mapping[str, Any]) -> Game:
 
 def _packed(strategy: Strategy, seat: int) -> Any:
     behaviour = strategy.behaviours[seat]
-    if strategy.game.has_form:
-        return behaviour
-    parts = np.round(behaviour * PARTS).astype(np.uint8)
-    return parts if np.array_equal(parts / PARTS, behaviour) else behaviour
+    packed = None if strategy.game.has_form else pack(strategy.layout.seats[seat], behaviour)
+    return behaviour if packed is None else packed
 
 
 def _arrays(strategy: Strategy, prefix: str = "") -> Arrays:
@@ -103,19 +101,21 @@ def _behaviours(game: Game, arrays: Arrays, prefix: str = "") -> tuple[Floats, F
     return _checked(game, 0, first), _checked(game, 1, arrays.get(f"{prefix}seat1", first))
 
 
-def _checked(game: Game, seat: int, behaviour: Floats) -> Floats:
+def _checked(game: Game, seat: int, behaviour: Any) -> Floats:
     rows = game.layout.seats[seat]
     if behaviour.dtype == np.uint8:
-        behaviour = behaviour / PARTS
+        behaviour = unpack(rows, behaviour)
     if behaviour.shape != (rows.sequences,) or behaviour.dtype.kind != "f":
         raise ValueError(f"seat {seat}'s strategy has the wrong size")
     behaviour = behaviour.astype(float, copy=False)
     if not (behaviour.min() >= 0 and np.all(abs(set_sums(rows, behaviour) - 1) < 1e-9)):
         raise ValueError(f"seat {seat}'s strategy is not made of probabilities")
-    return behaviour
+    return np.asarray(behaviour)
 
 
 def _read(path: PathLike) -> Blueprint:
+    if path == "pretrained" and not os.path.exists(path):
+        raise QrarenaError("pretrained is not a file; load it with qrarena.bots.pretrained(game)")
     header, arrays = read_archive(path, "blueprint", FORMAT_VERSION)
     try:
         game, aimed_at = _restored(header), {}

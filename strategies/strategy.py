@@ -18,6 +18,17 @@ from ..games.core.layout import Layout, to_behaviour
 
 #: The memory that a table takes for each set, with its text.
 _TABLE_BYTES = 600
+#: Forgetful buckets mean nothing outside qrarena, so a table of more such sets helps nobody.
+_MOST_FORGETFUL_SETS = 5_000_000
+
+
+def check_table_size(game: Game, sets: int) -> None:
+    if not game.has_form and sets > _MOST_FORGETFUL_SETS:
+        raise QrarenaError(
+            f"{sets:,} information sets are too many to list; pick some with the filters of "
+            "qrarena show, or play the bot from another program through qrarena acpc"
+        )
+    require_memory(f"a table of {sets:,} information sets", sets * _TABLE_BYTES)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,8 +82,7 @@ class Strategy:
 
     def table(self) -> list[dict[str, dict[str, float]]]:
         """For each seat, the action probabilities at every information set."""
-        sets = sum(rows.sets for rows in self.layout.seats)
-        require_memory(f"a table of {sets:,} information sets", sets * _TABLE_BYTES)
+        check_table_size(self.game, sum(rows.sets for rows in self.layout.seats))
         return [
             {self.layout.set_name(seat, i): self._row(seat, i) for i in range(rows.sets)}
             for seat, rows in enumerate(self.layout.seats)

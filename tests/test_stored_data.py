@@ -8,6 +8,7 @@ import pytest
 from qrarena.arena import match, read_log, real_exploitability, report, run
 from qrarena.solvers import evaluate, import_table, load_blueprint, solve
 from served import serving
+from short_deck import short_holdem
 
 V1, V2 = (Path(__file__).parent / "data" / version for version in ("v1", "v2"))
 
@@ -62,8 +63,21 @@ def test_a_holdem_checkpoint(tmp_path, monkeypatch):
 def test_a_blueprint_that_was_trained_with_real_cards():
     """The figure depends on which bucket every holding falls in."""
     blueprint = load_blueprint(V2 / "real.qrb")
-    assert real_exploitability(blueprint, workers=1).exploitability == pytest.approx(0.093327, 1e-4)
+    assert real_exploitability(blueprint, workers=1).exploitability == pytest.approx(0.095867, 1e-4)
     assert blueprint.aimed_at[0].table() == load_blueprint(V2 / "nash.qrb").table()
+
+
+def test_a_checkpoint_of_training_with_real_cards(tmp_path):
+    shutil.copy(V2 / "solve.qrb.checkpoint", tmp_path)
+    game, seen = short_holdem(ranks=3, suits=3, raises="1 1 0 1"), []
+    options = {"real": True, "opponent": "laqr:lambda=2", "iterations": 700}
+    resumed = solve(
+        game, **options, out=tmp_path / "solve.qrb", resume=True,
+        progress=lambda task, done, *_: task.startswith("real cards") and seen.append(done),
+    )  # fmt: skip
+    assert seen == [0, 700]  # a run from the start would also report its first 500 boards
+    # Another processor may round otherwise, which changes the play of a few sets.
+    assert abs(resumed.behaviours[0] - solve(game, **options).behaviours[0]).mean() < 0.001
 
 
 def test_a_holdem_log_is_what_its_match_plays(tmp_path, monkeypatch):

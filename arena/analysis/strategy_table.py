@@ -1,9 +1,10 @@
 """A blueprint as rows to read: filtered, in a natural order, or set against another."""
 
 import fnmatch
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...common.arrays import Floats, Ints
 from ...common.errors import QrarenaError, check_count
@@ -16,7 +17,7 @@ from ...games.poker.charts import has_starting_chart
 from ...opponents.response import answer, set_reach
 from ...players.catalogue import PlayerSource, load_fixed
 from ...solvers.aiming import solved_against
-from ...strategies.strategy import Strategy, sighted, translate
+from ...strategies.strategy import Strategy, check_table_size, sighted, translate
 from ..reports.labels import describe_opponents
 from .strategy_rows import SAMPLE, WHOLE, Listing, StrategyRow
 
@@ -31,6 +32,25 @@ class StrategyTable(Listing):
         from .strategy_plot import plot_strategy
 
         plot_strategy(self, path, force)
+
+
+class _Sets(NamedTuple):
+    """For each of a seat's sets: whether it may be shown, its reach, and how much it matters."""
+
+    seat: int
+    kept: NDArray[np.bool_]
+    reach: Floats
+    score: Floats
+
+    def best(self, count: int) -> list[int]:
+        """Return so many of the kept sets, by falling score. Ties go by the sets' order."""
+        scores = self.score.round(12)
+        # Hold'em has millions of sets, so only those that can make the list are sorted.
+        listed = self.kept
+        if count < listed.sum():
+            listed = listed & (scores >= np.partition(scores[listed], -count)[-count])
+        sets = np.flatnonzero(listed)
+        return list(map(int, sets[np.argsort(-scores[sets], kind="stable")[:count]]))
 
 
 def _visits(strategy: Strategy, seat: int) -> tuple[Floats, str]:
@@ -107,40 +127,43 @@ def show(
     ):
         seats = [0]
 
-    parts, passed = [], 0
+    found, passed = [], 0
     for side in seats:
-        kept = _chosen_sets(game, side, [card, board, line], infoset)
+        kept = np.zeros(game.layout.seats[side].sets, bool)
+        kept[_chosen_sets(game, side, [card, board, line], infoset)] = True
         reaches, opponents = zip(*(_visits(s, side) for s in strategies), strict=True)
         score = reach = np.mean(reaches, axis=0)
-        passed += len(kept)
+        passed += kept.sum()
         if against is not None:
             gaps = np.abs(first.behaviours[side] - strategies[1].behaviours[side])
             moved = set_sums(game.layout.seats[side], gaps) / 2
-            score, kept = reach * moved, kept[moved[kept] > _SAME]
-        parts.append(np.column_stack([np.full(len(kept), side), kept, reach[kept], score[kept]]))
+            score, kept = reach * moved, kept & (moved > _SAME)
+        found.append(_Sets(side, kept, reach, score))
     if not passed:
         sets = game.layout.seats[0].sets
         hint = f"; their names look like {game.layout.set_name(0, sets - 1)!r}" if sets else ""
         raise QrarenaError(f"no information set of {game.spec} passes these filters{hint}")
-
-    found = np.concatenate(parts)  # each set's seat, number, reach, and score to be chosen by
+    matched = sum(int(own.kept.sum()) for own in found)
     if limit is None:
-        limit = SAMPLE if against is not None or len(found) > WHOLE else 0
+        limit = SAMPLE if against is not None or matched > WHOLE else 0
+    shown = min(limit or matched, matched)
+    check_table_size(game, shown)
 
-    def row(at: int) -> StrategyRow:
-        side, (_, index, share, weight) = int(found[at, 0]), found[at].tolist()
-        name = game.layout.set_name(side, int(index))
-        own, *others = (strategy.probabilities(side, name) for strategy in strategies)
-        other, weight = (others[0], weight) if others else (None, None)
-        return StrategyRow(side, name, share, own, other, weight)
+    def row(own: _Sets, index: int) -> StrategyRow:
+        name = game.layout.set_name(own.seat, index)
+        played, *others = (strategy.probabilities(own.seat, name) for strategy in strategies)
+        other, weight = (others[0], float(own.score[index])) if others else (None, None)
+        return StrategyRow(own.seat, name, float(own.reach[index]), played, other, weight)
 
-    rows = list(map(row, np.argsort(-found[:, 3].round(12), kind="stable")[: limit or None]))
+    best = [(own, index) for own in found for index in own.best(shown)]
+    best.sort(key=lambda at: -at[0].score[at[1]].round(12))
+    rows = [row(own, index) for own, index in best[:shown]]
     rows.sort(key=lambda row: _reading_order(game, row))
-    early = np.zeros(len(found), bool)
-    if has_starting_chart(game):
-        for side in seats:
-            opening = game.select_sets(side, None, "none", None)
-            early |= (found[:, 0] == side) & np.isin(found[:, 1], opening)
-    first_round = tuple(map(row, np.flatnonzero(early).tolist()))
+    first_round = tuple(
+        row(own, index)
+        for own in (found if has_starting_chart(game) else ())
+        for index in game.select_sets(own.seat, None, "none", None).tolist()
+        if own.kept[index]
+    )
     sampled = any(player.estimated for player, _ in loaded)
-    return StrategyTable(game, names, opponents, tuple(rows), len(found), sampled, first_round)
+    return StrategyTable(game, names, opponents, tuple(rows), matched, sampled, first_round)

@@ -149,13 +149,14 @@ def _named_side(source: Source, player: str, names: list[str]) -> Chooser:
 def _side_that_faced(source: Source, given: Player, sample: Sample) -> int:
     """Find the side of a log that `given` did not play: by its actions, or else by the names."""
     assert given.strategy is not None
-    hands, doubts = Counter(source.records.hands), []
-    for side in (0, 1):
-        choose = _side(side)
-        seats = Counter({(hand, seat): n for hand, n in hands.items() for seat in choose(hand)})
-        doubts.append(sample.histories.doubt(given.strategy, seats))
-    if min(doubts) < DOUBT < max(doubts):
-        return doubts.index(min(doubts))
+    if given.strategy.game.has_form:  # its actions can be weighed only with one
+        hands, doubts = Counter(source.records.hands), []
+        for side in (0, 1):
+            choose = _side(side)
+            seats = Counter({(hand, seat): n for hand, n in hands.items() for seat in choose(hand)})
+            doubts.append(sample.histories.doubt(given.strategy, seats))
+        if min(doubts) < DOUBT < max(doubts):
+            return doubts.index(min(doubts))
     exactly = [side == given.name for side in source.sides]
     loosely = [goes_by(side, given) for side in source.sides]
     for named in exactly, loosely:

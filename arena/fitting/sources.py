@@ -24,7 +24,7 @@ from ...opponents.records.acpc_log import read_acpc_log
 from ...opponents.records.hand_tables import SIDES, read_hand_table
 from ...opponents.records.phh import read_phh
 from ...opponents.records.recorded import RecordedHand, Records
-from ...players.catalogue import PlayerSource
+from ...players.catalogue import PlayerSource, implied_game
 from ...strategies.blueprint import load_blueprint
 from ...strategies.strategy import Strategy
 from ..interactive.heads_up import PERSON
@@ -208,6 +208,8 @@ def _strategy_game(strategy: PlayerSource) -> Game | None:
     """Return the game of a strategy that names one, as a blueprint does."""
     if isinstance(strategy, Strategy):
         return strategy.game
+    if implied := implied_game(strategy):
+        return load_game(implied)
     if isinstance(strategy, str | os.PathLike):
         kind = suffix(strategy)
         if kind == ".qrb" or (os.path.isfile(strategy) and kind not in (".json", ".csv")):

@@ -4,6 +4,7 @@ import click
 
 from ...common.wording import counted
 from ..output.display import number, print_json, say
+from ..output.progress import working
 from . import options
 
 
@@ -39,25 +40,29 @@ def acpc(
 ) -> None:
     """Play a blueprint at a dealer that speaks ACPC protocol 2.0.
 
-    BLUEPRINT is for holdem, a .game file, or kuhn, one-card or leduc with at most 13 ranks.
-    Start the dealer on the file
-    that --definition prints, then give its HOST and one of its PORTs.
+    BLUEPRINT is a file for holdem, for a .game file, or for kuhn, one-card or leduc with at most 13
+    ranks. It may also be `pretrained`, which plays holdem. Start the dealer on the file that
+    --definition prints, then give its HOST and one of its PORTs.
     """
     from ...bots import acpc_definition, play_acpc
     from ...strategies.blueprint import load_blueprint
+    from ...strategies.shipped import shipped_blueprint
 
-    if definition:
-        if host is not None:
-            raise click.UsageError("--definition takes no HOST or PORT.")
-        game = load_blueprint(blueprint).game
+    if definition and host is not None:
+        raise click.UsageError("--definition takes no HOST or PORT.")
+    if not definition and port is None:
+        raise click.UsageError("Give the dealer's HOST and PORT, or --definition.")
+    with working():
+        is_shipped = blueprint.lower() == "pretrained"
+        loaded = shipped_blueprint("holdem") if is_shipped else load_blueprint(blueprint)
+    if host is None or port is None:
+        game = loaded.game
         if as_json:
             print_json({"game": game.spec, "definition": acpc_definition(game)})
         else:
             click.echo(acpc_definition(game), nl=False)
         return
-    if host is None or port is None:
-        raise click.UsageError("Give the dealer's HOST and PORT, or --definition.")
-    result = play_acpc(blueprint, host, port, seed=seed, hands=hands, timeout=timeout)
+    result = play_acpc(loaded, host, port, seed=seed, hands=hands, timeout=timeout)
     if as_json:
         print_json(result.to_dict())
     else:

@@ -98,7 +98,8 @@ def _print(table: "StrategyTable") -> None:
     if len(table.rows) < table.matched:
         most = "weight" if table.compares else "reach"
         shown = f"{len(table.rows):,} of {table.matched:,}"
-        say(f"These are the {shown} sets with the most {most}; --limit 0 lists all.")
+        more = "--limit 0 lists all" if table.game.has_form else "--limit lists more"
+        say(f"These are the {shown} sets with the most {most}; {more}.")
     if poker and table.first_round and table.game.has_form:
         chart = starting_buckets(poker)
         say()

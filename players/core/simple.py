@@ -1,4 +1,4 @@
-"""Players who ignore their opponent: those who also ignore their cards, and the styles."""
+"""Built-in players who ignore their opponent, and some of whom also ignore their cards."""
 
 import random
 from collections.abc import Callable, Collection
@@ -14,6 +14,7 @@ from ...games.core.game import Game
 from ...games.core.layout import digest, to_behaviour, uniform_behaviour
 from ...opponents.by_strength import habit_strategy, shipped_habits, style_strategy
 from ...opponents.styles import STYLES, Style
+from ...strategies.shipped import shipped_blueprint
 from ...strategies.strategy import Strategy
 from .player import Loading, Player
 
@@ -100,3 +101,8 @@ def load_habits(spec: str, loading: Loading) -> Player:
     read_options(spec, {})
     name, game = spec_name(spec), loading.game
     return Player(name, game, habit_strategy(shipped_habits(name), game, name))
+
+
+def load_pretrained(spec: str, loading: Loading) -> Player:
+    read_options(spec, {})
+    return Player(spec_name(spec), loading.game, shipped_blueprint(loading.game))

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from ...games.core.form import SequenceForm
 
 DEFAULT_SECONDS = 60.0
-USUAL_BOARDS = 250_000
+USUAL_BOARDS = 200_000
 
 
 def usual_iterations(form: "SequenceForm") -> int:
@@ -97,7 +97,7 @@ class Options:
         bool,
         "",
         "In hold'em, train on sampled boards, to stand up to one who sees the real cards. It "
-        "takes ten to fifteen minutes a run.",
+        "takes about ten minutes a run.",
         doc="In hold'em, train on sampled boards, to stand up to one who sees the real cards. An "
         "iteration is then a board, and the solvers are `cfr`, `cfr-qr`, `rqr` and `comb`.",
         for_all=True,

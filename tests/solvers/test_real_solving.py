@@ -19,6 +19,7 @@ from qrarena.opponents.models import load_model
 from qrarena.opponents.response import respond
 from qrarena.opponents.sampled import as_models_see, sampled_response
 from qrarena.solvers import evaluate, load_blueprint, solve
+from qrarena.solvers.real.finishing import finished
 from qrarena.strategies.strategy import translate
 from short_deck import definition, short_holdem
 from test_holdem_solving import plain_exploitability
@@ -85,6 +86,18 @@ def test_it_never_folds_a_holding_that_cannot_lose(game):
             assert bot.probabilities(node.seat, name)["f"] == 0
             hands += 1
     assert hands > 50
+
+
+@pytest.mark.parametrize(
+    ("share", "parts"),
+    [(1e-3, [8, 17, 35]), (1e-6, [10, 15, 35]), (5e-7, [0, 20, 40]), (1e-8, [0, 0, 60])],
+)
+def test_a_set_that_comes_up_less_often_is_rounded_more_coarsely(bot, share, parts):
+    wide = max(bot.layout.decisions[0], key=lambda at: len(at.after))
+    plans = [np.zeros(rows.sequences) for rows in bot.layout.seats]
+    bot.layout.at_node(plans[0], wide)[0] = share * np.array([0.13, 0.29, 0.58])
+    behaviour = finished(bot.game, plans).behaviours[0]
+    assert (60 * bot.layout.at_node(behaviour, wide)[0]).round(9).tolist() == parts
 
 
 @pytest.mark.parametrize(
@@ -188,6 +201,7 @@ def test_a_model_takes_its_seat_and_its_hands_are_fitted_and_judged(game, bot, t
     assert found.against[0].payoff == pytest.approx(won(bot, "laqr:lambda=2"), abs=2 * found.margin)
     assert as_models_see(game).scope.label in played.abstraction
     assert fit(log, player="laqr:lambda=2", strategy=bot).abstraction == "3 buckets a round"
+    assert fit(log, strategy=bot).to_dict() == fit(log, player="second", strategy=bot).to_dict()
     assert costliest_decisions(read_log(log), bot, 1)
 
 

@@ -44,6 +44,19 @@ def find_row(scores: Scores, round_: int, board: int) -> tuple[int, int]:
 
 
 @kernel
+def entries(scores: Scores, holdings: Ints, round_: int, boards: Ints) -> Ints:
+    """(boards, holdings): each holding's place in `scores.values`; -1 if the board has its card."""
+    found = np.full((len(boards), len(holdings)), -1, np.int32)
+    for board in range(len(boards)):
+        row, places = find_row(scores, round_, boards[board])
+        for holding in range(len(holdings)):
+            first, second = holdings[holding, 0], holdings[holding, 1]
+            if not (BITS[first] | BITS[second]) & boards[board]:
+                found[board, holding] = row + holding_class(places, first, second)
+    return found
+
+
+@kernel
 def rank_holdings(holdings: Ints, board: int, order: Ints, ends: Ints) -> int:
     """Sort the holdings that share no card with a whole board into `order`, worst first.
 

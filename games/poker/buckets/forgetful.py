@@ -2,9 +2,9 @@
 
 Before the flop, each of the 169 starting holdings is a kind. Later, kinds are clusters of holdings
 with like equities, against weak and against strong opponents, and the holdings that cannot lose are
-a kind of their own. Textures are clusters of boards whose latest cards did much the same to the
-holdings, such as completing the flush draws. A bucket is named like `AKs` or `12.40`, which is
-texture 12 and kind 40; kinds count from the weakest.
+a kind of their own. Textures are clusters of boards that did much the same to the holdings, such as
+helping the high cards, or completing the flush draws with their latest card. A bucket is named like
+`AKs` or `12.40`, which is texture 12 and kind 40; kinds count from the weakest.
 
 A seat forgets its earlier buckets. So far more of them fit in each round than if they were nested,
 but the game in these buckets has no sequence form.

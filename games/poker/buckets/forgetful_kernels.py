@@ -34,19 +34,6 @@ def nearest(points: Any, centres: Ints) -> Ints:
 
 
 @kernel
-def entries(scores: Scores, holdings: Ints, round_: int, boards: Ints) -> Ints:
-    """(boards, holdings): each holding's place in `scores.values`; -1 if the board has its card."""
-    found = np.full((len(boards), len(holdings)), -1, np.int32)
-    for board in range(len(boards)):
-        row, places = find_row(scores, round_, boards[board])
-        for holding in range(len(holdings)):
-            first, second = holdings[holding, 0], holdings[holding, 1]
-            if not (BITS[first] | BITS[second]) & boards[board]:
-                found[board, holding] = row + holding_class(places, first, second)
-    return found
-
-
-@kernel
 def mark_beatable(scores: Scores, holdings: Ints, boards: Ints) -> None:
     """Fill these last-round boards' rows: `TOP_SCORE` for a holding that can lose, or else 0."""
     order, ends = np.empty(len(holdings), np.int64), np.empty(len(holdings), np.int64)
@@ -81,22 +68,23 @@ def pair_keys(scores: Scores, round_: int, before: Ints, boards: Ints) -> Ints:
 
 @kernel
 def count_changes(
-    groups: Scores, count: int, holdings: Ints, round_: int, before: Ints, boards: Ints
+    groups: Scores, count: int, holdings: Ints, rounds: tuple[int, int], before: Ints, boards: Ints
 ) -> Any:
     """Describe what the new cards of each board did to the holdings.
 
     `groups` puts holdings in `count` groups, weakest first. The result has, for each board and each
     group i and j, how many holdings were in i on the board `before`, and are now in j or below.
+    `rounds` are those of the earlier boards and of the later ones.
     """
     changes = np.zeros((len(boards), count, count), np.int16)
     held, was = BITS[holdings[:, 0]] | BITS[holdings[:, 1]], np.zeros(len(holdings), np.int64)
     for board in range(len(boards)):
         if board == 0 or before[board] != before[board - 1]:
-            row, places = find_row(groups, round_ - 1, before[board])
+            row, places = find_row(groups, rounds[0], before[board])
             for holding in range(len(holdings)):
                 position = holding_class(places, holdings[holding, 0], holdings[holding, 1])
                 was[holding] = groups.values[row + position]
-        row, places = find_row(groups, round_, boards[board])
+        row, places = find_row(groups, rounds[1], boards[board])
         for holding in range(len(holdings)):
             if not held[holding] & boards[board]:
                 position = holding_class(places, holdings[holding, 0], holdings[holding, 1])

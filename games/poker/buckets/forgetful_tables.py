@@ -1,5 +1,6 @@
 """Building the tables of forgetful buckets: each holding's kind, and each board's texture."""
 
+import functools
 import math
 from collections.abc import Sequence
 
@@ -10,11 +11,12 @@ from ....common.arrays import Ints
 from ....common.files import Arrays
 from ..cards.deck import Deck
 from ..cards.symmetry import Symmetry
+from .card_kernels import entries
 from .clusters import find_centres
-from .forgetful_kernels import count_changes, entries, mark_beatable, nearest, pair_keys
+from .forgetful_kernels import count_changes, mark_beatable, nearest, pair_keys
 from .lookups import TOP_SCORE, Scores
 from .nested import sample_boards
-from .scores import average_round, board_classes, followed_by, in_batches, load_scores
+from .scores import average_round, board_classes, followed_by, in_batches, load_scores, map_batches
 
 # Blueprints depend on every constant here, so none can change.
 #: A holding's *equities* are the means of these powers of HS. HS to the n is its chance to beat the
@@ -59,8 +61,8 @@ class _Holdings:
     def _beatable(self) -> NDArray[np.bool_]:
         """Tell, for each place, whether the holding can lose after some of the cards to come."""
         table = self.scores._replace(values=np.zeros_like(self.scores.values))
-        for batch in in_batches(_TASK, self.classes[-1], "the nuts"):
-            mark_beatable(table, self.deck.holdings, batch)
+        mark = functools.partial(mark_beatable, table, self.deck.holdings)
+        map_batches(_TASK, mark, self.classes[-1], "the nuts")
         for round_ in reversed(range(len(self.classes) - 1)):
             average_round(table, self.deck, round_, _TASK)
             table.values[table.values > 0] = TOP_SCORE  # or a small chance would round to none
@@ -95,18 +97,24 @@ def _starting_kinds(held: _Holdings, table: Ints) -> None:
 
 def _textures(held: _Holdings, groups: Scores, round_: int, count: int) -> tuple[Ints, Ints]:
     """Return the keys of a round's pairs of boards, as `Kinds.pairs` has them, and each texture."""
-    holdings = held.deck.holdings
+    count_since = functools.partial(count_changes, groups, _GROUPS, held.deck.holdings)
+
+    def describe(before: Ints, boards: Ints) -> Ints:
+        """Count what the latest cards did to the holdings, and what the whole board did."""
+        latest = count_since((round_ - 1, round_), before, boards)
+        if round_ == 1:
+            return latest
+        return np.hstack((latest, count_since((0, round_), np.zeros_like(boards), boards)))
+
     before, boards = followed_by(held.deck, held.classes[round_ - 1], round_)
     keys, first = np.unique(pair_keys(groups, round_, before, boards), return_index=True)
     if count == 1:
         return keys, np.zeros(len(keys), np.int64)
     sample = held.sample[:: 1 + len(held.sample) // _BOARDS].T.copy()
-    changes = count_changes(groups, _GROUPS, holdings, round_, sample[round_ - 1], sample[round_])
-    centres = find_centres(changes, count)
-    textures = [
-        nearest(count_changes(groups, _GROUPS, holdings, round_, before[at], boards[at]), centres)
-        for at in in_batches(_TASK, first, f"round {round_ + 1}")
-    ]
+    centres = find_centres(describe(sample[round_ - 1], sample[round_]), count)
+    textures = map_batches(
+        _TASK, lambda at: nearest(describe(before[at], boards[at]), centres), first, "the boards"
+    )
     return keys, np.concatenate(textures)
 
 

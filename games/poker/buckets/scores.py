@@ -2,16 +2,21 @@
 
 import functools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TypeVar
 
 import numpy as np
 
 from ....common.arrays import Ints
 from ....common.cache import cached
 from ....common.files import Arrays
+from ....common.machine import cpu_count
 from ....common.progress import ambient
 from ..cards.deck import Deck
 from .lookups import Scores
+
+Result = TypeVar("Result")
 
 
 def in_batches(task: str, boards: Ints, status: str = "") -> Iterator[Ints]:
@@ -19,6 +24,20 @@ def in_batches(task: str, boards: Ints, status: str = "") -> Iterator[Ints]:
     for start in range(0, len(boards), 500):
         ambient()(task, start, len(boards), status)
         yield boards[start : start + 500]
+
+
+def map_batches(
+    task: str, work: Callable[[Ints], Result], boards: Ints, status: str = ""
+) -> list[Result]:
+    """Do some compiled work on each batch of boards, on all CPUs. No two may write one place."""
+    with ThreadPoolExecutor(threads := cpu_count()) as pool:
+        jobs: list[Future[Result]] = []
+        for batch in in_batches(task, boards, status):
+            jobs.append(pool.submit(work, batch))
+            # Keep only a little ahead of the work, so that progress is true and Ctrl-C is quick.
+            if len(jobs) >= 2 * threads:
+                jobs[-2 * threads].result()
+        return [job.result() for job in jobs]
 
 
 def _spare_cards(deck: Deck) -> Ints:
@@ -52,8 +71,12 @@ def average_round(scores: Scores, deck: Deck, round_: int, task: str) -> None:
     from .card_kernels import average_scores
 
     holdings, new = deck.holdings, deck.new_boards(round_ + 1)
-    for batch in in_batches(task, board_classes(deck)[round_], f"round {round_ + 1}"):
-        average_scores(scores, holdings, batch, round_, new)
+    map_batches(
+        task,
+        lambda batch: average_scores(scores, holdings, batch, round_, new),
+        board_classes(deck)[round_],
+        f"round {round_ + 1}",
+    )
 
 
 def _build(deck: Deck) -> Arrays:
@@ -74,8 +97,12 @@ def _build(deck: Deck) -> Arrays:
     rivals = math.comb(len(deck.cards) - deck.shown[-1] - deck.hole, deck.hole)
     holdings = deck.holdings
     # Score the last round by its showdowns, and each earlier one by the mean of the next.
-    for batch in in_batches(task, rounds[-1], f"round {len(rounds)}"):
-        score_showdowns(scores, holdings, batch, rivals)
+    map_batches(
+        task,
+        lambda batch: score_showdowns(scores, holdings, batch, rivals),
+        rounds[-1],
+        f"round {len(rounds)}",
+    )
     for round_ in reversed(range(len(rounds) - 1)):
         average_round(scores, deck, round_, task)
     return scores._asdict()

@@ -9,7 +9,7 @@ on them, and take out the part that comes from the sample's scores differing fro
 import numpy as np
 
 from ....common.arrays import Floats, Ints
-from ..buckets.forgetful_kernels import entries
+from ..buckets.card_kernels import entries
 from ..buckets.lookups import TOP_SCORE
 from ..buckets.scores import load_scores
 from ..cards.evaluator import COUNT

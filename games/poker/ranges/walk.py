@@ -6,6 +6,7 @@ applied to them. One that learns may also best-respond in the last round, once a
 """
 
 import functools
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -14,8 +15,8 @@ from ....common.arrays import Floats, Ints
 from ....common.compiled.vector_kernels import WIDTH, aligned_zeros
 from ....common.files import Arrays
 from ...core.game import Game
+from ..buckets.card_kernels import entries
 from ..buckets.card_map import CardMap
-from ..buckets.forgetful_kernels import entries
 from ..buckets.layout import BucketLayout, bucket_layout
 from ..buckets.lookups import TOP_SCORE
 from ..buckets.scores import load_scores
@@ -116,41 +117,41 @@ class RangeSide:
         counterfactual value, and its `visits` each set's reach."""
         return cls(game, Conduct(seat, VALUES))
 
-    @functools.cached_property
-    def _positions(self) -> Ints:
-        """Where the tables hold each sequence of a behaviour. The empty one's means nothing."""
+    def _by_decision(self, table: Any) -> Iterator[tuple[Any, Ints]]:
+        """Yield each decision's part of a table, as a view that is (buckets, actions, lines), with
+        the place that each of those numbers has in a behaviour."""
         tree, layout = self.tree, self.layout
-        positions = np.zeros(layout.seats[self.seat].sequences, np.uint32)
+        first_sequence = np.array(layout.first_sequence)
         for batch, start in enumerate(self.walker.tables.starts):
-            own, sequences = 2 * batch + self.seat, tree.sequences[batch, self.seat] - 1
-            buckets = np.arange(layout.card_map.sizes[tree.round[batch]])
+            own, buckets = 2 * batch + self.seat, layout.card_map.sizes[tree.round[batch]]
+            size = buckets * (tree.sequences[batch, self.seat] - 1) * WIDTH
+            rows = table[start : start + size].reshape(buckets, -1, WIDTH)
             for decision in range(tree.decision_starts[own], tree.decision_starts[own + 1]):
-                first, width = tree.decisions[decision, :2]
-                vectors = buckets[:, None] * sequences + first - 1 + np.arange(width)
-                for lane, node in enumerate(tree.nodes[decision]):
-                    if node >= 0:
-                        here = layout.at_node(positions, layout.betting.nodes[node])
-                        here[:] = start + vectors * WIDTH + lane
-        return positions
+                (first, width), nodes = tree.decisions[decision, :2], tree.nodes[decision]
+                nodes = nodes[nodes >= 0]
+                places = np.arange(buckets * width).reshape(buckets, width, 1)
+                part = rows[:, first - 1 : first - 1 + width, : len(nodes)]
+                yield part, places + first_sequence[nodes]
 
     def play_as(self, behaviour: Floats) -> None:
-        self.play[self._positions[1:]] = behaviour[1:]
+        for part, places in self._by_decision(self.play):
+            part[:] = behaviour[places]
 
     def by_sequence(self, table: Any, total: float = 1.0) -> Any:
         """Put one of its tables in the order of a behaviour, and divide it by `total`.
 
         The result is in single precision, since it may be large. The empty sequence gets 0.
         """
-        ordered = table[self._positions]
+        ordered = np.zeros(self.layout.seats[self.seat].sequences, np.float32)
+        for part, places in self._by_decision(table):
+            ordered[places] = part
         ordered /= total
-        ordered[0] = 0
         return ordered
 
     def regret(self) -> float:
         """Sum the largest regret of each of a learner's sets, where it is positive."""
-        firsts = self.layout.seats[self.seat].first[:-1]
-        largest = np.maximum.reduceat(self.by_sequence(self.play), firsts)
-        return float(largest.sum(where=largest > 0, dtype=float))
+        parts = (part for part, _ in self._by_decision(self.play))
+        return float(sum(part.max(axis=1, initial=0).sum(dtype=float) for part in parts))
 
     @property
     def state(self) -> Arrays:

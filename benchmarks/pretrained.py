@@ -1,0 +1,38 @@
+"""The bots that come with the package. The mbb are a hand."""
+
+import os
+import subprocess
+import sysconfig
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from qrarena.arena import real_exploitability
+from qrarena.bots import pretrained
+
+from .measure import Row, clock, format_seconds, verdict
+from .real_cards import against_buckets, in_mbb
+
+_FLOPS = 100
+
+
+def strength(rounds: int) -> Iterator[Row]:
+    bot = pretrained("holdem")
+    found = real_exploitability(bot, flops=_FLOPS)
+    work = f"Real exploitability of `pretrained` in `holdem` on {_FLOPS} flops, in mbb [95%]"
+    yield Row(work, in_mbb(found), "", "", "under 85; aim for 65", verdict(found.ci[1] < 0.085))
+    yield against_buckets(bot)
+
+
+def first_use(rounds: int) -> Iterator[Row]:
+    command = [Path(sysconfig.get_path("scripts"), "qrarena"), "match", "holdem", "pretrained"]
+    command += ["always-call", "--hands", "1000", "--quiet"]
+    with tempfile.TemporaryDirectory() as folder:
+        environment = os.environ | {"NUMBA_CACHE_DIR": folder}
+        first, second = (
+            clock(lambda: subprocess.run(command, env=environment, capture_output=True, check=True))
+            for _ in range(2)
+        )
+    work = "Its first match on a machine, with no card tables and nothing compiled"
+    yield Row(work, format_seconds(first), "", "", "about a minute", verdict(first < 75))
+    yield Row("Its second match", format_seconds(second))

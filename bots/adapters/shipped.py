@@ -1,0 +1,20 @@
+"""The public way to the bots that come with the package."""
+
+import functools
+import logging
+
+from ...common.progress import Progress, reporting_to
+from ...games.catalogue import GameSource
+from ...strategies.blueprint import Blueprint
+from ...strategies.shipped import shipped_blueprint
+
+
+def pretrained(game: GameSource, *, progress: Progress | None = None) -> Blueprint:
+    """The blueprint that comes with qrarena for `holdem`. Any agent takes it.
+
+    The first call on a machine builds card tables, in under a minute. That work is reported to
+    `progress`, or else each of its steps is logged as a warning.
+    """
+    warn_once = functools.cache(functools.partial(logging.getLogger("qrarena").warning, "%s"))
+    with reporting_to(progress or (lambda task, *_: warn_once(f"qrarena: {task}"))):
+        return shipped_blueprint(game)

@@ -1,0 +1,26 @@
+"""The blueprints that come with the package. docs/how-to/holdem-bot.md says how they were made."""
+
+import functools
+from pathlib import Path
+
+from ..common.errors import QrarenaError
+from ..common.wording import and_list
+from ..games.catalogue import GameSource, load_game
+from .blueprint import Blueprint, load_blueprint
+
+PRETRAINED_GAMES = ("holdem",)
+FOLDER = Path(__file__).with_name("pretrained")
+
+
+@functools.cache
+def _read(name: str) -> Blueprint:
+    return load_blueprint(FOLDER / f"{name}.qrb")
+
+
+def shipped_blueprint(game: GameSource) -> Blueprint:
+    """Return the blueprint for a game's rules, whatever the game is called."""
+    game = load_game(game)
+    for name in PRETRAINED_GAMES:
+        if game.has_tree and load_game(name).fingerprint == game.fingerprint:
+            return _read(name)
+    raise QrarenaError(f"pretrained plays only {and_list([*PRETRAINED_GAMES])}, not {game.spec}")
