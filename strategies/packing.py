@@ -32,7 +32,7 @@ def pack(rows: Rows, behaviour: Floats) -> Bytes | None:
     first, *later = _by_action(rows)
     for sequences in later:
         parts[sequences] += parts[sequences - 1]
-    return parts[np.concatenate([first, *later])]
+    return np.asarray(parts[np.concatenate([first, *later])])
 
 
 def unpack(rows: Rows, packed: Bytes) -> Floats:

@@ -292,6 +292,7 @@ def test_what_cannot_be_done_is_refused(files, capsys, line, cause):
 
 
 def test_a_solve_that_would_not_fit_is_refused_at_once(monkeypatch):
-    monkeypatch.setattr("qrarena.common.machine.memory_available", lambda: 10**9)
+    """That is enough memory to hold the strategy, but not to train it."""
+    monkeypatch.setattr("qrarena.common.machine.memory_available", lambda: 1_500_000_000)
     with pytest.raises(QrarenaError, match="with real cards would need about"):
         solve("holdem", real=True)

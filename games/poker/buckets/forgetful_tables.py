@@ -101,7 +101,7 @@ def _textures(held: _Holdings, groups: Scores, round_: int, count: int) -> tuple
 
     def describe(before: Ints, boards: Ints) -> Ints:
         """Count what the latest cards did to the holdings, and what the whole board did."""
-        latest = count_since((round_ - 1, round_), before, boards)
+        latest: Ints = count_since((round_ - 1, round_), before, boards)
         if round_ == 1:
             return latest
         return np.hstack((latest, count_since((0, round_), np.zeros_like(boards), boards)))
