@@ -15,6 +15,10 @@ def pretrained(game: GameSource, *, progress: Progress | None = None) -> Bluepri
     The first call on a machine builds card tables, in under a minute. That work is reported to
     `progress`, or else each of its steps is logged as a warning.
     """
-    warn_once = functools.cache(functools.partial(logging.getLogger("qrarena").warning, "%s"))
-    with reporting_to(progress or (lambda task, *_: warn_once(f"qrarena: {task}"))):
+
+    @functools.cache
+    def warn_once(task: str) -> None:
+        logging.getLogger("qrarena").warning("qrarena: %s", task)
+
+    with reporting_to(progress or (lambda task, *_: warn_once(task))):
         return shipped_blueprint(game)

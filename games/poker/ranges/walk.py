@@ -122,10 +122,9 @@ class RangeSide:
         the place that each of those numbers has in a behaviour."""
         tree, layout = self.tree, self.layout
         first_sequence = np.array(layout.first_sequence)
-        for batch, start in enumerate(self.walker.tables.starts):
+        for batch, flat in enumerate(np.split(table, self.walker.tables.starts[1:])):
             own, buckets = 2 * batch + self.seat, layout.card_map.sizes[tree.round[batch]]
-            size = buckets * (tree.sequences[batch, self.seat] - 1) * WIDTH
-            rows = table[start : start + size].reshape(buckets, -1, WIDTH)
+            rows = flat.reshape(buckets, -1, WIDTH)
             for decision in range(tree.decision_starts[own], tree.decision_starts[own + 1]):
                 (first, width), nodes = tree.decisions[decision, :2], tree.nodes[decision]
                 nodes = nodes[nodes >= 0]
