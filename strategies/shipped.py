@@ -8,7 +8,7 @@ from ..common.wording import and_list
 from ..games.catalogue import GameSource, load_game
 from .blueprint import Blueprint, load_blueprint
 
-PRETRAINED_GAMES = ("holdem",)
+PRETRAINED_GAMES = ("holdem", "holdem-rlcard")
 FOLDER = Path(__file__).with_name("pretrained")
 
 
