@@ -17,8 +17,8 @@ from qrarena.opponents.models import load_model
 from qrarena.opponents.sampled import sampled_response
 from qrarena.solvers import Blueprint, solve
 from qrarena.solvers.real import exploitability
+from qrarena.solvers.real.sight import as_learner_sees
 from qrarena.solvers.real.training import RealTraining
-from qrarena.solvers.settings import in_learner_buckets
 from scipy.special import stdtrit
 
 from tests.short_deck import short_holdem
@@ -57,7 +57,7 @@ def against_buckets(bot: Blueprint) -> Row:
 
 
 def speed(rounds: int) -> Iterator[Row]:
-    game = in_learner_buckets(load_game("holdem"))
+    game = as_learner_sees(load_game("holdem"))
 
     def board_timer(threads: int):
         run = RealTraining(game, None, 0.0, 0, ThreadPoolExecutor(threads))

@@ -54,7 +54,10 @@ def read_options(
     """
     name, text = spec_name(spec), spec.partition(":")[2]
     if cut := re.search(r"=\s*([-+]?\d+(,\d+)+)\s*(,|$)", text):
-        raise QrarenaError(f"{spec!r}: {cut[1]} {comma_advice(cut[1])}")
+        key = key_name(text[: cut.start()].rpartition(",")[2])
+        is_list = "+" in str(defaults.get(key))
+        several = f", or for several, {cut[1].replace(',', '+')}" if is_list else ""
+        raise QrarenaError(f"{spec!r}: {cut[1]} {comma_advice(cut[1])}{several}")
     given: dict[str, Option] = {}
     for item in filter(str.strip, text.split(",")):
         key, equals, value = (part.strip() for part in item.partition("="))

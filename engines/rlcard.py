@@ -5,13 +5,8 @@ from typing import Any
 
 from ..games.core.game import Game
 from ..games.core.rules import CHANCE, END, Hand, Moves
-from ..games.outside.stepping import as_pettingzoo
-from ..games.poker.stock.environments import (
-    STOCK_ACTIONS,
-    STOCK_GAMES,
-    make_rlcard_env,
-    stock_legal,
-)
+from ..games.outside.stepping import as_pettingzoo, redraw_button
+from ..games.poker.stock.environments import STOCK_GAMES, letter, make_rlcard_env, stock_name
 from ..games.poker.stock.readers import stock_reader
 from .dealer import Dealer, Decision
 from .engine import Engine
@@ -26,7 +21,7 @@ class StockDealer(Dealer):
     def __init__(self, game: Game, env: Any, table: Any) -> None:
         """Moves go through `env`. That is `table`, RLCard's environment, or a wrapper of it."""
         self.game, self._rules, self._reader = game, game.rules, stock_reader(game)
-        self._env, self.table = env, table
+        self._env, self.table, self._stock = env, table, STOCK_GAMES[game.spec]
 
     def _payoffs(self) -> Sequence[float]:
         """Return the payoffs by RLCard's numbers for the players, which are not the seats."""
@@ -51,15 +46,17 @@ class StockDealer(Dealer):
             self._follow(self._reader.dealt(game, self._players)[self._dealt])
             self._dealt += 1
         if seat == END:
-            first, second = map(self._payoffs().__getitem__, self._players)
+            first, second = (self._payoffs()[at] / self._stock.pays for at in self._players)
             # Adding 0.0 turns -0.0 into 0.0.
             return Hand(tuple(self._moves), (float(first) + 0.0, float(second) + 0.0))
-        self._legal = stock_legal(game.get_legal_actions())
+        names = map(stock_name, game.get_legal_actions())
+        self._legal = {letter(name): self._stock.actions.index(name) for name in names}
         return Decision(seat, self._legal, self._rules.infoset(self._state), self.show)
 
     def reset(self, deal: int | None) -> Decision | Hand:
         if deal is not None:
             self.table.np_random.seed(deal)  # seeding the environment itself would rebuild it
+        redraw_button(self.table)
         self._env.reset()
         return self._sit_down()
 
@@ -70,7 +67,7 @@ class StockDealer(Dealer):
 
     def show(self, seat: int, protocol: str) -> Any:
         state = self.table.get_state(self._players[seat])
-        return state if protocol == "rlcard" else as_pettingzoo(state, len(STOCK_ACTIONS))
+        return state if protocol == "rlcard" else as_pettingzoo(state, len(self._stock.actions))
 
     def rig(self, moves: Moves) -> Decision | Hand:
         """Stack the deck and play the actions. Only Leduc's sets are few enough to need this."""

@@ -14,12 +14,12 @@ from .core.rules import Rules
 from .loaders.python_rules import python_game
 from .loaders.stored import StoredGame, rebuild
 from .outside.game import restore
-from .poker.bucketed import BucketedGame, in_buckets
+from .poker.bucketed import REPERTOIRE, BucketedGame, in_buckets
 from .poker.buckets.nested import Buckets
 from .poker.buckets.table import CARD_MAPS
 from .poker.build import defined_game
 from .poker.game import ListedPoker
-from .table import DOMAINS, GAMES, SOURCES
+from .table import DOMAINS, GAMES, NO_LIMIT, SOURCES
 
 GameSource = PathLike | Game | Rules
 _NAMED = GAMES | DOMAINS
@@ -38,6 +38,12 @@ def _build(spec: str) -> Game:
 
 def is_built_in(spec: str) -> bool:
     return spec_name(spec) in _NAMED
+
+
+def is_no_limit(source: object) -> bool:
+    """Tell whether a game, or a spec, is one of our no-limit games. Nothing is loaded."""
+    spec = source.spec if isinstance(source, Game) else source
+    return isinstance(spec, str) and spec_name(spec) in NO_LIMIT
 
 
 def built_in_game(spec: str) -> Game:
@@ -81,7 +87,7 @@ def load_game(
 
 def source_keys() -> tuple[str, ...]:
     """List the keys by which a record can say more of a poker game than its spec does."""
-    return "definition", *CARD_MAPS
+    return "definition", *CARD_MAPS, REPERTOIRE
 
 
 def restore_game(record: Mapping[str, Any]) -> Game:
@@ -98,7 +104,7 @@ def restore_game(record: Mapping[str, Any]) -> Game:
     if game.fingerprint != fingerprint:
         raise QrarenaError(f"it was made under other rules of {game.spec} than these")
     for kind in CARD_MAPS.keys() & record.keys():
-        game = in_buckets(game, record[kind], kind)
+        game = in_buckets(game, record[kind], kind, caps=record.get(REPERTOIRE))
     return game
 
 

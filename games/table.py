@@ -19,6 +19,17 @@ def _domain(maker: str, help: str, **options: Option) -> BuiltIn:
     return BuiltIn(f"games.generated.domains:{maker}", help, options | {"seed": 0})
 
 
+NO_LIMIT = {
+    "nolimit": BuiltIn(
+        "games.poker.build:nolimit",
+        "heads-up no-limit hold'em: stack=50 (big blinds),\nbets=0.5+1 (shares of the pot, besides "
+        "all-in)",
+        {"stack": 50, "bets": "0.5+1"},
+    ),
+    "nolimit-rlcard": BuiltIn(
+        "games.poker.build:nolimit_rlcard", "the same by RLCard's and PettingZoo's rules"
+    ),
+}
 GAMES = {
     "kuhn": BuiltIn("games.poker.build:one_card", "one-card poker with three cards"),
     "one-card": BuiltIn("games.poker.build:one_card", "cards=5", {"cards": 5}),
@@ -34,6 +45,7 @@ GAMES = {
     "holdem-rlcard": BuiltIn(
         "games.poker.build:holdem_rlcard", "the same by RLCard's and PettingZoo's"
     ),
+    **NO_LIMIT,
     "goofspiel": BuiltIn(
         "games.goofspiel.form:goofspiel",
         "cards=5, order=descending (or ascending),\nbids=hidden (or open)",

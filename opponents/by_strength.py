@@ -9,7 +9,7 @@ import numpy as np
 from ..common.arrays import Floats
 from ..common.errors import QrarenaError
 from ..games.core.game import Game
-from ..games.poker.betting.tree import ActionType, Node
+from ..games.poker.betting.tree import ROUNDS, ActionType, Node
 from ..games.poker.game import as_poker, require_poker
 from ..games.poker.situations import Situations
 from ..strategies.strategy import Strategy
@@ -18,7 +18,7 @@ from .styles import Style
 
 def style_behaviour(style: Style, at: Situations) -> Floats:
     bets, legal = at.raises, at.legal
-    continues = style.looseness ** (1 + at.round / max(1, at.round.max()))
+    continues = at.nerve * style.looseness ** (1 + at.round / max(1, at.round.max()))
 
     def below(strength: Floats) -> Floats:
         """Return the share of each holding's range of strength that is under this."""
@@ -26,7 +26,7 @@ def style_behaviour(style: Style, at: Situations) -> Floats:
 
     # It raises above the strength `strong`, and folds to a bet below `weak`. It bluffs with a share
     # of the holdings that are in the weaker half, and that it would not raise anyway.
-    strong = 1 - style.aggression / (1 + bets)
+    strong = 1 - at.nerve * style.aggression / (1 + bets)
     weak, bluffing = np.minimum(strong, 1 - continues), style.bluffing / (1 + bets)
     bluffing = bluffing * legal[:, 2]
     raises = (1 - below(strong)) * legal[:, 2] + bluffing * below(np.minimum(strong, 0.5))
@@ -41,7 +41,6 @@ def style_strategy(style: Style, game: Game, name: str = "a style") -> Strategy:
     return Strategy(game, (first, second))
 
 
-ROUNDS = ("preflop", "flop", "turn", "river")
 #: For each situation and each action but the call: its log-odds against the call, as a weight for
 #: each of `strength_terms`. An action that is left out is never played.
 HabitTable = Mapping[str, Mapping[str, Sequence[float]]]
@@ -63,8 +62,8 @@ def shipped_habits(name: str) -> HabitTable:
 
 def habit_strategy(table: HabitTable, game: Game, name: str) -> Strategy:
     poker, behaviours = as_poker(game), []
-    if poker is None or poker.rules.deck.hole != 2:
-        raise QrarenaError(f"{name} plays only hold'em, not {game.spec}")
+    if poker is None or poker.rules.deck.hole != 2 or poker.rules.structure.stack is not None:
+        raise QrarenaError(f"{name} plays only limit hold'em, not {game.spec}")
     for seat in (0, 1):
         at = poker.situations(seat)
         weights = np.zeros((len(at.nodes), len(ActionType), 3))

@@ -14,6 +14,7 @@ from ..common.progress import ambient
 from ..games.core.game import Game
 from ..games.core.treeplex import make_treeplex
 from ..games.poker.bucketed import in_buckets
+from ..games.poker.ranges.batches import Batches
 from ..games.poker.ranges.walk import RangeSide, board_weights, deal_boards, walk
 from ..strategies.strategy import Strategy
 from .kernels import fill_response
@@ -33,8 +34,9 @@ def as_models_see(game: Game) -> Game:
 class SampledModel:
     """One seat of a model that responds."""
 
-    def __init__(self, game: Game, seat: int, model: Model) -> None:
-        self._rule, self.side = model.rule, RangeSide.valuing(as_models_see(game), seat)
+    def __init__(self, game: Game, seat: int, model: Model, tree: Batches) -> None:
+        """`tree` is that of the side that it will meet."""
+        self._rule, self.side = model.rule, RangeSide.valuing(as_models_see(game), seat, tree)
         widths = np.diff(self.side.layout.seats[seat].first)
         # The walk has summed the values up the tree already, so no set needs a parent here.
         self._sets = make_treeplex(widths, np.zeros(len(widths), int))
@@ -66,7 +68,8 @@ def sampled_response(strategy: Strategy, model: Model) -> Strategy:
     behaviours = []
     for seat in (0, 1):
         faced = RangeSide.fixed(strategy.game, 1 - seat, strategy.behaviours[1 - seat])
-        responder, random = SampledModel(strategy.game, seat, model), np.random.default_rng(seat)
+        responder = SampledModel(strategy.game, seat, model, faced.tree)
+        random = np.random.default_rng(seat)
         for done in range(0, _BOARDS, _BLOCK):
             ambient()(f"working out {model.spec}", seat * _BOARDS + done, 2 * _BOARDS, "")
             boards = deal_boards(faced.layout.deal.deck, _BLOCK, random)

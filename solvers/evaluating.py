@@ -47,7 +47,7 @@ def _population(
 def nash_strategy(game: Game, progress: Progress) -> Strategy:
     """Return the Nash strategy that others are compared with, as the panel's floors are."""
     if (plans := shared_nash(game.form)) is None:
-        return solve(game, "cfr", progress=progress)
+        return solve(game, "cfr", real=False, progress=progress)
     first, second = map(to_behaviour, game.form.seats, plans)
     return Strategy(game, (first, second))
 
@@ -72,7 +72,7 @@ def _told(blueprint: Blueprint, model: Model, progress: Progress) -> Blueprint:
 
     kept = OPTIONS.keys() - {"weights", "opponent"}
     options = {key: value for key, value in blueprint.parameters.items() if key in kept}
-    options |= {"opponent": model, "seed": blueprint.seed or 0, "progress": report}
+    options |= {"real": False, "opponent": model, "seed": blueprint.seed or 0, "progress": report}
     return solve(blueprint.game, blueprint.solver, **options)
 
 

@@ -27,7 +27,7 @@ from .evaluation.value import exploitability, fits_linear_program, value_of
 from .exact.limits import Uncertifiable
 from .exact.measures import utility
 from .real.solvers import REAL_SOLVERS
-from .settings import Settings, frontier_settings
+from .settings import Settings, frontier_settings, with_implied
 
 FORMAT_VERSION = 1
 #: The shares of CFR-QR in the mixtures that are measured with real cards.
@@ -116,7 +116,7 @@ def frontier(
     opponent: OpponentSources = None,
     iterations: int | None = None,
     seed: int = 0,
-    real: bool = False,
+    real: bool | None = None,
     flops: int | None = None,
     checkpoint: PathLike | None = None,
     progress: Progress = silent,
@@ -129,12 +129,15 @@ def frontier(
 
     With `real`, hold'em is trained with real cards at five values of p, without QSE, and each
     strategy's exploitability is found on `flops` flops. That takes over an hour, so the work is
-    kept in the file `checkpoint`, if one is named, and the same call carries on from it.
+    kept in the file `checkpoint`, if one is named, and the same call carries on from it. No-limit
+    implies `real`, unless it is False.
     """
     given = {"lam": lam, "weights": weights, "opponent": opponent, "iterations": iterations}
-    base = frontier_settings(given | {"seed": seed, "real": real, "flops": flops})
+    base = frontier_settings(
+        with_implied(given | {"seed": seed, "real": real, "flops": flops}, game)
+    )
     game = load_game(game)
-    if real:
+    if base.real:
         return _with_real_cards(game, base, progress, checkpoint)
     form = game.form
     if not form.zero_sum:

@@ -7,20 +7,19 @@ from typing import Any
 from ..common.errors import QrarenaError, check_choice
 from ..common.files import PathLike
 from ..common.specs import key_name
+from ..games.catalogue import is_no_limit
 from ..games.core.game import Game
 from ..games.core.layout import digest
-from ..games.poker.bucketed import in_buckets
-from ..games.poker.game import as_poker
+from ..games.poker.bucketed import has_chosen_buckets
 from ..opponents.models import BEST, is_model
 from ..opponents.panel import is_panel
 from ..opponents.population import as_list
 from .aiming import load_opponents, with_panel, worth_keeping
 from .loop.options import Options, SolverOption, options_in_order
+from .real.sight import as_learner_sees, usual_boards
 from .real.solvers import REAL_SOLVERS
 from .table import SOLVERS
 
-#: With real cards: the textures and the kinds of holding on the flop, the turn and the river.
-_LEARNER_BUCKETS = ((400, 50), (200, 40), (100, 24))
 #: The order in which a blueprint records them, on which its bytes depend.
 _AS_RECORDED = options_in_order(
     "lam iterations p update target weights opponent train_factor max_exploitability restarts"
@@ -46,13 +45,13 @@ def default_solver(options: Mapping[str, Any]) -> str:
     return "cfr" if all(map(is_model, opponents)) else "qse"
 
 
-def in_learner_buckets(game: Game) -> Game:
-    """Return hold'em in the buckets of a solve with real cards."""
-    _ = game.rules  # a game without rules has a refusal of its own
-    poker = as_poker(game)
-    if poker is None or poker.rules.deck.hole != 2:
-        raise QrarenaError(f"only hold'em is trained with real cards, and {game.spec} is not")
-    return in_buckets(game, _LEARNER_BUCKETS, "forgetful")
+def with_implied(
+    options: Mapping[str, Any], game: object, buckets: object = None
+) -> dict[str, Any]:
+    """Add what a game, or its spec, implies: no-limit has real cards, unless it has buckets."""
+    if not is_no_limit(game) or options.get("real") is not None:
+        return dict(options)
+    return {**options, "real": buckets is None and not has_chosen_buckets(game)}
 
 
 @dataclass(frozen=True)
@@ -69,7 +68,9 @@ class Settings(Options):
         if self.flops is not None and not self.real:
             raise QrarenaError("flops goes with real")
         if self.real and self.solver not in REAL_SOLVERS:
-            raise QrarenaError(f"{self.solver} does not train with real cards; use rqr or cfr")
+            raise QrarenaError(
+                f"{self.solver} does not train with real cards; use rqr or cfr, or solve in buckets"
+            )
         taken = (REAL_SOLVERS if self.real else SOLVERS)[self.solver].takes
         for option in self._given():
             if not (option.for_all or option.name in taken):
@@ -97,11 +98,13 @@ class Settings(Options):
 
     def solved_in(self, game: Game) -> Game:
         """Return the game in the layout that the solve gives. With real cards that is its own."""
-        return in_learner_buckets(game) if self.real else game
+        return as_learner_sees(game) if self.real else game
 
     def loaded(self, game: Game, beside: PathLike | None = None) -> "Settings":
-        """Return the same settings, with their opponents ready to play `game`."""
-        settings = replace(self, opponent=load_opponents(self.opponent, game, beside))
+        """Return the same settings, with their opponents and any boards ready for `game`."""
+        iterations = self.iterations or (usual_boards(game) if self.real else None)
+        opponent = load_opponents(self.opponent, game, beside)
+        settings = replace(self, opponent=opponent, iterations=iterations)
         if settings.population is not None:
             object.__setattr__(settings, "population", with_panel(settings.population, game))
         return settings

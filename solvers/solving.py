@@ -20,7 +20,7 @@ from .aiming import worth_keeping
 from .driving.checkpoint import Checkpoint, checkpoint_path
 from .driving.plans import PlanDriver
 from .loop.options import OPTIONS, Options
-from .settings import Settings, default_solver
+from .settings import Settings, default_solver, with_implied
 from .table import SOLVERS
 from .verification import Convergence, verify
 
@@ -101,6 +101,7 @@ def solve(
     for name in options:
         if name not in OPTIONS:
             raise TypeError(f"solve() got an unexpected keyword argument {name!r}")
+    options = with_implied(options, game, buckets)
     if solver is None:
         solver = default_solver(options)
     settings = Settings(solver, **options)

@@ -7,20 +7,22 @@ from typing import Any
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.colors import to_rgba
+from matplotlib.colors import LinearSegmentedColormap, to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from ...common.destinations import check_picture
 from ...common.errors import QrarenaError
 from ...common.files import PathLike
-from ...games.poker.charts import Panel, panels
+from ...games.poker.charts import Panel, most_reached, panels
+from ...games.poker.words import action_words
 from ..reports.labels import shortened
 from ..reports.plots import literal, save_figure
 from .strategy_rows import SAMPLE, Listing, StrategyRow
 
-_POKER_COLOURS = {"f": "#0072B2", "c": "#009E73", "r": "#D55E00"}
-_POKER_WORDS = {"f": "fold (f)", "c": "check or call (c)", "r": "bet or raise (r)"}
+_POKER_COLOURS = {"f": "#0072B2", "c": "#009E73", "r": "#D55E00", "a": "#CC79A7"}
+#: A chart of the starting hands is drawn for at most so many decisions.
+_MOST_CHARTS = 10
 _RARE = 1e-4
 _CHART_INCHES = 4.2
 _MOST_TICKS = 30
@@ -66,7 +68,17 @@ def _inches(panel: Panel) -> tuple[float, float]:
     return 1.2 + min(max(0.55 * len(panel.columns), 3), 11), 0.7 + 0.34 * len(panel.rows)
 
 
-def _poker_figure(rows: Sequence[StrategyRow], arranged: Sequence[Panel]) -> Figure:
+def _poker_colours(actions: Sequence[str]) -> dict[str, Any]:
+    """No-limit's sized raises run from yellow, for the smallest, to the colour of a limit raise."""
+    sized = [action for action in actions if action not in _POKER_COLOURS][::-1]
+    shades = LinearSegmentedColormap.from_list("sizes", [_POKER_COLOURS["r"], "#F0C442"])
+    by_size = {action: shades(k / max(len(sized) - 1, 1)) for k, action in enumerate(sized)}
+    return {action: (_POKER_COLOURS | by_size)[action] for action in actions}
+
+
+def _poker_figure(
+    rows: Sequence[StrategyRow], arranged: Sequence[Panel], colours: dict[str, Any]
+) -> Figure:
     by_name = {(row.seat, row.infoset): row for row in rows}
     down, across = (1 + max(places) for places in zip(*(p.place for p in arranged), strict=True))
     width = max(_inches(panel)[0] for panel in arranged)
@@ -75,7 +87,7 @@ def _poker_figure(rows: Sequence[StrategyRow], arranged: Sequence[Panel]) -> Fig
     grid = figure.add_gridspec(down, across, height_ratios=[height - 0.7 for height in heights])
     for panel in arranged:
         axes = figure.add_subplot(grid[panel.place])
-        _draw(axes, [(x, y, by_name[name]) for x, y, name, _ in panel.cells], _POKER_COLOURS, False)
+        _draw(axes, [(x, y, by_name[name]) for x, y, name, _ in panel.cells], colours, False)
         for x, y, _, label in panel.cells:
             if label:
                 axes.text(x, y, label, ha="center", va="center", size=7)
@@ -83,8 +95,11 @@ def _poker_figure(rows: Sequence[StrategyRow], arranged: Sequence[Panel]) -> Fig
         axes.set_title(panel.title, fontsize="medium", weight="bold")
         if any(panel.rows):
             axes.set_ylabel("betting so far")
-    handles = [Patch(color=_POKER_COLOURS[a], label=word) for a, word in _POKER_WORDS.items()]
-    figure.legend(handles=handles, loc="outside lower center", ncols=3, frameon=False)
+    handles = [
+        Patch(color=colour, label=f"{' or '.join(action_words(action))} ({action})")
+        for action, colour in colours.items()
+    ]
+    figure.legend(handles=handles, loc="outside lower center", ncols=len(handles), frameon=False)
     return figure
 
 
@@ -116,13 +131,19 @@ def plot_strategy(table: Listing, path: PathLike, force: bool) -> None:
     if not table.rows:
         raise QrarenaError("the two strategies do not differ here, so there is nothing to draw")
     rows = table.first_round or table.rows
-    arranged = panels(table.game, [(row.seat, row.infoset) for row in rows])
-    figure = _poker_figure(rows, arranged) if arranged else _list_figure(table)
+    reach = {(row.seat, row.infoset): row.reach for row in rows}
+    drawn = most_reached(table.game, reach, _MOST_CHARTS) if table.first_round else list(reach)
+    if arranged := panels(table.game, drawn):
+        figure = _poker_figure(rows, arranged, _poker_colours(table.game.actions))
+    else:
+        figure = _list_figure(table)
     names = [shortened(name) for name in table.names]
     whose = "{} (upper bars) and {} (lower)".format(*names) if table.compares else names[0]
     key = f"widths are probabilities; pale bars are reached in under {_RARE:.2%} of hands"
     if table.game.has_form and not table.game.scope.is_real:
         key += f" (within {table.game.scope.label})"
+    if len(drawn) < len(reach):
+        key += f"\nthese are the {len(arranged)} decisions before the flop that come up most"
     if table.compares and arranged:
         key += "\na set is left blank where the two agree, or if it was not selected"
     figure.suptitle(f"{literal(f'{table.game.spec}: {whose}')}\n{key}", fontsize="medium")

@@ -19,7 +19,7 @@ from ...games.catalogue import GameSource, load_game
 from ...games.core.game import Game
 from ...games.core.rules import Hand
 from ...games.handlog import LoggedHand, LoggedMatch, LogReader
-from ...games.poker.game import require_poker
+from ...games.poker.game import as_poker, require_poker
 from ...opponents.records.acpc_log import read_acpc_log
 from ...opponents.records.hand_tables import SIDES, read_hand_table
 from ...opponents.records.phh import read_phh
@@ -265,6 +265,10 @@ def read_hands(request: Request, game: Game, strategy: Strategy | None) -> None:
     """Read the hands of each source that still holds text, now that the game is known."""
     for done, source in enumerate(request.sources):
         text, path = source.text, source.path or ""
+        if source.kind != "log" and (poker := as_poker(game)):
+            poker.rules.limit(
+                f"{path} is no log of qrarena's, and no other is read for {game.spec}"
+            )
         if done or len(text) > _SLOW_TO_READ:
             request.progress("reading the hands", done, len(request.sources), "")
         if source.kind == "table":

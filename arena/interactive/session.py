@@ -4,7 +4,7 @@ import contextlib
 import itertools
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Self
 
@@ -19,7 +19,8 @@ from .person_log import PersonLog
 
 #: The move that each typed word stands for in poker.
 _POKER_WORDS = {
-    "fold": "f", "check": "c", "k": "c", "call": "c", "bet": "r", "b": "r", "raise": "r"
+    "fold": "f", "check": "c", "k": "c", "call": "c", "bet": "r", "b": "r", "raise": "r",
+    "half": "h", "half-pot": "h", "pot": "p", "all-in": "a", "allin": "a", "shove": "a",
 }  # fmt: skip
 
 
@@ -32,6 +33,8 @@ class Turn:
     words: dict[str, str]
     #: In poker, what each move adds to the pot. Otherwise empty.
     costs: dict[str, float]
+    #: How each move is offered, such as "call 2" or "half pot: raise to 6".
+    labels: dict[str, str] = field(default_factory=dict)
 
     def read(self, text: str) -> str | None:
         """The legal move that someone meant by typing `text`, if there is one."""
@@ -39,6 +42,10 @@ class Turn:
             return text.strip()
         typed = text.strip().casefold()
         if self.costs:
+            typed = " ".join(typed.split()).replace("all in", "all-in")
+            for move, label in self.labels.items():
+                if typed in (label, self.words[move], *label.split(": ")):
+                    return move
             if typed in ("check", "k") and self.costs["c"]:
                 return None  # whoever asks to check has not agreed to pay
             word, _, amount = typed.partition(" ")
@@ -103,7 +110,8 @@ class Sitting(HeadsUp):
         rules, seat, (step, state) = self.game.rules, self.seat, self._deal()
         while isinstance(step, Decision):
             words = {move: rules.word(state, move) for move in step.legal}
-            move = ask(Turn(rules.describe(state, seat), words, rules.costs(state)))
+            labels = {move: rules.label(state, move) for move in step.legal}
+            move = ask(Turn(rules.describe(state, seat), words, rules.costs(state), labels))
             if move not in words:
                 raise QrarenaError(f"{move!r} is not a legal move")
             step, state = self._play(move)

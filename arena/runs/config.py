@@ -16,7 +16,7 @@ from ...common.text import read_text
 from ...games.catalogue import is_built_in
 from ...opponents.population import load_population, needs_lambda
 from ...solvers.loop.options import OPTIONS
-from ...solvers.settings import Settings
+from ...solvers.settings import Settings, with_implied
 from ..config_files import MAX_BYTES, Count, TomlTable, parse_toml, table_with
 from ..matches.settings import MatchSettings
 
@@ -103,7 +103,8 @@ class Config(TomlTable):
         inherited = {"opponent", "seed"}
         if "lam" not in own and needs_lambda(own.get("opponent")):
             inherited |= {"lam"} if isinstance(own.get("opponent"), list) else {"lam", "weights"}
-        return self.model_dump(include=inherited, exclude_none=True) | own
+        options = self.model_dump(include=inherited, exclude_none=True) | own
+        return with_implied(options, self.game, self.buckets)
 
     @model_validator(mode="after")
     def _check(self) -> Self:

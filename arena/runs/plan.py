@@ -23,7 +23,7 @@ from ...players.catalogue import PlayerSource, load_player
 from ...players.core.player import Player
 from ...players.core.responder import Responder
 from ...solvers.aiming import load_opponent, worth_keeping
-from ...solvers.settings import in_learner_buckets
+from ...solvers.real.sight import as_learner_sees
 from ..folder import release
 from ..matches.schedule import check_settings
 from .config import Config, split_name
@@ -210,7 +210,7 @@ def make_plan(
     for name, table in config.blueprints.items():
         if table.real:
             with located(*place("blueprints", name)):
-                in_learner_buckets(loaded)
+                as_learner_sees(loaded)
     with located(*place()):
         if config.flops and loaded.is_listed:
             raise QrarenaError(f"flops is for hold'em; {loaded.spec}'s figures are exact without")

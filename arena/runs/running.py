@@ -68,7 +68,7 @@ def _evaluate(
     from ...solvers.aiming import game_population
     from ...solvers.evaluating import evaluate
     from ...solvers.real.payoffs import measure_by_play
-    from ...solvers.settings import in_learner_buckets
+    from ...solvers.real.sight import as_learner_sees
     from ...strategies.strategy import Strategy, sighted
 
     evaluations, options = {}, plan.gain_options()
@@ -78,7 +78,7 @@ def _evaluate(
         progress("evaluating", done, len(players), name)
         if name in plan.ranked and _has_real_bot(players):
             faced = (options.get(key) for key in ("lam", "weights", "opponent"))
-            population = game_population(in_learner_buckets(plan.game), *faced)
+            population = game_population(as_learner_sees(plan.game), *faced)
             found = measure_by_play(sighted(player.strategy, plan.game), population, None)
         else:
             # All face the run's opponent, and none the one that it was solved for.

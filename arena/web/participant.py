@@ -174,7 +174,7 @@ class Participant(HeadsUp):
             "position": self._position,
             "hand": hand,
             "hands": self._terms.hands,
-            "first": hand % 2 == 0,
+            "seat": rules.seat_name(hand % 2) or ("second seat" if hand % 2 else "first seat"),
             "table": table_view(self.game, state, hand % 2, feedback) if shown else None,
             "actions": [] if over else action_views(rules, state),
             "finished": self.finished,

@@ -55,14 +55,29 @@ function card(name, blank = "back") {
 
 const row = (cards, blank) => make("div", "row", ...cards.map((name) => card(name, blank)));
 
+const capital = (text) => text[0].toUpperCase() + text.slice(1);
+const said = ({ own, verb, rest }) => `${verb}${own ? "" : "s"}\u00a0${rest}`.trim();
+
+// The opponent's moves since the person last moved. It may close one round and open the next.
+function lastMoves(betting) {
+  const moves = betting.flatMap((round) => round.moves);
+  return moves.slice(moves.findLastIndex((move) => move.own) + 1).map(said).join(", then ");
+}
+
+function nameplate(name, blind, stake, stack) {
+  const chips = stack === null ? "" : stack ? `, stack ${number(stack)}` : ", all-in";
+  return make("div", "", `${name}${blind ? ` (${blind})` : ""}: ${number(stake)} in${chips}`);
+}
+
 const FELTS = {
-  poker: ({ own, other, board, stakes }) => [
-    make("div", "", `Opponent: ${number(stakes[1])} in`),
-    row(other),
+  poker: ({ own, other, board, stakes, stacks, blinds, betting, showdown }) => [
+    nameplate("Opponent", blinds[1], stakes[1], stacks[1]),
+    make("div", "seat", row(other), make("div", "said", lastMoves(betting))),
     row(board, "empty"),
     make("div", "pot", `Pot ${number(stakes[0] + stakes[1])}`),
     row(own),
-    make("div", "", `You: ${number(stakes[0])} in`),
+    nameplate("You", blinds[0], stakes[0], stacks[0]),
+    showdown ? make("div", "text showdown", capital(showdown)) : "",
   ],
   goofspiel: ({ prizes, rounds, lead }) => [
     make("div", "", "Opponent's bids"),
@@ -86,9 +101,9 @@ const FELTS = {
 };
 
 function bettingSoFar(rounds = []) {
-  const told = (moves) => moves.map(({ own, word }) => (own ? `you ${word}` : `opponent ${word}s`));
-  return make("dl", "", ...rounds.flatMap((moves, at) =>
-    moves.length ? [make("dt", "", `Round ${at + 1}`), make("dd", "", told(moves).join(", "))] : []));
+  const told = (moves) => moves.map((move) => `${move.own ? "you" : "opponent"} ${said(move)}`);
+  return make("dl", "", ...rounds.flatMap(({ round, moves }) =>
+    moves.length ? [make("dt", "", capital(round)), make("dd", "", told(moves).join(", "))] : []));
 }
 
 function button(label, key, work, className = "") {
@@ -116,8 +131,7 @@ function draw(view) {
     }
   }
   $("who").textContent = about.study ? view.id : "";
-  $("count").textContent = `Hand ${view.hand + 1}${view.hands ? ` of ${view.hands}` : ""}, `
-    + `${view.first ? "first" : "second"} seat`;
+  $("count").textContent = `Hand ${view.hand + 1}${view.hands ? ` of ${view.hands}` : ""}, ${view.seat}`;
   $("total").textContent = view.total === null ? "" : `${signed(view.total)} ${about.units}`;
   $("total").className = tone(view.total);
   $("felt").replaceChildren(...(view.table ? FELTS[view.table.kind](view.table) : []));

@@ -39,12 +39,11 @@ def table_view(game: Game, state: Any, seat: int, feedback: bool) -> Payload:
 
 def action_views(rules: Rules, state: Any) -> list[Payload]:
     """List each legal move, with its button's label and its key."""
-    costs, found = rules.costs(state), []
+    found = []
     for place, move in enumerate(rules.moves(state), 1):
-        cost = f" {costs[move]:g}" if costs.get(move) else ""
         digit = str(place) if place < 10 else ""
         key = move if rules.keys_are_moves else digit
-        found.append({"move": move, "label": rules.word(state, move) + cost, "key": key})
+        found.append({"move": move, "label": rules.label(state, move), "key": key})
     return found
 
 

@@ -12,6 +12,7 @@ from ...games.catalogue import GameSource, load_game
 from ...games.core.game import Game
 from ...games.core.rules import END
 from ...games.poker.betting.definition import write_definition
+from ...games.poker.betting.limit import Limit
 from ...games.poker.cards.reading import dealer_cards, read_dealt, rounds_dealt
 from ...games.poker.game import require_poker
 from ...games.poker.rules import Poker
@@ -34,7 +35,8 @@ class AcpcPlayer:
     def __init__(self, blueprint: BlueprintSource, *, seed: int | None = None) -> None:
         self._agent = BlueprintAgent(blueprint, seed=seed)
         self.game = self._agent.blueprint.game
-        self._rules, self._cards = rules, names = dealt_game(self.game)
+        rules, _, names = dealt_game(self.game)
+        self._rules, self._cards = rules, names
         read = functools.partial(
             read_dealt, rules.deal, names, bool(rules.structure.first_position)
         )
@@ -90,6 +92,7 @@ class AcpcPlayer:
 
 class DealtGame(NamedTuple):
     rules: Poker
+    structure: Limit
     #: Our name for each card of the dealer's deck.
     cards: dict[str, str]
 
@@ -99,17 +102,20 @@ def dealt_game(game: Game) -> DealtGame:
     refusal = f"an ACPC dealer cannot deal {game.spec}"
     not_poker = f"{refusal}: it deals only poker, such as kuhn, leduc and holdem"
     rules = require_poker(game, not_poker).rules
-    if rules.structure.free_fold or not rules.structure.openers:
+    structure = rules.limit(
+        f"{refusal}: it would allow any size of bet, and not only those of the menu"
+    )
+    if structure.free_fold or not structure.openers:
         raise QrarenaError(
             f"{refusal}: it allows no fold in place of a check, and fixes who opens each round; "
             f"solve {game.spec.removesuffix('-rlcard')} instead"
         )
     with located(refusal):
-        return DealtGame(rules, dealer_cards(rules.deal))
+        return DealtGame(rules, structure, dealer_cards(rules.deal))
 
 
 def acpc_definition(game: GameSource) -> str:
     """The text of the file that makes an ACPC dealer deal `game`."""
     game = load_game(game)
-    rules = dealt_game(game).rules
-    return f"# qrarena's {game.spec}\n{write_definition(rules.structure, rules.deck)}"
+    rules, structure, _ = dealt_game(game)
+    return f"# qrarena's {game.spec}\n{write_definition(structure, rules.deck)}"

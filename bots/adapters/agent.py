@@ -15,9 +15,9 @@ from ...engines.agent import StrategyAgent, make_generator
 from ...games.catalogue import load_game
 from ...games.core.game import Game
 from ...games.envs.positions import observation_size
-from ...games.poker.stock.environments import STOCK_ACTIONS, legal_stock_actions, to_stock_action
+from ...games.poker.stock.environments import to_stock_action
+from ...games.poker.stock.history import StockHistory
 from ...games.poker.stock.readers import (
-    StockHistory,
     is_stock_observation,
     nearest_stock_game,
     stock_reader,
@@ -47,8 +47,8 @@ def stock_game(blueprint: Blueprint) -> Game:
 
 
 class RLCardAgent:
-    """Plays a `leduc-rlcard` blueprint in `rlcard.make("leduc-holdem")`, or a `holdem-rlcard` one
-    in `limit-holdem`.
+    """Plays a `leduc-rlcard` blueprint in `rlcard.make("leduc-holdem")`, a `holdem-rlcard` one in
+    `limit-holdem`, or a `nolimit-rlcard` one in `no-limit-holdem`.
 
     It keeps nothing between decisions but its random generator, so it can take either position.
     """
@@ -60,12 +60,12 @@ class RLCardAgent:
         self.blueprint = self._agent.blueprint
         self._read = stock_reader(stock_game(self.blueprint)).read_state
 
-    def step(self, state: Mapping[str, Any]) -> str:
-        """`call`, `raise`, `fold` or `check`."""
+    def step(self, state: Mapping[str, Any]) -> Any:
+        """One of the state's `raw_legal_actions`: in limit, `call`, `raise`, `fold` or `check`."""
         action = self._agent.act(*self._read(state))
         return to_stock_action(action, state["raw_legal_actions"])
 
-    def eval_step(self, state: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
+    def eval_step(self, state: Mapping[str, Any]) -> tuple[Any, dict[str, Any]]:
         """As `step`, with the probability of each legal action under the key `probs`."""
         seat, infoset = self._read(state)
         legal, strategy = state["raw_legal_actions"], self.blueprint.probabilities(seat, infoset)
@@ -111,8 +111,7 @@ class PettingZooAgent:
             return self._act_in_ours(int(observation["infoset"]), len(vector), allowed)
         if len(allowed) == len(game.actions) and np.shape(vector) == (game.rules.observation_size,):
             return self._act_by_features(np.asarray(vector))
-        is_stock = is_stock_observation(vector) and len(allowed) == len(STOCK_ACTIONS)
-        if self._history is not None or is_stock:
+        if self._history is not None or is_stock_observation(vector, len(allowed)):
             return self._act_in_stock(vector, allowed)
         raise self._misfit()
 
@@ -141,8 +140,8 @@ class PettingZooAgent:
     def _act_in_stock(self, vector: Any, mask: list[int]) -> int:
         if self._history is None:
             self._history = StockHistory(stock_reader(stock_game(self.blueprint)))
-        legal = legal_stock_actions(mask)
-        action = self._agent.act(*self._history.locate(vector, legal))
+        legal = self._history.legal(mask)
+        action = self._agent.act(*self._history.locate(vector, list(legal)))
         name = to_stock_action(action, legal)
         self._history.record(action)
-        return STOCK_ACTIONS.index(name)
+        return legal[name]

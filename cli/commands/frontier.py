@@ -62,8 +62,10 @@ def frontier(
     """
     from ...arena.reports.frontier_files import check_frontier_folder, write_frontier
     from ...common.errors import QrarenaError
-    from ...solvers.settings import frontier_settings
+    from ...solvers.settings import frontier_settings, with_implied
 
+    given = with_implied(given, game, buckets)
+    given["real"] = bool(given["real"])
     frontier_settings(given)  # refuses before numba loads
     if given["real"] and buckets is not None:
         raise QrarenaError("a solve with real cards has buckets of its own; drop --buckets")

@@ -42,10 +42,10 @@ def _view(text: str, indent: int = 2) -> None:
 def _choices(turn: "Turn") -> str:
     if not turn.costs:
         return ", ".join(turn.words)
-    keys = {"fold": "[f]old", "check": "[c]heck", "call": "[c]all", "bet": "[b]et"}
+    # In poker a move can be typed as its first letter, or else as its name.
     return ", ".join(
-        keys.get(word, "[r]aise") + (f" {turn.costs[move]:g}" if turn.costs[move] else "")
-        for move, word in turn.words.items()
+        f"[{label[0]}]{label[1:]}" if turn.read(label[0]) == move else f"[{move}] {label}"
+        for move, label in turn.labels.items()
     )
 
 
@@ -58,7 +58,7 @@ def _ask(turn: "Turn", rules: "Rules") -> str:
             return move
         if typed.lower() in ("q", "quit", "exit"):
             raise EOFError
-        if typed.lower() in ("h", "help", "?"):
+        if typed.lower() in ("h", "help", "?") and typed.lower() not in rules.actions:
             _paragraph(rules.instructions())
             _view(turn.view)
         elif turn.costs and typed.lower() in ("f", "fold"):
@@ -70,7 +70,9 @@ def _ask(turn: "Turn", rules: "Rules") -> str:
 def _play_hand(sitting: "Sitting", hands: int | None) -> None:
     hand = len(sitting.payoffs)  # numbered from 0, as in the log and in `qrarena replay`
     left = f" ({hands - hand:,} to play)" if hands else ""
-    _heading(f"--- Hand {hand:,}{left}: you are in seat {sitting.seat} ---")
+    blind = sitting.game.rules.seat_name(sitting.seat)
+    place = f"the {blind}" if blind else f"in seat {sitting.seat}"
+    _heading(f"--- Hand {hand:,}{left}: you are {place} ---")
     outcome = sitting.play_hand(lambda turn: _ask(turn, sitting.game.rules))
     say()
     _view(outcome.view)

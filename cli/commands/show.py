@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 
 _DRAWN = 5000  # a picture holds far more sets than a screen of text
 _MOST_COLUMNS = 10  # with more actions than this, each has a row
-_POKER_TITLES = {"f": "fold", "c": "check\ncall", "r": "bet\nraise"}
 
 
 def _percent(share: float, places: int) -> str:
@@ -37,6 +36,7 @@ def _cell(row: "StrategyRow", action: str) -> str:
 def _print(table: "StrategyTable") -> None:
     from ...games.poker.charts import starting_buckets
     from ...games.poker.game import as_poker
+    from ...games.poker.words import action_words
 
     poker = as_poker(table.game)
     used = {action for row in table.rows for action in row.probabilities}
@@ -70,7 +70,7 @@ def _print(table: "StrategyTable") -> None:
     say()
     labels = ["seat", "information\nset", "action"] if listed else ["seat", "information\nset"]
     figures = ["reached", "weight"] if table.compares else ["reached"]
-    titles = [_POKER_TITLES[action] if poker else printable(action) for action in actions]
+    titles = ["\n".join(action_words(action)) if poker else printable(action) for action in actions]
     header = labels + figures + (["played"] if listed else titles)
     groups = [
         [line for row in rows for line in lines(row)]

@@ -133,8 +133,9 @@ def solve(
     from ...common.files import check_distinct
     from ...opponents.population import as_list
     from ...solvers.driving.checkpoint import checkpoint_path
-    from ...solvers.settings import Settings, default_solver
+    from ...solvers.settings import Settings, default_solver, with_implied
 
+    given = with_implied(given, game, buckets)
     if given["solver"] is None:
         given["solver"] = default_solver(given)
     # Whatever can be refused is refused before numba loads.

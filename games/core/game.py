@@ -168,12 +168,10 @@ class Game(ABC):
         """For each move: who made it, what it was, and what they knew. `names` go by seat."""
         rules, state = self.rules, self.rules.start()
         for move in moves:
-            turn, word = rules.turn(state), rules.word(state, move, names)
-            yield (
-                ["chance", word, ""]
-                if turn == CHANCE
-                else [names[turn], word, rules.infoset(state)]
-            )
+            if (turn := rules.turn(state)) == CHANCE:
+                yield ["chance", rules.word(state, move, names), ""]
+            else:
+                yield [names[turn], rules.told(state, move), rules.infoset(state)]
             state = rules.play(state, move)
 
     def seen(self, moves: Moves, seat: int) -> list[str]:

@@ -85,6 +85,18 @@ class Rules(ABC):
         """What a person would call a move. `names` are the seats' players."""
         return move
 
+    def label(self, state: Any, move: str) -> str:
+        """How an action is offered to a person: its word, with anything that it costs."""
+        return self.word(state, move)
+
+    def told(self, state: Any, move: str) -> str:
+        """How an action is reported: its word, with its amount where that can vary."""
+        return self.word(state, move)
+
+    def seat_name(self, seat: int) -> str:
+        """What players call a seat, such as `big blind`; empty if they have no name for it."""
+        return ""
+
     def costs(self, state: Any) -> dict[str, float]:
         """What each legal action adds to the pot, in a game that has one."""
         return {}

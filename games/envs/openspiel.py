@@ -72,7 +72,8 @@ class _SmallPoker(_Family):
             return []
         rules = poker.rules
         merged = ["leduc_poker(suit_isomorphism=True)"] if rules.deal.copies > 1 else []
-        return {ONE_CARD: ["kuhn_poker"], LEDUC: ["leduc_poker", *merged]}.get(rules.structure, [])
+        names: dict[object, list[str]] = {ONE_CARD: ["kuhn_poker"], LEDUC: ["leduc_poker", *merged]}
+        return names.get(rules.structure, [])
 
     def __init__(self, game: Game, twin: Any) -> None:
         self._rules = _poker_rules(game)
@@ -103,7 +104,10 @@ class _Holdem(_Family):
         poker = as_poker(game)
         if poker is None or poker.rules.deck.hole != 2 or poker.rules.structure.free_fold:
             return []
-        lines = write_definition(poker.rules.structure, poker.rules.deck).splitlines()[2:-1]
+        structure = poker.rules.limit(
+            f"{game.spec} bets from a menu, so OpenSpiel has no twin of it"
+        )
+        lines = write_definition(structure, poker.rules.deck).splitlines()[2:-1]
         return [f"universal_poker(betting=limit,{','.join(lines).replace(' = ', '=')})"]
 
     @staticmethod

@@ -30,6 +30,12 @@ def as_rlcard(observation: Any) -> dict[str, Any]:
     return {**observation, **state, "raw_legal_actions": legal}
 
 
+def redraw_button(env: Any) -> None:
+    """Make RLCard's next hand draw who has which blind. Its no-limit would draw that only once."""
+    if hasattr(env.game, "dealer_id"):
+        env.game.dealer_id = None
+
+
 class Environment(ABC):
     #: The name of the engine that plays it.
     engine: str
@@ -72,8 +78,7 @@ class RLCardEnvironment(Environment):
 
     def reset(self, deal: int) -> None:
         self.env.np_random.seed(deal)  # seeding the environment itself takes far longer
-        if hasattr(self.env.game, "dealer_id"):  # no-limit hold'em draws it only once
-            self.env.game.dealer_id = None
+        redraw_button(self.env)
         # The state that limit hold'em's `reset` returns still has the last hand's raises.
         _, seat = self.env.reset()
         self._arrive(self.env.get_state(seat), seat)

@@ -1,4 +1,4 @@
-"""Heads-up poker: one-card poker, Leduc and limit hold'em.
+"""Heads-up poker: one-card poker, Leduc, and limit and no-limit hold'em.
 
 A *hand* is one play of the game. A seat's own cards are its *holding*, and the cards that both
 share are the *board*. A hand has one or more *rounds*, each of which deals cards and then bets. A

@@ -1,7 +1,7 @@
 """Poker that is played with real cards, by strategies that see them through a card map."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,12 +15,13 @@ from ..core.form import SOLVER_BYTES, Sampler
 from ..core.game import Game, Side
 from ..core.layout import matching_sequences, set_sums, spread, to_behaviour
 from ..core.rules import Moves
+from .betting.repertoire import Repertoire
 from .betting.tree import CALL, FOLD
 from .buckets.card_map import CardMap
 from .buckets.forgetful import ForgetfulBuckets
 from .buckets.form import BucketedForm
-from .buckets.layout import BucketLayout, bucket_layout
-from .buckets.nested import NestedBuckets, shared_buckets
+from .buckets.layout import BucketLayout, bucket_layout, buckets_by_node, identity
+from .buckets.nested import NestedBuckets, nested_buckets, shared_buckets
 from .buckets.table import CARD_MAPS
 from .cards.reading import read_cards
 from .game import PokerGame, PokerSet, require_poker
@@ -32,6 +33,8 @@ if TYPE_CHECKING:
 
 #: The nested buckets a round that hold'em has unless it is given others.
 USUAL_BUCKETS = 3
+#: The key under which a game's record has its repertoire.
+REPERTOIRE = "repertoire"
 #: A plan is 0 at a set that is never reached. Adding this much of the behaviour keeps its play.
 _FAINT = 1e-30
 #: Memory for each sequence of a strategy, and for each pair of last buckets in a solve.
@@ -44,13 +47,19 @@ class BucketedGame(PokerGame):
     """Its fingerprint is the real game's, so strategies with any card maps can meet in it."""
 
     def __init__(
-        self, spec: str, rules: Poker, fingerprint: str, source: dict[str, Any], card_map: CardMap
+        self,
+        spec: str,
+        rules: Poker,
+        fingerprint: str,
+        source: dict[str, Any],
+        card_map: CardMap,
+        repertoire: Repertoire | None = None,
     ) -> None:
-        others = CARD_MAPS.keys() - card_map.record.keys()
+        own = card_map.record | ({REPERTOIRE: dict(repertoire.caps)} if repertoire else {})
+        others = {*CARD_MAPS, REPERTOIRE} - own.keys()
         source = {key: value for key, value in source.items() if key not in others}
-        super().__init__(
-            spec, rules.units, rules.actions, rules.betting.bounds, 0.0, source | card_map.record
-        )
+        super().__init__(spec, rules.units, rules.actions, rules.betting.bounds, 0.0, source | own)
+        self.repertoire = repertoire
         self.rules, self.card_map, self._fingerprint = rules, card_map, fingerprint
         self.scope, self.is_blind = Scope((card_map.label,)), card_map.is_blind
         self.has_form = isinstance(card_map, NestedBuckets)
@@ -61,7 +70,8 @@ class BucketedGame(PokerGame):
 
     @functools.cached_property
     def layout(self) -> BucketLayout:
-        return BucketLayout(self.spec, self.rules.deal, self.rules.betting, self.card_map)
+        rules = self.rules
+        return BucketLayout(self.spec, rules.deal, rules.betting, self.card_map, self.repertoire)
 
     @functools.cached_property
     def form(self) -> BucketedForm:
@@ -109,12 +119,12 @@ class BucketedGame(PokerGame):
 
     def last_sequence(self, moves: Sequence[str | None], seat: int) -> int | None:
         (cards, ending), deal, form = self.rules.state_after(moves), self.rules.deal, self.form
-        seen = [*deal.holding(cards, seat), *deal.board(cards)]
+        node = self.rules.betting.nodes[ending]
+        seen = deal.visible(cards[: deal.dealt[node.round]], seat)
         if not all(seen):
             return None
         bucket = self.card_map.bucket(deal.numbers(seen))
-        buckets = form.buckets_at(self.rules.betting.nodes[ending])
-        return int(form.last[ending][seat].sequence(bucket, buckets))
+        return int(form.last[ending][seat].sequence(bucket, form.buckets_at(node)))
 
     # Compiled play
 
@@ -129,7 +139,7 @@ class BucketedGame(PokerGame):
         if sides is None:  # guess that both always check or call
             blind = self.blind()
             sides = [Side(blind, blind.situations(s).behaviour(_ALWAYS_CALL)) for s in (0, 1)]
-        bets = [self.rules.betting.in_units(bet) for bet in self.rules.structure.bets]
+        bets = [self.rules.betting.in_units(bet) for bet in self.rules.structure.usual_bets]
         return DealEstimator(functools.partial(_matchup, sides), seat, known, bets)
 
     def leaf(self, moves: Moves) -> list[int]:
@@ -148,8 +158,9 @@ class BucketedGame(PokerGame):
     # Looking into a strategy
 
     def situations(self, seat: int) -> Situations:
-        nodes = self.layout.decisions[seat]
-        strength = np.concatenate([self.card_map.strengths(node.round) for node in nodes])
+        assert self.repertoire is None, "a player who goes by situations makes every size of bet"
+        nodes, of_round = self.layout.decisions[seat], functools.cache(self.card_map.strengths)
+        strength = np.concatenate([of_round(node.round) for node in nodes])
         return Situations(self.rules.betting, nodes, self.set_nodes(seat), strength)
 
     def set_nodes(self, seat: int) -> Ints:
@@ -157,7 +168,7 @@ class BucketedGame(PokerGame):
 
     def read_set(self, seat: int, name: str) -> PokerSet:
         node, bucket = self.layout.locate(seat, self.layout.set_index(seat, name))
-        return PokerSet(node, self.card_map.name(node.round, bucket), "", (bucket,))
+        return PokerSet(node, self.layout.row_name(node, bucket), "", (bucket,))
 
     def _whole_cards(self, card: str, board: str) -> list[int]:
         """Return the deck's numbers for a whole holding and then a board, as someone typed them."""
@@ -186,8 +197,8 @@ class BucketedGame(PokerGame):
         kept = np.zeros(layout.seats[seat].sets, bool)
         for node in layout.decisions[seat]:
             if every_round or node.round == round_:
-                parts = layout.buckets_at(node) // buckets
-                first = layout.first_set[node.number] + bucket * parts
+                parts = max(layout.buckets_at(node) // buckets, 1)
+                first = layout.first_set[node.number] + layout.row(node, bucket) * parts
                 kept[first : first + parts] = True
         return kept
 
@@ -199,6 +210,13 @@ def _matchup(sides: Sequence[Side]) -> "Matchup":
     if len(layouts) < len(sides):
         raise QrarenaError("a strategy without buckets cannot play in a game that is given buckets")
     return Matchup(layouts, [side.behaviour for side in sides])
+
+
+def has_chosen_buckets(game: object) -> bool:
+    """Tell whether it is a game in other nested buckets than those that hold'em loads with."""
+    if not (isinstance(game, BucketedGame) and game.has_form):
+        return False
+    return game.card_map.identity != nested_buckets(game.rules.deck, USUAL_BUCKETS).identity
 
 
 def sound_weights(game: Game, seat: int, weights: Floats) -> Floats:
@@ -214,14 +232,16 @@ def sound_weights(game: Game, seat: int, weights: Floats) -> Floats:
     for node in layout.decisions[seat]:
         rows, actions = layout.at_node(weights, node), list(node.after)
         if FOLD in actions:
-            rows[cannot_lose[node.round] | (not node.owes), actions.index(FOLD)] = 0
+            never = cannot_lose[node.round] | (not node.owes)
+            rows[layout.row(node, np.flatnonzero(never)), actions.index(FOLD)] = 0
         rows[~rows.any(axis=1), actions.index(CALL)] = 1
     return weights
 
 
 def _check_size(game: BucketedGame, solving: bool) -> None:
-    sizes = game.card_map.sizes
-    sequences = sum(sizes[node.round] * len(node.after) for node in game.rules.betting.nodes) / 2
+    betting, sizes = game.rules.betting, game.card_map.sizes
+    buckets = buckets_by_node(betting, game.card_map, game.repertoire)
+    sequences = sum(buckets[node.number] * len(node.after) for node in betting.nodes) / 2
     needed = max(game.card_map.table_bytes, sequences * _SEQUENCE_BYTES)
     if solving:
         needed += sequences * SOLVER_BYTES + _BUCKET_PAIR_BYTES * sizes[-1] ** 2
@@ -233,23 +253,32 @@ _made: dict[tuple[str, str, str], BucketedGame] = {}
 
 
 def in_buckets(
-    game: Game, setting: Any, kind: str = "buckets", solving: bool = False
+    game: Game,
+    setting: Any,
+    kind: str = "buckets",
+    solving: bool = False,
+    caps: Mapping[str, int] | None = None,
 ) -> BucketedGame:
     """Return the same game with the card map of this `kind`, a key of `CARD_MAPS`, and `setting`.
 
-    One that is too large to hold in memory, or to solve if that is meant, is refused.
+    With `caps`, its strategies keep to that `Repertoire`. A game that is too large to hold in
+    memory, or to solve if that is meant, is refused.
     """
     refusal = f"only poker with up to 13 ranks and two rounds or more has buckets, not {game.spec}"
     rules = require_poker(game, refusal).rules
     if rules.deck.ranks > 13 or rules.structure.rounds < 2:
         raise QrarenaError(refusal)
     card_map: CardMap = CARD_MAPS[kind].load()(rules.deck, setting)
-    key = game.spec, game.fingerprint, card_map.identity
-    if isinstance(game, BucketedGame) and game.card_map.identity == card_map.identity:
+    repertoire = None if caps is None else Repertoire.of(rules.betting, caps)
+    if repertoire and isinstance(card_map, NestedBuckets):
+        raise QrarenaError("a strategy in nested buckets cannot keep to fewer sizes of bet")
+    wanted = identity(card_map, repertoire)
+    key = game.spec, game.fingerprint, wanted
+    if isinstance(game, BucketedGame) and identity(game.card_map, game.repertoire) == wanted:
         found = game
     else:
         found = _made.get(key) or BucketedGame(
-            game.spec, rules, game.fingerprint, game.source, card_map
+            game.spec, rules, game.fingerprint, game.source, card_map, repertoire
         )
     if solving or key not in _made:
         _check_size(found, solving)

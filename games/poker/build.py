@@ -1,15 +1,18 @@
 """The poker games, from the options of their specs or from a dealer's definition."""
 
 import functools
+import re
 from collections.abc import Callable
 
-from ...common.errors import check_choice, check_count
+from ...common.errors import QrarenaError, check_choice, check_count
 from ...common.machine import require_memory
 from ..core.game import Game
 from ..core.layout import digest
 from ..core.tree_form import TreeForm
 from .betting.definition import read_definition
 from .betting.limit import HOLDEM, HOLDEM_RLCARD, LEDUC, LEDUC_RLCARD, ONE_CARD, Limit
+from .betting.no_limit import NOLIMIT_RLCARD, NoLimit
+from .betting.tree import Structure, count_lines
 from .bucketed import USUAL_BUCKETS, BucketedGame
 from .buckets.nested import nested_buckets
 from .cards.deal import HoldemDeal, OneCardDeal
@@ -22,6 +25,8 @@ from .rules import Poker
 _HISTORY_BYTES = 170
 #: About how many histories there are for each way to deal and each line that reaches a showdown.
 _HISTORIES_PER_SHOWDOWN = 4
+#: The most lines of betting in a no-limit game, and the memory that each takes, with its layouts.
+_MOST_LINES, _LINE_BYTES = 1_000_000, 1500
 
 
 def _listed(
@@ -59,7 +64,7 @@ def leduc_rlcard(spec: str) -> Game:
     return leduc(spec, structure=LEDUC_RLCARD)
 
 
-def holdem(spec: str, structure: Limit = HOLDEM, deck: Deck = FULL_DECK) -> Game:
+def holdem(spec: str, structure: Structure = HOLDEM, deck: Deck = FULL_DECK) -> Game:
     rules = Poker(structure, HoldemDeal(deck))
     fingerprint = digest((structure.signature, tuple(deck)))
     return BucketedGame(spec, rules, fingerprint, {}, nested_buckets(deck, USUAL_BUCKETS))
@@ -67,6 +72,35 @@ def holdem(spec: str, structure: Limit = HOLDEM, deck: Deck = FULL_DECK) -> Game
 
 def holdem_rlcard(spec: str) -> Game:
     return holdem(spec, HOLDEM_RLCARD)
+
+
+def _bet_sizes(text: str) -> tuple[float, ...]:
+    """Read shares of the pot, such as `0.5+1`. With `none`, the only raise is all-in."""
+    written = [] if text == "none" else [size.strip() for size in text.split("+")]
+    if not all(re.fullmatch(r"\d{1,3}|\d{0,3}\.\d\d?", size) and float(size) for size in written):
+        raise QrarenaError(
+            "bets must be shares of the pot to two decimal places, such as 0.5+1, or none; "
+            f"not {text!r:.40}"
+        )
+    sizes = tuple(map(float, written))
+    if len(set(sizes)) < len(sizes):
+        raise QrarenaError(f"bets has the same size twice: {text!r:.40}")
+    return sizes
+
+
+def nolimit(spec: str, stack: int, bets: str, deck: Deck = FULL_DECK) -> Game:
+    structure = NoLimit.usual(check_count("stack", stack, 2, 10**6), _bet_sizes(bets))
+    if (lines := count_lines(structure, _MOST_LINES)) > _MOST_LINES:
+        raise QrarenaError(
+            f"{spec} has over {_MOST_LINES:,} lines of betting, which is too many to hold a "
+            "strategy for; use a smaller stack, or fewer or larger bets"
+        )
+    require_memory(spec, lines * _LINE_BYTES)
+    return holdem(spec, structure, deck)
+
+
+def nolimit_rlcard(spec: str) -> Game:
+    return holdem(spec, NOLIMIT_RLCARD)
 
 
 @functools.lru_cache(maxsize=4)

@@ -1,15 +1,15 @@
 """How a poker strategy's information sets are arranged in a picture. Nothing here draws."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from ..core.game import Game
 from .betting.tree import Node
 from .cards.deal import Deal
 from .cards.deck import RANKS
-from .game import PokerGame, PokerSet, as_poker
-from .views import action_word
+from .game import PokerGame, PokerSet, as_poker, require_poker
+from .words import action_word, blind_name
 
 #: An information set, as its seat and its name.
 SetName = tuple[int, str]
@@ -79,8 +79,9 @@ def _by_starting_holding(game: PokerGame, sets: dict[SetName, PokerSet]) -> list
                     name = node.seat, layout.set_name(node.seat, index)
                     if name in sets:
                         cells.append((x, y, name, label))
-        words = ", ".join(action_word(*step) for step in rules.betting.steps(node))
-        title = f"seat {node.seat}, {f'after {words}' if words else 'first to act'}"
+        words = ", ".join(action_word(at, then.action) for at, then in rules.betting.steps(node))
+        seat = blind_name(rules.structure, node.seat) or f"seat {node.seat}"
+        title = f"{seat}, {f'after {words}' if words else 'first to act'}"
         blank = [""] * len(chart)
         panels.append(Panel(title, divmod(number, across), blank, blank, cells))
     return panels
@@ -116,6 +117,17 @@ def _by_seat_and_round(sets: dict[SetName, PokerSet]) -> list[Panel]:
 def has_starting_chart(game: Game) -> bool:
     poker = as_poker(game)
     return poker is not None and poker.rules.deck.hole == 2
+
+
+def most_reached(game: Game, reach: Mapping[SetName, float], count: int) -> list[SetName]:
+    """Of some sets in poker, keep those at the `count` nodes that are reached most often."""
+    poker = require_poker(game, "only poker has lines of betting")
+    nodes = {name: poker.read_set(*name).node.number for name in reach}
+    totals: dict[int, float] = defaultdict(float)
+    for name, node in nodes.items():
+        totals[node] += reach[name]
+    kept = sorted(totals, key=totals.__getitem__, reverse=True)[:count]
+    return [name for name, node in nodes.items() if node in kept]
 
 
 def panels(game: Game, names: Sequence[SetName]) -> list[Panel]:

@@ -13,10 +13,11 @@ import functools
 from collections.abc import Sequence
 from typing import Any
 
+from ...common.errors import QrarenaError
 from ..core.rules import CHANCE, Rules
-from . import views
+from . import views, words
 from .betting.limit import Limit
-from .betting.tree import FOLD, BettingTree, Node
+from .betting.tree import FOLD, BettingTree, Node, Structure
 from .cards.deal import Deal
 
 #: The cards dealt so far, in order, and the number of the node that the betting has reached.
@@ -28,16 +29,22 @@ class Poker(Rules):
     of the cards and then the betting, as in `KQ:rc/r` or `AsKd/Qh7c2d:rc/r`."""
 
     fold = FOLD
-    keys_are_moves = True
 
-    def __init__(self, structure: Limit, deal: Deal) -> None:
+    def __init__(self, structure: Structure, deal: Deal) -> None:
         self.structure, self.deal, self.deck = structure, deal, deal.deck
         self.betting = BettingTree(structure)
         self._nodes, self._dealt = self.betting.nodes, deal.dealt
         self.actions = structure.actions
+        self.keys_are_moves = all(len(action) == 1 for action in self.actions)
         self.units = "chips" if structure.chips_per_unit == 1 else "big blinds"
         self._observer = views.Observer(deal, self.betting)
         self.observation_size = self._observer.size
+
+    def limit(self, refusal: str) -> Limit:
+        """Return the structure, for work that knows only limit betting."""
+        if not isinstance(self.structure, Limit):
+            raise QrarenaError(refusal)
+        return self.structure
 
     def node(self, state: State) -> Node:
         return self._nodes[state[1]]
@@ -48,7 +55,7 @@ class Poker(Rules):
     def turn(self, state: State) -> int:
         """A round's cards are all dealt before its betting starts."""
         cards, node = state[0], self._nodes[state[1]]
-        return CHANCE if len(cards) < self._dealt[node.round] else node.seat
+        return CHANCE if len(cards) < self._dealt[node.dealt_round] else node.seat
 
     def moves(self, state: State) -> list[str]:
         if self.turn(state) == CHANCE:
@@ -95,7 +102,7 @@ class Poker(Rules):
             moves += cards[start:end]
             moves += actions
             start = end
-        return tuple(moves)
+        return (*moves, *cards[start : self._dealt[node.dealt_round]])
 
     def hidden(self, moves: Sequence[str | None], seat: int | None) -> Sequence[int]:
         hole = self.deck.hole
@@ -110,7 +117,7 @@ class Poker(Rules):
         children = self.betting.children(self.node(state))
         return {child.action: self.betting.in_units(child.amount) for child in children}
 
-    # What people and programs are shown is worked out in `views`.
+    # What people and programs are shown is worked out in `views` and `words`.
 
     def features(self, state: State, seat: int) -> list[int]:
         return self._observer.features(state[0], self.node(state), seat)
@@ -121,10 +128,20 @@ class Poker(Rules):
 
     def word(self, state: State, move: str, names: Sequence[str] = ()) -> str:
         if move in self.actions:
-            node = self.node(state)
-            return views.action_word(node, self.betting.after(node, move))
+            return words.action_word(self.node(state), move)
         seat = len(state[0]) // self.deck.hole
         return f"deals {move} to {names[seat] if seat < 2 else 'the board'}"
+
+    def label(self, state: State, move: str) -> str:
+        node = self.node(state)
+        return words.choice_label(self.betting, node, self.betting.after(node, move))
+
+    def told(self, state: State, move: str) -> str:
+        node = self.node(state)
+        return " ".join(words.spoken(self.betting, node, self.betting.after(node, move))).strip()
+
+    def seat_name(self, seat: int) -> str:
+        return words.blind_name(self.structure, seat)
 
     def describe(self, state: State, seat: int | None) -> str:
         return views.describe(self.deal, self.betting, state[0], self.node(state), seat)

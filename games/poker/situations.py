@@ -37,29 +37,43 @@ class Situations:
         self.round, self.raises, self.owes = np.array(
             [(each.round, each.raises, each.owes) for each in nodes], int
         ).reshape(-1, 3)[node].T  # fmt: skip
-        counts = np.zeros((len(nodes), len(ActionType)), np.int8)
+        #: The `ActionType` of each of the game's actions.
+        self.types = np.minimum(np.arange(len(betting.structure.actions)), ActionType.RAISE)
+        column = {action: place for place, action in enumerate(betting.structure.actions)}
+        chips = np.full((len(nodes), len(column)), np.inf)
         for place, each in enumerate(nodes):
             for child in betting.children(each):
-                counts[place, child.type] += 1
-        #: (sets, 3): how many folds, calls and raises are legal, and whether any is.
-        self._counts = counts[node]
-        self.legal = self._counts > 0
+                chips[place, column[child.action]] = child.amount
+        #: (sets, actions): whether each action is legal; and (sets, 3), whether any of a type is.
+        self.allowed = np.isfinite(chips)[node]
+        self.legal = np.logical_or.reduceat(np.isfinite(chips), list(ActionType), axis=1)[node]
+        self._faced = np.array([faced_raise(betting, each) for each in nodes], int)[node]
+        #: The share of its usual holdings with which a player goes on, given the size of the bet.
+        self.nerve = np.array([_nerve(betting, each) for each in nodes])[node]
+        # Raises share their type's weight in inverse proportion to their chips.
+        thrift = 1 / chips[:, ActionType.RAISE :]
+        self._within_type = np.ones(chips.shape)
+        self._within_type[:, ActionType.RAISE :] = thrift / np.maximum(
+            thrift.sum(axis=1, keepdims=True), 1e-30
+        )
 
-    def by_sequence(self, by_type: Any) -> Any:
-        """Turn an entry for each set's fold, call and raise into one for each of its sequences.
+    def by_sequence(self, by_action: Any) -> Any:
+        """Turn an entry for each set and each of the game's actions into one for each sequence.
 
         Illegal actions are dropped, and the empty sequence gets no entry.
         """
-        return by_type.repeat(self._counts.ravel())
+        return by_action[self.allowed]
+
+    def _in_proportion(self, weights: Floats) -> Floats:
+        weights = weights * self.allowed
+        return np.append(1.0, self.by_sequence(weights / weights.sum(axis=1, keepdims=True)))
 
     def behaviour(self, weights: Floats) -> Floats:
         """Return the behaviour that folds, calls and raises in proportion to (sets, 3) `weights`.
 
-        Where several raises are legal, they share their weight equally.
+        Where several raises are legal, one that costs twice as much is made half as often.
         """
-        weights = weights * self.legal
-        shares = weights / weights.sum(axis=1, keepdims=True) / np.maximum(self._counts, 1)
-        return np.append(1.0, self.by_sequence(shares))
+        return self._in_proportion(weights[..., self.types] * self._within_type[self.node])
 
     def smoothed(self, counts: Floats) -> Floats:
         """Estimate a behaviour from how often each sequence was played.
@@ -67,16 +81,32 @@ class Situations:
         A set that was seldom seen plays like the sets of the same round, bets and fifth of
         strength. Where those too were seldom seen, they play like all sets with the same bets.
         """
-        cells = self.by_sequence(np.arange(self.legal.size))
-        seen = np.bincount(cells, counts[1:], self.legal.size).reshape(self.legal.shape)
-        shares = np.ones(self.legal.shape) / 3
-        bets = 2 * self.raises + self.owes
+        seen, actions = np.zeros(self.allowed.shape), len(self.types)
+        seen[self.allowed] = counts[1:]
+        shares = np.ones(seen.shape) / actions
+        bets = actions * self.raises + self._faced
         fifth = np.minimum(2.5 * (self.low + self.high), 4).astype(int)
         # From the widest groups to single sets, each estimate counts as two hands in the next.
         for group in bets, 100 * bets + 5 * self.round + fifth, np.arange(len(seen)):
             pooled = np.stack([np.bincount(group, action)[group] for action in seen.T], axis=1)
             shares = (pooled + 2 * shares) / (pooled.sum(axis=1, keepdims=True) + 2)
-        return self.behaviour(shares)
+        return self._in_proportion(shares)
+
+
+def faced_raise(betting: BettingTree, node: Node) -> int:
+    """Tell which of the game's raises the seat to act faces, counting from 1; or 0 if it owes
+    nothing. A blind counts as the first."""
+    if node.type != ActionType.RAISE:
+        return int(node.owes)
+    return betting.structure.actions.index(node.action) - 1
+
+
+def _nerve(betting: BettingTree, node: Node) -> float:
+    """In no-limit, a bet of more than the pot is met with fewer holdings: twice the share of the
+    pot that was there before it. So a bet of three pots is met with half as many."""
+    if betting.structure.stack is None:
+        return 1.0
+    return min(1.0, 4 * min(node.stakes) / sum(node.stakes))
 
 
 def percentiles(equity: Sequence[float], chance: Sequence[float]) -> Floats:

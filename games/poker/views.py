@@ -6,29 +6,34 @@ from collections.abc import Sequence
 from typing import Any
 
 from .betting.limit import Limit
-from .betting.tree import ActionType, BettingTree, Node
+from .betting.tree import BettingTree, Node, Structure
 from .cards.deal import Deal
-
-#: What each type of action is called when there is nothing to call, and when there is.
-ACTION_WORDS = {
-    ActionType.FOLD: ("fold", "fold"),
-    ActionType.CALL: ("check", "call"),
-    ActionType.RAISE: ("bet", "raise"),
-}
+from .words import action_words, blind_name, round_name, spoken
 
 
-def action_word(before: Node, after: Node) -> str:
-    """Return what a player would call the action between two nodes."""
-    assert after.type is not None
-    return ACTION_WORDS[after.type][before.owes]
-
-
-def _spoken(betting: BettingTree, node: Node) -> list[list[tuple[int, str]]]:
-    """List each round's actions so far, each as the seat that took it and its word."""
-    rounds: list[list[tuple[int, str]]] = [[] for _ in node.history]
+def _by_round(betting: BettingTree, node: Node) -> list[list[tuple[int, str, str]]]:
+    """List each round's actions so far, each as the seat that took it and what `spoken` gives."""
+    rounds: list[list[tuple[int, str, str]]] = [[] for _ in node.history]
     for before, after in betting.steps(node):
-        rounds[before.round].append((before.seat, action_word(before, after)))
+        rounds[before.round].append((before.seat, *spoken(betting, before, after)))
     return rounds
+
+
+def _behind(betting: BettingTree, node: Node, seat: int) -> float | None:
+    """Return what is left of a seat's stack, if the game has stacks."""
+    stack = betting.structure.stack
+    return None if stack is None else betting.in_units(stack - node.stakes[seat])
+
+
+def showdown_words(deal: Deal, cards: Sequence[str], names: Sequence[str]) -> str:
+    """Say whose hand wins a showdown, and what each has. `names` go by seat."""
+    result = deal.showdown(cards)
+    winner = int(result < 0)
+    best, other = (deal.hand_name(deal.visible(cards, seat)) for seat in (winner, 1 - winner))
+    if not result:
+        return f"a split pot: both have {best}"
+    wins = f"{names[winner]} win{'' if names[winner] == 'you' else 's'} with {best}"
+    return f"{wins}, by the higher cards" if best == other else f"{wins}, against {other}"
 
 
 def describe(
@@ -43,44 +48,85 @@ def describe(
     piles.append(("board", deal.board(cards)))
     table = [f"{name} [{' '.join(pile)}]" for name, pile in piles if pile]
     lines = ["   ".join([*table, f"pot {betting.in_units(sum(node.stakes)):g}"])]
-    for number, actions in enumerate(_spoken(betting, node), 1):
+    if betting.structure.stack is not None:
+        stacks = (f"{name} {_behind(betting, node, at):g}" for at, name in enumerate(names))
+        lines.append(f"stacks   {', '.join(stacks)}")
+    for round_, actions in enumerate(_by_round(betting, node)):
         if actions:
-            told = ", ".join(f"{names[mover]}: {word}" for mover, word in actions)
-            lines.append(f"round {number}  {told}")
+            told = (f"{names[mover]}: {verb} {rest}".strip() for mover, verb, rest in actions)
+            lines.append(f"{round_name(betting.structure, round_):8} {', '.join(told)}")
+    if node.is_showdown and len(cards) == deal.dealt[-1]:
+        lines.append(f"showdown {showdown_words(deal, cards, names)}")
     return "\n".join(lines)
 
 
 def table_view(
     deal: Deal, betting: BettingTree, cards: Sequence[str], node: Node, seat: int
 ) -> dict[str, Any]:
-    """Return what a browser needs to draw the table for `seat`. A face-down card is None."""
+    """Return what a browser needs to draw the table for `seat`. A face-down card is None.
+
+    Of each pair, the first is `seat`'s own.
+    """
     board, face_down = deal.board(cards), [None] * deal.deck.hole
+    seats, names = (seat, 1 - seat), ("opponent", "you") if seat else ("you", "opponent")
     return {
         "kind": "poker",
         "own": deal.holding(cards, seat),
         "other": deal.holding(cards, 1 - seat) if node.is_showdown else face_down,
         "board": [*board, *[None] * (deal.deck.shown[-1] - len(board))],
-        "stakes": [betting.in_units(node.stakes[whose]) for whose in (seat, 1 - seat)],
+        "stakes": [betting.in_units(node.stakes[whose]) for whose in seats],
+        "stacks": [_behind(betting, node, whose) for whose in seats],
+        "blinds": [blind_name(betting.structure, whose) for whose in seats],
         "betting": [
-            [{"own": mover == seat, "word": word} for mover, word in actions]
-            for actions in _spoken(betting, node)
+            {
+                "round": round_name(betting.structure, round_),
+                "moves": [
+                    {"own": mover == seat, "verb": verb, "rest": rest}
+                    for mover, verb, rest in actions
+                ],
+            }
+            for round_, actions in enumerate(_by_round(betting, node))
         ],
+        "showdown": showdown_words(deal, cards, names) if node.is_showdown else None,
     }
 
 
-def instructions(deal: Deal, structure: Limit) -> str:
-    """Tell a person how to play."""
-    blinds, bets = (
-        [f"{chips / structure.chips_per_unit:g}" for chips in amounts]
-        for amounts in (structure.blinds, structure.bets)
+def _no_limit_rules(structure: Structure) -> str:
+    assert structure.stack is not None
+    sizes = [action_words(name)[0].replace("-", " ") for name in structure.sizes]
+    later = blind_name(structure, structure.openers[-1])
+    return (
+        f"After the flop the {later} acts first. You each start every hand with "
+        f"{structure.stack / structure.chips_per_unit:g} big blinds. A bet or raise is "
+        f"{''.join(f'{size}, ' for size in sizes)}{'or ' if sizes else ''}all-in."
     )
-    opening = f"Seat 0 puts in {blinds[0]} and acts first; seat 1 puts in {blinds[1]}."
+
+
+def instructions(deal: Deal, structure: Structure) -> str:
+    """Tell a person how to play."""
+
+    def in_units(amounts: Sequence[int]) -> list[str]:
+        return [f"{chips / structure.chips_per_unit:g}" for chips in amounts]
+
+    blinds = in_units(structure.blinds)
+    first, second = (blind_name(structure, seat) for seat in (0, 1))
+    opening = (
+        f"The {first} puts in {blinds[0]} and acts first; the {second} puts in {blinds[1]}."
+        if first
+        else f"You each put in {blinds[0]}, and seat 0 acts first."
+    )
     names = list(deal.rank)
+    holdem = (
+        f"The deck has {len(names)} cards, from {names[0]} to {names[-1]}. You each get two, and "
+        "the board gets three on the flop, one on the turn and one on the river. The best five of "
+        f"your seven win. {opening}"
+    )
+    if not isinstance(structure, Limit):
+        return f"{holdem} {_no_limit_rules(structure)}"
+    bets = in_units(structure.bets)
     if deal.deck.hole == 2:
         return (
-            f"The deck has {len(names)} cards, from {names[0]} to {names[-1]}. You each get two, "
-            "and the board gets three, then one, then one. The best five of your seven win. "
-            f"{opening} In the four rounds a bet is {', '.join(bets)}, with "
+            f"{holdem} In the four rounds a bet is {', '.join(bets)}, with "
             f"{', '.join(map(str, structure.caps))} bets or raises at most."
         )
     cards = " ".join(names if len(names) <= 13 else [*names[:3], "...", names[-1]])

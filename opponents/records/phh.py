@@ -43,7 +43,8 @@ def _chip(history: Any, rules: Poker) -> float:
         raise QrarenaError("its starting stacks are not numbers; write inf for an unknown one")
     small, big = history.small_bet, history.big_bet
     theirs = [*history.blinds_or_straddles, small, small, big, big]
-    ours = [*rules.structure.blinds, *rules.structure.bets]
+    structure = rules.limit("it is limit hold'em, and the game is not")
+    ours = [*structure.blinds, *structure.bets]
     chip = float(theirs[-1]) / ours[-1]
     if any(history.antes) or not all(map(math.isclose, theirs, (chip * each for each in ours))):
         raise QrarenaError("its antes, blinds or bets are not in this game's proportions")

@@ -42,5 +42,5 @@ class Responder(Player):
 
 def load(spec: str, loading: Loading) -> Player:
     model = load_model(spec)
-    _ = loading.game.form  # refuses a game in which no response can be worked out
+    _ = loading.game.rules  # refuses a game in which no response can be worked out
     return Responder(model.spec, loading.game, model=model)

@@ -1,7 +1,7 @@
 """Built-in players who ignore their opponent, and some of whom also ignore their cards."""
 
 import random
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -18,17 +18,19 @@ from ...strategies.shipped import shipped_blueprint
 from ...strategies.strategy import Strategy
 from .player import Loading, Player
 
-#: What each player tries, in order: our poker's name for the action, and RLCard's names.
+#: What each player tries, in order: our poker's names for the action, and RLCard's.
 _CALL = ("c", "call", "check", "check_call")
-_PREFERRED = {"always-call": _CALL, "always-raise": ("r", "raise", "raise_half_pot", *_CALL)}
+_ALL_IN = ("a", "all_in")
+_PREFERRED = {
+    "always-call": _CALL,
+    "always-raise": ("r", "raise", "raise_half_pot", *_CALL),
+    "always-all-in": (*_ALL_IN, *_CALL),
+}
 
 
-def _choices(name: str, legal: Collection[str]) -> list[str]:
+def _choices(preferred: Sequence[str], legal: Collection[str]) -> list[str]:
     """List the actions that a simple player draws among: its favourite, or else all."""
-    for action in _PREFERRED.get(name, ()):
-        if action in legal:
-            return [action]
-    return list(legal)
+    return [action for action in preferred if action in legal][:1] or list(legal)
 
 
 class _SimpleAgent(Agent):
@@ -36,7 +38,7 @@ class _SimpleAgent(Agent):
         self._name, self._random = name, random.Random(seed)
 
     def act(self, decision: Decision) -> str:
-        return self._random.choice(_choices(self._name, decision.legal))
+        return self._random.choice(_choices(_PREFERRED.get(self._name, ()), decision.legal))
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +71,9 @@ def simple_strategy(game: Game, name: str) -> Strategy:
         game = game.blind()
         first, second = map(uniform_behaviour, game.layout.seats)
         return Strategy(game, (first, second))
-    return weighted_strategy(game, lambda action, legal: action in _choices(name, legal))
+    # Our poker lists the fold, the call and then its raises, from the smallest up.
+    preferred = (*game.actions[2:], *_CALL) if name == "always-raise" else _PREFERRED[name]
+    return weighted_strategy(game, lambda action, legal: action in _choices(preferred, legal))
 
 
 def load(spec: str, loading: Loading) -> Player:
@@ -78,6 +82,8 @@ def load(spec: str, loading: Loading) -> Player:
     is_poker = game.rules.fold if game.has_tree else set(game.actions) & set(_CALL)
     if name in _PREFERRED and not is_poker:
         raise QrarenaError(f"{name} plays only poker, not {game.spec}")
+    if name == "always-all-in" and not set(game.actions) & set(_ALL_IN):
+        raise QrarenaError(f"{name} plays only no-limit poker, not {game.spec}")
     if not game.has_tree:
         return _Treeless(name, game, rule=name)
     return Player(name, game, simple_strategy(game, name))

@@ -17,7 +17,7 @@ from ...common.machine import format_bytes
 from ...engines.agent import Agent, BotError
 from ...games.core.game import Game
 from ...games.core.layout import digest
-from ...games.poker.stock.environments import STOCK_ACTIONS, STOCK_GAMES
+from ...games.poker.stock.environments import STOCK_GAMES
 from ...strategies.strategy import Strategy
 from ..core.player import Loading, Needs, Player
 from .agent import ExternalAgent, LiveAgent
@@ -86,7 +86,7 @@ class ExternalPlayer(_Program):
 
 def action_names(game: Game) -> tuple[str, ...]:
     """Name the actions that a bot is offered, in the order of their numbers."""
-    return STOCK_ACTIONS if game.spec in STOCK_GAMES else game.actions
+    return STOCK_GAMES[game.spec].actions if game.spec in STOCK_GAMES else game.actions
 
 
 def _check_protocol(game: Game, traits: Mapping[str, Any]) -> None:

@@ -16,7 +16,7 @@ from ...common.arrays import Floats
 from ...common.errors import QrarenaError, check_choice
 from ...engines.agent import make_generator
 from ...games.core.game import Game
-from ...games.poker.stock.environments import STOCK_ACTIONS
+from ...games.poker.stock.environments import LIMIT_ACTIONS
 
 _LEDUC = "leduc-rlcard|:.*leduc"
 #: Each rule bot's file and class, and a pattern that the specs of its games match.
@@ -75,7 +75,7 @@ class _CfrModel:
 
     def eval_step(self, state: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
         legal, row = state["raw_legal_actions"], self._policy.get(state["obs"].tobytes())
-        weights = [0.0 if row is None else float(row[STOCK_ACTIONS.index(a)]) for a in legal]
+        weights = [0.0 if row is None else float(row[LIMIT_ACTIONS.index(a)]) for a in legal]
         total = sum(weights)
         probs = [weight / total if total else 1 / len(legal) for weight in weights]
         [action] = self._random.choices(legal, probs)

@@ -21,7 +21,6 @@ if TYPE_CHECKING:
     from ...games.core.form import SequenceForm
 
 DEFAULT_SECONDS = 60.0
-USUAL_BOARDS = 200_000
 
 
 def usual_iterations(form: "SequenceForm") -> int:
@@ -97,9 +96,10 @@ class Options:
         bool,
         "",
         "In hold'em, train on sampled boards, to stand up to one who sees the real cards. It "
-        "takes about ten minutes a run.",
+        "takes about ten minutes a run. No-limit implies it, unless --buckets is given.",
         doc="In hold'em, train on sampled boards, to stand up to one who sees the real cards. An "
-        "iteration is then a board, and the solvers are `cfr`, `cfr-qr`, `rqr` and `comb`.",
+        "iteration is then a board, and the solvers are `cfr`, `cfr-qr`, `rqr` and `comb`. "
+        "No-limit implies it, unless it is False or the game is given other buckets.",
         for_all=True,
     )
     lam: Lambdas | None = _declare(
@@ -222,8 +222,9 @@ class Options:
 
     @property
     def boards(self) -> int:
-        """The iterations of each run with real cards."""
-        return int(self.iterations or USUAL_BOARDS)
+        """The iterations of each run with real cards, once the game has given its default."""
+        assert self.iterations is not None
+        return int(self.iterations)
 
     def iterations_for(self, form: "SequenceForm") -> int:
         """Return `iterations`, or the game's default, which is 100 times higher with a `target`."""

@@ -13,32 +13,31 @@ import numpy as np
 
 from ...common.files import Arrays
 from ...games.core.game import Game
-from ...games.poker.bucketed import BucketedGame
-from ...games.poker.buckets.forgetful import forgetful_buckets
-from ...games.poker.game import require_poker
-from ...games.poker.ranges.walk import RangeSide, board_weights, deal_boards, table_bytes, walk
+from ...games.poker.ranges.walk import (
+    RangeSide,
+    board_weights,
+    deal_boards,
+    table_bytes,
+    walk,
+    walked_tree,
+)
 from ...opponents.population import Population
 from ...opponents.sampled import SampledModel
+from .sight import as_adversary_sees
 
-#: The adversary's textures and kinds on the flop, the turn and the river, where it needs none.
-_ADVERSARY = ((900, 120), (700, 100), (1, 2))
 #: Boards are drawn, and models respond anew, in blocks of this many.
 _BLOCK = 100
 #: A solve's peak memory, in multiples of its tables: with checkpoints, outcomes and the blueprint.
 _COPIES = 4
 
 
-def _as_adversary_sees(game: Game) -> Game:
-    """No strategy is ever made in these buckets, so `in_buckets` would ask too much memory."""
-    rules = require_poker(game, "only poker is trained with real cards").rules
-    card_map = forgetful_buckets(rules.deck, _ADVERSARY)
-    return BucketedGame(game.spec, rules, game.fingerprint, game.source, card_map)
-
-
 def training_bytes(game: Game) -> int:
-    learners = sum(2 * table_bytes(game, seat, responds=False) for seat in (0, 1))
-    adversaries = sum(table_bytes(_as_adversary_sees(game), s, responds=True) for s in (0, 1))
-    return _COPIES * learners + adversaries
+    needed = 0
+    for seat in (0, 1):
+        tree = walked_tree(game, seat)
+        needed += _COPIES * 2 * table_bytes(tree, game, seat, responds=False)
+        needed += table_bytes(tree, as_adversary_sees(game), 1 - seat, responds=True)
+    return needed
 
 
 class _Seat:
@@ -50,14 +49,16 @@ class _Seat:
         self.learner, self._seed = RangeSide.learning(game, seat), seed
         #: Each opponent, with the share of the boards that it plays.
         self._opponents: list[tuple[RangeSide | SampledModel, float]] = []
+        other, tree = 1 - seat, self.learner.tree
         if p < 1:
-            self._opponents.append((RangeSide.adversary(_as_adversary_sees(game), 1 - seat), 1 - p))
+            adversary = RangeSide.adversary(as_adversary_sees(game), other, tree)
+            self._opponents.append((adversary, 1 - p))
         for model, weight in population.members() if population and p > 0 else ():
             if fixed := model.strategy:
-                side = RangeSide.fixed(fixed.game, 1 - seat, fixed.behaviours[1 - seat])
+                side = RangeSide.fixed(fixed.game, other, fixed.behaviours[other], tree)
                 self._opponents.append((side, p * weight))
             else:
-                self._opponents.append((SampledModel(game, 1 - seat, model), p * weight))
+                self._opponents.append((SampledModel(game, other, model, tree), p * weight))
 
     def train(self, start: int, stop: int) -> None:
         """Walk the boards with these numbers. `start` is the first of a block."""

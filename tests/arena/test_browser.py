@@ -103,13 +103,14 @@ def goofspiel(tmp_path_factory):
     [
         ("holdem", "holdem", 900),
         ("holdem-phone", "holdem", 340),
+        ("nolimit-phone", "nolimit:stack=6", 340),
         ("leduc", "leduc", 900),
         ("goofspiel-phone", "goofspiel:cards=5", 340),
         ("matrix", "random-matrix:actions=3", 900),
     ],
 )
 def test_a_sitting_is_played_by_its_keys_to_the_summary(page, name, game, width, tmp_path):
-    bot = "always-call" if "holdem" in game else "uniform"
+    bot = "always-call" if "holdem" in game or "nolimit" in game else "uniform"
     with serving(f"{game} {bot} --hands 4 --seed 3 --log mine.log", tmp_path) as server:
         page.open(server.address, width)
         while (keys := page.keys()) != ["s"]:

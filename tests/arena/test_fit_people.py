@@ -165,7 +165,7 @@ def test_the_shipped_model_plays_by_its_cards_and_never_folds_for_nothing(spec):
 
 
 def test_the_shipped_model_plays_nothing_else():
-    with pytest.raises(QrarenaError, match="only hold'em"):
+    with pytest.raises(QrarenaError, match="only limit hold'em"):
         load_player("irc-1995", load_game("leduc"))
 
 

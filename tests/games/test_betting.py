@@ -70,6 +70,7 @@ class TwoSizes(Structure):
     """One round, in which one bet of 2 or of 5 may be made."""
 
     rounds, actions, signature = 1, ("f", "c", "small", "big"), ()
+    usual_bets = (2,)
 
     def legal_raises(self, round_, raises, stakes, seat):
         return {} if raises else {"small": max(stakes) + 2, "big": max(stakes) + 5}
@@ -86,4 +87,5 @@ def test_a_structure_may_have_several_sizes_of_raise():
     assert (called.history, called.won(1)) == ((("c", "big", "c"),), 6)
     assert tree.arrays.at_stake[called.number] == tree.bounds.max() == 6
     at = Situations(tree, [tree.root], np.array([0]), np.array([[0.0, 1.0]]))
-    assert at.behaviour(np.array([[9, 1, 3]])).tolist() == [1, 0.25, 0.375, 0.375]
+    # The bet of 2 is made 5 times for every 2 times that the bet of 5 is.
+    assert at.behaviour(np.array([[9, 1, 7]])).tolist() == pytest.approx([1, 1 / 8, 5 / 8, 2 / 8])

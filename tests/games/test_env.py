@@ -138,7 +138,7 @@ def test_whatever_the_action_space_contains_is_an_action(action):
 def test_cards_are_rendered_only_at_a_showdown():
     assert after("crf", "leduc").render().splitlines() == [
         "seat 0 [?]   seat 1 [?]   pot 4",
-        "round 1  seat 0: check, seat 1: bet, seat 0: fold",
+        "preflop  seat 0: check, seat 1: bet, seat 0: fold",
     ]
     env = after("rc", "kuhn")
     assert env.render().startswith("seat 0 [{}]   seat 1 [{}]".format(*env.moves))

@@ -1,5 +1,6 @@
 """The engine that walks ranges over a betting tree, against a plain walk of every holding."""
 
+import dataclasses
 import itertools
 
 import numpy as np
@@ -8,19 +9,22 @@ from phevaluator import evaluate_cards
 from qrarena.games.core.layout import to_behaviour
 from qrarena.games.core.rules import END
 from qrarena.games.poker.betting.limit import Limit
+from qrarena.games.poker.betting.no_limit import NOLIMIT_RLCARD
 from qrarena.games.poker.bucketed import in_buckets
 from qrarena.games.poker.build import holdem
 from qrarena.games.poker.cards.deck import NAMES, Deck, mask_of
 from qrarena.games.poker.ranges.walk import RangeSide, board_weights, deal_boards, walk
 
 #: In the first, 25 lines reach the turn, so a batch's lanes come from several others. In the second
-#: a fold is always legal, and who opens a round depends on how the last one ended.
+#: a fold is always legal, and who opens a round depends on how the last one ended. The last has
+#: all-ins in every round, and lines with unlike betting.
 STRUCTURES = {
     "acpc": Limit(blinds=(1, 2), bets=(2, 2, 4, 4), caps=(2, 2, 1, 2), openers=(0, 1, 1, 1)),
     "rlcard": Limit(
         blinds=(1, 2), bets=(2, 2, 4, 4), caps=(1, 1, 1, 2), openers=(), free_fold=True
     ),
     "small": Limit(blinds=(1, 2), bets=(2, 2, 4, 4), caps=(1, 1, 0, 1), openers=(0, 1, 1, 1)),
+    "no-limit": dataclasses.replace(NOLIMIT_RLCARD, stack=14, chips_per_unit=1),
 }
 
 
@@ -64,10 +68,9 @@ class PlainWalk:
             sign = -1 if node.folded == self.seat else 1
             return np.full(len(reach), sign * node.stakes[node.folded] * reach.sum())
         (game, behaviour), buckets = self.sides[node.seat], self.buckets[node.seat][node.round]
-        played, children = (
-            game.layout.at_node(behaviour, node)[buckets].T,
-            self.betting.children(node),
-        )
+        buckets = game.layout.row(node, np.array(buckets))
+        played = game.layout.at_node(behaviour, node)[buckets].T
+        children = self.betting.children(node)
         if node.seat != self.seat:
             return sum(
                 self.value(child, reach * p) for child, p in zip(children, played, strict=True)
@@ -92,7 +95,7 @@ def random_board(game, seed):
     return tuple(np.random.default_rng(seed).permutation(game.rules.deck.cards)[:5].tolist())
 
 
-@pytest.mark.parametrize("name", ["acpc", "rlcard"])
+@pytest.mark.parametrize("name", ["acpc", "rlcard", "no-limit"])
 @pytest.mark.parametrize(("seat", "seed"), [(0, 0), (0, 1), (1, 2), (1, 3)])
 def test_two_fixed_sides_win_what_a_plain_walk_says(name, seat, seed):
     own, other = sides(name, seat, seed)
@@ -105,7 +108,7 @@ def test_two_fixed_sides_win_what_a_plain_walk_says(name, seat, seed):
     assert won == pytest.approx(PlainWalk(board, seat, own, other).won, abs=1e-5)
 
 
-@pytest.mark.parametrize("name", ["acpc", "rlcard"])
+@pytest.mark.parametrize("name", ["acpc", "rlcard", "no-limit"])
 @pytest.mark.parametrize("seat", [0, 1])
 def test_a_new_adversary_plays_uniformly_and_then_best_responds_on_the_river(name, seat):
     (game, _), other = sides(name, seat, seat)
@@ -114,21 +117,44 @@ def test_a_new_adversary_plays_uniformly_and_then_best_responds_on_the_river(nam
     won = walk(first, RangeSide.adversary(game, seat), np.array([masks(board)]), np.ones(1))
     plain = PlainWalk(board, seat, (game, uniform), other, responds=True)
     assert won == pytest.approx(plain.won, abs=1e-5)
-    assert plain.won > PlainWalk(board, seat, (game, uniform), other).won + 0.1
+    gain = 0.01 if name == "no-limit" else 0.1  # there, most hands are over before the river
+    assert plain.won > PlainWalk(board, seat, (game, uniform), other).won + gain
 
 
+@pytest.mark.parametrize("name", ["acpc", "no-limit"])
 @pytest.mark.parametrize("seat", [0, 1])
-def test_the_summed_values_and_reach_are_those_of_a_plain_walk(seat):
-    own, other = sides("acpc", seat, 1)
+def test_the_summed_values_and_reach_are_those_of_a_plain_walk(name, seat):
+    own, other = sides(name, seat, 1)
     boards = [random_board(own[0], seed) for seed in range(6)]
     side = RangeSide.valuing(own[0], seat)
     side.play_as(own[1])
     first, weights = RangeSide.fixed(other[0], 1 - seat, other[1]), np.ones(len(boards))
     walk(first, side, np.array(list(map(masks, boards))), weights / len(boards))
     plain = [PlainWalk(board, seat, own, other) for board in boards]
-    for table, name in (side.gains, "values"), (side.visits, "reach"):
-        truth = np.mean([getattr(one, name) for one in plain], axis=0)
+    for table, part in (side.gains, "values"), (side.visits, "reach"):
+        truth = np.mean([getattr(one, part) for one in plain], axis=0)
         assert side.by_sequence(table) == pytest.approx(truth, abs=1e-4)
+
+
+def keeping_to_fewer_sizes(seat, seed):
+    """A game with a repertoire, and a random behaviour that keeps to it."""
+    game = in_buckets(games("no-limit")[0], [[2, 4], [3, 3], [2, 5]], "forgetful", caps={"h": 1})
+    weights, betting = random_behaviour(game, seat, seed), game.rules.betting
+    for node in betting.decisions(seat):
+        kept = game.repertoire.actions(betting, node)
+        game.layout.at_node(weights, node)[:] *= [action in kept for action in node.after]
+    return game, to_behaviour(game.layout.seats[seat], weights)
+
+
+@pytest.mark.parametrize("seat", [0, 1])
+def test_a_walk_of_one_sides_repertoire_gives_what_the_whole_tree_does(seat):
+    own, other = keeping_to_fewer_sizes(seat, 0), keeping_to_fewer_sizes(1 - seat, 1)
+    second, board = RangeSide.fixed(own[0], seat, own[1]), random_board(own[0], 2)
+    first = RangeSide.fixed(other[0], 1 - seat, other[1], second.tree)
+    won = walk(first, second, np.array([masks(board)]), np.ones(1))
+    assert won == pytest.approx(PlainWalk(board, seat, own, other).won, abs=1e-5)
+    decisions = sum(bool(node.after) for node in own[0].rules.betting.nodes)
+    assert (second.tree.nodes >= 0).sum() < 0.8 * decisions
 
 
 def test_a_learner_alone_finds_what_a_best_response_in_its_buckets_wins():

@@ -42,8 +42,10 @@ def plain_exploitability(strategy):
         return buckets, meet, meet * np.sign(ranks - ranks[:, None])
 
     def value(seat, line, board, reach):
-        at, stage = rules.betting.named(line), line.count("/")
-        if new := rules.deck.shown[stage] - len(board):
+        at = rules.betting.named(line)
+        stage = 3 if at.is_showdown else line.count("/")
+        if len(board) < rules.deck.shown[stage]:
+            new = 1 if board else 3
             left = [card for card in rules.deal.names if card not in board]
             ways = len(list(itertools.combinations(left[4:], new)))
             deals = itertools.combinations(left, new)
@@ -56,7 +58,8 @@ def plain_exploitability(strategy):
         after = [child.name for child in rules.betting.children(at)]
         if at.seat == seat:
             return np.max([value(seat, x, board, reach) for x in after], axis=0)
-        played = strategy.layout.at_node(strategy.behaviours[at.seat], at)[buckets].T
+        rows = strategy.layout.row(at, np.array(buckets))
+        played = strategy.layout.at_node(strategy.behaviours[at.seat], at)[rows].T
         return sum(value(seat, x, board, reach * p) for x, p in zip(after, played, strict=True))
 
     won = np.mean([value(seat, "", (), np.ones(len(hands))).sum() for seat in (0, 1)])

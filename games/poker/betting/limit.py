@@ -29,6 +29,10 @@ class Limit(Structure):
         return amounts, self.caps, self.openers, self.free_fold
 
     @property
+    def usual_bets(self) -> tuple[int, ...]:
+        return self.bets
+
+    @property
     def showdowns(self) -> int:
         """How many lines of betting reach a showdown."""
         return math.prod(2 * cap + 1 for cap in self.caps)

@@ -23,6 +23,8 @@ from ...core.rules import END
 
 #: The names of a fold and of a check or call. Each structure names its own raises.
 FOLD, CALL = "f", "c"
+#: What players call the rounds. A game with fewer has the first ones.
+ROUNDS = ("preflop", "flop", "turn", "river")
 #: The chips that seat 0 and seat 1 have put in the pot.
 Stakes = tuple[int, int]
 
@@ -44,6 +46,8 @@ class Structure(ABC):
     openers: tuple[int, ...]
     #: Whether a seat may fold when it could check.
     free_fold: bool = False
+    #: The chips that each seat starts a hand with; None if they never run out.
+    stack: int | None = None
     #: Payoffs are counted in units of this many chips: a big blind, or with antes one chip.
     chips_per_unit: int = 1
     #: The number that an ACPC dealer gives seat 0.
@@ -65,6 +69,20 @@ class Structure(ABC):
 
         Fingerprints hash its `repr`, so a change would lock users out of their files.
         """
+
+    @property
+    @abstractmethod
+    def usual_bets(self) -> tuple[int, ...]:
+        """About how many chips a bet is in each round."""
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        """The name of each raise that is a share of the pot, with that share in percent."""
+        return {}
+
+    def is_all_in(self, stake: int) -> bool:
+        """Tell whether a seat with this stake in the pot has no chips left."""
+        return stake == self.stack
 
     @abstractmethod
     def legal_raises(self, round_: int, raises: int, stakes: Stakes, seat: int) -> dict[str, int]:
@@ -93,6 +111,8 @@ class Node(NamedTuple):
     #: The round, from 0, and the number of bets and raises in it so far.
     round: int
     raises: int
+    #: The latest round whose cards are out. A called all-in deals out the whole board.
+    dealt_round: int
     stakes: Stakes
     #: The seat that has folded, if one has.
     folded: int | None
@@ -143,6 +163,7 @@ class NodeArrays(NamedTuple):
 
     seat: Ints
     round: Ints
+    dealt_round: Ints
     parent: Ints
     width: Ints  # the number of legal actions
     children: Ints  # (nodes, actions); a row's first `width` are used
@@ -180,23 +201,49 @@ def _child(structure: Structure, node: Node, option: _Option, number: int) -> No
     (action, type_, stake), mover, round_ = option, node.seat, node.round
     name, seat, raises, folded = node.name + action, 1 - mover, node.raises, None
     history = (*node.history[:-1], (*node.history[-1], action))
+    last_round = structure.rounds - 1
     if action == FOLD:
         seat, folded = END, mover
     elif action != CALL:
         raises += 1
     elif _closes_round(node, action):
-        if round_ + 1 == structure.rounds:
+        if round_ == last_round or structure.is_all_in(stake):
             seat = END
         else:
             name, history, round_, raises = name + "/", (*history, ()), round_ + 1, 0
             seat = structure.openers[round_] if structure.openers else seat
     stakes = (node.stakes[0], stake) if mover else (stake, node.stakes[1])
     amount = stake - node.stakes[mover]
+    dealt_round = last_round if seat == END and folded is None else round_
     return Node(
         number=number, parent=node.number, name=name, history=history,
         action=action, type=type_, amount=amount,
-        seat=seat, round=round_, raises=raises, stakes=stakes, folded=folded, after={},
+        seat=seat, round=round_, raises=raises, dealt_round=dealt_round,
+        stakes=stakes, folded=folded, after={},
     )  # fmt: skip
+
+
+def _root(structure: Structure) -> Node:
+    return Node(
+        number=0, parent=-1, name="", history=((),), action="", type=None, amount=0,
+        seat=0, round=0, raises=0, dealt_round=0, stakes=structure.blinds, folded=None, after={},
+    )  # fmt: skip
+
+
+def count_lines(structure: Structure, most: int) -> int:
+    """Count a structure's lines of betting without listing them. It gives up once past `most`."""
+    count, level = 0, [(_root(structure), 1)]
+    while level and count <= most:
+        count += sum(lines for _, lines in level)
+        # Lines that the same betting can follow are counted together, under one of their nodes.
+        alike: dict[object, tuple[Node, int]] = {}
+        for node, lines in level:
+            for option in _options(structure, node) if node.seat != END else ():
+                child = _child(structure, node, option, 0)
+                key = child.seat, child.round, child.raises, child.stakes, child.starts_round
+                alike[key] = child, lines + alike.get(key, (child, 0))[1]
+        level = list(alike.values())
+    return count
 
 
 class BettingTree:
@@ -207,11 +254,7 @@ class BettingTree:
 
     def __init__(self, structure: Structure) -> None:
         self.structure = structure
-        root = Node(
-            number=0, parent=-1, name="", history=((),), action="", type=None, amount=0,
-            seat=0, round=0, raises=0, stakes=structure.blinds, folded=None, after={},
-        )  # fmt: skip
-        self.nodes = [root]
+        self.nodes = [_root(structure)]
         self._grow_round(self.root)
         self._named = {node.name: node for node in self.nodes}
 
@@ -230,8 +273,9 @@ class BettingTree:
             for action, _, _ in options:
                 node.after[action] = -1  # this fixes the actions' order; the numbers come later
             for option in sorted(options):  # nodes are numbered in the order of their names
-                if _closes_round(node, option[0]) and not is_last:
-                    closing.append((node.name + option[0], node, option))
+                action, _, stake = option
+                if _closes_round(node, action) and not (is_last or self.structure.is_all_in(stake)):
+                    closing.append((node.name + action, node, option))
                 elif (child := self._add(node, option)).seat != END:
                     decisions.append(child)
         for _, node, option in sorted(closing):
@@ -283,6 +327,7 @@ class BettingTree:
         return NodeArrays(
             seat=np.array([node.seat for node in nodes]),
             round=np.array([node.round for node in nodes]),
+            dealt_round=np.array([node.dealt_round for node in nodes]),
             parent=np.array([node.parent for node in nodes]),
             width=np.array([len(node.after) for node in nodes]),
             children=children,

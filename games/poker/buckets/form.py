@@ -19,8 +19,6 @@ from .layout import BucketLayout
 from .nested import NestedBuckets
 
 _SPARSE_SIZE = 200_000  # up to so many leaves, the operator is the plain one in double precision
-#: In place of a round, this picks the matrix of wins at a showdown.
-_WINS = -1
 
 
 class ActionSequences(NamedTuple):
@@ -40,11 +38,20 @@ class ActionSequences(NamedTuple):
         return self.first + self.step * (bucket // (buckets // self.buckets))
 
 
+class _Matrix(NamedTuple):
+    """Names a matrix over both seats' buckets of a round. A showdown has one for a round before the
+    last if it follows an all-in."""
+
+    #: Whether it has the chance of each pair of buckets, or else the wins minus the losses.
+    is_chances: bool
+    round: int
+
+
 class _Term(NamedTuple):
     """What one ending adds to an operator: a matrix over both seats' buckets, times a stake."""
 
     node: Node
-    matrix: int  # a round, for that round's chances; or `_WINS`
+    matrix: _Matrix
     stake: float
 
 
@@ -97,25 +104,31 @@ class BucketedForm(BucketLayout, SequenceForm):
 
     def _terms(self, seat: int, weight: Weight) -> Iterator[_Term]:
         """Yield the terms of an operator whose rows are `seat`'s."""
+        by_round = [(_Matrix(True, r), _Matrix(False, r)) for r in range(len(self.card_map.sizes))]
         for node in self.endings:
+            chances, wins = by_round[node.round]
             if weight == "reach":
-                yield _Term(node, node.round, 1.0)
+                yield _Term(node, chances, 1.0)
                 continue
             stake = self.betting.in_units(node.won(1))
             if node.is_showdown:  # the matrix counts a win for `seat` as 1, and a loss as -1
-                yield _Term(node, _WINS, stake if weight == seat else -stake)
+                yield _Term(node, wins, stake if weight == seat else -stake)
             else:
-                yield _Term(node, node.round, stake if weight == 0 else -stake)
+                yield _Term(node, chances, stake if weight == 0 else -stake)
 
-    def _matrix(self, which: int) -> Floats:
-        return self.card_map.wins() if which == _WINS else self.card_map.chances(which)
+    def _matrix(self, which: _Matrix) -> Floats:
+        if which.is_chances:
+            return self.card_map.chances(which.round)
+        wins, buckets = self.card_map.wins(), self.card_map.sizes[which.round]
+        parts = len(wins) // buckets
+        return np.asarray(wins.reshape(buckets, parts, buckets, parts).sum(axis=(1, 3)))
 
     def matrix(self, seat: int, weight: Weight, rescale: Rescale = np.asarray) -> Any:
         from scipy.sparse import csr_array
 
         matrix, entries = functools.cache(self._matrix), []
         for node, which, stake in self._terms(seat, weight):
-            chances = matrix(node.round)
+            chances = matrix(_Matrix(True, node.round))
             mean = np.divide(matrix(which), chances, out=np.zeros_like(chances), where=chances > 0)
             ours, theirs = self.last_sequences(seat, node), self.last_sequences(1 - seat, node)
             rows, columns = np.meshgrid(ours, theirs, indexing="ij")
@@ -126,13 +139,14 @@ class BucketedForm(BucketLayout, SequenceForm):
         return csr_array((values, (rows, columns)), shape=shape)
 
     @functools.cached_property
-    def _panels(self) -> tuple[Any, dict[int, int]]:
+    def _panels(self) -> tuple[Any, dict[_Matrix, int]]:
         """The matrices as `Endings` holds them, and where each begins."""
         from ....common.compiled.vector_kernels import WIDTH, aligned_zeros
 
         pieces: list[Floats] = []
         starts = {}
-        for which in (_WINS, *range(len(self.card_map.sizes))):
+        rounds = range(len(self.card_map.sizes))
+        for which in itertools.starmap(_Matrix, itertools.product((False, True), rounds)):
             matrix = self._matrix(which)
             padded = np.pad(matrix, ((0, -len(matrix) % WIDTH), (0, 0)))
             starts[which] = sum(map(len, pieces))
@@ -142,7 +156,7 @@ class BucketedForm(BucketLayout, SequenceForm):
     def _dense_operator(self, seat: int, weight: Weight) -> Operator:
         from .operator_kernels import Endings
 
-        def batch_of(term: _Term) -> tuple[str, int]:
+        def batch_of(term: _Term) -> tuple[str, _Matrix]:
             return self.part[term.node.number], term.matrix
 
         def place(side: int, node: Node) -> tuple[int, int, int]:

@@ -3,7 +3,7 @@
 import bisect
 import functools
 from collections.abc import Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -12,26 +12,56 @@ from ....common.scope import Scope
 from ...core.game import Game
 from ...core.layout import Layout, PlainRows, Rows, digest
 from ...core.rules import END
+from ..betting.repertoire import Repertoire, kept_actions
 from ..betting.tree import BettingTree, Node
 from ..cards.deal import Deal
 from .card_map import CardMap
 
 #: The first rounds are the *trunk*. Below it, the nodes fall into *parts* that threads can share.
 _TRUNK_ROUNDS = 2
+#: The name of a node's only row, where that serves all its buckets.
+_ANY = "any"
 Vector = TypeVar("Vector", Floats, Ints)
+
+
+def identity(card_map: CardMap, repertoire: Repertoire | None) -> str:
+    """Return the `identity` of a layout, without the work of making it."""
+    return digest((card_map.identity, repertoire.caps)) if repertoire else card_map.identity
+
+
+def buckets_by_node(
+    betting: BettingTree, card_map: CardMap, repertoire: Repertoire | None
+) -> list[int]:
+    """Count the buckets that a layout tells apart at each node."""
+    buckets = [card_map.sizes[node.round] for node in betting.nodes]
+    for seat in (0, 1) if repertoire else ():
+        kept = kept_actions(betting, repertoire, seat)
+        for node in betting.decisions(seat):
+            if not kept[node.number]:
+                buckets[node.number] = 1
+    return buckets
 
 
 class BucketLayout(Layout):
     """An information set is a bucket and a node, and is named like `#3.1:rc/cr`. The name of a real
     information set, such as `AsKd/Qh7c2d:rc/cr`, finds the set that holds it.
 
-    Sets go node by node, and within a node bucket by bucket. Files depend on that order.
+    Sets go node by node, and within a node bucket by bucket. Files depend on that order. With a
+    repertoire, a node that its seat's own actions never lead to has one set, for any cards.
     """
 
-    def __init__(self, spec: str, deal: Deal, betting: BettingTree, card_map: CardMap) -> None:
+    def __init__(
+        self,
+        spec: str,
+        deal: Deal,
+        betting: BettingTree,
+        card_map: CardMap,
+        repertoire: Repertoire | None = None,
+    ) -> None:
         self.spec, self.deal, self.betting, self.card_map = spec, deal, betting, card_map
-        self.actions, self.identity = betting.structure.actions, card_map.identity
-        self.scope = Scope((card_map.label,))
+        self.actions, self.identity = betting.structure.actions, identity(card_map, repertoire)
+        self.scope, self.repertoire = Scope((card_map.label,)), repertoire
+        self._buckets = buckets_by_node(betting, card_map, repertoire)
         #: For each node, the name of the node at which its part begins; empty in the trunk.
         self.part: list[str] = []
         for node in betting.nodes:
@@ -56,7 +86,16 @@ class BucketLayout(Layout):
             self._set_starts.append([self.first_set[node.number] for node in own])
 
     def buckets_at(self, node: Node) -> int:
-        return self.card_map.sizes[node.round]
+        return self._buckets[node.number]
+
+    def row(self, node: Node, bucket: Any) -> Any:
+        """Return the row at a node that serves a bucket, or each of an array of them."""
+        return bucket * (self.buckets_at(node) > 1)
+
+    @functools.cached_property
+    def row_steps(self) -> Ints:
+        """For each node, how far it is from one bucket's sequences to the next bucket's."""
+        return np.array([len(node.after) * self.row(node, 1) for node in self.betting.nodes])
 
     def by_set(self, seat: int, by_node: Sequence[int]) -> Ints:
         """Give each of a seat's sets its node's entry. `by_node` goes as `decisions[seat]` does."""
@@ -78,16 +117,21 @@ class BucketLayout(Layout):
     @functools.cached_property
     def fingerprint(self) -> str:
         setting, tables = self.card_map.contents()
-        return digest((self.betting.structure.signature, tuple(self.deal.deck), setting), *tables)
+        about = self.betting.structure.signature, tuple(self.deal.deck), setting
+        return digest((*about, *(self.repertoire or ())), *tables)
 
     def locate(self, seat: int, index: int) -> tuple[Node, int]:
         """Return a set's node and its bucket."""
         node = self.decisions[seat][bisect.bisect(self._set_starts[seat], index) - 1]
         return node, index - self.first_set[node.number]
 
+    def row_name(self, node: Node, row: int) -> str:
+        serves_all = self.buckets_at(node) < self.card_map.sizes[node.round]
+        return _ANY if serves_all else self.card_map.name(node.round, row)
+
     def set_name(self, seat: int, index: int) -> str:
-        node, bucket = self.locate(seat, index)
-        return f"#{self.card_map.name(node.round, bucket)}:{node.name}"
+        node, row = self.locate(seat, index)
+        return f"#{self.row_name(node, row)}:{node.name}"
 
     def set_actions(self, seat: int, index: int) -> tuple[str, ...]:
         return tuple(self.locate(seat, index)[0].after)
@@ -105,7 +149,9 @@ class BucketLayout(Layout):
         held, _, line = name.partition(":")
         try:
             if (node := self.betting.named(line)).seat == seat:
-                return self.first_set[node.number] + self._bucket(held, node.round)
+                is_only_row = held == f"#{_ANY}" and self.row_name(node, 0) == _ANY
+                bucket = 0 if is_only_row else self._bucket(held, node.round)
+                return self.first_set[node.number] + int(self.row(node, bucket))
         except (LookupError, ValueError):
             pass
         raise KeyError(name)

@@ -17,6 +17,7 @@ from collections.abc import Sequence
 
 from .deck import FULL_DECK, NAMES, Deck, mask_of
 from .evaluator import showdown_value
+from .hand_names import holdem_name, one_card_name
 
 
 class Deal(ABC):
@@ -45,6 +46,10 @@ class Deal(ABC):
     @abstractmethod
     def read(self, text: str, round_: int) -> list[str]:
         """Return the holding and then the board, from what `write` gave in this round."""
+
+    @abstractmethod
+    def hand_name(self, visible: Sequence[str]) -> str:
+        """Say what a holding and the whole board make, such as `a pair of kings`."""
 
     def left(self, cards: Sequence[str]) -> list[str]:
         """List the distinct cards that can come after `cards`."""
@@ -107,6 +112,11 @@ class OneCardDeal(Deal):
         half = len(text) // 2
         return [text[:half], text[half:]] if round_ else [text]
 
+    def hand_name(self, visible: Sequence[str]) -> str:
+        rank = visible[0].rstrip("cdhs")
+        is_pair = len(visible) > 1 and self.rank[visible[0]] == self.rank[visible[1]]
+        return one_card_name(rank, is_pair)
+
 
 class HoldemDeal(Deal):
     """Each seat gets two cards, and the board three, one and one. The best five of seven win."""
@@ -129,3 +139,6 @@ class HoldemDeal(Deal):
     def read(self, text: str, round_: int) -> list[str]:
         text = text.replace("/", "")
         return [text[at : at + 2] for at in range(0, len(text), 2)]
+
+    def hand_name(self, visible: Sequence[str]) -> str:
+        return holdem_name(showdown_value(mask_of(self.numbers(visible))))

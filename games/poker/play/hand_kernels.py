@@ -16,7 +16,9 @@ from ..betting.tree import NodeArrays
 from ..buckets.card_kernels import deal_card, showdown_value
 from ..cards.deck import BITS
 
-_RUN_OUTS = 32  # ways to finish the board, from which a holding's edge is guessed
+#: Ways to finish the board, from which a holding's edge is guessed; and after an all-in before the
+#: flop, where there are too many to try them all.
+_RUN_OUTS, _ALL_IN_RUN_OUTS = 32, 2000
 
 
 class DeckArrays(NamedTuple):
@@ -28,6 +30,7 @@ class SeatArrays(NamedTuple):
     """One seat's strategy."""
 
     first: Ints  # for each node, the first sequence of bucket 0
+    step: Ints  # for each node, how far it is to the next bucket's
     behaviour: Floats
 
 
@@ -49,12 +52,13 @@ def _showdown(deck: DeckArrays, cards: Ints, board: int) -> int:
 
 @lean_kernel
 def deal_round(
-    deck: DeckArrays, round_: int, keys: Keys, draw: int, buckets: Ints, cards: Ints
+    tree: NodeArrays, deck: DeckArrays, round_: int, keys: Keys, draw: int, nodes: Ints, cards: Ints
 ) -> None:
-    """Deal a round's cards. A hand's k-th card takes the random number `draw + k` of its key."""
+    """Deal a round's cards to the hands whose nodes need them. A hand's k-th card takes the random
+    number `draw + k` of its key."""
     first = deck.dealt[round_ - 1] if round_ else 0
     for hand in range(len(cards)):
-        if buckets[hand, 0] >= 0:
+        if tree.dealt_round[nodes[hand]] >= round_:
             taken = _mask(cards[hand], 0, first)
             for at in range(first, deck.dealt[round_]):
                 cards[hand, at] = deal_card(keys[hand], draw + at, deck.cards, taken)
@@ -64,7 +68,7 @@ def deal_round(
 @inlined
 def _choose(tree: NodeArrays, seat: SeatArrays, node: int, bucket: int, random: float) -> int:
     """Return the node after the action that a random number in [0, 1) picks."""
-    start, choice = seat.first[node] + bucket * tree.width[node], 0
+    start, choice = seat.first[node] + bucket * seat.step[node], 0
     for action in range(tree.width[node]):
         if random >= 0.0 and seat.behaviour[start + action] > 0.0:
             choice = action
@@ -108,17 +112,19 @@ def pay(tree: NodeArrays, deck: DeckArrays, nodes: Ints, cards: Ints, won: Float
 
 
 @inlined
-def _edge(deck: DeckArrays, round_: int, cards: Ints, key: np.uint64, draw: int) -> float:
+def _edge(
+    deck: DeckArrays, round_: int, cards: Ints, key: np.uint64, draw: int, run_outs: int
+) -> float:
     """Estimate seat 0's chance to win a showdown, minus its chance to lose; exact at the end."""
     held, board = _mask(cards, 0, deck.dealt[0]), _mask(cards, deck.dealt[0], deck.dealt[round_])
     missing, total = deck.dealt[-1] - deck.dealt[round_], 0
-    for _ in range(_RUN_OUTS if missing else 1):
+    for _ in range(run_outs if missing else 1):
         whole = board
         for _ in range(missing):
             draw += 1
             whole |= BITS[deal_card(key, draw, deck.cards, held | whole)]
         total += _showdown(deck, cards, whole)
-    return float(total / (_RUN_OUTS if missing else 1))
+    return float(total / (run_outs if missing else 1))
 
 
 @lean_kernel
@@ -127,7 +133,40 @@ def guess_edges(
 ) -> None:
     for hand in range(len(cards)):
         if buckets[hand, 0] >= 0:
-            edges[hand] = _edge(deck, round_, cards[hand], keys[hand], draw)
+            edges[hand] = _edge(deck, round_, cards[hand], keys[hand], draw, _RUN_OUTS)
+
+
+@inlined
+def _exact_edge(deck: DeckArrays, round_: int, cards: Ints) -> float:
+    """As `_edge`, but over every way to deal the one or two cards that are to come."""
+    held, board = _mask(cards, 0, deck.dealt[0]), _mask(cards, deck.dealt[0], deck.dealt[round_])
+    one_to_come, total, ways = deck.dealt[-1] - deck.dealt[round_] == 1, 0, 0
+    for first in range(len(deck.cards)):
+        for second in range(first, first + 1) if one_to_come else range(first):
+            new = BITS[deck.cards[first]] | BITS[deck.cards[second]]
+            if not new & (held | board):
+                total += _showdown(deck, cards, board | new)
+                ways += 1
+    return total / ways
+
+
+@lean_kernel
+def all_in_edges(
+    tree: NodeArrays,
+    deck: DeckArrays,
+    keys: Keys,
+    draw: int,
+    endings: Ints,
+    cards: Ints,
+    edges: Floats,
+) -> None:
+    """Write seat 0's edge as the chips went in, for hands that ended all-in with cards to come."""
+    for hand in range(len(endings)):
+        round_ = tree.round[endings[hand]]
+        if deck.dealt[-1] - deck.dealt[round_] <= 2:
+            edges[hand] = _exact_edge(deck, round_, cards[hand])
+        else:
+            edges[hand] = _edge(deck, round_, cards[hand], keys[hand], draw, _ALL_IN_RUN_OUTS)
 
 
 @inlined
@@ -152,7 +191,7 @@ def _value_nodes(
             child, seat = tree.children[node, action], seats[mover]
             if tree.round[child] > tree.round[node]:
                 values[child] = (tree.at_stake[child] + growth) * edge
-            played = seat.behaviour[seat.first[node] + buckets[mover] * width + action]
+            played = seat.behaviour[seat.first[node] + buckets[mover] * seat.step[node] + action]
             values[node] += played * values[child]
 
 

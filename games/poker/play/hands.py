@@ -19,6 +19,8 @@ from .hand_kernels import DeckArrays, SeatArrays
 _REDEALS = 16
 #: How many random numbers each of those deals may use.
 _DRAWS = 256
+#: The run-outs of an all-in use the random numbers from here on, which no such deal comes to.
+_ALL_IN_DRAW = 2**20
 _LATER_BETS = 0.7  # a guess at how many bets each later round adds to a stake
 
 
@@ -30,7 +32,11 @@ class Matchup:
         self.tree = layouts[0].betting.arrays
         self.deck = DeckArrays(np.array(deck.cards), np.array(deck.dealt))
         first, second = (
-            SeatArrays(np.array(layout.first_sequence), np.require(behaviour, float, ["C", "W"]))
+            SeatArrays(
+                np.array(layout.first_sequence),
+                layout.row_steps,
+                np.require(behaviour, float, ["C", "W"]),
+            )
             for layout, behaviour in zip(layouts, behaviours, strict=True)
         )
         self.seats = first, second
@@ -50,7 +56,7 @@ class Matchup:
         nodes, buckets = np.zeros(len(deals), np.int32), np.zeros((len(deals), 2), np.int32)
         cards = np.zeros((len(deals), self.deck.dealt[-1]), np.int32)
         for round_ in range(len(self.deck.dealt)):
-            kernels.deal_round(self.deck, round_, deals, 0, buckets, cards)
+            kernels.deal_round(self.tree, self.deck, round_, deals, 0, nodes, cards)
             self.look_at_cards(round_, cards, buckets)
             kernels.bet_round(self.tree, *self.seats, round_, plays, buckets, nodes)
         won = self.pay(nodes, cards)
@@ -62,7 +68,8 @@ class DealEstimator:
 
     The estimate is the payoff without the luck in each round's cards, and in each action of a known
     seat. Luck is the value after such an event, minus the value expected before it. Its mean is 0
-    however poor the values are, and stays 0 when random redeals stand for the expectation.
+    however poor the values are, and stays 0 when random redeals stand for the expectation. A hand
+    that is all-in with cards to come is scored by its equity, and not by the cards that came.
     """
 
     extremes = None
@@ -88,13 +95,19 @@ class DealEstimator:
         endings, cards = (np.array(part, np.int32) for part in (leaves[:, 0], leaves[:, 1:]))
         keys = random.bit_generator.random_raw(len(leaves))
         estimates, buckets = matchup.pay(endings, cards), np.zeros((len(leaves), 2), np.int32)
-        draw = 0
+        tree, draw = matchup.tree, 0
+        all_in = np.flatnonzero(tree.dealt_round[endings] > tree.round[endings])
+        if len(all_in):
+            edges = np.empty(len(all_in))
+            shown = endings[all_in], cards[all_in]
+            kernels.all_in_edges(tree, matchup.deck, keys[all_in], _ALL_IN_DRAW, *shown, edges)
+            estimates[all_in] = tree.at_stake[endings[all_in]] * edges
         for round_ in range(len(matchup.deck.dealt)):
-            buckets[matchup.tree.round[endings] < round_] = -1
+            buckets[tree.round[endings] < round_] = -1
             for _ in range(_REDEALS):
                 draw += _DRAWS
                 redealt = cards.copy()
-                kernels.deal_round(matchup.deck, round_, keys, draw, buckets, redealt)
+                kernels.deal_round(tree, matchup.deck, round_, keys, draw, endings, redealt)
                 hands = endings, redealt, buckets.copy()
                 estimates += self._value(round_, *hands, keys, draw, (False, False)) / _REDEALS
             draw += _DRAWS

@@ -3,10 +3,13 @@
 import numpy as np
 
 from ....common.arrays import Floats, Ints
-from ..betting.tree import Node
+from ..betting.tree import ActionType, Node
 from ..buckets.layout import BucketLayout
 
 _DEALS = 200_000
+#: To follow every deal after each size of raise would take minutes. So each size is followed with
+#: its share of the deals, until only so many are left.
+_FEWEST_DEALS = 2_000
 
 
 def _buckets(layout: BucketLayout, seat: int) -> Ints:
@@ -34,16 +37,19 @@ def sampled_plan(
     shares = np.zeros(target.seats[seat].sequences)
 
     def visit(node: Node, deals: Ints, reach: Floats) -> None:
-        for action, child in enumerate(layout.betting.children(node)):
+        children = layout.betting.children(node)
+        raises = sum(child.type == ActionType.RAISE for child in children)
+        for action, child in enumerate(children):
             kept, after = deals, reach
             if node.seat in behaviours:
                 played = layout.at_node(behaviours[node.seat], node)[:, action]
-                after = reach * played[seen[node.seat][node.round, deals]]
+                after = reach * played[layout.row(node, seen[node.seat][node.round, deals])]
                 kept, after = deals[after > 0], after[after > 0]
+            elif child.type == ActionType.RAISE and len(deals) > _FEWEST_DEALS:
+                kept, after = deals[::raises], raises * reach[::raises]
             if node.seat == seat:
-                by_bucket = np.bincount(
-                    counted_in[node.round, kept], after, target.buckets_at(node)
-                )
+                rows = target.row(node, counted_in[node.round, kept])
+                by_bucket = np.bincount(rows, after, target.buckets_at(node))
                 target.at_node(shares, node)[:, action] = by_bucket
             if len(kept):
                 visit(child, kept, after)

@@ -1,6 +1,6 @@
 """A betting tree, packed so that compiled code can walk sixteen lines of betting at once.
 
-Many lines reach a later round, and the betting that can follow is the same for most of them, but
+Many lines reach a later round, and the betting in that round is the same for many of them, but
 for the stakes. Up to sixteen such lines form a *batch*, in which each has a *lane* of a vector. A
 batch covers one round's betting. Within it, each seat numbers its sequences from 1, and 0 stands
 for no action yet in this round.
@@ -17,10 +17,13 @@ import numpy as np
 from ....common.arrays import Ints
 from ....common.compiled.vector_kernels import WIDTH, aligned_zeros
 from ...core.rules import END
+from ..betting.repertoire import Repertoire, kept_actions
 from ..betting.tree import BettingTree, Node
 
 #: Each seat's last sequence in a round.
 Sequences = tuple[int, int]
+#: What `kept_actions` gives.
+Kept = Sequence[Sequence[str]]
 
 
 class Batches(NamedTuple):
@@ -35,6 +38,8 @@ class Batches(NamedTuple):
     decision_starts: Ints
     #: (decisions, lanes): the number of each line's node; -1 in a lane without a line.
     nodes: Ints
+    #: For each decision, a bit for each of its node's legal actions that is walked.
+    walked: Ints
     #: A row for each end of a hand: each seat's last sequence, then 1 at a showdown or 0 at a fold.
     endings: Ints
     ending_starts: Ints
@@ -58,13 +63,13 @@ class _Line(NamedTuple):
     lane: int
 
 
-def _shapes(betting: BettingTree) -> list[int]:
-    """Number the nodes so that two have the same number if the same betting can follow them."""
-    shapes, known = [0] * len(betting.nodes), dict[object, int]()
-    for node in reversed(betting.nodes):
-        below = tuple((action, shapes[child]) for action, child in node.after.items())
-        shapes[node.number] = known.setdefault((node.seat, node.round, below), len(known))
-    return shapes
+def round_shape(betting: BettingTree, kept: Kept, node: Node) -> object:
+    """Return a key that two nodes share if the same betting can follow them within their round."""
+    below = []
+    for action in kept[node.number]:
+        child = betting.after(node, action)
+        below.append((action, child.round == node.round and round_shape(betting, kept, child)))
+    return node.seat, tuple(node.after), tuple(below)
 
 
 def _lanes(values: Sequence[float], empty: float = 0, first: int = 0) -> list[float]:
@@ -74,8 +79,11 @@ def _lanes(values: Sequence[float], empty: float = 0, first: int = 0) -> list[fl
 class _Batch:
     """One round's betting, below each of some lines."""
 
-    def __init__(self, betting: BettingTree, number: int, lines: Sequence[_Line]) -> None:
-        self._betting, self._number, self.round = betting, number, lines[0].node.round
+    def __init__(
+        self, betting: BettingTree, kept: Kept, number: int, lines: Sequence[_Line]
+    ) -> None:
+        self._betting, self._kept, self._number = betting, kept, number
+        self.round = lines[0].node.round
         self.sequences = [1, 1]
         self.decisions: tuple[list[Any], list[Any]] = [], []
         self.endings: list[Any] = []
@@ -99,11 +107,14 @@ class _Batch:
             amounts = [betting.in_units(node.won(1)) for node in nodes]
             self.endings.append(((*last, model.is_showdown), _lanes(amounts)))
         else:
-            first, width = self.sequences[seat], len(model.after)
+            first, actions = self.sequences[seat], self._kept[model.number]
+            width = len(actions)
             self.sequences[seat] += width
             numbers = _lanes([node.number for node in nodes], empty=-1)
-            self.decisions[seat].append(((first, width, last[seat], last[1 - seat]), numbers))
-            for sequence, action in enumerate(model.after, first):
+            walked = sum(1 << k for k, action in enumerate(model.after) if action in actions)
+            row = first, width, last[seat], last[1 - seat], walked
+            self.decisions[seat].append((row, numbers))
+            for sequence, action in enumerate(actions, first):
                 children = [betting.after(node, action) for node in nodes]
                 self._visit(children, (last[0], sequence) if seat else (sequence, last[1]))
 
@@ -121,17 +132,18 @@ def _vectors(values: Any) -> Any:
 
 
 @functools.lru_cache(maxsize=4)
-def pack(betting: BettingTree) -> Batches:
-    shapes, batches = _shapes(betting), list[_Batch]()
+def pack(betting: BettingTree, repertoire: Repertoire | None, seat: int) -> Batches:
+    """Pack the betting that can come up when `seat` keeps to a repertoire."""
+    kept, batches = kept_actions(betting, repertoire, seat), list[_Batch]()
     lines = [_Line(betting.root, 0, (0, 0), 0)]
     while lines:
-        alike: dict[int, list[_Line]] = defaultdict(list)
+        alike: dict[object, list[_Line]] = defaultdict(list)
         for line in lines:
-            alike[shapes[line.node.number]].append(line)
+            alike[round_shape(betting, kept, line.node)].append(line)
         lines = []
         for group in alike.values():
             for first in range(0, len(group), WIDTH):
-                batches.append(_Batch(betting, len(batches), group[first : first + WIDTH]))
+                batches.append(_Batch(betting, kept, len(batches), group[first : first + WIDTH]))
                 lines += batches[-1].next_lines
     decisions, decision_starts, nodes = _joined([own for b in batches for own in b.decisions])
     endings, ending_starts, amounts = _joined([batch.endings for batch in batches])
@@ -139,9 +151,10 @@ def pack(betting: BettingTree) -> Batches:
     return Batches(
         round=np.array([batch.round for batch in batches]),
         sequences=np.array([batch.sequences for batch in batches]),
-        decisions=decisions,
+        decisions=decisions[:, :-1].copy(),
         decision_starts=decision_starts,
         nodes=nodes,
+        walked=decisions[:, -1].copy(),
         endings=endings,
         ending_starts=ending_starts,
         amounts=_vectors(amounts),

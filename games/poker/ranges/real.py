@@ -7,6 +7,7 @@ Each flop is worked out alone. The first round is decided last, from all flops o
 
 import functools
 import math
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -17,11 +18,12 @@ from ....common.arrays import Floats, Ints
 from ....common.compiled.vector_kernels import WIDTH, aligned_zeros
 from ...core.game import Game
 from ...core.rules import END
-from ..betting.limit import RAISE
-from ..betting.tree import CALL, FOLD, Node
+from ..betting.repertoire import kept_actions
+from ..betting.tree import FOLD, Node
 from ..buckets.card_kernels import TOTAL
 from ..buckets.layout import BucketLayout, bucket_layout
 from ..cards.symmetry import Symmetry
+from .batches import round_shape
 from .real_kernels import Ranked, rank_boards, sweep_boards
 
 #: Nodes that the fixed player comes to less often than this, with every holding, are skipped.
@@ -32,31 +34,40 @@ Values = Mapping[int, Any]
 
 
 class _Batch(NamedTuple):
-    """Nodes that start the last round with the same opener, as `sweep_boards` takes them."""
+    """Nodes that have the same betting in the last round, as `sweep_boards` takes them."""
 
     places: Ints  # of those nodes among all that start the round
     amounts: Any
     choices: Ints
 
 
+def _is_dealt_at(node: Node, round_: int) -> bool:
+    starts_it = node.starts_round and node.round == round_
+    return starts_it or node.round < round_ <= node.dealt_round
+
+
 def _played_in_round(
     layout: BucketLayout, seat: int, behaviour: Floats
-) -> tuple[list[Any], list[int]]:
-    """Return what `_Responder` keeps as `_played` and `_since`."""
-    nodes = layout.betting.nodes
-    played: list[Any] = [None] * len(nodes)
-    since = [0] * len(nodes)
-    for node in nodes:
-        before, start = played[node.number], since[node.number]
+) -> dict[int, tuple[int, Any]]:
+    """For each node that `seat` ever plays towards, return the node at the start of its parent's
+    round, and how often each bucket plays from there to the node."""
+    betting, sizes = layout.betting, layout.card_map.sizes
+    found: dict[int, tuple[int, Any]] = {0: (0, None)}
+    most = {0: 1.0}  # at least the reach of any holding
+    for node in betting.nodes:
+        if node.number not in found:
+            continue
+        start, before = found[node.number]
         if node.starts_round:
-            before, start = np.ones(layout.buckets_at(node), np.float32), node.number
-        for action, child in enumerate(node.after.values()):
-            played[child], since[child] = before, start
-            if node.seat == seat:
-                played[child] = before * layout.at_node(behaviour, node)[:, action].astype(
-                    np.float32
-                )
-    return played, since
+            start, before = node.number, np.ones(sizes[node.round], np.float32)
+        after = [before] * len(node.after)
+        if node.seat == seat:
+            after = list(before * layout.at_node(behaviour, node).T.astype(np.float32, order="C"))
+        tops = [most[start] * played.max() for played in after]
+        for child, played, top in zip(node.after.values(), after, tops, strict=True):
+            if top > _UNREACHED or top == max(tops):  # a decision keeps at least one action
+                found[child], most[child] = (start, played), top
+    return found
 
 
 class _Responder:
@@ -64,39 +75,48 @@ class _Responder:
 
     def __init__(self, layout: BucketLayout, seat: int, behaviour: Floats) -> None:
         """`behaviour` is the other seat's."""
-        self._layout, self._seat, self._betting = layout, seat, layout.betting
-        rounds = range(len(layout.card_map.sizes))
-        #: For each node, how often each of the fixed player's buckets plays towards it, from the
-        #: start of its parent's round; and the node at that start.
-        self._played, self._since = _played_in_round(layout, 1 - seat, behaviour)
-        most = [1.0] * len(self._betting.nodes)  # at least the reach of any holding
-        for node in self._betting.nodes[1:]:
-            most[node.number] = most[self._since[node.number]] * self._played[node.number].max()
-        reached = [node for node in self._betting.nodes if most[node.number] > _UNREACHED]
-        self._reached = {node.number for node in reached}
-        #: For each round, the nodes that start it, and those that end it in a fold.
-        self.starts = [[at for at in reached if at.starts_round and at.round == r] for r in rounds]
+        self._sizes, self._seat, self._betting = layout.card_map.sizes, seat, layout.betting
+        rounds = range(len(self._sizes))
+        self._paths = _played_in_round(layout, 1 - seat, behaviour)
+        self._reached = set(self._paths)
+        reached = [self._betting.nodes[number] for number in sorted(self._reached)]
+        #: For each round, the nodes at which its cards are dealt. Those start its betting, or are
+        #: an earlier round's all-in.
+        self.starts = [[at for at in reached if _is_dealt_at(at, r)] for r in rounds]
+        #: For each round, the nodes that end it in a fold, and what the responder gets by each.
         self._folds = [
-            [at for at in reached if at.folded is not None and at.round == r] for r in rounds
+            [at for at in reached if at.folded is not None and at.round == r] for r in rounds[:-1]
         ]
+        self._fold_payoffs = [np.array(list(map(self._payoff, folds))) for folds in self._folds]
         self._to_next = [self._leading_to(r, self.starts[r + 1]) for r in rounds[:-1]]
         self._to_folds = [self._leading_to(r, self._folds[r]) for r in rounds[:-1]]
-        self.batches = []
-        for opener in (0, 1):
-            places = np.flatnonzero([node.seat == opener for node in self.starts[-1]])
-            for first in range(0, len(places), WIDTH):
-                self.batches.append(self._batch(places[first : first + WIDTH]))
+        alike, legal = defaultdict(list), kept_actions(self._betting, None, 0)
+        for place, node in enumerate(self.starts[-1]):
+            alike[round_shape(self._betting, legal, node)].append(place)
+        self.batches = [
+            self._batch(np.array(places[first : first + WIDTH]))
+            for places in alike.values()
+            for first in range(0, len(places), WIDTH)
+        ]
+        del self._paths  # which is large
 
-        del self._played
+    def _path(self, round_: int, node: Node) -> tuple[int, Any]:
+        """Return the start of this round on the way to a node, and how often each of the fixed
+        player's buckets plays from there to the node."""
+        if node.round < round_:  # an all-in, after which nothing is left to play
+            return node.number, np.ones(self._sizes[round_], np.float32)
+        return self._paths.get(node.number) or (-1, np.zeros(self._sizes[round_], np.float32))
 
     def _leading_to(self, round_: int, nodes: Sequence[Node]) -> tuple[Ints, Any]:
         """For some nodes that end a round, return the place of each one's start among the round's,
         and (buckets, nodes): how often each bucket plays from there to the node."""
         place = {start.number: at for at, start in enumerate(self.starts[round_])}
-        played = np.zeros((self._layout.card_map.sizes[round_], len(nodes)), np.float32)
+        places = np.zeros(len(nodes), int)
+        played = np.zeros((self._sizes[round_], len(nodes)), np.float32)
         for column, node in enumerate(nodes):
-            played[:, column] = self._played[node.number]
-        return np.array([place[self._since[node.number]] for node in nodes], int), played
+            start, played[:, column] = self._path(round_, node)
+            places[column] = place[start]
+        return places, played
 
     def _payoff(self, node: Node) -> float:
         """Return what the responder gets by a fold, or by winning a showdown."""
@@ -109,19 +129,18 @@ class _Responder:
         return reach * ((reach > _UNREACHED) & (buckets >= 0)[:, None])
 
     def _batch(self, places: Ints) -> _Batch:
-        """In limit poker the betting below all these nodes is alike, so they are walked as one."""
+        """The betting below all these nodes is alike, so they are walked as one."""
         starts = [self.starts[-1][place] for place in places]
         #: Each column is (the amount for a worse holding and the step, bucket, start).
         columns: list[Floats] = []
         choices: list[tuple[int, ...]] = []
 
         def won(nodes: Sequence[Node]) -> Floats:
-            return np.stack([self._payoff(at) * self._played[at.number] for at in nodes], axis=1)
+            last = len(self._sizes) - 1
+            return np.stack([self._payoff(at) * self._path(last, at)[1] for at in nodes], axis=1)
 
         def new_column(shift: Floats | float) -> int:
-            columns.append(
-                np.zeros((2, self._layout.buckets_at(starts[0]), len(starts)), np.float32)
-            )
+            columns.append(np.zeros((2, self._sizes[-1], len(starts)), np.float32))
             columns[-1][0] += shift
             return len(columns) - 1
 
@@ -143,14 +162,14 @@ class _Responder:
                 own = {action: new_column(-folding) for action in after if action != FOLD}
                 for action, below in own.items():
                     visit(after[action], below)
-                choices.append((column, own[CALL], own.get(RAISE, own[CALL]), FOLD in after))
+                choices.append((column, min(own.values()), max(own.values()), FOLD in after))
 
         visit(starts, new_column(0.0))
         worse, step = np.transpose(columns, (1, 2, 0, 3))
         amounts = aligned_zeros(len(worse), 3, len(columns), WIDTH)
         amounts[..., : len(starts)] = np.stack((worse, step, 2 * worse + step), axis=1)
         amounts[abs(amounts) < 1e-12] = 0.0  # subnormal numbers are slow
-        return _Batch(places, amounts, np.array(choices))
+        return _Batch(places, amounts, np.array(choices, np.int64).reshape(-1, 4))
 
     def folds(
         self, round_: int, reach: Any, buckets: Ints, unblocked: Callable[[Floats], Floats]
@@ -158,15 +177,17 @@ class _Responder:
         """Return the values where a fold ends this round, given each holding's bucket."""
         possible = (buckets >= 0)[:, None]
         starts, played = self._to_folds[round_]
-        payoffs = np.array(list(map(self._payoff, self._folds[round_])))
+        payoffs = self._fold_payoffs[round_]
         amounts = unblocked(reach[:, starts] * played[buckets] * payoffs * possible) * possible
         numbers = (node.number for node in self._folds[round_])
         return dict(zip(numbers, np.ascontiguousarray(amounts.T), strict=True))
 
     def value(self, node: Node, ends: Values, best: Callable[[Any, Any], Any] = np.maximum) -> Any:
         """Return the value at a node, given those at the nodes where its round's betting `ends`."""
+        if node.number in ends:
+            return ends[node.number]
         after = [
-            ends[child] if child in ends else self.value(self._betting.nodes[child], ends, best)
+            self.value(self._betting.nodes[child], ends, best)
             for child in node.after.values()
             if child in self._reached
         ]

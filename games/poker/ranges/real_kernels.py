@@ -118,6 +118,8 @@ def _decide(choices: Ints, values: Any) -> Any:
     """Add each decision's best column to its parent's, and return the first column's value."""
     for k in range(len(choices)):
         best = larger(load(values, WIDTH * choices[k, 1]), load(values, WIDTH * choices[k, 2]))
+        for column in range(choices[k, 1] + 1, choices[k, 2]):
+            best = larger(best, load(values, WIDTH * column))
         best, parent = larger(best, splat(0)) if choices[k, 3] else best, WIDTH * choices[k, 0]
         store(values, parent, add(load(values, parent), best))
     return load(values, 0)
@@ -183,7 +185,7 @@ def sweep_boards(
     """Add each holding's best value on each board, times its weight, to `out[holding, line]`.
 
     `amounts` is [bucket, amount, column, line]. `choices` has a row for each decision,
-    deepest first: its parent's column, those of its call and its raise, and whether it may fold,
+    deepest first: its parent's column, the first and the last of its own, and whether it may fold,
     which is worth 0. `reach` is the fixed player's, as [holding, line]. `room` and `by_term` are to
     work in.
     """

@@ -17,7 +17,7 @@ from ....common.files import Arrays
 from ...core.game import Game
 from ..buckets.card_kernels import entries
 from ..buckets.card_map import CardMap
-from ..buckets.layout import BucketLayout, bucket_layout
+from ..buckets.layout import bucket_layout
 from ..buckets.lookups import TOP_SCORE
 from ..buckets.scores import load_scores
 from ..cards.deck import BITS, Deck
@@ -45,16 +45,22 @@ def board_weights(first: int, count: int) -> Floats:
     return (np.arange(first + 1, first + count + 1) / 1000) ** 2
 
 
-def _table_sizes(layout: BucketLayout, seat: int, responds: bool) -> Ints:
+def walked_tree(game: Game, seat: int) -> Batches:
+    """Return the betting that can come up when `seat` plays a strategy in this game's layout."""
+    layout = bucket_layout(game)
+    return pack(layout.betting, layout.repertoire, seat if layout.repertoire else 0)
+
+
+def _table_sizes(tree: Batches, card_map: CardMap, seat: int, responds: bool) -> Ints:
     """Count the numbers that one of a side's tables has for each batch."""
-    tree, buckets = pack(layout.betting), np.array(layout.card_map.sizes)
+    buckets = np.array(card_map.sizes)
     if responds:
         buckets[-1] = 0
     return np.asarray(buckets[tree.round] * (tree.sequences[:, seat] - 1) * WIDTH)
 
 
-def table_bytes(game: Game, seat: int, responds: bool) -> int:
-    return 4 * int(_table_sizes(bucket_layout(game), seat, responds).sum())
+def table_bytes(tree: Batches, game: Game, seat: int, responds: bool) -> int:
+    return 4 * int(_table_sizes(tree, bucket_layout(game).card_map, seat, responds).sum())
 
 
 def _room(tree: Batches, card_map: CardMap, responds: bool) -> WalkRoom:
@@ -69,7 +75,7 @@ def _room(tree: Batches, card_map: CardMap, responds: bool) -> WalkRoom:
     )
     return WalkRoom(
         counts=np.zeros((rounds, 2), np.int64),
-        numbers=np.zeros((rounds, 4, holdings), np.int32),
+        numbers=np.zeros((rounds, 5, holdings), np.int32),
         luck=np.zeros((rounds, holdings)),
         reach=by_cell(), weight=by_cell(), value=by_cell(),
         policy=by_sequence(), plan=by_sequence(), worth=by_sequence(),
@@ -79,12 +85,15 @@ def _room(tree: Batches, card_map: CardMap, responds: bool) -> WalkRoom:
 
 class RangeSide:
     """One seat's player in a walk. Make one with `fixed`, `learning`, `adversary` or `valuing`,
-    from a game that is in the buckets that it is to see."""
+    from a game that is in the buckets that it is to see.
 
-    def __init__(self, game: Game, conduct: Conduct) -> None:
+    Two sides that meet must have the same `tree`. By default a side has its own `walked_tree`.
+    """
+
+    def __init__(self, game: Game, conduct: Conduct, tree: Batches | None) -> None:
         self.layout, self.seat = bucket_layout(game), conduct.seat
-        self.tree, card_map = pack(self.layout.betting), self.layout.card_map
-        sizes = _table_sizes(self.layout, conduct.seat, conduct.responds)
+        self.tree, card_map = tree or walked_tree(game, self.seat), self.layout.card_map
+        sizes = _table_sizes(self.tree, card_map, conduct.seat, conduct.responds)
         self.play = self.gains = aligned_zeros(sizes.sum())
         if conduct.records == VALUES:
             self.gains = aligned_zeros(sizes.sum())
@@ -95,45 +104,53 @@ class RangeSide:
         self.buckets(np.zeros((0, len(card_map.sizes)), np.int64))  # builds any card tables now
 
     @classmethod
-    def fixed(cls, game: Game, seat: int, behaviour: Floats) -> "RangeSide":
-        side = cls(game, Conduct(seat, NOTHING))
+    def fixed(
+        cls, game: Game, seat: int, behaviour: Floats, tree: Batches | None = None
+    ) -> "RangeSide":
+        side = cls(game, Conduct(seat, NOTHING), tree)
         side.play_as(behaviour)
         return side
 
     @classmethod
     def learning(cls, game: Game, seat: int) -> "RangeSide":
         """Its `visits` sum its plans, so they give the average strategy."""
-        return cls(game, Conduct(seat, REGRETS, **_LEARNER))
+        return cls(game, Conduct(seat, REGRETS, **_LEARNER), None)
 
     @classmethod
-    def adversary(cls, game: Game, seat: int) -> "RangeSide":
+    def adversary(cls, game: Game, seat: int, tree: Batches | None = None) -> "RangeSide":
         """It best-responds in the last round. Before that it would see the cards to come if it did,
         so it learns, by regret matching+, which follows a moving opponent quickly."""
-        return cls(game, Conduct(seat, REGRETS, responds=True, least_regret=0.0, **_LEARNER))
+        return cls(game, Conduct(seat, REGRETS, responds=True, least_regret=0.0, **_LEARNER), tree)
 
     @classmethod
-    def valuing(cls, game: Game, seat: int) -> "RangeSide":
+    def valuing(cls, game: Game, seat: int, tree: Batches | None = None) -> "RangeSide":
         """It plays what `play_as` last gave it, at first uniformly. Its `gains` sum each action's
         counterfactual value, and its `visits` each set's reach."""
-        return cls(game, Conduct(seat, VALUES))
+        return cls(game, Conduct(seat, VALUES), tree)
 
-    def _by_decision(self, table: Any) -> Iterator[tuple[Any, Ints]]:
+    def _by_decision(self, table: Any) -> Iterator[tuple[Any, int]]:
         """Yield each decision's part of a table, as a view that is (buckets, actions, lines), with
-        the place that each of those numbers has in a behaviour."""
-        tree, layout = self.tree, self.layout
-        first_sequence = np.array(layout.first_sequence)
+        the decision's number."""
+        tree, sizes = self.tree, self.layout.card_map.sizes
         for batch, flat in enumerate(np.split(table, self.walker.tables.starts[1:])):
-            own, buckets = 2 * batch + self.seat, layout.card_map.sizes[tree.round[batch]]
-            rows = flat.reshape(buckets, -1, WIDTH)
+            own, rows = 2 * batch + self.seat, flat.reshape(sizes[tree.round[batch]], -1, WIDTH)
             for decision in range(tree.decision_starts[own], tree.decision_starts[own + 1]):
-                (first, width), nodes = tree.decisions[decision, :2], tree.nodes[decision]
-                nodes = nodes[nodes >= 0]
-                places = np.arange(buckets * width).reshape(buckets, width, 1)
-                part = rows[:, first - 1 : first - 1 + width, : len(nodes)]
-                yield part, places + first_sequence[nodes]
+                (first, width), lines = tree.decisions[decision, :2], sum(tree.nodes[decision] >= 0)
+                yield rows[:, first - 1 : first - 1 + width, :lines], decision
+
+    def _in_behaviour(self, table: Any) -> Iterator[tuple[Any, Ints]]:
+        """As `_by_decision`, but with the place that each of those numbers has in a behaviour."""
+        layout, first_sequence = self.layout, np.array(self.layout.first_sequence)
+        for part, decision in self._by_decision(table):
+            nodes = self.tree.nodes[decision, : part.shape[2]]
+            actions = np.flatnonzero(
+                self.tree.walked[decision] >> np.arange(len(layout.actions)) & 1
+            )
+            rows = np.arange(len(part))[:, None] * layout.row_steps[nodes] + first_sequence[nodes]
+            yield part, rows[:, None] + actions[:, None]
 
     def play_as(self, behaviour: Floats) -> None:
-        for part, places in self._by_decision(self.play):
+        for part, places in self._in_behaviour(self.play):
             part[:] = behaviour[places]
 
     def by_sequence(self, table: Any, total: float = 1.0) -> Any:
@@ -142,7 +159,7 @@ class RangeSide:
         The result is in single precision, since it may be large. The empty sequence gets 0.
         """
         ordered = np.zeros(self.layout.seats[self.seat].sequences, np.float32)
-        for part, places in self._by_decision(table):
+        for part, places in self._in_behaviour(table):
             ordered[places] = part
         ordered /= total
         return ordered
@@ -184,6 +201,7 @@ def walk(first: RangeSide, second: RangeSide, boards: Ints, weights: Floats) -> 
 
     `weights` are from `board_weights`. Only `second` may be an adversary.
     """
+    assert np.array_equal(first.tree.nodes, second.tree.nodes), "the kernel checks no bounds"
     holdings = first.layout.card_map.holdings
     return walk_boards(
         first.tree,

@@ -44,8 +44,9 @@ _TINY = 1e-14
 #: and this many of the game's units for each round to come. The numbers only affect the noise.
 _LUCK_BY_STAKES, _LUCK_BY_ROUND = 2.0, 1.5
 #: The parts of `WalkRoom.numbers`. For each cell: its bucket's position in a row of the room, its
-#: next cell's position, and how many holdings it has. Then the number of each bucket on this board.
-_BUCKET, _NEXT, _HOLDINGS, _NUMBER = range(4)
+#: next cell's position, its rank's, and how many holdings it has. Then the number of each bucket on
+#: this board.
+_BUCKET, _NEXT, _RANK, _HOLDINGS, _NUMBER = range(5)
 
 
 class Tables(NamedTuple):
@@ -81,7 +82,7 @@ class WalkRoom(NamedTuple):
     """A side's space to work in. The batches of the last round take turns in the last slot."""
 
     counts: Ints  # (rounds, 2): the cells and the buckets on this board
-    numbers: Ints  # (rounds, 4, holdings)
+    numbers: Ints  # (rounds, 5, holdings)
     luck: Floats  # (rounds, buckets): the mean luck of each bucket's holdings
     # These are [slot][cell][lane].
     reach: Any
@@ -198,9 +199,15 @@ def _take_out_luck(tree: Batches, side: Walker, other: Walker, batch: int) -> No
         later_bets = splat(_LUCK_BY_ROUND * (tree.round[-1] - above.round))
         faced = times(mask, _arriving(other.room, there, tree.links[link, 2 - seat]))
         at_stake = times(faced, multiply_add(splat(_LUCK_BY_STAKES), stakes, later_bets))
-        for column in range(0, above.row, WIDTH):
-            luck = times(splat(-room.luck[above.round, column // WIDTH]), at_stake)
-            _add_product(room.worth, row + column, load(room.heft, above.at + column), luck)
+        _debit_luck(room, above, row, at_stake)
+
+
+@inlined
+def _debit_luck(room: WalkRoom, place: _Place, row: int, at_stake: Vector) -> None:
+    """Take each bucket's luck, times what is at stake, from its worth after one sequence."""
+    for column in range(0, place.row, WIDTH):
+        luck = times(splat(-room.luck[place.round, column // WIDTH]), at_stake)
+        _add_product(room.worth, row + column, load(room.heft, place.at + column), luck)
 
 
 @inlined
@@ -317,7 +324,7 @@ def _settle(tree: Batches, side: Walker, other: Walker, batch: int, by_rank: Any
         for cell in range(there.cells):
             played = load(other.room.plan, their_row + theirs[_BUCKET, cell])
             reach = times(load(other.room.reach, there.at + cell * WIDTH), played)
-            store(by_rank, theirs[_NEXT, cell], add(load(by_rank, theirs[_NEXT, cell]), reach))
+            store(by_rank, theirs[_RANK, cell], add(load(by_rank, theirs[_RANK, cell]), reach))
             total = add(total, reach)
         # From the worst rank up, `lead` is the reach that is beaten minus the reach that is not.
         lead = subtract(splat(0), total)
@@ -326,8 +333,11 @@ def _settle(tree: Batches, side: Walker, other: Walker, batch: int, by_rank: Any
             store(by_rank, rank, times(add(lead, tied), load(tree.amounts, amount)))
             lead = multiply_add(splat(2), tied, lead)
         for cell in range(here.cells):
-            value = load(by_rank, ours[_NEXT, cell])
+            value = load(by_rank, ours[_RANK, cell])
             _credit(room, here.at + cell * WIDTH, row + ours[_BUCKET, cell], value)
+        if here.round < tree.round[-1] and side.conduct.records == REGRETS:  # an all-in
+            stakes = times(splat(_LUCK_BY_STAKES), load(tree.amounts, amount))
+            _debit_luck(room, here, row, times(total, stakes))
     for cell in range(here.cells):
         at, folded = here.at + cell * WIDTH, load(room.folded, here.at + ours[_BUCKET, cell])
         store(room.value, at, add(load(room.value, at), folded))
@@ -470,7 +480,7 @@ def _find_cells(side: Walker, buckets: Ints, luck: Floats, live: Ints, ranks: In
                 cell, cells = cells, cells + 1
                 previous[cell], latest[later[at]] = latest[later[at]], cell
                 numbers[_BUCKET, cell], numbers[_NEXT, cell] = bucket, later[at] * WIDTH
-                numbers[_HOLDINGS, cell] = 0
+                numbers[_RANK, cell], numbers[_HOLDINGS, cell] = ranks[at] * WIDTH, 0
             numbers[_HOLDINGS, cell] += 1
             later[at] = cell
         side.room.counts[round_, 0], side.room.counts[round_, 1] = cells, present

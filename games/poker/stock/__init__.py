@@ -1,1 +1,1 @@
-"""RLCard's and PettingZoo's own limit poker games, which we call *stock*."""
+"""RLCard's and PettingZoo's own poker games, which we call *stock*."""

@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import operator
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -14,7 +15,7 @@ from ...core.rules import END
 from ..betting.tree import BettingTree, Node, Stakes
 from ..game import as_poker
 from ..rules import Poker
-from .environments import LETTERS, STOCK_HOLDEM, STOCK_LEDUC
+from .environments import STOCK_GAMES, STOCK_HOLDEM, STOCK_LEDUC, STOCK_NOLIMIT, letter, stock_name
 
 #: The cards that a player sees, and a test of whether a node fits what it sees of the betting.
 Sight = tuple[list[str], Callable[[Node], bool]]
@@ -34,6 +35,7 @@ class StockReader(ABC):
     def __init__(self, game: Game) -> None:
         assert isinstance(game.rules, Poker)
         self._game, self.rules, self.betting = game, game.rules, game.rules.betting
+        self.stock = STOCK_GAMES[game.spec]
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy is made from the game's spec, so that the betting tree is not copied too."""
@@ -44,8 +46,8 @@ class StockReader(ABC):
         """Return the seat to act (0 is the small blind) and its set, from RLCard's state."""
 
     @abstractmethod
-    def sight(self, ones: list[int], legal: list[str]) -> Sight | None:
-        """Read the positions of the ones in PettingZoo's observation; None if they are not one."""
+    def sight(self, vector: Any, legal: list[str]) -> Sight | None:
+        """Read a vector of the size of PettingZoo's observation; None if it is not one."""
 
     @abstractmethod
     def in_order(self, known: list[str], cards: list[str]) -> list[str] | None:
@@ -82,11 +84,11 @@ def _decisions_behind(
     """
     reached = {0: betting.root}
     for player, action in record:
-        mover, letter = int(player != record[0][0]), LETTERS[action]
+        mover, ours = int(player != record[0][0]), letter(action)
         for node in [node for node in reached.values() if node.seat == mover]:
             misnamed = action == ("check" if node.owes else "call")
-            if letter in node.after and not misnamed:
-                reached[node.after[letter]] = betting.after(node, letter)
+            if ours in node.after and not misnamed:
+                reached[node.after[ours]] = betting.after(node, ours)
     own = (node for node in reached.values() if (node.seat, node.round) == (seat, round_))
     return [node for node in own if _own_stake_first(node) == chips]
 
@@ -108,7 +110,7 @@ class _LeducReader(StockReader):
             chips = seen["my_chips"], first + second - seen["my_chips"]
             seat = int(bool(record) and seen["current_player"] != record[0][0])
             node, *others = _decisions_behind(self.betting, record, seat, len(cards) - 1, chips)
-        except (LookupError, TypeError, ValueError):
+        except (AttributeError, LookupError, TypeError, ValueError):
             raise QrarenaError(
                 "this state is not a pending decision of RLCard's two-player leduc-holdem"
             ) from None
@@ -119,7 +121,8 @@ class _LeducReader(StockReader):
             )
         return self.locate(cards, node)
 
-    def sight(self, ones: list[int], legal: list[str]) -> Sight | None:
+    def sight(self, vector: Any, legal: list[str]) -> Sight | None:
+        ones = vector.nonzero()[0].tolist()
         if len(ones) not in (3, 4):
             return None
         card, *board, own, other = ones
@@ -148,23 +151,26 @@ class _HoldemReader(StockReader):
     _CARDS = tuple(rank + suit for suit in "shdc" for rank in "A23456789TJQK")
 
     def read_state(self, state: Mapping[str, Any]) -> tuple[int, str]:
-        with contextlib.suppress(LookupError, TypeError, ValueError):
+        with contextlib.suppress(AttributeError, LookupError, TypeError, ValueError):
             seen, node = state["raw_obs"], self.betting.root
+            is_this_game = set(map(stock_name, state["raw_legal_actions"])) <= {*self.stock.actions}
             for _, action in state["action_record"]:
-                node = self.betting.after(node, LETTERS[action])
+                node = self.betting.after(node, letter(action))
             cards = [rank + suit.lower() for suit, rank in (*seen["hand"], *seen["public_cards"])]
-            if self.fits_cards(node, cards) and sorted(seen["all_chips"]) == sorted(node.stakes):
+            has_its_stakes = sorted(seen["all_chips"]) == sorted(node.stakes)
+            if is_this_game and has_its_stakes and self.fits_cards(node, cards):
                 return self.locate(cards, node)
         raise QrarenaError(
-            "this state is not a pending decision of RLCard's two-player limit-holdem; "
+            f"this state is not a pending decision of RLCard's two-player {self.stock.rlcard}; "
             "after each env.step_back(), call env.action_recorder.pop()"
         )
 
-    def sight(self, ones: list[int], legal: list[str]) -> Sight:
+    def sight(self, vector: Any, legal: list[str]) -> Sight:
+        ones = vector.nonzero()[0].tolist()
         raises = [(one - 52) % 5 for one in ones if one >= 52]
 
         def fits(node: Node) -> bool:
-            counts = [actions.count(LETTERS["raise"]) for actions in node.history]
+            counts = [actions.count(letter("raise")) for actions in node.history]
             return counts == raises[: len(counts)] and node.owes == ("call" in legal)
 
         return [self._CARDS[one] for one in ones if one < 52], fits
@@ -177,13 +183,51 @@ class _HoldemReader(StockReader):
         return [card.rank + card.suit.lower() for card in (*first, *second, *game.public_cards)]
 
 
-_READERS: dict[str, type[StockReader]] = {STOCK_LEDUC: _LeducReader, STOCK_HOLDEM: _HoldemReader}
+class _NoLimitReader(_HoldemReader):
+    """The observation marks the cards as in limit. Then come the player's own stake, and the larger
+    of the two stakes."""
+
+    size = 54
+    foreign = "this observation is not from the stock no-limit hold'em"
+    advice = "pass it every one of that player's turns; it plays only heads-up"
+
+    def read_state(self, state: Mapping[str, Any]) -> tuple[int, str]:
+        with contextlib.suppress(LookupError, TypeError):
+            # RLCard calls what is left of the stacks `stakes`.
+            seen = state["raw_obs"]
+            stacks = list(map(operator.add, seen["stakes"], seen["all_chips"]))
+            if len(stacks) != 2:
+                raise QrarenaError(
+                    f"the bot plays heads-up, and this table has {len(stacks)} players"
+                )
+            if set(stacks) != {self.rules.structure.stack}:
+                raise QrarenaError(
+                    f"the bot plays with stacks of {self.rules.structure.stack} chips, and this "
+                    f"table's have {stacks[0]}; leave chips_for_each unset"
+                )
+        return super().read_state(state)
+
+    def sight(self, vector: Any, legal: list[str]) -> Sight:
+        own, larger = vector[52:].tolist()
+        if own == 0:  # heads-up, both players have paid a blind
+            raise QrarenaError("the bot plays heads-up, and this table has more players")
+        cards = [self._CARDS[one] for one in vector[:52].nonzero()[0]]
+        return cards, lambda node: _own_stake_first(node) == (own, larger)
+
+
+_READERS: dict[str, type[StockReader]] = {
+    STOCK_LEDUC: _LeducReader,
+    STOCK_HOLDEM: _HoldemReader,
+    STOCK_NOLIMIT: _NoLimitReader,
+}
 
 
 def nearest_stock_game(game: Game) -> str:
     """Return the spec of the stock game that is most like this game."""
     poker = as_poker(game)
-    return STOCK_HOLDEM if poker and poker.rules.deck.hole == 2 else STOCK_LEDUC
+    if poker is None or poker.rules.deck.hole != 2:
+        return STOCK_LEDUC
+    return STOCK_HOLDEM if poker.rules.structure.stack is None else STOCK_NOLIMIT
 
 
 def stock_reader(game: Game) -> StockReader:
@@ -191,55 +235,9 @@ def stock_reader(game: Game) -> StockReader:
     return _READERS[game.spec](game)
 
 
-def is_stock_observation(vector: Any) -> bool:
-    return np.shape(vector) in ((_LeducReader.size,), (_HoldemReader.size,))
-
-
-class StockHistory:
-    """One player's memory of a hand in PettingZoo, whose observations leave out the betting.
-
-    Turns alternate, so between two of the player's decisions the other seat has acted once.
-    """
-
-    def __init__(self, reader: StockReader) -> None:
-        self._reader = reader
-        self.reset()
-
-    @property
-    def _betting(self) -> BettingTree:
-        return self._reader.betting
-
-    def reset(self) -> None:
-        #: The node after the player's last action, and the cards that it had seen; none at first.
-        self._node, self._cards = self._betting.root, list[str]()
-
-    def locate(self, observation: Any, legal: list[str]) -> tuple[int, str]:
-        """Return the seat and the information set of the player's next decision."""
-        reader, vector = self._reader, np.asarray(observation)
-        sight = vector.shape == (reader.size,) and reader.sight(vector.nonzero()[0].tolist(), legal)
-        if not sight:
-            raise QrarenaError(reader.foreign)
-        cards, fits = sight
-        if self._cards and (ordered := reader.in_order(self._cards, cards)):
-            for node in self._betting.children(self._node):
-                if reader.fits_cards(node, ordered) and fits(node):
-                    return self._arrive(ordered, node)
-        if reader.sees_new_hands or not self._cards:
-            root = self._betting.root
-            for node in root, *self._betting.children(root):  # either seat's first turn
-                if reader.fits_cards(node, cards) and fits(node):
-                    return self._arrive(cards, node)
-        raise QrarenaError(
-            "this observation does not follow from the agent's last action: give each player its "
-            f"own agent, and {reader.advice}"
-        )
-
-    def _arrive(self, cards: list[str], node: Node) -> tuple[int, str]:
-        self._node, self._cards = node, cards
-        return self._reader.locate(cards, node)
-
-    def record(self, action: str) -> None:
-        """Note what the player did at the decision that was last located."""
-        self._node = self._betting.after(self._node, action)
-        if self._node.seat == END:
-            self.reset()
+def is_stock_observation(vector: Any, actions: int) -> bool:
+    """Tell whether an observation, with an action mask of this length, may be a stock game's."""
+    return any(
+        np.shape(vector) == (reader.size,) and actions == len(STOCK_GAMES[spec].actions)
+        for spec, reader in _READERS.items()
+    )
