@@ -62,6 +62,7 @@ TABLES = {
         _HEADER,
         {"pretrained": pretrained.strength, "pretrained-first": pretrained.first_use},
     ),
+    "pretrained-rlcard": (_HEADER, {"pretrained-rlcard": pretrained.in_rlcard}),
     "real-speed": (_HEADER, {"real-speed": real_cards.speed}),
     "real-default": (_HEADER, {"real-default": real_cards.default_solve}),
     "real-aimed": (_HEADER, {"real-aimed": real_cards.aimed}),

@@ -80,15 +80,24 @@ def best_response(rounds: int) -> Iterator[Row]:
     yield cost_row(work, sum(times) / rounds, min(units), 50)
 
 
-def playing(rounds: int) -> Iterator[Row]:
-    blueprint, hands = nash(STOCK_HOLDEM, 5), 2**20
+def from_rule_bot(blueprint) -> np.ndarray:
+    """Return what a blueprint wins from RLCard's rule bot in each of some hands of stock RLCard."""
     env = rlcard.make("limit-holdem", config={"seed": 0})
     env.set_agents([RLCardAgent(blueprint, seed=0), load_rlcard_model(_RULE_BOT)])
-    won = np.array([env.run()[1][0] for _ in range(60_000)])
-    shown = f"{won.mean():.3f} ± {1.96 * won.std() / len(won) ** 0.5:.3f}"
-    work = f"Big blinds a hand that 5 buckets win from `{_RULE_BOT}` in stock RLCard"
-    yield Row(work, "", "", shown, "0.45", verdict(won.mean() >= 0.45))
+    return np.array([env.run()[1][0] for _ in range(60_000)])
 
+
+def with_margin(won: np.ndarray) -> str:
+    return f"{won.mean():.3f} ± {1.96 * won.std() / len(won) ** 0.5:.3f}"
+
+
+def playing(rounds: int) -> Iterator[Row]:
+    blueprint, hands = nash(STOCK_HOLDEM, 5), 2**20
+    won = from_rule_bot(blueprint)
+    work = f"Big blinds a hand that 5 buckets win from `{_RULE_BOT}` in stock RLCard"
+    yield Row(work, "", "", with_margin(won), "0.45", verdict(won.mean() >= 0.45))
+
+    env = rlcard.make("limit-holdem", config={"seed": 0})
     env.set_agents([load_rlcard_model(_RULE_BOT)] * 2)
     play = functools.partial(match, blueprint.game, blueprint, blueprint, hands=hands, workers=1)
     stock = timer(lambda: [env.run() for _ in range(3000)], 3000)

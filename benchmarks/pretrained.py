@@ -9,7 +9,11 @@ from pathlib import Path
 
 from qrarena.arena import real_exploitability
 from qrarena.bots import pretrained
+from qrarena.games.poker.stock.environments import STOCK_HOLDEM
+from qrarena.players.core.simple import simple_strategy
+from qrarena.solvers import Blueprint
 
+from .holdem import from_rule_bot, with_margin
 from .measure import Row, clock, format_seconds, verdict
 from .real_cards import against_buckets, in_mbb
 
@@ -22,6 +26,17 @@ def strength(rounds: int) -> Iterator[Row]:
     work = f"Real exploitability of `pretrained` in `holdem` on {_FLOPS} flops, in mbb [95%]"
     yield Row(work, in_mbb(found), "", "", "under 85; aim for 65", verdict(found.ci[1] < 0.085))
     yield against_buckets(bot)
+
+
+def in_rlcard(rounds: int) -> Iterator[Row]:
+    bot, flops = pretrained(STOCK_HOLDEM), 60
+    found = real_exploitability(bot, flops=flops)
+    work = f"Real exploitability of `pretrained` in `{STOCK_HOLDEM}` on {flops} flops, in mbb [95%]"
+    yield Row(work, in_mbb(found))
+    raiser = Blueprint.unsolved(simple_strategy(bot.game, "always-raise"), "always-raise")
+    work = "Big blinds a hand that it wins from RLCard's rule bot, against what always raising wins"
+    ours, theirs = (from_rule_bot(each) for each in (bot, raiser))
+    yield Row(work, with_margin(ours), with_margin(theirs), f"{ours.mean() / theirs.mean():.2f}×")
 
 
 def first_use(rounds: int) -> Iterator[Row]:

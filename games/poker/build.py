@@ -27,6 +27,7 @@ _HISTORY_BYTES = 170
 _HISTORIES_PER_SHOWDOWN = 4
 #: The most lines of betting in a no-limit game, and the memory that each takes, with its layouts.
 _MOST_LINES, _LINE_BYTES = 1_000_000, 1500
+_MOST_SIZES = 7
 
 
 def _listed(
@@ -83,6 +84,8 @@ def _bet_sizes(text: str) -> tuple[float, ...]:
             f"not {text!r:.40}"
         )
     sizes = tuple(map(float, written))
+    if len(sizes) > _MOST_SIZES:
+        raise QrarenaError(f"bets has {len(sizes)} sizes, and may have {_MOST_SIZES} at most")
     if len(set(sizes)) < len(sizes):
         raise QrarenaError(f"bets has the same size twice: {text!r:.40}")
     return sizes

@@ -152,6 +152,7 @@ def test_lines_are_counted_right_and_no_two_raises_are_the_same(stack, sizes):
         ("nolimit:bets=0.333", "two decimal places"),
         ("nolimit:bets=0.5+.5", "same size twice"),
         ("nolimit:bets=1,2", r"for several, 1\+2"),
+        ("nolimit:stack=2,bets=1+2+3+4+5+6+7+8", "7 at most"),
         ("nolimit:players=3", "players"),
         ("nolimit-rlcard:stack=20", "stack"),
     ],

@@ -25,7 +25,9 @@ def _fields(text: str) -> dict[str, list[int]]:
             if line and ended:
                 raise QrarenaError("there is more after END GAMEDEF")
             if line.lower() == "nolimit":
-                raise QrarenaError("only limit betting can be solved, and this is no-limit")
+                raise QrarenaError(
+                    "only limit betting is read from a file; for no-limit, use nolimit"
+                )
             ended |= line.lower() == "end gamedef"
             if not ended and line.lower() not in ("", "gamedef", "limit"):
                 word, *values = line.split()
