@@ -250,6 +250,8 @@ class RealResponse:
             values = np.zeros((len(seat.starts[-1]), len(holdings)), np.float32)
             for places, amounts, choices in seat.batches:
                 reach[:, : len(places)] = reach_by_start[:, places]
+                if not reach[:, : len(places)].any():  # these lines are never played on this board
+                    continue
                 room = aligned_zeros(3, TOTAL + 1, amounts.shape[2], WIDTH)
                 out = aligned_zeros(len(holdings), WIDTH)
                 sweep_boards(amounts, choices, reach, ranked, weights, room, by_term, out)
