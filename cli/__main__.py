@@ -1,5 +1,6 @@
 """The `qrarena` script and `python -m qrarena.cli`. It sees to Ctrl-C before the slow imports."""
 
+import gc
 import os
 import signal
 import sys
@@ -28,6 +29,7 @@ def start(args: Sequence[str] | None = None) -> int:
         return INTERRUPTED
     finally:
         signal.signal(signal.SIGINT, outside)
+        gc.freeze()  # or Python would spend a good part of a second on garbage as it exits
 
 
 if __name__ == "__main__":

@@ -19,3 +19,10 @@ def definition(
 @functools.cache
 def short_holdem(buckets=2, **changes):
     return load_game(defined_game("short.game", definition(**changes)), buckets=buckets)
+
+
+def sample_less(monkeypatch):
+    """Make the estimates of a game with real cards from small samples, which so few cards allow."""
+    monkeypatch.setattr("qrarena.solvers.real.payoffs._DEALS", 10_000)
+    monkeypatch.setattr("qrarena.opponents.sampled._BOARDS", 500)
+    monkeypatch.setattr("qrarena.games.poker.play.tallies._DEALS", 20_000)

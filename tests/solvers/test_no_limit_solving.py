@@ -15,6 +15,7 @@ from qrarena.games.poker.cards.deck import Deck
 from qrarena.games.table import NO_LIMIT, BuiltIn
 from qrarena.players.catalogue import load_fixed
 from qrarena.solvers import evaluate, load_blueprint, solve
+from short_deck import sample_less
 from test_holdem_solving import plain_exploitability
 
 GAME, TINY, BOARDS = "short-nolimit", "short-nolimit:stack=3,ranks=3,suits=3", 4000
@@ -46,7 +47,7 @@ def bot(short_game):
 @pytest.fixture
 def files(tmp_path, monkeypatch, bot):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("qrarena.solvers.real.payoffs._DEALS", 10_000)
+    sample_less(monkeypatch)
     bot.save("bot.qrb")
 
 

@@ -21,7 +21,7 @@ from qrarena.opponents.sampled import as_models_see, sampled_response
 from qrarena.solvers import evaluate, load_blueprint, solve
 from qrarena.solvers.real.finishing import finished
 from qrarena.strategies.strategy import translate
-from short_deck import definition, short_holdem
+from short_deck import definition, sample_less, short_holdem
 from test_holdem_solving import plain_exploitability
 
 RULES = {"ranks": 4, "suits": 4, "raises": "1 1 1 1"}
@@ -41,7 +41,7 @@ def bot(game):
 @pytest.fixture
 def files(tmp_path, monkeypatch, bot):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("qrarena.solvers.real.payoffs._DEALS", 10_000)
+    sample_less(monkeypatch)
     (tmp_path / "short.game").write_text(definition(**RULES))
     bot.save("bot.qrb")
 
