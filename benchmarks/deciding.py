@@ -118,6 +118,20 @@ def repeat_calls(make, calls, decisions: int) -> float:
     return clock(lambda: [decide(*call) for call in calls], decisions)
 
 
+def decision_row(environment: str, played, rounds: int) -> Row:
+    """Time a hold'em bot's decisions, which `rlcard_calls` or `pettingzoo_calls` recorded."""
+    seconds = min(repeat_calls(*played) for _ in range(rounds))
+    work = f"A decision in stock {environment}"
+    return Row(work, format_seconds(seconds), "", "", "1 ms", verdict(seconds < 1e-3))
+
+
+def stock_decisions(blueprint, rounds: int) -> Iterator[Row]:
+    spec = blueprint.game.spec
+    yield decision_row("RLCard", rlcard_calls(blueprint, spec), rounds)
+    env = make_stock_pettingzoo_env(spec)
+    yield decision_row("PettingZoo", pettingzoo_calls(blueprint, env), rounds)
+
+
 def time_agents(leduc: str, stock: str, rounds: int) -> dict:
     """The job of the fresh process."""
     times = {}

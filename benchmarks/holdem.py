@@ -13,7 +13,7 @@ from qrarena.common.compiled.jit import use_threads
 from qrarena.common.machine import cpu_count, format_bytes
 from qrarena.games import load_game
 from qrarena.games.poker.ranges.real import RealResponse
-from qrarena.games.poker.stock.environments import STOCK_HOLDEM, make_stock_pettingzoo_env
+from qrarena.games.poker.stock.environments import STOCK_HOLDEM
 from qrarena.opponents.population import load_population
 from qrarena.solvers import Blueprint, solve
 from qrarena.solvers.algorithms.ascent import Ascent
@@ -22,13 +22,12 @@ from qrarena.solvers.loop.updates import UPDATES
 from threadpoolctl import threadpool_limits
 
 from .baselines import iteration_timer
-from .deciding import pettingzoo_calls, repeat_calls, rlcard_calls
+from .deciding import stock_decisions
 from .measure import (
     Row,
     best_of,
     clock,
     cost_row,
-    format_seconds,
     in_fresh_process,
     speed_row,
     timer,
@@ -106,13 +105,7 @@ def playing(rounds: int) -> Iterator[Row]:
     work = "A native hand in 5 buckets, against stock RLCard's between rule bots"
     yield speed_row(work, best["ours"], best["stock"], 100)
 
-    for name, played in (
-        ("RLCard", rlcard_calls(blueprint, STOCK_HOLDEM)),
-        ("PettingZoo", pettingzoo_calls(blueprint, make_stock_pettingzoo_env(STOCK_HOLDEM))),
-    ):
-        seconds = min(repeat_calls(*played) for _ in range(rounds))
-        work = f"A decision in stock {name}"
-        yield Row(work, format_seconds(seconds), "", "", "1 ms", verdict(seconds < 1e-3))
+    yield from stock_decisions(blueprint, rounds)
 
 
 def published(rounds: int) -> Iterator[Row]:

@@ -23,10 +23,11 @@ from scipy.special import stdtrit
 
 from tests.short_deck import short_holdem
 
-from .deciding import repeat_calls, rlcard_calls
+from .deciding import decision_row, rlcard_calls
 from .holdem import nash, unit
 from .measure import (
     Row,
+    Timer,
     best_of,
     clock,
     cost_row,
@@ -44,43 +45,55 @@ def in_mbb(found: RealExploitability) -> str:
     return f"{1000 * found.exploitability:.0f} [{low:.0f}, {high:.0f}]"
 
 
-def _won(blueprint: Blueprint, opponent: object) -> tuple[float, float]:
+def winnings(
+    blueprint: Blueprint, opponent: object, hands: int = _HANDS, engine: str = "native"
+) -> tuple[float, float]:
     """Return the mbb that a blueprint wins in played hands, and the margin of that figure."""
-    played = match("holdem", blueprint, opponent, hands=_HANDS, duplicate=True, workers=1)
+    options = {"hands": hands, "engine": engine, "duplicate": True, "workers": 1}
+    played = match(blueprint.game.spec, blueprint, opponent, **options)
     return 1000 * played.mean, 500 * (played.ci[1] - played.ci[0])
 
 
 def against_buckets(bot: Blueprint) -> Row:
-    won, margin = _won(bot, nash("holdem", 5))
+    won, margin = winnings(bot, nash("holdem", 5))
     work = "The mbb that it wins from Nash in 5 buckets"
     return Row(work, f"{won:+.1f} ± {margin:.1f}", "", "", "over 0", verdict(won > margin))
 
 
+def board_timer(spec: str, threads: int, warm: int) -> Timer:
+    """Time a board, once `warm` batches have touched the memory of every texture."""
+    run = RealTraining(as_learner_sees(load_game(spec)), None, 0.0, 0, ThreadPoolExecutor(threads))
+    run.advance(warm * run.batch)
+    return lambda: clock(lambda: run.advance(run.done + run.batch), run.batch)
+
+
+def peak_row(spec: str, boards: int, gigabytes: int) -> Row:
+    peak = in_fresh_process("solve_and_save", spec, "cfr", boards, {"real": True})["peak"]
+    judged = f"under {gigabytes} GB", verdict(peak < gigabytes * 1e9)
+    return Row("Peak memory of a solve, saving included", format_bytes(peak), "", "", *judged)
+
+
+def timed_solve(spec: str) -> tuple[Blueprint, Row]:
+    solve(spec, real=True, iterations=1)  # builds the tables, and compiles
+    start = time.perf_counter()
+    bot = solve(spec, real=True)
+    seconds = format_seconds(time.perf_counter() - start)
+    return bot, Row(f"`solve {spec} --real`, two threads", seconds)
+
+
 def speed(rounds: int) -> Iterator[Row]:
-    game = as_learner_sees(load_game("holdem"))
-
-    def board_timer(threads: int):
-        run = RealTraining(game, None, 0.0, 0, ThreadPoolExecutor(threads))
-        run.advance(4 * run.batch)  # by now the memory of every texture has been touched
-        return lambda: clock(lambda: run.advance(run.done + run.batch), run.batch)
-
-    best = best_of({"one": board_timer(1), "two": board_timer(2), "unit": unit}, rounds)
+    one, two = (board_timer("holdem", threads, warm=4) for threads in (1, 2))
+    best = best_of({"one": one, "two": two, "unit": unit}, rounds)
     yield cost_row("A board, both seats, one thread, in F", best["one"], best["unit"], 0.04)
     yield speed_row("The same on two threads, against one", best["two"], best["one"], 1.8)
-    peak = in_fresh_process("solve_and_save", "holdem", "cfr", 5000, {"real": True})["peak"]
-    work = "Peak memory of a solve, saving included"
-    yield Row(work, format_bytes(peak), "", "", "under 2 GB", verdict(peak < 2e9))
+    yield peak_row("holdem", 5000, 2)
     played = rlcard_calls(solve(STOCK_HOLDEM, real=True, iterations=1000), STOCK_HOLDEM)
-    seconds = min(repeat_calls(*played) for _ in range(rounds))
-    work = "A decision in stock RLCard"
-    yield Row(work, format_seconds(seconds), "", "", "1 ms", verdict(seconds < 1e-3))
+    yield decision_row("RLCard", played, rounds)
 
 
 def default_solve(rounds: int) -> Iterator[Row]:
-    solve("holdem", real=True, iterations=1)  # builds the tables, and compiles
-    start = time.perf_counter()
-    bot = solve("holdem", real=True)
-    yield Row("`solve holdem --real`, two threads", format_seconds(time.perf_counter() - start))
+    bot, timing = timed_solve("holdem")
+    yield timing
     found = real_exploitability(bot, flops=200)
     work = "Its real exploitability on 200 flops, in mbb [95%]"
     yield Row(work, in_mbb(found), "", "", "under 110", verdict(found.ci[1] < 0.110))
@@ -95,12 +108,12 @@ def aimed(rounds: int) -> Iterator[Row]:
     found = RealExploitability(**report["real"])
     work = f"Real exploitability of `rqr` (p = {report['p']:.2f}) on 40 flops, in mbb [95%]"
     yield Row(work, in_mbb(found), "", "", "at most 200", verdict(found.ci[1] <= 0.2))
-    ours = _won(bot, _LAQR)
+    ours = winnings(bot, _LAQR)
     for whom, opponent in (
         ("the same LAQR", sampled_response(blind, load_model(_LAQR))),
         ("an LAQR as blind as itself", _LAQR),
     ):
-        theirs = _won(blind, opponent)
+        theirs = winnings(blind, opponent)
         shown = (f"{won:.0f} ± {margin:.0f}" for won, margin in (ours, theirs))
         work = f"The mbb that it wins from LAQR, against what Nash in 5 buckets wins from {whom}"
         ratio = ours[0] / theirs[0]

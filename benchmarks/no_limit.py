@@ -1,0 +1,51 @@
+"""No-limit by RLCard's rules. F is as in `holdem.py`, and mbb are a hand."""
+
+from collections.abc import Iterator
+
+from qrarena.arena import real_exploitability
+from qrarena.games.poker.stock.environments import STOCK_NOLIMIT
+from qrarena.solvers import Blueprint, solve
+
+from .deciding import stock_decisions
+from .holdem import unit
+from .measure import Row, best_of, cost_row, verdict
+from .real_cards import board_timer, in_mbb, peak_row, timed_solve, winnings
+
+#: Each simple opponent, with the mbb that the default solve is to win from it.
+_TARGETS = {"uniform": 1000, "always-call": 1900, "always-all-in": 900}
+_STOCK_HANDS, _AIMED_BOARDS, _FLOPS = 200_000, 8000, 20
+
+
+def speed(rounds: int) -> Iterator[Row]:
+    best = best_of({"board": board_timer(STOCK_NOLIMIT, 1, warm=1), "unit": unit}, rounds)
+    yield cost_row("A board, both seats, one thread, in F", best["board"], best["unit"], 0.2)
+    yield peak_row(STOCK_NOLIMIT, 2000, 4)
+    yield from stock_decisions(solve(STOCK_NOLIMIT, iterations=500), rounds)
+
+
+def _shown(won: tuple[float, float]) -> str:
+    return "{:,.0f} ± {:,.0f}".format(*won)
+
+
+def _exploitability(whose: str, bot: Blueprint) -> Row:
+    found = real_exploitability(bot, flops=_FLOPS)
+    return Row(f"{whose} real exploitability on {_FLOPS} flops, in mbb [95%]", in_mbb(found))
+
+
+def default_solve(rounds: int) -> Iterator[Row]:
+    """RLCard plays too few hands for a close verdict. So that comes from the native engine, which
+    plays the same game a hundred times as often."""
+    bot, timing = timed_solve(STOCK_NOLIMIT)
+    yield timing
+    yield _exploitability("Its", bot)
+    for opponent, target in _TARGETS.items():
+        won, stock = winnings(bot, opponent), winnings(bot, opponent, _STOCK_HANDS, "rlcard")
+        work = f"The mbb that it wins from `{opponent}`, in our engine and in stock RLCard"
+        yield Row(work, _shown(won), _shown(stock), "", f"{target:,}", verdict(won[0] >= target))
+
+        aimed = solve(STOCK_NOLIMIT, opponent=opponent, iterations=_AIMED_BOARDS)
+        more = winnings(aimed, opponent)
+        work = f"The mbb that a bot aimed at `{opponent}` wins from it, against the default's"
+        ratio = more[0] / won[0]
+        yield Row(work, _shown(more), _shown(won), f"{ratio:.2f}×", "2×", verdict(ratio >= 2))
+        yield _exploitability("That bot's", aimed)
