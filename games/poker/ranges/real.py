@@ -9,7 +9,7 @@ import functools
 import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -17,28 +17,25 @@ from scipy.sparse import csr_array
 from ....common.arrays import Floats, Ints
 from ....common.compiled.vector_kernels import WIDTH, aligned_zeros
 from ...core.game import Game
-from ...core.rules import END
 from ..betting.repertoire import kept_actions
-from ..betting.tree import FOLD, Node
+from ..betting.tree import Node
 from ..buckets.card_kernels import TOTAL
 from ..buckets.layout import BucketLayout, bucket_layout
 from ..cards.symmetry import Symmetry
 from .batches import round_shape
-from .real_kernels import Ranked, rank_boards, sweep_boards
-
-#: Nodes that the fixed player comes to less often than this, with every holding, are skipped.
-_UNREACHED = 1e-10
+from .columns import columns_below
+from .real_kernels import (
+    UNREACHED,
+    Columns,
+    Ranked,
+    carry,
+    rank_boards,
+    sweep_boards,
+    win_from_unblocked,
+)
 
 #: The values at some nodes, by their numbers.
 Values = Mapping[int, Any]
-
-
-class _Batch(NamedTuple):
-    """Nodes that have the same betting in the last round, as `sweep_boards` takes them."""
-
-    places: Ints  # of those nodes among all that start the round
-    amounts: Any
-    choices: Ints
 
 
 def _is_dealt_at(node: Node, round_: int) -> bool:
@@ -65,7 +62,7 @@ def _played_in_round(
             after = list(before * layout.at_node(behaviour, node).T.astype(np.float32, order="C"))
         tops = [most[start] * played.max() for played in after]
         for child, played, top in zip(node.after.values(), after, tops, strict=True):
-            if top > _UNREACHED or top == max(tops):  # a decision keeps at least one action
+            if top > UNREACHED or top == max(tops):  # a decision keeps at least one action
                 found[child], most[child] = (start, played), top
     return found
 
@@ -76,7 +73,7 @@ class _Responder:
     def __init__(self, layout: BucketLayout, seat: int, behaviour: Floats) -> None:
         """`behaviour` is the other seat's."""
         self._sizes, self._seat, self._betting = layout.card_map.sizes, seat, layout.betting
-        rounds = range(len(self._sizes))
+        self._holdings, rounds = layout.deal.deck.holdings, range(len(self._sizes))
         self._paths = _played_in_round(layout, 1 - seat, behaviour)
         self._reached = set(self._paths)
         reached = [self._betting.nodes[number] for number in sorted(self._reached)]
@@ -93,6 +90,7 @@ class _Responder:
         alike, legal = defaultdict(list), kept_actions(self._betting, None, 0)
         for place, node in enumerate(self.starts[-1]):
             alike[round_shape(self._betting, legal, node)].append(place)
+        #: Nodes that have the same betting in the last round, by their places among its starts.
         self.batches = [
             self._batch(np.array(places[first : first + WIDTH]))
             for places in alike.values()
@@ -124,61 +122,19 @@ class _Responder:
 
     def next_reach(self, round_: int, reach: Any, buckets: Ints) -> Any:
         """Carry the fixed player's reach, (holdings, starts), from a round's starts to the next."""
-        starts, played = self._to_next[round_]
-        reach = reach[:, starts] * played[buckets]
-        return reach * ((reach > _UNREACHED) & (buckets >= 0)[:, None])
+        return carry(reach, *self._to_next[round_], buckets)
 
-    def _batch(self, places: Ints) -> _Batch:
-        """The betting below all these nodes is alike, so they are walked as one."""
+    def _batch(self, places: Ints) -> tuple[Ints, Columns]:
+        def won(node: Node) -> Any:
+            return self._payoff(node) * self._path(len(self._sizes) - 1, node)[1]
+
         starts = [self.starts[-1][place] for place in places]
-        #: Each column is (the amount for a worse holding and the step, bucket, start).
-        columns: list[Floats] = []
-        choices: list[tuple[int, ...]] = []
+        return places, columns_below(self._betting, self._seat, starts, self._reached, won)
 
-        def won(nodes: Sequence[Node]) -> Floats:
-            last = len(self._sizes) - 1
-            return np.stack([self._payoff(at) * self._path(last, at)[1] for at in nodes], axis=1)
-
-        def new_column(shift: Floats | float) -> int:
-            columns.append(np.zeros((2, self._sizes[-1], len(starts)), np.float32))
-            columns[-1][0] += shift
-            return len(columns) - 1
-
-        def visit(nodes: Sequence[Node], column: int) -> None:
-            after = {
-                action: [self._betting.after(node, action) for node in nodes]
-                for action in nodes[0].after
-            }
-            if nodes[0].seat == END:
-                worse, step = (-1, 2) if nodes[0].is_showdown else (1, 0)
-                columns[column] += np.multiply.outer((worse, step), won(nodes))
-            elif nodes[0].seat != self._seat:
-                for children in after.values():
-                    if any(child.number in self._reached for child in children):
-                        visit(children, column)
-            else:  # the value of folding moves to the parent, which saves the fold a column
-                folding = won(after[FOLD]) if FOLD in after else 0.0
-                columns[column][0] += folding
-                own = {action: new_column(-folding) for action in after if action != FOLD}
-                for action, below in own.items():
-                    visit(after[action], below)
-                choices.append((column, min(own.values()), max(own.values()), FOLD in after))
-
-        visit(starts, new_column(0.0))
-        worse, step = np.transpose(columns, (1, 2, 0, 3))
-        amounts = aligned_zeros(len(worse), 3, len(columns), WIDTH)
-        amounts[..., : len(starts)] = np.stack((worse, step, 2 * worse + step), axis=1)
-        amounts[abs(amounts) < 1e-12] = 0.0  # subnormal numbers are slow
-        return _Batch(places, amounts, np.array(choices, np.int64).reshape(-1, 4))
-
-    def folds(
-        self, round_: int, reach: Any, buckets: Ints, unblocked: Callable[[Floats], Floats]
-    ) -> Values:
+    def folds(self, round_: int, reach: Any, buckets: Ints) -> Values:
         """Return the values where a fold ends this round, given each holding's bucket."""
-        possible = (buckets >= 0)[:, None]
-        starts, played = self._to_folds[round_]
-        payoffs = self._fold_payoffs[round_]
-        amounts = unblocked(reach[:, starts] * played[buckets] * payoffs * possible) * possible
+        amounts = carry(reach, *self._to_folds[round_], buckets)
+        win_from_unblocked(self._holdings, buckets, self._fold_payoffs[round_], amounts)
         numbers = (node.number for node in self._folds[round_])
         return dict(zip(numbers, np.ascontiguousarray(amounts.T), strict=True))
 
@@ -191,7 +147,7 @@ class _Responder:
             for child in node.after.values()
             if child in self._reached
         ]
-        return functools.reduce(best, after) if node.seat == self._seat else sum(after)
+        return functools.reduce(best if node.seat == self._seat else np.add, after)
 
 
 def _better(one: Floats, other: Floats) -> Floats:
@@ -214,20 +170,12 @@ class RealResponse:
         self.flop_ranges = np.hstack(
             [s.next_reach(0, self._all_holdings, first) for s in self._seats]
         )
-        holders = np.arange(len(self._holdings)).repeat(2)
-        #: (holdings, cards): 1 where the holding has the card.
-        self._has = csr_array((np.ones(len(holders)), (holders, self._holdings.ravel())))
         #: Every flop, as the one that stands for all that play alike.
         self.flops = self._symmetry.next_boards([0])
         alike = self._symmetry.alike_holdings([0]).min(axis=0)
         starting = np.unique(alike, return_inverse=True)[1]
         #: (starting holdings, holdings): sums those that are alike before the flop, 169 in hold'em.
         self.starting = csr_array((np.ones(len(starting)), (starting, np.arange(len(starting)))))
-
-    def _unblocked(self, amounts: Floats) -> Floats:
-        """For each holding, sum the amounts of the holdings that share no card with it."""
-        blocked = self._has @ (self._has.T @ amounts)
-        return np.asarray(amounts.sum(axis=0) - blocked + amounts)
 
     def _ways(self, round_: int) -> int:
         """Count the ways to deal a round's cards, once both seats hold theirs."""
@@ -242,20 +190,18 @@ class RealResponse:
         ranked = Ranked.room(len(dealt), len(holdings))
         whole = np.column_stack((np.tile(boards, (len(dealt), 1)), dealt))
         rank_boards(holdings, dealt, self._card_map.on_boards(whole), ranked)
-        by_term, reach = (
-            aligned_zeros(6 * len(holdings), WIDTH),
-            aligned_zeros(len(holdings), WIDTH),
-        )
+        by_term = aligned_zeros(6 * len(holdings), WIDTH)
+        reach, out = aligned_zeros(2, len(holdings), WIDTH)
+        most = max((c.amounts.shape[2] for s in self._seats for _, c in s.batches), default=0)
+        room = aligned_zeros(3, TOTAL + 1, most, WIDTH)
         for seat, reach_by_start in zip(self._seats, reaches, strict=True):
             values = np.zeros((len(seat.starts[-1]), len(holdings)), np.float32)
-            for places, amounts, choices in seat.batches:
-                reach[:, : len(places)] = reach_by_start[:, places]
-                if not reach[:, : len(places)].any():  # these lines are never played on this board
-                    continue
-                room = aligned_zeros(3, TOTAL + 1, amounts.shape[2], WIDTH)
-                out = aligned_zeros(len(holdings), WIDTH)
-                sweep_boards(amounts, choices, reach, ranked, weights, room, by_term, out)
-                values[places] = out.T[: len(places)]
+            for places, columns in seat.batches:
+                reach[:, : len(places)] = own = reach_by_start[:, places]
+                if own.any():  # or else these lines are never played on this board
+                    out[:] = 0
+                    sweep_boards(columns, reach, ranked, weights, room, by_term, out)
+                    values[places] = out.T[: len(places)]
             found.append(values)
         return found
 
@@ -272,7 +218,7 @@ class RealResponse:
             if len(alike) > 1:  # one board stood for all that are like it
                 values = np.asarray(sum(values.take(each, axis=1) for each in alike) / len(alike))
             ends = dict(zip((node.number for node in seat.starts[round_ + 1]), values, strict=True))
-            ends |= seat.folds(round_, reach, buckets, self._unblocked)
+            ends |= seat.folds(round_, reach, buckets)
             begun = [seat.value(node, ends) for node in seat.starts[round_]]
             found.append(np.reshape(begun, (-1, len(buckets))))
         return found
@@ -314,9 +260,7 @@ class RealResponse:
         buckets = self._card_map.on_board([0])
         for seat in self._seats:
             ends = {node.number: next(later) for node in seat.starts[1]}
-            for number, values in seat.folds(
-                0, self._all_holdings, buckets, self._unblocked
-            ).items():
+            for number, values in seat.folds(0, self._all_holdings, buckets).items():
                 ends[number] = np.broadcast_to(self.starting @ values, total.shape)
             total += seat.value(self._root, ends, _better)
         rivals = math.comb(len(self.deck.cards) - self.deck.hole, self.deck.hole)

@@ -1,9 +1,10 @@
-"""The last round of a best response that sees the real cards, for sixteen lines of betting at once.
+"""The compiled parts of a best response that sees the real cards. Most is for its last round.
 
-Each of the responder's sequences has a *column*. Against one of the fixed player's holdings, a
-column wins one amount if the responder's holding is worse, and a *step* more if it is better. At a
-showdown for 4 chips, for example, it wins -4, and the step is 8. Both amounts depend only on that
-holding's bucket, and are multiplied by its reach as the round starts.
+That round is worked out for sixteen lines of betting at once, in the columns of `columns.py`.
+Against one of the fixed player's holdings, a column wins one amount if the responder's holding is
+worse, and a *step* more if it is better. At a showdown for 4 chips, for example, it wins -4, and
+the step is 8. Both amounts depend only on that holding's bucket, and are multiplied by its reach as
+the round starts.
 
 So holdings are swept from worst to best, with running sums of those amounts. There is one sum in
 all, and one for each card, which takes out the holdings that the responder's own cards rule out
@@ -19,6 +20,7 @@ from ....common.arrays import Floats, Ints
 from ....common.compiled.jit import inlined, kernel
 from ....common.compiled.vector_kernels import (
     WIDTH,
+    Vector,
     add,
     larger,
     load,
@@ -32,6 +34,22 @@ from ..buckets.card_kernels import TOTAL, rank_holdings
 #: The three amounts. Taking out a holding's two cards takes the holding itself out twice, so `OWN`
 #: puts it back once: it is twice `WORSE`, plus `STEP`.
 WORSE, STEP, OWN = range(3)
+#: A smaller reach counts as 0.
+UNREACHED = 1e-10
+
+
+class Columns(NamedTuple):
+    """One batch's columns. A column's *position* is `WIDTH` times its number.
+
+    The first columns are *inner*: choices add to them. The very first is the holding's whole value.
+    The others are *plain*, and go in the order of the choices that they are options of.
+    """
+
+    amounts: Any  # [bucket, amount, column, line]
+    first_plain: int
+    #: A row of positions for each choice, deepest first: the column that it adds to, where its
+    #: inner options start and stop, and where its plain ones stop.
+    choices: Ints
 
 
 class Ranked(NamedTuple):
@@ -60,6 +78,37 @@ class Ranked(NamedTuple):
             (holdings, 6),
         )
         return cls._make(np.zeros((boards, *shape), np.uint32) for shape in shapes)
+
+
+@kernel
+def carry(reach: Any, starts: Ints, played: Any, buckets: Ints) -> Any:
+    """(holdings, nodes): the fixed player's reach at some nodes that end a round.
+
+    `reach` is (holdings, starts of the round), and `starts` has the one that leads to each node.
+    `played` is (buckets, nodes), and a holding that the board rules out has the bucket -1.
+    """
+    carried = np.zeros((len(buckets), len(starts)), np.float32)
+    for holding, bucket in enumerate(buckets):
+        for node in range(len(starts) if bucket >= 0 else 0):
+            chance = reach[holding, starts[node]] * played[bucket, node]
+            carried[holding, node] = chance if chance > UNREACHED else 0
+    return carried
+
+
+@kernel
+def win_from_unblocked(holdings: Ints, buckets: Ints, payoffs: Floats, reach: Any) -> None:
+    """Turn the fixed player's `reach` at some folds into what each of the responder's holdings wins
+    there, in place. It wins the fold's payoff from every holding that shares no card with it."""
+    by_card = np.zeros((TOTAL + 1, len(payoffs)))
+    for holding in range(len(holdings)):
+        for card in (TOTAL, holdings[holding, 0], holdings[holding, 1]):
+            for node in range(len(payoffs)):
+                by_card[card, node] += reach[holding, node]
+    for holding in range(len(holdings)):
+        first, second = by_card[holdings[holding, 0]], by_card[holdings[holding, 1]]
+        for node in range(len(payoffs) if buckets[holding] >= 0 else 0):
+            met = by_card[TOTAL, node] - first[node] - second[node] + reach[holding, node]
+            reach[holding, node] = payoffs[node] * met
 
 
 @kernel
@@ -114,21 +163,34 @@ def _weigh_terms(ranked: Ranked, board: int, reach: Any, by_term: Any) -> None:
 
 
 @inlined
-def _decide(choices: Ints, values: Any) -> Any:
-    """Add each decision's best column to its parent's, and return the first column's value."""
+def _worth(amounts: Any, both: Any, rows: tuple[int, int, int], reach: Vector, at: int) -> Vector:
+    """Return twice what a holding wins in one column. `rows` are its two cards' and its own."""
+    blocked = add(load(both, rows[0] + at), load(both, rows[1] + at))
+    return subtract(multiply_add(reach, load(amounts, rows[2] + at), load(both, at)), blocked)
+
+
+@inlined
+def _decide(
+    columns: Columns, both: Any, rows: tuple[int, int, int], reach: Vector, values: Any
+) -> Vector:
+    """Return twice what a holding wins by its best choices. `values` is to work in."""
+    amounts, plain, choices = columns
+    for at in range(0, plain, WIDTH):
+        store(values, at, _worth(amounts, both, rows, reach, at))
     for k in range(len(choices)):
-        best = larger(load(values, WIDTH * choices[k, 1]), load(values, WIDTH * choices[k, 2]))
-        for column in range(choices[k, 1] + 1, choices[k, 2]):
-            best = larger(best, load(values, WIDTH * column))
-        best, parent = larger(best, splat(0)) if choices[k, 3] else best, WIDTH * choices[k, 0]
+        best, parent = splat(0), choices[k, 0]
+        for at in range(choices[k, 1], choices[k, 2], WIDTH):
+            best = larger(best, load(values, at))
+        while plain < choices[k, 3]:
+            best = larger(best, _worth(amounts, both, rows, reach, plain))
+            plain += WIDTH
         store(values, parent, add(load(values, parent), best))
     return load(values, 0)
 
 
 @inlined
 def _sweep(
-    amounts: Any,
-    choices: Ints,
+    columns: Columns,
     reach: Any,
     ranked: Ranked,
     board: int,
@@ -137,7 +199,7 @@ def _sweep(
     by_term: Any,
     out: Any,
 ) -> None:
-    sums, terms = ranked.sums[board], ranked.terms[board]
+    amounts, sums, terms = columns.amounts, ranked.sums[board], ranked.terms[board]
     holdings, size = ranked.holdings[board], amounts.shape[2] * WIDTH
     by_card, both, values = room[0], room[1], room[2]  # by card, by sum of the group, and by column
     sum_ = term = holding = 0
@@ -160,35 +222,21 @@ def _sweep(
                 store(by_term, WIDTH * k, splat(0))
             term = last_term
         for at in range(holding, last_holding):
-            first, second = holdings[at, 1] * size, holdings[at, 2] * size
-            own, own_reach = holdings[at, 3] * size, load(reach, WIDTH * holdings[at, 0])
-            for column in range(0, size, WIDTH):
-                blocked = add(load(both, first + column), load(both, second + column))
-                whole = multiply_add(own_reach, load(amounts, own + column), load(both, column))
-                store(values, column, subtract(whole, blocked))
-            spot, best = WIDTH * holdings[at, 0], _decide(choices, values)
+            rows = holdings[at, 1] * size, holdings[at, 2] * size, holdings[at, 3] * size
+            spot = WIDTH * holdings[at, 0]
+            best = _decide(columns, both, rows, load(reach, spot), values)
             store(out, spot, multiply_add(splat(weight / 2), best, load(out, spot)))
         sum_, holding = last_sum, last_holding
 
 
 @kernel
 def sweep_boards(
-    amounts: Any,
-    choices: Ints,
-    reach: Any,
-    ranked: Ranked,
-    weights: Floats,
-    room: Any,
-    by_term: Any,
-    out: Any,
+    columns: Columns, reach: Any, ranked: Ranked, weights: Floats, room: Any, by_term: Any, out: Any
 ) -> None:
     """Add each holding's best value on each board, times its weight, to `out[holding, line]`.
 
-    `amounts` is [bucket, amount, column, line]. `choices` has a row for each decision,
-    deepest first: its parent's column, the first and the last of its own, and whether it may fold,
-    which is worth 0. `reach` is the fixed player's, as [holding, line]. `room` and `by_term` are to
-    work in.
+    `reach` is the fixed player's, as [holding, line]. `room` and `by_term` are to work in.
     """
     for board in range(len(weights)):
         _weigh_terms(ranked, board, reach, by_term)
-        _sweep(amounts, choices, reach, ranked, board, weights[board], room, by_term, out)
+        _sweep(columns, reach, ranked, board, weights[board], room, by_term, out)
