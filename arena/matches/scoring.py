@@ -6,10 +6,11 @@ import operator
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
+from ...common.confidence import CONFIDENCE
 from ...common.scope import REAL, Scope, Scoped
 from ...engines.blocks import Fault as Fault
 from ..statistics.block_effects import BlockError, blocks_differ
-from ..statistics.intervals import CONFIDENCE, Interval, Score, Tally, interval, p_value
+from ..statistics.intervals import Interval, Score, Tally, interval, p_value
 from ..statistics.sequential import anytime_p_value, confidence_sequence
 from .aivat import extreme_estimates
 from .journal import MatchState

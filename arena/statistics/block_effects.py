@@ -7,7 +7,8 @@ independent hands allow, the block becomes the sample.
 import math
 from typing import NamedTuple
 
-from .intervals import CONFIDENCE, Interval, Moments
+from ...common.confidence import UPPER_TAIL
+from .intervals import Interval, Moments
 
 _LEVEL = 0.01  # of the F test that blocks differ
 
@@ -34,7 +35,7 @@ class BlockError(NamedTuple):
     def widen(self, interval: Interval, bounds: Interval) -> Interval:
         from scipy.special import stdtrit
 
-        radius = float(stdtrit(self.freedom, (1 + CONFIDENCE) / 2)) * self.stderr
+        radius = float(stdtrit(self.freedom, UPPER_TAIL)) * self.stderr
         low, high = min(interval[0], self.mean - radius), max(interval[1], self.mean + radius)
         return max(low, bounds[0]), min(high, bounds[1])
 

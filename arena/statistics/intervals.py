@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ...common.arrays import Floats, dot
+from ...common.confidence import CONFIDENCE
 
-CONFIDENCE = 0.95
 #: A Beta with both parameters above this is as good as normal, and its inverse loses precision.
 _NORMAL_FROM = 1e9
 Interval = tuple[float, float]

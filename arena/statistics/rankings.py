@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats
-from .intervals import CONFIDENCE, Interval
+from ...common.confidence import CONFIDENCE
+from .intervals import Interval
 
 #: The chance of any false claim among all of a run's significant results.
 ERROR_RATE = 0.05

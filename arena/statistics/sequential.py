@@ -12,7 +12,8 @@ of their expectations, each given the past.
 
 import numpy as np
 
-from .intervals import CONFIDENCE, Interval, Moments
+from ...common.confidence import CONFIDENCE
+from .intervals import Interval, Moments
 
 _BETS = np.concatenate(([0.95, 0.8], 0.6 * 0.5 ** np.arange(24)))
 _PENALTIES = -np.log1p(-_BETS) - _BETS

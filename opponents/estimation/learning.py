@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats, Ints, dot
+from ...common.confidence import NORMAL_MARGIN
 from ...games.core.game import Game
 from ...games.core.kernels import to_plan
 from ...games.core.layout import spread, to_behaviour, uniform_behaviour
@@ -148,5 +149,5 @@ def score_held_out(
         gains = own - logs["uniform"]
         lead = dot(held[hand_of_row], gains) / total
         residuals = np.bincount(hand_of_row, gains - lead * decisions).astype(float)
-        scores.margins[name] = 1.96 * float(np.sqrt(dot(held, residuals**2))) / total
+        scores.margins[name] = NORMAL_MARGIN * float(np.sqrt(dot(held, residuals**2))) / total
     return scores

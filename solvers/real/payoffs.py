@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...common.arrays import Floats
+from ...common.confidence import NORMAL_MARGIN
 from ...common.progress import ambient
 from ...opponents.models import Model
 from ...opponents.population import Population
@@ -38,7 +39,8 @@ class Payoffs:
 
     def _played(self, other: Strategy, name: str) -> Floats:
         won = np.hstack(list(self._hands(other, name)))
-        self.margin = max(self.margin, 1.96 * float(won.std(axis=1).max()) / won.shape[1] ** 0.5)
+        error = float(won.std(axis=1).max()) / won.shape[1] ** 0.5
+        self.margin = max(self.margin, NORMAL_MARGIN * error)
         return np.asarray(won.mean(axis=1))
 
     def against(self, model: Model) -> Floats:

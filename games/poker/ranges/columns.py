@@ -84,8 +84,8 @@ def columns_below(
     def value(nodes: Sequence[Node]) -> _Value:
         model = nodes[0]
         if model.seat == END:
-            shape = np.float32([-1, 2] if model.is_showdown else [1, 0])
-            return _Value(np.multiply.outer(shape, np.stack(list(map(won, nodes)), axis=1)), [])
+            amounts = np.array([-1, 2] if model.is_showdown else [1, 0], np.float32)
+            return _Value(np.multiply.outer(amounts, np.stack(list(map(won, nodes)), axis=1)), [])
         after = {action: [betting.after(at, action) for at in nodes] for action in model.after}
         if model.seat == seat:  # a fold is never better than a free check
             return _best([value(after[action]) for action in after if model.owes or action != FOLD])
