@@ -13,7 +13,7 @@ import time
 import uuid
 import zipfile
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from tokenize import TokenError
 from typing import IO, Any
@@ -141,9 +141,13 @@ def atomic_write(path: PathLike) -> Iterator[IO[bytes]]:
         scratch.replace(target)
 
 
-def write_text(path: PathLike, text: str) -> None:
+def write_pieces(path: PathLike, pieces: Iterable[str]) -> None:
     with atomic_write(path) as file:
-        file.write(text.encode(errors="replace"))
+        file.writelines(piece.encode(errors="replace") for piece in pieces)
+
+
+def write_text(path: PathLike, text: str) -> None:
+    write_pieces(path, [text])
 
 
 def write_json(path: PathLike, data: Mapping[str, Any]) -> None:

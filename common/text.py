@@ -140,7 +140,7 @@ def parse_number(text: str, comma: str = "") -> float:
     raise QrarenaError(f"{text!r} is not a number")
 
 
-def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+def csv_lines(rows: Iterable[Sequence[object]]) -> str:
     """Write CSV in which a cell that looks like a formula starts with an apostrophe."""
 
     def safe(cell: object) -> object:
@@ -150,7 +150,6 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     # In Python 3.11, csv quotes a cell's "\r" only if lines end in one. So they do, at first.
     lines: list[str] = []
     writer = csv.writer(SimpleNamespace(write=lines.append), lineterminator="\r\n")
-    writer.writerow(map(safe, header))
     writer.writerows(map(safe, row) for row in rows)
     return "".join(f"{line[:-2]}\n" for line in lines)
 
@@ -158,4 +157,5 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 def write_csv(path: PathLike, records: Sequence[dict[str, object]]) -> None:
     """Write one row for each record, and a column for every key that any of them has."""
     header = list(dict.fromkeys(key for record in records for key in record))
-    write_text(path, csv_text(header, ([record.get(key) for key in header] for record in records)))
+    rows = ([record.get(key) for key in header] for record in records)
+    write_text(path, csv_lines([header, *rows]))

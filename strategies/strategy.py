@@ -18,16 +18,9 @@ from ..games.core.layout import Layout, to_behaviour
 
 #: The memory that a table takes for each set, with its text.
 _TABLE_BYTES = 600
-#: Forgetful buckets mean nothing outside qrarena, so a table of more such sets helps nobody.
-_MOST_FORGETFUL_SETS = 5_000_000
 
 
-def check_table_size(game: Game, sets: int) -> None:
-    if not game.has_form and sets > _MOST_FORGETFUL_SETS:
-        raise QrarenaError(
-            f"{sets:,} information sets are too many to list; pick some with the filters of "
-            "qrarena show, or play the bot from another program through qrarena acpc"
-        )
+def check_table_size(sets: int) -> None:
     require_memory(f"a table of {sets:,} information sets", sets * _TABLE_BYTES)
 
 
@@ -69,24 +62,17 @@ class Strategy:
         """The probability of each legal action at an information set, such as `KQ:rc/cr`."""
         seat = check_count("seat", seat, 0, 1)
         try:
-            return self._row(seat, self.layout.set_index(seat, infoset))
+            return _row(self, seat, self.layout.set_index(seat, infoset))
         except KeyError:
             raise QrarenaError(
                 f"seat {seat} of {self.game.spec} has no information set {infoset!r}"
             ) from None
 
-    def _row(self, seat: int, index: int) -> dict[str, float]:
-        first = self.layout.seats[seat].first
-        row = self.behaviours[seat][first[index] : first[index + 1]].tolist()
-        return dict(zip(self.layout.set_actions(seat, index), row, strict=True))
-
     def table(self) -> list[dict[str, dict[str, float]]]:
         """For each seat, the action probabilities at every information set."""
-        check_table_size(self.game, sum(rows.sets for rows in self.layout.seats))
-        return [
-            {self.layout.set_name(seat, i): self._row(seat, i) for i in range(rows.sets)}
-            for seat, rows in enumerate(self.layout.seats)
-        ]
+        sets = [rows.sets for rows in self.layout.seats]
+        check_table_size(sum(sets))
+        return [table_part(self, seat, range(count)) for seat, count in enumerate(sets)]
 
     def check_game(self, game: GameSource, name: str = "the blueprint") -> None:
         """Refuse a game other than the one solved, and say how to solve that one."""
@@ -106,6 +92,17 @@ class Strategy:
             f"{name} is for {self.game.spec}, which is a different game from {game.spec}; "
             f"make one with: {shlex.join(words)} --out FILE"
         )
+
+
+def _row(strategy: Strategy, seat: int, index: int) -> dict[str, float]:
+    first = strategy.layout.seats[seat].first
+    row = strategy.behaviours[seat][first[index] : first[index + 1]].tolist()
+    return dict(zip(strategy.layout.set_actions(seat, index), row, strict=True))
+
+
+def table_part(strategy: Strategy, seat: int, sets: range) -> dict[str, dict[str, float]]:
+    """Map the names of some of a seat's information sets to their actions' probabilities."""
+    return {strategy.layout.set_name(seat, i): _row(strategy, seat, i) for i in sets}
 
 
 def mixture(weights: Mapping[Strategy, float]) -> Strategy:

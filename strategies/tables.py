@@ -13,7 +13,8 @@ from ..common.arrays import Floats
 from ..common.csv_tables import Table
 from ..common.errors import QrarenaError, one_line, unknown
 from ..common.files import PathLike, check_stamp, stamp
-from ..common.text import csv_text, parse_number, read_text
+from ..common.progress import ambient
+from ..common.text import csv_lines, parse_number, read_text
 from ..games.catalogue import (
     GameSource,
     built_in_game,
@@ -25,27 +26,52 @@ from ..games.catalogue import (
 from ..games.core.game import Game
 from ..games.core.layout import set_sums, spread
 from .blueprint import Blueprint
-from .strategy import Strategy
+from .strategy import Strategy, table_part
 
 FORMAT_VERSION = 1
 COLUMNS = ("seat", "infoset", "action", "probability")
+#: A table is written so many sets at a time, since a hold'em bot's would not fit in memory.
+_SETS_AT_ONCE = 10_000
+
+
+def _header(blueprint: Strategy) -> dict[str, Any]:
+    return stamp("strategy", FORMAT_VERSION) | blueprint.game.record
+
+
+def _parts(blueprint: Strategy, seat: int) -> Iterator[dict[str, dict[str, float]]]:
+    sets = range(blueprint.layout.seats[seat].sets)
+    for first in sets[::_SETS_AT_ONCE]:
+        if first:
+            ambient()(f"listing seat {seat}", first, len(sets), "")
+        yield table_part(blueprint, seat, sets[first : first + _SETS_AT_ONCE])
+
+
+def json_pieces(blueprint: Strategy) -> Iterator[str]:
+    """Yield the text of `table_json`, a piece at a time."""
+    yield json.dumps(_header(blueprint), allow_nan=False).removesuffix("}")
+    for seat, opening in enumerate((', "seats": [{', "}, {")):
+        yield opening
+        for number, part in enumerate(_parts(blueprint, seat)):
+            yield (", " if number else "") + json.dumps(part, allow_nan=False)[1:-1]
+    yield "}]}\n"
+
+
+def csv_pieces(blueprint: Strategy) -> Iterator[str]:
+    """Yield the text of `table_csv`, a piece at a time."""
+    yield csv_lines([COLUMNS])
+    for seat in (0, 1):
+        for part in _parts(blueprint, seat):
+            yield csv_lines((seat, name, *pair) for name in part for pair in part[name].items())
 
 
 def table_json(blueprint: Strategy) -> dict[str, Any]:
     """A strategy table, ready for `json.dump`."""
-    about = blueprint.game.record | {"seats": blueprint.table()}
-    return stamp("strategy", FORMAT_VERSION) | about
+    return _header(blueprint) | {"seats": blueprint.table()}
 
 
 def table_csv(blueprint: Strategy) -> str:
     """A strategy table as CSV text."""
-    rows = (
-        (seat, infoset, action, probability)
-        for seat, table in enumerate(blueprint.table())
-        for infoset, row in table.items()
-        for action, probability in row.items()
-    )
-    return csv_text(COLUMNS, rows)
+    return "".join(csv_pieces(blueprint))
 
 
 _ROUNDING = 0.005 + 1e-9  # the most that a probability moves when rounded to two places

@@ -21,6 +21,7 @@ from ...strategies.strategy import Strategy, check_table_size, sighted, translat
 from ..reports.labels import describe_opponents
 from .strategy_rows import SAMPLE, WHOLE, Listing, StrategyRow
 
+_MOST_ROWS = 5_000_000
 _SAME = 1e-9
 
 
@@ -147,7 +148,12 @@ def show(
     if limit is None:
         limit = SAMPLE if against is not None or matched > WHOLE else 0
     shown = min(limit or matched, matched)
-    check_table_size(game, shown)
+    if shown > _MOST_ROWS:
+        raise QrarenaError(
+            f"{shown:,} information sets are too many to show; pick some with the filters, or "
+            "write them all with qrarena export"
+        )
+    check_table_size(shown)
 
     def row(own: _Sets, index: int) -> StrategyRow:
         name = game.layout.set_name(own.seat, index)

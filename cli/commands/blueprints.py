@@ -1,7 +1,6 @@
 """The commands about one blueprint: `qrarena evaluate`, `export` and `import`."""
 
 import contextlib
-import json
 import logging
 from typing import Any
 
@@ -225,9 +224,9 @@ def export(file: str, game: str | None, out: str | None, force: bool, as_json: b
     bet or raise, and / where a round ended.
     """
     from ...common.destinations import check_destination
-    from ...common.files import check_distinct, write_text
+    from ...common.files import check_distinct, write_pieces
     from ...players.catalogue import load_fixed
-    from ...strategies.tables import table_csv, table_json
+    from ...strategies.tables import csv_pieces, json_pieces
 
     with working():
         player, blueprint = load_fixed(file, game, " to export")
@@ -236,14 +235,14 @@ def export(file: str, game: str | None, out: str | None, force: bool, as_json: b
     if out is not None:
         check_distinct(out, file, "the player itself")
         check_destination(out, "strategy table", force)
-    if as_json or (out or "").lower().endswith(".json"):
-        text = json.dumps(table_json(blueprint), allow_nan=False) + "\n"
-    else:
-        text = table_csv(blueprint)
+    wants_json = as_json or (out or "").lower().endswith(".json")
+    pieces = json_pieces(blueprint) if wants_json else csv_pieces(blueprint)
     if out is None:
-        click.echo(text, nl=False)
+        for piece in pieces:
+            click.echo(piece, nl=False)
         return
-    write_text(out, text)
+    with working():
+        write_pieces(out, pieces)
     if as_json:
         print_json({"file": out})
 

@@ -1,5 +1,6 @@
 """The bot that comes with the package."""
 
+import itertools
 import json
 import logging
 import re
@@ -15,6 +16,7 @@ from qrarena.common.progress import ambient
 from qrarena.games import load_game
 from qrarena.players.catalogue import load_fixed
 from qrarena.strategies.shipped import FOLDER, PRETRAINED_GAMES
+from qrarena.strategies.tables import csv_pieces
 from short_deck import definition
 
 ROOT = Path(__file__).parents[2]
@@ -94,9 +96,10 @@ def test_its_name_is_not_taken_for_a_missing_file():
         BlueprintAgent("pretrained")
 
 
-def test_its_table_is_refused_as_too_long(capsys):
-    assert main(["export", "pretrained"]) == 1
-    assert "too many to list" in capsys.readouterr().err
+def test_its_long_table_is_written_a_piece_at_a_time():
+    header, *rows = "".join(itertools.islice(csv_pieces(pretrained("holdem")), 2)).splitlines()
+    raises = pretrained("holdem").probabilities(0, "AsAd:")["r"]
+    assert header == "seat,infoset,action,probability" and f"0,#AA:,r,{raises}" in rows
 
 
 def test_a_long_first_load_is_announced(monkeypatch, caplog):

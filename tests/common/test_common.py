@@ -241,7 +241,7 @@ def test_numbers_as_people_write_them():
 
 @given(st.text("=+-@\t\r\n ',\"a", max_size=6), FINITE)
 def test_csv_keeps_text_as_text_and_numbers_as_numbers(cell, number):
-    written = text.csv_text(["name", "value"], [[cell, number]])
+    written = text.csv_lines([["name", "value"], [cell, number]])
     _, (name, value) = csv.reader(io.StringIO(written, newline=""))
     assert name in (cell, f"'{cell}")
     assert not name.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r"))

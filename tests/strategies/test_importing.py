@@ -9,6 +9,7 @@ from plain import random_blueprint
 from qrarena.cli.main import main
 from qrarena.common.errors import QrarenaError
 from qrarena.games import load_game
+from qrarena.players.catalogue import load_fixed
 from qrarena.solvers import import_table, load_blueprint, table_csv, table_json
 
 
@@ -109,6 +110,15 @@ def test_a_file_named_json_is_judged_as_json(tmp_path, text, message):
     (tmp_path / "a.JSON").write_text(text)
     with pytest.raises(QrarenaError, match=message):
         import_table(tmp_path / "a.JSON", "kuhn")
+
+
+def test_a_table_that_is_written_in_pieces_is_whole(monkeypatch, capsys, read):
+    monkeypatch.setattr("qrarena.strategies.tables._SETS_AT_ONCE", 7)
+    table = table_json(load_fixed("maniac", "leduc")[1])
+    assert main(["export", "maniac", "--game", "leduc", "--json"]) == 0
+    assert capsys.readouterr().out == json.dumps(table) + "\n"
+    assert main(["export", "maniac", "--game", "leduc"]) == 0
+    assert read(capsys.readouterr().out, "leduc").table() == table["seats"]
 
 
 def test_the_command(tmp_path, monkeypatch, capsys):
