@@ -82,6 +82,8 @@ class Settings(Options):
                 object.__setattr__(self, option.name, checked)
         if self.max_exploitability is not None and self._has_p_or_target:
             raise QrarenaError("max-exploitability moves p itself, so it takes no p or target")
+        if self.real and self.max_exploitability == 0:
+            raise QrarenaError("no bot in buckets has a real exploitability of 0; raise the limit")
         if self.population is not None or needs_opponent(self.solver):
             self._check_opponent()
 

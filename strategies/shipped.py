@@ -1,6 +1,5 @@
 """The blueprints that come with the package. docs/how-to/holdem-bot.md says how they were made."""
 
-import functools
 from pathlib import Path
 
 from ..common.errors import QrarenaError
@@ -10,11 +9,11 @@ from .blueprint import Blueprint, load_blueprint
 
 PRETRAINED_GAMES = ("holdem", "holdem-rlcard")
 FOLDER = Path(__file__).with_name("pretrained")
+_loaded: dict[str, Blueprint] = {}
 
 
-@functools.cache
-def _read(name: str) -> Blueprint:
-    return load_blueprint(FOLDER / f"{name}.qrb")
+def is_shipped(blueprint: Blueprint) -> bool:
+    return blueprint in _loaded.values()
 
 
 def shipped_blueprint(game: GameSource) -> Blueprint:
@@ -22,5 +21,7 @@ def shipped_blueprint(game: GameSource) -> Blueprint:
     game = load_game(game)
     for name in PRETRAINED_GAMES:
         if game.has_tree and load_game(name).fingerprint == game.fingerprint:
-            return _read(name)
+            if name not in _loaded:
+                _loaded[name] = load_blueprint(FOLDER / f"{name}.qrb")
+            return _loaded[name]
     raise QrarenaError(f"pretrained plays only {and_list([*PRETRAINED_GAMES])}, not {game.spec}")

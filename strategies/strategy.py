@@ -80,11 +80,13 @@ class Strategy:
         if game.fingerprint == self.game.fingerprint:
             return
         _ = game.rules  # refuses a game with no tree
-        words = ["qrarena", "solve", game.spec]
+        words, unused = ["qrarena", "solve", game.spec], {"iterations", "opponent_digests"}
+        if game.is_listed:  # it needs no buckets, so every solve of it has real cards
+            unused |= {"real", "flops"}
         for key, value in self.solved_with.items():
             if key == "opponent" and isinstance(value, list):
                 words += [word for name in value for word in ("--opponent", name)]
-            elif key not in ("iterations", "opponent_digests"):
+            elif key not in unused:
                 items = value if isinstance(value, list) else [value]
                 text = ",".join(str(item).removesuffix(".0") for item in items)
                 words += [f"--{key.replace('_', '-')}", *([] if value is True else [text])]

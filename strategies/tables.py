@@ -143,8 +143,9 @@ class _Seat:
             with contextlib.suppress(KeyError):
                 return self.game.layout.set_index(self.seat, spelling)
         if (index := self._plain_sets.get(_plain(name))) is None:
+            hint = "; only a JSON table can name other buckets" if name.startswith("#") else ""
             raise QrarenaError(
-                f"seat {self.seat} of {self.game.spec} has no information set {name!r:.60}"
+                f"seat {self.seat} of {self.game.spec} has no information set {name!r:.60}{hint}"
             )
         return index
 

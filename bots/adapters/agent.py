@@ -23,6 +23,7 @@ from ...games.poker.stock.readers import (
     stock_reader,
 )
 from ...strategies.blueprint import Blueprint, load_blueprint
+from ...strategies.shipped import is_shipped
 
 BlueprintSource = Blueprint | PathLike
 
@@ -42,6 +43,8 @@ class BlueprintAgent:
 def stock_game(blueprint: Blueprint) -> Game:
     """Return the stock game that a blueprint plays. A blueprint for other rules is refused."""
     game = load_game(nearest_stock_game(blueprint.game))
+    if is_shipped(blueprint) and blueprint.game.fingerprint != game.fingerprint:
+        raise QrarenaError(f'this environment has other rules; use pretrained("{game.spec}")')
     blueprint.check_game(game)
     return game
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...common.arrays import Floats
-from ...common.errors import QrarenaError, check_number
+from ...common.errors import QrarenaError, check_number, located
 from ...common.machine import require_memory
 from ...games.core.game import Game
 from ...opponents.estimation.likelihood import Likelihood, views
@@ -74,7 +74,8 @@ class Portfolio:
         given = None if sources is None else list(sources)
         if given == []:
             raise QrarenaError("an adaptive bot needs at least one blueprint")
-        leaves = len(game.form.tree.leaves)  # refuses a game with too many histories
+        with located("the adaptive bot plays only small games"):
+            leaves = len(game.form.tree.leaves)
         tables = 2 * len(given or SOLVED_FOR)
         require_memory(f"an adaptive bot for {game.spec}", 8 * tables * leaves * len(LAMBDAS))
         self.game, self.limit = game, limit

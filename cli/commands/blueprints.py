@@ -196,6 +196,8 @@ def evaluate(
         say("The best response breaks ties in the blueprint's favour.")
     if against:
         _print_against(result["against"])
+    elif not specs and played:
+        say("Give --opponent laqr --lambda 2 to measure gain against a noisy player.")
     elif not specs:
         say(f"Give --lambda to measure {earned} against a CLQR opponent.")
     elif len(specs) > 1 or seats[0]["by_lambda"][0]["cost"] is not None:
@@ -221,7 +223,8 @@ def export(file: str, game: str | None, out: str | None, force: bool, as_json: b
 
     The CSV has the columns seat, infoset, action and probability. A poker information set is named
     <own card><board card>:<betting>, as in KQ:rc/cr, with f for fold, c for check or call, r for
-    bet or raise, and / where a round ended.
+    bet or raise, and / where a round ended. In hold'em a bucket stands for the cards, as in
+    #AKo:r or #12.40:rc/c.
     """
     from ...common.destinations import check_destination
     from ...common.files import check_distinct, write_pieces

@@ -66,21 +66,26 @@ def frontier(
 
     given = with_implied(given, game, buckets)
     given["real"] = bool(given["real"])
-    frontier_settings(given)  # refuses before numba loads
+    settings = frontier_settings(given)  # refuses before numba loads
     if given["real"] and buckets is not None:
         raise QrarenaError("a solve with real cards has buckets of its own; drop --buckets")
     with working(quiet) as progress:
         from ...games.catalogue import load_game
 
         loaded = load_game(game, buckets=buckets)
+        settings.solved_in(loaded)  # refuses a game that is not hold'em, before a folder is made
         default = Path("results", "frontier-" + re.sub(r"\W", "-", loaded.spec))
         folder = default if out is None else Path(out)
         check_frontier_folder(folder, force)
         from ...solvers import frontiers
 
-        result = frontiers.frontier(
-            loaded, **given, checkpoint=folder / "frontier.checkpoint", progress=progress
-        )
+        checkpoint = folder / "frontier.checkpoint"
+        try:
+            result = frontiers.frontier(loaded, **given, checkpoint=checkpoint, progress=progress)
+        except KeyboardInterrupt as interruption:
+            if checkpoint.exists():
+                interruption.add_note("the same command carries on")
+            raise
         progress("plotting", 0, 0, "")
         write_frontier(result, folder, force=force)
     document = result.to_dict()

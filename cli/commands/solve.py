@@ -74,6 +74,17 @@ def _print_what_was_read(read: Mapping[str, Any]) -> None:
     say(f"Opponent: {', '.join(opponents) or 'no lambda was given'}")
 
 
+def _print_training(report: dict[str, Any], aims: bool) -> None:
+    runs = report["runs"]
+    share = f", with p = {report['p']:.3g}" if aims and len(runs) == 1 else ""
+    say(f"Each seat was trained on {counted(report['iterations'], 'board')}{share}.")
+    if len(runs) > 1:
+        parts = (f"{run['weight']:.0%} of one with p = {run['p']:g}" for run in runs)
+        say(f"The bot mixes two runs: {', and '.join(parts)}.")
+    elif aims and not report["p"] and "real" in report:
+        say("The limit left no room to aim at the opponent. Raise it, or add --iterations.")
+
+
 def _print_convergence(seats: Sequence[Mapping[str, Any]]) -> None:
     """Print how each seat's solve ended. A column that the solver has nothing for is left out."""
     columns: Columns = {
@@ -133,7 +144,7 @@ def solve(
     from ...common.files import check_distinct
     from ...opponents.population import as_list
     from ...solvers.driving.checkpoint import checkpoint_path
-    from ...solvers.settings import Settings, default_solver, with_implied
+    from ...solvers.settings import Settings, default_solver, needs_opponent, with_implied
 
     given = with_implied(given, game, buckets)
     if given["solver"] is None:
@@ -201,8 +212,7 @@ def solve(
     say()
     report = blueprint.convergence[0]
     if settings.real:
-        share = f", with p = {report['p']:.3g}" if report["p"] else ""
-        say(f"Each seat was trained on {counted(report['iterations'], 'board')}{share}.")
+        _print_training(report, needs_opponent(blueprint.solver))
     else:
         _print_convergence(blueprint.convergence)
         if not loaded.scope.is_real:

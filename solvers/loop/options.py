@@ -141,7 +141,7 @@ class Options:
         int,
         "N",
         "With --real, check a limit on this many flops: 60 by default.",
-        check=partial(check_count, low=2),
+        check=partial(check_count, low=3),  # the interval from fewer spans every payoff
         doc="With `real`, the flops on which `max_exploitability` is checked; 60 by default.",
     )
     restarts: int | None = _declare(

@@ -113,12 +113,13 @@ class RealDriver(Driver):
         return Recipe.of(safe), found[safe]
 
     def _refusal(self, limit: float, lowest: RealExploitability) -> QrarenaError:
-        kept = self._checkpoint.path
-        advice = f"; the work is kept in {kept}, so resume with that limit or more flops"
+        boards, path = self.settings.boards, self._checkpoint.path
+        remedy = "more flops" if lowest.exploitability < limit else "a new solve of more iterations"
+        kept = f"; the work is kept in {path}, from which the solve can resume" if path else ""
         return QrarenaError(
-            f"a real exploitability of {limit:g} cannot be shown: after {self.settings.boards:,} "
-            f"boards it is about {lowest.exploitability:.4f}, and the lowest limit that holds on "
-            f"{lowest.flops:,} flops is {lowest.ci[1] + 0.00005:.4f}{advice if kept else ''}"
+            f"a real exploitability of {limit:g} cannot be shown: the safest run of {boards:,} "
+            f"boards has {lowest.exploitability:.4f} on {lowest.flops:,} flops, and the lowest "
+            f"limit that it meets is {lowest.ci[1] + 0.00005:.4f}; use that, or {remedy}{kept}"
         )
 
     def solve(self) -> tuple[Strategy, dict[str, Any]]:
@@ -137,7 +138,8 @@ class RealDriver(Driver):
         strategy = self.strategy(recipe)
         gap = max(self.history[_run_name(p)][-1][1] for p, _ in recipe.parts)
         report = {"concept": solver.concept, "gap": gap, "iterations": settings.boards}
-        return strategy, report | {"p": recipe.p, "converged": True, **checked}
+        runs = [{"p": p, "weight": weight} for p, weight in recipe.parts]
+        return strategy, report | {"p": recipe.p, "runs": runs, "converged": True, **checked}
 
 
 @contextlib.contextmanager

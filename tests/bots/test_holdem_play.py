@@ -249,5 +249,5 @@ def test_a_table_in_buckets_is_exported_and_seated(nash, tmp_path, capsys):
 
 
 def test_the_adaptive_bot_is_refused():
-    with pytest.raises(QrarenaError, match="every history"):
+    with pytest.raises(QrarenaError, match=r"adaptive bot plays only.*every history"):
         match("holdem", "adaptive:max-exploitability=0.1", "uniform", hands=10)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 from qrarena.arena import match
-from qrarena.bots import BlueprintAgent, acpc_definition, pretrained
+from qrarena.bots import BlueprintAgent, RLCardAgent, acpc_definition, pretrained
 from qrarena.cli.main import main
 from qrarena.common import QrarenaError
 from qrarena.common.progress import ambient
@@ -94,6 +94,11 @@ def test_a_dealer_is_given_its_game(capsys):
 def test_its_name_is_not_taken_for_a_missing_file():
     with pytest.raises(QrarenaError, match=r"bots\.pretrained\(game\)"):
         BlueprintAgent("pretrained")
+
+
+def test_the_bot_for_the_wrong_rules_is_told_the_right_one():
+    with pytest.raises(QrarenaError, match=r'use pretrained\("holdem-rlcard"\)'):
+        RLCardAgent(pretrained("holdem"))
 
 
 def test_its_long_table_is_written_a_piece_at_a_time():

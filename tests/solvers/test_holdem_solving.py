@@ -12,6 +12,9 @@ from qrarena.arena import real_exploitability
 from qrarena.cli.main import main
 from qrarena.games import load_game
 from qrarena.games.core.rules import END
+from qrarena.games.poker.betting.limit import Limit
+from qrarena.games.poker.build import holdem
+from qrarena.games.poker.cards.deck import Deck
 from qrarena.games.poker.ranges.real import RealResponse
 from qrarena.solvers import evaluate, load_blueprint, solve
 from short_deck import definition, short_holdem
@@ -66,15 +69,24 @@ def plain_exploitability(strategy):
     return won / apart.sum() / rules.structure.chips_per_unit
 
 
+def with_free_folds():
+    structure = Limit(
+        blinds=(1, 2), bets=(2, 2, 4, 4), caps=(0, 0, 1, 2), openers=(), free_fold=True
+    )
+    return load_game(holdem("free", structure, Deck(3, 3, 2, (0, 3, 1, 1))), buckets=2)
+
+
 @pytest.mark.parametrize(
-    "changes",
+    "make",
     [
-        {"ranks": 5, "suits": 2, "raises": "1 0 0 3"},
-        {"ranks": 3, "suits": 3, "raises": "0 1 1 1", "first": "1 2 1 2"},
+        functools.partial(short_holdem, ranks=5, suits=2, raises="1 0 0 3"),
+        functools.partial(short_holdem, ranks=3, suits=3, raises="0 1 1 1", first="1 2 1 2"),
+        functools.partial(short_holdem, ranks=3, suits=3, raises="1 0 0 0"),
+        with_free_folds,
     ],
 )
-def test_the_real_best_response_agrees_with_a_plain_one(changes):
-    strategy = random_blueprint(short_holdem(**changes), 0)
+def test_the_real_best_response_agrees_with_a_plain_one(make):
+    strategy = random_blueprint(make(), 0)
     found = real_exploitability(strategy, workers=1)
     assert found.exploitability == pytest.approx(plain_exploitability(strategy), rel=1e-5)
     assert found.ci == (found.exploitability,) * 2

@@ -4,6 +4,7 @@ import csv
 import itertools
 import json
 import signal
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -145,14 +146,35 @@ def test_a_seed_gives_the_same_bytes_on_any_threads_and_after_an_interruption(ga
 def test_a_limit_is_refused_with_the_lowest_that_holds_and_the_work_is_kept(game, tmp_path):
     options = {"real": True, "opponent": "maniac", "iterations": 2000, "flops": 30}
     options |= {"out": tmp_path / "bot.qrb"}
-    with pytest.raises(QrarenaError, match="holds on 30 flops is") as refusal:
+    with pytest.raises(QrarenaError, match=r"on 30 flops.* more iterations; .* kept") as refusal:
         solve(game, **options, max_exploitability=0.001)
-    lowest, tasks = float(str(refusal.value).split(" is ")[2].partition(";")[0]), set()
+    lowest, tasks = float(str(refusal.value).split(" is ")[1].partition(";")[0]), set()
     assert not options["out"].exists()
     options |= {"resume": True, "progress": lambda task, *_: tasks.add(task)}
     bot = solve(game, **options, max_exploitability=lowest)
     assert bot.convergence[0]["real"]["ci"][1] <= lowest
     assert not any(task.startswith("real cards") for task in tasks)
+
+
+def test_the_command_says_what_a_limit_did(files, capsys):
+    line = "solve short.game --real --opponent maniac --iterations 2000 --flops 30 --out a.qrb"
+
+    def within(limit):
+        status = main([*line.split(), "--resume", "--max-exploitability", str(limit)])
+        return status, "".join(capsys.readouterr())
+
+    lowest = float(within(0.001)[1].split("meets is ")[1].partition(";")[0])
+    status, said = within(lowest - 0.001)
+    assert status == 1 and "use that, or more flops" in said
+    status, said = within(1.2 * lowest)
+    safe, bold = load_blueprint("a.qrb").convergence[0]["runs"]
+    assert status == 0 and f"{bold['weight']:.0%} of one with p = {bold['p']}" in said
+    assert safe["p"] < bold["p"] and safe["weight"] + bold["weight"] == pytest.approx(1)
+
+
+def test_a_bot_for_a_small_game_is_not_told_to_train_with_real_cards(bot):
+    with pytest.raises(QrarenaError, match="qrarena solve leduc --solver cfr --out FILE"):
+        bot.check_game("leduc")
 
 
 def test_a_limit_holds_exactly_and_most_of_it_is_used(game, bot):
@@ -279,6 +301,9 @@ def test_adding_it_to_a_config_changes_no_other_blueprint(files, tmp_path):
         ("solve short.game --real --solver qse --lambda 2", "does not train with real cards"),
         ("solve short.game --real --buckets 2", "buckets of its own"),
         ("solve short.game --real --update cfr+", "with real cards takes no update"),
+        ("solve short.game --real --max-exploitability 0", "raise the limit"),
+        ("solve short.game --real --max-exploitability 1 --flops 2", "flops must be"),
+        ("frontier leduc --real --lambda 2", "only hold'em"),
         ("solve short.game --flops 5", "goes with real"),
         ("solve short.game --real --flops 5", "for checking a limit"),
         ("tournament kuhn uniform always-call --flops 5", "flops is for hold'em"),
@@ -288,7 +313,7 @@ def test_adding_it_to_a_config_changes_no_other_blueprint(files, tmp_path):
 )
 def test_what_cannot_be_done_is_refused(files, capsys, line, cause):
     assert main([*line.split(), "--out", "out"]) == 1
-    assert cause in capsys.readouterr().err
+    assert cause in capsys.readouterr().err and not Path("out").exists()
 
 
 def test_a_solve_that_would_not_fit_is_refused_at_once(monkeypatch):

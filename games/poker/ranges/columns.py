@@ -1,8 +1,12 @@
 """The last round's betting, turned into the columns that `real_kernels.py` sweeps.
 
 If the responder's choices are fixed, what its holding wins is a sum over the fixed player's
-holdings. Each such sum is a *column*, and the responder takes the best of them. The sweep's time
-goes by the number of columns, and of the choices between them, so both are kept few.
+holdings. Each such sum is a *column*, and the responder takes the best of them. A column has two
+numbers for each of the fixed player's buckets: what the responder wins if its own holding is the
+worse one, and the *step*, which is how much more it wins if its holding is the better one.
+
+The sweep's time goes by the number of columns, and of the choices between them, so both are kept
+few.
 """
 
 from collections.abc import Callable, Container, Sequence
@@ -23,7 +27,7 @@ class _Value(NamedTuple):
     Every choice also has an option that is worth 0, which is not listed.
     """
 
-    #: (2, buckets, lines): the column's amount for a worse holding, and its step.
+    #: (2, buckets, lines): the amounts when the responder's holding is worse, and the steps.
     column: Floats
     choices: list[list["_Value"]]
 
@@ -31,7 +35,10 @@ class _Value(NamedTuple):
         return _Value(self.column + column, self.choices)
 
     def options(self) -> list["_Value"]:
-        """List values of which this is the best. So a choice that follows another joins it."""
+        """Write this as the best of some values: c + max(0, a, b) = max(c, c + a, c + b).
+
+        So a later choice merges with the one before it. A sum of several choices stays as it is.
+        """
         if len(self.choices) != 1:
             return [self]
         return [_Value(self.column, []), *(option.plus(self.column) for option in self.choices[0])]
@@ -43,7 +50,11 @@ def _total(values: Sequence[_Value]) -> _Value:
 
 
 def _best(values: Sequence[_Value]) -> _Value:
-    """Count every option from one that leaves nothing to choose, such as a fold or an all-in."""
+    """Make the responder's choice among some values: max(a, b, c) = a + max(0, b - a, c - a).
+
+    The base, a, must leave nothing more to choose. There is always such an option, since a fold, a
+    call or the largest raise ends the responder's choices, or leaves just one, which is merged.
+    """
     options = [option for value in values for option in value.options()]
     base = next(option for option in options if not option.choices)
     others = [option.plus(-base.column) for option in options if option is not base]
@@ -51,6 +62,8 @@ def _best(values: Sequence[_Value]) -> _Value:
 
 
 def _packed(root: _Value) -> Columns:
+    """Number the columns. Those with choices of their own are *inner*, and come first, parents
+    before children. The others are *plain*, and follow choice by choice, from the deepest up."""
     inner, choices = [root], []
     for parent, value in enumerate(inner):  # which grows meanwhile
         for options in value.choices:
@@ -83,7 +96,7 @@ def columns_below(
 
     def value(nodes: Sequence[Node]) -> _Value:
         model = nodes[0]
-        if model.seat == END:
+        if model.seat == END:  # the worse holding loses a showdown, but a fold pays any alike
             amounts = np.array([-1, 2] if model.is_showdown else [1, 0], np.float32)
             return _Value(np.multiply.outer(amounts, np.stack(list(map(won, nodes)), axis=1)), [])
         after = {action: [betting.after(at, action) for at in nodes] for action in model.after}

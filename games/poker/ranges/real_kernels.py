@@ -32,7 +32,7 @@ from ....common.compiled.vector_kernels import (
 from ..buckets.card_kernels import TOTAL, rank_holdings
 
 #: The three amounts. Taking out a holding's two cards takes the holding itself out twice, so `OWN`
-#: puts it back once: it is twice `WORSE`, plus `STEP`.
+#: puts it back once. Like `both`, it is before plus after: twice `WORSE`, plus `STEP`.
 WORSE, STEP, OWN = range(3)
 #: A smaller reach counts as 0.
 UNREACHED = 1e-10
@@ -199,6 +199,8 @@ def _sweep(
     by_term: Any,
     out: Any,
 ) -> None:
+    """Sweep one board. For each group of ties, `both` gets the sums before the group plus the sums
+    after it. That is twice the mean that is wanted, so values are halved only at the end."""
     amounts, sums, terms = columns.amounts, ranked.sums[board], ranked.terms[board]
     holdings, size = ranked.holdings[board], amounts.shape[2] * WIDTH
     by_card, both, values = room[0], room[1], room[2]  # by card, by sum of the group, and by column
