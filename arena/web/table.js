@@ -106,8 +106,9 @@ function bettingSoFar(rounds = []) {
     moves.length ? [make("dt", "", capital(round)), make("dd", "", told(moves).join(", "))] : []));
 }
 
-function button(label, key, work, className = "") {
-  const element = make("button", className, label, key && key !== label ? make("kbd", "", key) : "");
+function button(label, key, work, className = "", detail = "") {
+  const element = make("button", className, label, key && key !== label ? make("kbd", "", key) : "",
+    detail && make("small", "", detail));
   element.dataset.key = key;
   element.addEventListener("click", () => attempt(work));
   return element;
@@ -123,7 +124,11 @@ function draw(view) {
   // A refusal as out of date means that another tab, or a lost reply, has moved the table on.
   const send = (move) => async () => draw(await call("act", { position: view.position, move })
     .catch((error) => (error.status === 409 ? call("table") : Promise.reject(error))));
-  const buttons = view.actions.map(({ move, label, key }) => button(label, key, send(move)));
+  // In poker a label such as "pot: raise to 6" takes two lines, so that the whole menu fits a phone.
+  const buttons = view.actions.map(({ move, label, key }) => {
+    const [name, detail] = view.table?.kind === "poker" ? label.split(": ") : [label];
+    return button(name, key, send(move), "", detail);
+  });
   if (!buttons.length) {
     if (!view.finished) buttons.push(button("Next hand", "n", send(null)));
     if (view.total !== null && (view.finished || view.hands === null)) {

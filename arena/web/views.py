@@ -38,11 +38,15 @@ def table_view(game: Game, state: Any, seat: int, feedback: bool) -> Payload:
 
 
 def action_views(rules: Rules, state: Any) -> list[Payload]:
-    """List each legal move, with its button's label and its key."""
-    found = []
-    for place, move in enumerate(rules.moves(state), 1):
-        digit = str(place) if place < 10 else ""
-        key = move if rules.keys_are_moves else digit
+    """List each legal move, with its button's label and its key.
+
+    Where moves are their own keys, those with longer names are numbered, alike at every turn.
+    """
+    moves, found = rules.moves(state), []
+    numbered = [move for move in rules.actions if len(move) > 1] if rules.keys_are_moves else moves
+    digits = dict(zip(numbered, "123456789", strict=False))
+    for move in moves:
+        key = digits.get(move, "") if move in numbered else move
         found.append({"move": move, "label": rules.label(state, move), "key": key})
     return found
 

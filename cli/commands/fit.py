@@ -72,6 +72,8 @@ def _print_models(found: "Fit") -> None:
     print_table(kept(header), groups)
     if found.held_out:
         say("Log loss is in nats a decision, on 30% of the hands, after fitting the others.")
+    if found.models[0].aic > best:
+        say("The models are ranked by their log loss, and not by AIC.")
 
 
 def _print_participants(found: "Fit") -> None:

@@ -63,6 +63,8 @@ def _ask(turn: "Turn", rules: "Rules") -> str:
             _view(turn.view)
         elif turn.costs and typed.lower() in ("f", "fold"):
             say("There is no bet to fold to; checking costs nothing.")
+        elif "all-in" in turn.words.values() and typed.lower() in ("b", "bet", "r", "raise"):
+            say("Choose one of the sizes that are listed.")
         elif typed:
             say(f"{typed[:30]!r} is not a move here. Choose one of those listed, help or quit.")
 

@@ -16,6 +16,7 @@ from ...common.specs import Option, read_options, spec_name
 from ..core.game import Game
 from ..core.layout import digest
 from ..core.rules import Hand, Moves
+from ..poker.stock.environments import STOCK_GAMES
 from .stepping import Environment, adapted
 
 #: A hand that is longer is taken never to end.
@@ -70,8 +71,14 @@ class OutsideGame(Game):
         )
 
     def _no_tree(self) -> NoReturn:
+        twins = (
+            f"; the same game with a tree is {name}"
+            for name, stock in STOCK_GAMES.items()
+            if self.spec in (f"rlcard:{stock.rlcard}", f"pettingzoo:{stock.pettingzoo}")
+        )
         raise QrarenaError(
             f"this needs the game's tree, and {self.spec} is an environment that can only be played"
+            + next(twins, "")
         )
 
     rules = form = property(_no_tree)

@@ -79,7 +79,8 @@ def _by_starting_holding(game: PokerGame, sets: dict[SetName, PokerSet]) -> list
                     name = node.seat, layout.set_name(node.seat, index)
                     if name in sets:
                         cells.append((x, y, name, label))
-        words = ", ".join(action_word(at, then.action) for at, then in rules.betting.steps(node))
+        steps = rules.betting.steps(node)
+        words = ", ".join(action_word(rules.betting, at, then.action) for at, then in steps)
         seat = blind_name(rules.structure, node.seat) or f"seat {node.seat}"
         title = f"{seat}, {f'after {words}' if words else 'first to act'}"
         blank = [""] * len(chart)

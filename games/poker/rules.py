@@ -29,13 +29,13 @@ class Poker(Rules):
     of the cards and then the betting, as in `KQ:rc/r` or `AsKd/Qh7c2d:rc/r`."""
 
     fold = FOLD
+    keys_are_moves = True
 
     def __init__(self, structure: Structure, deal: Deal) -> None:
         self.structure, self.deal, self.deck = structure, deal, deal.deck
         self.betting = BettingTree(structure)
         self._nodes, self._dealt = self.betting.nodes, deal.dealt
         self.actions = structure.actions
-        self.keys_are_moves = all(len(action) == 1 for action in self.actions)
         self.units = "chips" if structure.chips_per_unit == 1 else "big blinds"
         self._observer = views.Observer(deal, self.betting)
         self.observation_size = self._observer.size
@@ -128,7 +128,7 @@ class Poker(Rules):
 
     def word(self, state: State, move: str, names: Sequence[str] = ()) -> str:
         if move in self.actions:
-            return words.action_word(self.node(state), move)
+            return words.action_word(self.betting, self.node(state), move)
         seat = len(state[0]) // self.deck.hole
         return f"deals {move} to {names[seat] if seat < 2 else 'the board'}"
 

@@ -20,8 +20,10 @@ def action_words(action: str) -> tuple[str, ...]:
     return _WORDS.get(action) or (f"{action.removeprefix('b')}%-pot",)
 
 
-def action_word(before: Node, action: str) -> str:
-    return action_words(action)[-1 if before.owes else 0]
+def action_word(betting: BettingTree, before: Node, action: str) -> str:
+    """The big blind is the first round's bet, so to add to it is a raise even after a call."""
+    over_blind = action == RAISE and not before.round and betting.root.owes
+    return action_words(action)[-1 if before.owes or over_blind else 0]
 
 
 def spoken(betting: BettingTree, before: Node, after: Node) -> tuple[str, str]:
@@ -30,26 +32,29 @@ def spoken(betting: BettingTree, before: Node, after: Node) -> tuple[str, str]:
     Only no-limit has the rest. A raise is *to* all that the seat has put in during this round.
     """
     is_raise = after.type == ActionType.RAISE
-    verb, structure = action_word(before, RAISE if is_raise else after.action), betting.structure
+    verb = action_word(betting, before, RAISE if is_raise else after.action)
+    structure = betting.structure
     if structure.stack is None or not after.amount:
         return verb, ""
     stake, start = after.stakes[before.seat], before
     while not start.starts_round:
         start = betting.nodes[start.parent]
     amount = f"{betting.in_units(after.amount):g}"
-    if is_raise and (before.owes or not before.round):  # the big blind is the first round's bet
+    if verb == "raise":
         earlier = start.stakes[before.seat] if before.round else 0
-        verb, amount = "raise", f"to {betting.in_units(stake - earlier):g}"
+        amount = f"to {betting.in_units(stake - earlier):g}"
     return verb, amount + (_ALL_IN_NOTE if structure.is_all_in(stake) else "")
 
 
 def choice_label(betting: BettingTree, before: Node, after: Node) -> str:
     """Word an action as it is offered to a person, with what it costs."""
-    word = action_word(before, after.action)
-    if after.type == ActionType.RAISE and betting.structure.stack is not None:
-        told = " ".join(spoken(betting, before, after)).removesuffix(_ALL_IN_NOTE)
-        return f"{word.replace('-pot', ' pot')}: {told}"
-    return f"{word} {betting.in_units(after.amount):g}" if after.amount else word
+    word = action_word(betting, before, after.action)
+    if betting.structure.stack is None:
+        return f"{word} {betting.in_units(after.amount):g}" if after.amount else word
+    told = " ".join(spoken(betting, before, after)).strip()
+    if after.type == ActionType.RAISE:
+        return f"{word.replace('-pot', ' pot')}: {told.removesuffix(_ALL_IN_NOTE)}"
+    return told
 
 
 def round_name(structure: Structure, round_: int) -> str:

@@ -9,6 +9,7 @@ import pytest
 import rlcard
 from phevaluator import evaluate_cards
 from qrarena.arena import Sitting, match, sparring_env
+from qrarena.arena.web.views import action_views
 from qrarena.bots import PettingZooAgent, RLCardAgent, acpc_definition
 from qrarena.cli.main import main
 from qrarena.common import QrarenaError
@@ -131,7 +132,7 @@ def test_a_bot_is_refused_at_the_other_kind_of_betting(spec, table, own):
     agent = RLCardAgent(
         Blueprint.unsolved(simple_strategy(load_game(spec), "always-call"), "caller")
     )
-    with pytest.raises(QrarenaError, match=f"two-player {own};"):
+    with pytest.raises(QrarenaError, match=f"two-player {own}; it does not have"):
         agent.step(rlcard.make(table).reset()[0])
 
 
@@ -171,6 +172,41 @@ def test_an_all_in_is_worth_its_equity(line):
     hand_kernels.all_in_edges(matchup.tree, matchup.deck, keys, 0, *shown, edges)
     assert edges.mean() == pytest.approx(total / 20_000, abs=0.025)
     assert edges.std() < (0.03 if line == "ac" else 1e-12)
+
+
+def test_aivat_keeps_an_all_ins_equity_free_of_noise():
+    """The hand's own cards cancel, so what is left is the noise of the sixteen redeals."""
+    played = match(SMALL, "always-all-in", "always-call", hands=1000, aivat="known", workers=1)
+    assert played.aivat.sd < 0.12 * played.sd
+
+
+def test_a_key_means_the_same_at_every_turn():
+    rules = load_game("nolimit:stack=10,bets=0.33+0.75+1").rules
+    cards = "As", "Ah", "Ks", "Kh"
+    keys = [
+        {view["move"]: view["key"] for view in action_views(rules, (cards, node.number))}
+        for node in map(rules.betting.named, ("", "c"))
+    ]
+    assert keys[0] == {"f": "f", "c": "c", "b33": "1", "b75": "2", "p": "p", "a": "a"}
+    assert keys[1].items() <= keys[0].items()
+
+
+@pytest.mark.parametrize(
+    ("spec", "line", "move", "label"),
+    [
+        ("holdem", "c", "r", "raise 1"),
+        ("leduc", "c", "r", "bet 2"),
+        (SMALL, "a", "c", "call 9 (all-in)"),
+    ],
+)
+def test_a_move_is_offered_as_players_say_it(spec, line, move, label):
+    rules = load_game(spec).rules
+    assert rules.label(((), rules.betting.named(line).number), move) == label
+
+
+def test_an_environment_names_the_game_that_can_be_solved(capsys, tmp_path):
+    assert main(["solve", "rlcard:no-limit-holdem", "--out", str(tmp_path / "a.qrb")]) == 1
+    assert "with a tree is nolimit-rlcard" in capsys.readouterr().err
 
 
 def test_the_terminal_speaks_of_amounts_stacks_and_hands(tmp_path):

@@ -97,22 +97,35 @@ class DealEstimator:
         estimates, buckets = matchup.pay(endings, cards), np.zeros((len(leaves), 2), np.int32)
         tree, draw = matchup.tree, 0
         all_in = np.flatnonzero(tree.dealt_round[endings] > tree.round[endings])
+        all_in_edges, shown = np.empty(len(all_in)), (endings[all_in], cards[all_in])
         if len(all_in):
-            edges = np.empty(len(all_in))
-            shown = endings[all_in], cards[all_in]
-            kernels.all_in_edges(tree, matchup.deck, keys[all_in], _ALL_IN_DRAW, *shown, edges)
-            estimates[all_in] = tree.at_stake[endings[all_in]] * edges
+            kernels.all_in_edges(
+                tree, matchup.deck, keys[all_in], _ALL_IN_DRAW, *shown, all_in_edges
+            )
+        estimates[all_in] = tree.at_stake[endings[all_in]] * all_in_edges
         for round_ in range(len(matchup.deck.dealt)):
             buckets[tree.round[endings] < round_] = -1
             for _ in range(_REDEALS):
                 draw += _DRAWS
                 redealt = cards.copy()
                 kernels.deal_round(tree, matchup.deck, round_, keys, draw, endings, redealt)
+                edges = self._guess_edges(round_, redealt, buckets, keys, draw)
                 hands = endings, redealt, buckets.copy()
-                estimates += self._value(round_, *hands, keys, draw, (False, False)) / _REDEALS
+                estimates += self._value(round_, *hands, edges, (False, False)) / _REDEALS
             draw += _DRAWS
-            estimates -= self._value(round_, endings, cards, buckets, keys, draw, self._known)
+            edges = self._guess_edges(round_, cards, buckets, keys, draw)
+            # With whole stacks at stake, a guess would put back much of the noise of the board.
+            ended = tree.round[endings[all_in]] == round_
+            edges[all_in[ended]] = all_in_edges[ended]
+            estimates -= self._value(round_, endings, cards, buckets, edges, self._known)
         return -estimates if self._seat else estimates
+
+    def _guess_edges(
+        self, round_: int, cards: Ints, buckets: Ints, keys: Keys, draw: int
+    ) -> Floats:
+        edges, deck = np.empty(len(cards)), self._matchup.deck
+        kernels.guess_edges(deck, round_, keys, draw + cards.shape[1], buckets, cards, edges)
+        return edges
 
     def _value(
         self,
@@ -120,16 +133,12 @@ class DealEstimator:
         endings: Ints,
         cards: Ints,
         buckets: Ints,
-        keys: Keys,
-        draw: int,
+        edges: Floats,
         known: tuple[bool, bool],
     ) -> Floats:
         """Move `buckets` on to this round, and return what `value_round` finds."""
-        matchup, (edges, found) = self._matchup, np.empty((2, len(cards)))
+        matchup, found = self._matchup, np.empty(len(cards))
         matchup.look_at_cards(round_, cards, buckets)
-        kernels.guess_edges(
-            matchup.deck, round_, keys, draw + cards.shape[1], buckets, cards, edges
-        )
         growth, room = _LATER_BETS * sum(self._bets[round_ + 1 :]), np.empty(len(matchup.tree.seat))
         kernels.value_round(
             matchup.tree, matchup.seats, known, round_, growth, endings, buckets, edges, room, found

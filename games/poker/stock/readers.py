@@ -151,6 +151,7 @@ class _HoldemReader(StockReader):
     _CARDS = tuple(rank + suit for suit in "shdc" for rank in "A23456789TJQK")
 
     def read_state(self, state: Mapping[str, Any]) -> tuple[int, str]:
+        is_this_game = False
         with contextlib.suppress(AttributeError, LookupError, TypeError, ValueError):
             seen, node = state["raw_obs"], self.betting.root
             is_this_game = set(map(stock_name, state["raw_legal_actions"])) <= {*self.stock.actions}
@@ -160,9 +161,10 @@ class _HoldemReader(StockReader):
             has_its_stakes = sorted(seen["all_chips"]) == sorted(node.stakes)
             if is_this_game and has_its_stakes and self.fits_cards(node, cards):
                 return self.locate(cards, node)
+        undone = "after each env.step_back(), call env.action_recorder.pop()"
         raise QrarenaError(
             f"this state is not a pending decision of RLCard's two-player {self.stock.rlcard}; "
-            "after each env.step_back(), call env.action_recorder.pop()"
+            + (undone if is_this_game else "it does not have that game's actions")
         )
 
     def sight(self, vector: Any, legal: list[str]) -> Sight:
