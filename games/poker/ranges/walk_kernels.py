@@ -41,7 +41,7 @@ NOTHING, REGRETS, VALUES = range(3)
 #: A smaller reach counts as 0, since products with subnormal numbers are slow.
 _TINY = 1e-14
 #: A holding that gets luckier by one whole score is taken to win this many times the stakes more,
-#: and this many of the game's units for each round to come. The numbers only affect the noise.
+#: and this many of the game's units for each round to come.
 _LUCK_BY_STAKES, _LUCK_BY_ROUND = 2.0, 1.5
 #: The parts of `WalkRoom.numbers`. For each cell: its bucket's position in a row of the room, its
 #: next cell's position, its rank's, and how many holdings it has. Then the number of each bucket on
@@ -186,8 +186,8 @@ def _leave(tree: Batches, side: Walker, batch: int) -> None:
 def _take_out_luck(tree: Batches, side: Walker, other: Walker, batch: int) -> None:
     """Take the luck of the cards to come out of the values that a batch has passed up.
 
-    A holding's luck averages 0, so this removes noise from the regrets. Like the rest of the walk,
-    it neglects that a card which helps one seat cannot be in the other's hand.
+    A holding's luck averages 0, so this removes noise from the regrets. It adds a small bias too,
+    since luck is multiplied by the other seat's reach, which falls when the board takes its cards.
     """
     room, seat = side.room, side.conduct.seat
     for link in range(tree.link_starts[batch], tree.link_starts[batch + 1]):
