@@ -17,14 +17,12 @@ from .holdem import from_rule_bot, with_margin
 from .measure import Row, clock, format_seconds, verdict
 from .real_cards import against_buckets, in_mbb
 
-_FLOPS = 100
-
 
 def strength(rounds: int) -> Iterator[Row]:
     bot = pretrained("holdem")
-    found = real_exploitability(bot, flops=_FLOPS)
-    work = f"Real exploitability of `pretrained` in `holdem` on {_FLOPS} flops, in mbb [95%]"
-    yield Row(work, in_mbb(found), "", "", "under 85; aim for 65", verdict(found.ci[1] < 0.085))
+    exact = 1000 * real_exploitability(bot).exploitability
+    work = "Real exploitability of `pretrained` in `holdem`, exactly, over all flops, in mbb"
+    yield Row(work, f"{exact:.1f}", "", "", "under 85; aim for 65", verdict(exact < 85))
     yield against_buckets(bot)
 
 
