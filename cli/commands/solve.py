@@ -75,10 +75,10 @@ def _print_what_was_read(read: Mapping[str, Any]) -> None:
 
 
 def _print_training(report: dict[str, Any], aims: bool) -> None:
-    runs = report["runs"]
-    share = f", with p = {report['p']:.3g}" if aims and len(runs) == 1 else ""
+    runs = report.get("runs")
+    share = f", with p = {report['p']:.3g}" if aims and not runs else ""
     say(f"Each seat was trained on {counted(report['iterations'], 'board')}{share}.")
-    if len(runs) > 1:
+    if runs:
         parts = (f"{run['weight']:.0%} of one with p = {run['p']:g}" for run in runs)
         say(f"The bot mixes two runs: {', and '.join(parts)}.")
     elif aims and not report["p"] and "real" in report:

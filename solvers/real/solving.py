@@ -138,8 +138,9 @@ class RealDriver(Driver):
         strategy = self.strategy(recipe)
         gap = max(self.history[_run_name(p)][-1][1] for p, _ in recipe.parts)
         report = {"concept": solver.concept, "gap": gap, "iterations": settings.boards}
-        runs = [{"p": p, "weight": weight} for p, weight in recipe.parts]
-        return strategy, report | {"p": recipe.p, "runs": runs, "converged": True, **checked}
+        if len(recipe.parts) > 1:
+            report["runs"] = [{"p": p, "weight": weight} for p, weight in recipe.parts]
+        return strategy, report | {"p": recipe.p, "converged": True, **checked}
 
 
 @contextlib.contextmanager

@@ -197,9 +197,9 @@ class RealResponse:
         for seat, reach_by_start in zip(self._seats, reaches, strict=True):
             values = np.zeros((len(seat.starts[-1]), len(holdings)), np.float32)
             for places, columns in seat.batches:
-                reach[:, : len(places)] = own = reach_by_start[:, places]
+                own = reach_by_start[:, places]
                 if own.any():  # or else these lines are never played on this board
-                    out[:] = 0
+                    reach[:, : len(places)], out[:] = own, 0
                     sweep_boards(columns, reach, ranked, weights, room, by_term, out)
                     values[places] = out.T[: len(places)]
             found.append(values)
