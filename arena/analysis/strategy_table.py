@@ -21,7 +21,8 @@ from ...strategies.strategy import Strategy, check_table_size, sighted, translat
 from ..reports.labels import describe_opponents
 from .strategy_rows import SAMPLE, WHOLE, Listing, StrategyRow
 
-_MOST_ROWS = 5_000_000
+#: Forgetful buckets mean nothing to a reader, so a list of more such sets helps nobody.
+_MOST_FORGETFUL_SETS = 5_000_000
 _SAME = 1e-9
 
 
@@ -148,7 +149,7 @@ def show(
     if limit is None:
         limit = SAMPLE if against is not None or matched > WHOLE else 0
     shown = min(limit or matched, matched)
-    if shown > _MOST_ROWS:
+    if not game.has_form and shown > _MOST_FORGETFUL_SETS:
         raise QrarenaError(
             f"{shown:,} information sets are too many to show; pick some with the filters, or "
             "write them all with qrarena export"
