@@ -10,6 +10,7 @@ import rlcard
 from qrarena.arena import match, real_exploitability
 from qrarena.bots import RLCardAgent, load_rlcard_model
 from qrarena.common.compiled.jit import use_threads
+from qrarena.common.confidence import NORMAL_MARGIN
 from qrarena.common.machine import cpu_count, format_bytes
 from qrarena.games import load_game
 from qrarena.games.poker.ranges.real import RealResponse
@@ -87,7 +88,7 @@ def from_rule_bot(blueprint) -> np.ndarray:
 
 
 def with_margin(won: np.ndarray) -> str:
-    return f"{won.mean():.3f} ± {1.96 * won.std() / len(won) ** 0.5:.3f}"
+    return f"{won.mean():.3f} ± {NORMAL_MARGIN * won.std() / len(won) ** 0.5:.3f}"
 
 
 def playing(rounds: int) -> Iterator[Row]:

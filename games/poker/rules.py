@@ -138,7 +138,7 @@ class Poker(Rules):
 
     def told(self, state: State, move: str) -> str:
         node = self.node(state)
-        return " ".join(words.spoken(self.betting, node, self.betting.after(node, move))).strip()
+        return words.told(self.betting, node, self.betting.after(node, move))
 
     def seat_name(self, seat: int) -> str:
         return words.blind_name(self.structure, seat)

@@ -46,15 +46,20 @@ def spoken(betting: BettingTree, before: Node, after: Node) -> tuple[str, str]:
     return verb, amount + (_ALL_IN_NOTE if structure.is_all_in(stake) else "")
 
 
+def told(betting: BettingTree, before: Node, after: Node) -> str:
+    """Say the action between two nodes in one phrase, such as `raise to 6`."""
+    return " ".join(spoken(betting, before, after)).strip()
+
+
 def choice_label(betting: BettingTree, before: Node, after: Node) -> str:
     """Word an action as it is offered to a person, with what it costs."""
     word = action_word(betting, before, after.action)
     if betting.structure.stack is None:
         return f"{word} {betting.in_units(after.amount):g}" if after.amount else word
-    told = " ".join(spoken(betting, before, after)).strip()
+    phrase = told(betting, before, after)
     if after.type == ActionType.RAISE:
-        return f"{word.replace('-pot', ' pot')}: {told.removesuffix(_ALL_IN_NOTE)}"
-    return told
+        return f"{word.replace('-pot', ' pot')}: {phrase.removesuffix(_ALL_IN_NOTE)}"
+    return phrase
 
 
 def round_name(structure: Structure, round_: int) -> str:
