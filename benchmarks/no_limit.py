@@ -13,13 +13,13 @@ from .real_cards import board_timer, in_mbb, peak_row, timed_solve, winnings
 
 #: Each simple opponent, with the mbb that the default solve is to win from it.
 _TARGETS = {"uniform": 1000, "always-call": 1900, "always-all-in": 900}
-_STOCK_HANDS, _AIMED_BOARDS, _FLOPS = 200_000, 8000, 20
+_STOCK_HANDS, _AIMED_BOARDS, _FLOPS = 200_000, 20_000, 20
 
 
 def speed(rounds: int) -> Iterator[Row]:
-    best = best_of({"board": board_timer(STOCK_NOLIMIT, 1, warm=1), "unit": unit}, rounds)
+    best = best_of({"board": board_timer(STOCK_NOLIMIT, 1, warm=4), "unit": unit}, rounds)
     yield cost_row("A board, both seats, one thread, in F", best["board"], best["unit"], 0.2)
-    yield peak_row(STOCK_NOLIMIT, 2000, 4)
+    yield peak_row(STOCK_NOLIMIT, 5000, 4)
     yield from stock_decisions(solve(STOCK_NOLIMIT, iterations=500), rounds)
 
 

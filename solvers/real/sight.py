@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from ...common.errors import QrarenaError
 from ...games.core.game import Game
+from ...games.poker.betting.tree import BettingTree
 from ...games.poker.bucketed import BucketedGame, in_buckets
 from ...games.poker.buckets.forgetful import Counts, forgetful_buckets
 from ...games.poker.game import PokerGame, as_poker
@@ -19,11 +20,10 @@ class _Sizes(NamedTuple):
 
 
 _LIMIT = _Sizes(((400, 50), (200, 40), (100, 24)), ((900, 120), (700, 100), (1, 2)), 200_000)
-#: No-limit has many more lines of betting, and so has room for fewer buckets.
-_NO_LIMIT = _Sizes(((60, 30), (40, 30), (32, 24)), ((100, 60), (100, 60), (1, 2)), 32_000)
-#: In no-limit, the learner raises by less than the pot only while the round has seen fewer bets
-#: than the first of these, and by the pot or more only while it has seen fewer than the second.
-_SMALL_CAP, _LARGE_CAP = 1, 3
+#: No-limit has many more lines of betting, and so its strategies have room for fewer buckets.
+_NO_LIMIT = _LIMIT._replace(learner=((200, 40), (100, 32), (40, 24)), boards=160_000)
+#: In a no-limit game with more lines of betting than this, the learner keeps to one size of bet.
+_MANY_LINES = 100_000
 
 
 def _holdem(game: Game) -> PokerGame:
@@ -42,11 +42,20 @@ def usual_boards(game: Game) -> int:
     return _sizes(game).boards
 
 
+def _caps(betting: BettingTree) -> dict[str, int] | None:
+    """Choose the learner's `Repertoire`. It bets and raises once by the size that is nearest to the
+    pot. It uses the other sizes only for a round's first bet, and in a large game not at all."""
+    sizes = betting.structure.sizes
+    if not sizes:
+        return None
+    nearest = min(sizes, key=lambda name: abs(sizes[name] - 100))
+    return dict.fromkeys(sizes, 0 if len(betting.nodes) > _MANY_LINES else 1) | {nearest: 2}
+
+
 def as_learner_sees(game: Game) -> Game:
     """Return hold'em in the layout of a solve with real cards."""
-    sizes = _holdem(game).rules.structure.sizes
-    caps = {name: _SMALL_CAP if percent < 100 else _LARGE_CAP for name, percent in sizes.items()}
-    return in_buckets(game, _sizes(game).learner, "forgetful", caps=caps or None)
+    caps = _caps(_holdem(game).rules.betting)
+    return in_buckets(game, _sizes(game).learner, "forgetful", caps=caps)
 
 
 def as_adversary_sees(game: Game) -> Game:

@@ -1,15 +1,16 @@
 """A betting tree, packed so that compiled code can walk sixteen lines of betting at once.
 
-Many lines reach a later round, and the betting in that round is the same for many of them, but
+Many lines reach a later round, and the betting in that round is much the same for all of them, but
 for the stakes. Up to sixteen such lines form a *batch*, in which each has a *lane* of a vector. A
-batch covers one round's betting. Within it, each seat numbers its sequences from 1, and 0 stands
-for no action yet in this round.
+batch covers all the betting that any of its lines allows in one round, and says in which lanes each
+action is legal: in no-limit, a line with higher stakes has room for fewer raises. Within a batch,
+each seat numbers its sequences from 1, and 0 stands for no action yet in this round.
 """
 
 import functools
 import itertools
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,6 +25,8 @@ from ..betting.tree import BettingTree, Node
 Sequences = tuple[int, int]
 #: What `kept_actions` gives.
 Kept = Sequence[Sequence[str]]
+#: One place in a batch's betting: the node of each lane that has one there.
+_ByLane = dict[int, Node]
 
 
 class Batches(NamedTuple):
@@ -32,14 +35,18 @@ class Batches(NamedTuple):
     round: Ints
     #: (batches, seats): the number of sequences, with the empty one.
     sequences: Ints
-    #: A row for each decision: its first sequence, its number of actions, and the last sequence of
-    #: its own seat and of the other. They go by batch and then seat, parents first.
+    #: A row for each decision: its first sequence, its number of actions, the last sequence of its
+    #: own seat and of the other, and its first action's row in `places` and `legal`. They go by
+    #: batch and then seat, parents first.
     decisions: Ints
     decision_starts: Ints
-    #: (decisions, lanes): the number of each line's node; -1 in a lane without a line.
+    #: (decisions, lanes): the number of each line's node; -1 in a lane that has none.
     nodes: Ints
-    #: For each decision, a bit for each of its node's legal actions that is walked.
-    walked: Ints
+    #: (actions, lanes): the action's place among those of its node; -1 where it is not walked.
+    places: Ints
+    #: (actions, lanes): 0 where a node lacks the action, and else 1. A lane without a node has
+    #: nothing at stake, so it may take any action.
+    legal: Any
     #: A row for each end of a hand: each seat's last sequence, then 1 at a showdown or 0 at a fold.
     endings: Ints
     ending_starts: Ints
@@ -63,17 +70,16 @@ class _Line(NamedTuple):
     lane: int
 
 
-def round_shape(betting: BettingTree, kept: Kept, node: Node) -> object:
-    """Return a key that two nodes share if the same betting can follow them within their round."""
-    below = []
-    for action in kept[node.number]:
-        child = betting.after(node, action)
-        below.append((action, child.round == node.round and round_shape(betting, kept, child)))
-    return node.seat, tuple(node.after), tuple(below)
+def _sizes(betting: BettingTree, kept: Kept) -> list[int]:
+    """For each node, count it and the nodes that can follow it."""
+    sizes = [1] * len(betting.nodes)
+    for node in reversed(betting.nodes):
+        sizes[node.number] += sum(sizes[node.after[action]] for action in kept[node.number])
+    return sizes
 
 
-def _lanes(values: Sequence[float], empty: float = 0, first: int = 0) -> list[float]:
-    return [*[empty] * first, *values, *[empty] * (WIDTH - first - len(values))]
+def _lanes(values: Mapping[int, float], empty: float = 0) -> list[float]:
+    return [values.get(lane, empty) for lane in range(WIDTH)]
 
 
 class _Batch:
@@ -86,37 +92,46 @@ class _Batch:
         self.round = lines[0].node.round
         self.sequences = [1, 1]
         self.decisions: tuple[list[Any], list[Any]] = [], []
+        self.places: tuple[list[Any], list[Any]] = [], []
         self.endings: list[Any] = []
         self.links: list[Any] = []
         self.next_lines: list[_Line] = []
-        self._visit([line.node for line in lines], (0, 0))
+        self._visit(dict(enumerate(line.node for line in lines)), (0, 0))
         runs = itertools.groupby(enumerate(lines), lambda at: (*at[1][1:3], at[1].lane - at[0]))
         for (batch, last, shift), run in runs if self.round else ():
-            lanes = [lane for lane, _ in run]
-            masks = [_lanes([1] * len(lanes), first=lanes[0] + by) for by in (0, shift)]
-            stakes = [betting.in_units(lines[lane].node.won(1)) for lane in lanes]
-            self.links.append(
-                ((batch, *last, shift), [*masks, _lanes(stakes, first=lanes[0] + shift)])
-            )
+            stakes = {line.lane: betting.in_units(line.node.won(1)) for _, line in run}
+            masks = [_lanes({lane - by: 1 for lane in stakes}) for by in (shift, 0)]
+            self.links.append(((batch, *last, shift), [*masks, _lanes(stakes)]))
 
-    def _visit(self, nodes: Sequence[Node], last: Sequences) -> None:
-        betting, model, seat = self._betting, nodes[0], nodes[0].seat
+    def _branches(self, nodes: _ByLane) -> list[_ByLane]:
+        """Group some decisions' children by their action. An action that ends the hand in some
+        lanes, as a call does when it is for a whole stack, is a separate branch in those."""
+        betting, branches = self._betting, defaultdict[tuple[int, bool], _ByLane](dict)
+        for lane, node in nodes.items():
+            for action in self._kept[node.number]:
+                child = betting.after(node, action)
+                branches[betting.structure.actions.index(action), child.seat == END][lane] = child
+        return [branches[key] for key in sorted(branches)]
+
+    def _visit(self, nodes: _ByLane, last: Sequences) -> None:
+        model = next(iter(nodes.values()))
         if model.round > self.round:
-            self.next_lines += [_Line(at, self._number, last, k) for k, at in enumerate(nodes)]
-        elif seat == END:
-            amounts = [betting.in_units(node.won(1)) for node in nodes]
+            self.next_lines += [_Line(at, self._number, last, lane) for lane, at in nodes.items()]
+        elif model.seat == END:
+            amounts = {lane: self._betting.in_units(node.won(1)) for lane, node in nodes.items()}
             self.endings.append(((*last, model.is_showdown), _lanes(amounts)))
         else:
-            first, actions = self.sequences[seat], self._kept[model.number]
-            width = len(actions)
-            self.sequences[seat] += width
-            numbers = _lanes([node.number for node in nodes], empty=-1)
-            walked = sum(1 << k for k, action in enumerate(model.after) if action in actions)
-            row = first, width, last[seat], last[1 - seat], walked
+            seat, branches = model.seat, self._branches(nodes)
+            first = self.sequences[seat]
+            self.sequences[seat] += len(branches)
+            numbers = _lanes({lane: node.number for lane, node in nodes.items()}, -1)
+            row = first, len(branches), last[seat], last[1 - seat]
             self.decisions[seat].append((row, numbers))
-            for sequence, action in enumerate(actions, first):
-                children = [betting.after(node, action) for node in nodes]
-                self._visit(children, (last[0], sequence) if seat else (sequence, last[1]))
+            for branch in branches:
+                places = {k: list(nodes[k].after).index(at.action) for k, at in branch.items()}
+                self.places[seat].append(_lanes(places, -1))
+            for sequence, branch in enumerate(branches, first):
+                self._visit(branch, (last[0], sequence) if seat else (sequence, last[1]))
 
 
 def _joined(lists: Sequence[list[Any]]) -> tuple[Ints, Ints, Any]:
@@ -135,26 +150,30 @@ def _vectors(values: Any) -> Any:
 def pack(betting: BettingTree, repertoire: Repertoire | None, seat: int) -> Batches:
     """Pack the betting that can come up when `seat` keeps to a repertoire."""
     kept, batches = kept_actions(betting, repertoire, seat), list[_Batch]()
-    lines = [_Line(betting.root, 0, (0, 0), 0)]
+    sizes, lines = _sizes(betting, kept), [_Line(betting.root, 0, (0, 0), 0)]
     while lines:
-        alike: dict[object, list[_Line]] = defaultdict(list)
-        for line in lines:
-            alike[round_shape(betting, kept, line.node)].append(line)
+        by_opener: dict[int, list[_Line]] = defaultdict(list)
+        # Lines of about the same size allow about the same betting, and so waste fewest lanes.
+        for line in sorted(lines, key=lambda line: -sizes[line.node.number]):
+            by_opener[line.node.seat].append(line)
         lines = []
-        for group in alike.values():
+        for group in by_opener.values():
             for first in range(0, len(group), WIDTH):
                 batches.append(_Batch(betting, kept, len(batches), group[first : first + WIDTH]))
                 lines += batches[-1].next_lines
     decisions, decision_starts, nodes = _joined([own for b in batches for own in b.decisions])
     endings, ending_starts, amounts = _joined([batch.endings for batch in batches])
     links, link_starts, link_lanes = _joined([batch.links for batch in batches])
+    places = np.array([row for b in batches for own in b.places for row in own])
+    widths = decisions[:, 1]
     return Batches(
         round=np.array([batch.round for batch in batches]),
         sequences=np.array([batch.sequences for batch in batches]),
-        decisions=decisions[:, :-1].copy(),
+        decisions=np.column_stack((decisions, widths.cumsum() - widths)),
         decision_starts=decision_starts,
         nodes=nodes,
-        walked=decisions[:, -1].copy(),
+        places=places,
+        legal=_vectors((places >= 0) | (nodes < 0).repeat(widths, axis=0)),
         endings=endings,
         ending_starts=ending_starts,
         amounts=_vectors(amounts),

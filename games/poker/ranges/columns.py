@@ -81,6 +81,11 @@ def _packed(root: _Value) -> Columns:
     return Columns(amounts, len(inner) * WIDTH, np.array(rows, np.int64).reshape(-1, 4) * WIDTH)
 
 
+def round_shape(betting: BettingTree, node: Node) -> object:
+    """Return a key that two nodes of the last round share if the same betting can follow them."""
+    return node.seat, *((at.action, round_shape(betting, at)) for at in betting.children(node))
+
+
 def columns_below(
     betting: BettingTree,
     seat: int,

@@ -17,13 +17,11 @@ from scipy.sparse import csr_array
 from ....common.arrays import Floats, Ints
 from ....common.compiled.vector_kernels import WIDTH, aligned_zeros
 from ...core.game import Game
-from ..betting.repertoire import kept_actions
 from ..betting.tree import Node
 from ..buckets.card_kernels import TOTAL
 from ..buckets.layout import BucketLayout, bucket_layout
 from ..cards.symmetry import Symmetry
-from .batches import round_shape
-from .columns import columns_below
+from .columns import columns_below, round_shape
 from .real_kernels import (
     UNREACHED,
     Columns,
@@ -87,9 +85,9 @@ class _Responder:
         self._fold_payoffs = [np.array(list(map(self._payoff, folds))) for folds in self._folds]
         self._to_next = [self._leading_to(r, self.starts[r + 1]) for r in rounds[:-1]]
         self._to_folds = [self._leading_to(r, self._folds[r]) for r in rounds[:-1]]
-        alike, legal = defaultdict(list), kept_actions(self._betting, None, 0)
+        alike = defaultdict(list)
         for place, node in enumerate(self.starts[-1]):
-            alike[round_shape(self._betting, legal, node)].append(place)
+            alike[round_shape(self._betting, node)].append(place)
         #: Nodes that have the same betting in the last round, by their places among its starts.
         self.batches = [
             self._batch(np.array(places[first : first + WIDTH]))

@@ -112,9 +112,9 @@ class RangeSide:
         return side
 
     @classmethod
-    def learning(cls, game: Game, seat: int) -> "RangeSide":
+    def learning(cls, game: Game, seat: int, tree: Batches | None = None) -> "RangeSide":
         """Its `visits` sum its plans, so they give the average strategy."""
-        return cls(game, Conduct(seat, REGRETS, **_LEARNER), None)
+        return cls(game, Conduct(seat, REGRETS, **_LEARNER), tree)
 
     @classmethod
     def adversary(cls, game: Game, seat: int, tree: Batches | None = None) -> "RangeSide":
@@ -128,30 +128,30 @@ class RangeSide:
         counterfactual value, and its `visits` each set's reach."""
         return cls(game, Conduct(seat, VALUES), tree)
 
-    def _by_decision(self, table: Any) -> Iterator[tuple[Any, int]]:
-        """Yield each decision's part of a table, as a view that is (buckets, actions, lines), with
-        the decision's number."""
+    def _by_decision(self, table: Any) -> Iterator[tuple[Any, Ints, Ints]]:
+        """Yield each decision's part of a table, as a view that is (buckets, actions, lanes), with
+        its rows of the tree's `nodes` and `places`."""
         tree, sizes = self.tree, self.layout.card_map.sizes
         for batch, flat in enumerate(np.split(table, self.walker.tables.starts[1:])):
             own, rows = 2 * batch + self.seat, flat.reshape(sizes[tree.round[batch]], -1, WIDTH)
             for decision in range(tree.decision_starts[own], tree.decision_starts[own + 1]):
-                (first, width), lines = tree.decisions[decision, :2], sum(tree.nodes[decision] >= 0)
-                yield rows[:, first - 1 : first - 1 + width, :lines], decision
+                first, width, _, _, action = tree.decisions[decision]
+                part = rows[:, first - 1 : first - 1 + width]
+                yield part, tree.nodes[decision], tree.places[action : action + width]
 
-    def _in_behaviour(self, table: Any) -> Iterator[tuple[Any, Ints]]:
-        """As `_by_decision`, but with the place that each of those numbers has in a behaviour."""
+    def _in_behaviour(self, table: Any) -> Iterator[tuple[Any, Any, Ints]]:
+        """Yield each decision's part of a table, a mask of its actions and lanes that are walked,
+        and the place that each of those numbers has in a behaviour."""
         layout, first_sequence = self.layout, np.array(self.layout.first_sequence)
-        for part, decision in self._by_decision(table):
-            nodes = self.tree.nodes[decision, : part.shape[2]]
-            actions = np.flatnonzero(
-                self.tree.walked[decision] >> np.arange(len(layout.actions)) & 1
-            )
-            rows = np.arange(len(part))[:, None] * layout.row_steps[nodes] + first_sequence[nodes]
-            yield part, rows[:, None] + actions[:, None]
+        for part, by_lane, places in self._by_decision(table):
+            walked = places >= 0
+            nodes = by_lane[walked.nonzero()[1]]
+            rows = np.arange(len(part))[:, None] * layout.row_steps[nodes]
+            yield part, walked, rows + (first_sequence[nodes] + places[walked])
 
     def play_as(self, behaviour: Floats) -> None:
-        for part, places in self._in_behaviour(self.play):
-            part[:] = behaviour[places]
+        for part, walked, places in self._in_behaviour(self.play):
+            part[:, walked] = behaviour[places]
 
     def by_sequence(self, table: Any, total: float = 1.0) -> Any:
         """Put one of its tables in the order of a behaviour, and divide it by `total`.
@@ -159,15 +159,18 @@ class RangeSide:
         The result is in single precision, since it may be large. The empty sequence gets 0.
         """
         ordered = np.zeros(self.layout.seats[self.seat].sequences, np.float32)
-        for part, places in self._in_behaviour(table):
-            ordered[places] = part
+        for part, walked, places in self._in_behaviour(table):
+            ordered[places] = part[:, walked]
         ordered /= total
         return ordered
 
     def regret(self) -> float:
         """Sum the largest regret of each of a learner's sets, where it is positive."""
-        parts = (part for part, _ in self._by_decision(self.play))
-        return float(sum(part.max(axis=1, initial=0).sum(dtype=float) for part in parts))
+        largest = (
+            part.max(axis=1, initial=0, where=places >= 0)
+            for part, _, places in self._by_decision(self.play)
+        )
+        return float(sum(regrets.sum(dtype=float) for regrets in largest))
 
     @property
     def state(self) -> Arrays:

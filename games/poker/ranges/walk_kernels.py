@@ -232,35 +232,47 @@ def _table_row(tree: Batches, side: Walker, batch: int, bucket: int) -> int:
 
 
 @inlined
-def _match(
-    play: Any, source: int, room: WalkRoom, to: int, row: int, width: int, tremble: float
-) -> None:
+def _after_trembles(tree: Batches, legal: int, width: int, tremble: float) -> Vector:
+    """Return the probability that is left at a decision once each legal action has its tremble.
+
+    `legal` is the position of its first action in `tree.legal`.
+    """
+    count = splat(0)
+    for action in range(width):
+        count = add(count, load(tree.legal, legal + action * WIDTH))
+    return multiply_add(count, splat(-tremble), splat(1))
+
+
+@inlined
+def _match(tree: Batches, side: Walker, batch: int, first: int, width: int, legal: int) -> None:
     """Set one decision's policy by regret matching. With nothing positive, it is uniform."""
-    total = splat(0)
-    for action in range(width):
-        total = add(total, larger(load(play, source + action * WIDTH), splat(1e-30)))
-    scale = over(splat(1 - width * tremble), total)
-    for action in range(width):
-        positive = larger(load(play, source + action * WIDTH), splat(1e-30))
-        share = multiply_add(positive, scale, splat(tremble))
-        store(room.policy, to + action * row, if_above(share, splat(1e-7), share, splat(0)))
+    play, tremble, here = side.tables.play, side.conduct.tremble, _place(tree, side.room, batch)
+    free = _after_trembles(tree, legal, width, tremble)
+    for bucket in range(here.row // WIDTH):
+        source, total = _table_row(tree, side, batch, bucket) + first * WIDTH, splat(0)
+        for action in range(width):
+            positive = larger(load(play, source + action * WIDTH), splat(1e-30))
+            total = multiply_add(positive, load(tree.legal, legal + action * WIDTH), total)
+        scale, to = over(free, total), here.by_sequence + first * here.row + bucket * WIDTH
+        for action in range(width):
+            positive = larger(load(play, source + action * WIDTH), splat(1e-30))
+            share = multiply_add(positive, scale, splat(tremble))
+            share = if_above(load(tree.legal, legal + action * WIDTH), splat(0), share, splat(0))
+            share = if_above(share, splat(1e-7), share, splat(0))
+            store(side.room.policy, to + action * here.row, share)
 
 
 @lean_kernel
 def _choose(tree: Batches, side: Walker, batch: int) -> None:
     """Set a side's policy in a batch from its tables."""
-    room, play, tremble = side.room, side.tables.play, side.conduct.tremble
-    here, decisions = _place(tree, room, batch), _decisions(tree, batch, side.conduct.seat)
-    for bucket in range(here.row // WIDTH):
-        table, column = _table_row(tree, side, batch, bucket), here.by_sequence + bucket * WIDTH
-        for decision in range(len(decisions)):
-            first, width = decisions[decision, 0], decisions[decision, 1]
-            source, to = table + first * WIDTH, column + first * here.row
-            if width == 3:
-                _match(play, source, room, to, here.row, 3, tremble)
-            else:
-                _match(play, source, room, to, here.row, width, tremble)
-    _multiply_down(room, here, decisions)
+    decisions = _decisions(tree, batch, side.conduct.seat)
+    for decision in range(len(decisions)):
+        first, width = decisions[decision, 0], decisions[decision, 1]
+        if width == 3:
+            _match(tree, side, batch, first, 3, decisions[decision, 4] * WIDTH)
+        else:
+            _match(tree, side, batch, first, width, decisions[decision, 4] * WIDTH)
+    _multiply_down(side.room, _place(tree, side.room, batch), decisions)
 
 
 @inlined
@@ -351,15 +363,19 @@ def _respond(tree: Batches, side: Walker, batch: int) -> None:
     for decision in range(len(decisions) - 1, -1, -1):
         first, width = here.by_sequence + decisions[decision, 0] * here.row, decisions[decision, 1]
         parent = here.by_sequence + decisions[decision, 2] * here.row
+        legal = decisions[decision, 4] * WIDTH
+        free = _after_trembles(tree, legal, width, tremble)
         for column in range(0, here.row, WIDTH):
-            best = load(room.worth, first + column)
-            for action in range(1, width):
-                best = larger(best, load(room.worth, first + action * here.row + column))
-            left = splat(1 - width * tremble)  # it all goes to the first action that is best
+            best = splat(-np.inf)
+            for action in range(width):
+                better = larger(best, load(room.worth, first + action * here.row + column))
+                best = if_above(load(tree.legal, legal + action * WIDTH), splat(0), better, best)
+            left = free  # it all goes to the first legal action that is best
             for action in range(width):
                 at = first + action * here.row + column
-                share = if_above(best, load(room.worth, at), splat(0), left)
-                store(room.policy, at, add(share, splat(tremble)))
+                is_legal = load(tree.legal, legal + action * WIDTH)
+                share = times(is_legal, if_above(best, load(room.worth, at), splat(0), left))
+                store(room.policy, at, multiply_add(is_legal, splat(tremble), share))
                 left = subtract(left, share)
             store(room.worth, parent + column, add(load(room.worth, parent + column), best))
     _multiply_down(room, here, decisions)
