@@ -43,12 +43,14 @@ def usual_boards(game: Game) -> int:
 
 
 def _caps(betting: BettingTree) -> dict[str, int] | None:
-    """Choose the learner's `Repertoire`. It bets and raises once by the size that is nearest to the
-    pot. It uses the other sizes only for a round's first bet, and in a large game not at all."""
+    """Choose the learner's `Repertoire`. It may use the size that is nearest to the pot for a
+    round's first two bets. It uses other sizes only for the first, and in a large game never."""
     sizes = betting.structure.sizes
-    if not sizes:
+    # In a small pot, two sizes may round to the same chips, and the rules then offer only one.
+    offered = [name for name in sizes if name in betting.root.after]
+    if not offered:
         return None
-    nearest = min(sizes, key=lambda name: abs(sizes[name] - 100))
+    nearest = min(offered, key=lambda name: abs(sizes[name] - 100))
     return dict.fromkeys(sizes, 0 if len(betting.nodes) > _MANY_LINES else 1) | {nearest: 2}
 
 

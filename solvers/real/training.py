@@ -115,7 +115,7 @@ class RealTraining:
 
     def restore(self, state: Arrays, done: int) -> None:
         for name, table in self.state().items():
-            table[:] = state[name].reshape(table.shape)
+            table[:] = state.pop(name).reshape(table.shape)  # so that none is held twice
         self.done = done
 
     def outcome(self) -> Arrays:

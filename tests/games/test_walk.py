@@ -2,6 +2,7 @@
 
 import dataclasses
 import itertools
+import zlib
 
 import numpy as np
 import pytest
@@ -155,6 +156,30 @@ def test_a_walk_of_one_sides_repertoire_gives_what_the_whole_tree_does(seat):
     assert won == pytest.approx(PlainWalk(board, seat, own, other).won, abs=1e-5)
     decisions = sum(bool(node.after) for node in own[0].rules.betting.nodes)
     assert (second.tree.nodes >= 0).sum() < 0.8 * decisions
+
+
+@pytest.mark.parametrize("seat", [0, 1])
+def test_what_a_table_holds_for_an_action_that_is_not_walked_changes_nothing(seat):
+    game, _ = keeping_to_fewer_sizes(seat, 0)
+    boards = deal_boards(game.rules.deck, 20, np.random.default_rng(0))
+
+    def train(junk):
+        learner = RangeSide.learning(game, seat)
+        adversary = RangeSide.adversary(games("no-limit")[0], 1 - seat, learner.tree)
+        learner.play[:] = junk
+        learner.play_as(np.zeros(game.layout.seats[seat].sequences))
+        won = walk(learner, adversary, boards, np.ones(len(boards)))
+        assert (learner.tree.legal == 0).any() and learner.regret() > 0
+        return won, learner.regret(), learner.by_sequence(learner.visits).tolist()
+
+    assert train(1e9) == train(0)
+
+
+def test_a_checkpoints_lines_keep_their_lanes():
+    """A checkpoint holds the tables as they are, so it would resume wrongly if a line moved."""
+    tree = RangeSide.learning(keeping_to_fewer_sizes(0, 0)[0], 0).tree
+    lanes = np.concatenate([tree.nodes, tree.places]).astype("<i8")
+    assert zlib.crc32(lanes.tobytes()) == 279658785
 
 
 def test_a_learner_alone_finds_what_a_best_response_in_its_buckets_wins():

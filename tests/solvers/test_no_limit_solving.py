@@ -15,6 +15,7 @@ from qrarena.games.poker.cards.deck import Deck
 from qrarena.games.table import NO_LIMIT, BuiltIn
 from qrarena.players.catalogue import load_fixed
 from qrarena.solvers import evaluate, load_blueprint, solve
+from qrarena.solvers.real.sight import as_learner_sees
 from short_deck import sample_less
 from test_holdem_solving import plain_exploitability
 
@@ -93,6 +94,23 @@ def test_it_keeps_to_fewer_sizes_but_answers_every_one(bot):
         assert sum(played.values()) == pytest.approx(1) and not played.get("f")
         lone += len(rows) == 1
     assert lone > 20
+
+
+def test_in_a_large_game_it_bets_one_size_and_still_answers_the_other(monkeypatch):
+    monkeypatch.setattr("qrarena.solvers.real.sight._MANY_LINES", 0)
+    bot = solve(GAME, iterations=500)
+    for node in (at for at in bot.game.rules.betting.nodes if "h" in at.after):
+        rows = bot.layout.at_node(bot.behaviours[node.seat], node)
+        assert not rows[:, list(node.after).index("h")].any()
+    best, worst = (bot.probabilities(1, f"{hand}:h") for hand in ("AsAd", "QsJd"))
+    assert best["f"] == 0 and worst["f"] + worst["c"] > best["c"] + 0.3
+
+
+def test_it_keeps_a_sized_bet_when_the_rules_merge_the_pot_with_a_larger_size(monkeypatch):
+    monkeypatch.setattr("qrarena.solvers.real.sight._MANY_LINES", 0)
+    game = as_learner_sees(nolimit("merged", 5, "0.5+1+1.2", Deck(4, 4, 2, (0, 3, 1, 1))))
+    betting = game.rules.betting
+    assert game.repertoire.actions(betting, betting.root) == ["f", "c", "b120", "a"]
 
 
 @pytest.mark.parametrize("opponent", ["always-all-in", "laqr:lambda=0.5", "calling-station"])

@@ -44,7 +44,7 @@ class Batches(NamedTuple):
     nodes: Ints
     #: (actions, lanes): the action's place among those of its node; -1 where it is not walked.
     places: Ints
-    #: (actions, lanes): 0 where a node lacks the action, and else 1. A lane without a node has
+    #: (actions, lanes): 0 where the action is not walked, and else 1. A lane without a node has
     #: nothing at stake, so it may take any action.
     legal: Any
     #: A row for each end of a hand: each seat's last sequence, then 1 at a showdown or 0 at a fold.
@@ -70,12 +70,12 @@ class _Line(NamedTuple):
     lane: int
 
 
-def _sizes(betting: BettingTree, kept: Kept) -> list[int]:
+def _nodes_below(betting: BettingTree, kept: Kept) -> list[int]:
     """For each node, count it and the nodes that can follow it."""
-    sizes = [1] * len(betting.nodes)
+    counts = [1] * len(betting.nodes)
     for node in reversed(betting.nodes):
-        sizes[node.number] += sum(sizes[node.after[action]] for action in kept[node.number])
-    return sizes
+        counts[node.number] += sum(counts[node.after[action]] for action in kept[node.number])
+    return counts
 
 
 def _lanes(values: Mapping[int, float], empty: float = 0) -> list[float]:
@@ -150,11 +150,11 @@ def _vectors(values: Any) -> Any:
 def pack(betting: BettingTree, repertoire: Repertoire | None, seat: int) -> Batches:
     """Pack the betting that can come up when `seat` keeps to a repertoire."""
     kept, batches = kept_actions(betting, repertoire, seat), list[_Batch]()
-    sizes, lines = _sizes(betting, kept), [_Line(betting.root, 0, (0, 0), 0)]
+    below, lines = _nodes_below(betting, kept), [_Line(betting.root, 0, (0, 0), 0)]
     while lines:
         by_opener: dict[int, list[_Line]] = defaultdict(list)
-        # Lines of about the same size allow about the same betting, and so waste fewest lanes.
-        for line in sorted(lines, key=lambda line: -sizes[line.node.number]):
+        # Lines with about as many nodes below them allow like betting, and so waste fewest lanes.
+        for line in sorted(lines, key=lambda line: -below[line.node.number]):
             by_opener[line.node.seat].append(line)
         lines = []
         for group in by_opener.values():

@@ -232,32 +232,32 @@ def _table_row(tree: Batches, side: Walker, batch: int, bucket: int) -> int:
 
 
 @inlined
-def _after_trembles(tree: Batches, legal: int, width: int, tremble: float) -> Vector:
+def _after_trembles(tree: Batches, mask: int, width: int, tremble: float) -> Vector:
     """Return the probability that is left at a decision once each legal action has its tremble.
 
-    `legal` is the position of its first action in `tree.legal`.
+    `mask` is where the decision's first action is in `tree.legal`.
     """
     count = splat(0)
     for action in range(width):
-        count = add(count, load(tree.legal, legal + action * WIDTH))
+        count = add(count, load(tree.legal, mask + action * WIDTH))
     return multiply_add(count, splat(-tremble), splat(1))
 
 
 @inlined
-def _match(tree: Batches, side: Walker, batch: int, first: int, width: int, legal: int) -> None:
+def _match(tree: Batches, side: Walker, batch: int, first: int, width: int, mask: int) -> None:
     """Set one decision's policy by regret matching. With nothing positive, it is uniform."""
     play, tremble, here = side.tables.play, side.conduct.tremble, _place(tree, side.room, batch)
-    free = _after_trembles(tree, legal, width, tremble)
+    free = _after_trembles(tree, mask, width, tremble)
     for bucket in range(here.row // WIDTH):
         source, total = _table_row(tree, side, batch, bucket) + first * WIDTH, splat(0)
         for action in range(width):
             positive = larger(load(play, source + action * WIDTH), splat(1e-30))
-            total = multiply_add(positive, load(tree.legal, legal + action * WIDTH), total)
+            total = multiply_add(positive, load(tree.legal, mask + action * WIDTH), total)
         scale, to = over(free, total), here.by_sequence + first * here.row + bucket * WIDTH
         for action in range(width):
             positive = larger(load(play, source + action * WIDTH), splat(1e-30))
             share = multiply_add(positive, scale, splat(tremble))
-            share = if_above(load(tree.legal, legal + action * WIDTH), splat(0), share, splat(0))
+            share = if_above(load(tree.legal, mask + action * WIDTH), splat(0), share, splat(0))
             share = if_above(share, splat(1e-7), share, splat(0))
             store(side.room.policy, to + action * here.row, share)
 
@@ -363,17 +363,17 @@ def _respond(tree: Batches, side: Walker, batch: int) -> None:
     for decision in range(len(decisions) - 1, -1, -1):
         first, width = here.by_sequence + decisions[decision, 0] * here.row, decisions[decision, 1]
         parent = here.by_sequence + decisions[decision, 2] * here.row
-        legal = decisions[decision, 4] * WIDTH
-        free = _after_trembles(tree, legal, width, tremble)
+        mask = decisions[decision, 4] * WIDTH
+        free = _after_trembles(tree, mask, width, tremble)
         for column in range(0, here.row, WIDTH):
             best = splat(-np.inf)
             for action in range(width):
                 better = larger(best, load(room.worth, first + action * here.row + column))
-                best = if_above(load(tree.legal, legal + action * WIDTH), splat(0), better, best)
+                best = if_above(load(tree.legal, mask + action * WIDTH), splat(0), better, best)
             left = free  # it all goes to the first legal action that is best
             for action in range(width):
                 at = first + action * here.row + column
-                is_legal = load(tree.legal, legal + action * WIDTH)
+                is_legal = load(tree.legal, mask + action * WIDTH)
                 share = times(is_legal, if_above(best, load(room.worth, at), splat(0), left))
                 store(room.policy, at, multiply_add(is_legal, splat(tremble), share))
                 left = subtract(left, share)
@@ -433,6 +433,8 @@ def _record_values(tree: Batches, side: Walker, other: Walker, batch: int, weigh
             for sequence in range(first, first + width):
                 worth = load(room.worth, column + sequence * here.row)
                 _add_product(gains, table + sequence * WIDTH, splat(weight), worth)
+            # A set's reach goes under its first action, which without a repertoire is the same in
+            # every lane.
             reach = times(faced, load(room.heft, here.at + bucket * WIDTH))
             _add_product(visits, table + first * WIDTH, splat(weight), reach)
 
