@@ -1,10 +1,15 @@
-"""No-limit by RLCard's rules. F is as in `holdem.py`, and mbb are a hand."""
+"""No-limit, mostly by RLCard's rules. F is as in `holdem.py`, and mbb are a hand."""
 
 from collections.abc import Iterator
+from unittest import mock
 
 from qrarena.arena import real_exploitability
+from qrarena.bots import pretrained
+from qrarena.games.poker.bucketed import BucketedGame
+from qrarena.games.poker.ranges.walk import RangeSide
 from qrarena.games.poker.stock.environments import STOCK_NOLIMIT
 from qrarena.solvers import Blueprint, solve
+from qrarena.solvers.real import training
 
 from .deciding import stock_decisions
 from .holdem import unit
@@ -20,7 +25,7 @@ def speed(rounds: int) -> Iterator[Row]:
     best = best_of({"board": board_timer(STOCK_NOLIMIT, 1, warm=4), "unit": unit}, rounds)
     yield cost_row("A board, both seats, one thread, in F", best["board"], best["unit"], 0.2)
     yield peak_row(STOCK_NOLIMIT, 5000, 4)
-    yield from stock_decisions(solve(STOCK_NOLIMIT, iterations=500), rounds)
+    yield from stock_decisions(pretrained(STOCK_NOLIMIT), rounds)
 
 
 def _shown(won: tuple[float, float]) -> str:
@@ -49,3 +54,32 @@ def default_solve(rounds: int) -> Iterator[Row]:
         ratio = more[0] / won[0]
         yield Row(work, _shown(more), _shown(won), f"{ratio:.2f}×", "2×", verdict(ratio >= 2))
         yield _exploitability("That bot's", aimed)
+
+
+def _plain_cfr() -> Blueprint:
+    """Run the default solve with a second learner in the adversary's place."""
+
+    def with_every_size(game):
+        return BucketedGame(game.spec, game.rules, game.fingerprint, game.source, game.card_map)
+
+    with (
+        mock.patch.object(training, "as_adversary_sees", with_every_size),
+        mock.patch.object(RangeSide, "adversary", RangeSide.learning),
+    ):
+        return solve(STOCK_NOLIMIT)
+
+
+def shipped(rounds: int) -> Iterator[Row]:
+    found = real_exploitability(pretrained(STOCK_NOLIMIT), flops=100)
+    work = "Real exploitability of `pretrained` on 100 flops, in mbb [95%]"
+    yield Row(work, in_mbb(found), "", "", "under 250; aim for 150", verdict(found.ci[1] < 0.25))
+
+
+def against_plain_cfr(rounds: int) -> Iterator[Row]:
+    won = winnings(pretrained(STOCK_NOLIMIT), _plain_cfr())
+    work = "The mbb that `pretrained` wins from plain CFR in the same buckets"
+    yield Row(work, "{:+.1f} ± {:.1f}".format(*won), "", "", "over -30", verdict(won[0] > -30))
+
+
+def shipped_usual_rules(rounds: int) -> Iterator[Row]:
+    yield _exploitability("In `nolimit`, `pretrained`'s", pretrained("nolimit"))

@@ -20,7 +20,7 @@ PROGRAMS = {
 #: The kinds that their spec alone gives again, so that a file may safely name them.
 BUILT_IN = {
     "pretrained": Entry(
-        "players.core.simple:load_pretrained", "in limit hold'em, the bot that comes with qrarena"
+        "players.core.simple:load_pretrained", "in hold'em, the bot that comes with qrarena"
     ),
     "uniform": Entry("players.core.simple:load", "every legal action equally often"),
     "always-call": Entry("players.core.simple:load", "in poker only"),

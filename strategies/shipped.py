@@ -1,13 +1,13 @@
-"""The blueprints that come with the package. docs/how-to/holdem-bot.md says how they were made."""
+"""The blueprints that come with the package. The how-to pages say how they were made."""
 
 from pathlib import Path
 
 from ..common.errors import QrarenaError
 from ..common.wording import and_list
-from ..games.catalogue import GameSource, load_game
+from ..games.catalogue import GameSource, is_no_limit, load_game
 from .blueprint import Blueprint, load_blueprint
 
-PRETRAINED_GAMES = ("holdem", "holdem-rlcard")
+PRETRAINED_GAMES = ("holdem", "holdem-rlcard", "nolimit", "nolimit-rlcard")
 FOLDER = Path(__file__).with_name("pretrained")
 _loaded: dict[str, Blueprint] = {}
 
@@ -19,7 +19,8 @@ def is_shipped(blueprint: Blueprint) -> bool:
 def shipped_blueprint(game: GameSource) -> Blueprint:
     """Return the blueprint for a game's rules, whatever the game is called."""
     game = load_game(game)
-    for name in PRETRAINED_GAMES:
+    # A no-limit game takes seconds to build, so it is built only to compare with one of its kind.
+    for name in (name for name in PRETRAINED_GAMES if is_no_limit(name) == is_no_limit(game)):
         if game.has_tree and load_game(name).fingerprint == game.fingerprint:
             if name not in _loaded:
                 _loaded[name] = load_blueprint(FOLDER / f"{name}.qrb")

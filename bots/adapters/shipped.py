@@ -10,9 +10,10 @@ from ...strategies.shipped import shipped_blueprint
 
 
 def pretrained(game: GameSource, *, progress: Progress | None = None) -> Blueprint:
-    """The blueprint that comes with qrarena for `holdem` or `holdem-rlcard`. Any agent takes it.
+    """The blueprint that comes with qrarena for `holdem`, `holdem-rlcard`, `nolimit` or
+    `nolimit-rlcard`. Any agent takes it.
 
-    The first call on a machine builds card tables, in under a minute. That work is reported to
+    The first call on a machine builds card tables, in about a minute. That work is reported to
     `progress`, or else each of its steps is logged as a warning.
     """
 

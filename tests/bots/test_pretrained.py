@@ -20,7 +20,8 @@ from qrarena.strategies.tables import csv_pieces
 from short_deck import definition
 
 ROOT = Path(__file__).parents[2]
-HOW_TO = ROOT / "docs" / "how-to" / "holdem-bot.md"
+HOW_TO = ROOT / "docs" / "how-to"
+LIMIT, NO_LIMIT = ("holdem", "holdem-rlcard"), ("nolimit", "nolimit-rlcard")
 
 
 @pytest.fixture(params=PRETRAINED_GAMES)
@@ -35,8 +36,9 @@ def test_the_files_are_small_and_each_has_a_game():
 
 
 def test_the_docs_give_the_command_that_made_it(bot):
-    command = rf"qrarena solve {bot.game.spec} --real --iterations (\d+) --out"
-    boards = int(re.search(command, HOW_TO.read_text(encoding="utf-8"))[1])
+    command = rf"qrarena solve {bot.game.spec}(?: --real)? --iterations (\d+) --out"
+    pages = "".join(page.read_text(encoding="utf-8") for page in HOW_TO.glob("*.md"))
+    [boards] = map(int, re.findall(command, pages))
     assert bot.solved_with == {"solver": "cfr", "iterations": boards, "real": True}
     assert bot.seed == 0
 
@@ -51,7 +53,8 @@ def test_the_docs_give_the_command_that_made_it(bot):
 )
 def test_it_never_folds_a_holding_that_cannot_lose(bot, cards, first_round):
     rules, cards, lines = bot.game.rules, cards.split(), 0
-    for node in rules.betting.nodes:
+    nodes = rules.betting.nodes
+    for node in nodes[:: 1 + len(nodes) // 40_000]:  # every line in limit, and some in no-limit
         if "f" in node.after and node.round >= first_round:
             name = rules.infoset_name(cards[: 2 + rules.deck.shown[node.round]], node)
             assert bot.probabilities(node.seat, name)["f"] == 0, name
@@ -59,14 +62,27 @@ def test_it_never_folds_a_holding_that_cannot_lose(bot, cards, first_round):
     assert lines > 4000
 
 
+@pytest.mark.parametrize("bot", LIMIT, indirect=True)
 def test_it_tells_starting_hands_apart(bot):
     aces, fair, worst = (bot.probabilities(0, f"{hand}:") for hand in ("AsAd", "Ks9d", "3s2d"))
     assert aces["r"] > 0.9 and fair["f"] == 0 and worst["f"] > 0.9
 
 
-@pytest.mark.parametrize("other", ["always-raise", "tight-aggressive", "irc-1995"])
-def test_it_wins(bot, other):
-    played = match(bot.game.spec, "pretrained", other, hands=200_000, duplicate=True, workers=1)
+@pytest.mark.parametrize("bot", NO_LIMIT, indirect=True)
+def test_it_calls_an_all_in_only_with_a_strong_hand(bot):
+    aces, ace_king, weak = (bot.probabilities(1, f"{hand}:a") for hand in ("AsAd", "AsKd", "9s4d"))
+    assert aces["c"] == 1 and ace_king["c"] > 0.9 and weak["f"] > 0.99
+
+
+@pytest.mark.parametrize(
+    ("game", "other"),
+    [
+        *itertools.product(LIMIT, ["always-raise", "tight-aggressive", "irc-1995"]),
+        *itertools.product(NO_LIMIT, ["always-all-in", "always-call"]),
+    ],
+)
+def test_it_wins(game, other):
+    played = match(game, "pretrained", other, hands=200_000, duplicate=True, workers=1)
     assert played.a == "pretrained" and played.ci[0] > 0.05
 
 
@@ -74,7 +90,7 @@ def test_it_goes_by_a_games_rules_and_not_its_name(tmp_path):
     (tmp_path / "mine.game").write_text(acpc_definition("holdem"))
     (tmp_path / "short.game").write_text(definition())
     assert pretrained(tmp_path / "mine.game") is pretrained(load_game("holdem", buckets=2))
-    for game in (tmp_path / "short.game", "leduc", "rlcard:no-limit-holdem"):
+    for game in (tmp_path / "short.game", "leduc", "nolimit:stack=10", "rlcard:no-limit-holdem"):
         with pytest.raises(QrarenaError, match="pretrained plays only holdem"):
             pretrained(game)
 
@@ -96,9 +112,10 @@ def test_its_name_is_not_taken_for_a_missing_file():
         BlueprintAgent("pretrained")
 
 
-def test_the_bot_for_the_wrong_rules_is_told_the_right_one():
-    with pytest.raises(QrarenaError, match=r'use pretrained\("holdem-rlcard"\)'):
-        RLCardAgent(pretrained("holdem"))
+@pytest.mark.parametrize("game", ["holdem", "nolimit"])
+def test_the_bot_for_the_wrong_rules_is_told_the_right_one(game):
+    with pytest.raises(QrarenaError, match=rf'use pretrained\("{game}-rlcard"\)'):
+        RLCardAgent(pretrained(game))
 
 
 def test_its_long_table_is_written_a_piece_at_a_time():
