@@ -42,6 +42,7 @@ MATCH = "match.json"
 LOGS = "hands"
 OUTPUT = "output"
 LOCK = ".lock"
+MOVES = ".moves"
 EXPERIMENT_PLOT = "experiment.png"
 EXPERIMENT_TABLES = {key: f"experiment-{key}.csv" for key in ("summary", "differences", "trials")}
 _PLOTS = (LAMBDA_PLOT, GAIN_PLOT, UTILITY_PLOT, CONVERGENCE_PLOT)

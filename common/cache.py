@@ -28,11 +28,11 @@ def recall(name: str) -> Arrays | None:
     return None
 
 
-def keep(name: str, arrays: Arrays) -> None:
+def keep(name: str, arrays: Arrays, compress: bool = False) -> None:
     """Save arrays under a name. A failure is ignored, since it only costs time later."""
     header = stamp("cache", _VERSION) | {"name": name, "arrays": list(arrays)}
     with contextlib.suppress(QrarenaError):
-        write_archive(_path(name), header, arrays, compress=False)
+        write_archive(_path(name), header, arrays, compress=compress)
 
 
 def cached(name: str, build: Callable[[], Arrays]) -> Arrays:

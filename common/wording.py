@@ -18,6 +18,14 @@ def counted(count: int, noun: str) -> str:
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
+def duration(seconds: float) -> str:
+    """Word a rough length of time, such as `8 hours`."""
+    for unit, length in (("day", 86_400), ("hour", 3_600), ("minute", 60)):
+        if seconds >= 2 * length:
+            return counted(round(seconds / length), unit)
+    return counted(round(seconds), "second")
+
+
 def and_list(names: list[str], most: int = 5) -> str:
     """Join names as `a, b and c`. Any beyond the `most` are only counted."""
     shown = names if len(names) <= most else [*names[:most], f"{len(names) - most:,} more"]

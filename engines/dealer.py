@@ -1,5 +1,6 @@
 """A dealer deals a hand, and says after each move who decides next or how the hand ended."""
 
+import functools
 import random
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
@@ -8,11 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..common.errors import QrarenaError
+from ..games.catalogue import load_game
 from ..games.core.game import Game
 from ..games.core.rules import CHANCE, END, Hand, Moves
+from ..games.core.view import View, plain_view
 from ..games.envs.positions import Position, start
 from ..games.outside.game import MOST_MOVES, OutsideGame, blamed_on
 from ..games.outside.stepping import as_rlcard
+from ..games.poker.stock.readers import StockReader, stock_reader
 
 
 class Decision(NamedTuple):
@@ -39,8 +43,20 @@ class Dealer(ABC):
         """Play a legal move, and return the next decision or the finished hand."""
 
     @abstractmethod
-    def show(self, seat: int, protocol: str) -> Any:
+    def _observation(self, seat: int, protocol: str) -> Any:
         """Return what `seat` observes now, as an `rlcard` or a `pettingzoo` bot expects it."""
+
+    @abstractmethod
+    def _view(self, seat: int) -> View:
+        """Return what `seat` knows now, by name."""
+
+    def show(self, seat: int, protocol: str) -> Any:
+        """Return what a bot in `seat` is shown now, in its protocol."""
+        if protocol != "view":
+            return self._observation(seat, protocol)
+        view = self._view(seat)
+        view.update(self._observation(seat, "pettingzoo") or {})
+        return view
 
     def rig(self, moves: Moves) -> Decision | Hand:
         """Jump to the position after these moves, chance's included, to look at it."""
@@ -92,9 +108,13 @@ class RulesDealer(Dealer):
         self.moves.append(move)
         return self._advance(self.position.after(move))
 
-    def show(self, seat: int, protocol: str) -> Any:
+    def _observation(self, seat: int, protocol: str) -> Any:
         observation = self.position.observe(seat)
         return as_rlcard(observation) if protocol == "rlcard" else observation
+
+    def _view(self, seat: int) -> View:
+        at = self.position
+        return self.game.rules.bot_view(at.state, seat, at.legal if at.turn == seat else {})
 
     def observation_space(self) -> Any:
         from ..games.envs.aec import AGENTS, make_env
@@ -119,7 +139,7 @@ class OutsideDealer(Dealer):
 
     def _advance(self, action: int | None) -> Decision | Hand:
         """Play an action, or with None begin a hand."""
-        environment, names = self._environment, self.game.actions
+        environment = self._environment
         try:
             if action is None:
                 environment.reset(self._deal)
@@ -133,7 +153,10 @@ class OutsideDealer(Dealer):
         except Exception:
             with blamed_on(self.game.spec):  # entered only now, as it would slow every move
                 raise
-        return Decision(environment.seat, {names[n]: n for n in environment.legal}, "", self.show)
+        return Decision(environment.seat, self._legal(), "", self.show)
+
+    def _legal(self) -> dict[str, int]:
+        return {self.game.actions[number]: number for number in self._environment.legal}
 
     def reset(self, deal: int | None) -> Decision | Hand:
         self._deal = self._random.getrandbits(32) if deal is None else deal % 2**32
@@ -144,5 +167,17 @@ class OutsideDealer(Dealer):
         self._moves.append(move)
         return self._advance(self._numbers[move])
 
-    def show(self, seat: int, protocol: str) -> Any:
+    def _observation(self, seat: int, protocol: str) -> Any:
         return self._environment.show(seat, protocol)
+
+    @functools.cached_property
+    def _reader(self) -> StockReader | None:
+        return stock_reader(load_game(self.game.twin)) if self.game.twin else None
+
+    def _view(self, seat: int) -> View:
+        legal = self._legal() if seat == self._environment.seat else {}
+        if legal and self._reader:
+            return self._reader.view(self._observation(seat, "rlcard"), legal)
+        seen = (self._observation(seat, "pettingzoo") or {}).get("observation")
+        numbers = seen.tolist() if isinstance(seen, np.ndarray) else seen
+        return plain_view(seat, f"You are playing {self.game.spec}, and observe {numbers}.", legal)

@@ -5,6 +5,7 @@ from typing import Any
 
 from ..games.core.game import Game
 from ..games.core.rules import CHANCE, END, Hand, Moves
+from ..games.core.view import View
 from ..games.outside.stepping import as_pettingzoo, redraw_button
 from ..games.poker.stock.environments import STOCK_GAMES, letter, make_rlcard_env, stock_name
 from ..games.poker.stock.readers import stock_reader
@@ -65,9 +66,13 @@ class StockDealer(Dealer):
         self._follow(move)
         return self._advance()
 
-    def show(self, seat: int, protocol: str) -> Any:
+    def _observation(self, seat: int, protocol: str) -> Any:
         state = self.table.get_state(self._players[seat])
         return state if protocol == "rlcard" else as_pettingzoo(state, len(self._stock.actions))
+
+    def _view(self, seat: int) -> View:
+        to_act = self._rules.turn(self._state) == seat
+        return self._rules.bot_view(self._state, seat, self._legal if to_act else {})
 
     def rig(self, moves: Moves) -> Decision | Hand:
         """Stack the deck and play the actions. Only Leduc's sets are few enough to need this."""

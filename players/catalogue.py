@@ -15,8 +15,9 @@ from ..games.core.game import Game
 from ..strategies.blueprint import load_blueprint
 from ..strategies.strategy import Strategy, translate
 from ..strategies.tables import import_mapping, import_table
-from .core.player import Loading, Player
-from .external.player import is_agent, load_live
+from .core.player import Loading, Player, Probing
+from .external.calling.finding import is_agent
+from .external.player import load_live
 from .openspiel import is_policy, policy_game, policy_strategy
 from .table import ADAPTING, BUILT_IN, IMPLIED_GAMES, PLAYERS
 
@@ -123,12 +124,12 @@ def load_fixed(
     advice: str = "",
     *,
     sampled: bool = True,
-    beside: PathLike | None = None,
+    **loading: Any,
 ) -> tuple[Player, Strategy]:
     """Load a player with its one fixed strategy, which may be an estimate only if `sampled`.
 
     Any other player is refused, with `advice` at the end of the message.
-    `game` may be left out if the source names its own.
+    `game` may be left out if the source names its own. The rest is as in `Loading`.
     """
     if is_adapting(source):
         raise QrarenaError(f"{source} has no fixed, known strategy{advice}")
@@ -137,7 +138,8 @@ def load_fixed(
     if game is not None:
         game = load_game(game)
         _ = game.rules  # refuses a game with no tree
-        player = _read_player(source, Loading(game, beside, sample=sampled), PLAYERS)
+        player = load_player(source, game, sample=sampled, probing=Probing.ALWAYS, **loading)
+        player = player.read_out("this")
     elif not _kind(source, PLAYERS):
         player = _read_strategy(source, None, None, PLAYERS)
     if player is None:

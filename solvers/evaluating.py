@@ -96,7 +96,8 @@ def evaluate(
     For a strategy in buckets, every figure holds only within them; see `real_exploitability`.
     One that was trained with real cards plays its opponents, so its figures are estimates.
     """
-    player, strategy = load_fixed(blueprint, game, " to evaluate")
+    with reporting_to(progress):
+        player, strategy = load_fixed(blueprint, game, " to evaluate")
     if not isinstance(strategy, Blueprint):
         strategy = sighted(strategy, player.game)
     population, told = _population(strategy, lam, weights, opponent), {}

@@ -25,7 +25,7 @@ from ...opponents.panel import is_panel, panel_models
 from ...players.catalogue import PlayerSource, load_fixed, load_player
 from ...players.core.player import Player
 from ...players.core.seated import Seated
-from ...players.external.player import action_names
+from ...players.external.bot import action_names
 from ...players.external.process import close_idle
 
 Info = dict[str, Any]
@@ -38,7 +38,12 @@ class SparringEnv(gymnasium.Env[Observation, Any]):
     _agent: Agent
 
     def __init__(
-        self, game: Game, opponents: Sequence[Player], dealer: Dealer, seat: int | None
+        self,
+        game: Game,
+        opponents: Sequence[Player],
+        dealer: Dealer,
+        seat: int | None,
+        infoset: bool,
     ) -> None:
         self.game, self._dealer = game, dealer
         self._partners = [Seated(opponent) for opponent in opponents]
@@ -46,7 +51,11 @@ class SparringEnv(gymnasium.Env[Observation, Any]):
         self._partner = self._partners[0]
         self._actions = len(action_names(game))
         self.action_space = gymnasium.spaces.Discrete(self._actions)
-        self.observation_space = dealer.observation_space()
+        self._left_out = () if infoset else ("infoset",)
+        parts = dealer.observation_space().items()
+        self.observation_space = gymnasium.spaces.Dict(
+            [(key, space) for key, space in parts if key not in self._left_out]
+        )
         self._fixed_seat, self._seat = seat, 1
         #: The learner's decision, or a hand whose reward is still to be paid; else None.
         self._turn: Decision | Hand | None = None
@@ -159,7 +168,8 @@ class SparringEnv(gymnasium.Env[Observation, Any]):
             shown = next(iterate(batch_space(self.observation_space), blank))
         mask = self.action_masks().astype(np.int8)
         info = {"action_mask": mask.copy(), "seat": self._seat, "hand_over": over}
-        return {**shown, "action_mask": mask}, info
+        kept = {key: part for key, part in shown.items() if key not in self._left_out}
+        return kept | {"action_mask": mask}, info
 
 
 def sparring_env(
@@ -170,6 +180,7 @@ def sparring_env(
     seat: int | None = None,
     engine: str | None = None,
     time_limit: float | None = None,
+    infoset: bool = True,
     render_mode: None = None,
 ) -> SparringEnv:
     """A `gymnasium.Env` whose episodes are hands against `opponent`. `close` it when done.
@@ -177,7 +188,9 @@ def sparring_env(
     Seats alternate unless the learner is given a `seat`. A responder such as `clqr` answers
     `respond_to`, by default `uniform`; the environment's method of that name replaces it. With
     `panel`, each hand is against a member drawn at random. `engine` and `time_limit` are as in
-    `match`. Nothing is rendered, so Gymnasium's `render_mode` can only be None.
+    `match`. With `infoset=False`, observations leave out the number of the information set, which
+    Stable-Baselines3 would turn into an input for every set of the game. Nothing is rendered, so
+    Gymnasium's `render_mode` can only be None.
     """
     if render_mode is not None:
         raise QrarenaError(f"render_mode must be None, not {render_mode!r:.60}")
@@ -188,13 +201,13 @@ def sparring_env(
         load_player(source, loaded, kinds=SEATED, time_limit=time_limit, sample=False)
         for source in sources
     ]
-    env = SparringEnv(loaded, players, dealer, seat)
+    env = SparringEnv(loaded, players, dealer, seat, infoset)
     if any(player.responds for player in players) or respond_to is not None:
         env.respond_to("uniform" if respond_to is None else respond_to)
     options = {"respond_to": respond_to, "seat": seat, "engine": engine, "time_limit": time_limit}
     env.spec = EnvSpec(
         "qrarena/Sparring-v0",
         f"{__name__}:sparring_env",
-        kwargs={"game": game, "opponent": opponent, **options},
+        kwargs={"game": game, "opponent": opponent, "infoset": infoset, **options},
     )
     return env

@@ -4,16 +4,18 @@ import contextlib
 import os
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 from ...bots.table import SEATED
 from ...common.errors import check_count
 from ...common.files import PathLike, check_writable, stamp, write_json
-from ...common.progress import Progress, silent
+from ...common.progress import Progress, reporting_to, silent
 from ...games.catalogue import GameSource, load_game
 from ...players.catalogue import PlayerSource, load_player
+from ...players.core.player import Probing
 from ..folder import JOURNAL, MATCH, check_apart, claim, release
 from ..parallel.pool import Pool
-from .schedule import check_settings, play_matches
+from .schedule import check_settings, play_matches, read_if_needed
 from .scoring import MatchResult
 from .settings import MatchSettings
 
@@ -32,6 +34,8 @@ def match(
     until_width: float | None = None,
     until_decided: bool = False,
     time_limit: float | None = None,
+    load_limit: float | None = None,
+    no_probe: bool = False,
     log: PathLike | None = None,
     out: PathLike | None = None,
     workers: int | None = None,
@@ -53,6 +57,8 @@ def match(
         until_width: Stop once the interval is narrower than this.
         until_decided: Stop once one player is shown to be better.
         time_limit: The seconds that a user's bot has for a decision.
+        load_limit: The seconds that it has to load.
+        no_probe: Call a user's bot only to play, and never to read its strategy.
         log: A new file for every hand.
         out: A folder for the result and the progress, from which the same call resumes.
         workers: 1 plays in this process, and more on Ray; by default Ray is used if it pays.
@@ -66,14 +72,18 @@ def match(
             check_apart(log, Path(out))
         check_writable(log)
     game = load_game(game)
-    first, second = (load_player(p, game, time_limit=time_limit, kinds=SEATED) for p in (a, b))
-    pair = first, second
+    loading: dict[str, Any] = {"time_limit": time_limit, "load_limit": load_limit}
+    loading |= {"probing": Probing.in_match(no_probe), "kinds": SEATED}
+    with reporting_to(progress):
+        first, second = (load_player(player, game, **loading) for player in (a, b))
+        pair = read_if_needed((first, second), settings)
     check_settings(game, settings, [pair])
     with pool, contextlib.ExitStack() as stack:
         if out is not None:
             identity = {"match": [player.name for player in pair], "game": game.spec, "seed": seed}
             identity |= asdict(settings) | {"time-limit": time_limit, "log": log and os.fspath(log)}
             identity |= {
+                "no-probe": no_probe or None,
                 "hands": settings.most_hands,
                 "players": [player.digest for player in pair],
                 "fingerprint": game.fingerprint,

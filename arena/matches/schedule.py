@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import itertools
+import shutil
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -13,7 +14,8 @@ from ...common.progress import Progress, silent
 from ...engines.blocks import Block, cut, forfeit_block, merge_faults
 from ...games.core.game import Game
 from ...games.handlog import HandLog
-from ...players.core.player import Rivals
+from ...players.core.player import Player, Rivals
+from ..folder import MOVES
 from ..parallel.pool import Pool, Task
 from .adapting import AdaptivePairing
 from .journal import Journal, MatchState
@@ -36,6 +38,18 @@ def match_keys(pairs: Sequence[Rivals]) -> list[list[str]]:
     """Return what a journal knows each match by: its players' names, and their digests."""
     digest = functools.cache(lambda player: player.digest)
     return [[a.name, b.name, digest(a), digest(b)] for a, b in pairs]
+
+
+def read_if_needed(pair: Rivals, settings: MatchSettings) -> Rivals:
+    """Read the strategy of a slow program, if its opponent or AIVAT cannot do without it."""
+
+    def read(player: Player, other: Player, letter: str) -> Player:
+        if other.responds:
+            return player.read_out(other.name)
+        return player.read_out("AIVAT") if settings.aivat == letter else player
+
+    a, b = pair
+    return read(a, b, "a"), read(b, a, "b")
 
 
 def check_settings(game: Game, settings: MatchSettings, pairs: Sequence[Rivals]) -> None:
@@ -145,6 +159,8 @@ def play_matches(
 
     With `journal`, what an earlier call with the same arguments played is not played again.
     """
+    if moves := journal and journal.with_name(MOVES):
+        pairs = [(a.saving_moves(moves), b.saving_moves(moves)) for a, b in pairs]
     pairings = [
         _pairing(game, pair, settings, check_count("seed", seed, 0))
         for pair, seed in zip(pairs, seeds, strict=True)
@@ -172,5 +188,7 @@ def play_matches(
             schedule.journal.save()
         raise
     schedule.journal.save()
+    if moves:
+        shutil.rmtree(moves, ignore_errors=True)
     progress("hands", each * len(pairs), each * len(pairs), "")
     return results

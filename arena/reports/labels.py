@@ -78,6 +78,9 @@ def _leader(results: Document) -> str:
 
 
 def _trade(results: Document) -> list[str]:
+    """Compare gain with risk. That is the point of solving, but not of a contest among bots."""
+    if not results["blueprints"]:
+        return []
     ranked = {row["name"] for row in results["standings"]} or {
         blueprint["name"] for blueprint in results["blueprints"]
     }

@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import itertools
 import json
 import math
 from importlib import resources
@@ -44,17 +45,32 @@ def _base64(data: bytes) -> str:
     return base64.b64encode(data).decode()
 
 
-def _pictures(document: Document) -> dict[str, str]:
+def _pictures(document: Document) -> dict[str, tuple[str, str]]:
+    """Draw the pictures that these results have, each with its title."""
     from . import plots
 
     figures = {
-        "Gain against exploitability": plots.gain_against_exploitability(document),
-        "Utility against the quantal and the best response": plots.utilities(document),
-        "Payoff against λ": plots.payoff_against_lambda(document),
-        "Winnings": plots.winnings(document),
-        "Convergence of the solvers": plots.convergence(document),
+        "gain": ("Gain against exploitability", plots.gain_against_exploitability),
+        "utility": ("Utility against the quantal and the best response", plots.utilities),
+        "lambda": ("Payoff against λ", plots.payoff_against_lambda),
+        "winnings": ("Winnings", plots.winnings),
+        "convergence": ("Convergence of the solvers", plots.convergence),
     }
-    return {title: _base64(plots.as_svg(figure)) for title, figure in figures.items() if figure}
+    return {
+        key: (title, _base64(plots.as_svg(figure)))
+        for key, (title, draw) in figures.items()
+        if (figure := draw(document))
+    }
+
+
+def _notes_by_place(document: Document) -> dict[str, list[str]]:
+    """Sort the notes by the table that they go under. One that has no table goes at the end."""
+    tables = [place for place in ("standings", "matches") if document[place]]
+    placed: dict[str, list[str]] = {"standings": [], "matches": [], "players": []}
+    for note, place in itertools.zip_longest(document["notes"], document.get("note_places", ())):
+        if note is not None:
+            placed[place if place in tables else "players"].append(note)
+    return placed
 
 
 def _template() -> jinja2.Template:
@@ -112,7 +128,8 @@ def _page(document: Document) -> str:
         cells=cells,
         order=[name for name in ranked_first(document) if name in seated],
         findings=findings(document),
-        pictures=list(_pictures(document).items()),
+        pictures=_pictures(document),
+        notes=_notes_by_place(document),
     )
 
 

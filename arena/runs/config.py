@@ -51,6 +51,8 @@ class Config(TomlTable):
     until_width: float | None = None
     until_decided: bool = False
     time_limit: float | None = None
+    load_limit: float | None = None
+    no_probe: bool = False
     max_forfeits: float | None = None
     flops: Count | None = None
     log: bool = False
@@ -111,6 +113,8 @@ class Config(TomlTable):
         _ = self.settings  # checks itself
         if self.time_limit is not None:
             check_positive("time-limit", self.time_limit)
+        if self.load_limit is not None:
+            check_positive("load-limit", self.load_limit)
         if self.max_forfeits is not None:
             check_number("max-forfeits", self.max_forfeits, 0, 1)
         check_count("seed", self.seed, 0)

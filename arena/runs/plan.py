@@ -20,12 +20,12 @@ from ...games.core.game import Game
 from ...games.core.layout import digest
 from ...opponents.population import as_list
 from ...players.catalogue import PlayerSource, load_player
-from ...players.core.player import Player
+from ...players.core.player import Player, Probing
 from ...players.core.responder import Responder
 from ...solvers.aiming import load_opponent, worth_keeping
 from ...solvers.real.sight import as_learner_sees
 from ..folder import release
-from ..matches.schedule import check_settings
+from ..matches.schedule import check_settings, read_if_needed
 from .config import Config, split_name
 from .entries import entry_folder, entry_spec, list_entries
 
@@ -106,13 +106,14 @@ class RunPlan:
 
     def identity(self) -> dict[str, Any]:
         """Collect everything that the results depend on. The number of workers is not among it."""
-        unrecorded = {"version", "workers", "max_forfeits", "flops"}
+        unrecorded = {"version", "workers", "max_forfeits", "flops", "load_limit"}
         if not self.config.buckets:
             unrecorded.add("buckets")
         kept = worth_keeping(list(self.aims.values())).values()
         return {
             **self.config.model_dump(by_alias=True, exclude=unrecorded),
             "game": self.game.spec,
+            "no-probe": self.config.no_probe or None,
             "lambda": self.config.gain_options.get("lam"),
             "hands": self.config.settings.most_hands,
             "players": list(self.players),
@@ -125,6 +126,23 @@ class RunPlan:
         }
 
 
+def _everyone(plan: RunPlan) -> dict[str, Player]:
+    """Gather every player by name, with a stand-in for each blueprint that is yet to be solved."""
+    unsolved = {name: load_player("uniform", plan.game, name) for name in plan.config.blueprints}
+    return unsolved | plan.players | plan.opponents
+
+
+def _with_needed_strategies(plan: RunPlan) -> RunPlan:
+    """Read the strategy of each slow program that a match, or `flops`, cannot do without."""
+    everyone = _everyone(plan)
+    for a, b in plan.pairings():
+        everyone[a], everyone[b] = read_if_needed((everyone[a], everyone[b]), plan.config.settings)
+    if plan.config.flops:
+        everyone |= {name: everyone[name].read_out("flops") for name in plan.ranked}
+    players = {name: everyone[name] for name in plan.players}
+    return replace(plan, players=players, opponents={n: everyone[n] for n in plan.opponents})
+
+
 def _check_matches(plan: RunPlan) -> None:
     if not plan.entrants:
         raise QrarenaError("no entry could be loaded, so there is nobody to play")
@@ -135,8 +153,7 @@ def _check_matches(plan: RunPlan) -> None:
             f"{idle[0]} has nobody to play; a match needs two players, and two that respond to "
             "each other's strategy, or that both adapt, cannot be paired"
         )
-    unsolved = {name: load_player("uniform", plan.game, name) for name in plan.config.blueprints}
-    everyone = unsolved | plan.players | plan.opponents
+    everyone = _everyone(plan)
     check_settings(
         plan.game, plan.config.settings, [(everyone[a], everyone[b]) for a, b in pairings]
     )
@@ -161,10 +178,11 @@ def make_plan(
 
     entered: list[str] = []
     left_out: dict[str, str] = {}
+    loading = config.model_dump(include={"time_limit", "load_limit"})
+    loading |= {"beside": beside, "capture": True, "probing": Probing.in_match(config.no_probe)}
 
     def seat(name: str | None, source: PlayerSource) -> Player:
-        options = {"time_limit": config.time_limit, "beside": beside, "capture": True}
-        player = load_player(source, loaded, name, kinds=SEATED, **options)
+        player = load_player(source, loaded, name, kinds=SEATED, **loading)
         if name is None and not isinstance(source, str | os.PathLike):  # objects are numbered
             numbered = (f"{player.name}-{n}" if n > 1 else player.name for n in itertools.count(1))
             player = replace(player, name=next(one for one in numbered if one not in specs))
@@ -216,5 +234,6 @@ def make_plan(
             raise QrarenaError(f"flops is for hold'em; {loaded.spec}'s figures are exact without")
     plan = RunPlan(config, loaded, players, opponents, specs, tuple(entered), left_out, aims)
     with located(*place()):
+        plan = _with_needed_strategies(plan)
         _check_matches(plan)
     return plan

@@ -37,7 +37,7 @@ class RunResult:
     matches: tuple[MatchResult, ...]
     #: Best winnings first.
     standings: tuple[Standing, ...]
-    #: What a reader should know about the standings.
+    #: What a reader should know about the figures.
     notes: tuple[str, ...]
     #: The command, the config and the libraries' versions.
     repeat: Mapping[str, Any]
@@ -48,6 +48,7 @@ class RunResult:
     #: Each entry of a folder that could not be loaded, and why.
     left_out: Mapping[str, str] = field(default_factory=dict)
     _logs: tuple[str, ...] = field(default=(), repr=False)
+    _note_places: tuple[str, ...] = field(default=(), repr=False)
 
     @property
     def p_adjusted(self) -> tuple[float, ...]:
@@ -102,6 +103,7 @@ class RunResult:
             "disqualified": [{"name": n, "share": s} for n, s in self.disqualified.items()],
             "left_out": [{"name": n, "reason": why} for n, why in self.left_out.items()],
             "notes": list(self.notes),
+            "note_places": list(self._note_places),
             "repeat": dict(self.repeat),
             **self._game.record,
         }

@@ -4,16 +4,13 @@ from __future__ import annotations
 
 import functools
 import shlex
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ...common.errors import QrarenaError
 from ...common.files import PathLike
-from ...common.progress import Progress, silent
-from ...common.scope import Scope
-from ...common.wording import CONTRADICTED, NO_FLOPS
+from ...common.progress import Progress, reporting_to, silent
 from ...configs import SHIPPED
 from ..config_files import find_config, is_experiment
 from ..folder import (
@@ -29,6 +26,7 @@ from ..folder import (
 from ..parallel.pool import Pool
 from ..reports.results import write_tables
 from .config import read_config
+from .notes import has_real_bot, notes
 from .result import RunResult
 
 if TYPE_CHECKING:
@@ -48,18 +46,12 @@ def _everyone(plan: RunPlan, folder: Path) -> dict[str, Player]:
         for name in plan.config.blueprints
     }
     everyone = solved | plan.players | plan.opponents
-    if not _has_real_bot(everyone):
+    if not has_real_bot(everyone):
         return everyone
     return {
         name: replace(player, sampled=True) if isinstance(player, Responder) else player
         for name, player in everyone.items()
     }
-
-
-def _has_real_bot(players: dict[str, Player]) -> bool:
-    """Tell whether a player was trained with real cards. Figures within buckets cannot be compared
-    with its figures, so then all the ranked players are measured as it is."""
-    return any(p.strategy is not None and not p.strategy.game.has_form for p in players.values())
 
 
 def _evaluate(
@@ -76,7 +68,7 @@ def _evaluate(
         if player.strategy is None:
             continue
         progress("evaluating", done, len(players), name)
-        if name in plan.ranked and _has_real_bot(players):
+        if name in plan.ranked and has_real_bot(players):
             faced = (options.get(key) for key in ("lam", "weights", "opponent"))
             population = game_population(as_learner_sees(plan.game), *faced)
             found = measure_by_play(sighted(player.strategy, plan.game), population, None)
@@ -111,19 +103,6 @@ def _real_figures(
     return found
 
 
-def _scope_notes(
-    plan: RunPlan, players: dict[str, Player], matches: list[MatchResult]
-) -> Iterator[str]:
-    scope = Scope.of(*(match.to_dict() for match in matches))
-    figures = "Gain, exploitability, limits, expectations and responses such as best-response hold"
-    if _has_real_bot(players):
-        figures = "Expectations, and responses such as best-response, hold"
-    if not scope.is_real:
-        yield f"Hands were played with real cards. {scope.caveat(figures)}"
-    if _has_real_bot(players) and not plan.config.flops:
-        yield NO_FLOPS
-
-
 def _play(
     plan: RunPlan, players: dict[str, Player], folder: Path, pool: Pool, progress: Progress
 ) -> tuple[list[MatchResult], list[int]]:
@@ -147,21 +126,6 @@ def _play(
         printed=functools.partial(keep_output, folder),
     )
     return matches, slots
-
-
-def _match_notes(matches: list[MatchResult]) -> Iterator[str]:
-    if any(match.faults for match in matches):
-        yield (
-            "Payoffs and standings include forfeited hands. Exact and estimated figures, such as "
-            "expectations, gain and exploitability, leave them out."
-        )
-    if widened := [f"{match.a} against {match.b}" for match in matches if match.by_block]:
-        yield (
-            "Blocks of hands differed, as when a bot keeps state, so the intervals are widened "
-            f"for {'; '.join(widened)}."
-        )
-    if any(match.contradicted for match in matches):
-        yield CONTRADICTED
 
 
 def _repeat(plan: RunPlan, command: str) -> dict[str, Any]:
@@ -188,7 +152,7 @@ def carry_out(
 ) -> RunResult:
     """Do whatever of `plan` is not yet done in `folder`. `command` is how to repeat it."""
     from .blueprints import solve_blueprints
-    from .standings import disqualified, notes, standings
+    from .standings import disqualified, standings
 
     before = (recorded_run(folder) or {}).get("digests", {})
 
@@ -205,6 +169,7 @@ def carry_out(
         apart = disqualified(players, matches, plan.config.max_forfeits)
         counted = [match for match in matches if not {match.a, match.b} & apart.keys()]
         rows = standings(plan.ranked, counted, plan.config.seed, plan.game.zero_sum)
+        said = notes(plan, players, rows, matches)
         result = RunResult(
             folder=folder,
             game=plan.game.spec,
@@ -221,11 +186,8 @@ def carry_out(
             disqualified=apart,
             left_out=plan.left_out,
             _logs=tuple(map(log_name, slots)),
-            notes=(
-                *notes(plan, rows),
-                *_scope_notes(plan, players, matches),
-                *_match_notes(matches),
-            ),
+            notes=tuple(note.text for note in said),
+            _note_places=tuple(note.place for note in said),
             repeat=_repeat(plan, command),
             _players=tuple(
                 {
@@ -270,4 +232,6 @@ def run(
     from .plan import make_plan
 
     command = shlex.join(["qrarena", "run", path.stem if path.parent == SHIPPED else path.name])
-    return carry_out(make_plan(settings, path), folder, command, pool, progress)
+    with reporting_to(progress):
+        plan = make_plan(settings, path)
+    return carry_out(plan, folder, command, pool, progress)

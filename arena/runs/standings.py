@@ -1,4 +1,4 @@
-"""A run's standings: who is ranked, on which matches, and what a reader should know of that."""
+"""A run's standings: who is ranked, and on which matches."""
 
 from __future__ import annotations
 
@@ -10,7 +10,6 @@ from ..statistics.rankings import Meeting, nash_average, ranks, winnings
 
 if TYPE_CHECKING:
     from ..matches.scoring import MatchResult
-    from .plan import RunPlan
 
 MAX_FORFEITS = 0.01
 
@@ -78,47 +77,3 @@ def standings(
         for index, name in enumerate(ranked)
     ]
     return tuple(sorted(rows, key=lambda row: row.rank))
-
-
-def notes(plan: RunPlan, rows: Sequence[Standing]) -> tuple[str, ...]:
-    """Word what the tables do not show by themselves."""
-    listed = plan.players | plan.opponents
-    said = []
-    if yardsticks := [name for name in listed if name not in plan.ranked]:
-        said.append(
-            f"Yardsticks, not ranked: {', '.join(yardsticks)}. Matches against them count in "
-            "winnings, and not in Nash averaging."
-        )
-    if any(player.responds for player in listed.values()):
-        said.append("A responder has no single strategy: it answers each opponent with another.")
-    if plan.config.gauntlet:
-        said.append(
-            f"A gauntlet: the winnings of {plan.entrants[0]} are against the whole field, and "
-            "the others' are against it alone."
-        )
-    if not plan.game.zero_sum:
-        said.append(
-            "A general-sum game: winnings are each player's own payoff, and a win is a hand that "
-            "paid more than the opponent's. Gain, exploitability and Nash averaging are undefined."
-        )
-    elif len(rows) > 1 and rows[0].nash_rating is None:
-        said.append("There is no Nash averaging, because the ranked players have not all met.")
-    if sampled := [name for name, player in listed.items() if player.estimated]:
-        said.append(
-            f"Estimated by sampling: the strategy of {', '.join(sampled)}. Gain, exploitability "
-            "and responses that rest on it are estimates."
-        )
-    if adaptive := [name for name, player in listed.items() if player.adapts]:
-        said.append(
-            f"Adaptive, with no single strategy to evaluate: {', '.join(adaptive)}. Each match "
-            "starts from the prior and has anytime intervals; two adaptive players do not meet."
-        )
-    if lasting := [name for name, p in listed.items() if p.is_program and p.remembers]:
-        said.append(
-            f"Learning or keeping a state through each match: {', '.join(lasting)}. They have "
-            "anytime intervals, and any strategy that is measured is the one that they start with."
-        )
-    unread = [name for name, p in listed.items() if p.is_program and not p.strategy]
-    if unread and plan.game.has_tree:
-        said.append(f"No strategy could be read from {', '.join(unread)}, so none is evaluated.")
-    return tuple(said)

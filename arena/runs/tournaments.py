@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from ...common.errors import QrarenaError
 from ...common.files import PathLike
-from ...common.progress import Progress, silent
+from ...common.progress import Progress, reporting_to, silent
 from ...opponents.population import as_list
 from ..parallel.pool import Pool
 from .config import Config, check_name, split_name
@@ -89,6 +89,8 @@ def tournament(
     until_width: float | None = None,
     until_decided: bool = False,
     time_limit: float | None = None,
+    load_limit: float | None = None,
+    no_probe: bool = False,
     max_forfeits: float | None = None,
     lam: float | Sequence[float] | None = None,
     weights: Sequence[float] | None = None,
@@ -105,7 +107,7 @@ def tournament(
 
     `players` are as in `match`, and are named by a mapping's keys or as `NAME=SPEC`. A folder
     stands for the bots in it. One that forfeits over `max_forfeits` of its hands is not ranked.
-    The options from `hands` to `time_limit` apply to each match. Gain is measured against what
+    The options from `hands` to `no_probe` apply to each match. Gain is measured against what
     `lam`, `weights` and `opponent` describe, as in `solve`. In hold'em, `flops` has each
     player's real exploitability measured on so many flops.
     `out` receives the results, and with `log` every hand; it defaults to a folder in `results/`
@@ -126,6 +128,8 @@ def tournament(
             "until-width": until_width,
             "until-decided": until_decided,
             "time-limit": time_limit,
+            "load-limit": load_limit,
+            "no-probe": no_probe,
             "max-forfeits": max_forfeits,
             "lambda": lam,
             "weights": list(weights) if isinstance(weights, tuple) else weights,
@@ -140,6 +144,7 @@ def tournament(
 
     from .plan import make_plan
 
-    plan = make_plan(config, game=game, entries=entries)
+    with reporting_to(progress):
+        plan = make_plan(config, game=game, entries=entries)
     folder = _default_folder(plan, command, game) if out is None else Path(out).expanduser()
     return carry_out(plan, folder, command, pool, progress)

@@ -68,7 +68,8 @@ def _print(result: dict[str, Any], stopping: bool) -> None:
 @click.argument("a")
 @click.argument("b")
 @options.match_settings
-@options.time_limit
+@options.bot_limits
+@options.no_probe
 @click.option("--log", metavar="FILE", help="Record every hand, for `qrarena replay`.")
 @click.option("--out", metavar="DIR", help="Keep the result here; the same command then resumes.")
 @options.workers

@@ -159,11 +159,22 @@ workers = click.option(
     metavar="W",
     help="Ray workers that share the work; 1 runs without Ray. Results do not depend on it.",
 )
-time_limit = click.option(
-    "--time-limit",
-    type=real,
-    metavar="SECONDS",
-    help="How long a py: bot may take for a decision before it forfeits the hand.",
+bot_limits = _together(
+    click.option(
+        "--time-limit",
+        type=real,
+        metavar="SECONDS",
+        help="A py: bot forfeits the hand if a decision takes longer: 5 by default.",
+    ),
+    click.option(
+        "--load-limit",
+        type=real,
+        metavar="SECONDS",
+        help="How long a py: bot may take to load: 60 by default.",
+    ),
+)
+no_probe = click.option(
+    "--no-probe", is_flag=True, help="Call a py: bot only to play, and never to read its strategy."
 )
 ray_address = click.option(
     "--ray-address", metavar="HOST:PORT", help="Work on this existing Ray cluster."

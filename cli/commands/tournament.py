@@ -15,7 +15,8 @@ from . import options
 @click.argument("players", nargs=-1, required=True, metavar="PLAYER...")
 @click.option("--gauntlet", is_flag=True, help="Only the first player meets the rest.")
 @options.match_settings
-@options.time_limit
+@options.bot_limits
+@options.no_probe
 @click.option(
     "--max-forfeits",
     type=options.real,

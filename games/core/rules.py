@@ -1,8 +1,10 @@
 """The interface that a game's rules implement, and a hand that was played by them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
+
+from .view import View, plain_view
 
 CHANCE = 2
 END = 3
@@ -73,6 +75,10 @@ class Rules(ABC):
     def read_features(self, ones: Sequence[int]) -> tuple[int, str] | None:
         """The seat to move and its information set, from its `features`; None if not offered."""
         return None
+
+    def bot_view(self, state: Any, seat: int, legal: Mapping[str, int]) -> View:
+        """What a `decide` bot in `seat` is shown. `legal` numbers the moves that it may make."""
+        return plain_view(seat, f"{self.instructions()}\n{self.describe(state, seat)}", legal)
 
     def table_view(self, state: Any, seat: int, feedback: bool) -> dict[str, Any] | None:
         """What a browser needs to draw the game for `seat`; None if it has no picture of its own.

@@ -70,15 +70,18 @@ class OutsideGame(Game):
             else "checked only for form and bounds, as the environment cannot deal them again"
         )
 
+    @property
+    def twin(self) -> str | None:
+        """The spec of our own game with the same rules, if this is a stock poker environment."""
+        for name, stock in STOCK_GAMES.items():
+            if self.spec in (f"rlcard:{stock.rlcard}", f"pettingzoo:{stock.pettingzoo}"):
+                return name
+        return None
+
     def _no_tree(self) -> NoReturn:
-        twins = (
-            f"; the same game with a tree is {name}"
-            for name, stock in STOCK_GAMES.items()
-            if self.spec in (f"rlcard:{stock.rlcard}", f"pettingzoo:{stock.pettingzoo}")
-        )
         raise QrarenaError(
             f"this needs the game's tree, and {self.spec} is an environment that can only be played"
-            + next(twins, "")
+            + (f"; the same game with a tree is {self.twin}" if self.twin else "")
         )
 
     rules = form = property(_no_tree)

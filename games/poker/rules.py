@@ -10,14 +10,16 @@
 """
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ...common.errors import QrarenaError
 from ..core.rules import CHANCE, Rules
+from ..core.view import View
 from . import views, words
 from .betting.limit import Limit
 from .betting.tree import FOLD, BettingTree, Node, Structure
+from .bot_view import poker_view
 from .cards.deal import Deal
 
 #: The cards dealt so far, in order, and the number of the node that the betting has reached.
@@ -36,7 +38,7 @@ class Poker(Rules):
         self.betting = BettingTree(structure)
         self._nodes, self._dealt = self.betting.nodes, deal.dealt
         self.actions = structure.actions
-        self.units = "chips" if structure.chips_per_unit == 1 else "big blinds"
+        self.units = structure.units
         self._observer = views.Observer(deal, self.betting)
         self.observation_size = self._observer.size
 
@@ -117,7 +119,7 @@ class Poker(Rules):
         children = self.betting.children(self.node(state))
         return {child.action: self.betting.in_units(child.amount) for child in children}
 
-    # What people and programs are shown is worked out in `views` and `words`.
+    # What people and programs are shown is worked out in `views`, `bot_view` and `words`.
 
     def features(self, state: State, seat: int) -> list[int]:
         return self._observer.features(state[0], self.node(state), seat)
@@ -145,6 +147,10 @@ class Poker(Rules):
 
     def describe(self, state: State, seat: int | None) -> str:
         return views.describe(self.deal, self.betting, state[0], self.node(state), seat)
+
+    def bot_view(self, state: State, seat: int, legal: Mapping[str, int]) -> View:
+        visible = self.deal.visible(state[0], seat)
+        return poker_view(self.deal, self.betting, visible, self.node(state), seat, legal)
 
     def table_view(self, state: State, seat: int, feedback: bool) -> dict[str, Any]:
         return views.table_view(self.deal, self.betting, state[0], self.node(state), seat)

@@ -8,6 +8,7 @@ from typing import Any
 from .betting.limit import Limit
 from .betting.tree import BettingTree, Node, Structure
 from .cards.deal import Deal
+from .cards.deck import FULL_DECK
 from .words import action_words, blind_name, round_name, spoken
 
 
@@ -19,7 +20,7 @@ def _by_round(betting: BettingTree, node: Node) -> list[list[tuple[int, str, str
     return rounds
 
 
-def _behind(betting: BettingTree, node: Node, seat: int) -> float | None:
+def behind(betting: BettingTree, node: Node, seat: int) -> float | None:
     """Return what is left of a seat's stack, if the game has stacks."""
     stack = betting.structure.stack
     return None if stack is None else betting.in_units(stack - node.stakes[seat])
@@ -49,7 +50,7 @@ def describe(
     table = [f"{name} [{' '.join(pile)}]" for name, pile in piles if pile]
     lines = ["   ".join([*table, f"pot {betting.in_units(sum(node.stakes)):g}"])]
     if betting.structure.stack is not None:
-        stacks = (f"{name} {_behind(betting, node, at):g}" for at, name in enumerate(names))
+        stacks = (f"{name} {behind(betting, node, at):g}" for at, name in enumerate(names))
         lines.append(f"stacks   {', '.join(stacks)}")
     for round_, actions in enumerate(_by_round(betting, node)):
         if actions:
@@ -75,7 +76,7 @@ def table_view(
         "other": deal.holding(cards, 1 - seat) if node.is_showdown else face_down,
         "board": [*board, *[None] * (deal.deck.shown[-1] - len(board))],
         "stakes": [betting.in_units(node.stakes[whose]) for whose in seats],
-        "stacks": [_behind(betting, node, whose) for whose in seats],
+        "stacks": [behind(betting, node, whose) for whose in seats],
         "blinds": [blind_name(betting.structure, whose) for whose in seats],
         "betting": [
             {
@@ -116,8 +117,9 @@ def instructions(deal: Deal, structure: Structure) -> str:
         else f"You each put in {blinds[0]}, and seat 0 acts first."
     )
     names = list(deal.rank)
+    short = "" if deal.deck == FULL_DECK else f", from {names[0]} to {names[-1]}"
     holdem = (
-        f"The deck has {len(names)} cards, from {names[0]} to {names[-1]}. You each get two, and "
+        f"The deck has {len(names)} cards{short}. You each get two, and "
         "the board gets three on the flop, one on the turn and one on the river. The best five of "
         f"your seven win. {opening}"
     )

@@ -2,8 +2,9 @@
 
 import random
 from collections.abc import Sequence
-from dataclasses import dataclass
-from enum import IntEnum
+from dataclasses import dataclass, field
+from enum import Enum, IntEnum
+from pathlib import Path
 from typing import ClassVar, NamedTuple, Protocol
 
 from ...common.files import PathLike
@@ -12,6 +13,19 @@ from ...games.core.game import Game
 from ...games.core.layout import digest
 from ...games.core.rules import Hand
 from ...strategies.strategy import Strategy
+
+
+class Probing(Enum):
+    """When a program is called outside any match, so as to read its strategy."""
+
+    NEVER = "never"
+    #: A slow program is then read only by `Player.read_out`.
+    IF_QUICK = "if quick"
+    ALWAYS = "always"
+
+    @classmethod
+    def in_match(cls, no_probe: bool) -> "Probing":
+        return cls.NEVER if no_probe else cls.IF_QUICK
 
 
 class Loading(NamedTuple):
@@ -26,6 +40,9 @@ class Loading(NamedTuple):
     sample: bool = True
     #: Whether to keep what a program prints, which otherwise goes to standard error.
     capture: bool = False
+    #: Seconds for a program to load.
+    load_limit: float | None = None
+    probing: Probing = Probing.IF_QUICK
 
 
 class Learner(Protocol):
@@ -65,6 +82,8 @@ class Player:
     strategy: Strategy | None = None
     #: Whether `strategy` was sampled, and so is only near to what it plays.
     estimated: bool = False
+    #: If it is a program whose strategy has not been looked for, why not.
+    unprobed: str = field(default="", kw_only=True)
 
     # A player that draws its moves from no fixed strategy sets one of these three.
     #: Its moves come from someone's code.
@@ -108,6 +127,14 @@ class Player:
     def repertoire(self) -> Sequence["Player"]:
         """The fixed players that it chooses among at first; by default, itself."""
         return [self]
+
+    def read_out(self, need: str) -> "Player":
+        """Return the player with its strategy read, if that was put off. `need` says what for."""
+        return self
+
+    def saving_moves(self, folder: Path) -> "Player":
+        """Return the player that saves in `folder` any moves that are costly to ask for again."""
+        return self
 
     def learner(self) -> Learner:
         """Return a learner that knows nothing of its opponent yet. Only if it `adapts`."""

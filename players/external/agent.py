@@ -1,6 +1,7 @@
 """A user's bot at the table: showing it its seat's view, and checking its actions."""
 
 import hashlib
+import time
 from abc import abstractmethod
 from collections.abc import Callable
 from typing import Any
@@ -11,8 +12,8 @@ from ...engines.agent import Agent, BotError
 from ...engines.dealer import Dealer, Decision
 from ...games.core.rules import Hand
 from .bot import ExternalBot
+from .calling.protocols import LoadedBot
 from .process import BotProcess, borrow
-from .protocols import LoadedBot
 
 #: Called with each decision, the move that was made, and any probabilities that were stated.
 Witness = Callable[[Decision, str, Any], None]
@@ -25,6 +26,8 @@ class ProgramAgent(Agent):
         self.bot, self._witness = bot, witness
         self._new_hand = True
         self._fault: BotError | None = None  # from `observe`, to be raised at its next decision
+        #: Told the seconds that the bot took over each decision, and whether it failed to answer.
+        self.on_call: Callable[[float, bool], None] = lambda seconds, failed: None
 
     @abstractmethod
     def ask(self, *request: Any) -> dict[str, Any]:
@@ -42,10 +45,18 @@ class ProgramAgent(Agent):
             raise fault
         shown = decision.show(decision.seat, self.bot.protocol)
         new_hand, self._new_hand = self._new_hand, False
-        reply = self.ask("decide", shown, new_hand, self._witness is not None)
+        start = time.perf_counter()
+        try:
+            reply = self.ask("decide", shown, new_hand, self._witness is not None)
+        except BotError as error:
+            # A bot that has ended may have spent the time in loading.
+            self.on_call(0.0 if error.fatal else time.perf_counter() - start, True)
+            raise
+        self.on_call(reply["seconds"], False)
         action, legal = reply.get("action"), {n: move for move, n in decision.legal.items()}
         if not isinstance(action, int) or action not in legal:
-            names = ", ".join(f"{n} ({self.bot.actions[n]})" for n in sorted(legal)[:20])
+            numbered = [f"{n} ({self.bot.actions[n]})" for n in sorted(legal)]
+            names = ", ".join((shown.legal if self.bot.protocol == "view" else numbered)[:20])
             said = self._tidy(str(reply.get("said")))
             raise BotError("illegal", f"played {said}; the legal actions were {names}")
         if self._witness is not None:

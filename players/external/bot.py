@@ -8,9 +8,13 @@ from pathlib import Path
 from ...common.errors import QrarenaError, check_choice
 from ...common.files import PathLike
 from ...common.specs import spec_name
+from ...games.core.game import Game
+from ...games.poker.stock.environments import STOCK_GAMES
 
 #: Seconds for a decision.
 DEFAULT_TIME_LIMIT = 5.0
+#: Seconds for imports and weights, on top of a decision's.
+DEFAULT_LOAD_LIMIT = 60.0
 #: In place of an object's name: whichever in the file is the bot.
 ANY = "*"
 
@@ -32,7 +36,8 @@ class ExternalBot:
     #: The names of the actions, by their numbers in the environment.
     actions: tuple[str, ...]
     time_limit: float
-    #: `rlcard` or `pettingzoo`, once it has been loaded.
+    load_limit: float
+    #: `view`, `rlcard` or `pettingzoo`, once it has been loaded.
     protocol: str = ""
     files: dict[str, bytes] = field(default_factory=dict, repr=False)
     #: A digest of its module, if that is installed and so is not among `files`.
@@ -66,6 +71,11 @@ class ExternalBot:
         for path, data in self.files.items():
             os.makedirs(os.path.dirname(root + path), exist_ok=True)
             Path(root + path).write_bytes(data)
+
+
+def action_names(game: Game) -> tuple[str, ...]:
+    """Name the actions that a bot is offered, in the order of their numbers."""
+    return STOCK_GAMES[game.spec].actions if game.spec in STOCK_GAMES else game.actions
 
 
 def read_bot_spec(spec: str, home: PathLike) -> tuple[str, str]:

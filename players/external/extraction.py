@@ -2,7 +2,6 @@
 
 import contextlib
 import functools
-import logging
 import pickle
 import sys
 from collections.abc import Callable, Iterator
@@ -13,7 +12,7 @@ import numpy as np
 from ...common.arrays import Floats
 from ...engines.agent import Agent, BotError, advance, hand_steps
 from ...engines.blocks import Block
-from ...engines.dealer import Decision
+from ...engines.dealer import Decision, RulesDealer
 from ...engines.engine import Engine
 from ...engines.table import ENGINES, choose_engine
 from ...games.core.game import Game
@@ -24,6 +23,7 @@ from ...strategies.strategy import Strategy
 from ..core import simple
 from ..core.player import Loading, Player
 from .agent import ProgramAgent, Witness
+from .bot import action_names
 
 _SEED = 0x5EA7  # fixed, so that a bot has one strategy whatever a match's seed
 _BLOCK = 600  # hands; the first block is the one against which stated probabilities are checked
@@ -32,7 +32,6 @@ _MOST_LEAVES = 1_000_000  # of a game that is walked to find every information s
 _TOLERANCE = 1e-5  # of a probability; a network's are in single precision
 _QUESTIONS = 3_000  # about as many are put to a bot that seems deterministic
 _PROBE = 200  # decisions in which two starts of a bot are compared
-_log = logging.getLogger("qrarena")
 
 #: Makes the bot's agent from a seed and a witness.
 Seating = Callable[[int, Witness | None], ProgramAgent]
@@ -43,8 +42,8 @@ class _Watched:
 
     drawn_from = None
 
-    def __init__(self, game: Game, seat: Seating, actions: int) -> None:
-        self._layout, self._seat, self._actions = game.layout, seat, actions
+    def __init__(self, game: Game, seat: Seating) -> None:
+        self._layout, self._seat, self._actions = game.layout, seat, len(action_names(game))
         self.counts = [np.zeros(rows.sequences) for rows in game.layout.seats]
         self.stated = [np.full(rows.sequences, np.nan) for rows in game.layout.seats]
         self.states_any = False
@@ -115,7 +114,7 @@ def _explorer(game: Game) -> Player:
 
 def _one_history_a_set(game: Game) -> Iterator[Moves]:
     """Yield, for each information set of both seats, some moves that lead to it."""
-    rules, sets = game.rules, sum(seat.sets for seat in game.layout.seats)
+    rules, sets = game.rules, _sets(game)
     pending: list[tuple[Any, Moves]] = [(rules.start(), ())]
     seen: set[tuple[int, str]] = set()
     while pending and len(seen) < sets:
@@ -161,8 +160,8 @@ def _proves_deterministic(engine: Engine, watched: _Watched) -> bool:
     dealer, agent, decisions = engine.deal(game, _SEED), watched.agent(_SEED), []
     for decision in map(dealer.rig, _one_history_a_set(game)):
         assert isinstance(decision, Decision)
-        views = {name: dealer.show(decision.seat, name) for name in ("rlcard", "pettingzoo")}
-        decisions.append(decision._replace(show=functools.partial(_copy_of, views)))
+        shown = pickle.dumps(dealer.show(decision.seat, agent.bot.protocol))
+        decisions.append(decision._replace(show=functools.partial(_unpickled, shown)))
     repeats = max(2, _QUESTIONS // len(decisions))
     order = np.random.default_rng(_SEED).permutation(repeats * len(decisions)) % len(decisions)
     try:
@@ -180,8 +179,9 @@ def _proves_deterministic(engine: Engine, watched: _Watched) -> bool:
     return False
 
 
-def _copy_of(views: dict[str, Any], seat: int, protocol: str) -> Any:
-    return pickle.loads(pickle.dumps(views[protocol]))
+def _unpickled(shown: bytes, seat: int, protocol: str) -> Any:
+    """Stand in for a dealer's `show`, with a new copy each time, since a bot may change it."""
+    return pickle.loads(shown)
 
 
 def restarts_alike(game: Game, seat: Seating) -> bool:
@@ -212,37 +212,65 @@ def restarts_alike(game: Game, seat: Seating) -> bool:
     return False
 
 
-def extract_strategy(
-    game: Game, seat: Seating, actions: int, name: str, sample: bool
-) -> tuple[Strategy | None, bool]:
-    """Return the bot's strategy, if it can be read, and whether that is only an estimate."""
+def _sets(game: Game) -> int:
+    return sum(seat.sets for seat in game.layout.seats)
+
+
+def _sampled_blocks(game: Game) -> int:
+    return min(2 + _sets(game) * _HANDS_A_SET // _BLOCK, _MOST_BLOCKS)
+
+
+def expected_calls(game: Game, sample: bool) -> int:
+    """Estimate the most decisions that `extract_strategy` and `restarts_alike` ask of a bot."""
+    calls = 3 * _PROBE
+    if game.has_tree:
+        hands = _BLOCK * (_sampled_blocks(game) if sample else 1)
+        calls += round(hands * _decisions_a_hand(game))
+        if game.is_listed and game.form.size <= _MOST_LEAVES:
+            calls += max(_QUESTIONS, 2 * _sets(game))
+    return round(calls, -2)
+
+
+def _decisions_a_hand(game: Game) -> float:
+    """Count a player's decisions in the long hands of two explorers."""
+    dealer, agent = RulesDealer(game, _SEED), _explorer(game).agent(_SEED)
+    hands, decisions = 100, 0
+    for deal in range(hands):
+        turn = dealer.reset(deal)
+        while isinstance(turn, Decision):
+            turn, decisions = dealer.step(agent.act(turn)), decisions + 1
+    return decisions / hands / 2
+
+
+def extract_strategy(game: Game, seat: Seating, sample: bool) -> tuple[Strategy | None, bool, str]:
+    """Return the bot's strategy, if it can be read, and whether that is only an estimate.
+
+    The third value is a warning or nothing. It is worded to follow "the strategy of the bot".
+    """
     if not game.has_tree:
-        return None, False
-    watched, seats = _Watched(game, seat, actions), game.layout.seats
-    engine = ENGINES[choose_engine(game, None, [name])].load()(game, watched, _explorer(game))
-    estimated = True
-    sets = seats[0].sets + seats[1].sets
-    blocks = min(2 + sets * _HANDS_A_SET // _BLOCK, _MOST_BLOCKS)
-    for number in range(blocks):
+        return None, False, ""
+    watched, seats = _Watched(game, seat), game.layout.seats
+    engine = ENGINES[choose_engine(game, None, ["it"])].load()(game, watched, _explorer(game))
+    estimated, warning = True, ""
+    for number in range(_sampled_blocks(game)):
         played = engine.play(Block(_SEED, number, _BLOCK))
         if played.retired is not None or not any(counts.any() for counts in watched.counts):
-            _log.warning("%s has no strategy to read: %s", name, played.faults[0].message)
-            return None, False
+            return None, False, f"cannot be read: {played.faults[0].message}"
         if number == 0 and watched.states_any and game.is_listed:
             if played.faults:
                 watched.doubt = f"it forfeits hands ({played.faults[0].message})"
             watched.doubt = _question(engine, watched)
             if watched.doubt is None:
                 first, second = (np.nan_to_num(stated, nan=1.0) for stated in watched.stated)
-                return Strategy(game, (first, second)), False
+                return Strategy(game, (first, second)), False, ""
             verdict = "is estimated" if sample else "cannot be read"
-            _log.warning("the strategy of %s %s, because %s", name, verdict, watched.doubt)
+            warning = f"{verdict}, because {watched.doubt}"
         elif number == 0 and not played.faults and _proves_deterministic(engine, watched):
             estimated = False
             break
         if not sample:
-            return None, False
+            return None, False, warning
     if not game.is_listed and (poker := as_poker(game)):  # most sets were never seen
         watched.counts = [poker.situations(s).smoothed(watched.counts[s]) for s in (0, 1)]
     first, second = map(to_behaviour, seats, watched.counts)
-    return Strategy(game, (first, second)), estimated
+    return Strategy(game, (first, second)), estimated, warning

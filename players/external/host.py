@@ -28,6 +28,8 @@ def serve(channel: socket.socket) -> None:
         try:
             if verb == "load":
                 loaded, reply = loader.load(*arguments)
+            elif verb == "files":
+                reply = {"files": loader.files_read()}
             else:
                 reply = getattr(loaded, verb)(*arguments)
         except SystemExit as error:  # at once: the bot's threads could hold up an orderly exit

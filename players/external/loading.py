@@ -23,10 +23,13 @@ from typing import Any
 
 from ...common.errors import unknown
 from .bot import ANY, ExternalBot
-from .generators import Seeder
-from .protocols import LoadedBot, OldArray, find_bot, make_bot, protocol_of
+from .calling.finding import find_bot, make_bot, protocol_of
+from .calling.generators import Seeder
+from .calling.protocols import LoadedBot, OldArray
 
 _OURS = __name__.partition(".")[0]
+#: Files below these change all the time, and are no part of a bot.
+_SYSTEM = ["/dev", "/proc", "/sys"]
 #: What `rlcard.agents` offers, by the module below it that has it.
 _RLCARD_AGENTS = {
     "RandomAgent": "random_agent:RandomAgent",
@@ -115,17 +118,26 @@ class Loader:
         libraries += [*site.getsitepackages(), site.getusersitepackages()]
         self._libraries = [*libraries, *map(os.path.realpath, libraries)]
         self._path, self._modules = list(sys.path), set(sys.modules)
-        self._opened: dict[str, bool] | None = None  # whether each file was only read
+        # The files opened since the bot was last executed, and ever: whether each was only read.
+        self._opened: dict[str, bool] = {}
+        self._ever_opened: dict[str, bool] = {}
         self._seeder = Seeder()
         sys.meta_path.insert(0, _RLCardAgents())
         sys.addaudithook(self._audit)
         gc.freeze()
 
     def _audit(self, event: str, arguments: tuple[Any, ...]) -> None:
-        if event == "open" and self._opened is not None and not isinstance(arguments[0], int):
+        if event == "open" and not isinstance(arguments[0], int):
             path = os.path.abspath(os.fsdecode(arguments[0]))
             reading = not arguments[2] & (os.O_WRONLY | os.O_RDWR)
-            self._opened[path] = reading and self._opened.get(path, True)
+            for opened in (self._opened, self._ever_opened):
+                opened[path] = reading and opened.get(path, True)
+
+    def files_read(self) -> list[str]:
+        """List the bot's own modules and data, wherever they are and whenever it read them."""
+        read = {path for path, only_read in list(self._ever_opened.items()) if only_read}
+        data = (path for path in read if self.is_local(path) and not _is_below(path, _SYSTEM))
+        return sorted({*self._local_modules().values(), *(p for p in data if p[-4:] != ".pyc")})
 
     def is_local(self, path: str) -> bool:
         """Tell whether a file is neither an installed library's nor qrarena's own."""
@@ -182,7 +194,7 @@ class Loader:
         loaded, module = self._execute(bot, root, seed)
         # A library may draw random numbers when it is first imported, and a bot may write a file
         # that it reads from then on. Loading it twice makes a new process play as a used one does.
-        wrote = not bot.protocol and not all((self._opened or {}).values())
+        wrote = not bot.protocol and not all(self._opened.values())
         if wrote or set(sys.modules) - before - set(self._local_modules()):
             del loaded, module
             self._unload()
@@ -190,12 +202,11 @@ class Loader:
             gc.freeze()  # so that the seeder need not look through the libraries
             loaded, module = self._execute(bot, root, seed)
         self._seeder.after_loading(seed)
-        opened, self._opened = self._opened or {}, None
         if bot.protocol:
             return loaded, {}
-        return loaded, loaded.traits() | self._inventory(bot, _file_of(module), opened)
+        return loaded, loaded.traits() | self._inventory(bot, _file_of(module))
 
-    def _inventory(self, bot: ExternalBot, main: str, opened: dict[str, bool]) -> dict[str, Any]:
+    def _inventory(self, bot: ExternalBot, main: str) -> dict[str, Any]:
         """List the files that another machine needs in order to run the bot."""
         files, folder, installed = set(self._local_modules().values()), bot.folder, ""
         if os.path.isabs(bot.source):
@@ -205,7 +216,7 @@ class Loader:
             folder = str(Path(main).parents[depth])
         elif os.path.isfile(main):
             installed = hashlib.sha256(Path(main).read_bytes()).hexdigest()
-        for path, only_read in opened.items():
+        for path, only_read in list(self._opened.items()):
             for top in (folder, bot.home):
                 if only_read and _is_below(path, [top]) and self.is_local(path):
                     parts = Path(path).relative_to(top).parts

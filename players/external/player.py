@@ -3,10 +3,11 @@
 import contextlib
 import copy
 import functools
+import logging
 import os
 import pickle
 import uuid
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -19,15 +20,26 @@ from ...games.core.game import Game
 from ...games.core.layout import digest
 from ...games.poker.stock.environments import STOCK_GAMES
 from ...strategies.strategy import Strategy
-from ..core.player import Loading, Needs, Player
+from ..core.player import Loading, Needs, Player, Probing
 from .agent import ExternalAgent, LiveAgent
-from .bot import ANY, DEFAULT_TIME_LIMIT, ExternalBot, read_bot_spec
-from .extraction import extract_strategy, restarts_alike
+from .bot import (
+    ANY,
+    DEFAULT_LOAD_LIMIT,
+    DEFAULT_TIME_LIMIT,
+    ExternalBot,
+    action_names,
+    read_bot_spec,
+)
+from .calling.finding import make_bot
+from .calling.protocols import LoadedBot
+from .kept_probes import probe_once
+from .probing import Probed, probe
 from .process import BotProcess
-from .protocols import LoadedBot, make_bot, protocol_of
+from .resuming import ResumingAgent
 from .rlcard_models import check_model_plays
 
 _MOST_BYTES = 1_000_000_000
+_log = logging.getLogger("qrarena")
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +48,17 @@ class _Program(Player):
 
     bot: ExternalBot | LoadedBot = field(kw_only=True)
     is_program = True
+    #: It has a state that no seed reaches, so every new start would play alike.
+    repeats: bool = field(kw_only=True, default=False)
+    #: Loads it again with a full probe, if that was put off and is not forbidden.
+    in_full: Callable[[], Player] | None = field(kw_only=True, default=None, repr=False)
+
+    def read_out(self, need: str) -> Player:
+        if not self.unprobed:
+            return self
+        if self.in_full is None:
+            raise QrarenaError(f"{need} needs the strategy of {self.name}; drop --no-probe")
+        return replace(self.in_full(), name=self.name)
 
     @property
     def steady_strategy(self) -> Strategy | None:
@@ -68,8 +91,8 @@ class ExternalPlayer(_Program):
     """A bot that a spec names, which plays in a process of its own."""
 
     bot: ExternalBot = field(kw_only=True)
-    #: It has a state that no seed reaches, so every new start would play alike.
-    repeats: bool = field(kw_only=True, default=False)
+    #: Where its moves are saved if it is slow.
+    moves_folder: Path | None = field(kw_only=True, default=None)
 
     @property
     def needs(self) -> Needs:
@@ -81,12 +104,13 @@ class ExternalPlayer(_Program):
         return digest((self.bot.digest, self.bot.time_limit), *stated)
 
     def agent(self, seed: int) -> Agent:
-        return ExternalAgent(self.bot, seed)
+        make = functools.partial(ExternalAgent, self.bot)
+        if self.moves_folder is None or self.remembers:
+            return make(seed)
+        return ResumingAgent(make, seed, self.moves_folder / f"{self.bot.digest}-{seed}.json")
 
-
-def action_names(game: Game) -> tuple[str, ...]:
-    """Name the actions that a bot is offered, in the order of their numbers."""
-    return STOCK_GAMES[game.spec].actions if game.spec in STOCK_GAMES else game.actions
+    def saving_moves(self, folder: Path) -> Player:
+        return replace(self, moves_folder=folder.absolute())
 
 
 def _check_protocol(game: Game, traits: Mapping[str, Any]) -> None:
@@ -117,11 +141,16 @@ def _described(bot: ExternalBot, game: Game) -> ExternalBot:
     return process.bot
 
 
+def _seconds(name: str, given: float | None, default: float) -> float:
+    return default if given is None else check_number(name, check_positive(name, given), high=1e6)
+
+
 def load_bot(
     spec: str,
     game: Game,
     *,
     time_limit: float | None = None,
+    load_limit: float | None = None,
     beside: PathLike | None = None,
     capture: bool = False,
 ) -> ExternalBot:
@@ -130,8 +159,7 @@ def load_bot(
     source, target = read_bot_spec(spec, home)
     if not source:
         check_model_plays(target, game)
-    seconds = DEFAULT_TIME_LIMIT if time_limit is None else check_positive("time limit", time_limit)
-    seconds, folder = check_number("time limit", seconds, high=1e6), os.path.dirname(source) or home
+    folder = os.path.dirname(source) or home
     bot = ExternalBot(
         source,
         target,
@@ -139,7 +167,8 @@ def load_bot(
         folder,
         pickle.dumps(game),
         action_names(game),
-        seconds,
+        _seconds("time limit", time_limit, DEFAULT_TIME_LIMIT),
+        _seconds("load limit", load_limit, DEFAULT_LOAD_LIMIT),
         capture=capture,
     )
     try:
@@ -154,20 +183,46 @@ def load_bot(
         raise QrarenaError(f"cannot load {spec}: {error}") from None
 
 
-def load(spec: str, loading: Loading) -> Player:
-    game = loading.game
-    bot = load_bot(
-        spec, game, time_limit=loading.time_limit, beside=loading.beside, capture=loading.capture
+def _probed(player: _Program, loading: Loading, run: Callable[[Loading], Probed]) -> Player:
+    """Return the player with what `run` finds out about it, unless its probe is skipped."""
+    name, has_strategy = player.name, loading.game.has_tree
+    if loading.probing is Probing.NEVER:
+        return replace(player, unprobed="--no-probe was given" if has_strategy else "")
+    found = run(loading)
+    if found.skipped and has_strategy:
+        reason = f"that would take {found.slow}"
+        _log.warning(
+            "%s is slow, so its strategy is not read unless it is needed: %s", name, reason
+        )
+        needed = loading._replace(probing=Probing.ALWAYS)
+        return replace(
+            player, unprobed=reason, in_full=functools.partial(_probed, player, needed, run)
+        )
+    if found.warning:
+        _log.warning("the strategy of %s %s", name, found.warning)
+    return replace(
+        player, strategy=found.strategy, estimated=found.estimated, repeats=found.repeats
     )
-    seat = functools.partial(ExternalAgent, bot)
-    strategy, estimated = extract_strategy(game, seat, len(bot.actions), spec, loading.sample)
-    unread = game.has_tree and strategy is None
-    repeats = not (bot.learns or unread) and restarts_alike(game, seat)
-    return ExternalPlayer(spec, game, strategy, estimated, bot=bot, repeats=repeats)
 
 
-def is_agent(source: object) -> bool:
-    return callable(source) or protocol_of(source) is not None
+def load(spec: str, loading: Loading) -> Player:
+    bot = load_bot(
+        spec,
+        loading.game,
+        time_limit=loading.time_limit,
+        load_limit=loading.load_limit,
+        beside=loading.beside,
+        capture=loading.capture,
+    )
+    player = ExternalPlayer(spec, loading.game, bot=bot)
+    return _probed(player, loading, functools.partial(probe_once, spec, bot))
+
+
+def _probe_live(name: str, bot: LoadedBot, loading: Loading) -> Probed:
+    if bot.learns:  # it must not remember the hands in which its strategy is read
+        with contextlib.suppress(Exception):
+            bot = copy.deepcopy(bot)
+    return probe(name, lambda _, witness: LiveAgent(bot, witness), loading, restarts=False)
 
 
 def load_live(source: Any, loading: Loading) -> Player:
@@ -177,12 +232,7 @@ def load_live(source: Any, loading: Loading) -> Player:
     def no_env(_: object) -> Any:
         raise QrarenaError(f"{name} needs an environment; give an instance of it")
 
-    bot = read = make_bot(source, name, action_names(game), no_env)
+    bot = make_bot(source, name, action_names(game), no_env)
     _check_protocol(game, bot.traits())
-    if bot.learns:  # it must not remember the hands in which its strategy is read
-        with contextlib.suppress(Exception):
-            read = copy.deepcopy(bot)
-    strategy, estimated = extract_strategy(
-        game, lambda _, witness: LiveAgent(read, witness), len(bot.actions), name, loading.sample
-    )
-    return LivePlayer(name, game, strategy, estimated, bot=bot)
+    player = LivePlayer(name, game, bot=bot)
+    return _probed(player, loading, functools.partial(_probe_live, name, bot))

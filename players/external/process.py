@@ -28,7 +28,6 @@ from ...common.wording import printable
 from ...engines.agent import BotError
 from .bot import ExternalBot
 
-_LOAD_SECONDS = 60.0  # on top of a decision's limit, for imports and weights
 _LONGEST_REPLY = 2**22
 _MOST_PRINTED = 2**16  # bytes that are kept between two calls of `printed`
 _MOST_IDLE = 4
@@ -87,9 +86,10 @@ class BotProcess:
             self._root = self._scratch
         request = "load", replace(bot, files={}), self._root, seed
         try:
-            return self._ask(request, _LOAD_SECONDS + bot.time_limit)
+            return self._ask(request, bot.load_limit + bot.time_limit)
         except BotError as error:
-            raise BotError(error.kind, error.message, fatal=True) from None
+            advice = "; --load-limit allows it longer to load" if error.kind == "timeout" else ""
+            raise BotError(error.kind, error.message + advice, fatal=True) from None
 
     def ask(self, *request: Any) -> dict[str, Any]:
         """Call a method of the `LoadedBot`: its name, and then its arguments."""

@@ -205,7 +205,7 @@ def test_a_reports_cross_table_fits_the_page(page, players, width, tmp_path):
     result = tournament("kuhn", entries, hands=2000, workers=1, out=tmp_path)
     page.open((tmp_path / "report.html").as_uri(), width, "#cross")
     assert page.text("#finding").startswith(f"{result.standings[0].name} won the most")
-    assert page.find("#finding + img") and page.find("#cross")[0].size["width"] < width
+    assert page.text("h2") == "Standings" and page.find("#cross")[0].size["width"] < width
     spills = "return arguments[0].some((cell) => cell.scrollWidth > cell.clientWidth + 1)"
     assert not page.driver.execute_script(spills, page.find("#cross td"))
     page.driver.execute_script("document.getElementById('cross').scrollIntoView()")

@@ -111,3 +111,15 @@ def test_what_a_bot_prints_goes_to_a_capped_file(capfd, workers):
     text = Path("out", players["Loud One"]).read_text()
     assert "hello" in text and text.endswith("not kept]\n") and len(text) < 201_000
     assert "xxx" not in "".join(capfd.readouterr())
+
+
+def test_the_report_opens_with_the_standings_and_puts_each_caveat_by_its_figure():
+    coin = "import random\ndef decide(view):\n    return random.choice(view.legal)\n"
+    enter(**{"folder.py": "def decide(view):\n    return view.legal[0]\n", "coin.py": coin})
+    result = play("kuhn")
+    page = Path("out/report.html").read_text().partition("<body>")[2]
+    opening, _, rest = page.partition('<table id="standings">')
+    assert "<img" not in opening and "<li>" not in opening and "safest" not in page
+    [note] = result.notes
+    assert note.startswith("Estimated by sampling") and page.count(note) == 1
+    assert note in rest.partition('<table id="players">')[2]

@@ -129,6 +129,13 @@ def test_the_learner_is_shown_what_a_seated_policy_is(game):
     assert sparring <= seated
 
 
+def test_the_infoset_can_be_left_out():
+    with sparring_env("leduc", "uniform", infoset=False) as env:
+        assert set(env.observation_space) == {"observation", "action_mask"}
+        check_env(env)
+        assert set(gymnasium.make(env.spec).reset(seed=0)[0]) == {"observation", "action_mask"}
+
+
 def test_an_illegal_action_forfeits_and_a_senseless_one_changes_nothing():
     env = sparring_env("leduc", "always-call")
     with pytest.raises(QrarenaError, match="call reset"):

@@ -80,6 +80,10 @@ class Structure(ABC):
         """The name of each raise that is a share of the pot, with that share in percent."""
         return {}
 
+    @property
+    def units(self) -> str:
+        return "chips" if self.chips_per_unit == 1 else "big blinds"
+
     def is_all_in(self, stake: int) -> bool:
         """Tell whether a seat with this stake in the pot has no chips left."""
         return stake == self.stack

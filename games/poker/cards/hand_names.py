@@ -1,4 +1,4 @@
-"""What players call a hand at a showdown.
+"""What players call a card, and a hand at a showdown.
 
 >>> from .deck import NAMES, mask_of
 >>> from .evaluator import showdown_value
@@ -13,6 +13,7 @@ _RANK_WORDS = (
     "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "jack", "queen", "king",
     "ace",
 )  # fmt: skip
+_SUIT_WORDS = {"c": "clubs", "d": "diamonds", "h": "hearts", "s": "spades"}
 #: By the category of `showdown_value`. The ranks that make it come first, and then the others.
 _CATEGORIES = (
     "{one} high",
@@ -46,7 +47,17 @@ def holdem_name(value: int) -> str:
     return _CATEGORIES[value >> 26].format(*map(_plural, words), one=words[0], top=top)
 
 
+def _rank_word(rank: str) -> str:
+    """In poker with one private card, a rank may be any number."""
+    return _RANK_WORDS[RANKS.index(rank)] if rank.isalpha() else rank
+
+
 def one_card_name(rank: str, is_pair: bool) -> str:
-    """Name a hand in poker with one private card, whose ranks may be numbers."""
-    word = _RANK_WORDS[RANKS.index(rank)] if rank.isalpha() else rank
-    return f"a pair of {_plural(word)}" if is_pair else f"{word} high"
+    """Name a hand in poker with one private card."""
+    return f"a pair of {_plural(_rank_word(rank))}" if is_pair else f"{_rank_word(rank)} high"
+
+
+def card_name(card: str) -> str:
+    """Name a card, such as `ace of spades`; or only its rank, where suits play no part."""
+    suit = _SUIT_WORDS.get(card[-1])
+    return f"{_rank_word(card[:-1])} of {suit}" if suit else _rank_word(card)

@@ -12,7 +12,9 @@ import numpy as np
 from ....common.errors import QrarenaError
 from ...core.game import Game
 from ...core.rules import END
+from ...core.view import View
 from ..betting.tree import BettingTree, Node, Stakes
+from ..bot_view import poker_view
 from ..game import as_poker
 from ..rules import Poker
 from .environments import STOCK_GAMES, STOCK_HOLDEM, STOCK_LEDUC, STOCK_NOLIMIT, letter, stock_name
@@ -67,6 +69,12 @@ class StockReader(ABC):
 
     def locate(self, cards: list[str], node: Node) -> tuple[int, str]:
         return node.seat, self.rules.infoset_name(cards, node)
+
+    def view(self, state: Mapping[str, Any], legal: Mapping[str, int]) -> View:
+        """Make the view of a pending decision, from RLCard's state and its actions' numbers."""
+        cards, node = self.rules.read_infoset(self.read_state(state)[1])
+        numbers = {letter(self.stock.actions[number]): number for number in legal.values()}
+        return poker_view(self.rules.deal, self.betting, cards, node, node.seat, numbers)
 
 
 def _own_stake_first(node: Node) -> tuple[int, int]:

@@ -1,20 +1,22 @@
-"""Calling a user's bot, in whichever process it lives: as an RLCard agent, or as a policy."""
+"""Calling a user's bot, in whichever process it lives.
+
+A *protocol* says what a bot is shown: `view` is a `View`, `rlcard` is RLCard's state, and
+`pettingzoo` is an observation with its mask of legal actions.
+"""
 
 import contextlib
 import copy
 import functools
 import inspect
 import operator
+import time
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
-from ...common.errors import QrarenaError
+from ....games.core.view import action_number
 from .generators import randomness
-
-_OFFERED = ("num_actions", "env")
-_USUAL_NAMES = ("Agent", "Bot", "agent", "bot", "make", "policy", "act")
 
 
 class OldArray(np.ndarray[Any, Any]):
@@ -23,19 +25,26 @@ class OldArray(np.ndarray[Any, Any]):
     tostring = np.ndarray.tobytes
 
 
-def protocol_of(agent: Any) -> str | None:
-    if hasattr(agent, "eval_step") or (hasattr(agent, "step") and hasattr(agent, "use_raw")):
-        return "rlcard"
-    if hasattr(agent, "act"):
-        return "pettingzoo"
-    return "rlcard" if hasattr(agent, "step") else None
+def parameters_of(function: Any) -> Mapping[str, inspect.Parameter]:
+    try:
+        return inspect.signature(function).parameters
+    except (TypeError, ValueError):  # it is no function, or a compiled one that does not say
+        return {}
 
 
 class LoadedBot:
     """Each public method answers one request with plain data."""
 
-    def __init__(self, agent: Any, protocol: str, actions: tuple[str, ...]) -> None:
+    def __init__(
+        self, agent: Any, protocol: str, actions: tuple[str, ...], ask: Callable[..., Any] | None
+    ) -> None:
+        """`ask` is the agent's function that gives a move. An RLCard agent needs none."""
         self._agent, self.protocol, self.actions = agent, protocol, actions
+        self._ask: Any = ask
+        # A number means another action in each game, so `decide(view)` may not answer with one.
+        # Any other function may be a PettingZoo-style policy that only happens to get a view.
+        is_decide = protocol == "view" and getattr(ask, "__name__", "") == "decide"
+        self._by_name_only = is_decide and "view" in parameters_of(ask)
 
     @functools.cached_property
     def learns(self) -> bool:
@@ -53,6 +62,11 @@ class LoadedBot:
 
     def _number(self, action: Any, shown: Any) -> int | None:
         """Read an action's number from its name or from any library's integer."""
+        if self._by_name_only:
+            return action_number(shown, str(action))
+        by_name = self.protocol == "view" and isinstance(action, str)
+        if by_name and (number := action_number(shown, action)) is not None:
+            return number
         if isinstance(action, str) and action in self.actions:
             return self.actions.index(action)
         with contextlib.suppress(Exception):
@@ -77,10 +91,11 @@ class LoadedBot:
         return [] if None in given else [given.get(number, 0.0) for number in range(count)]
 
     def decide(self, shown: Any, new_hand: bool, stated: bool) -> dict[str, Any]:
-        """Ask for a move. The reply has the number of its `action` if that can be read, and what
-        the bot `said`. With `stated`, it also has any `probs` that the bot gives."""
-        agent, probs = self._agent, None
-        if self.protocol == "pettingzoo":
+        """Ask for a move. The reply has the number of its `action` if that can be read, what the
+        bot `said`, and the `seconds` that it took. With `stated`, it also has any `probs` that the
+        bot gives."""
+        agent, probs, start = self._agent, None, time.perf_counter()
+        if self.protocol != "rlcard":
             if new_hand and hasattr(agent, "reset"):
                 agent.reset()
             if stated and hasattr(agent, "probabilities"):
@@ -88,7 +103,7 @@ class LoadedBot:
                     probs = agent.probabilities(copy.deepcopy(shown))
                 except Exception:  # matches never ask, so this is no fault in play
                     probs = ()
-            action = getattr(agent, "act", agent)(shown)
+            action = self._ask(shown)
         else:
             if isinstance(shown["obs"], np.ndarray):
                 shown = {**shown, "obs": shown["obs"].view(OldArray)}
@@ -97,6 +112,7 @@ class LoadedBot:
             )
             probs = info.get("probs") if stated and isinstance(info, Mapping) else None
         return {
+            "seconds": time.perf_counter() - start,
             "action": self._number(action, shown),
             "said": repr(action)[:60],
             "probs": None if probs is None else self._row(probs, shown),
@@ -108,55 +124,3 @@ class LoadedBot:
 
     def randomness(self) -> dict[str, Any]:
         return {"randomness": randomness()}
-
-
-def make_bot(
-    found: Any, name: str, actions: tuple[str, ...], spare_env: Callable[[Any], Any]
-) -> LoadedBot:
-    """Make the agent from a class or a factory. An instance or a policy is itself the agent."""
-    agent = found
-    if inspect.isclass(found) or (callable(found) and not protocol_of(found)):
-        parameters = inspect.signature(found).parameters
-        needed = [
-            key
-            for key, p in parameters.items()
-            if p.default is p.empty and p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)
-        ]
-        others = [key for key in needed if key not in _OFFERED]
-        if others and (inspect.isclass(found) or len(needed) > 1):
-            raise QrarenaError(
-                f"{name} needs the argument {others[-1]!r}; name an instance, or a "
-                "function that takes nothing and returns one"
-            )
-        # A network's `__call__`, or a decorated policy, takes *args and is no factory.
-        passes_on = any(p.kind == p.VAR_POSITIONAL for p in parameters.values())
-        if not others and (inspect.isclass(found) or not passes_on):
-            given: dict[str, Any] = {}
-            if "num_actions" in parameters:
-                given["num_actions"] = len(actions)
-            if "env" in needed:
-                given["env"] = spare_env(found)
-            agent = found(**given)
-    protocol = protocol_of(agent) or ("pettingzoo" if callable(agent) else None)
-    if protocol is None:
-        raise QrarenaError(
-            f"{name} is not a bot: it has no eval_step, step or act, and cannot be called"
-        )
-    return LoadedBot(agent, protocol, actions)
-
-
-def find_bot(module: Any) -> str:
-    """Find the name of the bot in a file that was entered without one."""
-    names = {name: value for name, value in vars(module).items() if not name.startswith("_")}
-    own = {n: v for n, v in names.items() if getattr(v, "__module__", "") == module.__name__}
-    made = [
-        n for n in ("agent", "bot") if protocol_of(names.get(n)) and not inspect.ismodule(names[n])
-    ]
-    classes = [name for name, value in own.items() if inspect.isclass(value) and protocol_of(value)]
-    usual = [name for name in _USUAL_NAMES if callable(names.get(name))]
-    functions = [name for name, value in own.items() if inspect.isfunction(value)]
-    usual_and_own = [name for name in usual[:1] if name in own]
-    for found in (made[:1], usual_and_own, classes, usual[:1], functions):  # the likeliest first
-        if len(found) == 1:
-            return found[0]
-    raise QrarenaError("it is not clear which object is the bot; name it Agent or agent")
