@@ -1,3 +1,6 @@
+from .analysis.leaks import Leak as Leak
+from .analysis.lower_bound import LowerBound as LowerBound
+from .analysis.lower_bound import lower_bound as lower_bound
 from .analysis.mistakes import Mistake as Mistake
 from .analysis.mistakes import costliest_decisions as costliest_decisions
 from .analysis.real_exploitability import RealExploitability as RealExploitability

@@ -8,6 +8,7 @@ from qrarena.common.files import write_text
 
 from . import (
     adapting,
+    bounding,
     browsers,
     deciding,
     holdem,
@@ -73,7 +74,14 @@ TABLES = {
     ),
     "nolimit-speed": (_HEADER, {"nolimit-speed": no_limit.speed}),
     "nolimit-default": (_HEADER, {"nolimit-default": no_limit.default_solve}),
+    "nolimit-pretrained": (_HEADER, {"nolimit-pretrained": no_limit.shipped}),
+    "nolimit-plain": (_HEADER, {"nolimit-plain": no_limit.against_plain_cfr}),
+    "nolimit-usual": (_HEADER, {"nolimit-usual": no_limit.shipped_usual_rules}),
     "published": (_HEADER, {"published": holdem.published}),
+    "lower-bound": (
+        _HEADER,
+        {"bound-known": bounding.known_figures, "bound-others": bounding.other_bots},
+    ),
     "variance": (variance.HEADER, {"variance": variance.leduc}),
     "adapting": (adapting.HEADER, {"adapting": adapting.leduc}),
     "strangers": (strangers.HEADER, {"strangers": strangers.leduc}),

@@ -38,7 +38,7 @@ from .measure import (
 _WARM = 20  # iterations, after which a plan is as sparse as it stays
 _RULE_BOT = "limit-holdem-rule-v1"
 #: In mbb a hand, from Johanson, Waugh, Bowling and Zinkevich (2011).
-_PUBLISHED = {"always-call": 1163.48, "always-raise": 3697.69}
+PUBLISHED = {"always-call": 1163.48, "always-raise": 3697.69}
 
 
 def unit() -> float:
@@ -110,7 +110,7 @@ def playing(rounds: int) -> Iterator[Row]:
 
 
 def published(rounds: int) -> Iterator[Row]:
-    for player, theirs in _PUBLISHED.items():
+    for player, theirs in PUBLISHED.items():
         ours = 1000 * real_exploitability(player, game="holdem").exploitability
         work = f"Real exploitability of `{player}` over all flops, in mbb, against the published"
         met = verdict(abs(ours - theirs) <= 0.01)

@@ -2,15 +2,17 @@
 
 import contextlib
 import logging
+import textwrap
 from typing import Any
 
 import click
 
 from ...common.errors import QrarenaError, check_count, check_number
 from ...common.scope import Scope
+from ...common.wording import counted
 from ..output.display import Columns, number, print_columns, print_json, print_table, say
 from ..output.progress import working
-from ..output.tables import print_value_bounds, real_figure
+from ..output.tables import interval, print_value_bounds, real_figure
 from . import options
 
 _FIGURES = {
@@ -45,6 +47,24 @@ def _print_real(real: dict[str, Any]) -> None:
         say("The bot's own exploitability is not known, and may be far higher or lower.")
     else:
         say(f"Exploitability with real cards, over both seats: {figure}")
+
+
+def _print_lower_bound(found: dict[str, Any], out: str | None) -> None:
+    figure = interval(found["exploitability"], found["ci"])
+    say()
+    say(f"An exploiter played {counted(found['hands'], 'fresh hand')} against the player itself.")
+    say(f"Lower bound on its exploitability, over both seats [95%]: {figure}")
+    if found["forfeits"]:
+        say(f"That includes {counted(found['forfeits'], 'hand')} that it forfeited.")
+    if found["leaks"]:
+        say()
+        say("Its costliest leaks, with what each costs a hand against that exploiter (estimated):")
+    for leak in found["leaks"]:
+        cost = f"  {number(leak['cost'], '', 3)}  "
+        for line in textwrap.wrap(cost + leak["text"], 100, subsequent_indent=" " * len(cost)):
+            say(line)
+    if out is not None:
+        say(f"The exploiter is saved in {out}")
 
 
 def _print_by_opponent(specs: list[str], seats: list[dict[str, Any]]) -> None:
@@ -98,6 +118,21 @@ def _print_by_opponent(specs: list[str], seats: list[dict[str, Any]]) -> None:
     "a copy in buckets, sampled from its play.",
 )
 @options.flops("With --real, a sample of N flops. By default all 1,755, which can take hours.")
+@click.option(
+    "--lower-bound",
+    is_flag=True,
+    help="Also train an exploiter and play it against PLAYER. What it wins is a lower bound on the "
+    "exploitability with real cards. In poker, name the costliest leaks too.",
+)
+@click.option(
+    "--hands",
+    type=options.count,
+    metavar="N",
+    help="With --lower-bound, the hands that the exploiter plays: by default 40,000 against a bot.",
+)
+@click.option("--out", metavar="FILE", help="With --lower-bound, save the exploiter here (.qrb).")
+@options.force
+@options.bot_limits
 @options.workers
 @options.ray_address
 @options.seed
@@ -112,6 +147,13 @@ def evaluate(
     against: tuple[str, ...],
     costs: bool | None,
     real: bool,
+    flops: int | None,
+    lower_bound: bool,
+    hands: int | None,
+    out: str | None,
+    force: bool,
+    time_limit: float | None,
+    load_limit: float | None,
     as_json: bool,
     quiet: bool,
     **sampling: Any,
@@ -126,14 +168,22 @@ def evaluate(
     """
     for one in lam or ():
         check_number("lambda", one)
-    if sampling["flops"] is not None:
-        check_count("flops", sampling["flops"], 2)
+    if flops is not None:
+        check_count("flops", flops, 2)
         if not real:
             raise click.UsageError("--flops goes with --real.")
+    if not lower_bound and (hands, out) != (None, None):
+        raise click.UsageError("--hands and --out go with --lower-bound.")
     with working(quiet) as progress:
         from ...players.catalogue import load_fixed
 
-        player, strategy = load_fixed(file, game, " to evaluate")
+        if lower_bound:
+            from ...arena.analysis import lower_bound as bounding
+
+            bounding.check_options(file, hands, out, force)
+        player, strategy = load_fixed(
+            file, game, " to evaluate", time_limit=time_limit, load_limit=load_limit
+        )
         from ...solvers import evaluating as evaluation
 
         def measure(costs: bool) -> dict[str, Any]:
@@ -159,7 +209,12 @@ def evaluate(
         if real:
             from ...arena.analysis.real_exploitability import real_exploitability
 
-            result["real"] = real_exploitability(player, **sampling, progress=progress).to_dict()
+            found = real_exploitability(player, flops=flops, **sampling, progress=progress)
+            result["real"] = found.to_dict()
+        if lower_bound:
+            result["lower_bound"] = bounding.lower_bound(
+                player, hands=hands, out=out, force=force, **sampling, progress=progress
+            ).to_dict()
     if as_json:
         print_json(result)
         return
@@ -204,9 +259,15 @@ def evaluate(
         _print_by_opponent(specs, seats)
     if real:
         _print_real(result["real"])
-    elif played:
+    if lower_bound:
+        _print_lower_bound(result["lower_bound"], out)
+    if real or lower_bound:
+        return
+    if played:
         say("Add --real --flops 20 for its exploitability.")
-    elif not scope.is_real and not player.estimated:
+    elif player.estimated:
+        say("Add --lower-bound for a figure that holds for the bot itself.")
+    elif not scope.is_real:
         say("Add --real --flops 20 for the exploitability with real cards, which is far higher.")
 
 

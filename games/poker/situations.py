@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from ...common.arrays import Floats, Ints
-from .betting.tree import ActionType, BettingTree, Node
+from .betting.tree import ROUNDS, ActionType, BettingTree, Node
 from .cards.deal import Deal
 
 
@@ -75,19 +75,24 @@ class Situations:
         """
         return self._in_proportion(weights[..., self.types] * self._within_type[self.node])
 
-    def smoothed(self, counts: Floats) -> Floats:
+    def band(self, bands: int) -> Ints:
+        """Cut strength into so many equal bands, and give each set's, from 0 for the weakest."""
+        return np.asarray(np.minimum(bands / 2 * (self.low + self.high), bands - 1), int)
+
+    def smoothed(self, counts: Floats, bands: Sequence[int] = (5,)) -> Floats:
         """Estimate a behaviour from how often each sequence was played.
 
-        A set that was seldom seen plays like the sets of the same round, bets and fifth of
+        A set that was seldom seen plays like the sets of the same round, bets and band of
         strength. Where those too were seldom seen, they play like all sets with the same bets.
+        `bands` has the number of bands, or several such numbers from the fewest up.
         """
         seen, actions = np.zeros(self.allowed.shape), len(self.types)
         seen[self.allowed] = counts[1:]
         shares = np.ones(seen.shape) / actions
         bets = actions * self.raises + self._faced
-        fifth = np.minimum(2.5 * (self.low + self.high), 4).astype(int)
+        alike = ((len(ROUNDS) * bets + self.round) * count + self.band(count) for count in bands)
         # From the widest groups to single sets, each estimate counts as two hands in the next.
-        for group in bets, 100 * bets + 5 * self.round + fifth, np.arange(len(seen)):
+        for group in bets, *alike, np.arange(len(seen)):
             pooled = np.stack([np.bincount(group, action)[group] for action in seen.T], axis=1)
             shares = (pooled + 2 * shares) / (pooled.sum(axis=1, keepdims=True) + 2)
         return self._in_proportion(shares)

@@ -1,0 +1,135 @@
+"""A lower bound on any player's exploitability: what a trained exploiter really wins from it."""
+
+import os
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ...common.destinations import check_destination
+from ...common.errors import QrarenaError, check_count
+from ...common.files import PathLike, check_distinct
+from ...common.progress import Progress, reporting_to, silent
+from ...games.catalogue import GameSource, load_game
+from ...opponents.models import fixed_model
+from ...players.catalogue import PlayerSource, load_fixed, load_player
+from ...players.core.player import Needs, Player, Probing
+from ...solvers.solving import solve
+from ...strategies.blueprint import Blueprint
+from ...strategies.strategy import Strategy
+from ..matches.match import match
+from ..matches.settings import MatchSettings
+from .imitation import imitate
+from .leaks import Leak, costliest_leaks
+
+#: The hands of the final match: for a program, and for a strategy, which plays in compiled code.
+_PROGRAM_HANDS, _STRATEGY_HANDS = 40_000, 10_000_000
+#: The exploiter's training in hold'em.
+_BOARDS = 30_000
+_LEAKS = 3
+
+
+@dataclass(frozen=True)
+class LowerBound:
+    """What an exploiter won from a player, beyond the game's value, as the mean of both seats.
+    The player's exploitability is at least that, up to the luck that `ci` shows."""
+
+    exploitability: float
+    #: Its 95% interval.
+    ci: tuple[float, float]
+    #: How many hands the exploiter played against the player itself.
+    hands: int
+    #: Those that the player forfeited. They count as the exploiter's winnings.
+    forfeits: int
+    #: In poker, up to three, in the order in which to mend them.
+    leaks: tuple[Leak, ...]
+    exploiter: Blueprint = field(repr=False, compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `evaluate --json` prints as `lower_bound`."""
+        figures = {"exploitability": self.exploitability, "ci": list(self.ci), "hands": self.hands}
+        return figures | {"forfeits": self.forfeits, "leaks": list(map(asdict, self.leaks))}
+
+
+def check_options(
+    player: PlayerSource, hands: int | None, out: PathLike | None, force: bool
+) -> None:
+    """Refuse bad options before any work."""
+    MatchSettings(hands, duplicate=True)
+    if out is not None:
+        check_destination(out, "blueprint", force)
+        if isinstance(player, str | os.PathLike):
+            check_distinct(out, player, "the player itself")
+
+
+def _load(source: PlayerSource, game: GameSource | None) -> Player:
+    """Load a player. A probe can read a program exactly only in a game without buckets."""
+    if game is not None:
+        _ = (game := load_game(game)).rules  # refuses a game that cannot be solved
+        probing = Probing.IF_QUICK if game.is_listed else Probing.NEVER
+        source = load_player(source, game, probing=probing)
+    if isinstance(source, Player) and source.is_program:
+        return source
+    return load_fixed(source, game, " to exploit")[0]
+
+
+def _exploiter(player: Player, copy: Strategy, seed: int, progress: Progress) -> Blueprint:
+    """Train against the copy. A hold'em strategy is known in its own buckets, which is better."""
+    options: dict[str, Any] = {"seed": seed, "progress": progress}
+    aimed_at = fixed_model(f"a copy of {player.name}", copy)
+    if not player.game.is_listed:
+        options |= {"real": True, "iterations": _BOARDS}
+        if player.strategy and player.is_known:
+            aimed_at = fixed_model(player.name, player.strategy)
+    return solve(player.game, "cfr-qr", opponent=aimed_at, **options)
+
+
+def lower_bound(
+    player: PlayerSource,
+    *,
+    game: GameSource | None = None,
+    hands: int | None = None,
+    out: PathLike | None = None,
+    force: bool = False,
+    seed: int = 0,
+    workers: int | None = None,
+    ray_address: str | None = None,
+    progress: Progress = silent,
+) -> LowerBound:
+    """Learn a player from its play, train an exploiter, and play that against the player itself.
+
+    The last step is on fresh duplicate deals, so a poor copy can only make the bound lower.
+
+    Args:
+        hands: Those of that match: by default 40,000 for a program, and 10 million for a strategy.
+            A program is first watched for half as many.
+        out: Save the exploiter here, as a blueprint.
+        force: Replace `out` even if it is not a blueprint.
+    """
+    check_options(player, hands, out, force)
+    seeds = np.random.SeedSequence(check_count("seed", seed, 0)).generate_state(2).tolist()
+    with reporting_to(progress):
+        loaded = _load(player, game)
+        if (total := loaded.game.constant) is None:
+            raise QrarenaError(f"{loaded.game.spec} is general-sum, so it has no exploitability")
+        hands = hands or (_PROGRAM_HANDS if loaded.is_program else _STRATEGY_HANDS)
+        watched = (hands if loaded.is_program else _PROGRAM_HANDS) // 2
+        copy = imitate(loaded, watched, seeds[0], progress)
+        exploiter = _exploiter(loaded, copy.strategy, seed, progress)
+        if out is not None:
+            exploiter.save(out, force=force)
+        played = match(
+            loaded.game,
+            exploiter,
+            loaded,
+            hands=hands,
+            duplicate=loaded.needs < Needs.NEW_DEALS,
+            seed=seeds[1],
+            workers=workers,
+            ray_address=ray_address,
+            progress=progress,
+        )
+        leaks = tuple(costliest_leaks(copy, exploiter, _LEAKS, seed, progress))
+    low, high = (end - total / 2 for end in played.ci)
+    forfeits = sum(fault.count for fault in played.faults)
+    return LowerBound(played.mean - total / 2, (low, high), hands, forfeits, leaks, exploiter)
