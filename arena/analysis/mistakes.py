@@ -5,12 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...common.arrays import Floats
-from ...common.errors import check_count
+from ...common.errors import QrarenaError, check_count
+from ...games.catalogue import is_no_limit
 from ...games.core.layout import spread
 from ...games.handlog import LoggedMatch
 from ...opponents.models import BEST_RESPONSE
 from ...opponents.response import answer, set_reach
 from ...strategies.strategy import Strategy, analysable
+
+NOT_JUDGED = "Decisions cannot be valued against a no-limit bot that was trained with real cards"
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,12 @@ def _action_values(strategy: Strategy, seat: int) -> Floats:
     return np.array(np.divide(values, reach, out=np.zeros_like(values), where=reach > 0))
 
 
+def can_judge(strategy: Strategy) -> bool:
+    """Values are found in nested buckets. A no-limit bot that sees more than those would be taken
+    for a far blinder one, from which hopeless all-ins seem to win."""
+    return strategy.game.has_form or not is_no_limit(strategy.game)
+
+
 def costliest_decisions(logged: LoggedMatch, strategy: Strategy, player: int) -> list[Mistake]:
     """The decisions of `player` (0 or 1) that lost anything against `strategy`, costliest first.
 
@@ -40,6 +49,8 @@ def costliest_decisions(logged: LoggedMatch, strategy: Strategy, player: int) ->
     """
     game, rules = logged.game, logged.game.rules
     strategy.check_game(game)
+    if not can_judge(strategy):
+        raise QrarenaError(NOT_JUDGED)
     strategy = analysable(strategy, game)
     player = check_count("player", player, 0, 1)
     form = strategy.form

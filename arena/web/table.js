@@ -172,7 +172,7 @@ async function drawSummary(view) {
   $("status").textContent = "Working out your decisions…";
   const { payoffs, mean, ci, mistakes, caveat } = await call("summary");
   const [middle, low, high] = [mean, ...ci].map((value) => signed(Number(value.toFixed(2))));
-  const costly = mistakes.flatMap(({ hand, repeats, played, best, loss, view: seen }) => [
+  const costly = mistakes?.flatMap(({ hand, repeats, played, best, loss, view: seen }) => [
     make("div", "", `Hand ${hand + 1}${repeats ? ` and ${repeats} more` : ""}: you chose ${played}; `
       + `${best} was worth ${Number(loss.toPrecision(2))} ${about.units} more on average.`),
     make("pre", "", seen),
@@ -181,8 +181,8 @@ async function drawSummary(view) {
     make("h2", "", `Your winnings, in ${about.units}`),
     plot(payoffs),
     make("p", "", `${middle} a hand (95% interval ${low} to ${high})`),
-    make("h2", "", "Your costliest decisions, given what you could see"),
-    ...(costly.length ? costly : [make("p", "", "None: every move was a best one.")]),
+    ...(costly ? [make("h2", "", "Your costliest decisions, given what you could see")] : []),
+    ...(costly?.length === 0 ? [make("p", "", "None: every move was a best one.")] : costly ?? []),
     make("p", "", make("small", "", caveat)),
     button("Back to the table", "n", async () => draw(view), "quiet"));
   showOnly("summary");

@@ -52,14 +52,14 @@ def action_views(rules: Rules, state: Any) -> list[Payload]:
 
 
 def summary_view(played: HeadsUp) -> Payload:
-    from ..analysis.mistakes import costliest_decisions, repeated_mistakes
+    from ..analysis.mistakes import NOT_JUDGED, can_judge, costliest_decisions, repeated_mistakes
 
     strategy, (mean, ci) = played.strategy, played.result()
+    result = {"payoffs": list(played.payoffs), "mean": mean, "ci": ci}
+    if not can_judge(strategy):
+        return result | {"mistakes": None, "caveat": f"{NOT_JUDGED}."}
     mistakes = costliest_decisions(played.logged, strategy, 0)
-    return {
-        "payoffs": list(played.payoffs),
-        "mean": mean,
-        "ci": ci,
+    return result | {
         "mistakes": [
             {key: getattr(one, key) for key in ("hand", "view", "played", "best", "loss")}
             | {"repeats": repeats}

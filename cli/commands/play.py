@@ -117,6 +117,7 @@ def _print_mistakes(sitting: "Sitting") -> None:
 
 
 def _print_summary(sitting: "Sitting") -> None:
+    from ...arena.analysis.mistakes import NOT_JUDGED, can_judge
     from ...strategies.strategy import analysable
 
     played, units = len(sitting.payoffs), sitting.game.units
@@ -127,6 +128,9 @@ def _print_summary(sitting: "Sitting") -> None:
     say(f"The hands are in {sitting.path}")
     mean, (low, high) = sitting.result()
     say(f"{mean:+z.2f} {units} a hand (95% interval {low:+z.2f} to {high:+z.2f})")
+    if not can_judge(sitting.strategy):
+        say(f"{NOT_JUDGED}.")
+        return
     if sitting.bot_adapts:
         say("The bot changed as it learnt, so what follows is against its mean strategy.")
     _print_mistakes(sitting)

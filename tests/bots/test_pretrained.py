@@ -8,7 +8,8 @@ import shutil
 from pathlib import Path
 
 import pytest
-from qrarena.arena import match
+from qrarena.arena import Sitting, costliest_decisions, match
+from qrarena.arena.web.views import summary_view
 from qrarena.bots import BlueprintAgent, RLCardAgent, acpc_definition, pretrained
 from qrarena.cli.main import main
 from qrarena.common import QrarenaError
@@ -136,3 +137,11 @@ def test_a_long_first_load_is_announced(monkeypatch, caplog):
         assert seen == [0, 1, 2] and not caplog.messages
         pretrained("holdem")
     assert caplog.messages == ["qrarena: building"]
+
+
+def test_no_advice_is_given_against_it_in_no_limit(tmp_path):
+    with Sitting("nolimit", "pretrained", log=tmp_path / "a.log", seed=0) as sitting:
+        sitting.play_hand(lambda turn: "c")
+    assert summary_view(sitting)["mistakes"] is None
+    with pytest.raises(QrarenaError, match="cannot be valued"):
+        costliest_decisions(sitting.logged, sitting.strategy, 0)
