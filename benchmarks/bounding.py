@@ -1,11 +1,15 @@
 """`evaluate --lower-bound`, on bots of which it is told nothing. Mbb are a hand."""
 
+import json
+import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
-from qrarena.arena import LowerBound, lower_bound, real_exploitability
+from qrarena.arena import real_exploitability
 
 from .holdem import PUBLISHED
 from .measure import Row, verdict
@@ -19,20 +23,22 @@ _REPLIES = {
 _SHARE, _SECONDS = 0.9, 300
 
 
-def _timed(player: str, game: str) -> tuple[LowerBound, float]:
+def _timed(player: str, game: str) -> tuple[dict[str, Any], float]:
+    command = [sys.executable, "-m", "qrarena.cli", "evaluate", player, "--game", game]
     start = time.perf_counter()
-    return lower_bound(player, game=game), time.perf_counter() - start
+    printed = subprocess.check_output([*command, "--lower-bound", "--json", "--quiet"])
+    return json.loads(printed)["lower_bound"], time.perf_counter() - start
 
 
-def _shown(found: LowerBound, seconds: float, scale: float, places: int) -> str:
-    figures = (f"{scale * x:,.{places}f}" for x in (found.exploitability, *found.ci))
+def _shown(found: dict[str, Any], seconds: float, scale: float, places: int) -> str:
+    figures = (f"{scale * x:,.{places}f}" for x in (found["exploitability"], *found["ci"]))
     return "{} [{}, {}] in {:.0f} s".format(*figures, seconds)
 
 
 def _against_truth(work: str, player: str, game: str, truth: float) -> Row:
     found, seconds = _timed(player, game)
     scale, places = (1000, 0) if game == "holdem" else (1, 3)
-    share = found.exploitability / truth
+    share = found["exploitability"] / truth
     return Row(
         work,
         _shown(found, seconds, scale, places),

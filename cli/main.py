@@ -17,6 +17,7 @@ from ..common.wording import printable
 from .commands import (
     acpc,
     blueprints,
+    evaluate,
     fit,
     frontier,
     match,
@@ -42,7 +43,7 @@ class _Commands(click.Group):
     commands=[
         run.run,
         solve.solve,
-        blueprints.evaluate,
+        evaluate.evaluate,
         show.show,
         blueprints.export,
         blueprints.import_,

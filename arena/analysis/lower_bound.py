@@ -1,5 +1,6 @@
 """A lower bound on any player's exploitability: what a trained exploiter really wins from it."""
 
+import logging
 import os
 from dataclasses import asdict, dataclass, field
 from typing import Any
@@ -10,10 +11,14 @@ from ...common.destinations import check_destination
 from ...common.errors import QrarenaError, check_count
 from ...common.files import PathLike, check_distinct
 from ...common.progress import Progress, reporting_to, silent
+from ...common.specs import spec_name
+from ...common.wording import counted
 from ...games.catalogue import GameSource, load_game
 from ...opponents.models import fixed_model
-from ...players.catalogue import PlayerSource, load_fixed, load_player
+from ...players.catalogue import PlayerSource, implied_game, is_adapting, load_fixed, load_player
 from ...players.core.player import Needs, Player, Probing
+from ...players.external.bot import read_bot_spec
+from ...players.external.extraction import decisions_a_hand
 from ...solvers.solving import solve
 from ...strategies.blueprint import Blueprint
 from ...strategies.strategy import Strategy
@@ -58,16 +63,19 @@ def check_options(
     MatchSettings(hands, duplicate=True)
     if out is not None:
         check_destination(out, "blueprint", force)
+        if isinstance(player, str) and spec_name(player) == "py":
+            player = read_bot_spec(player, ".")[0]
         if isinstance(player, str | os.PathLike):
             check_distinct(out, player, "the player itself")
 
 
-def _load(source: PlayerSource, game: GameSource | None) -> Player:
-    """Load a player. A probe can read a program exactly only in a game without buckets."""
-    if game is not None:
+def load_exploitable(
+    source: PlayerSource, game: GameSource | None, probing: Probing, **limits: Any
+) -> Player:
+    """Load a fixed player, or any program, whether or not its strategy can be read."""
+    if (game := game or implied_game(source)) is not None and not is_adapting(source):
         _ = (game := load_game(game)).rules  # refuses a game that cannot be solved
-        probing = Probing.IF_QUICK if game.is_listed else Probing.NEVER
-        source = load_player(source, game, probing=probing)
+        source = load_player(source, game, probing=probing, **limits)
     if isinstance(source, Player) and source.is_program:
         return source
     return load_fixed(source, game, " to exploit")[0]
@@ -109,11 +117,17 @@ def lower_bound(
     check_options(player, hands, out, force)
     seeds = np.random.SeedSequence(check_count("seed", seed, 0)).generate_state(2).tolist()
     with reporting_to(progress):
-        loaded = _load(player, game)
+        loaded = load_exploitable(player, game, Probing.IF_QUICK)
         if (total := loaded.game.constant) is None:
             raise QrarenaError(f"{loaded.game.spec} is general-sum, so it has no exploitability")
         hands = hands or (_PROGRAM_HANDS if loaded.is_program else _STRATEGY_HANDS)
         watched = (hands if loaded.is_program else _PROGRAM_HANDS) // 2
+        if loaded.unprobed:  # its calls may be slow, or paid for
+            message = "%s will play %s, in about %s"
+            calls = counted(round((watched + hands) * decisions_a_hand(loaded.game)), "call")
+            logging.getLogger("qrarena").warning(
+                message, loaded.name, counted(watched + hands, "hand"), calls
+            )
         copy = imitate(loaded, watched, seeds[0], progress)
         exploiter = _exploiter(loaded, copy.strategy, seed, progress)
         if out is not None:

@@ -170,7 +170,7 @@ bot_limits = _together(
         "--load-limit",
         type=real,
         metavar="SECONDS",
-        help="How long a py: bot may take to load: 60 by default.",
+        help="How much longer than that a py: bot may take to load: 60 by default.",
     ),
 )
 no_probe = click.option(

@@ -7,9 +7,9 @@ import click
 
 from ...common.wording import printable
 from ..output.display import print_json, print_table, say
+from ..output.evaluation import ESTIMATED
 from ..output.progress import working
 from . import options
-from .blueprints import ESTIMATED
 
 if TYPE_CHECKING:
     from ...arena.analysis.strategy_rows import StrategyRow

@@ -21,6 +21,7 @@ class PastAction(NamedTuple):
 
 def _plain(name: str) -> str:
     """Drop what makes no difference to a name, so that `"All in."` reads as `all-in`."""
+    name = re.sub(r" \([^()]*\)\W*$", "", name)  # as in `call (costs 2)`, which the text offers
     return re.sub(r"[\s_]+", "-", name.strip(" \t\r\n'\"`*.!").lower())
 
 

@@ -33,7 +33,9 @@ def _synonyms(betting: BettingTree, node: Node) -> dict[str, str]:
 
 
 def _cards(cards: Sequence[str]) -> str:
-    return and_list([f"the {card_name(card)} ({card})" for card in cards])
+    return and_list(
+        [f"the {card_name(card)}{'' if card.isdigit() else f' ({card})'}" for card in cards]
+    )
 
 
 def _betting_so_far(betting: BettingTree, node: Node, seat: int) -> Iterator[str]:

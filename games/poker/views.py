@@ -5,6 +5,7 @@ import itertools
 from collections.abc import Sequence
 from typing import Any
 
+from ...common.wording import and_list
 from .betting.limit import Limit
 from .betting.tree import BettingTree, Node, Structure
 from .cards.deal import Deal
@@ -127,9 +128,11 @@ def instructions(deal: Deal, structure: Structure) -> str:
         return f"{holdem} {_no_limit_rules(structure)}"
     bets = in_units(structure.bets)
     if deal.deck.hole == 2:
+        limits = list(map(str, structure.caps))
+        most = f"{limits[0]} in each" if len(set(limits)) == 1 else and_list(limits)
         return (
-            f"{holdem} In the four rounds a bet is {', '.join(bets)}, with "
-            f"{', '.join(map(str, structure.caps))} bets or raises at most."
+            f"{holdem} In the four rounds a bet is {and_list(bets)}. The most bets and raises that "
+            f"they allow is {most}."
         )
     cards = " ".join(names if len(names) <= 13 else [*names[:3], "...", names[-1]])
     copies = {1: "", 2: ", two of each"}.get(deal.copies, f", {deal.copies} of each")

@@ -225,13 +225,13 @@ def expected_calls(game: Game, sample: bool) -> int:
     calls = 3 * _PROBE
     if game.has_tree:
         hands = _BLOCK * (_sampled_blocks(game) if sample else 1)
-        calls += round(hands * _decisions_a_hand(game))
+        calls += round(hands * decisions_a_hand(game))
         if game.is_listed and game.form.size <= _MOST_LEAVES:
             calls += max(_QUESTIONS, 2 * _sets(game))
     return round(calls, -2)
 
 
-def _decisions_a_hand(game: Game) -> float:
+def decisions_a_hand(game: Game) -> float:
     """Count a player's decisions in the long hands of two explorers."""
     dealer, agent = RulesDealer(game, _SEED), _explorer(game).agent(_SEED)
     hands, decisions = 100, 0

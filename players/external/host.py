@@ -29,7 +29,7 @@ def serve(channel: socket.socket) -> None:
             if verb == "load":
                 loaded, reply = loader.load(*arguments)
             elif verb == "files":
-                reply = {"files": loader.files_read()}
+                reply = loader.files_used()
             else:
                 reply = getattr(loaded, verb)(*arguments)
         except SystemExit as error:  # at once: the bot's threads could hold up an orderly exit

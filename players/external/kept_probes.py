@@ -1,9 +1,13 @@
 """What probes found, kept in the cache for as long as a bot's files are unchanged."""
 
+import ast
+import contextlib
 import functools
 import json
 import os
-from collections.abc import Iterable
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -20,7 +24,7 @@ from .probing import Probed, probe
 from .process import borrow
 
 #: Raise it whenever a probe would find something else, or a bot would be shown something else.
-_VERSION = 1
+_VERSION = 2
 
 
 def _name(bot: ExternalBot, game: Game, sample: bool) -> str:
@@ -29,14 +33,41 @@ def _name(bot: ExternalBot, game: Game, sample: bool) -> str:
     return f"probe-{digest(ascii((_VERSION, bot.source, bot.target, bot.home, played, sample)))}"
 
 
-def _state(bot: ExternalBot, other_files: Iterable[str]) -> str:
-    """Hash all that is known to decide how a bot plays: its own files, any others that it has read,
-    and the environment variables that its code names in quotes."""
-    code = b"".join(data for path, data in bot.files.items() if path.endswith(".py"))
-    quoted = code.replace(b"'", b'"')
-    variables = sorted(item for item in os.environb.items() if b'"%s"' % item[0] in quoted)
-    found = [os.stat(path) for path in other_files if os.path.isfile(path)]
-    return digest(ascii((bot.digest, variables, [(f.st_size, f.st_mtime_ns) for f in found])))
+def _strings(bot: ExternalBot) -> set[str]:
+    """Collect the strings in a bot's code. Some name environment variables, or files that it looks
+    for or has a compiled library open, which cannot be watched."""
+    nodes: list[ast.AST] = []
+    for path, data in bot.files.items():
+        with contextlib.suppress(SyntaxError, ValueError), warnings.catch_warnings(action="ignore"):
+            nodes += ast.walk(ast.parse(data)) if path.endswith(".py") else ()
+    constants = (node.value for node in nodes if isinstance(node, ast.Constant))
+    return {value for value in constants if isinstance(value, str)}
+
+
+def _stamps(path: str) -> list[tuple[str, int, int]]:
+    """Give the size and time of a file, or of each entry of a folder; nothing if it is absent."""
+    with contextlib.suppress(OSError, ValueError):
+        paths = sorted(Path(path).iterdir()) if os.path.isdir(path) else [Path(path)]
+        return [(str(each), each.stat().st_size, each.stat().st_mtime_ns) for each in paths]
+    return []
+
+
+def _state(bot: ExternalBot, used: Mapping[str, list[str]] | None) -> str:
+    """Hash all that is known to decide how a bot plays: its own files, any others that it has read
+    or that its code names, and the environment variables that its code names. Until it has been
+    probed, it is not known which files it `used`, and only its own count."""
+    if used is None:
+        return bot.digest
+    strings = _strings(bot)
+    named = {
+        os.path.normpath(os.path.join(folder, name))
+        for folder in (bot.home, bot.folder)
+        for name in strings
+        if name.strip("./")  # the folders around a bot are full of things that it does not use
+    }
+    others = sorted({*named, *used["read"]} - {*bot.files, *used["written"]})
+    variables = sorted(item for item in os.environ.items() if item[0] in strings)
+    return digest(ascii((bot.digest, variables, [*map(_stamps, others)])))
 
 
 def _recall(bot: ExternalBot, game: Game, sample: bool) -> Probed | None:
@@ -49,15 +80,20 @@ def _recall(bot: ExternalBot, game: Game, sample: bool) -> Probed | None:
     return Probed(strategy, *about["found"])
 
 
-def _keep(bot: ExternalBot, game: Game, sample: bool, found: Probed) -> None:
-    """Call this straight after the probe, whose process knows which files the bot has read."""
+def _files_used(bot: ExternalBot) -> dict[str, Any]:
+    """Ask the bot's idle process, which is the one that was probed, for its `files_used`."""
     process = borrow(bot)
     try:
-        files = [path for path in process.ask("files")["files"] if path not in bot.files]
-    except BotError:
+        files = process.ask("files")
+    except BaseException:
         process.close()
-        return
+        raise
     process.release()
+    return files
+
+
+def _keep(bot: ExternalBot, game: Game, sample: bool, found: Probed) -> None:
+    files = None if found.skipped else _files_used(bot)
     about = {"state": _state(bot, files), "files": files, "found": found[1:]}
     arrays: dict[str, Any] = {"about": np.frombuffer(json.dumps(about).encode(), np.uint8)}
     if found.strategy:
@@ -72,6 +108,6 @@ def probe_once(name: str, bot: ExternalBot, loading: Loading) -> Probed:
     if found is None or (found.skipped and needed):
         found = probe(name, functools.partial(ExternalAgent, bot), loading, restarts=not bot.learns)
         if not found.failed:
-            _keep(bot, game, sample, found)
-    # A match must not depend on whether some other command has read a slow bot in the meantime.
-    return Probed(slow=found.slow, skipped=True) if found.slow and not needed else found
+            with contextlib.suppress(BotError):
+                _keep(bot, game, sample, found)
+    return found

@@ -133,11 +133,16 @@ class Loader:
             for opened in (self._opened, self._ever_opened):
                 opened[path] = reading and opened.get(path, True)
 
-    def files_read(self) -> list[str]:
-        """List the bot's own modules and data, wherever they are and whenever it read them."""
-        read = {path for path, only_read in list(self._ever_opened.items()) if only_read}
-        data = (path for path in read if self.is_local(path) and not _is_below(path, _SYSTEM))
-        return sorted({*self._local_modules().values(), *(p for p in data if p[-4:] != ".pyc")})
+    def files_used(self) -> dict[str, list[str]]:
+        """List the modules and data that the bot has only `read`, wherever they are, and the files
+        that it has `written`."""
+        opened = dict(self._ever_opened)
+        own = (p for p in opened if self.is_local(p) and not _is_below(p, _SYSTEM))
+        read = {p for p in own if opened[p] and not p.endswith(".pyc")}
+        return {
+            "read": sorted({*read, *self._local_modules().values()}),
+            "written": [path for path, only_read in opened.items() if not only_read],
+        }
 
     def is_local(self, path: str) -> bool:
         """Tell whether a file is neither an installed library's nor qrarena's own."""

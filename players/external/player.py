@@ -50,6 +50,8 @@ class _Program(Player):
     is_program = True
     #: It has a state that no seed reaches, so every new start would play alike.
     repeats: bool = field(kw_only=True, default=False)
+    #: Its probe takes minutes, so one run of a match may have its strategy and the next not.
+    slow: bool = field(kw_only=True, default=False)
     #: Loads it again with a full probe, if that was put off and is not forbidden.
     in_full: Callable[[], Player] | None = field(kw_only=True, default=None, repr=False)
 
@@ -101,6 +103,7 @@ class ExternalPlayer(_Program):
     @property
     def digest(self) -> str:
         stated = self.strategy.behaviours if self.strategy and not self.estimated else ()
+        stated = () if self.slow else stated
         return digest((self.bot.digest, self.bot.time_limit), *stated)
 
     def agent(self, seed: int) -> Agent:
@@ -189,6 +192,7 @@ def _probed(player: _Program, loading: Loading, run: Callable[[Loading], Probed]
     if loading.probing is Probing.NEVER:
         return replace(player, unprobed="--no-probe was given" if has_strategy else "")
     found = run(loading)
+    player = replace(player, slow=bool(found.slow))
     if found.skipped and has_strategy:
         reason = f"that would take {found.slow}"
         _log.warning(

@@ -21,7 +21,7 @@ _SLOW_SECONDS = 60.0
 _FIRST_DECISIONS, _ENOUGH_SECONDS = 200, 0.2
 _CALLS_A_REPORT = 50
 #: A probe has failed if a greater share of its calls got no answer.
-_MOST_FAILURES = 0.1
+_MOST_FAILURES = 0.5
 
 
 class Probed(NamedTuple):

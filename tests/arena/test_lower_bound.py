@@ -104,11 +104,13 @@ def test_the_command_adds_it_and_saves_the_exploiter(capsys):
     [
         ("uniform", {"game": "kuhn", "hands": 3}, "even number"),
         ("uniform", {"game": "kuhn", "out": "x.csv"}, "name it .qrb"),
+        ("py:b.py:act", {"game": "kuhn", "out": "b.py", "force": True}, "the player itself"),
         ("clqr:lambda=1", {"game": "kuhn"}, "no fixed, known strategy"),
         ("uniform", {"game": "pettingzoo:classic/tictactoe-v3"}, "needs the game's tree"),
         ("uniform", {}, "does not name its game"),
     ],
 )
 def test_bad_input_is_refused(player, options, cause):
+    Path("b.py").write_text("def act(seen): return 1")
     with pytest.raises(QrarenaError, match=cause):
         lower_bound(player, **options)

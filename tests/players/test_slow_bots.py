@@ -5,9 +5,10 @@ from pathlib import Path
 
 import pytest
 from qrarena.arena import match, tournament
+from qrarena.cli.main import main
 from qrarena.common import QrarenaError
 from qrarena.games import load_game
-from qrarena.players.catalogue import load_player
+from qrarena.players.catalogue import load_fixed, load_player
 from qrarena.players.external import probing
 from qrarena.players.external.extraction import expected_calls
 from qrarena.players.external.process import close_idle
@@ -54,6 +55,10 @@ def play(other="always-call", **options):
 
 def exploitability():
     return evaluate(SPEC, game="kuhn").seats[0].exploitability
+
+
+def bets():
+    return load_fixed(SPEC, "kuhn")[1].probabilities(0, "2:")["r"]
 
 
 def test_with_no_probe_a_bot_is_called_only_to_play():
@@ -113,15 +118,38 @@ def test_the_calls_that_are_announced_are_about_those_that_are_made(game):
 def test_a_kept_strategy_is_read_again_once_anything_that_the_bot_reads_changes(monkeypatch):
     Path("mood.txt").write_text("call")
     write(reply="(os.environ.get('MOOD') or open('mood.txt').read()) if view.can_raise else 'call'")
-    calling = exploitability()
-    assert calls() > 0 and exploitability() == calling and calls() == 0
+    assert not bets() and calls() > 0
+    assert not bets() and calls() == 0
     Path("mood.txt").write_text("raise")
-    assert exploitability() == evaluate("always-raise", game="kuhn").seats[0].exploitability
+    assert bets()
     close_idle()
     monkeypatch.setenv("MOOD", "call")
-    assert calls() > 0 and exploitability() == calling and calls() > 0
-    write(reply='"fold" if view.to_call else "check"')
-    assert exploitability() > calling
+    assert not bets()
+    write(reply=RAISES)
+    assert bets()
+
+
+def test_so_it_is_once_a_file_that_the_bot_only_looked_for_appears():
+    write(reply="'raise' if os.path.exists('bold') and view.can_raise else 'call'")
+    assert not bets()
+    Path("bold").touch()
+    assert bets()
+
+
+def test_a_model_may_join_a_tournament_that_did_not_read_a_slow_bot():
+    write(seconds=1)
+    players, options = [SPEC, "always-call"], {"hands": 20, "workers": 1, "out": "out"}
+    first = tournament("kuhn", players, **options)
+    second = tournament("kuhn", [*players, "best-response"], **options)
+    assert SPEC not in first.evaluations and SPEC in second.evaluations
+    assert first.matches[0].mean == second.matches[0].mean
+
+
+def test_the_lower_bound_of_a_slow_bot_needs_no_probe(capsys):
+    write(seconds=1)
+    assert main(f"evaluate {SPEC} --game kuhn --lower-bound --hands 40".split()) == 0
+    said = capsys.readouterr()
+    assert "Lower bound" in said.out and "60 hands" in said.err and 60 < calls() < 100
 
 
 def test_a_probe_that_mostly_failed_is_not_kept():

@@ -132,6 +132,7 @@ def test_the_hand_that_the_text_names_is_pokerkits():
         ("kuhn", "1 2", "fold", None),
         ("kuhn", "1 2 r", "raise", None),
         ("kuhn", "1 2 r", "check", None),
+        ("kuhn", "1 2 r", "call (costs 1).", "c"),
         ("kuhn", "1 2 r", ' "Fold."\n', "f"),
         ("kuhn", "1 2 r", "I would call", None),
         ("holdem", "As Kd 7h 7c", "bet", "r"),
@@ -172,7 +173,7 @@ def test_one_file_plays_every_game_as_the_built_in_raiser_does(game, engine):
     assert not own.faults and (own.mean, own.sd) == (built_in.mean, built_in.sd)
 
 
-@pytest.mark.parametrize("reply", ["I think I'll limp.", 1, None])
+@pytest.mark.parametrize("reply", ["I think I'll limp.", 7, None])
 def test_a_reply_that_names_no_action_is_a_fault_that_quotes_it(reply):
     def decide(view):
         return reply
@@ -227,16 +228,29 @@ def test_it_plays_an_environment_that_is_not_poker():
     [
         RAISER + "def strength(cards): ...",
         "def helper(): ...\nclass Shark:\n    def decide(self, view): return view.legal[-1]",
-        # These three were bots before there were views, and answer with numbers.
-        "def decide(seen): return 1 + seen['action_mask'][2]",
-        "def decide(view): ...\ndef act(seen): return 1 + seen['action_mask'][2]",
-        "class Agent:\n    def decide(self, mask): return 1 + mask[2]\n"
-        "    def __call__(self, seen): return self.decide(seen['action_mask'])",
+        RAISER + "def policy(strength): ...\nclass Clock:\n    def step(self): ...",
+        "class Agent:\n    def act(self, odds): ...\n"
+        "    def decide(self, view): return view.legal[-1]",
+        "class Net:\n    def predict(self, seen, action_masks): return 1 + action_masks[2], None\n"
+        "def load(): return Net()\nmodel = load()",
+        # These were bots before there were views, and answer with numbers.
+        "def decide(view): return 1 + view['action_mask'][2]",
+        "def decide(view): return view[2]\ndef act(seen): return 1 + decide(seen['action_mask'])",
+        "class Agent:\n    def decide(self, view): return view[2]\n"
+        "    def __call__(self, seen): return 1 + self.decide(seen['action_mask'])",
+        "from operator import add as decide\ndef play(seen): return 1 + seen['action_mask'][2]",
     ],
-    ids=["function", "method", "named decide", "beside act", "as a helper"],
 )
 def test_the_bot_in_a_file_is_found_and_called_in_its_own_way(code):
     Path("entry.py").write_text(code)
     game = load_game("kuhn")
     found, twin = (load_player(spec, game).strategy for spec in ("py:entry.py:*", "always-raise"))
     assert [list(b) for b in found.behaviours] == [list(b) for b in twin.behaviours]
+
+
+def test_in_goofspiel_a_number_is_the_card_of_that_name():
+    def decide(view):
+        return min(map(int, view.legal))
+
+    strategy = load_player(decide, load_game("goofspiel:cards=3")).strategy
+    assert next(iter(strategy.table()[0].values())) == {"1": 1, "2": 0, "3": 0}

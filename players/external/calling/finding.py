@@ -1,7 +1,8 @@
 """Finding the bot in a user's file or object, and the protocol in which it is to be called."""
 
 import inspect
-from collections.abc import Callable
+import itertools
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from ....common.errors import QrarenaError
@@ -21,12 +22,28 @@ def protocol_of(agent: Any) -> str | None:
     return "rlcard" if hasattr(agent, "step") else None
 
 
+def _is_used(name: str, beside: Iterable[Any]) -> bool:
+    """Tell whether one of these functions, or a method of one of these classes, mentions a name.
+    What has that name is then a helper, and not the bot."""
+    members = (vars(one).values() if inspect.isclass(one) else [one] for one in beside)
+    functions = filter(inspect.isfunction, itertools.chain(*members))
+    return any(name in f.__code__.co_names for f in functions if f.__name__ != name)
+
+
+def _leads(decide: Any, beside: Iterable[Any]) -> bool:
+    """Tell whether a `decide` is the bot, even if something beside it has a bot's usual name."""
+    return "view" in parameters_of(decide) and not _is_used("decide", beside)
+
+
 def _decider(agent: Any) -> Callable[..., Any] | None:
     """Return the function or method of an agent that is to be shown a `View`, if it has one."""
-    method = getattr(agent, "decide", None)
-    # An agent that can itself be called may have a `decide` that is only its own helper.
-    if callable(method) and (not callable(agent) or "view" in parameters_of(method)):
-        return method  # type: ignore[no-any-return]
+    method: Callable[..., Any] | None = getattr(agent, "decide", None)
+    kind = agent if inspect.isclass(agent) else type(agent)
+    has_other_way = callable(agent) or protocol_of(agent)
+    if callable(method) and (not has_other_way or _leads(method, kind.__mro__)):
+        return method
+    if protocol_of(agent):
+        return None
     wants_view = getattr(agent, "__name__", "") == "decide" or "view" in parameters_of(agent)
     return agent if callable(agent) and wants_view else None
 
@@ -75,10 +92,10 @@ def make_bot(
 ) -> LoadedBot:
     """Make a bot of whatever a spec names, or of an object that was given as a player."""
     agent = _made(found, name, len(actions), spare_env)
-    if protocol := protocol_of(agent):
-        return LoadedBot(agent, protocol, actions, getattr(agent, "act", None))
     if decider := _decider(agent):
         return LoadedBot(agent, "view", actions, decider)
+    if protocol := protocol_of(agent):
+        return LoadedBot(agent, protocol, actions, getattr(agent, "act", None))
     if _predicts(agent):
         policy = Predicting(agent)
         return LoadedBot(policy, "pettingzoo", actions, policy.act)
@@ -100,13 +117,16 @@ def find_bot(module: Any) -> str:
     classes = [name for name, value in own.items() if inspect.isclass(value) and protocol_of(value)]
     usual = [name for name in _USUAL_NAMES if callable(names.get(name))]
     usual_and_own = [name for name in usual[:1] if name in own]
-    deciding = [name for name in ("decide", "agent", "bot") if _decider(names.get(name))]
+    leading = ["decide"] if _leads(own.get("decide"), own.values()) else []
+    deciding = [n for n in ("decide", "agent", "bot") if _decider(names.get(n))]
+    own_deciding = [name for name in deciding if name in own or name != "decide"]
     deciding_classes = [n for n, value in own.items() if inspect.isclass(value) and _decider(value)]
     functions = [name for name, value in own.items() if inspect.isfunction(value)]
     models = [name for name in ("agent", "bot", "model") if _predicts(names.get(name))]
+    unused_models = [name for name in models if not _is_used(name, own.values())]
     for found in (  # the likeliest first
-        *(made[:1], usual_and_own, classes, usual[:1]),
-        *(deciding[:1], deciding_classes, functions, models[:1]),
+        *(leading, made[:1], usual_and_own, classes, usual[:1], own_deciding[:1]),
+        *(deciding_classes, unused_models[:1], functions, deciding[:1], models[:1]),
     ):
         if len(found) == 1:
             return found[0]

@@ -41,10 +41,10 @@ class LoadedBot:
         """`ask` is the agent's function that gives a move. An RLCard agent needs none."""
         self._agent, self.protocol, self.actions = agent, protocol, actions
         self._ask: Any = ask
-        # A number means another action in each game, so `decide(view)` may not answer with one.
+        # Where actions are named by numerals, as in Goofspiel, `decide(view)` means a name by 3.
         # Any other function may be a PettingZoo-style policy that only happens to get a view.
-        is_decide = protocol == "view" and getattr(ask, "__name__", "") == "decide"
-        self._by_name_only = is_decide and "view" in parameters_of(ask)
+        is_decide = getattr(ask, "__name__", "") == "decide" and "view" in parameters_of(ask)
+        self._by_name_only = is_decide and any(map(str.isdigit, actions))
 
     @functools.cached_property
     def learns(self) -> bool:
