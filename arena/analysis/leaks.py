@@ -23,7 +23,7 @@ _STRENGTHS = ("weak", "middling", "strong")
 #: What a player faces after no bet in the round, after one, and after more.
 _FACED = (0, 1, 2)
 #: Each change is tried on so many deals in each seat.
-_DEALS = 100_000
+_DEALS = 30_000
 #: A saving counts only if it is so many standard errors, since it is the best of many.
 _STANDARD_ERRORS = 3
 _FEWEST_DECISIONS = 10
@@ -35,8 +35,8 @@ class Leak:
 
     #: The spot, what the player does there, and what would do better, in a sentence.
     text: str
-    #: What the better action would save against that exploiter, averaged over all hands, once the
-    #: leaks before this one are mended. It is an estimate, made on a copy of the player.
+    #: What the better action would save against that exploiter, averaged over all hands. It is an
+    #: estimate, made on a copy of the player.
     cost: float
 
 
@@ -110,43 +110,38 @@ class _Seat:
         self._as_it_is = self._payoffs(self._behaviour)
 
 
-def _changes(seats: list[_Seat], structure: Structure) -> Iterator[_Change]:
-    """Yield each spot in which the player was seen, with each action that it could change to."""
-    for place in itertools.product(range(structure.rounds), _FACED, range(len(_STRENGTHS))):
-        spot = _Spot(*place)
-        seen = seats[0].seen(spot) + seats[1].seen(spot)
-        where, verbs = spot.worded(structure)
-        for action in ActionType:
-            if seen.sum() >= _FEWEST_DECISIONS and seen[action] < seen.sum():
-                usual = max(sorted(set(ActionType) - {action}), key=seen.__getitem__)
-                habit = f"it {verbs[usual]}s {seen[usual] / seen.sum():.0%} of the time"
-                text = f"{where}, {habit}, and would do better to {verbs[action]}."
-                yield _Change(spot, action, text)
+def _changes(seats: list[_Seat], spot: _Spot, structure: Structure) -> Iterator[_Change]:
+    """Yield each action that the player could change to in a spot, if it was seen there."""
+    seen, (where, verbs) = seats[0].seen(spot) + seats[1].seen(spot), spot.worded(structure)
+    for action in ActionType:
+        if seen.sum() >= _FEWEST_DECISIONS and seen[action] < seen.sum():
+            usual = max(sorted(set(ActionType) - {action}), key=seen.__getitem__)
+            habit = f"it {verbs[usual]}s {seen[usual] / seen.sum():.0%} of the time"
+            text = f"{where}, {habit}, and would do better to {verbs[action]}."
+            yield _Change(spot, action, text)
 
 
-def costliest_leaks(
-    copy: Imitation, exploiter: Strategy, most: int, seed: int, progress: Progress
-) -> Iterator[Leak]:
-    """Yield the spots in which the copy loses most. A game that is not poker has none.
+def find_leaks(copy: Imitation, exploiter: Strategy, seed: int, progress: Progress) -> list[Leak]:
+    """List the spots in which the copy loses, the costliest first. Only poker has any.
 
-    Each leak is mended before the next is looked for. Otherwise a player who folds too much on the
-    river would also be told to fold good hands on the flop.
+    The search runs from the end of the hand to its start, and mends each leak as it goes. Otherwise
+    a player who blunders on the river would be told to fold good hands before the flop.
     """
     if (poker := as_poker(copy.strategy.game)) is None:
-        return
+        return []
+    structure, leaks = poker.rules.structure, []
     seats = [_Seat(copy, exploiter, seat, seed) for seat in (0, 1)]
-    changes = list(_changes(seats, poker.rules.structure))
-    for found in range(most):
+    spots = list(itertools.product(range(structure.rounds), _FACED, range(len(_STRENGTHS))))
+    for done, spot in enumerate(reversed(spots)):
+        progress("looking for leaks", done, len(spots), "")
         costs = {}
-        for done, change in enumerate(changes):
-            progress("looking for leaks", found + done / len(changes), most, "")
+        for change in _changes(seats, _Spot(*spot), structure):
             saved = (seats[0].savings(change) + seats[1].savings(change)) / 2
             if saved.mean() > _STANDARD_ERRORS * saved.std() / _DEALS**0.5:
                 costs[change] = float(saved.mean())
-        if not costs:
-            return
-        best, *others = sorted(costs, key=lambda change: -costs[change])
-        yield Leak(best.text, costs[best])
-        for seat in seats:
-            seat.make(best)
-        changes = [change for change in others if change.spot != best.spot]
+        if costs:
+            best = max(costs, key=costs.__getitem__)
+            leaks.append(Leak(best.text, costs[best]))
+            for seat in seats:
+                seat.make(best)
+    return sorted(leaks, key=lambda leak: -leak.cost)

@@ -25,10 +25,10 @@ from ...strategies.strategy import Strategy
 from ..matches.match import match
 from ..matches.settings import MatchSettings
 from .imitation import imitate
-from .leaks import Leak, costliest_leaks
+from .leaks import Leak, find_leaks
 
 #: The hands of the final match: for a program, and for a strategy, which plays in compiled code.
-_PROGRAM_HANDS, _STRATEGY_HANDS = 40_000, 10_000_000
+_PROGRAM_HANDS, _STRATEGY_HANDS = 30_000, 10_000_000
 #: The exploiter's training in hold'em.
 _BOARDS = 30_000
 _LEAKS = 3
@@ -46,7 +46,7 @@ class LowerBound:
     hands: int
     #: Those that the player forfeited. They count as the exploiter's winnings.
     forfeits: int
-    #: In poker, up to three, in the order in which to mend them.
+    #: In poker, up to three, the costliest first.
     leaks: tuple[Leak, ...]
     exploiter: Blueprint = field(repr=False, compare=False)
 
@@ -109,7 +109,7 @@ def lower_bound(
     The last step is on fresh duplicate deals, so a poor copy can only make the bound lower.
 
     Args:
-        hands: Those of that match: by default 40,000 for a program, and 10 million for a strategy.
+        hands: Those of that match: by default 30,000 for a program, and 10 million for a strategy.
             A program is first watched for half as many.
         out: Save the exploiter here, as a blueprint.
         force: Replace `out` even if it is not a blueprint.
@@ -143,7 +143,7 @@ def lower_bound(
             ray_address=ray_address,
             progress=progress,
         )
-        leaks = tuple(costliest_leaks(copy, exploiter, _LEAKS, seed, progress))
+        leaks = tuple(find_leaks(copy, exploiter, seed, progress)[:_LEAKS])
     low, high = (end - total / 2 for end in played.ci)
     forfeits = sum(fault.count for fault in played.faults)
     return LowerBound(played.mean - total / 2, (low, high), hands, forfeits, leaks, exploiter)

@@ -67,7 +67,7 @@ def _figures(player: "Player", progress: Progress, costs: bool | None, **faced: 
     "--hands",
     type=options.count,
     metavar="N",
-    help="With --lower-bound, the hands that the exploiter plays: by default 40,000 against a bot.",
+    help="With --lower-bound, the hands that the exploiter plays: by default 30,000 against a bot.",
 )
 @click.option("--out", metavar="FILE", help="With --lower-bound, save the exploiter here (.qrb).")
 @options.force

@@ -8,6 +8,7 @@
 (['K'], ['Q'], 10.0, 4.0, ['fold', 'call', 'raise'])
 """
 
+import functools
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -59,28 +60,50 @@ def _choice(betting: BettingTree, node: Node, child: Node) -> str:
     return f"{name} (costs {betting.in_units(child.amount):g})" if child.amount else name
 
 
-def _sentences(
-    deal: Deal, betting: BettingTree, visible: Sequence[str], node: Node, seat: int
+@functools.lru_cache(maxsize=8)
+def _rules(deal: Deal, betting: BettingTree) -> str:
+    structure, game = betting.structure, "poker"
+    if deal.deck.hole == 2:
+        game = "limit hold'em" if structure.stack is None else "no-limit hold'em"
+    return f"You are playing heads-up {game}. {instructions(deal, structure)}"
+
+
+def _about_cards(
+    deal: Deal, betting: BettingTree, visible: Sequence[str], seat: int
 ) -> Iterator[str]:
-    structure, hole = betting.structure, deal.deck.hole
-    game = (
-        "poker" if hole == 1 else "limit hold'em" if structure.stack is None else "no-limit hold'em"
-    )
-    yield f"You are playing heads-up {game}. {instructions(deal, structure)}"
-    position = blind_name(structure, seat)
+    position, hole = blind_name(betting.structure, seat), deal.deck.hole
     yield (
         f"You are {f'the {position}' if position else f'in seat {seat}'}, and you hold "
         f"{_cards(visible[:hole])}."
     )
     if board := visible[hole:]:
         yield f"The board is {_cards(board)}, so you have {deal.hand_name(visible)}."
+
+
+def _about_betting(betting: BettingTree, node: Node, seat: int) -> Iterator[str]:
     yield from _betting_so_far(betting, node, seat)
-    yield f"The pot is {betting.in_units(sum(node.stakes)):g} {structure.units}."
-    if structure.stack is not None:
+    yield f"The pot is {betting.in_units(sum(node.stakes)):g} {betting.structure.units}."
+    if betting.structure.stack is not None:
         own, other = (behind(betting, node, whose) for whose in (seat, 1 - seat))
         yield f"You have {own:g} left to bet, and the opponent has {other:g}."
     children = betting.children(node) if node.seat == seat else []
     yield request([_choice(betting, node, child) for child in children])
+
+
+@functools.lru_cache(maxsize=20_000)
+def _line(betting: BettingTree, number: int, seat: int) -> tuple[str, tuple[PastAction, ...]]:
+    """Give the text and the history of a line of betting, which are the same with any cards."""
+    node = betting.nodes[number]
+    history = tuple(
+        PastAction(
+            ROUNDS[before.round],
+            "you" if before.seat == seat else "opponent",
+            action_word(betting, before, after.action),
+            betting.in_units(after.amount),
+        )
+        for before, after in betting.steps(node)
+    )
+    return "\n".join(_about_betting(betting, node, seat)), history
 
 
 def poker_view(
@@ -94,22 +117,15 @@ def poker_view(
     """`legal` has each action's number in the environment. It is empty unless `seat` is to act."""
     names = {action_word(betting, node, action): action for action in node.after if legal}
     replies = (_synonyms(betting, node) if legal else {}) | names
+    text, history = _line(betting, node.number, seat)
     return View(
         seat,
         list(names),
-        "\n".join(_sentences(deal, betting, visible, node, seat)),
+        "\n".join([_rules(deal, betting), *_about_cards(deal, betting, visible, seat), text]),
         {name: legal[action] for name, action in replies.items()},
         hand=list(visible[: deal.deck.hole]),
         board=list(visible[deal.deck.hole :]),
-        history=[
-            PastAction(
-                ROUNDS[before.round],
-                "you" if before.seat == seat else "opponent",
-                action_word(betting, before, after.action),
-                betting.in_units(after.amount),
-            )
-            for before, after in betting.steps(node)
-        ],
+        history=list(history),
         round=ROUNDS[node.round],
         pot=betting.in_units(sum(node.stakes)),
         to_call=betting.in_units(max(node.stakes) - node.stakes[seat]),
