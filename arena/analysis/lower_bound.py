@@ -12,7 +12,6 @@ from ...common.errors import QrarenaError, check_count
 from ...common.files import PathLike, check_distinct
 from ...common.progress import Progress, reporting_to, silent
 from ...common.specs import spec_name
-from ...common.wording import counted
 from ...games.catalogue import GameSource, load_game
 from ...opponents.models import fixed_model
 from ...players.catalogue import PlayerSource, implied_game, is_adapting, load_fixed, load_player
@@ -123,11 +122,10 @@ def lower_bound(
         hands = hands or (_PROGRAM_HANDS if loaded.is_program else _STRATEGY_HANDS)
         watched = (hands if loaded.is_program else _PROGRAM_HANDS) // 2
         if loaded.unprobed:  # its calls may be slow, or paid for
-            message = "%s will play %s, in about %s"
-            calls = counted(round((watched + hands) * decisions_a_hand(loaded.game)), "call")
-            logging.getLogger("qrarena").warning(
-                message, loaded.name, counted(watched + hands, "hand"), calls
-            )
+            in_all = watched + hands
+            calls = float(f"{in_all * decisions_a_hand(loaded.game):.2g}")
+            message = f"%s will play {in_all:,} hands, in about {calls:,.0f} calls"
+            logging.getLogger("qrarena").warning(message, loaded.name)
         copy = imitate(loaded, watched, seeds[0], progress)
         exploiter = _exploiter(loaded, copy.strategy, seed, progress)
         if out is not None:
