@@ -15,7 +15,7 @@ from ...common.progress import Progress
 from ...games.core.game import Side
 from ...games.poker.betting.tree import ActionType, Structure
 from ...games.poker.game import as_poker
-from ...games.poker.words import round_name
+from ...games.poker.words import blind_name, round_name
 from ...strategies.strategy import Strategy
 from .imitation import Imitation
 
@@ -47,7 +47,7 @@ class _Spot(NamedTuple):
 
     def worded(self, structure: Structure) -> tuple[str, list[str]]:
         """Say where this is, and give the verb for each `ActionType` here."""
-        blinds = self.round == 0 and structure.blinds[0] != structure.blinds[1]
+        blinds = self.round == 0 and bool(blind_name(structure, 0))
         when = f"On the {round_name(structure, self.round)}" if self.round else "Before the flop"
         faced = ("with no bet to call", "facing a bet", "facing a raise")
         if blinds:
@@ -112,9 +112,12 @@ class _Seat:
 
 def _changes(seats: list[_Seat], spot: _Spot, structure: Structure) -> Iterator[_Change]:
     """Yield each action that the player could change to in a spot, if it was seen there."""
-    seen, (where, verbs) = seats[0].seen(spot) + seats[1].seen(spot), spot.worded(structure)
+    seen = seats[0].seen(spot) + seats[1].seen(spot)
+    if seen.sum() < _FEWEST_DECISIONS:
+        return
+    where, verbs = spot.worded(structure)
     for action in ActionType:
-        if seen.sum() >= _FEWEST_DECISIONS and seen[action] < seen.sum():
+        if seen[action] < seen.sum():
             usual = max(sorted(set(ActionType) - {action}), key=seen.__getitem__)
             habit = f"it {verbs[usual]}s {seen[usual] / seen.sum():.0%} of the time"
             text = f"{where}, {habit}, and would do better to {verbs[action]}."

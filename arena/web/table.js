@@ -168,21 +168,27 @@ function plot(payoffs) {
     shape("polyline", { points: totals.map((total, hand) => `${x(hand)},${y(total)}`).join(" ") }));
 }
 
-async function drawSummary(view) {
-  $("status").textContent = "Working out your decisions…";
-  const { payoffs, mean, ci, mistakes, caveat } = await call("summary");
-  const [middle, low, high] = [mean, ...ci].map((value) => signed(Number(value.toFixed(2))));
-  const costly = mistakes?.flatMap(({ hand, repeats, played, best, loss, view: seen }) => [
+function costliest(mistakes) {
+  const costly = mistakes.flatMap(({ hand, repeats, played, best, loss, view: seen }) => [
     make("div", "", `Hand ${hand + 1}${repeats ? ` and ${repeats} more` : ""}: you chose ${played}; `
       + `${best} was worth ${Number(loss.toPrecision(2))} ${about.units} more on average.`),
     make("pre", "", seen),
   ]);
+  return [
+    make("h2", "", "Your costliest decisions, given what you could see"),
+    ...(costly.length ? costly : [make("p", "", "None: every move was a best one.")]),
+  ];
+}
+
+async function drawSummary(view) {
+  $("status").textContent = "Working out your decisions…";
+  const { payoffs, mean, ci, mistakes, caveat } = await call("summary");
+  const [middle, low, high] = [mean, ...ci].map((value) => signed(Number(value.toFixed(2))));
   $("summary").replaceChildren(
     make("h2", "", `Your winnings, in ${about.units}`),
     plot(payoffs),
     make("p", "", `${middle} a hand (95% interval ${low} to ${high})`),
-    ...(costly ? [make("h2", "", "Your costliest decisions, given what you could see")] : []),
-    ...(costly?.length === 0 ? [make("p", "", "None: every move was a best one.")] : costly ?? []),
+    ...(mistakes ? costliest(mistakes) : []),
     make("p", "", make("small", "", caveat)),
     button("Back to the table", "n", async () => draw(view), "quiet"));
   showOnly("summary");

@@ -33,10 +33,13 @@ def _synonyms(betting: BettingTree, node: Node) -> dict[str, str]:
     return found
 
 
+def _card(card: str) -> str:
+    """Name a card in words and by its symbol, unless that is a number and so says the same."""
+    return f"the {card}" if card.isdigit() else f"the {card_name(card)} ({card})"
+
+
 def _cards(cards: Sequence[str]) -> str:
-    return and_list(
-        [f"the {card_name(card)}{'' if card.isdigit() else f' ({card})'}" for card in cards]
-    )
+    return and_list(list(map(_card, cards)))
 
 
 def _betting_so_far(betting: BettingTree, node: Node, seat: int) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """An external bot: a user's own code, with the files that let any machine run it."""
 
+import functools
 import hashlib
 import os
 from dataclasses import dataclass, field
@@ -47,7 +48,7 @@ class ExternalBot:
     #: Whether what it prints is kept, and not passed to standard error.
     capture: bool = False
 
-    @property
+    @functools.cached_property
     def digest(self) -> str:
         """A hash of the bot's code and data, which stays the same when its folder is moved."""
         named = sorted(

@@ -102,8 +102,8 @@ class ExternalPlayer(_Program):
 
     @property
     def digest(self) -> str:
-        stated = self.strategy.behaviours if self.strategy and not self.estimated else ()
-        stated = () if self.slow else stated
+        always_known = not (self.estimated or self.slow)
+        stated = self.strategy.behaviours if self.strategy and always_known else ()
         return digest((self.bot.digest, self.bot.time_limit), *stated)
 
     def agent(self, seed: int) -> Agent:
