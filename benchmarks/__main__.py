@@ -11,6 +11,7 @@ from . import (
     bounding,
     browsers,
     deciding,
+    first_use,
     holdem,
     no_limit,
     playing,
@@ -29,6 +30,7 @@ PAGE = ROOT / "docs" / "performance.md"
 _HEADER = ("Work", "Ours", "Other", "Result", "Target", "Verdict")
 #: Each table of the page: its header, and the benchmarks that give its rows.
 TABLES = {
+    "first-run": (_HEADER, {"first-run": first_use.first_run}),
     "solving": (
         _HEADER,
         {

@@ -80,11 +80,11 @@ def best_response(rounds: int) -> Iterator[Row]:
     yield cost_row(work, sum(times) / rounds, min(units), 50)
 
 
-def from_rule_bot(blueprint) -> np.ndarray:
+def from_rule_bot(blueprint, hands: int = 60_000) -> np.ndarray:
     """Return what a blueprint wins from RLCard's rule bot in each of some hands of stock RLCard."""
     env = rlcard.make("limit-holdem", config={"seed": 0})
     env.set_agents([RLCardAgent(blueprint, seed=0), load_rlcard_model(_RULE_BOT)])
-    return np.array([env.run()[1][0] for _ in range(60_000)])
+    return np.array([env.run()[1][0] for _ in range(hands)])
 
 
 def with_margin(won: np.ndarray) -> str:

@@ -1,11 +1,6 @@
 """The bots that come with the package. The mbb are a hand."""
 
-import os
-import subprocess
-import sysconfig
-import tempfile
 from collections.abc import Iterator
-from pathlib import Path
 
 from qrarena.arena import real_exploitability
 from qrarena.bots import pretrained
@@ -13,8 +8,9 @@ from qrarena.games.poker.stock.environments import STOCK_HOLDEM
 from qrarena.players.core.simple import simple_strategy
 from qrarena.solvers import Blueprint
 
+from .first_use import first_and_second_time
 from .holdem import from_rule_bot, with_margin
-from .measure import Row, clock, format_seconds, verdict
+from .measure import Row, format_seconds, verdict
 from .real_cards import against_buckets, in_mbb
 
 
@@ -33,19 +29,12 @@ def in_rlcard(rounds: int) -> Iterator[Row]:
     yield Row(work, in_mbb(found))
     raiser = Blueprint.unsolved(simple_strategy(bot.game, "always-raise"), "always-raise")
     work = "Big blinds a hand that it wins from RLCard's rule bot, against what always raising wins"
-    ours, theirs = (from_rule_bot(each) for each in (bot, raiser))
+    ours, theirs = (from_rule_bot(each, 500_000) for each in (bot, raiser))
     yield Row(work, with_margin(ours), with_margin(theirs), f"{ours.mean() / theirs.mean():.2f}×")
 
 
 def first_use(rounds: int) -> Iterator[Row]:
-    command = [Path(sysconfig.get_path("scripts"), "qrarena"), "match", "holdem", "pretrained"]
-    command += ["always-call", "--hands", "1000", "--quiet"]
-    with tempfile.TemporaryDirectory() as folder:
-        environment = os.environ | {"NUMBA_CACHE_DIR": folder}
-        first, second = (
-            clock(lambda: subprocess.run(command, env=environment, capture_output=True, check=True))
-            for _ in range(2)
-        )
+    first, second = first_and_second_time("match holdem pretrained always-call --hands 1000")
     work = "Its first match on a machine, with no card tables and nothing compiled"
     yield Row(work, format_seconds(first), "", "", "about a minute", verdict(first < 75))
     yield Row("Its second match", format_seconds(second))

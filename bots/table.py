@@ -5,6 +5,7 @@ from ..players.table import PLAYERS
 
 SEATED = PLAYERS | {
     "adaptive:max-exploitability=E": Entry(
-        "bots.adaptive.agent:load", "learns the other's lambda, risking at most E"
+        "bots.adaptive.agent:load",
+        "learns the opponent's skill and habits,\nand keeps its exploitability within E",
     ),
 }

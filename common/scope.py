@@ -50,6 +50,16 @@ class Scope:
             return ""
         return f"{figures} only within the abstraction ({self.label}), and not with real cards."
 
+    @property
+    def model_caveat(self) -> str:
+        """The sentence that must go with hands against a model that sees only buckets."""
+        if self.is_real:
+            return ""
+        return (
+            f"A model such as laqr or best-response sees only {self.label}. One that saw the real "
+            "cards would play better."
+        )
+
 
 #: The scope of a figure that holds in the real game.
 REAL = Scope()

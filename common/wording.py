@@ -6,7 +6,7 @@ CONTRADICTED = (
     "played, so it probably does not describe the real players. Nor do a gain or an "
     "exploitability that come from the same sampled strategy or buckets. Trust the hands."
 )
-NO_FLOPS = "To measure and plot every player's exploitability with real cards, set flops to 20."
+NO_FLOPS = "To measure and plot every player's real exploitability, set flops to 20."
 
 
 def printable(text: object) -> str:

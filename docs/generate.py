@@ -3,6 +3,8 @@
 import dataclasses
 import importlib
 import inspect
+import re
+import textwrap
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
@@ -23,20 +25,32 @@ def _prose(text: str | None) -> str:
     return " ".join((text or "").split())
 
 
+def _paragraphs(text: str | None) -> list[str]:
+    """Split a docstring at its blank lines. Its `Args` become a list, and its example code."""
+    found = []
+    for paragraph in inspect.cleandoc(text or "").split("\n\n"):
+        if paragraph.startswith("Args:"):
+            items = re.findall(r"^ {4}(\w+): (.*(?:\n {5}.*)*)", paragraph, re.MULTILINE)
+            found.append("\n".join(f"- `{name}`: {_prose(about)}" for name, about in items))
+        else:
+            found.append(re.sub(r"^Example: (.*)", r"Example: `\1`", _prose(paragraph)))
+    return found
+
+
 def _options(command: click.Command) -> list[tuple[str, str]]:
     found = [option for option in command.params if isinstance(option, click.Option)]
     return [(" ".join(filter(None, (o.opts[-1], o.metavar))), o.help or "") for o in found]
 
 
 def _item(flag: str, text: str) -> str:
-    return f"- `{flag}` {text}".strip()
+    return f"- `{flag}`: {text}"
 
 
 def _commands() -> Iterator[str]:
     uses = Counter(option for command in qrarena.commands.values() for option in _options(command))
     yield (
         f"# Commands\n\n{_MARK}\n\nThis is what `--help` prints. "
-        "[Running](running.md#every-command) has what holds for all."
+        "[Running](running.md#every-command) has the rules that all commands share."
     )
     for name, command in qrarena.commands.items():
         arguments = [p for p in command.params if isinstance(p, click.Argument)]
@@ -46,9 +60,12 @@ def _commands() -> Iterator[str]:
         shared = [
             f"`{flag.split()[0]}`" for flag, text in _options(command) if uses[flag, text] > 1
         ]
-        yield f"## {name}\n\n`qrarena {name} {words}`: {_prose(command.help)}"
+        yield f"## {name}\n\n`qrarena {name} {words}`"
+        yield from _paragraphs(command.help)
         if shared:
-            own.append(f"- [Shared](#shared-options): {', '.join(shared)}")
+            own.append(
+                f"- It also takes these [shared options](#shared-options): {', '.join(shared)}"
+            )
         yield "\n".join(own)
     yield "## Shared options"
     yield "\n".join(_item(*option) for option, count in uses.items() if count > 1)
@@ -72,10 +89,11 @@ def _signature(name: str, target: object) -> str:
 
 
 def _entry(name: str, target: object) -> str:
-    text = _prose(target.__doc__) if callable(target) or isinstance(target, property) else ""
+    text = target.__doc__ if callable(target) or isinstance(target, property) else ""
     if not text or text.startswith(f"{name}("):  # a dataclass's default docstring is its signature
         return f"- {_signature(name, target)}"
-    return f"- {_signature(name, target)}: {text}"
+    about = textwrap.indent("\n\n".join(_paragraphs(text)), "  ").lstrip()
+    return f"- {_signature(name, target)}: {about}"
 
 
 def _members(target: object) -> Iterator[str]:
@@ -83,15 +101,20 @@ def _members(target: object) -> Iterator[str]:
         for name, member in inspect.getmembers(target):
             own = inspect.isfunction(member) or isinstance(member, property)
             if own and name[0] != "_" and name not in _UNLISTED:
-                yield f"  {_entry(name, member)}"
+                yield textwrap.indent(_entry(name, member), "  ")
 
 
 def _python() -> Iterator[str]:
     yield (
-        f"# Python\n\n{_MARK}\n\nAn argument with `=` is optional. A command's option is a keyword "
-        "with `_` for `-`, and `--lambda` is `lam`. Long calls take `progress`, which is told a "
-        "task, the work done, the work in all and a status. Bad input raises "
-        "`qrarena.common.QrarenaError`. A result's `to_dict()` is what `--json` prints."
+        f"# Python\n\n{_MARK}\n\n"
+        "- An argument that is written with `=` is optional.\n"
+        "- A [command's option](commands.md) is a keyword argument here, with `_` for each `-`. "
+        "`--lambda` is `lam`.\n"
+        "- A long call takes a function `progress`. It is called with the name of a task, the work "
+        "done, the work in all, and a line of status.\n"
+        "- Bad input raises `qrarena.common.QrarenaError`.\n"
+        "- A result's `to_dict()` is what the command prints with `--json`. The names in brackets "
+        "after a result's class are its fields."
     )
     for package in ("games", "solvers", "bots", "arena"):
         module, items = importlib.import_module(f"qrarena.{package}"), []

@@ -67,19 +67,21 @@ def _canonical_rule(lam: float, generator: str) -> Rule:
 
 _LAMBDA: dict[str, Option | type] = {"lambda": float}
 MODELS = {
-    "clqr": Family(_LAMBDA, lambda lam: (LOGIT, lam, 0.0), "a logit of counterfactual values"),
+    "clqr": Family(
+        _LAMBDA, lambda lam: (LOGIT, lam, 0.0), "a model: careful in common situations only"
+    ),
     "canonical": Family(
         {"generator": str} | _LAMBDA,
         _canonical_rule,
-        "another generator: generator=power (or softplus)",
+        "a model like clqr: generator=power (or softplus)",
     ),
-    "laqr": Family(_LAMBDA, lambda lam: (AGENT, lam, 0.0), "a logit of values divided by reach"),
+    "laqr": Family(_LAMBDA, lambda lam: (AGENT, lam, 0.0), "a model: equally careful everywhere"),
     "rank": Family(
         {"first": 0.5, "second": 0.3},
         _rank_rule,
-        "by the order of the values alone: first=0.5, second=0.3",
+        "a model that only ranks its actions:\nfirst=0.5, second=0.3",
     ),
-    "best-response": Family({}, lambda: (BEST, 0.0, 0.0), "a perfect response"),
+    "best-response": Family({}, lambda: (BEST, 0.0, 0.0), "a model that makes no mistakes"),
 }
 
 

@@ -23,9 +23,9 @@ BUILT_IN = {
         "players.core.simple:load_pretrained", "in hold'em, the bot that comes with qrarena"
     ),
     "uniform": Entry("players.core.simple:load", "every legal action equally often"),
-    "always-call": Entry("players.core.simple:load", "in poker only"),
-    "always-raise": Entry("players.core.simple:load", "in poker only; the smallest raise"),
-    "always-all-in": Entry("players.core.simple:load", "in no-limit only"),
+    "always-call": Entry("players.core.simple:load", "in poker, always checks or calls"),
+    "always-raise": Entry("players.core.simple:load", "in poker, always makes the smallest raise"),
+    "always-all-in": Entry("players.core.simple:load", "in no-limit, always goes all-in"),
     "style": Entry(
         "players.core.simple:load_style",
         "plays poker by its cards: looseness=0.6,\naggression=0.4,bluffing=0.1,noise=0.02",
@@ -35,7 +35,7 @@ BUILT_IN = {
         for name, (_, text) in STYLES.items()
     },
     "irc-1995": Entry(
-        "players.core.simple:load_habits", "in limit hold'em, a model fitted to people's hands"
+        "players.core.simple:load_habits", "in limit hold'em, the habits of some people in 1995"
     ),
     **{
         f"{name}:lambda=L" if "lambda" in family.options else name: Entry(

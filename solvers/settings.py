@@ -83,7 +83,7 @@ class Settings(Options):
         if self.max_exploitability is not None and self._has_p_or_target:
             raise QrarenaError("max-exploitability moves p itself, so it takes no p or target")
         if self.real and self.max_exploitability == 0:
-            raise QrarenaError("no bot in buckets has a real exploitability of 0; raise the limit")
+            raise QrarenaError("no bot in buckets has a real exploitability of 0; raise the budget")
         if self.population is not None or needs_opponent(self.solver):
             self._check_opponent()
 

@@ -91,7 +91,7 @@ def solve(
             `rm-qr`, `nash-lp`, `nash-milp`, `sse` and `ga`. By default `qse` if a player or the
             panel is aimed at, and otherwise `cfr`; with `real`, `rqr` if there is any opponent.
         buckets: In poker, the card abstraction: a count for all rounds, or one for each. Hold'em
-            has 3 by default. Every figure and limit then holds only within those buckets.
+            has 3 by default. Every figure and budget then holds only within those buckets.
         out: Save the blueprint here, and until then keep a checkpoint beside it.
         resume: Carry on from that checkpoint, if there is one.
         force: Replace `out` even if it is not a blueprint.
@@ -110,7 +110,9 @@ def solve(
     if settings.real and buckets is not None:
         raise QrarenaError("a solve with real cards has buckets of its own; drop buckets")
     if settings.flops is not None and settings.max_exploitability is None:
-        raise QrarenaError("flops are for checking a limit; give max-exploitability, or drop flops")
+        raise QrarenaError(
+            "flops are for checking a budget; give max-exploitability, or drop flops"
+        )
     game = settings.solved_in(load_game(game, buckets=buckets))
     if out is not None:
         check_destination(out := os.path.expanduser(out), "blueprint", force)

@@ -32,7 +32,7 @@ SOLVERS = {
     ),
     "rqr": Solver(
         "solvers.algorithms.rqr:rqr",
-        "trained against a mix of the quantal and the best response",
+        "trained against the opponent and a perfect one",
         (*_QUANTAL, "p"),
     ),
     "comb": Solver(
@@ -42,7 +42,7 @@ SOLVERS = {
     ),
     "qse": Solver(
         "solvers.algorithms.qse:qse",
-        "climbs the true gain, within --max-exploitability if given",
+        "the most gain, within --max-exploitability if given",
         (*_LOOP, "lambda", "p", "max_exploitability", "restarts"),
         gradient=True,
     ),

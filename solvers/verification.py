@@ -45,7 +45,7 @@ def _gap(
     if (limit := settings.max_exploitability) is not None:
         risk = exploitability(form, seat, plans[seat])
         if not risk <= allowance(form, seat, limit):
-            raise _refusal(form, settings.solver, "the limit on exploitability", risk - limit)
+            raise _refusal(form, settings.solver, "the budget", risk - limit)
     for model, least in solution.floors:
         short = least - utility(form, seat, plans[seat], model)
         if not short <= form.scales[seat].tolerance(least):

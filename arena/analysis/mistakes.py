@@ -1,5 +1,6 @@
 """What each of a player's decisions cost against a known strategy, with no hindsight."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,12 +29,21 @@ class Mistake:
     loss: float
 
 
+@functools.lru_cache(maxsize=4)
 def _action_values(strategy: Strategy, seat: int) -> Floats:
     """Work out each action's expected payoff at its set, if `seat` plays best afterwards."""
     form, treeplex, plan = strategy.form, strategy.form.seats[seat], strategy.plan(1 - seat)
     values = answer(form, seat, plan, BEST_RESPONSE)[1]
     reach = spread(treeplex, set_reach(form, seat, plan))
     return np.array(np.divide(values, reach, out=np.zeros_like(values), where=reach > 0))
+
+
+def action_values(strategy: Strategy, seat: int, infoset: str) -> dict[str, float]:
+    """Return what each action at one of `seat`'s sets is worth against `strategy`."""
+    form = strategy.form
+    index, first = form.set_index(seat, infoset), form.seats[seat].first
+    row = _action_values(strategy, seat)[first[index] : first[index + 1]].tolist()
+    return dict(zip(form.set_actions(seat, index), row, strict=True))
 
 
 def can_judge(strategy: Strategy) -> bool:
@@ -53,20 +63,16 @@ def costliest_decisions(logged: LoggedMatch, strategy: Strategy, player: int) ->
         raise QrarenaError(NOT_JUDGED)
     strategy = analysable(strategy, game)
     player = check_count("player", player, 0, 1)
-    form = strategy.form
-    values = [_action_values(strategy, seat) for seat in (0, 1)]
     found = []
     for hand in logged:
         seat, state = hand.seat ^ player, rules.start()
         for move in hand.moves:
             if rules.turn(state) == seat:
                 name = str(rules.infoset(state))
-                index, first = form.set_index(seat, name), form.seats[seat].first
-                row = values[seat][first[index] : first[index + 1]].tolist()
-                worth = dict(zip(form.set_actions(seat, index), row, strict=True))
+                worth = action_values(strategy, seat, name)
                 best = max(worth, key=worth.__getitem__)
                 loss = worth[best] - worth[move]
-                if loss > form.scales[seat].tolerance(worth[best]):
+                if loss > strategy.form.scales[seat].tolerance(worth[best]):
                     played, better = (rules.word(state, m) for m in (move, best))
                     view = rules.describe(state, seat)
                     found.append(Mistake(hand.hand, name, view, played, better, loss))

@@ -1,9 +1,10 @@
 """The rows in which a strategy is shown."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from ...games.core.game import Game
+from ...games.poker.spots import Spot
 
 #: With no limit given, up to WHOLE rows are all listed, and of more the SAMPLE that matter most.
 WHOLE, SAMPLE = 300, 40
@@ -24,6 +25,22 @@ class StrategyRow:
 
 
 @dataclass(frozen=True)
+class PokerAnswer:
+    """A poker strategy spot by spot, as it is printed and drawn."""
+
+    spots: tuple[Spot, ...]
+    #: Whether each play is for a starting hand of hold'em, and not for one information set. The
+    #: other fields apply only then.
+    has_real_cards: bool = False
+    #: The cards that were asked about, if any, and the number of holdings that they stand for.
+    cards: str = ""
+    holdings: int = 0
+    board: str = ""
+    #: How many spots passed the filters, before the limit.
+    matched: int = 0
+
+
+@dataclass(frozen=True)
 class Listing:
     """The rows of one strategy, or of a comparison of two."""
 
@@ -39,6 +56,7 @@ class Listing:
     estimated: bool = False
     #: In hold'em, the first round's sets that passed the filters, whatever the limit.
     first_round: tuple[StrategyRow, ...] = ()
+    _answer: PokerAnswer | None = field(default=None, repr=False, compare=False)
 
     @property
     def compares(self) -> bool:
@@ -55,3 +73,8 @@ class Listing:
                 "rows": [asdict(row) for row in self.rows],
             }
         )
+
+
+def poker_answer(table: Listing) -> PokerAnswer | None:
+    """Return what there is to print and draw of a poker strategy; None in any other game."""
+    return table._answer

@@ -14,11 +14,13 @@ from ...games.core.game import Game
 from ...games.core.kernels import to_plan
 from ...games.core.layout import set_sums
 from ...games.poker.charts import has_starting_chart
+from ...games.poker.game import as_poker
 from ...opponents.response import answer, set_reach
 from ...players.catalogue import PlayerSource, load_fixed
 from ...solvers.aiming import solved_against
 from ...strategies.strategy import Strategy, check_table_size, sighted, translate
 from ..reports.labels import describe_opponents
+from .poker_answer import Question, answer_from_sets, answer_with_real_cards
 from .strategy_rows import SAMPLE, WHOLE, Listing, StrategyRow
 
 #: Forgetful buckets mean nothing to a reader, so a list of more such sets helps nobody.
@@ -80,7 +82,7 @@ def _chosen_sets(game: Game, seat: int, filters: list[str | None], infoset: str 
     """Return the sets that have the card, board and line in `filters`, and such a name."""
     kept: Ints = np.arange(game.layout.seats[seat].sets)
     if any(text is not None for text in filters):
-        kept = game.select_sets(seat, *(None if text is None else str(text) for text in filters))
+        kept = game.select_sets(seat, *filters)
     if infoset is None:
         return kept
     names = (game.layout.set_name(seat, index).lower() for index in kept.tolist())
@@ -106,12 +108,17 @@ def show(
     against: PlayerSource | None = None,
     limit: int | None = None,
 ) -> StrategyTable:
-    """The information sets that pass every filter; `line` and `infoset` are glob patterns.
+    """List a strategy's information sets that pass every filter.
 
-    With `against`, only those at which the two differ, by falling `weight`. `limit` keeps the rows
-    with the most reach or weight, and 0 keeps all. In hold'em, `card` and `board` are real cards,
-    such as `AsKd` and `Qh7c2d`, and the rows are the sets in buckets that hold them.
+    In hold'em, `card` is a holding such as `AsKd`, or a starting hand such as `AKo`, and `board` is
+    real cards such as `Qh7c2d`. The rows are then the sets whose buckets hold them. `line` is the
+    betting in words, such as `raise call / check`, or a glob pattern of letters, such as `rc/*`.
+    `infoset` is a glob pattern for a set's whole name.
+
+    With `against`, only the sets at which the two strategies differ are listed, by falling
+    `weight`. `limit` keeps the rows with the most reach or weight, and 0 keeps all.
     """
+    card, board, line = (None if text is None else str(text) for text in (card, board, line))
     seats = [0, 1] if seat is None else [check_count("seat", seat, 0, 1)]
     limit = None if limit is None else check_count("limit", limit, 0)
     loaded = [load_fixed(blueprint, game, " to show")]
@@ -144,7 +151,13 @@ def show(
     if not passed:
         sets = game.layout.seats[0].sets
         hint = f"; their names look like {game.layout.set_name(0, sets - 1)!r}" if sets else ""
+        if infoset is None and line is not None:
+            hint = (
+                "; write the betting like 'raise call / check', up to a decision of that seat, and "
+                "give the board of its last round"
+            )
         raise QrarenaError(f"no information set of {game.spec} passes these filters{hint}")
+    question = Question(seats, card, board, line, limit)
     matched = sum(int(own.kept.sum()) for own in found)
     if limit is None:
         limit = SAMPLE if against is not None or matched > WHOLE else 0
@@ -173,4 +186,10 @@ def show(
         if own.kept[index]
     )
     sampled = any(player.estimated for player, _ in loaded)
-    return StrategyTable(game, names, opponents, tuple(rows), matched, sampled, first_round)
+    words = None
+    if poker := as_poker(game):
+        # Each strategy is read in its own buckets, so no detail of the second is averaged away.
+        as_loaded = [first, *(strategy for _, strategy in loaded[1:])]
+        words = None if infoset else answer_with_real_cards(as_loaded, question)
+        words = words or answer_from_sets(poker, rows)
+    return StrategyTable(game, names, opponents, tuple(rows), matched, sampled, first_round, words)

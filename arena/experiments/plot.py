@@ -5,7 +5,7 @@ from pathlib import Path
 
 from matplotlib.axes import Axes
 
-from ..reports.plots import finish, legend_label, literal, new_figure, save_figure, series_style
+from ..reports.drawing import finish, legend_label, literal, new_figure, save_figure, series_style
 from .config import MEASURES
 from .trials import Record
 

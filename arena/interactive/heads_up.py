@@ -20,6 +20,7 @@ from ...players.core.seated import Seated
 from ...strategies.blueprint import Blueprint
 from ...strategies.strategy import Strategy, mixture
 from ..statistics.intervals import Interval, Score
+from .hints import hint
 
 PERSON = "you"
 
@@ -79,6 +80,10 @@ class HeadsUp:
 
     def _play(self, move: str) -> Step:
         return Step(advance(self._steps, move), self._dealer.position.state)
+
+    def hint(self) -> str:
+        """Advise the person, who must be to move."""
+        return hint(self.game, self._seated.strategy_for(1 - self.seat), self._dealer.moves)
 
     def _count(self, hand: Hand) -> None:
         """Count a finished hand, once it is on the disk."""

@@ -185,7 +185,7 @@ def sparring_env(
 ) -> SparringEnv:
     """A `gymnasium.Env` whose episodes are hands against `opponent`. `close` it when done.
 
-    Seats alternate unless the learner is given a `seat`. A responder such as `clqr` answers
+    Seats alternate unless the learner is given a `seat`. A model such as `clqr` answers
     `respond_to`, by default `uniform`; the environment's method of that name replaces it. With
     `panel`, each hand is against a member drawn at random. `engine` and `time_limit` are as in
     `match`. With `infoset=False`, observations leave out the number of the information set, which

@@ -171,7 +171,7 @@ class Scorer:
         """Return where the expectation holds: within the buckets of those who look at cards."""
         pairing = self._pairing
         strategies = [player.strategy for player in pairing.lineups[0] if player.strategy]
-        if not all(strategy.game.has_form for strategy in strategies):
+        if len(strategies) < 2 or not all(strategy.game.has_form for strategy in strategies):
             # There is no expectation. Only a responder is still confined, by what it sees.
             seated = zip(pairing.players, pairing.lineups[0], strict=True)
             responses = (own.strategy for player, own in seated if player.responds)

@@ -26,7 +26,8 @@ def write_frontier(frontier: Frontier, folder: PathLike, *, force: bool = False)
 
     Other files of those names are replaced only with `force`.
     """
-    from .plots import frontier_figure, save_figure
+    from .drawing import save_figure
+    from .plots import frontier_figure
 
     check_frontier_folder(folder, force)
     document = frontier.to_dict()

@@ -5,6 +5,7 @@ import hashlib
 import itertools
 import json
 import math
+from collections.abc import Collection
 from importlib import resources
 from pathlib import Path
 
@@ -22,6 +23,7 @@ from .labels import findings
 from .results import VERSION, Document, both_ways, general_sum, ranked_first
 
 _MAX_BYTES = 10**9  # results may hold a game's tree
+_FEWEST_IN_A_CURVE = 3  # values of λ
 
 
 def _number(value: float | None, sign: str = "+", places: int = 3) -> str:
@@ -47,20 +49,31 @@ def _base64(data: bytes) -> str:
 
 def _pictures(document: Document) -> dict[str, tuple[str, str]]:
     """Draw the pictures that these results have, each with its title."""
-    from . import plots
+    from . import drawing, lambda_plots, plots
 
     figures = {
         "gain": ("Gain against exploitability", plots.gain_against_exploitability),
-        "utility": ("Utility against the quantal and the best response", plots.utilities),
-        "lambda": ("Payoff against λ", plots.payoff_against_lambda),
+        "utility": ("Payoff against the model and against the best response", plots.utilities),
+        "lambda": ("Payoff against λ", lambda_plots.payoff_against_lambda),
+        "win rate": ("Win rate against λ", lambda_plots.win_rate_against_lambda),
         "winnings": ("Winnings", plots.winnings),
         "convergence": ("Convergence of the solvers", plots.convergence),
     }
     return {
-        key: (title, _base64(plots.as_svg(figure)))
+        key: (title, _base64(drawing.as_svg(figure)))
         for key, (title, draw) in figures.items()
         if (figure := draw(document))
     }
+
+
+def _opening(document: Document, pictures: Collection[str]) -> list[str]:
+    """Choose the pictures that the page opens with. A contest opens with its standings instead."""
+    if not document["blueprints"]:
+        return []
+    lambdas = {player["lambda"] for player in document["players"]} - {None}
+    if "lambda" in pictures and len(lambdas) >= _FEWEST_IN_A_CURVE:
+        return ["lambda", "win rate"]
+    return list(pictures)[:1]
 
 
 def _notes_by_place(document: Document) -> dict[str, list[str]]:
@@ -117,8 +130,14 @@ def _corrected(results: Document) -> Document:
 
 
 def _page(document: Document) -> str:
-    cells = both_ways(document)
+    cells, pictures = both_ways(document), _pictures(document)
     seated = {name for name, _ in cells}
+    order = [name for name in ranked_first(document) if name in seated]
+    ranked = [row["name"] for row in document["standings"]]
+    rows = columns = order
+    if not any(pair in cells for pair in itertools.combinations(ranked, 2)):
+        # Most of a square table would be empty.
+        rows, columns = ranked, [name for name in order if name not in ranked]
     return _template().render(
         results=document,
         general=general_sum(document),
@@ -126,9 +145,11 @@ def _page(document: Document) -> str:
         players=document["players"],
         matches=document["matches"],
         cells=cells,
-        order=[name for name in ranked_first(document) if name in seated],
+        rows=rows,
+        columns=columns,
         findings=findings(document),
-        pictures=_pictures(document),
+        pictures=pictures,
+        opening=_opening(document, pictures),
         notes=_notes_by_place(document),
     )
 

@@ -32,13 +32,13 @@ def _on_standings(
     plan: RunPlan, rows: Sequence[Standing], matches: Sequence[MatchResult]
 ) -> Iterator[str]:
     listed = plan.players | plan.opponents
-    if yardsticks := [name for name in listed if name not in plan.ranked]:
+    if unranked := [name for name in listed if name not in plan.ranked]:
         yield (
-            f"Yardsticks, not ranked: {', '.join(yardsticks)}. Matches against them count in "
-            "winnings, and not in Nash averaging."
+            f"These are not ranked: {', '.join(unranked)}. Matches against them count towards "
+            "winnings, but not towards Nash ratings."
         )
     if any(player.responds for player in listed.values()):
-        yield "A responder has no single strategy: it answers each opponent with another."
+        yield "A model has no single strategy: it is told each opponent's strategy, and answers it."
     if plan.config.gauntlet:
         yield (
             f"A gauntlet: the winnings of {plan.entrants[0]} are against the whole field, and "
@@ -47,10 +47,10 @@ def _on_standings(
     if not plan.game.zero_sum:
         yield (
             "A general-sum game: winnings are each player's own payoff, and a win is a hand that "
-            "paid more than the opponent's. Gain, exploitability and Nash averaging are undefined."
+            "paid more than the opponent's. Gain, exploitability and Nash ratings are undefined."
         )
     elif len(rows) > 1 and rows[0].nash_rating is None:
-        yield "There is no Nash averaging, because the ranked players have not all met."
+        yield "There are no Nash ratings, because the ranked players have not all met."
     if any(match.faults for match in matches):
         yield (
             "Payoffs and standings include forfeited hands. Exact and estimated figures, such as "
@@ -103,17 +103,17 @@ def _on_measures(
     if not any(player.strategy for player in players.values()):
         return
     scope = Scope.of(*(match.to_dict() for match in matches))
-    figures = "Gain, exploitability, limits, expectations and responses such as best-response hold"
+    figures = "Gain, exploitability, budgets, expectations and the play of any model hold"
     if has_real_bot(players):
-        figures = "Expectations, and responses such as best-response, hold"
+        figures = "Expectations, and the play of any model, hold"
     if not scope.is_real:
-        yield f"Hands were played with real cards. {scope.caveat(figures)}"
+        yield f"The hands were played with real cards. {scope.caveat(figures)}"
     if has_real_bot(players) and not plan.config.flops:
         yield NO_FLOPS
     if not plan.game.is_listed and as_list(plan.gain_options().get("opponent")) == ["clqr"]:
         yield (
-            "Gain is against CLQR, which in hold'em plays almost at random after the first bets. "
-            "For a plausible player, name the opponent laqr."
+            "In hold'em, CLQR plays almost at random after the first bets. To measure gain against "
+            "a more plausible player, set the opponent to laqr."
         )
 
 

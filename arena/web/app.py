@@ -117,6 +117,11 @@ def make_app(room: Room, names: Collection[str], anywhere: bool) -> Flask:
         with solver:
             return jsonify(participant.act(body.get("position"), body.get("move")))
 
+    @app.get("/<secret>/hint")
+    def hint() -> Response:
+        with solver:
+            return jsonify(caller().advice())
+
     @app.get("/<secret>/summary")
     def summary() -> Response:
         return jsonify(caller().summary())

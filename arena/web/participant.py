@@ -208,6 +208,14 @@ class Participant(HeadsUp):
                 self._step = self._deal()
             return self._view()
 
+    def advice(self) -> Payload:
+        with self._lock:
+            if self._terms.study:
+                raise Refused(403, "a study gives no hints")
+            if not isinstance(self._step.next, Decision):
+                raise Refused(409, "the hand is over")
+            return {"hint": self.hint()}
+
     def summary(self) -> Payload:
         with self._lock:
             may_stop = self.finished or not self._terms.hands

@@ -120,6 +120,11 @@ function statusOf({ actions, payoff, finished }) {
   return payoff ? `You ${payoff > 0 ? "win" : "lose"} ${number(Math.abs(payoff))}` : "You break even";
 }
 
+async function showHint() {
+  $("hint").textContent = "Thinking…";
+  $("hint").textContent = (await call("hint")).hint;
+}
+
 function draw(view) {
   // A refusal as out of date means that another tab, or a lost reply, has moved the table on.
   const send = (move) => async () => draw(await call("act", { position: view.position, move })
@@ -143,6 +148,7 @@ function draw(view) {
   $("betting").replaceChildren(bettingSoFar(view.table?.betting));
   Object.assign($("status"), { textContent: statusOf(view), className: tone(view.payoff) });
   $("actions").replaceChildren(...buttons);
+  $("hint").replaceChildren(view.actions.length && !about.study ? button("Hint", "?", showHint, "quiet") : "");
   $("play").dataset.position = view.position;
   showOnly("play");
 }

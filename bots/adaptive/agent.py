@@ -44,7 +44,7 @@ class AdaptiveAgent:
 
     Whoever the opponent is, no hand is played with more than `max_exploitability`. By default the
     blueprints are solved here. If `blueprints` are given it keeps to those, and so learns only λ;
-    one over the limit is refused.
+    one over the budget is refused.
     """
 
     def __init__(

@@ -55,7 +55,7 @@ def _verified(source: BlueprintSource, number: int, game: Game, limit: float) ->
             name = f"blueprint {number}" if source is blueprint else source
             raise QrarenaError(
                 f"{name} has an exploitability of {risk:.6g} in seat {seat}, "
-                f"which is {risk - limit:.2g} over the limit of {limit:g}"
+                f"which is {risk - limit:.2g} over the budget of {limit:g}"
             )
     return blueprint
 

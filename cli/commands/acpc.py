@@ -24,9 +24,7 @@ from . import options
     metavar="SECONDS",
     help="Fail if the dealer is silent for so long.",
 )
-@click.option(
-    "--seed", type=options.count, metavar="S", help="By default the draws are unpredictable."
-)
+@click.option("--seed", type=options.count, metavar="S", help="Make the bot's choices repeatable.")
 @options.as_json
 def acpc(
     blueprint: str,

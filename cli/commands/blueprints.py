@@ -19,12 +19,11 @@ from . import options
 @options.force
 @options.as_json
 def export(file: str, game: str | None, out: str | None, force: bool, as_json: bool) -> None:
-    """Print a player's action probabilities, as CSV or JSON.
+    """Print a player's whole strategy, as CSV or JSON.
 
-    The CSV has the columns seat, infoset, action and probability. A poker information set is named
-    <own card><board card>:<betting>, as in KQ:rc/cr, with f for fold, c for check or call, r for
-    bet or raise, and / where a round ended. In hold'em a bucket stands for the cards, as in
-    #AKo:r or #12.40:rc/c.
+    The CSV has the columns seat, infoset, action and probability. In poker, an information set is
+    named by the cards and then the betting, as in KQ:rc/cr. There, f is a fold, c is a check or
+    call, r is a bet or raise, and / ends a round. To read a strategy yourself, use `qrarena show`.
     """
     from ...common.destinations import check_destination
     from ...common.files import check_distinct, write_pieces

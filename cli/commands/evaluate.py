@@ -42,26 +42,27 @@ def _figures(player: "Player", progress: Progress, costs: bool | None, **faced: 
     "--against",
     multiple=True,
     metavar="WHO",
-    help="Also give the payoff against this player, or each of the panel, with Nash's beside it.",
+    help="Also give the payoff against this player, or against each member of the panel, beside "
+    "that of a Nash strategy.",
 )
 @click.option(
     "--costs/--no-costs",
     default=None,
-    help="Solve again for each lambda, to show what a wrong guess costs. By default, for several "
-    f"in a game of up to {_LEAVES_FOR_COSTS:,} leaves, if the solver takes the model.",
+    help="Solve again for each lambda alone, to show how much more that would win. This is done "
+    f"by default if there are several lambdas and the game has up to {_LEAVES_FOR_COSTS:,} leaves.",
 )
 @click.option(
     "--real",
     is_flag=True,
-    help="In hold'em, also give the exploitability with real cards. For a program, it is that of "
-    "a copy in buckets, sampled from its play.",
+    help="In hold'em, also give what a perfect opponent who sees the real cards would win. For "
+    "your own program, this measures only a rough copy of it.",
 )
-@options.flops("With --real, a sample of N flops. By default all 1,755, which can take hours.")
+@options.flops("With --real, estimate from N flops. Using all 1,755 can take hours.")
 @click.option(
     "--lower-bound",
     is_flag=True,
     help="Also train an exploiter and play it against PLAYER. What it wins is a lower bound on the "
-    "exploitability with real cards. In poker, name the costliest leaks too.",
+    "real exploitability. In poker, the costliest leaks are named too.",
 )
 @click.option(
     "--hands",
@@ -94,11 +95,14 @@ def evaluate(
 ) -> None:
     """Compute a player's gain and exploitability.
 
-    Gain is what each seat of PLAYER earns above the game's value against the quantal opponent, by
-    default the one that it was solved for. Exploitability is how far below that value a perfect
-    opponent holds it. A general-sum game has neither, so it gets the utility against each opponent.
-    In hold'em both hold only within the player's buckets; see --real. A bot that was trained with
-    real cards is played against its opponents instead, and only --real gives its exploitability.
+    Exploitability is what a perfect opponent would win from PLAYER. Gain is what PLAYER wins from
+    an opponent who makes mistakes, by default the one that it was solved for. Both are counted from
+    the game's value, which is what a seat wins when both play perfectly.
+
+    In hold'em, add --real for the exploitability of a blueprint, or --lower-bound for that of your
+    own program.
+
+    Example: qrarena evaluate py:mybot.py:decide --game leduc --against panel
     """
     for one in given["lam"] or ():
         check_number("lambda", one)

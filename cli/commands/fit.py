@@ -1,6 +1,6 @@
 """`qrarena fit`."""
 
-import textwrap
+import re
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -33,6 +33,7 @@ A table of Goofspiel games (results are the player's):
 \b
 A column `participant` says whose each row is, and `opponent` whom they met."""
 _REASONS_SHOWN, _PLACES_SHOWN = 3, 100
+_LONG_LAMBDA = re.compile(r"(?<=lambda=)\d+\.\d+(e[+-]\d+)?")
 
 
 def _span(value: float | None, ci: tuple[float, float | None] | None) -> list[str]:
@@ -98,8 +99,7 @@ def _print_skipped(skipped: tuple[tuple[str, str], ...]) -> None:
         file, _, spot = place.rpartition(" ")
         by_file.setdefault(file, []).append(spot)
     for file, spots in by_file.items():
-        for line in textwrap.wrap(f"Also {file} {', '.join(spots)}", 100, subsequent_indent="  "):
-            say(line)
+        say(f"Also {file} {', '.join(spots)}")
     if len(skipped) > _PLACES_SHOWN:
         say(
             f"--json names the other {len(skipped) - _PLACES_SHOWN:,}, and gives each one's reason."
@@ -114,22 +114,25 @@ def _print_skipped(skipped: tuple[tuple[str, str], ...]) -> None:
 @click.option(
     "--player",
     metavar="WHO",
-    help="A name in the files, first or second. By default, whoever did not play STRATEGY.",
+    help="Whom to fit: a name in the files, or the first or second seat. By default, it is "
+    "whoever did not play STRATEGY.",
 )
 @click.option("--each", is_flag=True, help="Also fit each participant alone.")
 @click.option("--all-cards", is_flag=True, help="Also use cards and bids that were never shown.")
-@click.option("--out", metavar="FILE", help="Save the estimated strategy as a player (.qrb).")
+@click.option("--out", metavar="FILE", help="Save the learnt player here (.qrb).")
 @options.force
 @options.seed
 @options.as_json
 @options.quiet
 def fit(files: tuple[str, ...], as_json: bool, quiet: bool, **given: Any) -> None:
-    """Measure players' lambda and strategy from their hands.
+    """Measure a player's skill and strategy from its hands.
 
-    HANDS are hand logs, CSV tables, ACPC logs, PHH files or folders, and are pooled. STRATEGY is
-    what was faced: a blueprint, a strategy table, or any other player whose strategy is fixed.
-    Where the files name several bots, it is the one of its name. Any other is the built-in player
-    that a log names, or else is estimated too, or in hold'em is taken to be Nash.
+    HANDS are hand logs, CSV tables, ACPC logs, PHH files, or folders of those. They are fitted
+    together. STRATEGY is what the player was facing: a blueprint, or any other player with a fixed
+    strategy. If you leave it out, it is estimated from the hands too. In hold'em, it is instead
+    taken to be a Nash strategy.
+
+    Example: qrarena fit hands.log bot.qrb --all-cards
     """
     with working(quiet) as progress:
         from ...arena.fitting import fitting
@@ -153,5 +156,6 @@ def fit(files: tuple[str, ...], as_json: bool, quiet: bool, **given: Any) -> Non
     _print_skipped(found.skipped)
     if found.strategy:
         out = given["out"]
-        say(f"The learnt player is {found.basis}.")
+        basis = _LONG_LAMBDA.sub(lambda lam: f"{float(lam[0]):.3g}", found.basis)
+        say(f"The learnt player is {basis}.")
         say(f"It is saved in {out}" if out else "Save it with --out FILE, to seat it or aim at it.")

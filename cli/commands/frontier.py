@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from ..output.display import Columns, number, print_columns, print_json, say
+from ..output.display import Columns, number, print_columns, print_json, say, say_to_copy
 from ..output.progress import working
 from . import options
 
@@ -53,10 +53,10 @@ def frontier(
     quiet: bool,
     **given: Any,
 ) -> None:
-    """Draw each solver's gain against its exploitability.
+    """Draw how much each solver gains for each amount of exploitability.
 
-    DIR receives frontier.png, frontier.csv and frontier.json. It takes about 35 solves of GAME.
-    With --real it takes five, and over an hour; the same command carries on after an interruption.
+    This solves GAME about 35 times, and writes frontier.png, frontier.csv and frontier.json. With
+    --real it takes over an hour, and the same command carries on after an interruption.
 
     Example: qrarena frontier leduc --lambda 2
     """
@@ -99,4 +99,4 @@ def frontier(
     columns, labels = (_REAL_COLUMNS, 1) if given["real"] else (_COLUMNS, 2)
     print_columns(columns, (points for _, points in groups), labels)
     say()
-    say(f"The picture and its data are in {folder}")
+    say_to_copy("The picture and its data are in", folder)

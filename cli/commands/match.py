@@ -6,7 +6,8 @@ from typing import Any
 import click
 
 from ...common.scope import Scope
-from ...common.wording import CONTRADICTED, counted
+from ...common.wording import CONTRADICTED, and_list, counted
+from ...opponents.models import is_model
 from ..output import tables
 from ..output.display import number, print_json, print_table, say
 from ..output.progress import working
@@ -19,7 +20,7 @@ _ENDINGS = {
 }
 
 
-def _print(result: dict[str, Any], stopping: bool) -> None:
+def _print(result: dict[str, Any], stopping: bool, has_model: bool) -> None:
     scope = Scope.of(result)
     deals = " in duplicate" if result["duplicate"] else ""
     say(f"{result['a']} against {result['b']}")
@@ -33,7 +34,7 @@ def _print(result: dict[str, Any], stopping: bool) -> None:
         rows.append(["exact expectation", number(result["exact"], "+", 3)])
     if result["estimate"] is not None:
         label = "estimated expectation" if result["estimated"] else "expectation"
-        where = "" if scope.is_real else " in the abstraction"
+        where = "" if scope.is_real else " in buckets"
         rows.append([label + where, tables.estimate(result)])
     rows.append(["standard deviation a hand", number(result["sd"], "", 3)])
     if aivat:
@@ -44,15 +45,17 @@ def _print(result: dict[str, Any], stopping: bool) -> None:
     counts.insert(0, ["win rate", tables.win_rate(result)])
     print_table(["", "result [95% interval]"], [rows, counts])
     if aivat:
-        say(f"AIVAT used {', '.join(['chance', *aivat['known']])}.")
+        luck = ["the deal", *(f"the choices of {name}" for name in aivat["known"])]
+        say(f"AIVAT takes out the luck of {and_list(luck)}.")
     if stopping:
         better = result["a" if result["mean"] > result["b_mean"] else "b"]
         say(_ENDINGS[result["stopped"]].format(better=better))
     if result["by_block"]:
         say("Blocks of hands differed, as when a bot keeps state, so the intervals are widened.")
-    if not scope.is_real:
-        say("The hands were played with real cards.")
-        say(scope.caveat("An expectation, or a response such as best-response, holds"))
+    if not scope.is_real and result["estimate"] is not None:
+        say(f"The hands were played with real cards, but the expectation holds {scope}.")
+    if not scope.is_real and has_model:
+        say(scope.model_caveat)
     if result["estimated"]:
         say("A bot's strategy was sampled, so any response to it is an estimate too.")
     if result.get("contradicted"):
@@ -78,9 +81,11 @@ def _print(result: dict[str, Any], stopping: bool) -> None:
 @options.as_json
 @options.quiet
 def match(game: str, a: str, b: str, as_json: bool, quiet: bool, **given: Any) -> None:
-    """Play A against B, alternating seats, and report for A.
+    """Play A against B, and report what A won.
 
-    Example: qrarena match leduc rqr.qrb clqr:lambda=2 --hands 100000
+    The players change seats after each hand.
+
+    Example: qrarena match leduc maniac clqr:lambda=2 --hands 100000
     """
     with working(quiet) as progress:
         from ...arena.matches.match import match as play
@@ -94,6 +99,7 @@ def match(game: str, a: str, b: str, as_json: bool, quiet: bool, **given: Any) -
     if as_json:
         print_json(result)
         return
-    _print(result, given["until_decided"] or given["until_width"] is not None)
+    stopping = given["until_decided"] or given["until_width"] is not None
+    _print(result, stopping, is_model(a) or is_model(b))
     if given["aivat"] and not result["aivat"]:
         say("There is no AIVAT estimate, because it would be biased by the forfeited hands.")

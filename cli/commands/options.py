@@ -40,13 +40,13 @@ GAMES_HELP = "\n\n".join(
         listing("Your own game:", _GAME_FILES | _help(SOURCES)),
     )
 )
-PLAYERS_HELP = listing("Players (a model responds to the other):", _PLAYER_FILES | _help(SEATED))
+PLAYERS_HELP = listing("Players:", _PLAYER_FILES | _help(SEATED))
 MODELS_HELP = listing(
     "Opponents, for --opponent; clqr by default:",
     _help(MODELS)
     | {
         "PLAYER": "any with a fixed strategy: see `match --help`",
-        "panel": "CLQR and LAQR, weak and strong, and the named styles",
+        "panel": "ten simulated players: four models and six styles",
     },
 )
 SOLVERS_HELP = listing(
@@ -146,18 +146,18 @@ buckets = click.option(
     "--buckets",
     callback=lambda context, parameter, text: text and [count(part) for part in text.split(",")],
     metavar="N[,N...]",
-    help="In poker, the card abstraction: buckets in every round, or in each. Hold'em has 3 unless "
-    "told; 5 is stronger, and takes ten times as long.",
+    help="In poker, how many buckets of holdings each round has. Give one number for all rounds, "
+    "or one for each. Hold'em has 3 by default. With 5 it is stronger, and ten times as slow.",
 )
-game = click.option("--game", metavar="GAME", help="For a player that does not name its game.")
-as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead.")
+game = click.option("--game", metavar="GAME", help="The game. A blueprint knows its own.")
+as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of text.")
 force = click.option("--force", is_flag=True, help="Replace a file even if it is of another kind.")
 quiet = click.option("-q", "--quiet", is_flag=True, help="Show no progress.")
 workers = click.option(
     "--workers",
     type=count,
     metavar="W",
-    help="Ray workers that share the work; 1 runs without Ray. Results do not depend on it.",
+    help="How many processes share the work, through Ray. With 1, Ray is not used.",
 )
 bot_limits = _together(
     click.option(
@@ -170,7 +170,7 @@ bot_limits = _together(
         "--load-limit",
         type=real,
         metavar="SECONDS",
-        help="How much longer than that a py: bot may take to load: 60 by default.",
+        help="The extra seconds that a py: bot may take to load: 60 by default.",
     ),
 )
 no_probe = click.option(
@@ -185,12 +185,13 @@ match_settings = _together(
         "--hands",
         type=count,
         metavar="N",
-        help="Hands in a match: 10,000 by default. With --until-..., a limit: 1,000,000.",
+        help="The hands in a match: 10,000 by default. With --until-decided or --until-width, it "
+        "is the most that may be played: 1,000,000 by default.",
     ),
     click.option(
         "--engine",
         metavar="NAME",
-        help="By default the first that can play, of: "
+        help="What deals the hands. The default is the first of these that can: "
         + ", ".join(f"{name} ({text})" for name, text in _help(ENGINES).items()),
     ),
     click.option("--duplicate", is_flag=True, help="Play each deal twice, with the seats swapped."),
@@ -199,11 +200,11 @@ match_settings = _together(
         is_flag=False,
         flag_value="known",
         metavar="[WHOSE]",
-        help="Also estimate with AIVAT, from the strategies that are known (the default), "
-        "those of a or b alone, or only chance.",
+        help="Also estimate the payoff with less luck, by AIVAT. WHOSE says which strategies it "
+        "may use: all that are `known` (the default), player `a`'s or `b`'s, or none (`chance`).",
     ),
     click.option(
         "--until-width", type=real, metavar="W", help="Stop once the interval is narrower than W."
     ),
-    click.option("--until-decided", is_flag=True, help="Stop once one side is shown better."),
+    click.option("--until-decided", is_flag=True, help="Stop once the better player is known."),
 )

@@ -4,7 +4,6 @@ import contextlib
 import io
 import shlex
 import sys
-import textwrap
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -12,21 +11,16 @@ from click.core import ParameterSource
 
 from ...common.errors import QrarenaError, check_count
 from ...common.wording import counted, printable
-from ..output.display import say
+from ..output.display import say, say_to_copy, screen_width
 from ..output.progress import showing_warnings, working
 from . import options
 
 if TYPE_CHECKING:
     from ...arena.interactive.session import Sitting, Turn
-    from ...games.core.rules import Rules
 
+_ROOM_TO_TYPE = 8  # columns
 _SLOW_FIT = 1_000_000  # leaves
-_KEYS = "Type help for the rules, or quit (or Ctrl-C) to leave and see how you did."
-
-
-def _paragraph(text: str) -> None:
-    for line in textwrap.wrap(text, 79, break_long_words=False, break_on_hyphens=False):
-        say(line)
+_KEYS = "Type hint for advice, help for the rules, or quit (or Ctrl-C) to see how you did."
 
 
 def _heading(text: str) -> None:
@@ -36,7 +30,7 @@ def _heading(text: str) -> None:
 
 def _view(text: str, indent: int = 2) -> None:
     for line in text.splitlines():
-        say(" " * indent + line)
+        say(line, label=" " * indent)
 
 
 def _choices(turn: "Turn") -> str:
@@ -49,24 +43,33 @@ def _choices(turn: "Turn") -> str:
     )
 
 
-def _ask(turn: "Turn", rules: "Rules") -> str:
+def _ask(turn: "Turn", sitting: "Sitting") -> str:
+    rules = sitting.game.rules
     say()
     _view(turn.view)
+    prompt = printable(f"Your move ({_choices(turn)}): ")
+    if len(prompt) + _ROOM_TO_TYPE > screen_width():
+        say(f"You may choose {_choices(turn)}")
+        prompt = "Your move: "
     while True:
-        typed = input(printable(f"Your move ({_choices(turn)}): ")).strip()
+        typed = input(prompt).strip()
         if (move := turn.read(typed)) is not None:
             return move
         if typed.lower() in ("q", "quit", "exit"):
             raise EOFError
         if typed.lower() in ("h", "help", "?") and typed.lower() not in rules.actions:
-            _paragraph(rules.instructions())
+            say(rules.instructions())
             _view(turn.view)
+        elif typed.lower() == "hint":
+            with working():
+                advice = sitting.hint()
+            say(advice)
         elif turn.costs and typed.lower() in ("f", "fold"):
             say("There is no bet to fold to; checking costs nothing.")
         elif "all-in" in turn.words.values() and typed.lower() in ("b", "bet", "r", "raise"):
             say("Choose one of the sizes that are listed.")
         elif typed:
-            say(f"{typed[:30]!r} is not a move here. Choose one of those listed, help or quit.")
+            say(f"{typed[:30]!r} is not a move here. Type a listed one, hint, help or quit.")
 
 
 def _play_hand(sitting: "Sitting", hands: int | None) -> None:
@@ -75,7 +78,7 @@ def _play_hand(sitting: "Sitting", hands: int | None) -> None:
     blind = sitting.game.rules.seat_name(sitting.seat)
     place = f"the {blind}" if blind else f"in seat {sitting.seat}"
     _heading(f"--- Hand {hand:,}{left}: you are {place} ---")
-    outcome = sitting.play_hand(lambda turn: _ask(turn, sitting.game.rules))
+    outcome = sitting.play_hand(lambda turn: _ask(turn, sitting))
     say()
     _view(outcome.view)
     won = outcome.payoff
@@ -92,9 +95,9 @@ def _print_fit(sitting: "Sitting") -> None:
     if sitting.game.form.size > _SLOW_FIT:
         say("This takes a while in so large a game. Ctrl-C skips it, and loses no hand.")
     try:
-        _paragraph(fit_log(sitting.logged, sitting.strategy).verdict)
+        say(fit_log(sitting.logged, sitting.strategy).verdict)
     except QrarenaError as error:
-        _paragraph(f"It cannot be fitted: {error}.")
+        say(f"It cannot be fitted: {error}.")
 
 
 def _print_mistakes(sitting: "Sitting") -> None:
@@ -125,7 +128,7 @@ def _print_summary(sitting: "Sitting") -> None:
         say("No hand was finished, so there is no log.")
         return
     _heading(f"Your result: {sum(sitting.payoffs):+zg} {units} in {counted(played, 'hand')}")
-    say(f"The hands are in {sitting.path}")
+    say_to_copy("The hands are in", sitting.path)
     mean, (low, high) = sitting.result()
     say(f"{mean:+z.2f} {units} a hand (95% interval {low:+z.2f} to {high:+z.2f})")
     if not can_judge(sitting.strategy):
@@ -138,7 +141,7 @@ def _print_summary(sitting: "Sitting") -> None:
     if measured_in.is_listed:
         _print_fit(sitting)
     else:
-        _paragraph(measured_in.scope.caveat("These costs hold"))
+        say(measured_in.scope.caveat("These costs hold"))
 
 
 @click.command(epilog=options.GAMES_HELP)
@@ -148,14 +151,12 @@ def _print_summary(sitting: "Sitting") -> None:
     "--log", metavar="FILE", help="A new file for the hands; play-DATE-TIME.log by default."
 )
 @click.option("--hands", type=options.count, metavar="N", help="Stop after N hands.")
-@click.option(
-    "--seed", type=options.count, metavar="S", help="Repeat a deal. By default each sitting is new."
-)
+@click.option("--seed", type=options.count, metavar="S", help="Deal the same cards each time.")
 @click.option("--web", is_flag=True, help="Play at a table in the browser; prints its address.")
 @click.option(
-    "--host", default="127.0.0.1", metavar="H", help="With --web, listen here, and not on loopback."
+    "--host", default="127.0.0.1", metavar="H", help="With --web, the address to listen on."
 )
-@click.option("--port", type=options.count, metavar="P", help="With --web; by default a free one.")
+@click.option("--port", type=options.count, metavar="P", help="With --web, the port to listen on.")
 @click.option(
     "--study",
     metavar="DIR",
@@ -163,7 +164,7 @@ def _print_summary(sitting: "Sitting") -> None:
     "carries on after a restart.",
 )
 @click.option(
-    "--feedback/--no-feedback", default=True, help="With --web, whether results are shown."
+    "--feedback/--no-feedback", default=True, help="With --web, --no-feedback hides the payoffs."
 )
 def play(
     game: str,
@@ -174,11 +175,12 @@ def play(
     web: bool,
     **served: Any,
 ) -> None:
-    """Play against a bot yourself, and learn your lambda.
+    """Play against a bot yourself, in the terminal or in a browser.
 
-    BOT is a blueprint, a strategy table, a player such as uniform or rock, or one that learns you:
-    adaptive:max-exploitability=0.1. You change seats after each hand. On leaving you see your
-    result, your lambda and your costliest decisions.
+    BOT is pretrained, a blueprint, a strategy table, or a player such as uniform or rock. It may
+    also be adaptive:max-exploitability=0.1, which learns how you play. You change seats after each
+    hand, and outside a study you can ask for a hint. When you leave, you see your result and your
+    costliest decisions, and in a small game your lambda.
     """
     if hands is not None:
         check_count("hands", hands)
@@ -202,8 +204,8 @@ def play(
     with showing_warnings(), sitting:
         try:
             say(f"You are playing {sitting.game.spec} against {sitting.bot}.")
-            _paragraph(sitting.game.rules.instructions())
-            _paragraph(_KEYS)
+            say(sitting.game.rules.instructions())
+            say(_KEYS)
             while len(sitting.payoffs) != hands:
                 _play_hand(sitting, hands)
         except (KeyboardInterrupt, EOFError):
@@ -238,7 +240,7 @@ def play_in_browser(
         room = Room(Terms(loaded, load_bot(bot, loaded), hands, feedback, seed, study is not None))
 
     def ready(address: str) -> None:
-        say(f"{'Give participants' if study else 'Open'} this address: {address}")
+        say_to_copy(f"{'Give participants' if study else 'Open'} this address:", address)
         say(f"Hands are saved in {room.path}. Press Ctrl-C to stop.")
 
     with showing_warnings(), room:
@@ -257,4 +259,4 @@ def play_in_browser(
         fit.append("--all-cards")
         if study:
             fit.append("--each")
-        say(f"To fit them: {shlex.join(fit)}")
+        say_to_copy("To fit them:", shlex.join(fit))

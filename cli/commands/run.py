@@ -10,7 +10,7 @@ from ...common.errors import QrarenaError
 from ...common.scope import Scope
 from ...configs import shipped_names
 from ..output import tournament_tables
-from ..output.display import Record, number, print_json, print_table, say
+from ..output.display import Record, number, print_json, print_table, say, say_to_copy
 from ..output.progress import working
 from ..output.run_summary import print_experiment, print_summary
 from ..output.tables import against, measures, print_value_bounds
@@ -53,7 +53,7 @@ def _print_matches(results: dict[str, Any]) -> None:
 @click.option(
     "--size",
     type=click.Choice(["quick", "medium", "paper"], case_sensitive=False),
-    help="For an experiment; quick by default.",
+    help="How large an experiment is: quick (the default), medium or paper.",
 )
 @click.option("-v", "--verbose", is_flag=True, help="Print every table, and not only a summary.")
 @options.workers
@@ -70,15 +70,14 @@ def run(
     as_json: bool,
     quiet: bool,
 ) -> None:
-    """Solve a config's blueprints, play them, and report.
+    """Solve some blueprints, play them, and write a report.
 
-    CONFIG is a TOML file, or the name of a shipped config. Its blueprints and players meet its
-    opponents and each other. DIR receives the blueprints, results.json, CSV tables, plots and
-    report.html; a folder that holds the work of a different config or bot is refused. Running it
-    again reuses or resumes its solves and matches.
+    CONFIG is a TOML file, or the name of a config that comes with qrarena. It lists the blueprints
+    to solve and the opponents that they meet. The blueprints, the tables and report.html are
+    written to one folder. If you run the command again, it carries on from what that folder holds.
 
-    An experiment, such as paper-gain, instead solves many seeded games with many solvers, and
-    writes their means and a plot, by default to results/<config's name>-<size>.
+    A config may instead be one of the paper's experiments, such as paper-gain. An experiment solves
+    many random games with each solver, and reports the means.
     """
     with working(quiet) as progress:
         from ...arena.config_files import find_config, is_experiment
@@ -105,15 +104,15 @@ def run(
         return
     if isinstance(result, experiment.ExperimentResult):
         print_experiment(results)
-        say(f"The tables and {EXPERIMENT_PLOT} are in {result.folder}")
+        say_to_copy(f"The tables and {EXPERIMENT_PLOT} are in", result.folder)
         return
     if not results["blueprints"]:
         tournament_tables.print_tournament(results)
-        say(f"The tables and report.html are in {result.folder}")
+        say_to_copy("The tables and report.html are in", result.folder)
         return
     if not verbose:
         print_summary(results)
-        say(f"The report is {result.folder / PAGE}; --verbose prints the rest.")
+        say_to_copy("--verbose prints more. Open the report in a browser:", result.folder / PAGE)
         return
     _print_blueprints(results)
     say()
@@ -123,7 +122,7 @@ def run(
         tournament_tables.print_cross_table(results)
         tournament_tables.print_standings(results)
         tournament_tables.print_remarks(results)
-    say(f"Blueprints, tables and report.html are in {result.folder}")
+    say_to_copy("Blueprints, tables and report.html are in", result.folder)
 
 
 @click.command()
@@ -136,4 +135,4 @@ def report(folder: str, force: bool) -> None:
     """
     from ...arena.reports.page import report
 
-    say(f"The report is in {report(folder, force=force)}")
+    say_to_copy("The report is in", report(folder, force=force))

@@ -10,7 +10,7 @@ from click.core import ParameterSource
 
 from ...common.errors import QrarenaError, check_count
 from ...common.wording import counted
-from ..output.display import Columns, number, print_columns, print_json, say
+from ..output.display import Columns, number, print_columns, print_json, say, say_to_copy
 from ..output.progress import working
 from ..output.tables import real_figure
 from . import options
@@ -57,6 +57,8 @@ def _what_was_read(game: "Game", population: "Population | None") -> dict[str, A
 
 
 def _print_what_was_read(read: Mapping[str, Any]) -> None:
+    from ...arena.reports.labels import describe_opponents
+
     kind = "zero-sum" if read["zero_sum"] else "general-sum"
     if read["shape"]:
         say(f"Game: a {read['shape'][0]:,} by {read['shape'][1]:,} matrix, {kind}")
@@ -67,11 +69,14 @@ def _print_what_was_read(read: Mapping[str, Any]) -> None:
     else:
         first, second = read["information_sets"]
         say(f"Game: {counted(first, 'information set')} in seat 0 and {second:,} in seat 1, {kind}")
-    opponents = read["opponents"]
-    if len(opponents) > 1:
-        shares = zip(opponents, read["weights"], strict=True)
-        opponents = [f"{spec} (weight {weight:.3g})" for spec, weight in shares]
-    say(f"Opponent: {', '.join(opponents) or 'no lambda was given'}")
+    opponents, weights = read["opponents"], read["weights"]
+    if len(set(weights)) > 1:
+        shares = zip(opponents, weights, strict=True)
+        say(f"Opponent: {', '.join(f'{spec} (weight {weight:.3g})' for spec, weight in shares)}")
+    elif len(opponents) > 1:
+        say(f"Opponent: {describe_opponents(opponents)}, with equal weights")
+    elif opponents:
+        say(f"Opponent: {opponents[0]}")
 
 
 def _print_training(report: dict[str, Any], aims: bool) -> None:
@@ -82,7 +87,7 @@ def _print_training(report: dict[str, Any], aims: bool) -> None:
         parts = (f"{run['weight']:.0%} of one with p = {run['p']:g}" for run in runs)
         say(f"The bot mixes two runs: {', and '.join(parts)}.")
     elif aims and not report["p"] and "real" in report:
-        say("The limit left no room to aim at the opponent. Raise it, or add --iterations.")
+        say("The budget left no room to aim at the opponent. Raise it, or add --iterations.")
 
 
 def _print_convergence(seats: Sequence[Mapping[str, Any]]) -> None:
@@ -107,8 +112,8 @@ def _print_convergence(seats: Sequence[Mapping[str, Any]]) -> None:
 @click.option(
     "--solver",
     metavar="NAME",
-    help="One of the solvers below. By default cfr, or qse against a player or the panel. With "
-    "--real, rqr against any opponent.",
+    help="One of the solvers listed below. The default is cfr, or qse if --opponent names a player "
+    "or the panel. With --real and any opponent, it is rqr.",
 )
 @options.buckets
 @options.solver_options
@@ -118,9 +123,9 @@ def _print_convergence(seats: Sequence[Mapping[str, Any]]) -> None:
     "--threads",
     type=options.count,
     metavar="T",
-    help="By default, every CPU. Results are the same.",
+    help="How many threads to use. The default is one for each CPU.",
 )
-@click.option("--plot", metavar="FILE", help="Draw the convergence here (.png).")
+@click.option("--plot", metavar="FILE", help="Draw here how the gap fell (.png).")
 @options.force
 @options.as_json
 @options.quiet
@@ -207,7 +212,7 @@ def solve(
         )
         return
     done = "Solved" if converged else "Stopped short of solving"
-    say(f"{done} {loaded.spec} with {blueprint.solver}, and saved {out}")
+    say_to_copy(f"{done} {loaded.spec} with {blueprint.solver}, and saved", out)
     _print_what_was_read(read)
     say()
     report = blueprint.convergence[0]
@@ -216,8 +221,9 @@ def solve(
     else:
         _print_convergence(blueprint.convergence)
         if not loaded.scope.is_real:
-            say(loaded.scope.caveat("The gap and any limit hold"))
+            say(loaded.scope.caveat("The gap and any budget hold"))
     if "real" in report:
-        say(f"Exploitability with real cards, over both seats: {real_figure(report['real'])}")
+        say(f"Real exploitability, over both seats: {real_figure(report['real'])}")
     elif not loaded.scope.is_real:
-        say(f"For the real exploitability: qrarena evaluate {shlex.quote(out)} --real --flops 20")
+        command = f"qrarena evaluate {shlex.quote(out)} --real --flops 20"
+        say_to_copy("For the real exploitability:", command)

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from ..output.display import print_json, say
+from ..output.display import print_json, say_to_copy
 from ..output.progress import working
 from ..output.tournament_tables import print_tournament
 from . import options
@@ -21,12 +21,12 @@ from . import options
     "--max-forfeits",
     type=options.real,
     metavar="SHARE",
-    help="A bot that forfeits more of its hands is listed apart: 0.01 by default.",
+    help="Disqualify a bot that forfeits more than this share of its hands: 0.01 by default.",
 )
 @options.lam
 @options.weights
 @options.opponent
-@options.flops("In hold'em, measure each player's exploitability with real cards, on N flops.")
+@options.flops("In hold'em, measure each player's real exploitability on N flops.")
 @click.option("--out", metavar="DIR", help="Where to write. By default, a folder in results/.")
 @click.option("--log", is_flag=True, help="Keep every hand in DIR/hands, for `qrarena replay`.")
 @options.workers
@@ -39,14 +39,13 @@ def tournament(
 ) -> None:
     """Play every player against every other, and rank them.
 
-    Write NAME=SPEC to name a player. A folder stands for a bot for each of its files and
-    subfolders. The same command resumes a tournament that was stopped, and plays only the matches
-    of an entry that is late or has changed.
+    A PLAYER may be a folder, in which each file or subfolder is one bot. Write NAME=SPEC to give a
+    player a name. If you run the command again, it plays only the matches that are missing.
 
-    Gain is measured against the opponent that --lambda, --weights and --opponent describe: by
-    default, CLQR at a player's own lambda, or else at 1.
+    Each player's gain is measured against the opponent that --opponent and --lambda describe, which
+    by default is clqr.
 
-    Example: qrarena tournament leduc mine=py:bot.py:Agent rqr.qrb always-call --duplicate
+    Example: qrarena tournament leduc mine=py:mybot.py:decide rock always-call --duplicate
     """
     with working(quiet) as progress:
         try:
@@ -61,4 +60,4 @@ def tournament(
         print_json(results)
         return
     print_tournament(results)
-    say(f"The tables and report.html are in {result.folder}")
+    say_to_copy("The tables and report.html are in", result.folder)

@@ -1,31 +1,31 @@
 """What `qrarena evaluate` prints, made from the same record as its JSON."""
 
-import textwrap
+from statistics import fmean
 from typing import Any
 
 from ...common.scope import Scope
 from ...common.wording import counted
-from .display import Columns, number, print_columns, print_table, say
+from .display import Columns, number, places_for, print_columns, print_table, say, say_to_copy
 from .tables import interval, print_value_bounds, real_figure
 
 _FIGURES = {
     "game_value": "game value",
-    "vs_clqr": "against {model}",
-    "vs_best_response": "against the best response",
+    "vs_clqr": "payoff against {model}",
+    "vs_best_response": "payoff against the best response",
     "gain": "gain",
     "exploitability": "exploitability",
 }
 ESTIMATED = "The strategy was sampled from the bot's play, so every figure is an estimate."
 
 
-def _print_against(against: list[dict[str, Any]]) -> None:
+def _print_against(against: list[dict[str, Any]], places: int) -> None:
     columns: Columns = {
         "against, mean of both seats": lambda row: row["player"],
-        "payoff": lambda row: number(row["payoff"]),
+        "payoff": lambda row: number(row["payoff"], "", places),
     }
     if against[0]["nash_payoff"] is not None:
-        columns["Nash's"] = lambda row: number(row["nash_payoff"])
-        columns["difference"] = lambda row: number(row["payoff"] - row["nash_payoff"])
+        columns["Nash's"] = lambda row: number(row["nash_payoff"], "", places)
+        columns["difference"] = lambda row: number(row["payoff"] - row["nash_payoff"], "", places)
     say()
     print_columns(columns, [against], labels=1)
 
@@ -38,7 +38,7 @@ def _print_real(real: dict[str, Any]) -> None:
         say(f"The copy's exploitability, over both seats: {figure}")
         say("The bot's own exploitability is not known, and may be far higher or lower.")
     else:
-        say(f"Exploitability with real cards, over both seats: {figure}")
+        say(f"Real exploitability, over both seats: {figure}")
 
 
 def _print_lower_bound(found: dict[str, Any], out: str | None) -> None:
@@ -52,14 +52,12 @@ def _print_lower_bound(found: dict[str, Any], out: str | None) -> None:
         say()
         say("Its costliest leaks, with what each costs a hand against that exploiter (estimated):")
     for leak in found["leaks"]:
-        cost = f"  {number(leak['cost'], '', 3)}  "
-        for line in textwrap.wrap(cost + leak["text"], 100, subsequent_indent=" " * len(cost)):
-            say(line)
+        say(leak["text"], label=f"  {number(leak['cost'], '', 3)}  ")
     if out is not None:
-        say(f"The exploiter is saved in {out}")
+        say_to_copy("The exploiter is saved in", out)
 
 
-def _print_by_opponent(specs: list[str], seats: list[dict[str, Any]]) -> None:
+def _print_by_opponent(specs: list[str], seats: list[dict[str, Any]], places: int) -> None:
     """Print a row for each opponent. If all are models of one family, they go by their λ."""
     from ...arena.reports.labels import family_name
 
@@ -68,13 +66,13 @@ def _print_by_opponent(specs: list[str], seats: list[dict[str, Any]]) -> None:
     what = "opponent" if by_name else "lambda"
     names = specs if by_name else [f"{lam:g}" for lam in lambdas]
     costs = seats[0]["by_lambda"][0]["cost"] is not None
-    key, earned = ("vs_clqr", "utility") if seats[0]["game_value"] is None else ("gain", "gain")
+    key, earned = ("vs_clqr", "payoff") if seats[0]["game_value"] is None else ("gain", "gain")
     keys = (key, "cost") if costs else (key,)
     rows = [
         [
             name,
             number(pair[0]["weight"], places=3),
-            *(number(row[key]) for row in pair for key in keys),
+            *(number(row[key], "", places) for row in pair for key in keys),
         ]
         for name, *pair in zip(names, *(seat["by_lambda"] for seat in seats), strict=True)
     ]
@@ -82,7 +80,7 @@ def _print_by_opponent(specs: list[str], seats: list[dict[str, Any]]) -> None:
     say()
     print_table([what, "weight", *titles], [rows], labels=1 if by_name else 0)
     if costs:
-        say(f"Cost is the {earned} that the same solver would add if it were told that {what}.")
+        say(f"Cost is how much more the solver would win if aimed at that {what} alone.")
 
 
 def _print_tables(result: dict[str, Any], general: bool) -> None:
@@ -95,33 +93,37 @@ def _print_tables(result: dict[str, Any], general: bool) -> None:
     if not scope.is_real:
         say(scope.caveat("The tables hold"))
     if played := "margin" in result:
-        say(f"Payoffs are from hands with real cards, each ±{result['margin']:.3f} (95%).")
-        say("What the strategy wins from itself stands in for the game's value.")
-    earned = "utility" if general else "gain"
+        say(
+            f"The payoffs come from played hands, and each is within ±{result['margin']:.3f} at "
+            "95% confidence. The payoff against itself stands in for the game's value."
+        )
+    places = places_for(result.get("margin", 0))
+    earned = "payoff" if general else "gain"
     if specs:
         mean = ", as a weighted mean" if len(specs) > 1 else ""
         say(f"{earned.title()} is against {describe_opponents(specs)}{mean}")
     say()
     kinds = {family_name(spec).partition(":")[0] if is_model(spec) else spec for spec in specs}
     model = "these opponents" if len(kinds) > 1 else next(iter(kinds), "CLQR")
-    rows = [
-        [label.format(model=model), *(number(seat[key]) for seat in seats)]
-        for key, label in _FIGURES.items()
-        if (key.startswith("vs_") or not general) and not (played and seats[0][key] is None)
-    ]
-    print_table(["", "seat 0", "seat 1"], [rows])
+    titles = _FIGURES | ({"game_value": "payoff against itself"} if played else {})
+    rows = []
+    for key, title in titles.items():
+        if None not in (figures := [seat[key] for seat in seats]):
+            cells = (number(figure, "", places) for figure in (*figures, fmean(figures)))
+            rows.append([title.format(model=model), *cells])
+    print_table(["", "seat 0", "seat 1", "mean"], [rows])
     print_value_bounds(seats)
     if general:
         say("The game is general-sum, so it has no value, gain or exploitability.")
         say("The best response breaks ties in the blueprint's favour.")
     if "against" in result:
-        _print_against(result["against"])
+        _print_against(result["against"], places)
     elif not specs and played:
-        say("Give --opponent laqr --lambda 2 to measure gain against a noisy player.")
+        say("Add --opponent laqr --lambda 2 to measure gain against a noisy player.")
     elif not specs:
-        say(f"Give --lambda to measure {earned} against a CLQR opponent.")
+        say(f"Add --lambda 2 to measure {earned} against an opponent who makes mistakes.")
     elif len(specs) > 1 or seats[0]["by_lambda"][0]["cost"] is not None:
-        _print_by_opponent(specs, seats)
+        _print_by_opponent(specs, seats, places)
 
 
 def print_evaluation(result: dict[str, Any], general: bool, exploiter: str | None) -> None:
@@ -135,8 +137,8 @@ def print_evaluation(result: dict[str, Any], general: bool, exploiter: str | Non
     if general or result.keys() & {"real", "lower_bound"}:
         return
     if "margin" in result:
-        say("Add --real --flops 20 for its exploitability.")
+        say("Add --real --flops 20 for its real exploitability.")
     elif result["estimated"]:
         say("Add --lower-bound for a figure that holds for the bot itself.")
     elif not Scope.of(result).is_real:
-        say("Add --real --flops 20 for the exploitability with real cards, which is far higher.")
+        say("Add --real --flops 20 for the real exploitability, which is far higher.")

@@ -1,58 +1,81 @@
 """What `qrarena run` prints: a run on one screen, or an experiment's means."""
 
 import itertools
-import shutil
-import sys
-import textwrap
 from collections.abc import Callable, Sequence
 
 from ...common.scope import Scope
-from ...common.wording import NO_FLOPS, printable
-from .display import Columns, Record, number, print_table, say
+from ...common.wording import NO_FLOPS
+from .display import Columns, Record, fits, number, places_for, print_table, say
 
-_COLUMNS, _MOST_OPPONENTS, _LONGEST_NAME = 100, 4, 16
+_LONGEST_NAME = 16
 
 
-def _margin(value: float, ends: Sequence[float]) -> float:
+def _margin(value: float, ends: Sequence[float] | None) -> float:
     """Return the longer side of an interval, which is nearly even about its value."""
-    return max(value - ends[0], ends[1] - value)
+    return 0 if ends is None else max(value - ends[0], ends[1] - value)
 
 
-def _payoff(match: Record) -> str:
+def _payoff(match: Record) -> tuple[float, float]:
+    """Return a match's best estimate of the payoff, and its margin."""
     best = match["aivat"] or match
-    if best["ci"] is None:
-        return number(best["mean"], "+", 3)
-    return f"{number(best['mean'], '+', 3)} ±{_margin(best['mean'], best['ci']):.3f}"
+    return best["mean"], _margin(best["mean"], best["ci"])
 
 
 def _win_rate(match: Record) -> str:
     return f"{match['win_rate']:.1%} ±{100 * _margin(match['win_rate'], match['win_rate_ci']):.1f}"
 
 
-def print_summary(results: Record) -> None:
-    from ...arena.reports.labels import (
-        has_real_figures,
-        mean_of_seats,
-        real_cell,
-        shortened,
-        telling_opponents,
+def _risk(results: Record) -> Columns:
+    """Make the column that says what each player risks against a perfect opponent."""
+    from ...arena.reports.labels import has_real_figures, mean_of_seats, real_cell
+
+    if has_real_figures(results):
+        return {"real exploitability\n[95%]": real_cell}
+    general = results["payoff_sum"] is None
+    key, title = (
+        ("vs_best_response", "vs best") if general else ("exploitability", "exploit-\nability")
     )
+    return {title: lambda player: number(mean_of_seats(player, key), "", 3)}
+
+
+def _print_caveats(results: Record, entrants: list[Record], matches: list[Record]) -> None:
+    from ...arena.reports.labels import has_real_figures
     from ...arena.reports.results import overall_scope
 
-    width = min(_COLUMNS, shutil.get_terminal_size().columns) if sys.stdout.isatty() else _COLUMNS
-    real = has_real_figures(results)
-    room = width - (42 if real else 26)  # beside the names and the exploitability
-    opponents = telling_opponents(results, min(_MOST_OPPONENTS, max(1, room // 18)))
+    if has_real_figures(results) or any("margin" in player for player in entrants):
+        models = {player["name"] for player in results["players"] if not player["seats"]}
+        scope = Scope.of(*(match for match in matches if match["b"] in models))
+        caveat = scope.model_caveat
+    else:
+        caveat = overall_scope(results).caveat("Exploitability, and the play of the models, hold")
+    if caveat:
+        say(caveat)
+    if NO_FLOPS in results["notes"]:
+        say(NO_FLOPS)
+    if sampled := [player["name"] for player in entrants if player["estimated"]]:
+        say(f"The exploitability of {', '.join(sampled)} is an estimate.")
+    if faults := sum(fault["count"] for match in matches for fault in match["faults"]):
+        say(f"Forfeited hands: {faults:,}.")
+
+
+def print_summary(results: Record) -> None:
+    """Print each entrant's payoff and win rate, against as many opponents as fit the screen."""
+    from ...arena.reports.labels import shortened, telling_opponents
+
     listed = {opponent["name"] for opponent in results["opponents"]}
     entrants = [player for player in results["players"] if player["name"] not in listed]
-    played = {(match["a"], match["b"]): match for match in results["matches"]}
-    opponents = [name for name in opponents if any(b == name for _, b in played)]
+    matches = results["matches"]
+    played = {(match["a"], match["b"]): match for match in matches}
+    places = places_for(max((_payoff(match)[1] for match in matches), default=0))
 
-    def paragraph(text: str) -> None:
-        for line in textwrap.wrap(printable(text), width, break_on_hyphens=False):
-            say(line)
+    def payoff(match: Record) -> str:
+        mean, margin = _payoff(match)
+        return f"{number(mean, '+', places)} ±{margin:.{places}f}"
 
-    def table(title: str, cell: Callable[[Record], str], last: Columns) -> None:
+    def table(
+        title: str, most: int, cell: Callable[[Record], str], last: Columns
+    ) -> tuple[list[str], list[list[str]]]:
+        opponents = [b for b in telling_opponents(results, most) if b in {b for _, b in played}]
         rows = [
             [
                 shortened(player["name"], _LONGEST_NAME),
@@ -61,34 +84,21 @@ def print_summary(results: Record) -> None:
             ]
             for player in entrants
         ]
-        names = [shortened(name, _LONGEST_NAME) for name in opponents]
-        print_table([title, *names, *last], [rows])
+        # A spec's options go under its name, which keeps the columns narrow.
+        parts = ([shortened(part, _LONGEST_NAME) for part in b.split(":", 1)] for b in opponents)
+        return [title, *map("\n".join, parts), *last], rows
 
-    how = ", by AIVAT" if any(match["aivat"] for match in played.values()) else ""
-    paragraph(f"{results['game']}: {results['units']} a hand{how}, ± a 95% interval")
-    general = results["payoff_sum"] is None
-    key, title = (
-        ("vs_best_response", "vs best") if general else ("exploitability", "exploit-\nability")
-    )
-    risk: Columns = {title: lambda player: number(mean_of_seats(player, key), "", 3)}
-    if real:
-        risk = {"exploitability with\nreal cards [95%]": real_cell}
-    table("payoff", _payoff, risk)
-    if opponents:
-        table("win rate", _win_rate, {})
-    if real or any("margin" in player for player in entrants):
-        responders = {player["name"] for player in results["players"] if not player["seats"]}
-        responses = (match for (_, b), match in played.items() if b in responders)
-        paragraph(Scope.of(*responses).caveat("A response such as LAQR's holds"))
-    else:
-        scope = overall_scope(results)
-        paragraph(scope.caveat("Exploitability, and any response such as LAQR's, hold"))
-    if NO_FLOPS in results["notes"]:
-        paragraph(NO_FLOPS)
-    if sampled := [player["name"] for player in entrants if player["estimated"]]:
-        paragraph(f"The exploitability of {', '.join(sampled)} is an estimate.")
-    if faults := sum(fault["count"] for match in played.values() for fault in match["faults"]):
-        paragraph(f"Forfeited hands: {faults:,}.")
+    risk, most = _risk(results), len(results["players"])
+    while most > 1 and not fits(*table("payoff", most, payoff, risk)):
+        most -= 1
+    how = " (by AIVAT)" if any(match["aivat"] for match in matches) else ""
+    say(f"{results['game']}: {results['units']} won a hand{how}, ± a 95% interval")
+    header, rows = table("payoff", most, payoff, risk)
+    print_table(header, [rows])
+    if matches:
+        header, rows = table("win rate", most, _win_rate, {})
+        print_table(header, [rows])
+    _print_caveats(results, entrants, matches)
 
 
 def _ended(row: Record) -> str:

@@ -7,18 +7,18 @@ from .display import Columns, Record, number, print_columns, say
 
 
 def measures(seat: Record) -> dict[str, str]:
-    """Give the keys and titles of a strategy's two figures: in a general-sum game, utilities."""
+    """Give the keys and titles of a strategy's two figures: in a general-sum game, payoffs."""
     if seat["game_value"] is None:
-        return {"vs_clqr": "vs quantal", "vs_best_response": "vs best"}
+        return {"vs_clqr": "vs model", "vs_best_response": "vs best"}
     return {"gain": "gain", "exploitability": "exploitability"}
 
 
 def against(seat: Record, opponents: Sequence[str]) -> str:
-    """Name the opponents against whom gain or utility is measured."""
+    """Name the opponents against whom gain or payoff is measured."""
     from ...arena.reports.labels import describe_opponents
 
     if seat["game_value"] is None:
-        return f"Utility is against {describe_opponents(opponents)}, and against the best response"
+        return f"Payoffs are against {describe_opponents(opponents)}, and against the best response"
     return f"Gain is against {describe_opponents(opponents)}"
 
 
@@ -43,10 +43,10 @@ def win_rate(match: Record) -> str:
 
 def real_figure(real: Record) -> str:
     """Word a real exploitability, with what it rests on."""
-    figure = number(real["exploitability"])
     if real["sampled_flops"]:
-        low, high = map(number, real["ci"])
+        figure, low, high = (number(end, "", 3) for end in (real["exploitability"], *real["ci"]))
         return f"{figure} (95% interval {low} to {high}, from a sample of {real['flops']:,} flops)"
+    figure = number(real["exploitability"])
     return figure if real["copy"] else f"{figure} (exact)"
 
 
@@ -59,7 +59,7 @@ def print_matches(groups: Sequence[Sequence[Record]], general: bool) -> None:
     }
     if len({match["hands"] for match in matches}) > 1:
         columns["hands"] = lambda match: f"{match['hands']:,}"
-    columns |= {"win rate [95%]": win_rate, "payoff [95%]": payoff}
+    columns["payoff [95%]"] = payoff
     if any(match["aivat"] for match in matches):
         columns["AIVAT [95%]"] = lambda match: payoff(match["aivat"]) if match["aivat"] else "-"
     is_real = Scope.of(*matches).is_real
@@ -69,12 +69,13 @@ def print_matches(groups: Sequence[Sequence[Record]], general: bool) -> None:
         columns["estimate" if is_real else "expected\nin buckets"] = estimate
     if general:
         columns["opponent's\npayoff [95%]"] = lambda match: interval(match["b_mean"], match["b_ci"])
+    columns["win rate [95%]"] = win_rate
     print_columns(columns, groups, labels=2)
 
 
 def print_value_bounds(seats: Sequence[Record]) -> None:
     """Say so where the game's value, and with it gain and exploitability, is not exact."""
-    for index, seat in enumerate(seats):
+    for seat in seats[:1]:  # the other seat's value follows from it
         low, high = (number(end) for end in seat["game_value_bounds"] or (None, None))
         if low != high:
-            say(f"Seat {index}'s game value is known only to lie between {low} and {high}.")
+            say(f"Seat 0's game value is known only to lie between {low} and {high}.")

@@ -1,29 +1,14 @@
 """A run's matches, standings and faults in the terminal, made from its results.json."""
 
-import shutil
-import sys
-import textwrap
 from collections.abc import Callable
 
-from ...common.wording import counted, printable
-from .display import Columns, Record, number, print_columns, print_table, say
+from ...common.wording import counted
+from .display import Columns, Record, number, places_for, print_columns, print_table, say
 from .tables import against, interval, measures, print_matches, print_value_bounds
-
-_NAME_COLUMNS, _CELL_COLUMNS = 24, 9  # of the cross table
-
-
-def _room() -> int:
-    """Measure the terminal's width. A pipe has no limit, so a row or a fault is one line."""
-    return max(shutil.get_terminal_size().columns, 40) if sys.stdout.isatty() else sys.maxsize
-
-
-def _paragraph(text: str) -> None:
-    for line in textwrap.wrap(printable(text), _room(), subsequent_indent="    "):
-        say(line)
 
 
 def _section(title: str, columns: Columns, records: list[Record], labels: int = 1) -> None:
-    _paragraph(title)
+    say(title)
     say()
     print_columns(columns, [records], labels)
     say()
@@ -36,7 +21,7 @@ def print_match_list(results: Record, groups: list[list[Record]]) -> None:
     used = dict.fromkeys(match["engine"] for match in matches)
     engines = " and ".join(used) + (" engines" if len(used) > 1 else " engine")
     deals = "duplicate deals, " if matches[0]["duplicate"] else ""
-    _paragraph(f"Matches: {hands} each, {deals}{engines}, payoff in {results['units']} per hand")
+    say(f"Matches: {hands} each, {deals}{engines}, payoff in {results['units']} per hand")
     say()
     print_matches(groups, results["payoff_sum"] is None)
     say()
@@ -53,15 +38,12 @@ def print_cross_table(results: Record) -> None:
         cells[match["a"], match["b"]] = mark + number(match["mean"], "+", 3)
         cells[match["b"], match["a"]] = mark + number(match["b_mean"], "+", 3)
     say(f"Cross table: the row's payoff in {results['units']} per hand")
-    say("* significant at 5% after Holm's correction")
+    say("A * marks a result that is significant at 5%, after Holm's correction.")
     say()
     numbered = [(str(place), name) for place, name in enumerate(names, 1)]
-    step = (_room() - _NAME_COLUMNS) // _CELL_COLUMNS
-    for start in range(0, len(names), step):
-        places, others = zip(*numbered[start : start + step], strict=True)
-        rows = [[*row, *(cells.get((row[1], other), "") for other in others)] for row in numbered]
-        print_table(["#", "player", *places], [rows], labels=2)
-        say()
+    rows = [[*row, *(cells.get((row[1], other), "") for other in names)] for row in numbered]
+    print_table(["#", "player", *(place for place, _ in numbered)], [rows], labels=2)
+    say()
 
 
 def print_standings(results: Record) -> None:
@@ -87,17 +69,19 @@ def print_strategies(results: Record, players: list[Record]) -> None:
     if not (known := [player for player in players if player["seats"]]):
         return
 
+    places = places_for(max(player.get("margin", 0) for player in known))
+
     def mean(key: str) -> Callable[[Record], str]:
-        return lambda player: number(mean_of_seats(player, key))
+        return lambda player: number(mean_of_seats(player, key), "", places)
 
     figures = {title: mean(key) for key, title in measures(known[0]["seats"][0]).items()}
     title = "Strategies: the mean of both seats"
     if results["gain_against"]:
         whom = against(known[0]["seats"][0], results["gain_against"])
         title += f"; {whom[0].lower()}{whom[1:]}"
-    real: Columns = (
-        {"exploitability with\nreal cards [95%]": real_cell} if has_real_figures(results) else {}
-    )
+    if all(mean_of_seats(player, "exploitability") is None for player in known):
+        figures.pop("exploitability", None)
+    real: Columns = {"real exploitability\n[95%]": real_cell} if has_real_figures(results) else {}
     _section(title, {"player": lambda player: player["name"], **figures, "": basis, **real}, known)
 
 
@@ -108,9 +92,10 @@ def print_remarks(results: Record) -> None:
         say("Faults: each forfeits its hand")
         for match, fault in faults:
             other = match["b"] if fault["player"] == match["a"] else match["a"]
-            _paragraph(
-                f"  {fault['player']} against {other}: {fault['kind']} x {fault['count']:,}, "
-                f"first in hand {fault['hand']:,}: {fault['message']}"
+            say(
+                f"{fault['player']} against {other}: {fault['kind']} x {fault['count']:,}, "
+                f"first in hand {fault['hand']:,}: {fault['message']}",
+                label="  ",
             )
         say()
     apart = [
@@ -123,7 +108,7 @@ def print_remarks(results: Record) -> None:
         f"What {p['name']} printed is in {p['output']}" for p in results["players"] if p["output"]
     ]
     for note in (notes := apart + results["notes"]):
-        _paragraph(note)
+        say(note)
     if notes:
         say()
 

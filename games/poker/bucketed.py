@@ -23,7 +23,7 @@ from .buckets.form import BucketedForm
 from .buckets.layout import BucketLayout, bucket_layout, buckets_by_node, identity
 from .buckets.nested import NestedBuckets, nested_buckets, shared_buckets
 from .buckets.table import CARD_MAPS
-from .cards.reading import read_cards
+from .cards.reading import matching_holdings, read_cards
 from .game import PokerGame, PokerSet, require_poker
 from .rules import Poker
 from .situations import Situations
@@ -148,11 +148,11 @@ class BucketedGame(PokerGame):
         return [node, *self.rules.deal.numbers(cards), *undealt]
 
     @functools.cached_property
-    def _card_names(self) -> dict[int, str]:
+    def card_names(self) -> dict[int, str]:
         return dict(zip(self.rules.deck.cards, self.rules.deal.names, strict=True))
 
     def leaf_moves(self, leaf: Sequence[int]) -> Moves:
-        cards = list(map(self._card_names.get, leaf[1:]))
+        cards = list(map(self.card_names.get, leaf[1:]))
         return self.rules.moves_to(cards, self.rules.betting.nodes[leaf[0]])
 
     # Looking into a strategy
@@ -170,36 +170,54 @@ class BucketedGame(PokerGame):
         node, bucket = self.layout.locate(seat, self.layout.set_index(seat, name))
         return PokerSet(node, self.layout.row_name(node, bucket), "", (bucket,))
 
-    def _whole_cards(self, card: str, board: str) -> list[int]:
-        """Return the deck's numbers for a whole holding and then a board, as someone typed them."""
-        deal, deck = self.rules.deal, self.rules.deck
-        own, shown = read_cards(deal.names, card), read_cards(deal.names, board)
-        known = [name for name in own + shown if name]
-        whole = len(own) == deck.hole and len(shown) in deck.shown
-        if whole and None not in own + shown and max(map(known.count, known)) <= deal.copies:
+    def read_board(self, board: str | None) -> list[int]:
+        """Return the deck's numbers for a whole board, as someone typed it."""
+        deal, sizes = self.rules.deal, self.rules.deck.shown
+        cards = read_cards(deal.names, board or "")
+        known = [card for card in cards if card]
+        if len(known) == len(cards) in sizes and all(known.count(c) <= deal.copies for c in known):
             return deal.numbers(known)
-        example = "".join(deal.names[-deck.hole :])
-        raise QrarenaError(
-            f"give a whole hand as the card, such as {example}, and any board whole, with no card "
-            "twice"
-        )
+        example = "".join(deal.names[: sizes[1]])
+        raise QrarenaError(f"give a round's whole board, such as {example}, with no card twice")
+
+    def read_holdings(self, card: str | None, board: Sequence[int]) -> list[list[int]]:
+        """List the holdings that someone means, and that the board leaves possible."""
+        deal, deck = self.rules.deal, self.rules.deck
+        if not card:
+            return [
+                cards for cards in deck.holdings[:, : deck.hole].tolist() if not {*cards} & {*board}
+            ]
+        shown, found = [self.card_names[number] for number in board], []
+        for holding in matching_holdings(deal, card):
+            cards = [*shown, *holding]
+            if all(cards.count(name) <= deal.copies for name in holding):
+                found.append(deal.numbers(cards)[len(board) :])
+        if not found:
+            example = "AsKd, AKo or AKs" if deck.hole == 2 else deal.names[-1]
+            raise QrarenaError(
+                f"give a whole holding as the card, such as {example}, with no card twice or on "
+                "the board"
+            )
+        return found
 
     def _sets_with(self, seat: int, card: str | None, board: str | None) -> Ints:
-        """With a board, keep the holding's bucket in that board's round. With a holding alone, keep
-        its first bucket, and if buckets are nested, every later one that this is split into."""
+        """With a board, keep the holdings' buckets in that board's round. With holdings alone, keep
+        their first buckets, and if buckets are nested, every later one that they are split into."""
         layout, deck = self.layout, self.rules.deck
-        round_, bucket, buckets = 0, 0, 1
+        round_, chosen, buckets = 0, {0}, 1
         if card or board:
-            cards = self._whole_cards(card or "", board or "")
-            round_ = deck.shown.index(len(cards) - deck.hole)
-            bucket, buckets = self.card_map.bucket(cards), self.card_map.sizes[round_]
+            shown = self.read_board(board)
+            round_ = deck.shown.index(len(shown))
+            chosen = {self.card_map.bucket(own + shown) for own in self.read_holdings(card, shown)}
+            buckets = self.card_map.sizes[round_]
         every_round = board is None and (self.has_form or not card)
         kept = np.zeros(layout.seats[seat].sets, bool)
         for node in layout.decisions[seat]:
             if every_round or node.round == round_:
                 parts = max(layout.buckets_at(node) // buckets, 1)
-                first = layout.first_set[node.number] + layout.row(node, bucket) * parts
-                kept[first : first + parts] = True
+                for bucket in chosen:
+                    first = layout.first_set[node.number] + layout.row(node, bucket) * parts
+                    kept[first : first + parts] = True
         return kept
 
 
@@ -210,6 +228,10 @@ def _matchup(sides: Sequence[Side]) -> "Matchup":
     if len(layouts) < len(sides):
         raise QrarenaError("a strategy without buckets cannot play in a game that is given buckets")
     return Matchup(layouts, [side.behaviour for side in sides])
+
+
+def as_bucketed(game: Game) -> BucketedGame | None:
+    return game if isinstance(game, BucketedGame) else None
 
 
 def has_chosen_buckets(game: object) -> bool:

@@ -1,118 +1,25 @@
-"""How a poker strategy's information sets are arranged in a picture. Nothing here draws."""
+"""Hold'em's usual chart of starting hands, and a strategy's play for each of them on a board."""
 
+import heapq
+import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Collection, Sequence
 
+import numpy as np
+
+from ...common.arrays import Floats, Ints
 from ..core.game import Game
+from ..core.rules import END
 from .betting.tree import Node
-from .cards.deal import Deal
-from .cards.deck import RANKS
-from .game import PokerGame, PokerSet, as_poker, require_poker
-from .words import action_word, blind_name
+from .buckets.layout import bucket_layout
+from .cards.deck import RANKS, Deck, mask_of
+from .game import as_poker
+from .spots import Place, Play, Spot
 
-#: An information set, as its seat and its name.
-SetName = tuple[int, str]
-
-
-class Panel(NamedTuple):
-    """A grid with a cell for each of some information sets."""
-
-    title: str
-    #: Its row and its column among the panels.
-    place: tuple[int, int]
-    #: The headings of its columns and of its rows. They are all empty if the cells have labels.
-    columns: Sequence[str]
-    rows: Sequence[str]
-    #: Each cell's column, row, set and label.
-    cells: list[tuple[int, int, SetName, str]]
-
-
-def starting_chart(deal: Deal) -> list[list[tuple[str, list[str]]]]:
-    """Return hold'em's usual chart of starting holdings, each as a label and two cards for it.
-
-    High ranks come first. Pairs are on the diagonal, and suited holdings above it. A holding that a
-    short deck lacks has no cards.
-    """
-    ranks = RANKS[::-1][: deal.deck.ranks]
-
-    def holding(row: int, column: int) -> tuple[str, list[str]]:
-        high, low = ranks[min(row, column)], ranks[max(row, column)]
-        suited = row < column
-        label = high + low + ("s" if suited else "" if row == column else "o")
-        cards = [high + "s", low + ("s" if suited else "h")]
-        return label, cards if cards[1] in deal.rank else []
-
-    return [[holding(row, column) for column in range(len(ranks))] for row in range(len(ranks))]
-
-
-def starting_buckets(game: PokerGame) -> dict[str, list[str]]:
-    """Map the rank of each row of the starting chart to the names of its holdings' buckets."""
-    rules = game.rules
-
-    def bucket(cards: list[str]) -> str:
-        return game.read_set(0, rules.infoset_name(cards, rules.betting.root)).holding
-
-    chart = starting_chart(rules.deal)
-    return {
-        rank: [bucket(cards) if cards else "" for _, cards in row]
-        for rank, row in zip(RANKS[::-1], chart, strict=False)
-    }
-
-
-def _in_reading_order(sets: Sequence[PokerSet]) -> list[Node]:
-    nodes = {found.node.number: found.node for found in sets}
-    return sorted(nodes.values(), key=lambda node: node.reading_order)
-
-
-def _by_starting_holding(game: PokerGame, sets: dict[SetName, PokerSet]) -> list[Panel]:
-    """Make a starting chart for each node."""
-    rules, layout, chart = game.rules, game.layout, starting_chart(game.rules.deal)
-    nodes, panels = _in_reading_order([*sets.values()]), []
-    across = min(len(nodes), 4 if len(nodes) < 9 else 5)
-    for number, node in enumerate(nodes):
-        cells = []
-        for y, row in enumerate(chart):
-            for x, (label, cards) in enumerate(row):
-                if cards:
-                    index = layout.set_index(node.seat, rules.infoset_name(cards, node))
-                    name = node.seat, layout.set_name(node.seat, index)
-                    if name in sets:
-                        cells.append((x, y, name, label))
-        steps = rules.betting.steps(node)
-        words = ", ".join(action_word(rules.betting, at, then.action) for at, then in steps)
-        seat = blind_name(rules.structure, node.seat) or f"seat {node.seat}"
-        title = f"{seat}, {f'after {words}' if words else 'first to act'}"
-        blank = [""] * len(chart)
-        panels.append(Panel(title, divmod(number, across), blank, blank, cells))
-    return panels
-
-
-def _by_seat_and_round(sets: dict[SetName, PokerSet]) -> list[Panel]:
-    """Make a panel for each seat and round, with the cards across and the betting down."""
-    groups: dict[tuple[int, int], dict[SetName, PokerSet]] = defaultdict(dict)
-    for name, found in sets.items():
-        groups[found.node.round, found.node.seat][name] = found
-    rounds, seats = (sorted(set(values)) for values in zip(*groups, strict=True))
-    panels = []
-    for (round_, seat), group in groups.items():
-        headings = {
-            found.order: f"{found.holding}\non {found.board}" if found.board else found.holding
-            for found in sorted(group.values(), key=lambda found: found.order)
-        }
-        nodes = _in_reading_order([*group.values()])
-        xs = {order: x for x, order in enumerate(headings)}
-        ys = {node.number: y for y, node in enumerate(nodes)}
-        panels.append(
-            Panel(
-                f"seat {seat}, round {round_ + 1}",
-                (rounds.index(round_), seats.index(seat)),
-                list(headings.values()),
-                [node.name or "start" for node in nodes],
-                [(xs[one.order], ys[one.node.number], name, "") for name, one in group.items()],
-            )
-        )
-    return panels
+#: A seat usually comes to a spot with a holding if it plays that way at least so often.
+_USUAL = 0.01
+#: Two strategies that differ by less than this are the same.
+_SAME = 1e-9
 
 
 def has_starting_chart(game: Game) -> bool:
@@ -120,26 +27,142 @@ def has_starting_chart(game: Game) -> bool:
     return poker is not None and poker.rules.deck.hole == 2
 
 
-def most_reached(game: Game, reach: Mapping[SetName, float], count: int) -> list[SetName]:
-    """Of some sets in poker, keep those at the `count` nodes that are reached most often."""
-    poker = require_poker(game, "only poker has lines of betting")
-    nodes = {name: poker.read_set(*name).node.number for name in reach}
-    totals: dict[int, float] = defaultdict(float)
-    for name, node in nodes.items():
-        totals[node] += reach[name]
-    kept = sorted(totals, key=totals.__getitem__, reverse=True)[:count]
-    return [name for name, node in nodes.items() if node in kept]
+def chart_place(cards: Sequence[int]) -> tuple[int, int]:
+    """Return a holding's row and column. High ranks come first. Pairs are on the diagonal, and
+    suited holdings are above it."""
+    high, low = sorted(len(RANKS) - 1 - card // 4 for card in cards)
+    return (high, low) if cards[0] % 4 == cards[1] % 4 else (low, high)
 
 
-def panels(game: Game, names: Sequence[SetName]) -> list[Panel]:
-    """Arrange some sets in panels. There are none if the sets are better shown as a list.
+def starting_hand(row: int, column: int) -> str:
+    """Name the holdings at a place in the chart, as in `AKs`, `AKo` or `AA`."""
+    ranks = RANKS[::-1][min(row, column)] + RANKS[::-1][max(row, column)]
+    return ranks if row == column else ranks + ("s" if row < column else "o")
 
-    A listed game has panels for every round, and hold'em only for its first.
+
+def starting_buckets(game: Game) -> dict[str, list[str]]:
+    """Map the rank of each row of the chart to the names of its holdings' buckets."""
+    card_map = bucket_layout(game).card_map
+    ranks = RANKS[::-1][: card_map.deck.ranks]
+    chart = {rank: [""] * len(ranks) for rank in ranks}
+    for cards, bucket in zip(card_map.holdings.tolist(), card_map.on_board([0]), strict=True):
+        row, column = chart_place(cards)
+        chart[ranks[row]][column] = card_map.name(0, bucket)
+    return chart
+
+
+def board_masks(deck: Deck, board: Sequence[int]) -> list[int]:
+    """Return the mask of a board as it stood in each round so far."""
+    return [mask_of(board[:size]) for size in deck.shown if size <= len(board)]
+
+
+class SelfPlay:
+    """A strategy in buckets against itself, with every real holding on one board.
+
+    A seat's *range* at a node has, for each holding, how often the seat plays its way there.
     """
-    if (poker := as_poker(game)) is None:
-        return []
-    sets = {name: poker.read_set(*name) for name in names}
-    if game.is_listed:
-        return _by_seat_and_round(sets)
-    first_round = {name: found for name, found in sets.items() if found.node.round == 0}
-    return _by_starting_holding(poker, first_round) if has_starting_chart(game) else []
+
+    def __init__(self, game: Game, behaviours: Sequence[Floats], board: Sequence[int]) -> None:
+        self._layout, self._behaviours = bucket_layout(game), behaviours
+        self.betting, card_map = self._layout.betting, self._layout.card_map
+        masks = board_masks(card_map.deck, board)
+        possible = card_map.on_board(masks) >= 0
+        self._buckets = [card_map.on_board(masks[: k + 1])[possible] for k in range(len(masks))]
+        #: (holdings, 2): those that share no card with the board.
+        self.holdings: Ints = card_map.holdings[possible]
+        self._opposing = math.comb(len(card_map.deck.cards) - len(board) - 2, 2)
+
+    def shares(self, node: Node) -> Floats:
+        """(holdings, actions): how often the seat to act takes each action."""
+        rows = self._layout.at_node(self._behaviours[node.seat], node)
+        return np.asarray(rows[self._layout.row(node, self._buckets[node.round])], float)
+
+    def ranges(self, node: Node) -> Floats:
+        """(seats, holdings): both seats' ranges."""
+        ranges = np.ones((2, len(self.holdings)))
+        for before, after in self.betting.steps(node):
+            ranges[before.seat] *= self.shares(before)[:, list(before.after).index(after.action)]
+        return ranges
+
+    def reach(self, ranges: Floats, seat: int) -> Floats:
+        """Return, for each holding of `seat`, the chance that both seats play as `ranges` say."""
+        other = ranges[1 - seat]
+        with_card = np.bincount(self.holdings.ravel(), other.repeat(2))
+        # The opponent cannot hold either of our cards. Our own holding is subtracted twice.
+        unblocked = other.sum() - with_card[self.holdings].sum(axis=1) + other
+        return np.asarray(ranges[seat] * unblocked.clip(0) / self._opposing)
+
+
+def _spot(compared: Sequence[SelfPlay], node: Node, asked: Ints) -> Spot:
+    """Average the `asked` holdings' play at a node into a play for each starting hand."""
+    first = compared[0]
+    ranges = [play.ranges(node) for play in compared]
+    reaches = [play.reach(r, node.seat) for play, r in zip(compared, ranges, strict=True)]
+    shares = [play.shares(node) for play in compared]
+    own = np.max([each[node.seat] for each in ranges], axis=0)
+
+    def mean_play(cards: str, place: Place, members: Sequence[int] | Ints) -> Play:
+        means = []
+        for reach, rows in zip(reaches, shares, strict=True):
+            weights = reach[members] if reach[members].any() else None
+            mean = np.average(rows[members], axis=0, weights=weights)
+            means.append(dict(zip(node.after, mean.tolist(), strict=True)))
+        total = float(np.mean([reach[members].sum() for reach in reaches])) / len(asked)
+        usual = bool(own[members].max() >= _USUAL)
+        return Play(cards, place, total, usual, means[0], means[1] if len(means) > 1 else None)
+
+    by_place = defaultdict(list)
+    for index in asked.tolist():
+        by_place[chart_place(first.holdings[index].tolist())].append(index)
+    plays = [mean_play(starting_hand(*at), at, by_place[at]) for at in sorted(by_place)]
+    return Spot(first.betting, node, plays, mean_play("", (), asked))
+
+
+def _difference(compared: Sequence[SelfPlay], node: Node) -> Floats:
+    """Return, for each holding, the probability that would have to move to turn one strategy's play
+    into the other's. With a single strategy it is 1, so that only reach decides what is shown."""
+    first, *others = (play.shares(node) for play in compared)
+    return np.asarray(abs(first - others[0]).sum(axis=1) / 2) if others else np.ones(len(first))
+
+
+def spots_on_board(
+    compared: Sequence[SelfPlay], wanted: Collection[int], asked: Ints, count: int
+) -> list[Spot]:
+    """Of the nodes with the `wanted` numbers, describe the `count` that come up most.
+
+    With two strategies, describe those at which they differ most. `asked` picks among the
+    holdings. A node that never comes up is described only if no wanted one does.
+    """
+    betting, on_the_way = compared[0].betting, set[int]()
+    for number in wanted:
+        while number >= 0 and number not in on_the_way:
+            on_the_way.add(number)
+            number = betting.nodes[number].parent
+
+    def reach(node: Node) -> Floats:
+        """(seats, asked holdings): the chance of coming to a node, as the strategies' mean."""
+        total = np.zeros((2, len(asked)))
+        for play in compared:
+            ranges = play.ranges(node)
+            total += [play.reach(ranges, seat)[asked] for seat in (0, 1)]
+        return total / len(compared)
+
+    # No node is reached more often than its parent. So the search takes the likeliest first, and
+    # stops when no node that is left could outweigh those that it has found.
+    found: list[tuple[float, int]] = []  # a heap of weights, and nodes' numbers negated
+    waiting = [(-1.0, 0)] if wanted else []
+    while waiting and (len(found) < count or -waiting[0][0] > found[0][0]):
+        bound, number = heapq.heappop(waiting)
+        if not bound and any(weight for weight, _ in found):
+            break
+        node = betting.nodes[number]
+        if number in wanted and (differs := _difference(compared, node)[asked]).max() > _SAME:
+            heapq.heappush(found, (float(np.mean(reach(node)[node.seat] * differs)), -number))
+            if len(found) > count:
+                heapq.heappop(found)
+        for child in betting.children(node):
+            if child.seat != END and child.number in on_the_way:
+                heapq.heappush(waiting, (-float(reach(child).mean(axis=1).max()), child.number))
+    best = sorted(found, reverse=True)
+    best = [(weight, number) for weight, number in best if weight > _SAME] or best
+    return [_spot(compared, betting.nodes[-number], asked) for _, number in best]

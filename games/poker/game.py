@@ -1,6 +1,5 @@
 """What every poker game provides, and the games that are small enough to list every hand."""
 
-import fnmatch
 from abc import abstractmethod
 from typing import NamedTuple
 
@@ -11,6 +10,7 @@ from ...common.errors import QrarenaError
 from ..core.game import Game, ListedGame
 from .betting.tree import Node
 from .cards.reading import matching_cards
+from .lines import matching_lines
 from .rules import Poker
 from .situations import Situations, strengths
 
@@ -49,10 +49,10 @@ class PokerGame(Game):
     def select_sets(self, seat: int, card: str | None, board: str | None, line: str | None) -> Ints:
         if board is not None and board.lower() == "none":
             board = ""
-        pattern = "*" if line is None else line.strip().lower()
-        if pattern == "start":
-            pattern = ""
-        fits = np.array([fnmatch.fnmatchcase(at.name, pattern) for at in self.rules.betting.nodes])
+        betting = self.rules.betting
+        fits = np.full(len(betting.nodes), line is None)
+        if line is not None:
+            fits[[node.number for node in matching_lines(betting, line)]] = True
         return np.flatnonzero(fits[self.set_nodes(seat)] & self._sets_with(seat, card, board))
 
     def reading_order(self, seat: int, name: str) -> tuple[object, ...]:

@@ -62,6 +62,26 @@ def choice_label(betting: BettingTree, before: Node, after: Node) -> str:
     return phrase
 
 
+def betting_words(betting: BettingTree, node: Node) -> str:
+    """Say a line of betting, as in `raise call / check`. A slash stands between two rounds."""
+    rounds: list[list[str]] = [[] for _ in node.history]
+    for before, after in betting.steps(node):
+        rounds[before.round].append(action_word(betting, before, after.action))
+    return " / ".join(" ".join(words) for words in rounds if words)
+
+
+def facing(betting: BettingTree, node: Node) -> str:
+    """Say what the seat to act must answer, as in `checked to` or `facing a check-raise`."""
+    if node.starts_round:
+        return "first to act"
+    if node.type != ActionType.RAISE:
+        return "facing a limp" if node.amount else "checked to"
+    bets = node.raises + (not node.round and betting.root.owes)  # the big blind is a bet
+    if bets == 2 == node.raises and node.history[-1][0] == CALL:
+        return "facing a check-raise"
+    return f"facing a {('bet', 'raise', 're-raise')[min(bets, 3) - 1]}"
+
+
 def round_name(structure: Structure, round_: int) -> str:
     return ROUNDS[round_] if structure.rounds > 1 else "betting"
 
@@ -70,3 +90,7 @@ def blind_name(structure: Structure, seat: int) -> str:
     """Return `small blind` or `big blind`; or nothing, where both seats pay the same ante."""
     own, other = structure.blinds[seat], structure.blinds[1 - seat]
     return "" if own == other else "small blind" if own < other else "big blind"
+
+
+def position_name(structure: Structure, seat: int) -> str:
+    return blind_name(structure, seat) or f"seat {seat}"

@@ -79,7 +79,7 @@ class _TrainingRun:
         earned = utility(form, seat, self._plan, population)
         if form.zero_sum and (form.symmetric or fits_linear_program(form)):
             return f"gain {earned - value_of(form, seat).value:.4f}, gap {gap:.2g}"
-        return f"utility {earned:.4f}, gap {gap:.2g}"
+        return f"payoff {earned:.4f}, gap {gap:.2g}"
 
     def outcome(self) -> Arrays:
         reviewed = {"plan": self._plan, "rational": self._rational, "p": np.array(self._training.p)}

@@ -27,7 +27,7 @@ class LambdaEvaluation:
 
 @dataclass(frozen=True)
 class SeatEvaluation:
-    """One seat's own utility a hand. `vs_clqr` and `gain` are against the opponent model, CLQR or
+    """One seat's own payoff a hand. `vs_clqr` and `gain` are against the opponent model, CLQR or
     another, as a weighted mean over `by_lambda`; they are None if no opponent is known.
     A general-sum game has no value, gain or exploitability, and its best response breaks ties in
     our favour. A strategy that was trained with real cards has no best response or exploitability

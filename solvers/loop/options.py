@@ -95,9 +95,9 @@ class Options:
     real: bool | None = _declare(
         bool,
         "",
-        "In hold'em, train on sampled boards, to stand up to one who sees the real cards. It "
-        "takes about ten minutes a run. No-limit implies it, unless --buckets is given.",
-        doc="In hold'em, train on sampled boards, to stand up to one who sees the real cards. An "
+        "In hold'em, train the bot to stand up to an opponent who sees the real cards. This takes "
+        "about ten minutes. No-limit is always trained so, unless --buckets is given.",
+        doc="In hold'em, train the bot to stand up to an opponent who sees the real cards. An "
         "iteration is then a board, and the solvers are `cfr`, `cfr-qr`, `rqr` and `comb`. "
         "No-limit implies it, unless it is False or the game is given other buckets.",
         for_all=True,
@@ -105,8 +105,8 @@ class Options:
     lam: Lambdas | None = _declare(
         float | list[float],
         "L[,L...]",
-        "The opponent's rationality: 0 plays at random, and a large value almost perfectly. "
-        "Several make a population.",
+        "The opponent's skill. At 0 it plays at random, and at a large value almost perfectly. "
+        "Give several values for a population of opponents.",
         record=lambda lambdas: _one_or_all(_floats(lambdas)),
         doc="The opponent's λ, for the solvers that aim at one; or several, for a population.",
         for_all=True,
@@ -121,7 +121,7 @@ class Options:
     opponent: OpponentSources = _declare(
         str | list[str],
         "WHO",
-        "A model, a player or the panel; see below. Several make a population.",
+        "A model, a player or the panel. Repeat the option for a population of opponents.",
         record=lambda opponents: _one_or_all(_specs(opponents)),
         doc="A model other than CLQR, such as `laqr`; any player with a fixed strategy, such as "
         "`rock`, a file or an agent; or `panel`. A list of them makes a population.",
@@ -130,24 +130,24 @@ class Options:
     max_exploitability: float | None = _declare(
         float,
         "E",
-        "For qse, or with --real, the most that a perfect opponent may win a hand above the "
-        "game's value. With --real it limits the mean of both seats.",
+        "The budget: the most that a perfect opponent may win from the bot, per hand. It needs the "
+        "solver qse, or else --real, with which it applies to the mean of both seats.",
         check=check_number,
-        doc="For `qse`, a limit that an exact best response verifies. With `real`, the top of the "
-        "real best response's interval is kept within it.",
+        doc="The budget. For `qse`, an exact best response verifies it. With `real`, the top of "
+        "the real exploitability's interval is kept within it.",
         in_experiments="solver",
     )
     flops: int | None = _declare(
         int,
         "N",
-        "With --real, check a limit on this many flops: 60 by default.",
+        "With --real, check the budget on this many flops: 60 by default.",
         check=partial(check_count, low=3),  # the interval from fewer spans every payoff
         doc="With `real`, the flops on which `max_exploitability` is checked; 60 by default.",
     )
     restarts: int | None = _declare(
         int,
         "N",
-        "For qse, further runs from random strategies. By default, chosen to suit the game.",
+        "For qse, how many more times to start from a random strategy.",
         check=partial(check_count, low=0, high=10_000),
         in_experiments="solver",
     )
@@ -168,7 +168,7 @@ class Options:
     iterations: int | None = _declare(
         int,
         "N",
-        "By default, chosen to suit the game. With --real, each is a board.",
+        "How long the solver learns. The default suits the game. With --real, this counts boards.",
         check=check_count,
         doc="For each run of the regret loop; 10,000, or fewer in a large game.",
         in_experiments="size",
@@ -176,7 +176,8 @@ class Options:
     p: float | None = _declare(
         float,
         "P",
-        "For rqr, comb and qse, a fixed weight of the quantal side, from 0 to 1.",
+        "For rqr, comb and qse, the weight of beating the opponent, against staying safe. It is "
+        "from 0 to 1.",
         check=partial(check_number, low=0, high=1),
     )
     update: str | None = _declare(
@@ -194,7 +195,7 @@ class Options:
     seed: int = _declare(
         int,
         "S",
-        "Seed of all randomness.",
+        "The number that decides all random draws.",
         check=partial(check_count, low=0),
         doc="For `rqr`, for the restarts of `qse`, and for the boards of `real`.",
         for_all=True,

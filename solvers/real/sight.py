@@ -23,6 +23,7 @@ _LIMIT = _Sizes(((400, 50), (200, 40), (100, 24)), ((900, 120), (700, 100), (1, 
 #: No-limit has many more lines of betting, and so its strategies have room for fewer buckets.
 _NO_LIMIT = _LIMIT._replace(learner=((200, 40), (100, 32), (40, 24)), boards=160_000)
 #: In a no-limit game with more lines of betting than this, the learner keeps to one size of bet.
+#: In `nolimit-rlcard`, a second size doubles the cost of training, and makes a short run no safer.
 _MANY_LINES = 100_000
 
 

@@ -119,7 +119,7 @@ class RealDriver(Driver):
         return QrarenaError(
             f"a real exploitability of {limit:g} cannot be shown: the safest run of {boards:,} "
             f"boards has {lowest.exploitability:.4f} on {lowest.flops:,} flops, and the lowest "
-            f"limit that it meets is {lowest.ci[1] + 0.00005:.4f}; use that, or {remedy}{kept}"
+            f"budget that it meets is {lowest.ci[1] + 0.00005:.4f}; use that, or {remedy}{kept}"
         )
 
     def solve(self) -> tuple[Strategy, dict[str, Any]]:

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from qrarena.arena import fit, match, read_log, report, run, tournament
-from qrarena.arena.reports import plots
+from qrarena.arena.reports import drawing, plots
 from qrarena.arena.reports.results import both_ways
 from qrarena.arena.statistics.intervals import Tally
 from qrarena.cli.main import main
@@ -148,7 +148,7 @@ def test_a_general_sum_run_reports_utilities(call, monkeypatch, tmp_path):
     Path("elsewhere").mkdir()
     monkeypatch.chdir("elsewhere")
     monkeypatch.setattr(plots, "save_figure", lambda figure, path: path.touch())
-    monkeypatch.setattr(plots, "as_svg", lambda figure: b"")
+    monkeypatch.setattr(drawing, "as_svg", lambda figure: b"")
     result = run("../a.toml", out="out")
     (tmp_path / "Rules.py").unlink()
     stored = json.loads(Path("out/results.json").read_text())

@@ -113,6 +113,10 @@ def test_a_sitting_is_played_by_its_keys_to_the_summary(page, name, game, width,
     bot = "always-call" if "holdem" in game or "nolimit" in game else "uniform"
     with serving(f"{game} {bot} --hands 4 --seed 3 --log mine.log", tmp_path) as server:
         page.open(server.address, width)
+        if name in ("holdem-phone", "leduc"):
+            page.find("body")[0].send_keys("?")
+            advice = "pretrained would play" if game == "holdem" else "your best move"
+            page.wait(lambda: advice in page.text("#hint"))
         while (keys := page.keys()) != ["s"]:
             if page.position() in ("0.0", "0.3"):
                 page.check(name)

@@ -154,4 +154,7 @@ def test_each_shipped_config_plans_every_match(name):
     assert plan.game.spec == name
     assert "qse" in {entry.solver for entry in plan.config.blueprints.values()}
     count = len(plan.config.blueprints)
-    assert len(set(plan.pairings())) == count * len(plan.opponents) + count * (count - 1) // 2
+    among = count * (count - 1) // 2 if plan.config.round_robin else 0
+    assert len(set(plan.pairings())) == count * len(plan.opponents) + among
+    lambdas = {opponent.lam for opponent in plan.opponents.values()} - {None}
+    assert len(lambdas) >= 5 and "best-response" in plan.opponents

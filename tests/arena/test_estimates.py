@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from qrarena.arena import match, report
 from qrarena.arena.matches.scoring import AivatResult
-from qrarena.arena.reports.plots import payoff_against_lambda
+from qrarena.arena.reports.lambda_plots import payoff_against_lambda
 from qrarena.cli.main import main
 
 #: A bot's strategy is sampled against a player who bets, so `two_faced` is seen at its best.

@@ -6,18 +6,20 @@ import random
 import re
 import signal
 import sys
+from pathlib import Path
 
 import pexpect
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from plain import game_of
+from plain import game_of, random_blueprint
 from qrarena.arena import Sitting, costliest_decisions, read_log
 from qrarena.arena.interactive.session import Turn
 from qrarena.cli.main import main
 from qrarena.common.errors import QrarenaError
 from qrarena.games.core.rules import CHANCE, END, Rules
 from qrarena.solvers import solve
+from short_deck import definition, short_holdem
 
 PROMPT = r"Your move \((.*?)\): "
 
@@ -84,6 +86,44 @@ def test_losses_agree_with_a_walk_of_the_rules(game):
     assert due
     assert {(m.hand, m.infoset): m.loss for m in found} == pytest.approx(due)
     assert [m.loss for m in found] == pytest.approx(sorted(due.values(), reverse=True))
+
+
+@pytest.mark.parametrize("game", ["leduc", "goofspiel:cards=3"])
+def test_a_hint_gives_each_move_the_value_that_a_walk_of_the_rules_does(game):
+    bot, dice, hints = solve(game, iterations=20), random.Random(0), []
+
+    def choose(turn):
+        hints.append(sitting.hint())
+        return dice.choice(list(turn.words))
+
+    with Sitting(game, bot, seed=1) as sitting:
+        for _ in range(6):
+            sitting.play_hand(choose)
+    values, rules, asked = [plain_values(bot, seat) for seat in (0, 1)], bot.game.rules, iter(hints)
+    for hand in sitting.logged:
+        state = rules.start()
+        for move in hand.moves:
+            if rules.turn(state) == hand.seat:
+                worth, said = values[hand.seat][rules.infoset(state)], next(asked)
+                assert all(f"{rules.word(state, m)} {v:+z.2f}" in said for m, v in worth.items())
+                best = [m for m in worth if worth[m] > max(worth.values()) - 1e-9]
+                assert any(f"best move is {rules.word(state, m)}." in said for m in best)
+            state = rules.play(state, move)
+    assert hints and not list(asked)
+
+
+def test_a_hint_in_holdem_is_a_strategys_play_with_your_cards(monkeypatch, capsys):
+    bot = random_blueprint(short_holdem(), 0)
+    bot.save("bot.qrb")
+    Path("short.game").write_text(definition())
+    monkeypatch.setattr("sys.stdin", io.StringIO("hint\nf\n"))
+    assert not main(["play", "short.game", "bot.qrb", "--hands", "1", "--log", "a.log"])
+    [hand] = read_log("a.log")
+    fold, call, raise_ = bot.probabilities(0, "".join(hand.moves[:2]) + ":").values()
+    shown = re.search(r"this bot would play: (.*)\.\n", capsys.readouterr().out)[1]
+    shares = {word: float(share) / 100 for word, share in re.findall(r"(\w+) ([\d.]+)%", shown)}
+    due = {"fold": fold, "call": call, "raise": raise_}
+    assert dict.fromkeys(due, 0) | shares == pytest.approx(due, abs=0.002)
 
 
 def test_the_bot_plays_its_strategy_and_the_deck_is_fair(monkeypatch):

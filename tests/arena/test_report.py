@@ -62,7 +62,7 @@ def hostile(played, tmp_path_factory):
 def rows(folder, table):
     """The text of each cell, with plain signs."""
     page = (folder / "report.html").read_text().replace("−", "-")
-    body = re.search(rf'<table id="{table}">.*?<tbody>(.*?)</tbody>', page, re.S)[1]
+    body = re.search(rf'<table id="{table}".*?<tbody>(.*?)</tbody>', page, re.S)[1]
     return [
         [
             " ".join(html.unescape(re.sub("<.*?>", " ", cell)).split())
@@ -143,7 +143,7 @@ def test_bad_results_give_one_line_and_keep_the_old_page(stored, tmp_path, capsy
 
 def test_names_stay_text_in_the_pictures(hostile):
     pictures = re.findall(r'src="data:image/svg\+xml;base64,(.*?)"', hostile.read_text())
-    assert len(pictures) == 3
+    assert len(pictures) == 4
     for picture in pictures:
         svg = ElementTree.fromstring(base64.b64decode(picture))
         labels = [text.text.strip() for text in svg.findall(".//{*}text")]
@@ -188,5 +188,5 @@ def test_hostile_names_stay_text_in_chromium(hostile, tmp_path):
     assert seen["names"] == list(SHOWN.values())
     assert "script" not in seen["tags"]
     assert not [name for name in seen["attributes"] if name.startswith("on")]
-    assert (seen["drawn"], seen["styled"], seen["overflows"]) == ([True] * 3, "collapse", 0)
+    assert (seen["drawn"], seen["styled"], seen["overflows"]) == ([True] * 4, "collapse", 0)
     assert seen["title"] == "kuhn: qrarena report"  # even a script put there did not run

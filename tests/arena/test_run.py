@@ -8,7 +8,7 @@ import pytest
 from matplotlib.image import imread
 from qrarena import arena
 from qrarena.arena.folder import REPORTS, claim
-from qrarena.arena.reports import plots
+from qrarena.arena.reports import lambda_plots, plots
 from qrarena.common import QrarenaError
 from qrarena.solvers import load_blueprint, solve
 
@@ -84,12 +84,16 @@ def test_the_files_say_the_same(result, stored):
 
 def test_plots_show_the_stored_figures(stored):
     exact = {m["b"]: m["exact"] for m in stored["matches"] if m["a"] == "nash"}
-    quantal, best = plots.payoff_against_lambda(stored).axes
+    quantal, best = lambda_plots.payoff_against_lambda(stored).axes
     assert [label.get_text() for label in quantal.get_xticklabels()] == ["0", "2"]
     assert list(quantal.lines[0].get_ydata()) == [exact["clqr:lambda=0"], exact["clqr:lambda=2"]]
     assert list(best.lines[0].get_ydata()) == [exact["best-response"]]
     low, high = quantal.get_ylim()
     assert low < exact["best-response"] < exact["clqr:lambda=0"] < high
+    rates = [100 * m["win_rate"] for m in stored["matches"] if m["a"] == "nash"][:2]
+    lines = lambda_plots.win_rate_against_lambda(stored).axes[0].lines
+    [nash] = (line for line in lines if line.get_label() == "nash")
+    assert sorted(nash.get_ydata()) == sorted(rates)
     seat = stored["blueprints"][1]["seats"][1]
     point = plots.gain_against_exploitability(stored).axes[1].lines[1]
     assert point.get_xydata().tolist() == [[seat["exploitability"], seat["gain"]]]

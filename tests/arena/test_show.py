@@ -109,4 +109,4 @@ def test_the_command(tmp_path, monkeypatch, capsys):
     assert main(command) == 0
     shares = [f"{p:.1%}" for p in blueprint.probabilities(0, "start").values()]
     lines = [line.split() for line in capsys.readouterr().out.splitlines()]
-    assert ["0", "start", "100.00%", *shares] in lines
+    assert ["0", "start", "100%", *shares] in lines

@@ -77,7 +77,7 @@ def test_a_gauntlet_has_no_nash_averaging_and_its_command_repeats_it(capsys):
     assert contents("again") == contents(result.folder)
     printed = capsys.readouterr().out
     assert "AIVAT [95%]" in printed
-    assert "no Nash averaging" in printed
+    assert "no Nash ratings" in printed
 
 
 def test_a_config_of_players_is_the_same_tournament():

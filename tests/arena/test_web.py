@@ -31,6 +31,11 @@ def files(folder):
     return {path: path.read_bytes() for path in folder.iterdir()}
 
 
+def test_a_study_gives_no_hints(study):
+    refusal = study.call("hint", token=study.join("curious"))
+    assert refusal == (403, {"error": "a study gives no hints"})
+
+
 def test_thirty_participants_play_at_once_and_are_fitted_each(tmp_path):
     def take_part(number):
         token = server.join(f"P{number}")

@@ -100,7 +100,7 @@ def test_a_best_response_wins_no_more_than_the_budget(bot):
 def test_a_blueprint_is_judged_by_its_play_and_not_its_label():
     bold = solve("kuhn", "qse", lam=1, iterations=200)
     labelled = replace(bold, parameters={"max_exploitability": 0.01})
-    with pytest.raises(QrarenaError, match=r"blueprint 2 has an exploitability .* over the limit"):
+    with pytest.raises(QrarenaError, match=r"blueprint 2 has an exploitability .* over the budget"):
         AdaptiveAgent("kuhn", max_exploitability=0.01, blueprints=[solve("kuhn"), labelled])
 
 

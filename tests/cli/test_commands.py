@@ -13,7 +13,7 @@ import click
 import pexpect
 import pytest
 from qrarena.cli import main as cli
-from qrarena.cli.output.display import print_table
+from qrarena.cli.output.display import print_table, say, say_to_copy
 from qrarena.cli.output.progress import plain_lines
 from qrarena.configs import SHIPPED
 from qrarena.engines.table import ENGINES
@@ -88,7 +88,7 @@ def test_evaluate(call):
     assert all(seat["gain"] > 0.01 > seat["exploitability"] for seat in seats)
     table = call("evaluate NASH").out
     assert "[bold]nash.qrb" in table
-    assert ["game", "value", "-0.0556", "0.0556"] in map(str.split, table.splitlines())
+    assert ["game", "value", "-0.0556", "0.0556", "0.0000"] in map(str.split, table.splitlines())
     assert "--lambda" in table
 
 
@@ -114,15 +114,17 @@ def test_match(call):
         assert f"{figure:+.3f}" in table
 
 
-def test_run_prints_one_whole_line_for_each_match_into_a_pipe(call, tmp_path):
+def test_run_prints_whole_lines_for_each_match_into_a_pipe(call, tmp_path):
     (tmp_path / "mine.toml").write_text(CONFIG)
     printed = call("run mine.toml --verbose")
     assert printed.err
     stored = json.loads((tmp_path / "results/mine/results.json").read_text())
     assert len(stored["matches"]) == 2
     for match in stored["matches"]:
-        cells = (match["a"], match["b"], f"{match['win_rate']:.1%}", f"{match['exact']:+z.3f}")
-        assert any(all(cell in line for cell in cells) for line in printed.out.splitlines())
+        for figure in (f"{match['win_rate']:.1%}", f"{match['exact']:+z.3f}"):
+            cells = match["a"], match["b"], figure
+            assert any(all(cell in line for cell in cells) for line in printed.out.splitlines())
+    assert max(map(len, printed.out.splitlines())) <= 100
     assert json.loads(call("run mine.toml --json").out) == stored
 
 
@@ -136,12 +138,13 @@ def test_a_run_ends_on_one_screen(call, tmp_path):
     assert len(lines) <= 24 and max(map(len, lines)) <= 100
     assert "results/leduc/report.html" in lines[-1]
     stored = json.loads((tmp_path / "results/leduc/results.json").read_text())
-    for match in (match for match in stored["matches"] if match["b"] == "clqr:lambda=2"):
+    page = (tmp_path / "results/leduc/report.html").read_text()
+    assert re.search('<img alt="(.*?)"', page)[1] == "Payoff against λ"
+    for match in stored["matches"]:
         payoffs, rates = (line for line in lines if line.startswith(f"{match['a']} "))
         [seats] = (player["seats"] for player in stored["players"] if player["name"] == match["a"])
-        assert (
-            f"{match['aivat']['mean']:+z.3f} ±" in payoffs and f"{match['win_rate']:.1%} ±" in rates
-        )
+        assert f"{match['aivat']['mean']:+z.2f} ±" in payoffs
+        assert f"{match['win_rate']:.1%} ±" in rates
         assert payoffs.endswith(f"{sum(seat['exploitability'] for seat in seats) / 2:.3f}")
 
 
@@ -164,6 +167,17 @@ def test_a_table_keeps_text_as_text(capsys):
     print_table(["[red]"], [[["[/b] :smile: \x1b[2J"]]])
     header, _, row = capsys.readouterr().out.splitlines()
     assert (header, row) == ("[red]", r"[/b] :smile: \x1b[2J")
+
+
+def test_what_is_too_wide_is_wrapped_and_nothing_is_lost(capsys):
+    figures = [f"{k}.00000000" for k in range(20)]
+    print_table(["name", *map(str, range(20))], [[["row", *figures]]])
+    say(" ".join(figures), label="note: ")
+    say_to_copy("Run:", command := " ".join(figures))
+    *lines, copied = capsys.readouterr().out.splitlines()
+    assert max(map(len, lines)) <= 100 and copied.strip() == command
+    assert [cell for line in lines if line[:3] == "row" for cell in line.split()[1:]] == figures
+    assert " ".join(lines[-4:-1]).split() == ["note:", *figures]
 
 
 def test_plain_progress_is_occasional(capsys):

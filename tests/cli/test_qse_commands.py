@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from matplotlib.image import imread
 from qrarena import arena
-from qrarena.arena.reports import plots
+from qrarena.arena.reports import lambda_plots, plots
 from qrarena.arena.runs.config import parse_config
 from qrarena.cli.main import main
 from qrarena.solvers import evaluate, solve, solving
@@ -103,7 +103,7 @@ def test_a_run_measures_all_against_one_population_and_plots_families_apart(tmp_
     for name, blueprint in result.blueprints.items():
         low, high = (evaluate(blueprint, lam, opponent="clqr").seats[0].gain for lam in (1, 4))
         assert result.evaluations[name].seats[0].gain == pytest.approx((3 * low + high) / 4)
-    panels = plots.payoff_against_lambda(result.to_dict()).axes
+    panels = lambda_plots.payoff_against_lambda(result.to_dict()).axes
     assert [len(axes.lines[0].get_xdata()) for axes in panels] == [1, 2]
     assert "LAQR" in panels[1].get_xlabel()
 

@@ -189,7 +189,7 @@ def test_solve_prints_what_it_read(run):
         "Game: a 2 by 3 matrix, general-sum",
         "Rows (seat 0): 5, 9",
         "Columns (seat 1): Low, Mid, High",
-        "Opponent: " + ", ".join(f"clqr:lambda={lam} (weight 0.333)" for lam in (1, 2, 4)),
+        "Opponent: CLQR at lambda = 1, 2, 4, with equal weights",
     ]
     assert json.loads(run(f"{solve} --json"))["read"] == {
         "shape": [2, 3],
@@ -202,5 +202,5 @@ def test_solve_prints_what_it_read(run):
     }
     assert run("solve kuhn -q --out k.qrb").splitlines()[1:3] == [
         "Game: 6 information sets in seat 0 and 6 in seat 1, zero-sum",
-        "Opponent: no lambda was given",
+        "",
     ]

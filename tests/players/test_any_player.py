@@ -79,7 +79,7 @@ def test_one_command_gives_a_bots_exploitability(call):
     )
     assert ours == twin and not ours["estimated"]
     assert call("export py:bot.py:act --game kuhn") == call("export always-raise --game kuhn")
-    assert "100.0%" in call("show py:bot.py:act --game kuhn")
+    assert "bet 100%" in call("show py:bot.py:act --game kuhn")
     assert not json.loads(call("evaluate rlcard:leduc-holdem-rule-v1 --json"))["estimated"]
 
 

@@ -142,7 +142,7 @@ def test_only_a_count_of_every_flop_is_called_exact(few_kinds, tmp_path, capsys)
     few_kinds.save(tmp_path / "few.qrb")
     command = ["evaluate", str(tmp_path / "few.qrb"), "--real", "--workers", "1"]
     assert not main([*command, "--flops", "2", "--seed", "21"])
-    assert "(95% interval 0.0000 to 8.0000, from a sample of 2 flops)" in capsys.readouterr().out
+    assert "(95% interval 0.000 to 8.000, from a sample of 2 flops)" in capsys.readouterr().out
     assert not main(command)
     assert capsys.readouterr().out.endswith("(exact)\n")
 
@@ -154,8 +154,8 @@ def test_the_figure_of_a_program_is_said_to_be_that_of_a_copy(tmp_path, monkeypa
     command = ["evaluate", "py:bot.py:act", "--game", "short.game", "--real", "--workers", "1"]
     copy = "a copy of the bot in 3 buckets a round, sampled from its play"
     assert not main(command)
-    said = capsys.readouterr().out
-    assert copy in said and "exact" not in said and "Exploitability with real cards" not in said
+    said = " ".join(capsys.readouterr().out.split())
+    assert copy in said and "exact" not in said and "Real exploitability" not in said
 
     def dice(seen):
         return np.random.choice(np.flatnonzero(seen["action_mask"]))
@@ -239,14 +239,14 @@ def test_the_commands_never_call_a_figure_in_buckets_exact(tmp_path, monkeypatch
         "solve short.game --buckets 2 --iterations 50 --out a.qrb",
         "evaluate a.qrb --against rock",
         "match short.game a.qrb best-response --hands 200",
-        "show a.qrb --plot a.png",
-        "show a.qrb --card AsKh --board QsJh9h --against always-call",
+        "show a.qrb --line rc/* --plot a.png",
+        "show a.qrb --card AsKh --line rc/ --against always-call",
         "tournament short.game a.qrb rock uniform --hands 200 --out games",
         "run run.toml --out run",
         "frontier short.game --buckets 1,1,1,2 --opponent rock --iterations 20 --out frontier",
     ):
         assert not main(command.split())
-        said = capsys.readouterr().out
+        said = " ".join(capsys.readouterr().out.split())
         assert "only within" in said and "exact" not in said, command
     page = (tmp_path / "run" / "report.html").read_text()
     assert "only within" in page and "exact" not in page

@@ -164,7 +164,7 @@ def test_a_fit_learns_which_size_a_player_bets(files):
 def test_show_has_every_size_and_draws_the_usual_decisions(files, capsys):
     assert not main(["show", "bot.qrb", "--card", "AsKd", "--board", "none", "--plot", "a.png"])
     said = capsys.readouterr().out
-    assert all(word in said for word in ("half-pot", "all-in", "#AKo:"))
+    assert all(word in said for word in ("AsKd, first to act", " to call into ", "all-in"))
     assert show("bot.qrb", line="start").first_round[0].probabilities.keys() == set("fchpa")
 
 

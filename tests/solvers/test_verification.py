@@ -99,7 +99,7 @@ def test_results_follow_the_scale_and_offset(solver, factor, offset):
             "qse",
             (Search, "within", lambda search, _: search.unlimited()),
             {"lam": 0.1, "max_exploitability": 1e-3},
-            "limit",
+            "budget",
         ),
     ],
 )

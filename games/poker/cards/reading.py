@@ -1,6 +1,7 @@
 """Reading cards as people and programs write them: `AsTd`, `A♠ 10♦`, `SA DT` or `king`."""
 
 import functools
+import itertools
 import re
 import unicodedata
 from collections.abc import Iterator
@@ -19,18 +20,29 @@ _PUNCTUATION = re.compile(r"""[\s,;/|()\[\]{}'"–-]+""")
 _RANK = r"\d+|[tjqka]"
 #: A rank with or without a suit; a suit and then a rank, as RLCard has it; or an unknown card.
 _CARD = re.compile(rf" ?(?:({_RANK}) ?([cdhs])?|([cdhs])({_RANK})|\?\??|xx?)")
+#: Two ranks that stand for several holdings, as in `AK`, `AKs` or `A-K offsuit`.
+_STARTING_HAND = re.compile(
+    r"(10|[2-9tjqka]) ?(10|[2-9tjqka]) ?(?:(s)(?:uited)?|(o)(?:ff(?:suit)?)?)?"
+)
 _LONGEST = 200  # characters
+
+
+def _plain(text: str) -> str:
+    if len(text) > _LONGEST:
+        raise QrarenaError(f"{text!r:.40} is too long to be cards")
+    return unicodedata.normalize("NFKC", text).lower().translate(_SUIT_SIGNS)
+
+
+def _abbreviated(plain: str) -> str:
+    """Cut each rank and suit down to its letter, and put one space for any punctuation."""
+    return _PUNCTUATION.sub(" ", _WORDS.sub(lambda word: (word[1] or word[2])[0], plain)).strip()
 
 
 def _spelled(text: str) -> Iterator[tuple[str, str] | None]:
     """Yield each card's rank and suit, which is empty if none is written. None is unknown."""
-    if len(text) > _LONGEST:
-        raise QrarenaError(f"{text!r:.40} is too long to be cards")
-    plain = unicodedata.normalize("NFKC", text).lower().translate(_SUIT_SIGNS)
-    if UNKNOWN.fullmatch("".join(plain.split())):
+    if UNKNOWN.fullmatch("".join(_plain(text).split())):
         return
-    plain = _WORDS.sub(lambda word: (word[1] or word[2])[0], plain)
-    plain = _PUNCTUATION.sub(" ", plain).strip()
+    plain = _abbreviated(_plain(text))
     at = 0
     while at < len(plain):
         if not (card := _CARD.match(plain, at)):
@@ -81,6 +93,25 @@ def read_cards(known: tuple[str, ...], text: str) -> tuple[str | None, ...]:
     if vague := next((names for names in cards if len(names) > 1), None):
         raise QrarenaError(f"{text!r:.40} has a card without its suit; write it like {vague[-1]}")
     return tuple(names[0] if names else None for names in cards) if any(cards) else ()
+
+
+def matching_holdings(deal: Deal, text: str) -> list[tuple[str, ...]]:
+    """List the holdings that `text` stands for: `AsKd` is one, `AKs` is four, and `AK` is 16."""
+    suited = offsuit = None
+    if deal.deck.hole == 2 and (hand := _STARTING_HAND.fullmatch(_abbreviated(_plain(text)))):
+        first, second, suited, offsuit = hand.groups()
+        text = f"{first}, {second}"
+    choices = matching_cards(deal.names, text)
+    if len(choices) != deal.deck.hole:
+        return []
+    holdings = {frozenset(cards): cards for cards in itertools.product(*choices)}
+    return [
+        cards
+        for distinct, cards in holdings.items()
+        if len(distinct) == len(cards)
+        and not (suited and cards[0][-1] != cards[1][-1])
+        and not (offsuit and cards[0][-1] == cards[1][-1])
+    ]
 
 
 def dealer_cards(deal: Deal) -> dict[str, str]:

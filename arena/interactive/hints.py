@@ -1,0 +1,65 @@
+"""Advice on a move, for a person who asks. It rests only on what that person can see."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ...common.errors import QrarenaError
+from ...common.wording import and_list
+from ...games.core.game import Game
+from ...games.poker.game import PokerGame, as_poker
+from ...games.poker.spots import shares_in_words
+from ...strategies.shipped import shipped_blueprint
+from ...strategies.strategy import Strategy
+
+_MOST_VALUES = 6
+
+
+def _by_value(game: Game, bot: Strategy, state: Any) -> str:
+    from ..analysis.mistakes import action_values
+
+    rules, seat = game.rules, game.rules.turn(state)
+    worth = action_values(bot, seat, str(rules.infoset(state)))
+    ranked = sorted(worth, key=worth.__getitem__, reverse=True)
+    values = [f"{rules.word(state, move)} {worth[move]:+z.2f}" for move in ranked]
+    return (
+        f"Against this bot, your best move is {rules.word(state, ranked[0])}. If you play well "
+        f"afterwards, each move wins this many {game.units} on average: "
+        f"{and_list(values, _MOST_VALUES)}."
+    )
+
+
+def _by_example(game: PokerGame, bot: Strategy, moves: Sequence[str]) -> str:
+    """Say what a strong player would do with the person's cards."""
+    name = "pretrained"
+    try:
+        adviser: Strategy = shipped_blueprint(game)
+    except QrarenaError:  # none comes with qrarena for this game
+        name, adviser = "this bot", bot
+    rules, now = game.rules, game.rules.state_after(moves)
+    seat, state, would_get_here = rules.turn(now), rules.start(), True
+    for move in moves:
+        if (
+            rules.turn(state) == seat
+            and not adviser.probabilities(seat, rules.infoset(state))[move]
+        ):
+            would_get_here = False
+        state = rules.play(state, move)
+    shares = adviser.probabilities(seat, rules.infoset(now))
+    play = shares_in_words(rules.betting, rules.node(now), shares)
+    advice = f"With your cards, {name} would play: {play}."
+    doubt = " But it would not have played the hand as you have, so this is a poor guide."
+    return advice if would_get_here else advice + doubt
+
+
+def hint(game: Game, bot: Strategy, moves: Sequence[str]) -> str:
+    """Advise the seat that is to act after `moves`, against a bot with this strategy.
+
+    In a small game, each move's value is exact. Hold'em is too large for that.
+    """
+    poker = as_poker(game)
+    if poker and not (game.is_listed and bot.game.is_listed):
+        return _by_example(poker, bot, moves)
+    state = game.rules.start()
+    for move in moves:
+        state = game.rules.play(state, move)
+    return _by_value(game, bot, state)
