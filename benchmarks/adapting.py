@@ -14,12 +14,12 @@ from .measure import verdict
 
 HEADER = (
     "λ",
-    "Told: gain",
-    "Share, no learning",
-    "Share, 20 hands",
-    "Share, 2,000 hands",
+    "Gain if λ is known",
+    "Share before learning",
+    "Share in 20 hands",
+    "Share in 2,000 hands",
     "Worst match",
-    "Coverage",
+    "Intervals that held",
     "Target",
 )
 #: None is on the grid of the blueprints or of the belief; each is midway in both.

@@ -45,15 +45,15 @@ def default_solve(rounds: int) -> Iterator[Row]:
     yield _exploitability("Its", bot)
     for opponent, target in _TARGETS.items():
         won, stock = winnings(bot, opponent), winnings(bot, opponent, _STOCK_HANDS, "rlcard")
-        work = f"The mbb that it wins from `{opponent}`, in our engine and in stock RLCard"
+        work = f"The mbb that the default wins from `{opponent}`, in our engine and in RLCard"
         yield Row(work, _shown(won), _shown(stock), "", f"{target:,}", verdict(won[0] >= target))
 
         aimed = solve(STOCK_NOLIMIT, opponent=opponent, iterations=_AIMED_BOARDS)
         more = winnings(aimed, opponent)
-        work = f"The mbb that a bot aimed at `{opponent}` wins from it, against the default's"
+        work = f"The mbb that a bot aimed at `{opponent}` wins there, and that the default does"
         ratio = more[0] / won[0]
         yield Row(work, _shown(more), _shown(won), f"{ratio:.2f}×", "2×", verdict(ratio >= 2))
-        yield _exploitability("That bot's", aimed)
+        yield _exploitability("The aimed bot's", aimed)
 
 
 def _plain_cfr() -> Blueprint:

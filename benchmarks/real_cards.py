@@ -111,11 +111,11 @@ def aimed(rounds: int) -> Iterator[Row]:
     ours = winnings(bot, _LAQR)
     for whom, opponent in (
         ("the same LAQR", sampled_response(blind, load_model(_LAQR))),
-        ("an LAQR as blind as itself", _LAQR),
+        ("an LAQR that sees only those buckets", _LAQR),
     ):
         theirs = winnings(blind, opponent)
         shown = (f"{won:.0f} ± {margin:.0f}" for won, margin in (ours, theirs))
-        work = f"The mbb that it wins from LAQR, against what Nash in 5 buckets wins from {whom}"
+        work = f"The mbb that it wins from LAQR; and that Nash in 5 buckets wins from {whom}"
         ratio = ours[0] / theirs[0]
         yield Row(work, *shown, f"{ratio:.2f}×", "1.5×", verdict(ratio >= 1.5))
 

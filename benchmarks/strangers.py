@@ -27,7 +27,12 @@ def leduc(rounds: int) -> Iterator[Sequence[str]]:
     nash, safe = solve(game), solve(game, opponent="panel", max_exploitability=LIMIT)
     leads = np.array([mean_payoff(safe, model) - mean_payoff(nash, model) for model in models])
     for figure, result, target, style in (
-        (f"Ahead of Nash, of {STRANGERS} card followers", (leads > 0).mean(), 0.97, ".0%"),
+        (
+            f"Card followers (of {STRANGERS}) where it leads Nash",
+            (leads > 0).mean(),
+            0.97,
+            ".0%",
+        ),
         ("Mean lead over Nash", leads.mean(), 0.08, "+.3f"),
         ("Least lead over Nash", leads.min(), -0.04, "+.3f"),
     ):

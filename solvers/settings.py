@@ -35,14 +35,15 @@ def needs_opponent(solver: str) -> bool:
 
 
 def default_solver(options: Mapping[str, Any]) -> str:
-    """Choose a solver that aims if a player or the panel is named, since the user means it to.
+    """Choose a solver that aims if a player, the panel or a budget is given.
 
-    With real cards, any opponent means that.
+    With real cards, any opponent is enough.
     """
     opponents = as_list(options.get("opponent"))
     if options.get("real"):
         return "rqr" if opponents or options.get("lam") is not None else "cfr"
-    return "cfr" if all(map(is_model, opponents)) else "qse"
+    has_budget = options.get("max_exploitability") is not None
+    return "qse" if has_budget or not all(map(is_model, opponents)) else "cfr"
 
 
 def with_implied(

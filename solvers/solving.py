@@ -88,8 +88,9 @@ def solve(
 
     Args:
         solver: `cfr`, `cfr-qr`, `rqr`, `comb` or `qse`; or one of the paper's baselines,
-            `rm-qr`, `nash-lp`, `nash-milp`, `sse` and `ga`. By default `qse` if a player or the
-            panel is aimed at, and otherwise `cfr`; with `real`, `rqr` if there is any opponent.
+            `rm-qr`, `nash-lp`, `nash-milp`, `sse` and `ga`. The default is `cfr`. It is `qse` if
+            there is a budget, or an opponent that is not a model. With `real` and any opponent, it
+            is `rqr`.
         buckets: In poker, the card abstraction: a count for all rounds, or one for each. Hold'em
             has 3 by default. Every figure and budget then holds only within those buckets.
         out: Save the blueprint here, and until then keep a checkpoint beside it.

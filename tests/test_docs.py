@@ -5,7 +5,7 @@ Each page runs in a process and a scratch folder of its own, block by block:
 - `python` blocks share one namespace. One marked `needs=MODULE` is skipped without that module.
 - An `sh` block runs if every command in it is `qrarena`.
 - A block marked `file=NAME` is saved under that name.
-- Each line of an `output` block must be among those that the block before it printed.
+- Each line of an `output` block must be among those that the block before it printed, in order.
 - Any other block, such as `console`, is only shown.
 """
 
@@ -82,7 +82,8 @@ def wrong_output(page, stdout):
     wrong = [line for lines in printed for line in lines if len(line) > 100]
     for before, (kind, _, text) in zip([[], *printed], examples(page), strict=False):
         shown = filter(None, text.splitlines()) if kind == "output" else ()
-        wrong += [line for line in shown if not any(alike(line, other) for other in before)]
+        left = iter(before)  # so the lines must come in order
+        wrong += [line for line in shown if not any(alike(line, other) for other in left)]
     return wrong
 
 

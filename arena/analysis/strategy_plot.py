@@ -156,12 +156,15 @@ def _poker_figure(table: Listing, answer: PokerAnswer, colours: dict[str, Any]) 
         return _grids(answer.spots, colours)
     if answer.has_real_cards and not answer.cards:
         return _charts(answer.spots, colours)
-    plays = []
-    for spot in answer.spots:
-        for play in [spot.overall] if spot.overall else spot.plays:
-            cards = answer.cards or play.cards
-            plays.append(play._replace(cards=f"{spot.position}, {cards}, {spot.when}"))
-    return _list(plays[:SAMPLE], "spots", colours, False)
+    plays = [
+        play._replace(cards=f"{spot.position}, {play.cards or answer.cards}, {spot.when}")
+        for spot in answer.spots
+        for play in ([spot.overall] if spot.overall else spot.plays)
+    ]
+    drawn = sorted(plays, key=lambda play: -play.reach)[:SAMPLE]
+    return _list(
+        drawn, f"{len(drawn)} of {answer.matched or table.matched:,} spots", colours, False
+    )
 
 
 def _other_figure(table: Listing, colours: dict[str, Any]) -> Figure:
@@ -195,7 +198,7 @@ def plot_strategy(table: Listing, path: PathLike, force: bool) -> None:
     names = [shortened(name) for name in table.names]
     whose = "{} (upper bars) and {} (lower)".format(*names) if table.compares else names[0]
     board = f", on {answer.board}" if answer and answer.board else ""
-    key = "The width of a colour is how often that action is taken. Pale bars almost never come up."
+    key = "A colour's width is how often that action is taken. What is pale almost never comes up."
     if table.game.has_form and not (table.game.scope.is_real or (answer and answer.has_real_cards)):
         key += f"\n{table.game.scope.caveat('Reach holds')}"
     figure.suptitle(f"{literal(f'{table.game.spec}: {whose}{board}')}\n{key}", fontsize="medium")

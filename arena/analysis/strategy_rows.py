@@ -29,14 +29,13 @@ class PokerAnswer:
     """A poker strategy spot by spot, as it is printed and drawn."""
 
     spots: tuple[Spot, ...]
-    #: Whether each play is for a starting hand of hold'em, and not for one information set. The
-    #: other fields apply only then.
+    #: Whether each play is for a starting hand of hold'em, and not for one information set.
     has_real_cards: bool = False
     #: The cards that were asked about, if any, and the number of holdings that they stand for.
     cards: str = ""
     holdings: int = 0
     board: str = ""
-    #: How many spots passed the filters, before the limit.
+    #: With real cards, how many spots passed the filters, before the limit.
     matched: int = 0
 
 

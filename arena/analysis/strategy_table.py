@@ -20,8 +20,8 @@ from ...players.catalogue import PlayerSource, load_fixed
 from ...solvers.aiming import solved_against
 from ...strategies.strategy import Strategy, check_table_size, sighted, translate
 from ..reports.labels import describe_opponents
-from .poker_answer import Question, answer_from_sets, answer_with_real_cards
-from .strategy_rows import SAMPLE, WHOLE, Listing, StrategyRow
+from .poker_answer import Question, answer_from_sets, answer_with_real_cards, why_no_spot
+from .strategy_rows import SAMPLE, WHOLE, Listing, StrategyRow, poker_answer
 
 #: Forgetful buckets mean nothing to a reader, so a list of more such sets helps nobody.
 _MOST_FORGETFUL_SETS = 5_000_000
@@ -96,40 +96,21 @@ def _reading_order(game: Game, row: StrategyRow) -> tuple[Any, ...]:
     return -round(row.weight or 0, 12), row.seat, natural, -round(row.reach, 12)
 
 
-def show(
-    blueprint: PlayerSource,
-    *,
-    game: GameSource | None = None,
-    seat: int | None = None,
-    card: str | None = None,
-    board: str | None = None,
-    line: str | None = None,
-    infoset: str | None = None,
-    against: PlayerSource | None = None,
-    limit: int | None = None,
-) -> StrategyTable:
-    """List a strategy's information sets that pass every filter.
+def _nothing_passes(game: Game, asked: Question) -> QrarenaError:
+    if (poker := as_poker(game)) and asked.line is not None and asked.infoset is None:
+        return QrarenaError(why_no_spot(poker, asked))
+    sets = game.layout.seats[0].sets
+    hint = f"; their names look like {game.layout.set_name(0, sets - 1)!r}" if sets else ""
+    return QrarenaError(f"no information set of {game.spec} passes these filters{hint}")
 
-    In hold'em, `card` is a holding such as `AsKd`, or a starting hand such as `AKo`, and `board` is
-    real cards such as `Qh7c2d`. The rows are then the sets whose buckets hold them. `line` is the
-    betting in words, such as `raise call / check`, or a glob pattern of letters, such as `rc/*`.
-    `infoset` is a glob pattern for a set's whole name.
 
-    With `against`, only the sets at which the two strategies differ are listed, by falling
-    `weight`. `limit` keeps the rows with the most reach or weight, and 0 keeps all.
-    """
-    card, board, line = (None if text is None else str(text) for text in (card, board, line))
-    seats = [0, 1] if seat is None else [check_count("seat", seat, 0, 1)]
-    limit = None if limit is None else check_count("limit", limit, 0)
-    loaded = [load_fixed(blueprint, game, " to show")]
-    player, strategy = loaded[0]
-    first = sighted(strategy, player.game)
-    game = first.game
-    loaded += [] if against is None else [load_fixed(against, game, " to compare with")]
-    names = tuple(player.name for player, _ in loaded)
-    strategies = [first, *(translate(strategy, game) for _, strategy in loaded[1:])]
+def _with_sets(table: StrategyTable, loaded: list[Strategy], asked: Question) -> StrategyTable:
+    """Fill in the information sets that pass the filters."""
+    game, first, compares = table.game, loaded[0], len(loaded) > 1
+    strategies = [first, *(translate(strategy, game) for strategy in loaded[1:])]
+    seats, limit = asked.seats, asked.limit
     if (
-        seat is None
+        asked.seat is None
         and game.has_form
         and game.form.symmetric
         and all(np.array_equal(*s.behaviours) for s in strategies)
@@ -139,28 +120,20 @@ def show(
     found, passed = [], 0
     for side in seats:
         kept = np.zeros(game.layout.seats[side].sets, bool)
-        kept[_chosen_sets(game, side, [card, board, line], infoset)] = True
+        kept[_chosen_sets(game, side, [asked.card, asked.board, asked.line], asked.infoset)] = True
         reaches, opponents = zip(*(_visits(s, side) for s in strategies), strict=True)
         score = reach = np.mean(reaches, axis=0)
         passed += kept.sum()
-        if against is not None:
+        if compares:
             gaps = np.abs(first.behaviours[side] - strategies[1].behaviours[side])
             moved = set_sums(game.layout.seats[side], gaps) / 2
             score, kept = reach * moved, kept & (moved > _SAME)
         found.append(_Sets(side, kept, reach, score))
     if not passed:
-        sets = game.layout.seats[0].sets
-        hint = f"; their names look like {game.layout.set_name(0, sets - 1)!r}" if sets else ""
-        if infoset is None and line is not None:
-            hint = (
-                "; write the betting like 'raise call / check', up to a decision of that seat, and "
-                "give the board of its last round"
-            )
-        raise QrarenaError(f"no information set of {game.spec} passes these filters{hint}")
-    question = Question(seats, card, board, line, limit)
+        raise _nothing_passes(game, asked)
     matched = sum(int(own.kept.sum()) for own in found)
     if limit is None:
-        limit = SAMPLE if against is not None or matched > WHOLE else 0
+        limit = SAMPLE if compares or matched > WHOLE else 0
     shown = min(limit or matched, matched)
     if not game.has_form and shown > _MOST_FORGETFUL_SETS:
         raise QrarenaError(
@@ -185,11 +158,67 @@ def show(
         for index in game.select_sets(own.seat, None, "none", None).tolist()
         if own.kept[index]
     )
-    sampled = any(player.estimated for player, _ in loaded)
-    words = None
-    if poker := as_poker(game):
-        # Each strategy is read in its own buckets, so no detail of the second is averaged away.
-        as_loaded = [first, *(strategy for _, strategy in loaded[1:])]
-        words = None if infoset else answer_with_real_cards(as_loaded, question)
-        words = words or answer_from_sets(poker, rows)
-    return StrategyTable(game, names, opponents, tuple(rows), matched, sampled, first_round, words)
+    words = poker_answer(table)
+    if words is None and (poker := as_poker(game)):
+        words = answer_from_sets(poker, rows, asked)
+    about = game, table.names, opponents
+    return StrategyTable(*about, tuple(rows), matched, table.estimated, first_round, words)
+
+
+def _begin(
+    blueprint: PlayerSource, game: GameSource | None, against: PlayerSource | None, asked: Question
+) -> tuple[StrategyTable, list[Strategy]]:
+    """Load the strategies. Return them, and a table that has no sets yet."""
+    if asked.seat is not None:
+        check_count("seat", asked.seat, 0, 1)
+    if asked.limit is not None:
+        check_count("limit", asked.limit, 0)
+    player, strategy = load_fixed(blueprint, game, " to show")
+    players, strategies = [player], [sighted(strategy, player.game)]
+    game = strategies[0].game
+    if against is not None:
+        player, strategy = load_fixed(against, game, " to compare with")
+        players, strategies = [*players, player], [*strategies, strategy]
+    names, sampled = tuple(p.name for p in players), any(p.estimated for p in players)
+    words = answer_with_real_cards(strategies, asked)
+    return StrategyTable(game, names, (), (), 0, sampled, _answer=words), strategies
+
+
+def for_a_reader(
+    blueprint: PlayerSource, game: GameSource | None, against: PlayerSource | None, asked: Question
+) -> StrategyTable:
+    """As `show`, but with only what is printed and drawn. An answer about hold'em's real cards
+    needs no information sets, and finding those among millions takes many seconds."""
+    table, strategies = _begin(blueprint, game, against, asked)
+    if poker_answer(table) is not None:
+        return table
+    if not table.game.has_form and asked.infoset is None:  # its buckets mean nothing to a reader
+        raise _nothing_passes(table.game, asked)
+    return _with_sets(table, strategies, asked)
+
+
+def show(
+    blueprint: PlayerSource,
+    *,
+    game: GameSource | None = None,
+    seat: int | None = None,
+    card: str | None = None,
+    board: str | None = None,
+    line: str | None = None,
+    infoset: str | None = None,
+    against: PlayerSource | None = None,
+    limit: int | None = None,
+) -> StrategyTable:
+    """List a strategy's information sets that pass every filter.
+
+    In hold'em, `card` is a holding such as `AsKd`, or a starting hand such as `AKo`, and `board` is
+    real cards such as `Qh7c2d`. The rows are then the sets whose buckets hold them. `line` is the
+    betting in words, such as `raise call / check`, or a glob pattern of letters, such as `rc/*`.
+    `infoset` is a glob pattern for a set's whole name.
+
+    With `against`, only the sets at which the two strategies differ are listed, by falling
+    `weight`. `limit` keeps the rows with the most reach or weight, and 0 keeps all.
+    """
+    card, board, line = (None if text is None else str(text) for text in (card, board, line))
+    asked = Question(seat, card, board, line, infoset, limit)
+    return _with_sets(*_begin(blueprint, game, against, asked), asked)

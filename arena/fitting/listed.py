@@ -184,7 +184,7 @@ class ListedHands(HandDataset):
         if best is None:
             return "None of the models fits these hands, so lambda does not describe this player."
         if ours.rejected:
-            return f"CLQR does not fit these hands, so do not rely on its lambda; {best.name} does."
+            return f"The model {best.name} fits these hands. CLQR does not, so ignore its lambda."
         found = in_words(peaks["clqr"])
         if self.hands >= _ENOUGH_TO_COMPARE and ours.aic - best.aic > _CLEARLY_BETTER:
             return f"The model {best.name} fits better than CLQR, under which {found}."
@@ -224,7 +224,7 @@ class ListedHands(HandDataset):
         learnt = self._learner.learn(self.counts, name, best.player)
         model = HABITS if learnt.basis == "habits" else learnt.basis
         if learnt.imagined is None:
-            basis = f"{model}, since these hands show no more than that"
+            basis = f"{model}, since nothing more detailed predicts the hands better"
         else:
             basis = f"a table of its own, which leans on {model} where few hands were seen"
         return Strategy(self.sample.game, learnt.behaviours), basis

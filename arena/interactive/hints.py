@@ -20,21 +20,23 @@ def _by_value(game: Game, bot: Strategy, state: Any) -> str:
     rules, seat = game.rules, game.rules.turn(state)
     worth = action_values(bot, seat, str(rules.infoset(state)))
     ranked = sorted(worth, key=worth.__getitem__, reverse=True)
-    values = [f"{rules.word(state, move)} {worth[move]:+z.2f}" for move in ranked]
+    best = ranked[:_MOST_VALUES]
+    values = and_list([f"{rules.word(state, m)} ({worth[m]:+z.2f})" for m in best], _MOST_VALUES)
     return (
-        f"Against this bot, your best move is {rules.word(state, ranked[0])}. If you play well "
-        f"afterwards, each move wins this many {game.units} on average: "
-        f"{and_list(values, _MOST_VALUES)}."
+        f"Against this bot, your best move is {rules.word(state, best[0])}. Here are the "
+        f"{game.units} that {'each move wins' if best == ranked else 'the best moves win'} on "
+        f"average, if you play well afterwards: {values}."
     )
 
 
 def _by_example(game: PokerGame, bot: Strategy, moves: Sequence[str]) -> str:
-    """Say what a strong player would do with the person's cards."""
-    name = "pretrained"
+    """Say what `pretrained`, or failing that the bot, would do with the person's cards."""
+    name, preface = "pretrained", ""
     try:
         adviser: Strategy = shipped_blueprint(game)
-    except QrarenaError:  # none comes with qrarena for this game
-        name, adviser = "this bot", bot
+    except QrarenaError:
+        name, adviser = "your opponent", bot
+        preface = "qrarena has no strong bot for these rules, so this may be poor advice. "
     rules, now = game.rules, game.rules.state_after(moves)
     seat, state, would_get_here = rules.turn(now), rules.start(), True
     for move in moves:
@@ -46,7 +48,7 @@ def _by_example(game: PokerGame, bot: Strategy, moves: Sequence[str]) -> str:
         state = rules.play(state, move)
     shares = adviser.probabilities(seat, rules.infoset(now))
     play = shares_in_words(rules.betting, rules.node(now), shares)
-    advice = f"With your cards, {name} would play: {play}."
+    advice = f"{preface}With your cards, {name} would play: {play}."
     doubt = " But it would not have played the hand as you have, so this is a poor guide."
     return advice if would_get_here else advice + doubt
 

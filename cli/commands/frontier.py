@@ -53,7 +53,7 @@ def frontier(
     quiet: bool,
     **given: Any,
 ) -> None:
-    """Draw how much each solver gains for each amount of exploitability.
+    """Draw each solver's gain against its exploitability.
 
     This solves GAME about 35 times, and writes frontier.png, frontier.csv and frontier.json. With
     --real it takes over an hour, and the same command carries on after an interruption.

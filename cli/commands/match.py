@@ -45,7 +45,7 @@ def _print(result: dict[str, Any], stopping: bool, has_model: bool) -> None:
     counts.insert(0, ["win rate", tables.win_rate(result)])
     print_table(["", "result [95% interval]"], [rows, counts])
     if aivat:
-        luck = ["the deal", *(f"the choices of {name}" for name in aivat["known"])]
+        luck = ["the deal", *(f"{name}'s random choices" for name in aivat["known"])]
         say(f"AIVAT takes out the luck of {and_list(luck)}.")
     if stopping:
         better = result["a" if result["mean"] > result["b_mean"] else "b"]
@@ -53,8 +53,9 @@ def _print(result: dict[str, Any], stopping: bool, has_model: bool) -> None:
     if result["by_block"]:
         say("Blocks of hands differed, as when a bot keeps state, so the intervals are widened.")
     if not scope.is_real and result["estimate"] is not None:
-        say(f"The hands were played with real cards, but the expectation holds {scope}.")
-    if not scope.is_real and has_model:
+        what = "expectation and the model's play hold" if has_model else "expectation holds"
+        say(f"The hands were played with real cards, but the {what} {scope}.")
+    elif not scope.is_real:
         say(scope.model_caveat)
     if result["estimated"]:
         say("A bot's strategy was sampled, so any response to it is an estimate too.")

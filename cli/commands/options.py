@@ -27,7 +27,8 @@ _GAME_FILES = {
     "FILE.efg, FILE.nfg": "Gambit's formats",
     "FILE.game": "an ACPC definition of two-player limit poker",
     "FILE.csv": "a payoff matrix; where it could be read two ways, add\n"
-    ":labels=both (or rows, columns, none) or\n:commas=pairs (or decimal, thousands)",
+    ":labels=both (or rows, columns, none) or\n:commas=pairs (or decimal, thousands) or\n"
+    ":slashes=pairs (or fractions)",
 }
 _PLAYER_FILES = {
     "FILE.qrb": "a blueprint",

@@ -31,7 +31,7 @@ _DRAWN = 5000  # a picture holds far more sets than a screen of text
     "--limit",
     type=options.count,
     metavar="N",
-    help="Show only the N situations that come up most. 0 shows all.",
+    help="Show only the N spots that come up most. 0 shows all.",
 )
 @click.option(
     "--plot",
@@ -41,27 +41,40 @@ _DRAWN = 5000  # a picture holds far more sets than a screen of text
 @options.force
 @options.as_json
 def show(
-    file: str, limit: int | None, plot: str | None, force: bool, as_json: bool, **choice: Any
+    file: str,
+    game: str | None,
+    against: str | None,
+    plot: str | None,
+    force: bool,
+    as_json: bool,
+    **choice: Any,
 ) -> None:
-    """Show what a player does with its cards, or compare two players.
+    """Show how a player plays its cards, or compare two players.
 
     PLAYER and OTHER are blueprints, strategy tables, bots, or simple players such as uniform. The
-    situations that come up most are shown. In hold'em they are those before the flop, unless you
+    spots that come up most are shown. In hold'em they are those before the flop, unless you
     give a board.
 
     Example: qrarena show pretrained --card AKo --board Qh7c2d --line 'raise call / check'
     """
-    from ...arena.analysis.strategy_table import show as tabulate
+    from ...arena.analysis import strategy_table
+    from ...arena.analysis.poker_answer import Question
     from ..output.strategy import print_strategy
 
+    asked = Question(**choice)
     with working():
-        table = tabulate(file, limit=limit, **choice)
+        if as_json:
+            table = strategy_table.show(file, game=game, against=against, **choice)
+        else:
+            table = strategy_table.for_a_reader(file, game, against, asked)
     if plot is not None:
-        cut = limit is None and len(table.rows) < table.matched and table.game.is_listed
-        (tabulate(file, limit=_DRAWN, **choice) if cut else table).plot(plot, force=force)
+        drawn = table
+        if asked.limit is None and len(table.rows) < table.matched and table.game.is_listed:
+            drawn = strategy_table.for_a_reader(file, game, against, asked._replace(limit=_DRAWN))
+        drawn.plot(plot, force=force)
     if as_json:
         print_json(table.to_dict())
         return
-    print_strategy(table)
+    print_strategy(table, plot is not None)
     if plot is not None:
         say_to_copy("The picture is in", plot)

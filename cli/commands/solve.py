@@ -112,8 +112,8 @@ def _print_convergence(seats: Sequence[Mapping[str, Any]]) -> None:
 @click.option(
     "--solver",
     metavar="NAME",
-    help="One of the solvers listed below. The default is cfr, or qse if --opponent names a player "
-    "or the panel. With --real and any opponent, it is rqr.",
+    help="One of the solvers listed below. The default is cfr. It is qse if you give a budget, or "
+    "an opponent that is not a model. With --real and any opponent, it is rqr.",
 )
 @options.buckets
 @options.solver_options
@@ -214,6 +214,8 @@ def solve(
     done = "Solved" if converged else "Stopped short of solving"
     say_to_copy(f"{done} {loaded.spec} with {blueprint.solver}, and saved", out)
     _print_what_was_read(read)
+    if read["opponents"] and blueprint.solver == "cfr" and not settings.real:
+        say("cfr ignores the opponent. To aim at it, add --solver qse.")
     say()
     report = blueprint.convergence[0]
     if settings.real:

@@ -118,10 +118,9 @@ def _print_tables(result: dict[str, Any], general: bool) -> None:
         say("The best response breaks ties in the blueprint's favour.")
     if "against" in result:
         _print_against(result["against"], places)
-    elif not specs and played:
-        say("Add --opponent laqr --lambda 2 to measure gain against a noisy player.")
     elif not specs:
-        say(f"Add --lambda 2 to measure {earned} against an opponent who makes mistakes.")
+        model = "" if scope.is_real and not played else "--opponent laqr "
+        say(f"Add {model}--lambda 2 to measure {earned} against an opponent who makes mistakes.")
     elif len(specs) > 1 or seats[0]["by_lambda"][0]["cost"] is not None:
         _print_by_opponent(specs, seats, places)
 

@@ -10,6 +10,7 @@ from .display import print_table, say
 from .evaluation import ESTIMATED
 
 _MOST_COLUMNS = 10  # with more actions than this, each has a row
+_MEAN_OF_TWO = "That share is the mean for the two strategies."
 
 
 def _cell(row: StrategyRow, action: str) -> str:
@@ -66,11 +67,12 @@ def _print_spot(table: StrategyTable, answer: PokerAnswer, spot: Spot, whole: Pl
 
 def _print_reach(table: StrategyTable) -> None:
     """Say what the reach of the listed information sets means, and how many were left out."""
-    faced = ", and against ".join(dict.fromkeys(table.opponents))
-    mean = " It is the mean for the two strategies." if table.compares else ""
-    say(f"Reached is the share of that seat's hands that come there, against {faced}.{mean}")
+    faced = ", or ".join(dict.fromkeys(table.opponents))
+    say(f"Reached is the share of a seat's hands that get there when the bot plays {faced}.")
+    if table.compares:
+        say(_MEAN_OF_TWO)
     if table.game.has_form and not table.game.scope.is_real:
-        say(table.game.scope.caveat("It holds"))
+        say(table.game.scope.caveat("That share holds"))
     if len(table.rows) < table.matched:
         which = "differ" if table.compares else "come up"
         more = "--limit 0 lists all" if table.game.has_form else "--limit lists more"
@@ -80,15 +82,17 @@ def _print_reach(table: StrategyTable) -> None:
         )
 
 
-def _print_real_cards(table: StrategyTable, answer: PokerAnswer) -> None:
+def _print_real_cards(table: StrategyTable, answer: PokerAnswer, drawn: bool) -> None:
     by_hand = len(answer.spots) == 1 and not answer.cards
     for spot in answer.spots:
         _print_spot(table, answer, spot, None if by_hand else spot.overall)
     say()
     given = " with these cards" if answer.cards else " on this board" if answer.board else ""
-    say(f"Reached is the share of hands{given} that come there, when the bot plays itself.")
+    say(f"Reached is the share of hands{given} that reach the spot when the bot plays itself.")
+    if table.compares:
+        say(_MEAN_OF_TWO)
     if answer.cards and answer.holdings > 1:
-        say(f"The shares are means over the {answer.holdings} holdings that are {answer.cards}.")
+        say(f"The shares are means over the {answer.holdings} holdings that you asked about.")
     elif not (answer.cards or by_hand):
         say("The shares are means over all the holdings with which the bot gets there.")
     if not any(play.usual for spot in answer.spots for play in spot.plays):
@@ -97,16 +101,18 @@ def _print_real_cards(table: StrategyTable, answer: PokerAnswer) -> None:
         which = "differ" if table.compares else "come up"
         say(f"Of {answer.matched:,} spots, these {which} most. --line picks any other.")
     if not answer.cards:
+        chart = "" if drawn else ", or --plot FILE.png for a chart of all"
         later = "" if answer.board else " Add --board Qh7c2d for a later round."
-        say(f"Add --card AKo for one starting hand, or --plot FILE.png for a chart of all.{later}")
+        say(f"Add --card AKo for one starting hand{chart}.{later}")
     if table.game.has_form and not (answer.cards or answer.board):
-        chart = starting_buckets(table.game)
+        buckets = starting_buckets(table.game)
         say()
         say("The bot plays all the hands of a bucket alike. Suited hands are above the diagonal:")
-        print_table(["", *chart], [[[rank, *buckets] for rank, buckets in chart.items()]])
+        print_table(["", *buckets], [[[rank, *row] for rank, row in buckets.items()]])
 
 
-def print_strategy(table: StrategyTable) -> None:
+def print_strategy(table: StrategyTable, drawn: bool) -> None:
+    """`drawn` says that the user has a picture of it too."""
     say(f"{' and '.join(table.names)} in {table.game.spec}")
     if table.estimated:
         say(ESTIMATED)
@@ -118,7 +124,7 @@ def print_strategy(table: StrategyTable) -> None:
     if answer is None:
         _print_rows(table)
     elif answer.has_real_cards:
-        _print_real_cards(table, answer)
+        _print_real_cards(table, answer, drawn)
         return
     else:
         for spot in answer.spots:

@@ -130,8 +130,7 @@ def spots_on_board(
 ) -> list[Spot]:
     """Of the nodes with the `wanted` numbers, describe the `count` that come up most.
 
-    With two strategies, describe those at which they differ most. `asked` picks among the
-    holdings. A node that never comes up is described only if no wanted one does.
+    With two strategies, describe those at which they differ most. `asked` picks among the holdings.
     """
     betting, on_the_way = compared[0].betting, set[int]()
     for number in wanted:
@@ -152,9 +151,7 @@ def spots_on_board(
     found: list[tuple[float, int]] = []  # a heap of weights, and nodes' numbers negated
     waiting = [(-1.0, 0)] if wanted else []
     while waiting and (len(found) < count or -waiting[0][0] > found[0][0]):
-        bound, number = heapq.heappop(waiting)
-        if not bound and any(weight for weight, _ in found):
-            break
+        _, number = heapq.heappop(waiting)
         node = betting.nodes[number]
         if number in wanted and (differs := _difference(compared, node)[asked]).max() > _SAME:
             heapq.heappush(found, (float(np.mean(reach(node)[node.seat] * differs)), -number))
@@ -163,6 +160,4 @@ def spots_on_board(
         for child in betting.children(node):
             if child.seat != END and child.number in on_the_way:
                 heapq.heappush(waiting, (-float(reach(child).mean(axis=1).max()), child.number))
-    best = sorted(found, reverse=True)
-    best = [(weight, number) for weight, number in best if weight > _SAME] or best
-    return [_spot(compared, betting.nodes[-number], asked) for _, number in best]
+    return [_spot(compared, betting.nodes[-number], asked) for _, number in sorted(found)[::-1]]

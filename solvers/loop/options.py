@@ -130,8 +130,8 @@ class Options:
     max_exploitability: float | None = _declare(
         float,
         "E",
-        "The budget: the most that a perfect opponent may win from the bot, per hand. It needs the "
-        "solver qse, or else --real, with which it applies to the mean of both seats.",
+        "The budget: the most that a perfect opponent may win from the bot, per hand. It needs "
+        "qse or --real. With --real, it applies to the mean of both seats.",
         check=check_number,
         doc="The budget. For `qse`, an exact best response verifies it. With `real`, the top of "
         "the real exploitability's interval is kept within it.",
@@ -176,8 +176,7 @@ class Options:
     p: float | None = _declare(
         float,
         "P",
-        "For rqr, comb and qse, the weight of beating the opponent, against staying safe. It is "
-        "from 0 to 1.",
+        "For rqr, comb and qse: 0 plays safe, and 1 only tries to beat the opponent.",
         check=partial(check_number, low=0, high=1),
     )
     update: str | None = _declare(

@@ -166,8 +166,8 @@ def test_the_player_who_is_not_the_strategy_is_fitted(play, game, side):
 @pytest.mark.parametrize(
     ("opponent", "verdict"),
     [
-        ("laqr:lambda=2", "CLQR does not fit these hands, so do not rely on its lambda; laqr"),
-        ("rank:first=0.8,second=0.15", "rank does"),
+        ("laqr:lambda=2", "The model laqr fits these hands. CLQR does not"),
+        ("rank:first=0.8,second=0.15", "rank fits"),
         ("best-response", "no upper bound"),
         ("uniform", "cannot tell lambda from 0"),
         ("always-raise", "None of the models fits"),

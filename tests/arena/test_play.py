@@ -105,7 +105,7 @@ def test_a_hint_gives_each_move_the_value_that_a_walk_of_the_rules_does(game):
         for move in hand.moves:
             if rules.turn(state) == hand.seat:
                 worth, said = values[hand.seat][rules.infoset(state)], next(asked)
-                assert all(f"{rules.word(state, m)} {v:+z.2f}" in said for m, v in worth.items())
+                assert all(f"{rules.word(state, m)} ({v:+z.2f})" in said for m, v in worth.items())
                 best = [m for m in worth if worth[m] > max(worth.values()) - 1e-9]
                 assert any(f"best move is {rules.word(state, m)}." in said for m in best)
             state = rules.play(state, move)
@@ -120,7 +120,8 @@ def test_a_hint_in_holdem_is_a_strategys_play_with_your_cards(monkeypatch, capsy
     assert not main(["play", "short.game", "bot.qrb", "--hands", "1", "--log", "a.log"])
     [hand] = read_log("a.log")
     fold, call, raise_ = bot.probabilities(0, "".join(hand.moves[:2]) + ":").values()
-    shown = re.search(r"this bot would play: (.*)\.\n", capsys.readouterr().out)[1]
+    said = " ".join(capsys.readouterr().out.split())
+    shown = re.search(r"may be poor advice.* your opponent would play: (.*?%)\. ", said)[1]
     shares = {word: float(share) / 100 for word, share in re.findall(r"(\w+) ([\d.]+)%", shown)}
     due = {"fold": fold, "call": call, "raise": raise_}
     assert dict.fromkeys(due, 0) | shares == pytest.approx(due, abs=0.002)

@@ -66,7 +66,7 @@ def test_filters_and_limits():
     ("game", "options", "reason"),
     [
         ("kuhn", {"card": "K"}, "unknown card"),
-        ("kuhn", {"line": "rrr"}, "no information set"),
+        ("kuhn", {"line": "rrr"}, "nobody acts"),
         ("kuhn", {"seat": 2}, "seat must"),
         ("kuhn", {"limit": -1}, "limit must"),
         ("kuhn", {"against": "best-response"}, "no fixed, known strategy"),

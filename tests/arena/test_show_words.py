@@ -82,8 +82,9 @@ def test_what_a_seat_faces(line, words):
         ({"line": "raise check"}, "'check' cannot come after 'raise'; the actions there are fold"),
         ({"line": "raise / call"}, "no round starts after 'raise'"),
         ({"line": "fold call"}, "ends the hand"),
-        ({"line": "raise fold"}, "up to a decision"),
-        ({"line": "raise", "board": "KsQh9s"}, "the board of its last round"),
+        ({"line": "raise fold"}, "nobody acts"),
+        ({"line": "raise", "board": "KsQh9s"}, "leave out the board"),
+        ({"line": "raise call", "board": "none"}, "needs a board of 3 cards"),
         ({"board": "KsQh"}, "whole board"),
         ({"card": "KsQs", "board": "KsQh9s"}, "on the board"),
     ],
@@ -145,6 +146,15 @@ def test_each_of_two_strategies_keeps_its_own_means(bot):
         assert spot.overall.shares == pytest.approx(alone[0][spot.node.name])
         assert spot.overall.other == pytest.approx(alone[1][spot.node.name])
     assert not poker_answer(show(bot, against=bot, **question)).spots
+
+
+def test_a_spot_that_never_comes_up_is_listed_only_on_request():
+    def lines(**options):
+        table = show("always-raise", game=short_holdem(), **options)
+        return [spot.line for spot in poker_answer(table).spots]
+
+    assert lines() == ["", "raise"] and lines(line="call") == ["call"]
+    assert lines(limit=0) == ["", "raise", "call", "call raise"]
 
 
 def test_the_command_answers_in_words(bot, tmp_path, capsys):

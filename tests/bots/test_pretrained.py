@@ -145,3 +145,14 @@ def test_no_advice_is_given_against_it_in_no_limit(tmp_path):
     assert summary_view(sitting)["mistakes"] is None
     with pytest.raises(QrarenaError, match="cannot be valued"):
         costliest_decisions(sitting.logged, sitting.strategy, 0)
+
+
+def test_a_hint_is_what_pretrained_would_do_and_says_when_it_would_not_be_there(tmp_path):
+    """It never limps, and the person does."""
+    hints = []
+    with Sitting("holdem", "always-call", log=tmp_path / "a.log", seed=0) as sitting:
+        sitting.play_hand(lambda turn: hints.append(sitting.hint()) or "c")
+    shares = pretrained("holdem").probabilities(0, "".join(sitting.logged[0].moves[:2]) + ":")
+    likeliest = {"f": "fold", "r": "raise"}[max(shares, key=shares.get)]
+    assert hints[0].startswith("With your cards, pretrained would play") and likeliest in hints[0]
+    assert ["poor guide" in hint for hint in hints] == [False, True, True, True]

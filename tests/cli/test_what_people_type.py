@@ -204,3 +204,9 @@ def test_solve_prints_what_it_read(run):
         "Game: 6 information sets in seat 0 and 6 in seat 1, zero-sum",
         "",
     ]
+
+
+def test_an_opponent_is_aimed_at_or_the_output_says_how(run):
+    command = "solve kuhn --opponent laqr --lambda 2 --iterations 200 -q --out k.qrb"
+    assert "add --solver qse" in run(command)
+    assert run(f"{command} --max-exploitability 0.02").startswith("Solved kuhn with qse")

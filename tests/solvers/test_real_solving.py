@@ -251,7 +251,7 @@ def test_a_run_and_a_frontier_give_real_figures(files, tmp_path, capsys):
     )
     for _ in range(2):  # the second finds its blueprints solved
         assert not main(["run", "run.toml", "--out", "run", "--workers", "1"])
-        assert "real cards [95%]" in capsys.readouterr().out
+        assert "real exploitability" in capsys.readouterr().out
     players = json.loads((tmp_path / "run/results.json").read_text())["players"]
     found = real_exploitability("run/blueprints/real.qrb", flops=5, workers=1)
     assert players[1]["real"] == found.to_dict() and "real" not in players[2]
