@@ -27,6 +27,6 @@ def first_and_second_time(arguments: str) -> tuple[float, float]:
 
 def first_run(rounds: int) -> Iterator[Row]:
     first, second = first_and_second_time("run leduc")
-    times = format_seconds(first), format_seconds(second), f"{first / second:.2f}×"
+    times = format_seconds(first), format_seconds(second), f"{first / second:.2f}"
     work = "The first `qrarena run leduc` on a machine, against a later one in a new folder"
     yield Row(work, *times, "about a minute", verdict(first < 75))

@@ -61,7 +61,9 @@ def iterations(rounds: int) -> Iterator[Row]:
     timers = {name: iteration_timer(s, 3, min(2, cpu_count())) for name, s in solvers.items()}
     best = best_of(timers | {"unit": unit}, rounds)
     yield cost_row("A CFR iteration, 5 buckets, two threads, in F", best["cfr"], best["unit"], 0.75)
-    yield cost_row("A `qse` iteration against LAQR, in CFR's", best["qse"], best["cfr"], 2.5)
+    yield cost_row(
+        "A `qse` iteration aimed at LAQR, beside a CFR iteration", best["qse"], best["cfr"], 2.5
+    )
     peak = in_fresh_process("solve_and_save", "holdem", "cfr", 25, {"buckets": 5})["peak"]
     work = "Peak memory of that CFR solve"
     yield Row(work, format_bytes(peak), "", "", "under 1.5 GB", verdict(peak < 1.5e9))
@@ -76,7 +78,7 @@ def best_response(rounds: int) -> Iterator[Row]:
     for flop in flops:
         times.append(clock(functools.partial(response.flop, flop), 2))
         units.append(unit())
-    work = "The real best response to 5 buckets, a flop and seat on average, one thread, in F"
+    work = "Measuring a 5-bucket bot with real cards, per flop and seat, on one thread, in F"
     yield cost_row(work, sum(times) / rounds, min(units), 50)
 
 
@@ -103,7 +105,7 @@ def playing(rounds: int) -> Iterator[Row]:
     stock = timer(lambda: [env.run() for _ in range(3000)], 3000)
     with use_threads(1):
         best = best_of({"ours": timer(play, hands), "stock": stock}, max(2, rounds))
-    work = "A native hand in 5 buckets, against stock RLCard's between rule bots"
+    work = "A hand of 5-bucket bots in our engine, beside one of rule bots in RLCard"
     yield speed_row(work, best["ours"], best["stock"], 100)
 
     yield from stock_decisions(blueprint, rounds)

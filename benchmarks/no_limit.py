@@ -50,7 +50,7 @@ def default_solve(rounds: int) -> Iterator[Row]:
 
         aimed = solve(STOCK_NOLIMIT, opponent=opponent, iterations=_AIMED_BOARDS)
         more = winnings(aimed, opponent)
-        work = f"The mbb that a bot aimed at `{opponent}` wins there, and that the default does"
+        work = f"The mbb that a bot aimed at `{opponent}` wins from that player"
         ratio = more[0] / won[0]
         yield Row(work, _shown(more), _shown(won), f"{ratio:.2f}×", "2×", verdict(ratio >= 2))
         yield _exploitability("The aimed bot's", aimed)

@@ -115,7 +115,7 @@ def aimed(rounds: int) -> Iterator[Row]:
     ):
         theirs = winnings(blind, opponent)
         shown = (f"{won:.0f} ± {margin:.0f}" for won, margin in (ours, theirs))
-        work = f"The mbb that it wins from LAQR; and that Nash in 5 buckets wins from {whom}"
+        work = f"The mbb that it wins from LAQR, beside Nash facing {whom}"
         ratio = ours[0] / theirs[0]
         yield Row(work, *shown, f"{ratio:.2f}×", "1.5×", verdict(ratio >= 1.5))
 
@@ -143,7 +143,7 @@ def width(rounds: int) -> Iterator[Row]:
     found = real_exploitability(blueprint, flops=60)
     yield Row("Real exploitability of Nash in 5 buckets on 60 flops, in mbb [95%]", in_mbb(found))
     ours, theirs = 1000 * (found.ci[1] - found.ci[0]), 1000 * _plain_width(blueprint, 61)
-    work = "That interval's width, against a plain sample's of 61 flops"
+    work = "That interval's width, beside that from a random draw of 61 flops"
     met = verdict(ours <= theirs / 2)
     yield Row(work, f"{ours:.0f}", f"{theirs:.0f}", f"{ours / theirs:.2f}", "at most 0.5", met)
 

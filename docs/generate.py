@@ -39,7 +39,11 @@ def _paragraphs(text: str | None) -> list[str]:
 
 def _options(command: click.Command) -> list[tuple[str, str]]:
     found = [option for option in command.params if isinstance(option, click.Option)]
-    return [(" ".join(filter(None, (o.opts[-1], o.metavar))), o.help or "") for o in found]
+    flags = (" / ".join([o.opts[-1], *o.secondary_opts]) for o in found)
+    return [
+        (f"{flag} {o.metavar or ''}".strip(), o.help or "")
+        for flag, o in zip(flags, found, strict=True)
+    ]
 
 
 def _item(flag: str, text: str) -> str:
@@ -108,7 +112,7 @@ def _python() -> Iterator[str]:
     yield (
         f"# Python\n\n{_MARK}\n\n"
         "- An argument that is written with `=` is optional.\n"
-        "- A [command's option](commands.md) is a keyword argument here, with `_` for each `-`. "
+        "- A [command's option](commands.md) is usually a keyword here, with `_` for each `-`. "
         "`--lambda` is `lam`.\n"
         "- A long call takes a function `progress`. It is called with the name of a task, the work "
         "done, the work in all, and a line of status.\n"

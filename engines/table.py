@@ -10,7 +10,7 @@ from ..common.registry import Entry
 ENGINES = {
     "native": Entry("engines.native:Native", "compiled, for tables of probabilities"),
     "rlcard": Entry("engines.rlcard:RLCard", "RLCard's own environment"),
-    "pettingzoo": Entry("engines.pettingzoo:PettingZoo", "an AEC environment"),
+    "pettingzoo": Entry("engines.pettingzoo:PettingZoo", "the game's PettingZoo environment"),
 }
 
 

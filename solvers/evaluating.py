@@ -91,10 +91,10 @@ def evaluate(
 
     `blueprint` is any player with a fixed strategy; one that does not name its game needs `game`.
     `lam`, `weights` and `opponent` are as in `solve`. With `costs`, the game is solved again for
-    each λ, to show what the blueprint loses there by having been solved for another. For each
-    player or model in `against`, which may be `panel`, it adds the payoff and that of `cfr`.
-    For a strategy in buckets, every figure holds only within them; see `real_exploitability`.
-    One that was trained with real cards plays its opponents, so its figures are estimates.
+    each λ, to show how much more a bot aimed at that λ alone would win. For each player or model in
+    `against`, which may be `panel`, it adds the payoff and that of `cfr`. For a strategy in
+    buckets, every figure holds only within them; see `real_exploitability`. A bot that was trained
+    with real cards is measured by playing hands, so its figures are estimates.
     """
     with reporting_to(progress):
         player, strategy = load_fixed(blueprint, game, " to evaluate")

@@ -124,8 +124,8 @@ def frontier(
     """Measure the gain and exploitability of CFR, CFR-QR, COMB and RQR at p = 0, 0.1, ..., 1, and
     of QSE.
 
-    QSE is given each exploitability that COMB and RQR reached as its budget, so that they are
-    compared like for like, and is also run with none. The arguments are those of `solve`.
+    `qse` is run with no budget, and then with each exploitability that `comb` and `rqr` reached as
+    its budget. The arguments are those of `solve`.
 
     With `real`, hold'em is trained with real cards at five values of p, without QSE, and each
     strategy's exploitability is found on `flops` flops. That takes over an hour, so the work is

@@ -84,7 +84,7 @@ def solve(
     progress: Progress = silent,
     **options: Any,
 ) -> Blueprint:
-    """Solve both seats of a game, each as the rational player.
+    """Find the bot's strategy for each seat of a game.
 
     Args:
         solver: `cfr`, `cfr-qr`, `rqr`, `comb` or `qse`; or one of the paper's baselines,

@@ -64,7 +64,7 @@ SOLVERS = {
     ),
     "ga": Solver(
         "solvers.algorithms.ga:ga",
-        "the paper's gradient ascent (SLSQP) from a Nash strategy",
+        "the paper's baseline: climbs from a Nash strategy",
         (*_TIMED, "lambda"),
         gradient=True,
     ),

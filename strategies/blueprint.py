@@ -23,7 +23,7 @@ FORMAT_VERSION = 2
 
 @dataclass(frozen=True, eq=False)
 class Blueprint(Strategy):
-    """Each seat is solved as the rational player. Get one from `solve` or `load_blueprint`."""
+    """A strategy for each seat. Get one from `solve` or `load_blueprint`."""
 
     solver: str
     parameters: dict[str, Any]

@@ -55,7 +55,7 @@ def can_judge(strategy: Strategy) -> bool:
 def costliest_decisions(logged: LoggedMatch, strategy: Strategy, player: int) -> list[Mistake]:
     """The decisions of `player` (0 or 1) that lost anything against `strategy`, costliest first.
 
-    A hand's losses add up, in expectation, to what a best response would have won beyond them.
+    On average, a hand's losses add up to how much more a perfect player would have won.
     """
     game, rules = logged.game, logged.game.rules
     strategy.check_game(game)

@@ -59,13 +59,13 @@ def fit(
     """Fit every opponent model, and a whole strategy, to the hands in some files.
 
     `log` is a hand log, a table of hands or of counts, an ACPC log, a PHH file, a folder, or a list
-    of them. Their players are pooled, and with `each` are also fitted one by one.
-    `strategy` is what they faced. Where the files name several opponents, it is the one of its
-    name. Any other opponent is the built-in player that a log names, or else is estimated, or in
-    hold'em is taken to be Nash. A hand that breaks the rules is skipped and named.
-    `player` is a name in the files, `first` or `second`. What the other side was never shown is
-    summed over, unless `all_cards` is set. `seed` affects the p-values and which hands are held
-    out. `out` receives the strategy, and with `force` may replace a file that is not a blueprint.
+    of them. Their players are pooled, and with `each` are also fitted one by one. `strategy` is
+    what they faced. If the files name several opponents, it is used for the one with the same name.
+    Any other opponent is the built-in player that a log names, or else is estimated, or in hold'em
+    is taken to be Nash. A hand that breaks the rules is skipped and named. `player` is a name in
+    the files, `first` or `second`. Cards that were never shown are treated as unknown, unless
+    `all_cards` is set. `seed` affects the p-values and which hands are held out. `out` receives the
+    strategy, and with `force` may replace a file that is not a blueprint.
     """
     seed = check_count("seed", seed, 0)
     files, unread = list_files(log if isinstance(log, list | tuple) else [log], strategy)  # type: ignore[list-item]

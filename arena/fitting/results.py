@@ -49,8 +49,9 @@ class Estimate:
 
 @dataclass(frozen=True)
 class ParticipantFit:
-    """One participant's estimates, from their hands alone: the λ of `clqr`, and of `laqr` or for
-    counts `qre`. In hold'em, `fold` and `raise` are factors on the pooled odds of those actions."""
+    """One participant's estimates, from their hands alone: λ under `clqr` and `laqr`. For a matrix
+    game's counts, `qre` replaces `laqr`. In hold'em, `fold` and `raise` are factors on the pooled
+    odds of those actions."""
 
     name: str
     hands: int

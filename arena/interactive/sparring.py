@@ -185,12 +185,12 @@ def sparring_env(
 ) -> SparringEnv:
     """A `gymnasium.Env` whose episodes are hands against `opponent`. `close` it when done.
 
-    Seats alternate unless the learner is given a `seat`. A model such as `clqr` answers
-    `respond_to`, by default `uniform`; the environment's method of that name replaces it. With
-    `panel`, each hand is against a member drawn at random. `engine` and `time_limit` are as in
-    `match`. With `infoset=False`, observations leave out the number of the information set, which
-    Stable-Baselines3 would turn into an input for every set of the game. Nothing is rendered, so
-    Gymnasium's `render_mode` can only be None.
+    Seats alternate unless the learner is given a `seat`. A model such as `clqr` plays as if it
+    faced the player `respond_to`, which by default is `uniform`. `env.respond_to()` changes that
+    player. With `panel`, each hand is against a member drawn at random. `engine` and `time_limit`
+    are as in `match`. With `infoset=False`, observations leave out the number of the information
+    set, which Stable-Baselines3 would turn into an input for every set of the game. Nothing is
+    rendered, so Gymnasium's `render_mode` can only be None.
     """
     if render_mode is not None:
         raise QrarenaError(f"render_mode must be None, not {render_mode!r:.60}")

@@ -59,7 +59,7 @@ def match(
         time_limit: The seconds that a user's bot has for a decision.
         load_limit: The seconds that it has to load.
         no_probe: Call a user's bot only to play, and never to read its strategy.
-        log: A new file for every hand.
+        log: A new file, in which every hand is recorded.
         out: A folder for the result and the progress, from which the same call resumes.
         workers: 1 plays in this process, and more on Ray; by default Ray is used if it pays.
         ray_address: An existing Ray cluster to play on.

@@ -79,8 +79,9 @@ class RLCardAgent:
 class PettingZooAgent:
     """Plays from its own observations alone.
 
-    In the stock games it has to remember the hand, so each player needs an agent of its own, which
-    must be told when a hand is over: by `reset()`, or by passing `act` the final observation.
+    In PettingZoo's own poker games it has to remember the hand, so each player needs an agent of
+    its own, which must be told when a hand is over: by `reset()`, or by passing `act` the final
+    observation.
     """
 
     def __init__(self, blueprint: BlueprintSource, *, seed: int | None = None) -> None:

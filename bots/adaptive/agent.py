@@ -39,8 +39,7 @@ def _leaves_after(tree: Tree, moves: Iterable[str]) -> list[int]:
 
 
 class AdaptiveAgent:
-    """Learns one opponent, as a CLQR response of unknown λ or as a fixed player of unknown habits,
-    and plays the blueprint that expects most against them.
+    """Learns one opponent's λ or habits, and plays the blueprint that should win most from it.
 
     Whoever the opponent is, no hand is played with more than `max_exploitability`. By default the
     blueprints are solved here. If `blueprints` are given it keeps to those, and so learns only λ;
@@ -68,7 +67,7 @@ class AdaptiveAgent:
 
     @property
     def blueprints(self) -> tuple[Blueprint, ...]:
-        """All that it moves among, those that it has solved for this opponent last."""
+        """The blueprints that it chooses from. Those solved for this opponent come last."""
         return tuple(self._learner.strategies)
 
     @property

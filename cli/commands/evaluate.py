@@ -48,7 +48,7 @@ def _figures(player: "Player", progress: Progress, costs: bool | None, **faced: 
 @click.option(
     "--costs/--no-costs",
     default=None,
-    help="Solve again for each lambda alone, to show how much more that would win. This is done "
+    help="For each lambda, show how much more a bot aimed at it alone would win. This is done "
     f"by default if there are several lambdas and the game has up to {_LEAVES_FOR_COSTS:,} leaves.",
 )
 @click.option(

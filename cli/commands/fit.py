@@ -72,7 +72,10 @@ def _print_models(found: "Fit") -> None:
     groups = [list(map(kept, group.values())) for group in (models, others) if group]
     print_table(kept(header), groups)
     if found.held_out:
-        say("Log loss is in nats a decision, on 30% of the hands, after fitting the others.")
+        say(
+            "Log loss is per decision. Each model was fitted to 70% of the hands, and scored on "
+            "the rest."
+        )
     if found.models[0].aic > best:
         say("The models are ranked by their log loss, and not by AIC.")
 

@@ -36,7 +36,7 @@ def _print(result: dict[str, Any], stopping: bool, has_model: bool) -> None:
         label = "estimated expectation" if result["estimated"] else "expectation"
         where = "" if scope.is_real else " in buckets"
         rows.append([label + where, tables.estimate(result)])
-    rows.append(["standard deviation a hand", number(result["sd"], "", 3)])
+    rows.append(["standard deviation per hand", number(result["sd"], "", 3)])
     if aivat:
         rows.append(["standard deviation by AIVAT", number(aivat["sd"], "", 3)])
     if not math.isclose(result["mean"], -result["b_mean"], abs_tol=1e-9):

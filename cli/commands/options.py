@@ -37,7 +37,7 @@ _PLAYER_FILES = {
 GAMES_HELP = "\n\n".join(
     (
         listing("Games, with their defaults (write goofspiel:cards=4,bids=open):", _help(GAMES)),
-        listing("The paper's domains, each with seed=0:", _help(DOMAINS)),
+        listing("The paper's games, each with seed=0:", _help(DOMAINS)),
         listing("Your own game:", _GAME_FILES | _help(SOURCES)),
     )
 )

@@ -179,8 +179,8 @@ def play(
 
     BOT is pretrained, a blueprint, a strategy table, or a player such as uniform or rock. It may
     also be adaptive:max-exploitability=0.1, which learns how you play. You change seats after each
-    hand, and outside a study you can ask for a hint. When you leave, you see your result and your
-    costliest decisions, and in a small game your lambda.
+    hand, and outside a study you can ask for a hint. When you leave, you see your result. In most
+    games you also see your costliest decisions, and in small ones your lambda.
     """
     if hands is not None:
         check_count("hands", hands)

@@ -13,7 +13,7 @@ Moves = tuple[str, ...]
 
 
 class Rules(ABC):
-    """A finite game for seats 0 and 1 with perfect recall.
+    """A finite game for seats 0 and 1, in which neither forgets what it has seen or done.
 
     A state is any value that these methods understand. They never change one in place.
     """

@@ -29,8 +29,8 @@ def _plain(name: str) -> str:
 class View(dict[str, Any]):
     """All that a seat knows, by name. `str(view)` says the same in English.
 
-    It is also the seat's PettingZoo observation, as a dict. So a function that reads an observation
-    works with it, whatever that function is called.
+    It is also the seat's PettingZoo observation, as a dict. So you can pass a view to any function
+    that expects an observation.
     """
 
     seat: int

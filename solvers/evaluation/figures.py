@@ -16,7 +16,7 @@ from .value import exploitability, value_of
 
 @dataclass(frozen=True)
 class LambdaEvaluation:
-    """One seat against one λ. `cost` is what the same solver would add if it were told this λ."""
+    """One seat against one λ. `cost` is how much more a bot aimed at this λ alone would win."""
 
     lam: float | None
     weight: float
@@ -27,11 +27,11 @@ class LambdaEvaluation:
 
 @dataclass(frozen=True)
 class SeatEvaluation:
-    """One seat's own payoff a hand. `vs_clqr` and `gain` are against the opponent model, CLQR or
-    another, as a weighted mean over `by_lambda`; they are None if no opponent is known.
-    A general-sum game has no value, gain or exploitability, and its best response breaks ties in
-    our favour. A strategy that was trained with real cards has no best response or exploitability
-    here; `real_exploitability` finds those."""
+    """One seat's figures, as its payoff per hand. `vs_clqr` and `gain` are against the opponent
+    model, CLQR or another, as a weighted mean over `by_lambda`; they are None if no opponent is
+    known. A general-sum game has no value, gain or exploitability, and its best response breaks
+    ties in our favour. A strategy that was trained with real cards has no best response or
+    exploitability here; `real_exploitability` finds those."""
 
     game_value: float | None
     game_value_bounds: tuple[float, float] | None

@@ -22,7 +22,7 @@ _BOUND_ITERATIONS = 2_000
 
 @dataclass(frozen=True)
 class GameValue:
-    """The true value is from `low` to `high`, each of which an exact best response certifies."""
+    """The true value is guaranteed to lie between `low` and `high`."""
 
     low: float
     high: float

@@ -170,7 +170,7 @@ class Options:
         "N",
         "How long the solver learns. The default suits the game. With --real, this counts boards.",
         check=check_count,
-        doc="For each run of the regret loop; 10,000, or fewer in a large game.",
+        doc="The steps in each run of the solver: 10,000, or fewer in a large game.",
         in_experiments="size",
     )
     p: float | None = _declare(
@@ -182,7 +182,8 @@ class Options:
     update: str | None = _declare(
         str,
         "RULE",
-        f"One of {', '.join(UPDATES)}. By default, chosen to suit the solver.",
+        f"The variant of CFR, which mainly affects speed: {', '.join(UPDATES)}. The default suits "
+        "the solver.",
         check=lambda _, rule: check_choice("update rule", rule, UPDATES),
     )
     target: float | None = _declare(

@@ -66,7 +66,7 @@ def test_a_new_option_needs_only_its_declaration_and_its_solvers(tmp_path):
     assert found["run"]["warm_up"] == 2000
     assert found["experiment"]["warm_up"] == 4
     assert "`--warm-up N`: Idle so long." in found["pages"]["commands.md"]
-    assert "warm_up: Idle so long." in found["pages"]["python.md"]
+    assert "`warm_up`: Idle so long." in found["pages"]["python.md"]
 
 
 def test_the_released_keywords_keep_their_defaults():
