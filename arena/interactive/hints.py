@@ -1,5 +1,6 @@
 """Advice on a move, for a person who asks. It rests only on what that person can see."""
 
+import functools
 from collections.abc import Sequence
 from typing import Any
 
@@ -40,11 +41,8 @@ def _by_example(game: PokerGame, bot: Strategy, moves: Sequence[str]) -> str:
     rules, now = game.rules, game.rules.state_after(moves)
     seat, state, would_get_here = rules.turn(now), rules.start(), True
     for move in moves:
-        if (
-            rules.turn(state) == seat
-            and not adviser.probabilities(seat, rules.infoset(state))[move]
-        ):
-            would_get_here = False
+        if rules.turn(state) == seat:
+            would_get_here &= adviser.probabilities(seat, rules.infoset(state))[move] > 0
         state = rules.play(state, move)
     shares = adviser.probabilities(seat, rules.infoset(now))
     play = shares_in_words(rules.betting, rules.node(now), shares)
@@ -58,10 +56,10 @@ def hint(game: Game, bot: Strategy, moves: Sequence[str]) -> str:
 
     In a small game, each move's value is exact. Hold'em is too large for that.
     """
+    state = functools.reduce(game.rules.play, moves, game.rules.start())
+    if game.rules.turn(state) not in (0, 1):
+        raise QrarenaError("there is no move to make now, so there is no hint")
     poker = as_poker(game)
     if poker and not (game.is_listed and bot.game.is_listed):
         return _by_example(poker, bot, moves)
-    state = game.rules.start()
-    for move in moves:
-        state = game.rules.play(state, move)
     return _by_value(game, bot, state)

@@ -110,6 +110,8 @@ def test_a_hint_gives_each_move_the_value_that_a_walk_of_the_rules_does(game):
                 assert any(f"best move is {rules.word(state, m)}." in said for m in best)
             state = rules.play(state, move)
     assert hints and not list(asked)
+    with pytest.raises(QrarenaError, match="no move to make"):
+        sitting.hint()
 
 
 def test_a_hint_in_holdem_is_a_strategys_play_with_your_cards(monkeypatch, capsys):
