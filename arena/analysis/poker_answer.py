@@ -39,7 +39,7 @@ class Question(NamedTuple):
 
 
 def _decisions(game: PokerGame, asked: Question) -> list[Node]:
-    lines = matching_lines(game.rules.betting, "*" if asked.line is None else asked.line)
+    lines = matching_lines(game.rules.betting, asked.line)
     return [node for node in lines if node.seat in asked.seats]
 
 

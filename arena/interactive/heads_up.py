@@ -83,7 +83,8 @@ class HeadsUp:
 
     def hint(self) -> str:
         """Advise the person, who must be to move."""
-        return hint(self.game, self._seated.strategy_for(1 - self.seat), self._dealer.moves)
+        bot, dealer = self._seated.strategy_for(1 - self.seat), self._dealer
+        return hint(self.game, bot, dealer.position.state, dealer.moves)
 
     def _count(self, hand: Hand) -> None:
         """Count a finished hand, once it is on the disk."""

@@ -1,6 +1,5 @@
 """Advice on a move, for a person who asks. It rests only on what that person can see."""
 
-import functools
 from collections.abc import Sequence
 from typing import Any
 
@@ -30,7 +29,7 @@ def _by_value(game: Game, bot: Strategy, state: Any) -> str:
     )
 
 
-def _by_example(game: PokerGame, bot: Strategy, moves: Sequence[str]) -> str:
+def _by_example(game: PokerGame, bot: Strategy, now: Any, moves: Sequence[str]) -> str:
     """Say what `pretrained`, or failing that the bot, would do with the person's cards."""
     name, preface = "pretrained", ""
     try:
@@ -38,7 +37,7 @@ def _by_example(game: PokerGame, bot: Strategy, moves: Sequence[str]) -> str:
     except QrarenaError:
         name, adviser = "your opponent", bot
         preface = "qrarena has no strong bot for these rules, so this may be poor advice. "
-    rules, now = game.rules, game.rules.state_after(moves)
+    rules = game.rules
     seat, state, would_get_here = rules.turn(now), rules.start(), True
     for move in moves:
         if rules.turn(state) == seat:
@@ -51,15 +50,14 @@ def _by_example(game: PokerGame, bot: Strategy, moves: Sequence[str]) -> str:
     return advice if would_get_here else advice + doubt
 
 
-def hint(game: Game, bot: Strategy, moves: Sequence[str]) -> str:
-    """Advise the seat that is to act after `moves`, against a bot with this strategy.
+def hint(game: Game, bot: Strategy, state: Any, moves: Sequence[str]) -> str:
+    """Advise the seat that is to act in `state`, to which `moves` led, against this bot.
 
     In a small game, each move's value is exact. Hold'em is too large for that.
     """
-    state = functools.reduce(game.rules.play, moves, game.rules.start())
     if game.rules.turn(state) not in (0, 1):
         raise QrarenaError("there is no move to make now, so there is no hint")
     poker = as_poker(game)
     if poker and not (game.is_listed and bot.game.is_listed):
-        return _by_example(poker, bot, moves)
+        return _by_example(poker, bot, state, moves)
     return _by_value(game, bot, state)

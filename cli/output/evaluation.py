@@ -119,8 +119,8 @@ def _print_tables(result: dict[str, Any], general: bool) -> None:
     if "against" in result:
         _print_against(result["against"], places)
     elif not specs:
-        model = "" if scope.is_real and not played else "--opponent laqr "
-        say(f"Add {model}--lambda 2 to measure {earned} against an opponent who makes mistakes.")
+        option = "" if scope.is_real and not played else "--opponent laqr "
+        say(f"Add {option}--lambda 2 to measure {earned} against an opponent who makes mistakes.")
     elif len(specs) > 1 or seats[0]["by_lambda"][0]["cost"] is not None:
         _print_by_opponent(specs, seats, places)
 

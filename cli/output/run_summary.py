@@ -38,10 +38,11 @@ def _risk(results: Record) -> Columns:
     return {title: lambda player: number(mean_of_seats(player, key), "", 3)}
 
 
-def _print_caveats(results: Record, entrants: list[Record], matches: list[Record]) -> None:
+def _print_caveats(results: Record, entrants: list[Record]) -> None:
     from ...arena.reports.labels import has_real_figures
     from ...arena.reports.results import overall_scope
 
+    matches = results["matches"]
     if has_real_figures(results) or any("margin" in player for player in entrants):
         models = {player["name"] for player in results["players"] if not player["seats"]}
         scope = Scope.of(*(match for match in matches if match["b"] in models))
@@ -66,6 +67,7 @@ def print_summary(results: Record) -> None:
     entrants = [player for player in results["players"] if player["name"] not in listed]
     matches = results["matches"]
     played = {(match["a"], match["b"]): match for match in matches}
+    met = {b for _, b in played}
     places = places_for(max((_payoff(match)[1] for match in matches), default=0))
 
     def payoff(match: Record) -> str:
@@ -75,7 +77,7 @@ def print_summary(results: Record) -> None:
     def table(
         title: str, most: int, cell: Callable[[Record], str], last: Columns
     ) -> tuple[list[str], list[list[str]]]:
-        opponents = [b for b in telling_opponents(results, most) if b in {b for _, b in played}]
+        opponents = [b for b in telling_opponents(results, most) if b in met]
         rows = [
             [
                 shortened(player["name"], _LONGEST_NAME),
@@ -98,7 +100,7 @@ def print_summary(results: Record) -> None:
     if matches:
         header, rows = table("win rate", most, _win_rate, {})
         print_table(header, [rows])
-    _print_caveats(results, entrants, matches)
+    _print_caveats(results, entrants)
 
 
 def _ended(row: Record) -> str:

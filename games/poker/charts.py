@@ -12,7 +12,8 @@ from ..core.game import Game
 from ..core.rules import END
 from .betting.tree import Node
 from .buckets.layout import bucket_layout
-from .cards.deck import RANKS, Deck, mask_of
+from .cards.deck import RANKS
+from .cards.hand_names import starting_hand
 from .game import as_poker
 from .spots import Place, Play, Spot
 
@@ -34,12 +35,6 @@ def chart_place(cards: Sequence[int]) -> tuple[int, int]:
     return (high, low) if cards[0] % 4 == cards[1] % 4 else (low, high)
 
 
-def starting_hand(row: int, column: int) -> str:
-    """Name the holdings at a place in the chart, as in `AKs`, `AKo` or `AA`."""
-    ranks = RANKS[::-1][min(row, column)] + RANKS[::-1][max(row, column)]
-    return ranks if row == column else ranks + ("s" if row < column else "o")
-
-
 def starting_buckets(game: Game) -> dict[str, list[str]]:
     """Map the rank of each row of the chart to the names of its holdings' buckets."""
     card_map = bucket_layout(game).card_map
@@ -51,11 +46,6 @@ def starting_buckets(game: Game) -> dict[str, list[str]]:
     return chart
 
 
-def board_masks(deck: Deck, board: Sequence[int]) -> list[int]:
-    """Return the mask of a board as it stood in each round so far."""
-    return [mask_of(board[:size]) for size in deck.shown if size <= len(board)]
-
-
 class SelfPlay:
     """A strategy in buckets against itself, with every real holding on one board.
 
@@ -65,9 +55,10 @@ class SelfPlay:
     def __init__(self, game: Game, behaviours: Sequence[Floats], board: Sequence[int]) -> None:
         self._layout, self._behaviours = bucket_layout(game), behaviours
         self.betting, card_map = self._layout.betting, self._layout.card_map
-        masks = board_masks(card_map.deck, board)
-        possible = card_map.on_board(masks) >= 0
-        self._buckets = [card_map.on_board(masks[: k + 1])[possible] for k in range(len(masks))]
+        masks = card_map.deck.board_masks(board)
+        by_round = [card_map.on_board(masks[: k + 1]) for k in range(len(masks))]
+        possible = by_round[-1] >= 0
+        self._buckets = [buckets[possible] for buckets in by_round]
         #: (holdings, 2): those that share no card with the board.
         self.holdings: Ints = card_map.holdings[possible]
         self._opposing = math.comb(len(card_map.deck.cards) - len(board) - 2, 2)
@@ -114,7 +105,10 @@ def _spot(compared: Sequence[SelfPlay], node: Node, asked: Ints) -> Spot:
     by_place = defaultdict(list)
     for index in asked.tolist():
         by_place[chart_place(first.holdings[index].tolist())].append(index)
-    plays = [mean_play(starting_hand(*at), at, by_place[at]) for at in sorted(by_place)]
+    plays = [
+        mean_play(starting_hand(first.holdings[members[0]].tolist()), place, members)
+        for place, members in sorted(by_place.items())
+    ]
     return Spot(first.betting, node, plays, mean_play("", (), asked))
 
 

@@ -50,9 +50,8 @@ class PokerGame(Game):
         if board is not None and board.lower() == "none":
             board = ""
         betting = self.rules.betting
-        fits = np.full(len(betting.nodes), line is None)
-        if line is not None:
-            fits[[node.number for node in matching_lines(betting, line)]] = True
+        fits = np.zeros(len(betting.nodes), bool)
+        fits[[node.number for node in matching_lines(betting, line)]] = True
         return np.flatnonzero(fits[self.set_nodes(seat)] & self._sets_with(seat, card, board))
 
     def reading_order(self, seat: int, name: str) -> tuple[object, ...]:

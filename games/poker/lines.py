@@ -52,9 +52,12 @@ def _follow(betting: BettingTree, nodes: list[Node], word: str) -> list[Node]:
     return after
 
 
-def matching_lines(betting: BettingTree, text: str) -> list[Node]:
+def matching_lines(betting: BettingTree, text: str | None) -> list[Node]:
     """List the nodes that some betting stands for. It is `start`, or words such as
-    `raise call / check`, or a pattern of letters such as `rc/?`. A last `*` allows any more."""
+    `raise call / check`, or a pattern of letters such as `rc/?`. A last `*` allows any more.
+    None stands for every line."""
+    if text is None:
+        return betting.nodes
     text = text.strip().lower()
     if text == "start":
         return [betting.root]

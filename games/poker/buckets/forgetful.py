@@ -19,7 +19,8 @@ from ....common.arrays import Ints
 from ....common.cache import cached
 from ....common.errors import QrarenaError, check_count
 from ....common.files import Arrays
-from ..cards.deck import RANKS, Deck, mask_of
+from ..cards.deck import Deck, mask_of
+from ..cards.hand_names import starting_hand
 from .card_map import CardMap
 from .lookups import Kinds, Scores, board_class, holding_class
 
@@ -90,10 +91,8 @@ class ForgetfulBuckets(CardMap):
     @functools.cached_property
     def _starting_names(self) -> list[str]:
         names = [""] * self.kinds[0]
-        for low, high in self.holdings.tolist():
-            suits = "s" if low % 4 == high % 4 else "o"
-            ranks = RANKS[high // 4] + RANKS[low // 4]
-            names[self.bucket([low, high])] = ranks if ranks[0] == ranks[1] else ranks + suits
+        for holding in self.holdings.tolist():
+            names[self.bucket(holding)] = starting_hand(holding)
         return names
 
     def name(self, round_: int, bucket: int) -> str:

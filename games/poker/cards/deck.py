@@ -1,7 +1,7 @@
 """Cards as numbers: 4 × rank + suit, from 0 for the two of clubs to 51 for the ace of spades."""
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -55,6 +55,10 @@ class Deck(NamedTuple):
     def dealt(self) -> list[int]:
         """How many cards are out in each round: both holdings and the board."""
         return [2 * self.hole + shown for shown in self.shown]
+
+    def board_masks(self, board: Sequence[int]) -> list[int]:
+        """The mask of a board as it stood in each round so far."""
+        return [mask_of(board[:size]) for size in self.shown if size <= len(board)]
 
     def new_boards(self, round_: int) -> Ints:
         """The mask of each set of cards that could be added to the board before this round."""

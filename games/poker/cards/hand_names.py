@@ -7,6 +7,8 @@
 'two pair, kings and fives'
 """
 
+from collections.abc import Sequence
+
 from .deck import RANKS
 
 _RANK_WORDS = (
@@ -55,6 +57,13 @@ def _rank_word(rank: str) -> str:
 def one_card_name(rank: str, is_pair: bool) -> str:
     """Name a hand in poker with one private card."""
     return f"a pair of {_plural(_rank_word(rank))}" if is_pair else f"{_rank_word(rank)} high"
+
+
+def starting_hand(holding: Sequence[int]) -> str:
+    """Name a holding of two numbered cards without its suits, as in `AKs`, `AKo` or `AA`."""
+    low, high = sorted(holding)
+    ranks = RANKS[high // 4] + RANKS[low // 4]
+    return ranks if ranks[0] == ranks[1] else ranks + ("s" if low % 4 == high % 4 else "o")
 
 
 def card_name(card: str) -> str:

@@ -40,9 +40,10 @@ def _abbreviated(plain: str) -> str:
 
 def _spelled(text: str) -> Iterator[tuple[str, str] | None]:
     """Yield each card's rank and suit, which is empty if none is written. None is unknown."""
-    if UNKNOWN.fullmatch("".join(_plain(text).split())):
+    plain = _plain(text)
+    if UNKNOWN.fullmatch("".join(plain.split())):
         return
-    plain = _abbreviated(_plain(text))
+    plain = _abbreviated(plain)
     at = 0
     while at < len(plain):
         if not (card := _CARD.match(plain, at)):

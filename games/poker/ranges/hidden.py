@@ -57,7 +57,7 @@ def sequence_chances(form: SequenceForm, views: Sequence[SeatView]) -> Any:
     @functools.lru_cache(1024)
     def chances(own: CardNumbers, other: CardNumbers, board: CardNumbers, round_: int) -> Floats:
         """Return the chance of each of a round's buckets, given the cards that are known."""
-        boards = [mask_of(board[:size]) for size in deck.shown[: round_ + 1] if size <= len(board)]
+        boards = deck.board_masks(board)[: round_ + 1]
         held, elsewhere = mask_of(own), mask_of(other) | mask_of(board)
         possible = (holdings & held == held) & (holdings & elsewhere == 0)
         buckets = card_map.on_board(boards)[possible]
