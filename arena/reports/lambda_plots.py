@@ -13,15 +13,15 @@ from .labels import family_name
 from .results import Document, both_ways, overall_scope
 
 _CROSS = "x"  # marks an expectation that the hands contradict
-#: The points of a plot, by a player's label and then by its opponent's name. Each has the `mean`
-#: and `ci` of a match, and may have its `exact` or `estimate` expectation.
-Points = dict[str, dict[str, Document]]
+#: Each player's label, which shortening may make the same as another's, with its points by the
+#: opponent's name. A point has a `mean` and a `ci`, and may have an `exact` or `estimate` too.
+Points = list[tuple[str, dict[str, Document]]]
 
 
 def _draw_points(figure: Figure, axes: Axes, points: Points, positions: dict[str, float]) -> None:
     """Draw each player's matches against the opponents that `positions` places on the x axis."""
     opponents = sorted(positions, key=positions.__getitem__)
-    for index, (label, matches) in enumerate(points.items()):
+    for index, (label, matches) in enumerate(points):
         xs = [positions[opponent] for opponent in opponents if opponent in matches]
         played = [matches[opponent] for opponent in opponents if opponent in matches]
         style = series_style(index)
@@ -90,10 +90,10 @@ def _against_lambda(results: Document, points: Points, title: str, measure: str)
 def payoff_against_lambda(results: Document) -> Figure | None:
     """Draw the payoffs, by AIVAT where there is that; None if nobody met a quantal opponent."""
     sampled = {player["name"] for player in results["players"] if player["estimated"]}
-    points: Points = {}
+    points: Points = []
     for name, matches in _matches_by_player(results).items():
         label = legend_label(name) + (" (line estimated)" if name in sampled else "")
-        points[label] = {b: {**match, **(match["aivat"] or {})} for b, match in matches.items()}
+        points.append((label, {b: {**m, **(m["aivat"] or {})} for b, m in matches.items()}))
     if not points:
         return None
     title = "what each player wins, from weak opponents to strong ones"
@@ -118,10 +118,10 @@ def win_rate_against_lambda(results: Document) -> Figure | None:
         return {"mean": 100 * match["win_rate"], "ci": [100 * end for end in match["win_rate_ci"]]}
 
     # A quantal opponent is always a match's B, so the win rate is the player's own.
-    points: Points = {
-        legend_label(name): {b: percent(match) for b, match in matches.items() if match["b"] == b}
+    points: Points = [
+        (legend_label(name), {b: percent(m) for b, m in matches.items() if m["b"] == b})
         for name, matches in _matches_by_player(results).items()
-    }
+    ]
     if not points:
         return None
     return _against_lambda(results, points, "win rates, with 95% intervals", "% of hands won")

@@ -135,8 +135,8 @@ def _page(document: Document) -> str:
     order = [name for name in ranked_first(document) if name in seated]
     ranked = [row["name"] for row in document["standings"]]
     rows = columns = order
-    if not any(pair in cells for pair in itertools.combinations(ranked, 2)):
-        # Most of a square table would be empty.
+    if all((a in ranked) != (b in ranked) for a, b in cells):
+        # The ranked players met only the others, so most of a square table would be empty.
         rows, columns = ranked, [name for name in order if name not in ranked]
     return _template().render(
         results=document,

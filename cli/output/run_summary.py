@@ -10,15 +10,15 @@ from .display import Columns, Record, fits, number, places_for, print_table, say
 _LONGEST_NAME = 16
 
 
-def _margin(value: float, ends: Sequence[float] | None) -> float:
+def _margin(value: float, ends: Sequence[float]) -> float:
     """Return the longer side of an interval, which is nearly even about its value."""
-    return 0 if ends is None else max(value - ends[0], ends[1] - value)
+    return max(value - ends[0], ends[1] - value)
 
 
-def _payoff(match: Record) -> tuple[float, float]:
-    """Return a match's best estimate of the payoff, and its margin."""
+def _payoff(match: Record) -> tuple[float, float | None]:
+    """Return a match's best estimate of the payoff, and its margin if it has an interval."""
     best = match["aivat"] or match
-    return best["mean"], _margin(best["mean"], best["ci"])
+    return best["mean"], None if best["ci"] is None else _margin(best["mean"], best["ci"])
 
 
 def _win_rate(match: Record) -> str:
@@ -68,11 +68,11 @@ def print_summary(results: Record) -> None:
     matches = results["matches"]
     played = {(match["a"], match["b"]): match for match in matches}
     met = {b for _, b in played}
-    places = places_for(max((_payoff(match)[1] for match in matches), default=0))
+    places = places_for(max((_payoff(match)[1] or 0 for match in matches), default=0))
 
     def payoff(match: Record) -> str:
         mean, margin = _payoff(match)
-        return f"{number(mean, '+', places)} ±{margin:.{places}f}"
+        return number(mean, "+", places) + ("" if margin is None else f" ±{margin:.{places}f}")
 
     def table(
         title: str, most: int, cell: Callable[[Record], str], last: Columns

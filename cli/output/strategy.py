@@ -4,6 +4,7 @@ import itertools
 
 from ...arena.analysis.strategy_rows import PokerAnswer, StrategyRow, poker_answer
 from ...arena.analysis.strategy_table import StrategyTable
+from ...common.wording import printable
 from ...games.poker.charts import has_starting_chart, starting_buckets
 from ...games.poker.spots import Play, Spot, percent
 from .display import print_table, say
@@ -37,7 +38,8 @@ def _print_rows(table: StrategyTable) -> None:
     figures = ["reached", "weight"] if table.compares else ["reached"]
     by_seat = itertools.groupby(table.rows, lambda row: table.compares or row.seat)
     groups = [[line for row in rows for line in lines(row)] for _, rows in by_seat]
-    print_table(labels + figures + (["played"] if listed else actions), groups, len(labels))
+    titles = ["played"] if listed else list(map(printable, actions))
+    print_table(labels + figures + titles, groups, len(labels))
     say()
     if table.compares:
         say(f"Actions are in percent, as {'|'.join(table.names)}.")

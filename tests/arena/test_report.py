@@ -107,6 +107,12 @@ def test_the_tables_hold_the_stored_figures(played, stored):
     assert stored["repeat"]["command"] in html.unescape((played / "report.html").read_text())
 
 
+def test_the_cross_table_keeps_its_matches_when_nobody_is_ranked(played, stored, tmp_path):
+    (tmp_path / "results.json").write_text(json.dumps(stored | {"standings": []}))
+    assert not main(["report", str(tmp_path)])
+    assert len(rows(tmp_path, "cross")) == len(rows(played, "cross")) > 1
+
+
 def test_bs_interval_is_not_made_up_where_payoffs_do_not_cancel(stored):
     match = stored["matches"][-1] | {"mean": 1.0, "b_mean": 3.0}
     seen = both_ways(stored | {"matches": [match]})[match["b"], match["a"]]

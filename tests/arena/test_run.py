@@ -9,6 +9,7 @@ from matplotlib.image import imread
 from qrarena import arena
 from qrarena.arena.folder import REPORTS, claim
 from qrarena.arena.reports import lambda_plots, plots
+from qrarena.cli.output.run_summary import print_summary
 from qrarena.common import QrarenaError
 from qrarena.solvers import load_blueprint, solve
 
@@ -97,6 +98,20 @@ def test_plots_show_the_stored_figures(stored):
     seat = stored["blueprints"][1]["seats"][1]
     point = plots.gain_against_exploitability(stored).axes[1].lines[1]
     assert point.get_xydata().tolist() == [[seat["exploitability"], seat["gain"]]]
+
+
+def test_players_whose_names_shorten_alike_each_keep_their_curve(stored):
+    text = json.dumps(stored)
+    for name in ("nash", "greedy"):
+        text = text.replace(f'"{name}"', f'"{"x" * 20}{name}{"x" * 20}"')
+    for draw in (lambda_plots.payoff_against_lambda, lambda_plots.win_rate_against_lambda):
+        assert len(draw(json.loads(text)).axes[0].lines) == len(draw(stored).axes[0].lines)
+
+
+def test_a_payoff_without_an_interval_is_given_no_margin(stored, capsys):
+    print_summary(stored | {"matches": [m | {"ci": None} for m in stored["matches"]]})
+    payoffs, rates = (x for x in capsys.readouterr().out.splitlines() if x.startswith("nash "))
+    assert "±" not in payoffs and "±" in rates
 
 
 def test_the_convergence_plot_shows_every_run(result, stored):
